@@ -1,0 +1,81 @@
+#include <gtest/gtest.h>
+
+#include <array>
+#include <atomic>
+#include <climits>
+#include <cstddef>
+#include <random>
+#include <set>
+
+#include "impls/buggy/set_unmarked_remove.hpp"
+#include "impls/buggy/set_unsynchronized.hpp"
+#include "impls/set/coarse.hpp"
+#include "impls/set/hand_over_hand.hpp"
+#include "impls/set/harris_michael.hpp"
+#include "impls/set/lazy.hpp"
+#include "impls/set/optimistic.hpp"
+#include "impls/tests/threads.hpp"
+
+namespace impls::tests {
+namespace {
+
+// The extremes and the sentinel's own key, 0, must be keys like any other.
+constexpr std::array kKeys{INT_MIN, -1, 0, 1, 2, INT_MAX};
+
+template <typename Set>
+class AnySet : public testing::Test {};
+using AllSets = testing::Types<CoarseSet<int>, HandOverHandSet<int>, OptimisticSet<int>,
+                               LazySet<int>, HarrisMichaelSet<int>, buggy::UnsynchronizedSet<int>,
+                               buggy::UnmarkedRemoveSet<int>>;
+TYPED_TEST_SUITE(AnySet, AllSets, );
+
+TYPED_TEST(AnySet, MatchesStdSetOnOneThread) {
+  std::mt19937 random(1);
+  for (int round = 0; round < 50; ++round) {
+    TypeParam set;
+    std::set<int> expected;
+    for (int step = 0; step < 100; ++step) {
+      const int key = kKeys[random() % kKeys.size()];
+      ASSERT_EQ(set.contains(key), expected.contains(key));
+      if (random() % 2 == 0) {
+        ASSERT_EQ(set.add(key), expected.insert(key).second);
+      } else {
+        ASSERT_EQ(set.remove(key), expected.erase(key) == 1);
+      }
+    }
+  }
+}
+
+template <typename Set>
+class CorrectSet : public testing::Test {};
+using CorrectSets = testing::Types<CoarseSet<int>, HandOverHandSet<int>, OptimisticSet<int>,
+                                   LazySet<int>, HarrisMichaelSet<int>>;
+TYPED_TEST_SUITE(CorrectSet, CorrectSets, );
+
+TYPED_TEST(CorrectSet, HoldsExactlyTheKeysAddedAndNotRemoved) {
+  constexpr int kUntouched = 3;  // Lies among the changing keys, and must never seem absent.
+  TypeParam set;
+  set.add(kUntouched);
+  std::array<std::atomic<int>, kKeys.size()> balance{};
+
+  run_threads(4, [&](int id) {
+    std::mt19937 random(static_cast<unsigned>(id));
+    for (int step = 0; step < 5'000; ++step) {
+      const std::size_t index = random() % kKeys.size();
+      // Relaxed, so that the test adds no synchronization that would hide a race from TSan.
+      if (random() % 2 == 0) {
+        if (set.add(kKeys[index])) balance[index].fetch_add(1, std::memory_order_relaxed);
+      } else {
+        if (set.remove(kKeys[index])) balance[index].fetch_sub(1, std::memory_order_relaxed);
+      }
+      ASSERT_TRUE(set.contains(kUntouched));
+    }
+  });
+
+  for (std::size_t index = 0; index < kKeys.size(); ++index) {
+    EXPECT_EQ(balance[index].load(), set.contains(kKeys[index]) ? 1 : 0) << "key " << kKeys[index];
+  }
+}
+
+}  // namespace
+}  // namespace impls::tests
