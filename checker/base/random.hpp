@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+
+namespace linpoint::detail {
+
+/// The finalizer of SplitMix64 (Steele, Lea and Flood).
+constexpr std::uint64_t scramble(std::uint64_t x) {
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
+  return x ^ (x >> 31);
+}
+
+constexpr std::uint64_t combine(std::uint64_t hash, std::uint64_t word) {
+  return scramble(hash * 0x9e3779b97f4a7c15 + word + 1);
+}
+
+/// Unlike the standard distributions, this gives a seed the same meaning with every compiler.
+class Random {
+ public:
+  constexpr explicit Random(std::uint64_t seed) : state_(scramble(seed)) {}
+
+  std::uint64_t next() { return scramble(state_ += 0x9e3779b97f4a7c15); }
+  /// A number in [0, bound).
+  template <class T>
+  T below(T bound) {
+    __extension__ using Wide = unsigned __int128;
+    return static_cast<T>(Wide{next()} * static_cast<std::uint64_t>(bound) >> 64);
+  }
+  /// A number in [low, high].
+  template <class T>
+  T between(T low, T high) {
+    const std::uint64_t span = static_cast<std::uint64_t>(high) - static_cast<std::uint64_t>(low);
+    return static_cast<T>(static_cast<std::uint64_t>(low) + below(span + 1));
+  }
+  bool percent(int chance) { return below(100) < chance; }
+
+ private:
+  std::uint64_t state_;
+};
+
+}  // namespace linpoint::detail

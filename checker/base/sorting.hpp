@@ -1,0 +1,37 @@
+// Linear-time stable sorts.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+
+#include "checker/base/big_vector.hpp"
+
+namespace linpoint::detail {
+
+inline Indices iota(Index size) {
+  Indices all(size);
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
+/// `items` in the order of `key(item)`, which is at most `largest`.
+template <class Key>
+Indices counting_sort(const Indices& items, Index largest, Key key) {
+  Indices start(std::size_t{largest} + 2, 0);
+  for (const Index item : items) ++start[key(item) + 1];
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  Indices sorted(items.size());
+  for (const Index item : items) sorted[start[key(item)]++] = item;
+  return sorted;
+}
+
+struct [[gnu::packed]] Keyed {
+  std::int64_t key;
+  Index item;
+};
+
+/// Sorts by key, with a pass for every 11 bits in which the keys differ.
+void radix_sort(BigVector<Keyed>& entries);
+
+}  // namespace linpoint::detail

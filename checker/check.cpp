@@ -1,0 +1,114 @@
+#include "checker/check.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ostream>
+
+#include "checker/base/text.hpp"
+#include "checker/decide.hpp"
+#include "checker/explain/reducer.hpp"
+#include "checker/models/registry.hpp"
+#include "checker/report/text.hpp"
+
+namespace linpoint {
+namespace detail {
+namespace {
+
+std::vector<std::string> what_made_it_hard(const Model& model, const BoundHistory& history,
+                                           const Decided& decided) {
+  const Timeline part(history, decided.part);
+  const auto pending = static_cast<std::size_t>(std::ranges::count(part.last, part.size()));
+  std::string shape = fmt::format("{}, up to {} of them open at once, {} pending",
+                                  counted(part.size(), "operation"), grouped(part.widest()),
+                                  grouped(pending));
+  if (part.tied()) shape += ", and tied stamps within threads";
+  std::vector<std::string> reasons;
+  if (part.size() < history.data.ops.size()) {
+    reasons.push_back(fmt::format("Key {} has {}.", brief(model.key(part.call(0))), shape));
+  } else {
+    reasons.push_back(fmt::format("The history has {}.", shape));
+  }
+  if (!decided.decision.suspects.empty()) {
+    const Index id = decided.decision.suspects[0];
+    reasons.push_back(fmt::format("No order was found past #{} {}.", id, history.data.call_text(id)));
+  }
+  reasons.push_back(fmt::format(
+      "Try a larger {}, or record fewer threads, fewer pending operations or finer stamps.",
+      decided.decision.limit == Limit::memory ? "--max-memory" : "--timeout"));
+  if (!model.advice().empty()) reasons.push_back(model.advice());
+  return reasons;
+}
+
+Explanation undecided(const Model& model, const BoundHistory& history, const Decided& decided) {
+  if (interrupted) return {"", "interrupted", {}};
+  if (decided.decision.limit == Limit::none) {
+    return {"", "no monitor applies to this history",
+            {"Monitors take sets, mutexes, and containers in which no value is added twice. "
+             "Use --engine auto."}};
+  }
+  return {"",
+          fmt::format("the search ran out of {}", decided.decision.limit == Limit::memory ? "memory" : "time"),
+          what_made_it_hard(model, history, decided)};
+}
+
+}  // namespace
+
+Budget budget_for(const CheckOptions& options) {
+  return {.deadline = now() + options.timeout_seconds,
+          .memory = options.max_memory != 0 ? options.max_memory : available_memory() / 2};
+}
+
+std::shared_ptr<const Model> model_of(const HistoryData& history) {
+  try {
+    return make_model(history.model, history.params);
+  } catch (const Error& error) {
+    if (history.file.empty()) throw;
+    throw Error(fmt::format("{}: {}", history.file, error.what()));
+  }
+}
+
+Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr<const Model> model,
+                     const CheckOptions& options) {
+  const double start = now();
+  Report report;
+  report.name = history->file;
+  report.history = std::move(history);
+  report.model = std::move(model);
+  const Model& spec = *report.model;
+  const BoundHistory bound = bind(*report.history, spec);
+  Budget budget = budget_for(options);
+  Decided decided = decide(spec, bound, options, budget);
+
+  report.verdict = decided.decision.verdict;
+  report.engine = decided.decision.engine;
+  report.operations = report.history->ops.size();
+  if (report.verdict == Verdict::violation) {
+    budget.deadline = now() + std::clamp(30 * (now() - start), 3.0, 3.0 + options.timeout_seconds);
+    Reducer reducer(spec, bound, budget);
+    report.witness =
+        spec.reduce({std::move(decided.part), std::move(decided.decision.suspects)}, reducer);
+    reducer.find_culprit(report.witness);
+    report.explanation = spec.explain(bound, report.witness);
+  } else if (report.verdict == Verdict::unknown) {
+    report.explanation = undecided(spec, bound, decided);
+  } else {
+    if (options.linearization) report.linearization = std::move(decided.decision.order);
+    report.overlapping = count_overlapping(bound);
+  }
+  report.seconds = now() - start;
+  return report;
+}
+
+}  // namespace detail
+
+Result check(const History& history, const CheckOptions& options) {
+  using namespace detail;
+  const HistoryData& data = HistoryData::of(history);
+  const std::shared_ptr<const HistoryData> borrowed(std::shared_ptr<void>(), &data);
+  return to_result(or_error(data.file, false, [&] { return check_history(borrowed, model_of(data), options); }));
+}
+
+std::ostream& operator<<(std::ostream& out, const Result& result) { return out << result.text; }
+
+}  // namespace linpoint

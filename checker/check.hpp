@@ -1,0 +1,22 @@
+// A whole check: the verdict, and the evidence for it.
+#pragma once
+
+#include <memory>
+
+#include <linpoint/check.hpp>
+
+#include "checker/models/model.hpp"
+#include "checker/report/report.hpp"
+
+namespace linpoint::detail {
+
+Budget budget_for(const CheckOptions& options);
+
+/// The model that a history names. Throws `Error`.
+std::shared_ptr<const Model> model_of(const HistoryData& history);
+
+/// Throws `Error` if the history is ill-formed or does not fit the model.
+Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr<const Model> model,
+                     const CheckOptions& options);
+
+}  // namespace linpoint::detail

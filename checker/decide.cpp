@@ -1,0 +1,137 @@
+#include "checker/decide.hpp"
+
+#include <algorithm>
+
+#include "checker/models/keys.hpp"
+#include "checker/search/frontier.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+constexpr std::size_t kWorthAThread = 1000;  // Operations.
+
+Decided decide_whole(const Model& model, const Timeline& timeline, Engine engine,
+                     const Budget& budget) {
+  Decided whole{decide_part(model, timeline, engine, budget), {}};
+  timeline.to_ids(whole.decision.order);
+  timeline.to_ids(whole.decision.suspects);
+  if (whole.decision.verdict != Verdict::linearizable) {
+    whole.part.assign(timeline.ids.begin(), timeline.ids.end());
+  }
+  return whole;
+}
+
+/// Interleaves the keys' orders. Each operation goes at the latest invoke so far in its key's order,
+/// which lies within its own interval.
+Indices interleave(const BoundHistory& history, const std::vector<Decided>& parts) {
+  BigVector<Keyed> points;
+  for (const Decided& part : parts) {
+    std::int64_t point = std::numeric_limits<std::int64_t>::min();
+    for (const Index id : part.decision.order) {
+      point = std::max(point, history.op(id).invoke);
+      points.push_back({point, id});
+    }
+  }
+  radix_sort(points);
+  Indices order(points.size());
+  for (std::size_t i = 0; i < order.size(); ++i) order[i] = points[i].item;
+  return order;
+}
+
+/// The same where stamps tie. A thread's order then links the keys, so this can fail, and does not
+/// show a violation when it does: other orders of the keys might fit.
+std::optional<Indices> interleave_tied(const Timeline& timeline, const std::vector<Decided>& parts) {
+  Indices next(timeline.size(), kNone);
+  std::vector<bool> ready(timeline.size());
+  for (const Decided& part : parts) {
+    const Indices& order = part.decision.order;
+    if (!order.empty()) ready[order[0]] = true;
+    for (std::size_t i = 1; i < order.size(); ++i) next[order[i - 1]] = order[i];
+  }
+  Frontier frontier(timeline, std::vector<bool>(timeline.size()));
+  while (!frontier.finished()) {
+    Index p = frontier.first();
+    while (p != kNone && !ready[timeline.ids[p]]) p = frontier.next(p);
+    if (p == kNone) return std::nullopt;
+    frontier.take(p);
+    if (next[timeline.ids[p]] != kNone) ready[next[timeline.ids[p]]] = true;
+  }
+  Indices order = frontier.order();
+  timeline.to_ids(order);
+  return order;
+}
+
+/// Gives every key a small allowance of steps, then the undecided ones a larger, and so on, so that
+/// a hard key cannot use up the time in which an easy violation would be found.
+std::vector<Decided> decide_keys(const Model& model, const BoundHistory& history,
+                                 const std::vector<Indices>& keys, const CheckOptions& options,
+                                 const Budget& budget) {
+  std::vector<Decided> parts(keys.size());
+  Indices open = iota(count(keys));
+  for (std::uint64_t allowance = 1; !open.empty(); allowance *= 8) {
+    const bool small = allowance == 1 && history.data.ops.size() < kWorthAThread;
+    const unsigned jobs = small ? 1 : std::min(count(open), options.jobs != 0 ? options.jobs : core_count());
+    parallel_for(open.size(), jobs, [&](std::size_t i) {
+      const Indices& ids = keys[open[i]];
+      Budget share = budget;
+      share.memory /= jobs;
+      if (open.size() > 1) share.steps = allowance * (20'000 + 4 * ids.size());
+      parts[open[i]] = decide_whole(model, Timeline(history, ids), options.engine, share);
+    });
+    const auto violated = [&](Index key) { return parts[key].decision.verdict == Verdict::violation; };
+    if (std::ranges::any_of(open, violated)) break;
+    std::erase_if(open, [&](Index key) { return parts[key].decision.limit != Limit::steps; });
+  }
+  return parts;
+}
+
+std::vector<Indices> split_by_key(const Model& model, const BoundHistory& history) {
+  std::vector<Indices> keys;
+  InternTable numbers(1);
+  for (const Index id : history.chronological) {
+    const std::uint64_t word = word_of(model.key(history.call(id)));
+    const auto key = numbers.intern(&word);
+    if (key.added) keys.emplace_back();
+    keys[key.id].push_back(id);
+  }
+  return keys;
+}
+
+}  // namespace
+
+Decision decide_part(const Model& model, const Timeline& timeline, Engine /*engine*/,
+                     const Budget& budget) {
+  try {
+    return model.search(timeline, budget);
+  } catch (const std::bad_alloc&) {
+    return Decision::unknown(Limit::memory);
+  }
+}
+
+Decided decide(const Model& model, const BoundHistory& history, const CheckOptions& options,
+               const Budget& budget) {
+  const std::vector<Indices> keys =
+      model.keyed() ? split_by_key(model, history) : std::vector<Indices>();
+  if (keys.size() <= 1) {
+    return decide_whole(model, Timeline(history, history.chronological), options.engine, budget);
+  }
+  std::vector<Decided> parts = decide_keys(model, history, keys, options, budget);
+  for (const Verdict verdict : {Verdict::violation, Verdict::unknown}) {
+    for (Decided& part : parts) {
+      if (part.decision.verdict == verdict) return std::move(part);
+    }
+  }
+  Decided all{Decision::pass({}), {}};
+  all.decision.engine = parts[0].decision.engine;
+  if (history.tied) {
+    const Timeline timeline(history, history.chronological);
+    auto order = interleave_tied(timeline, parts);
+    if (!order) return decide_whole(model, timeline, options.engine, budget);
+    all.decision.order = std::move(*order);
+  } else if (options.linearization) {
+    all.decision.order = interleave(history, parts);
+  }
+  return all;
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,159 @@
+// Tells what a container's witness shows.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "checker/base/text.hpp"
+#include "checker/explain/narrator.hpp"
+#include "checker/models/container.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+class Story {
+ public:
+  Story(const ContainerModel& model, const BoundHistory& history, const Witness& witness)
+      : model_(model),
+        history_(history),
+        say_(model, history, witness),
+        culprit_(witness.culprit),
+        noun_(model.discipline == Discipline::priority ? "priority queue" : model.name()) {}
+
+  Explanation tell() const {
+    const Indices adds = with(Effect::add);
+    const Indices empties = with(Effect::empty);
+    if (!with(Effect::full).empty()) return false_full();
+    if (model_.effect(history_.call(culprit_)) == Effect::add && model_.capacity) return overfull();
+    if (auto told = one_value()) return *told;
+    if (!empties.empty() && !adds.empty()) return false_empty(empties.back(), adds);
+    return reordered(adds);
+  }
+
+ private:
+  Value value(Index id) const { return ContainerModel::value(history_.call(id)); }
+
+  Indices with(Effect effect, std::optional<Value> of = {}) const {
+    return say_.where([&](const Call& call) {
+      return model_.effect(call) == effect && (!of || ContainerModel::value(call) == *of);
+    });
+  }
+
+  /// The first take of a value in the whole history, or kNone.
+  Index take_of(Value wanted) const {
+    for (const Index id : history_.chronological) {
+      if (model_.effect(history_.call(id)) == Effect::take && value(id) == wanted) return id;
+    }
+    return kNone;
+  }
+
+  std::string list(const Indices& ids) const {
+    std::vector<std::string> words;
+    for (std::size_t i = 0; i < std::min<std::size_t>(ids.size(), 3); ++i) {
+      words.push_back(say_.op(ids[i]));
+    }
+    if (ids.size() > 3) words.push_back(fmt::format("{} more", ids.size() - 3));
+    return listed(words);
+  }
+
+  std::optional<Explanation> one_value() const {
+    const Value seen = value(culprit_);
+    if (seen.is_null()) return std::nullopt;
+    const std::string v = brief(seen);
+    const Indices adds = with(Effect::add, seen);
+    const Indices takes = with(Effect::take, seen);
+    if (adds.empty()) {
+      return {{"phantom", fmt::format("{} came out of the {}, but had not gone in", v, noun_),
+               {fmt::format("{} returned a value that no operation had added.", say_.op(culprit_))}}};
+    }
+    if (takes.size() > adds.size()) {
+      return {{"duplicated", fmt::format("{} came out of the {} more often than it went in", v, noun_),
+               {fmt::format("It was added by {}.", list(adds)),
+                fmt::format("It was removed by {}.", list(takes))}}};
+    }
+    if (history_.precedes(culprit_, adds[0])) {
+      return {{"phantom", fmt::format("{} came out of the {} before it went in", v, noun_),
+               {say_.must_come_first(culprit_, adds[0])}}};
+    }
+    if (adds.size() == 1 && takes.size() == 1 && history_.precedes(takes[0], culprit_)) {
+      return {{"stale-read", fmt::format("{} was seen after it had left the {}", v, noun_),
+               {say_.must_come_first(takes[0], culprit_)}}};
+    }
+    return std::nullopt;
+  }
+
+  std::string still_there(Index add, Index observer) const {
+    const std::string v = brief(value(add));
+    const Index take = take_of(value(add));
+    if (take == kNone) return fmt::format("No operation ever removed {}.", v);
+    if (!history_.precedes(observer, take)) return fmt::format("{} cannot have left by then.", v);
+    return fmt::format("{} was still there: {} began only afterwards.", v, say_.op(take));
+  }
+
+  Explanation false_empty(Index empty, const Indices& adds) const {
+    const std::string conclusion = fmt::format("So the {} cannot have been empty.", noun_);
+    const std::string headline = fmt::format("the {} was reported empty while it was not", noun_);
+    if (adds.size() > 1) {
+      return {"false-empty", headline,
+              {fmt::format("At every moment of {}, a value from {} had gone in and not yet come out.",
+                           say_.op(empty), list(adds))}};
+    }
+    std::vector<std::string> reasons{say_.must_come_first(adds[0], empty),
+                                     still_there(adds[0], empty) + " " + conclusion};
+    if (take_of(value(adds[0])) != kNone) return {"false-empty", headline, reasons};
+    return {"lost", fmt::format("{} went into the {} and never came out", brief(value(adds[0])), noun_),
+            reasons};
+  }
+
+  Explanation reordered(const Indices& adds) const {
+    const Indices own = with(Effect::add, value(culprit_));
+    if (adds.size() != 2 || own.size() != 1) {
+      Explanation told = say_.dead_end("reordered");
+      told.headline = fmt::format("values left the {} in an impossible order", noun_);
+      return told;
+    }
+    const Index other = adds[0] == own[0] ? adds[1] : adds[0];
+    const std::string early = brief(value(culprit_));
+    const std::string skipped = brief(value(other));
+    std::vector<std::string> reasons;
+    if (model_.discipline == Discipline::fifo) {
+      reasons = {say_.must_come_first(other, own[0]),
+                 fmt::format("So {} was ahead of {}, yet {} passed it.", skipped, early, say_.op(culprit_))};
+    } else if (model_.discipline == Discipline::lifo) {
+      reasons = {say_.must_come_first(own[0], other),
+                 fmt::format("So {} lay on top of {} during {}.", skipped, early, say_.op(culprit_))};
+    } else {
+      reasons = {say_.must_come_first(other, culprit_),
+                 fmt::format("{} has priority over {}.", skipped, early)};
+    }
+    reasons.push_back(still_there(other, culprit_));
+    return {"reordered", fmt::format("{} came out of the {} ahead of {}", early, noun_, skipped), reasons};
+  }
+
+  Explanation false_full() const {
+    if (model_.effect(history_.call(culprit_)) != Effect::full) return say_.dead_end("false-full");
+    return {"false-full", fmt::format("the {} was reported full while it had room", noun_),
+            {fmt::format("At no moment of {} can it have held {}.", say_.op(culprit_),
+                         counted(*model_.capacity, "value"))}};
+  }
+
+  Explanation overfull() const {
+    return {"other", fmt::format("the {} took more than its capacity", noun_),
+            {fmt::format("It held {} throughout {}, which had to be refused.",
+                         counted(*model_.capacity, "value"), say_.op(culprit_))}};
+  }
+
+  const ContainerModel& model_;
+  const BoundHistory& history_;
+  Narrator say_;
+  Index culprit_;
+  std::string noun_;
+};
+
+}  // namespace
+
+Explanation ContainerModel::explain(const BoundHistory& history, const Witness& witness) const {
+  return Story(*this, history, witness).tell();
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,155 @@
+// A container's witness is made of whole values: every add, take and peek of each. Leaving values
+// out of a legal order keeps it legal, except that a refused add needs those that filled the
+// container, and a value that is never seen to leave needs the pending takes.
+#include <algorithm>
+
+#include "checker/explain/reducer.hpp"
+#include "checker/models/container.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+/// A unit is named by its first position. It is a whole value, or one empty or full result.
+class Units {
+ public:
+  Units(const ContainerModel& model, const Timeline& timeline)
+      : timeline_(timeline), groups_(model, timeline), group_of_(timeline.size(), kNone) {
+    for (Index group = 0; group < groups_.size(); ++group) {
+      for (const Index p : groups_[group]) group_of_[p] = group;
+    }
+    for (Index p = 0; p < timeline.size(); ++p) {
+      if (effect(p) == Effect::blind_take) blind_takes_.push_back(p);
+    }
+  }
+
+  Effect effect(Index p) const { return groups_.effects[p]; }
+  Index unit_of(Index p) const { return is_value(p) ? members(p)[0] : p; }
+  bool is_value(Index unit) const { return group_of_[unit] != kNone; }
+  std::span<const Index> members(Index unit) const { return groups_[group_of_[unit]]; }
+
+  /// The values and the empty results among `positions`.
+  Indices among(const Indices& positions) const {
+    Indices units;
+    for (const Index p : positions) {
+      if (effect(p) <= Effect::empty) units.push_back(unit_of(p));
+    }
+    std::ranges::sort(units);
+    units.erase(std::unique(units.begin(), units.end()), units.end());
+    return units;
+  }
+
+  std::ptrdiff_t tally(Index unit, Effect wanted) const {
+    return std::ranges::count_if(members(unit), [&](Index p) { return effect(p) == wanted; });
+  }
+  /// Adds less takes.
+  std::ptrdiff_t surplus(Index unit) const {
+    return is_value(unit) ? tally(unit, Effect::add) - tally(unit, Effect::take) : 0;
+  }
+
+  Indices ids(const Indices& units) const {
+    Indices kept;
+    bool stays = false;
+    for (const Index unit : units) {
+      stays |= surplus(unit) > 0;
+      if (!is_value(unit)) {
+        kept.push_back(unit);
+        continue;
+      }
+      kept.insert(kept.end(), members(unit).begin(), members(unit).end());
+    }
+    if (stays) kept.insert(kept.end(), blind_takes_.begin(), blind_takes_.end());
+    std::ranges::sort(kept);
+    timeline_.to_ids(kept);
+    return kept;
+  }
+
+ private:
+  const Timeline& timeline_;
+  ValueGroups groups_;
+  Indices group_of_;
+  Indices blind_takes_;
+};
+
+/// One fault often has several symptoms. These are the plainest: a value that comes out more often
+/// than it went in, and one that never comes out though the container is later found empty.
+std::vector<Indices> plain_symptoms(const Units& units, const Timeline& timeline) {
+  Index excess = kNone;
+  Index missing = kNone;
+  Index last_empty = kNone;
+  for (Index p = 0; p < timeline.size(); ++p) {
+    if (units.effect(p) == Effect::empty) last_empty = p;
+    if (!units.is_value(p) || units.unit_of(p) != p) continue;
+    const std::ptrdiff_t surplus = units.surplus(p);
+    if (surplus < 0 && excess == kNone) excess = p;
+    if (surplus > 0 && missing == kNone && !timeline.pending(p)) missing = p;
+  }
+  std::vector<Indices> found;
+  if (excess != kNone) found.push_back({excess});
+  if (missing != kNone && last_empty != kNone && timeline.precedes(missing, last_empty)) {
+    Index empty = missing;
+    while (units.effect(empty) != Effect::empty || !timeline.precedes(missing, empty)) ++empty;
+    found.push_back({missing, empty});
+    found.push_back({missing, last_empty});
+  }
+  return found;
+}
+
+/// Only a refused add is wrong. Values that had left before it began played no part.
+Witness false_full(const ContainerModel& model, const Violation& violation, Reducer& reducer) {
+  Witness witness = reducer.without_needless_reads(reducer.cut_short({violation.ids}));
+  const Timeline timeline(reducer.history(), witness.ids);
+  const Units units(model, timeline);
+  Indices refusals;
+  for (Index p = 0; p < timeline.size(); ++p) {
+    if (units.effect(p) == Effect::full) refusals.push_back(p);
+  }
+  if (refusals.empty()) return witness;
+  Indices gone;
+  Indices needed = refusals;
+  for (const Index unit : units.among(iota(timeline.size()))) {
+    const bool left = units.is_value(unit) && units.surplus(unit) == 0 &&
+                      std::ranges::all_of(units.members(unit),
+                                          [&](Index p) { return timeline.last[p] < refusals[0]; });
+    (left ? gone : needed).push_back(unit);
+  }
+  const auto with = [&](Indices kept) {
+    kept.insert(kept.end(), needed.begin(), needed.end());
+    return units.ids(kept);
+  };
+  const auto fails = [&](const Indices& kept) { return reducer.fails(with(kept), witness.cut); };
+  Indices ids = with(fails({}) ? Indices() : reducer.minimize(gone, fails));
+  return {std::move(ids), witness.cut};
+}
+
+}  // namespace
+
+Witness ContainerModel::reduce(const Violation& violation, Reducer& reducer) const {
+  const BoundHistory& history = reducer.history();
+  const Timeline timeline(history, violation.ids);
+  const Units units(*this, timeline);
+  const auto fails = [&](const Indices& kept) { return reducer.fails(units.ids(kept)); };
+
+  std::vector<Indices> candidates = plain_symptoms(units, timeline);
+  Indices suspects = violation.suspects;
+  for (Index& id : suspects) {
+    const auto earlier = [&](Index a, Index b) { return history.earlier(a, b); };
+    id = static_cast<Index>(std::ranges::lower_bound(violation.ids, id, earlier) - violation.ids.begin());
+  }
+  candidates.push_back(units.among(suspects));
+  const auto found = std::ranges::find_if(candidates, fails);
+  Indices kept = found != candidates.end() ? *found : units.among(iota(timeline.size()));
+  if (found == candidates.end() && capacity && !fails(kept)) {
+    return false_full(*this, violation, reducer);
+  }
+
+  Witness witness{units.ids(reducer.minimize(std::move(kept), fails))};
+  const auto pending = [&](Index id) { return history.op(id).pending; };
+  if (witness.ids.size() > 8 || std::ranges::any_of(witness.ids, pending)) {
+    // A cut that loses an add would turn a value that came out early into one that never went in.
+    Witness shorter = reducer.cut_short(witness);
+    if (shorter.ids.size() > 1) witness = std::move(shorter);
+  }
+  return reducer.without_needless_reads(std::move(witness));
+}
+
+}  // namespace linpoint::detail

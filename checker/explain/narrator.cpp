@@ -1,0 +1,59 @@
+#include "checker/explain/narrator.hpp"
+
+#include <fmt/core.h>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail {
+
+std::string Narrator::op(Index id) const {
+  const std::string thread = history_.data.thread_text(id);
+  return fmt::format("#{} {}{}", id, history_.data.call_text(id),
+                     thread.empty() ? "" : " on " + thread);
+}
+
+std::string Narrator::must_come_first(Index a, Index b) const {
+  if (history_.precedes(a, b)) return fmt::format("{} returned before {} began.", op(a), op(b));
+  return fmt::format("Any order that fits the rest puts {} before {}.", op(a), op(b));
+}
+
+Indices Narrator::where(const std::function<bool(const Call&)>& test) const {
+  Indices found;
+  for (const Index id : witness_.ids) {
+    if (test(history_.call(id))) found.push_back(id);
+  }
+  return found;
+}
+
+std::string Narrator::state_before_culprit() const {
+  const auto reference = model_.reference();
+  for (const Index id : witness_.order) {
+    Call call = history_.call(id);
+    call.pending |= history_.op(id).response > history_.op(witness_.culprit).response;
+    reference->apply(call, history_.op(id).thread);
+  }
+  return reference->describe();
+}
+
+Explanation Narrator::dead_end(const std::string& kind) const {
+  const Indices& order = witness_.order;
+  std::vector<std::string> steps;
+  if (order.size() > 8) steps.emplace_back("...");
+  for (std::size_t i = order.size() > 8 ? order.size() - 8 : 0; i < order.size(); ++i) {
+    steps.push_back(fmt::format("#{}", order[i]));
+  }
+  Explanation told{
+      kind,
+      fmt::format("no order explains {}", history_.data.call_text(witness_.culprit)),
+      {fmt::format("{} fits at no point between its invoke and its response, in any order of the "
+                   "other operations.", op(witness_.culprit))}};
+  const std::string state = state_before_culprit();
+  if (!state.empty()) {
+    told.reasons.push_back(order.empty() ? fmt::format("The {} starts as {}.", model_.name(), state)
+                                         : fmt::format("For example, after {} the {} is {}.",
+                                                       joined(steps, ", "), model_.name(), state));
+  }
+  return told;
+}
+
+}  // namespace linpoint::detail

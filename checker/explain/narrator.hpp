@@ -1,0 +1,33 @@
+// Phrases that the models' explanations share.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "checker/models/model.hpp"
+
+namespace linpoint::detail {
+
+class Narrator {
+ public:
+  Narrator(const Model& model, const BoundHistory& history, const Witness& witness)
+      : model_(model), history_(history), witness_(witness) {}
+
+  /// "#3 dequeue() -> 1 on thread 0"
+  std::string op(Index id) const;
+  /// "#1 ... returned before #2 ... began." Where they overlap, it says what orders them.
+  std::string must_come_first(Index a, Index b) const;
+  /// The witness's operations that satisfy `test`.
+  Indices where(const std::function<bool(const Call&)>& test) const;
+
+  /// An explanation for any model: the culprit, and the state in which it does not fit.
+  Explanation dead_end(const std::string& kind = "other") const;
+  std::string state_before_culprit() const;
+
+ private:
+  const Model& model_;
+  const BoundHistory& history_;
+  const Witness& witness_;
+};
+
+}  // namespace linpoint::detail

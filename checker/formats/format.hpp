@@ -1,0 +1,39 @@
+// File formats. To add one, write its two functions and list them in format.cpp.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "checker/base/files.hpp"
+#include "checker/formats/input.hpp"
+#include "checker/history.hpp"
+
+namespace linpoint::detail {
+
+struct ReadOptions {
+  std::string format;  // Empty to tell by content.
+  std::string model;   // Overrides the file's.
+  Value params;        // Each overrides the file's.
+};
+
+struct Format {
+  std::string name;
+  /// Whether a text that starts like this is in the format.
+  bool (*recognizes)(std::string_view start);
+  void (*read)(Input& input, const ReadOptions& options, HistoryData& history);
+};
+
+const std::vector<Format>& formats();
+
+/// Throws `Error`.
+HistoryData read_history(Input& input, const ReadOptions& options = {});
+HistoryData read_history(const std::string& path, const ReadOptions& options = {});
+
+/// Format version 1, an operation a line.
+void write_history(const HistoryData& history, const Sink& sink);
+
+/// For readers: appends an operation that starts on `line`, where `position` has been reached.
+void append(HistoryData& history, const Op& op, Index line, Input& input, const char* position);
+
+}  // namespace linpoint::detail

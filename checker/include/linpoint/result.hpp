@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <iosfwd>
+#include <string>
+#include <vector>
+
+namespace linpoint {
+
+enum class Verdict { linearizable, violation, unknown, error };
+
+/// The outcome of a check or a run. The fields are those of `--json`.
+struct Result {
+  Verdict verdict = Verdict::unknown;
+  std::string kind;                          ///< The symptom of a violation, such as "lost".
+  std::string cause;                         ///< "aba" where a schedule shows it.
+  std::vector<std::uint32_t> witness;        ///< The operations that prove a violation.
+  std::vector<std::uint32_t> linearization;  ///< A legal order, if one was asked for.
+  std::uint64_t operations = 0;
+  double seconds = 0;
+  std::string engine;
+  std::string saved;  ///< The path of a saved failure.
+  std::string text;   ///< What the command line would print.
+
+  /// True for a pass only: undecided is false.
+  explicit operator bool() const { return verdict == Verdict::linearizable; }
+};
+
+/// Prints `result.text`.
+std::ostream& operator<<(std::ostream& out, const Result& result);
+
+}  // namespace linpoint

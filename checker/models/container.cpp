@@ -1,0 +1,157 @@
+#include "checker/models/container.hpp"
+
+#include <fmt/core.h>
+
+#include <deque>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+class ContainerReference final : public Reference {
+ public:
+  explicit ContainerReference(const ContainerModel& model) : model_(model) {}
+
+  bool apply(const Call& call, Index /*thread*/) override {
+    if (call.verb == ContainerModel::kAdd) {
+      const bool room = !model_.capacity || items_.size() < *model_.capacity;
+      if (room) items_.insert(place_for(call.args), call.args);
+      return call.pending || room == (call.result != false);
+    }
+    const Value next = items_.empty() ? Value() : items_.front();
+    if (call.verb == ContainerModel::kTake && !items_.empty()) items_.pop_front();
+    return call.pending || call.result == next;
+  }
+
+  std::string describe() const override {
+    std::vector<std::string> shown;
+    for (std::size_t i = 0; i < std::min<std::size_t>(items_.size(), 8); ++i) {
+      shown.push_back(brief(items_[i]));
+    }
+    if (items_.size() > 8) shown.push_back(fmt::format("and {} more", grouped(items_.size() - 8)));
+    return fmt::format("[{}]", joined(shown, ", "));
+  }
+
+ private:
+  std::deque<Value>::iterator place_for(Value value) {
+    if (model_.discipline == Discipline::fifo) return items_.end();
+    if (model_.discipline == Discipline::lifo) return items_.begin();
+    return std::ranges::upper_bound(items_, value, [&](Value a, Value b) {
+      return model_.smallest_first ? value_less(a, b) : value_less(b, a);
+    });
+  }
+
+  const ContainerModel& model_;
+  std::deque<Value> items_;  // The next to leave is first.
+};
+
+}  // namespace
+
+ContainerModel::ContainerModel(Discipline kind, Value params) : discipline(kind) {
+  if (const Value given = params["capacity"]; !given.is_null()) {
+    if (int_of(given).value_or(-1) < 0) {
+      throw Error(fmt::format("capacity must be a whole number, not {}", brief(given)));
+    }
+    capacity = given.as_int();
+  }
+  if (const Value order = params["order"]; !order.is_null()) {
+    smallest_first = order == "min";
+    if (!smallest_first && order != "max") {
+      throw Error(fmt::format(R"(order must be "max" or "min", not {})", brief(order)));
+    }
+  }
+}
+
+std::string ContainerModel::name() const {
+  return discipline == Discipline::fifo   ? "queue"
+         : discipline == Discipline::lifo ? "stack"
+                                          : "priority-queue";
+}
+
+std::vector<Signature> ContainerModel::signatures() const {
+  const auto pick = [&](const char* fifo, const char* lifo, const char* priority) {
+    return discipline == Discipline::fifo ? fifo : discipline == Discipline::lifo ? lifo : priority;
+  };
+  std::vector<Signature> all = {
+      {pick("enqueue", "push", "insert"), kAdd, 1, capacity ? Returns::boolean : Returns::unchecked,
+       {"push", "try_push", "add", "put", "insert", "offer", "emplace", "push_back"}},
+      {pick("dequeue", "pop", "poll"), kTake, 0, Returns::value,
+       {"pop", "try_pop", "poll", "take", "remove"}},
+      {"peek", kPeek, 0, Returns::value, {pick("front", "top", "top")}}};
+  if (discipline != Discipline::lifo) {
+    all[kAdd].aliases.insert(all[kAdd].aliases.end(), {"enq", "enqueue", "try_enqueue"});
+    all[kTake].aliases.insert(all[kTake].aliases.end(), {"deq", "dequeue", "try_dequeue"});
+  }
+  all[kTake].aliases.emplace_back(pick("pop_front", "pop_back", "extract"));
+  return all;
+}
+
+std::unique_ptr<Reference> ContainerModel::reference() const {
+  return std::make_unique<ContainerReference>(*this);
+}
+
+std::string ContainerModel::objection(const Call& call) const {
+  if (call.verb != kAdd) return {};
+  if (call.args.is_null()) return "null means empty, so a container cannot hold it";
+  if (call.result == false && !capacity) {
+    return fmt::format("an unbounded {} cannot refuse a value{}", name(),
+                       discipline == Discipline::priority ? "" : "; give --param capacity=N");
+  }
+  return {};
+}
+
+bool ContainerModel::read_only(const Call& call) const {
+  const Effect what = effect(call);
+  return what != Effect::add && what != Effect::take && what != Effect::blind_take;
+}
+
+std::string ContainerModel::advice() const {
+  return "A history in which no value is added twice is decided in O(n log n) by --engine auto.";
+}
+
+ValueGroups::ValueGroups(const ContainerModel& model, const Timeline& timeline)
+    : effects(timeline.size()) {
+  BigVector<Keyed> entries;
+  entries.reserve(timeline.size());
+  bool small_ints = true;
+  for (Index p = 0; p < timeline.size(); ++p) {
+    const Call call = timeline.call(p);
+    effects[p] = model.effect(call);
+    if (effects[p] > Effect::peek) continue;
+    const Value value = ContainerModel::value(call);
+    small_ints &= is_small_int(value);
+    entries.push_back({static_cast<std::int64_t>(word_of(value)), p});
+  }
+  if (model.discipline == Discipline::priority && !small_ints) {
+    std::stable_sort(entries.begin(), entries.end(), [&](const Keyed& a, const Keyed& b) {
+      const Value x = value_of_word(static_cast<std::uint64_t>(a.key));
+      const Value y = value_of_word(static_cast<std::uint64_t>(b.key));
+      return model.smallest_first ? value_less(y, x) : value_less(x, y);
+    });
+  } else {
+    if (model.smallest_first) {
+      for (Keyed& entry : entries) entry.key = ~entry.key;
+    }
+    radix_sort(entries);
+  }
+  members.resize(entries.size());
+  start.reserve(entries.size() + 1);
+  for (Index i = 0; i < entries.size(); ++i) {
+    if (i == 0 || entries[i].key != entries[i - 1].key) start.push_back(i);
+    members[i] = entries[i].item;
+  }
+  start.push_back(count(entries));
+}
+
+std::unique_ptr<Model> make_queue(Value params) {
+  return std::make_unique<ContainerModel>(Discipline::fifo, params);
+}
+std::unique_ptr<Model> make_stack(Value params) {
+  return std::make_unique<ContainerModel>(Discipline::lifo, params);
+}
+std::unique_ptr<Model> make_priority_queue(Value params) {
+  return std::make_unique<ContainerModel>(Discipline::priority, params);
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,69 @@
+// Queues, stacks and priority queues.
+#pragma once
+
+#include <optional>
+
+#include "checker/base/sorting.hpp"
+#include "checker/models/model.hpp"
+
+namespace linpoint::detail {
+
+enum class Discipline { fifo, lifo, priority };
+
+/// What a call on a container did, going by its result.
+enum class Effect : std::uint8_t {
+  add,
+  take,
+  peek,
+  empty,       // A take or peek that found nothing.
+  full,        // An add that was refused.
+  blind_take,  // Pending: it may have removed anything, or nothing.
+  none,        // It changes nothing and proves nothing.
+};
+
+class ContainerModel final : public Model {
+ public:
+  enum : Verb { kAdd, kTake, kPeek };
+
+  ContainerModel(Discipline discipline, Value params);
+
+  Discipline discipline;
+  std::optional<std::size_t> capacity;
+  bool smallest_first = false;
+
+  Effect effect(const Call& call) const {
+    if (call.verb == kAdd) return call.result == false ? Effect::full : Effect::add;
+    if (call.pending) return call.verb == kTake ? Effect::blind_take : Effect::none;
+    if (call.result.is_null()) return Effect::empty;
+    return call.verb == kTake ? Effect::take : Effect::peek;
+  }
+  /// The value that an add, take or peek is about.
+  static Value value(const Call& call) { return call.verb == kAdd ? call.args : call.result; }
+
+  std::string name() const override;
+  std::vector<Signature> signatures() const override;
+  std::unique_ptr<Reference> reference() const override;
+  Decision search(const Timeline& timeline, const Budget& budget) const override;
+  std::string objection(const Call& call) const override;
+  bool read_only(const Call& call) const override;
+  Witness reduce(const Violation& violation, Reducer& reducer) const override;
+  Explanation explain(const BoundHistory& history, const Witness& witness) const override;
+  std::string advice() const override;
+};
+
+/// A timeline's adds, takes and peeks, grouped by value. In a priority queue, a later group leaves
+/// before an earlier one.
+struct ValueGroups {
+  ValueGroups(const ContainerModel& model, const Timeline& timeline);
+
+  BigVector<Effect> effects;  // By position.
+  Indices members;            // Positions, group after group, each in order.
+  Indices start;
+
+  Index size() const { return count(start) - 1; }
+  std::span<const Index> operator[](Index group) const {
+    return {members.data() + start[group], members.data() + start[group + 1]};
+  }
+};
+
+}  // namespace linpoint::detail

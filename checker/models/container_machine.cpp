@@ -1,0 +1,85 @@
+// Containers for the search. A state is a size and a shared tree of value numbers.
+#include <bit>
+
+#include "checker/models/container.hpp"
+#include "checker/search/search.hpp"
+#include "checker/search/shared_trees.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+class ContainerMachine {
+ public:
+  ContainerMachine(const ContainerModel& model, const Timeline& timeline)
+      : model_(model), numbers_(timeline.size(), 0) {
+    ValueGroups groups(model, timeline);
+    for (Index group = 0; group < groups.size(); ++group) {
+      for (const Index p : groups[group]) numbers_[p] = group + 1;
+    }
+    bits_ = static_cast<int>(std::bit_width(groups.size()));
+    effects_ = std::move(groups.effects);
+  }
+
+  State initial() const { return 0; }
+
+  std::optional<State> step(State state, Index p) {
+    const Word size = state >> 32;
+    const Word tree = state & 0xffffffff;
+    switch (effects_[p]) {
+      case Effect::add:
+        if (model_.capacity == size) return std::nullopt;
+        return (size + 1) << 32 | with(tree, size, numbers_[p]);
+      case Effect::take:
+      case Effect::blind_take:
+        if (size == 0 || (numbers_[p] != 0 && next(tree, size) != numbers_[p])) return std::nullopt;
+        return (size - 1) << 32 | without_next(tree, size);
+      case Effect::peek:
+        return state_if(size != 0 && next(tree, size) == numbers_[p], state);
+      case Effect::empty:
+        return state_if(size == 0, state);
+      case Effect::full:
+        return state_if(model_.capacity == size, state);
+      default:
+        return state;
+    }
+  }
+
+  bool read_only(Index p) const {
+    return effects_[p] >= Effect::peek && effects_[p] != Effect::blind_take;
+  }
+  bool alike(Index a, Index b) const {
+    return effects_[a] == effects_[b] && numbers_[a] == numbers_[b];
+  }
+  std::size_t bytes() const { return trees_.bytes(); }
+
+ private:
+  using Word = SharedTrees::Word;
+
+  Word with(Word tree, Word size, Word number) {
+    if (model_.discipline == Discipline::priority) return trees_.adjust(tree, number, bits_, +1);
+    return trees_.set(tree, size, number);
+  }
+  Word next(Word tree, Word size) const {
+    if (model_.discipline == Discipline::priority) return trees_.highest(tree, bits_);
+    return trees_.get(tree, model_.discipline == Discipline::fifo ? 0 : size - 1);
+  }
+  Word without_next(Word tree, Word size) {
+    if (model_.discipline == Discipline::fifo) return trees_.shift(tree);
+    if (model_.discipline == Discipline::lifo) return trees_.set(tree, size - 1, 0);
+    return trees_.adjust(tree, next(tree, size), bits_, -1);
+  }
+
+  const ContainerModel& model_;
+  Indices numbers_;  // From 1, in order of priority; 0 where there is no value.
+  BigVector<Effect> effects_;
+  int bits_ = 0;
+  SharedTrees trees_;
+};
+
+}  // namespace
+
+Decision ContainerModel::search(const Timeline& timeline, const Budget& budget) const {
+  return run_search(timeline, ContainerMachine(*this, timeline), budget);
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,61 @@
+#include "checker/models/registry.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail {
+
+std::unique_ptr<Model> make_queue(Value params);
+std::unique_ptr<Model> make_stack(Value params);
+std::unique_ptr<Model> make_priority_queue(Value params);
+std::unique_ptr<Model> make_set(Value params);
+std::unique_ptr<Model> make_register(Value params);
+std::unique_ptr<Model> make_counter(Value params);
+
+const std::vector<ModelType>& model_types() {
+  static const std::vector<ModelType> types = {
+      {"queue", {"fifo-queue"}, {"capacity"}, make_queue},
+      {"stack", {}, {"capacity"}, make_stack},
+      {"priority-queue", {"priorityqueue"}, {"order"}, make_priority_queue},
+      {"set", {}, {}, make_set},
+      {"register", {"cas-register"}, {"initial"}, make_register},
+      {"counter", {}, {"initial"}, make_counter},
+  };
+  return types;
+}
+
+const ModelType* find_model(std::string_view name) {
+  std::string wanted = lowercase(trimmed(name));
+  std::ranges::replace(wanted, '_', '-');
+  for (const ModelType& type : model_types()) {
+    if (type.name == wanted || std::ranges::count(type.aliases, wanted) != 0) return &type;
+  }
+  return nullptr;
+}
+
+std::unique_ptr<Model> make_model(std::string_view name, Value params) {
+  const ModelType* type = find_model(name);
+  if (type == nullptr) {
+    std::vector<std::string> names;
+    for (const ModelType& known : model_types()) names.push_back(known.name);
+    throw Error(fmt::format("there is no model '{}', only {}{}", shortened(name, 40), listed(names),
+                            suggestion(name, names)));
+  }
+  if (!params.is_null() && params.type() != Value::Type::object) {
+    throw Error(fmt::format("params must be an object, not {}", brief(params)));
+  }
+  for (const auto& member : members_of(params)) {
+    const std::string_view key = member.first.as_string();
+    if (std::ranges::count(type->params, key) != 0) continue;
+    throw Error(fmt::format("the {} model has no parameter '{}'{}{}", type->name,
+                            shortened(key, 40),
+                            type->params.empty() ? "" : ", only " + listed(type->params),
+                            suggestion(key, type->params)));
+  }
+  return type->make(params);
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,167 @@
+#include "checker/models/resetting.hpp"
+
+#include <fmt/core.h>
+
+#include <unordered_set>
+
+#include "checker/base/text.hpp"
+#include "checker/explain/narrator.hpp"
+#include "checker/explain/reducer.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+/// The reset that suits `p` and is nearest before it, or else nearest after it; or kNone.
+Index nearest_writer(const Timeline& timeline, const Sources& sources, Index p) {
+  const auto writes = [&](Index other) { return sources.resets(other) && sources.suits(other, p); };
+  for (Index other = p; other-- > 0;) {
+    if (writes(other)) return other;
+  }
+  for (Index other = p + 1; other < timeline.size(); ++other) {
+    if (writes(other)) return other;
+  }
+  return kNone;
+}
+
+/// `seeds` with all that they may have observed, and so on, cut where the last seed responds.
+/// Each observer keeps whichever reset came last before it, so a legal order stays legal.
+Witness neighbourhood(const Timeline& timeline, const Sources& sources, const Indices& seeds) {
+  Witness closed{.cut = std::numeric_limits<std::int64_t>::min()};
+  Index end = 0;
+  for (const Index p : seeds) {
+    closed.cut = std::max(closed.cut, timeline.op(p).response);
+    end = std::max(end, timeline.last[p] + 1);
+  }
+  std::unordered_set<Index> kept;
+  const auto keep = [&](Index p) {
+    if (p != kNone && kept.insert(p).second) closed.ids.push_back(p);
+  };
+  for (const Index p : seeds) keep(p);
+  for (std::size_t i = 0; i < closed.ids.size(); ++i) {
+    const Index p = closed.ids[i];
+    if (!sources.depends(p) || p >= end) continue;
+    bool served = false;
+    sources.for_each_visible(p, end, [&](Index other) {
+      const bool source = sources.resets(other) && sources.suits(other, p);
+      if (source || !sources.resets(other)) keep(other);
+      served |= source;
+      return true;
+    });
+    if (served || timeline.last[p] >= end) continue;
+    // Show why the value was out of reach, or it would look as if nobody had written it.
+    const Index writer = nearest_writer(timeline, sources, p);
+    keep(writer);
+    if (writer < p) keep(sources.hider(p));
+  }
+  std::ranges::sort(closed.ids);
+  timeline.to_ids(closed.ids);
+  return closed;
+}
+
+/// The completed operations within `radius` positions of the interval of `centre`.
+Indices around(const Timeline& timeline, Index centre, Index radius) {
+  if (radius == 0 && !timeline.pending(centre)) return {centre};
+  Indices seeds;
+  const Index end = std::min(timeline.size(), timeline.last[centre] + radius + 1);
+  for (Index p = centre - std::min(centre, radius); p < end; ++p) {
+    if (!timeline.pending(p)) seeds.push_back(p);
+  }
+  return seeds;
+}
+
+Index wider(Index radius) { return radius * 2 + 2; }
+
+}  // namespace
+
+bool ResettingModel::refuted_near(const Timeline& timeline, Index centre,
+                                  const Budget& budget) const {
+  Verdict verdict = Verdict::linearizable;
+  with_sources(timeline, [&](const Sources& sources) {
+    for (Index radius = 0; verdict == Verdict::linearizable && radius < timeline.size() / 4;
+         radius = wider(radius)) {
+      const Witness near = neighbourhood(timeline, sources, around(timeline, centre, radius));
+      verdict = search_plainly(Timeline(timeline.history, near.ids, near.cut), budget).verdict;
+    }
+  });
+  return verdict == Verdict::violation;
+}
+
+Decision ResettingModel::search(const Timeline& timeline, const Budget& budget) const {
+  if (keyed() && KeyNumbers(*this, timeline).keys > 1) return search_plainly(timeline, budget);
+  Budget round = budget;
+  for (std::uint64_t steps = 20'000 + std::uint64_t{4} * timeline.size();; steps *= 4) {
+    round.steps = std::min(steps, budget.steps);
+    Decision decision = search_plainly(timeline, round);
+    if (decision.verdict != Verdict::unknown) return decision;
+    if (refuted_near(timeline, decision.suspects[0], round)) {
+      return Decision::violation(std::move(decision.suspects));
+    }
+    if (decision.limit != Limit::steps || round.steps == budget.steps) return decision;
+  }
+}
+
+Witness ResettingModel::reduce(const Violation& violation, Reducer& reducer) const {
+  const Timeline timeline(reducer.history(), violation.ids);
+  if (violation.suspects.empty() || KeyNumbers(*this, timeline).keys > 1) {
+    return Model::reduce({reducer.fewest_keys(violation.ids)}, reducer);
+  }
+  const auto centre =
+      static_cast<Index>(std::ranges::find(violation.ids, violation.suspects[0]) - violation.ids.begin());
+  std::optional<Witness> witness;
+  with_sources(timeline, [&](const Sources& sources) {
+    const auto fails = [&](const Indices& seeds) {
+      const Witness near = neighbourhood(timeline, sources, seeds);
+      return reducer.fails(near.ids, near.cut);
+    };
+    for (Index radius = 0; !witness && radius / 4 <= timeline.size(); radius = wider(radius)) {
+      const Indices seeds = around(timeline, centre, radius);
+      if (fails(seeds)) witness = neighbourhood(timeline, sources, reducer.minimize(seeds, fails));
+    }
+  });
+  return witness ? *witness : Model::reduce(violation, reducer);
+}
+
+Explanation ResettingModel::explain(const BoundHistory& history, const Witness& witness) const {
+  const Narrator say(*this, history, witness);
+  const Timeline timeline(history, witness.ids);
+  const Call culprit = history.call(witness.culprit);
+  const std::optional<Value> seen = observed(culprit);
+  if (!seen || KeyNumbers(*this, timeline).keys > 1) return say.dead_end();
+
+  const auto p = static_cast<Index>(std::ranges::find(witness.ids, witness.culprit) - witness.ids.begin());
+  const std::string value = brief(*seen);
+  const std::string it = say.op(witness.culprit);
+  Explanation told;
+  with_sources(timeline, [&](const Sources& sources) {
+    const Index writer = nearest_writer(timeline, sources, p);
+    const Index hider = sources.hider(p);
+    const bool initial = sources.suits(kNone, p);
+    const bool out_of_reach = sources.for_each_visible(
+        p, kNone, [&](Index other) { return sources.resets(other) && !sources.suits(other, p); });
+    if (writer == kNone && !initial) {
+      told = {"phantom", fmt::format("{} was seen, but never written", value),
+              {fmt::format("{} needs the value {}, which no operation wrote.", it, value),
+               fmt::format("If that was the value at the start, give --param initial={}.",
+                           shell_quoted(value))}};
+    } else if (!initial && timeline.precedes(p, writer) && out_of_reach) {
+      told = {"phantom", fmt::format("{} was seen before it was written", value),
+              {say.must_come_first(witness.culprit, witness.ids[writer])}};
+    } else if (out_of_reach && hider != kNone) {
+      const Index overwriter = witness.ids[hider];
+      told = {"stale-read", fmt::format("{} was seen after it had been overwritten", value),
+              {writer < p ? say.must_come_first(witness.ids[writer], overwriter)
+                          : fmt::format("{} is the initial value.", value),
+               say.must_come_first(overwriter, witness.culprit),
+               fmt::format("Nothing that could have come between those two wrote {}.", value)}};
+    } else {
+      told = say.dead_end(read_only(culprit) ? "stale-read" : "other");
+    }
+  });
+  return told;
+}
+
+std::string ResettingModel::advice() const {
+  return "Histories in which every write has its own value are far easier.";
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,101 @@
+#include <fmt/core.h>
+
+#include <set>
+
+#include "checker/base/text.hpp"
+#include "checker/explain/narrator.hpp"
+#include "checker/models/toggle.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+enum : Verb { kAdd, kRemove, kContains };
+
+class SetReference final : public Reference {
+ public:
+  bool apply(const Call& call, Index /*thread*/) override {
+    const bool answer = call.verb == kAdd      ? keys_.insert(call.args).second
+                        : call.verb == kRemove ? keys_.erase(call.args) == 1
+                                               : keys_.contains(call.args);
+    return call.pending || call.result == answer;
+  }
+
+  std::string describe() const override {
+    std::vector<std::string> shown;
+    for (const Value key : keys_) {
+      shown.push_back(shown.size() < 16 ? brief(key) : "...");
+      if (shown.size() > 16) break;
+    }
+    return fmt::format("{{{}}}", joined(shown, ", "));
+  }
+
+ private:
+  std::set<Value, bool (*)(Value, Value)> keys_{value_less};
+};
+
+class SetModel final : public ToggleModel {
+ public:
+  std::string name() const override { return "set"; }
+  std::vector<Signature> signatures() const override {
+    return {{"add", kAdd, 1, Returns::boolean, {"insert", "emplace"}},
+            {"remove", kRemove, 1, Returns::boolean, {"erase", "delete", "del", "discard"}},
+            {"contains", kContains, 1, Returns::boolean, {"find", "has", "member", "lookup"}}};
+  }
+  std::unique_ptr<Reference> reference() const override { return std::make_unique<SetReference>(); }
+  bool keyed() const override { return true; }
+  Value key(const Call& call) const override { return call.args; }
+
+  Toggle toggle(const Call& call) const override {
+    const bool yes = call.pending || call.result == true;
+    return {.needs = (call.verb == kAdd) != yes, .flips = yes && call.verb != kContains};
+  }
+
+  Explanation explain(const BoundHistory& history, const Witness& witness) const override {
+    const Narrator say(*this, history, witness);
+    const Call culprit = history.call(witness.culprit);
+    const auto elsewhere = [&](const Call& call) { return call.args != culprit.args; };
+    if (!say.where(elsewhere).empty()) return say.dead_end();
+
+    const std::string key = brief(culprit.args);
+    const std::string it = say.op(witness.culprit);
+    const Toggle wanted = toggle(culprit);
+    const auto flips_from = [&](bool state) {
+      Indices found = say.where([&](const Call& call) {
+        return toggle(call).flips && toggle(call).needs == state;
+      });
+      std::erase(found, witness.culprit);
+      return found;
+    };
+    const Indices suppliers = flips_from(!wanted.needs);
+    const Indices spoilers = flips_from(wanted.needs);
+
+    if (wanted.needs && suppliers.empty()) {
+      return {"phantom", fmt::format("key {} was found before anything added it", key),
+              {fmt::format("{} needs {} to be in the set, but no successful add of it had begun.",
+                           it, key)}};
+    }
+    if (spoilers.empty()) return say.dead_end();
+    const Index spoiler = spoilers.back();
+    if (wanted.flips && (wanted.needs || !history.precedes(spoiler, witness.culprit))) {
+      return {"duplicated",
+              fmt::format("key {} was {} twice", key, wanted.needs ? "removed" : "added"),
+              {fmt::format("{} and {} both succeeded.", say.op(spoiler), it),
+               fmt::format("No successful {} of {} fits between them, so one had to fail.",
+                           wanted.needs ? "add" : "remove", key)}};
+    }
+    const std::string first = say.must_come_first(spoiler, witness.culprit);
+    if (wanted.needs) {
+      return {"stale-read", fmt::format("key {} was found after it was removed", key),
+              {first, fmt::format("No successful add of {} fits between them.", key)}};
+    }
+    return {"lost", fmt::format("key {} was added, then went missing", key),
+            {first, fmt::format("No successful remove of {} fits between them, so it had to be "
+                                "in the set.", key)}};
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Model> make_set(Value /*params*/) { return std::make_unique<SetModel>(); }
+
+}  // namespace linpoint::detail

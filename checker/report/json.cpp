@@ -1,0 +1,39 @@
+#include "checker/report/json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail {
+
+std::string json_report(const Report& report) {
+  nlohmann::ordered_json line;
+  line[report.is_subject ? "subject" : "file"] = report.name;
+  line["verdict"] = verdict_name(report.verdict);
+  const Explanation& told = report.explanation;
+  if (report.verdict == Verdict::violation) {
+    line["kind"] = told.kind;
+    line["witness"] = report.witness.ids;
+  }
+  if (!told.headline.empty()) {
+    line["message"] = told.headline + (told.reasons.empty() ? "" : ". " + joined(told.reasons, " "));
+  } else if (report.operations == 0) {
+    line["message"] = "no operations, so nothing was checked";
+  }
+  if (report.linearization) line["linearization"] = *report.linearization;
+  if (report.verdict != Verdict::error) {
+    if (report.model) line["model"] = report.model->name();
+    line["operations"] = report.operations;
+    if (report.verdict == Verdict::linearizable) line["overlapping"] = report.overlapping;
+    line["seconds"] = std::round(report.seconds * 1e6) / 1e6;
+    line["engine"] = report.engine;
+  }
+  if (report.seed) line["seed"] = *report.seed;
+  if (report.rounds) line["schedules"] = *report.rounds;
+  if (!report.coverage.empty()) line["coverage"] = report.coverage;
+  if (!report.saved.empty()) line["saved"] = report.saved;
+  if (!report.warnings.empty()) line["warnings"] = report.warnings;
+  return line.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace linpoint::detail

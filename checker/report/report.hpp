@@ -1,0 +1,46 @@
+// Everything that is known about one input, for every report format.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <linpoint/result.hpp>
+
+#include "checker/models/model.hpp"
+
+namespace linpoint::detail {
+
+struct Report {
+  std::string name;         // A file's path as given, or a subject's name.
+  bool is_subject = false;
+  Verdict verdict = Verdict::unknown;
+  Explanation explanation;  // For an error, the headline is the message.
+  Witness witness;
+  std::optional<Indices> linearization;
+  std::uint64_t operations = 0;
+  std::uint64_t overlapping = 0;
+  double seconds = 0;
+  std::string engine;
+  std::vector<std::string> warnings;
+
+  // The history that was checked; from a run, the one that failed.
+  std::shared_ptr<const HistoryData> history;
+  std::shared_ptr<const Model> model;
+
+  // From a run.
+  std::optional<std::uint64_t> seed;
+  std::optional<std::uint64_t> rounds;
+  std::string coverage;  // What was tried, as a phrase.
+  std::string saved;
+  std::string command;  // Checks a failure again.
+};
+
+/// What `make` returns, or a report of the error that it throws.
+Report or_error(const std::string& name, bool is_subject, const std::function<Report()>& make);
+
+const char* verdict_name(Verdict verdict);
+
+}  // namespace linpoint::detail

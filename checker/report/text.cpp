@@ -1,0 +1,105 @@
+#include "checker/report/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+constexpr std::size_t kWidth = 100;
+constexpr std::size_t kMostShown = 12;
+
+std::string wrapped(const std::string& sentence) {
+  const std::string safe = printable(sentence);
+  std::string out;
+  for (std::string_view rest = safe; !rest.empty();) {
+    const std::size_t indent = out.empty() ? 2 : 4;
+    std::size_t end = rest.size() + indent <= kWidth ? rest.size() : rest.rfind(' ', kWidth - indent);
+    if (end == std::string_view::npos) end = std::min(rest.find(' '), rest.size());
+    out += fmt::format("{:{}}{}\n", "", indent, rest.substr(0, end));
+    rest.remove_prefix(std::min(end + 1, rest.size()));
+  }
+  return out;
+}
+
+std::string label(Verdict verdict, bool colour) {
+  constexpr const char* kWords[] = {"PASS", "FAIL", "UNKNOWN", "ERROR"};
+  constexpr int kColours[] = {32, 31, 33, 31};
+  const auto i = static_cast<std::size_t>(verdict);
+  return colour ? fmt::format("\033[1;{}m{}\033[0m", kColours[i], kWords[i]) : kWords[i];
+}
+
+std::string summary(const Report& report) {
+  const Explanation& told = report.explanation;
+  if (report.verdict == Verdict::violation) return fmt::format("{} ({})", told.headline, told.kind);
+  if (report.verdict != Verdict::linearizable) return told.headline;
+  return report.operations == 0 ? "no operations, so nothing was checked" : "linearizable";
+}
+
+std::string statistics(const Report& report) {
+  std::string text = counted(report.operations, "operation");
+  if (report.verdict == Verdict::linearizable) {
+    text += fmt::format(", {}% overlapping another", 100 * report.overlapping / report.operations);
+  }
+  if (!report.coverage.empty()) text += "; " + report.coverage;
+  if (!report.is_subject) text += fmt::format("; {} model, by {}", report.model->name(), report.engine);
+  if (report.seed) text += fmt::format("; seed {}", *report.seed);
+  return text + fmt::format("; {:.2f} s", report.seconds);
+}
+
+std::string witness_table(const Report& report) {
+  const HistoryData& history = *report.history;
+  const Indices& ids = report.witness.ids;
+  const std::size_t hidden = ids.size() - std::min(ids.size(), kMostShown);
+  std::string out = hidden == 0 ? "" : fmt::format("    ({} earlier)\n", grouped(hidden));
+  for (const Index id : std::span(ids).subspan(hidden)) {
+    const Op& op = history.ops[id];
+    out += fmt::format("    #{:<6} {:<10} {:<28} {} .. {}\n", id, history.thread_text(id),
+                       history.call_text(id), op.invoke,
+                       op.pending ? "pending" : std::to_string(op.response));
+  }
+  return out;
+}
+
+}  // namespace
+
+std::string text_report(const Report& report, bool colour) {
+  std::string out = label(report.verdict, colour) + " ";
+  // An error's message names its file already.
+  if (!report.name.empty() && !(report.verdict == Verdict::error && summary(report).starts_with(report.name))) {
+    out += printable(report.name) + ": ";
+  }
+  out += printable(summary(report)) + "\n";
+  if (!report.witness.ids.empty()) out += "\n" + witness_table(report) + "\n";
+  for (const std::string& reason : report.explanation.reasons) out += wrapped(reason);
+  if (report.operations != 0) out += wrapped(statistics(report));
+  if (report.linearization) {
+    std::string order = "Order:";
+    for (const Index id : *report.linearization) order += fmt::format(" {}", id);
+    out += wrapped(order);
+  }
+  for (const std::string& warning : report.warnings) out += wrapped("Warning: " + warning);
+  if (!report.command.empty()) out += "  Check it again with:\n    " + printable(report.command) + "\n";
+  return out;
+}
+
+Result to_result(const Report& report) {
+  Result result;
+  result.verdict = report.verdict;
+  result.kind = report.explanation.kind;
+  result.witness.assign(report.witness.ids.begin(), report.witness.ids.end());
+  if (report.linearization) {
+    result.linearization.assign(report.linearization->begin(), report.linearization->end());
+  }
+  result.operations = report.operations;
+  result.seconds = report.seconds;
+  result.engine = report.engine;
+  result.saved = report.saved;
+  result.text = text_report(report);
+  return result;
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "checker/report/report.hpp"
+
+namespace linpoint::detail {
+
+/// The report for a terminal, in ASCII but for the user's own text.
+std::string text_report(const Report& report, bool colour = false);
+
+Result to_result(const Report& report);
+
+}  // namespace linpoint::detail

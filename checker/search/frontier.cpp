@@ -1,0 +1,45 @@
+#include "checker/search/frontier.hpp"
+
+namespace linpoint::detail {
+
+Frontier::Frontier(const Timeline& timeline, const std::vector<bool>& needless)
+    : timeline_(timeline),
+      by_deadline_(timeline.by_deadline()),
+      rank_(timeline.size(), kNone),
+      lane_(timeline.size(), kNone),
+      next_(timeline.size() + 1),
+      previous_(timeline.size() + 1),
+      done_(timeline.size(), 0) {
+  const Index size = timeline.size();
+  order_.reserve(size);
+  for (Index i = 0; i < by_deadline_.size(); ++i) rank_[by_deadline_[i]] = i;
+
+  Index lanes = 0;
+  std::vector<Index> free_lanes;
+  for (Index p = 0, closed = 0; p < size; ++p) {
+    if (timeline.pending(p)) continue;
+    while (timeline.last[by_deadline_[closed]] < p) {
+      free_lanes.push_back(lane_[by_deadline_[closed++]]);
+    }
+    if (free_lanes.empty()) free_lanes.push_back(lanes++);
+    lane_[p] = free_lanes.back();
+    free_lanes.pop_back();
+  }
+  split_ = (lanes + 63) / 64;
+  lanes = static_cast<Index>(split_ * 64);
+
+  Index tail = size;
+  for (Index p = 0; p < size; ++p) {
+    if (timeline.pending(p)) {
+      if (needless[p]) continue;
+      lane_[p] = lanes++;
+    }
+    next_[tail] = p;
+    previous_[p] = std::exchange(tail, p);
+  }
+  next_[tail] = size;
+  previous_[size] = tail;
+  bits_.resize((lanes + 63) / 64);
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,80 @@
+// The set of operations that a search has linearized, with undo.
+//
+// The urgent operation is the one not yet linearized that responds first. Everything that responds
+// before it is done, and nothing invoked after its response can be, so the set is named by the
+// urgent operation and a bit for each one open beside it. Operations that are never open together
+// share a bit. So the name's size depends on the concurrency, not on the history's length.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "checker/timeline.hpp"
+
+namespace linpoint::detail {
+
+class Frontier {
+ public:
+  /// Pending operations for which `needless` is set are left out.
+  Frontier(const Timeline& timeline, const std::vector<bool>& needless);
+
+  bool finished() const { return passed_ == by_deadline_.size(); }
+  /// How many operations respond before the urgent one.
+  Index progress() const { return passed_; }
+  Index urgent() const { return by_deadline_[passed_]; }
+  bool done(Index p) const { return done_[p] != 0; }
+  const Indices& order() const { return order_; }
+
+  /// The operations that may come next, in position order: `first`, then `next` until kNone.
+  Index first() const { return next(timeline_.size()); }
+  Index next(Index p) const {
+    const Index horizon = timeline_.last[urgent()];
+    for (p = next_[p]; p <= horizon; p = next_[p]) {
+      if (!timeline_.tied() || timeline_.after[p] == kNone || done(timeline_.after[p])) return p;
+    }
+    return kNone;
+  }
+
+  void take(Index p) {
+    order_.push_back(p);
+    done_[p] = 1;
+    next_[previous_[p]] = next_[p];
+    previous_[next_[p]] = previous_[p];
+    toggle(p);
+    while (!finished() && done(urgent())) toggle(by_deadline_[passed_++]);
+  }
+
+  /// Takes back the latest `take`, and returns its operation.
+  Index undo() {
+    const Index p = order_.back();
+    order_.pop_back();
+    while (passed_ > rank_[p]) toggle(by_deadline_[--passed_]);
+    toggle(p);
+    next_[previous_[p]] = p;
+    previous_[next_[p]] = p;
+    done_[p] = 0;
+    return p;
+  }
+
+  /// With `progress`, these name the set: its completed operations, and its pending ones.
+  std::span<const std::uint64_t> completed_bits() const { return {bits_.data(), split_}; }
+  std::span<const std::uint64_t> pending_bits() const { return std::span(bits_).subspan(split_); }
+
+ private:
+  void toggle(Index p) { bits_[lane_[p] / 64] ^= std::uint64_t{1} << lane_[p] % 64; }
+
+  const Timeline& timeline_;
+  Indices by_deadline_;
+  Indices rank_;  // In by_deadline_; kNone if pending.
+  Indices lane_;
+  Indices next_;  // A ring of the operations not yet taken, closed by the index size().
+  Indices previous_;
+  BigVector<std::uint8_t> done_;
+  Indices order_;
+  Index passed_ = 0;
+  std::vector<std::uint64_t> bits_;
+  std::size_t split_ = 0;
+};
+
+}  // namespace linpoint::detail

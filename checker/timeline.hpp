@@ -1,0 +1,88 @@
+// Time as the engines see it.
+//
+// A timeline numbers some of a history's operations in invoke order, from 0. Slot s is the moment
+// just after the invoke of operation s, so operation p is open in the slots from p to last[p], and
+// precedes exactly those after last[p]. That is an interval order. The only precedence it misses is
+// between neighbours on one thread whose stamps tie, and `after` lists those.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "checker/history.hpp"
+
+namespace linpoint::detail {
+
+/// What an operation does, in a model's own numbering.
+using Verb = std::uint8_t;
+
+/// An operation without its time.
+struct Call {
+  Value args;
+  Value result;  // Null while pending.
+  Verb verb = 0;
+  bool pending = false;
+
+  Value arg(std::size_t i) const { return args.items()[i]; }
+  friend bool operator==(const Call&, const Call&) = default;
+};
+
+/// A well-formed history whose operation names have been looked up in a model.
+struct BoundHistory {
+  /// Throws `Error` if a response precedes its invoke, or a thread does two things at once.
+  BoundHistory(const HistoryData& history, std::vector<Verb> verbs_by_method);
+
+  const HistoryData& data;
+  std::vector<Verb> verbs;
+  Indices chronological;  // All ids, by invoke, then response, then id.
+  bool tied = false;      // Some thread's order is not implied by the stamps.
+
+  const Op& op(Index id) const { return data.ops[id]; }
+  Call call(Index id) const {
+    const Op& o = op(id);
+    return {o.args, o.pending ? Value() : o.result, verbs[o.method], o.pending};
+  }
+  bool earlier(Index a, Index b) const;
+  bool precedes(Index a, Index b) const;
+  void sort(Indices& ids) const;
+};
+
+/// How many operations are open at the same time as one of another thread.
+Index count_overlapping(const BoundHistory& history);
+
+struct Timeline {
+  /// `subset` is in chronological order, and must outlive the timeline. Operations invoked after
+  /// `cut` are left out, and those open at it become pending.
+  Timeline(const BoundHistory& bound, std::span<const Index> subset, std::int64_t cut = kNever);
+
+  const BoundHistory& history;
+  std::span<const Index> ids;
+  Indices last;   // size() for a pending operation.
+  Indices after;  // The tied predecessor on the thread, or kNone. Empty if there are no ties.
+
+  Index size() const { return count(ids); }
+  bool pending(Index p) const { return last[p] == size(); }
+  bool tied() const { return !after.empty(); }
+  Index tied_predecessor(Index p) const { return tied() ? after[p] : kNone; }
+  const Op& op(Index p) const { return history.op(ids[p]); }
+  Call call(Index p) const {
+    const Op& o = op(p);
+    return {o.args, pending(p) ? Value() : o.result, history.verbs[o.method], pending(p)};
+  }
+  bool precedes(Index a, Index b) const {
+    return last[a] < b || (tied() && a < b && !pending(a) && op(a).thread == op(b).thread &&
+                           op(a).thread != kNone);
+  }
+
+  /// The completed operations by their last slot, then position.
+  Indices by_deadline() const;
+  /// Whether `order`, which respects the slots, also keeps tied neighbours in their order.
+  bool respects_ties(const Indices& order) const;
+  /// The most operations that are open at once.
+  Index widest() const;
+  /// Replaces positions by ids.
+  void to_ids(Indices& positions) const;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,59 @@
+#include "cli/output.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cstring>
+#include <numeric>
+
+#include "checker/base/text.hpp"
+#include "checker/report/json.hpp"
+#include "checker/report/text.hpp"
+#include "cli/log.hpp"
+
+namespace linpoint::detail {
+
+void print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw Error(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+  }
+}
+
+void Output::declare(Options& options) {
+  options.push_back({"--json", "", "Print one JSON object a line, and nothing else", [this](auto&) { json_ = true; }});
+}
+
+void Output::progress(const std::string& line) {
+  if (!is_terminal(stderr)) return;
+  fmt::print(stderr, "\r{}\033[K", shortened(printable(line), 78));
+  progress_shown_ = !line.empty();
+}
+
+void Output::add(const Report& report) {
+  if (progress_shown_) progress("");
+  ++totals_[static_cast<std::size_t>(report.verdict)];
+  if (!report.command.empty()) commands_.push_back(report.command);
+  if (json_) {
+    print(json_report(report));
+    for (const std::string& warning : report.warnings) log_warning(report.name + ": " + warning);
+  } else if (report.verdict == Verdict::error) {
+    log_error(report.explanation.headline);
+  } else {
+    print(text_report(report, wants_colour(stdout)));
+  }
+}
+
+int Output::finish() {
+  if (!json_ && std::accumulate(totals_.begin(), totals_.end(), std::size_t{0}) > 1) {
+    print(fmt::format("\nIn all: {} linearizable, {}, {} undecided, {}\n", total(Verdict::linearizable),
+                      counted(total(Verdict::violation), "violation"), total(Verdict::unknown),
+                      counted(total(Verdict::error), "error")));
+    if (!commands_.empty()) print("Check the failures again with:\n");
+    for (const std::string& command : commands_) print("  " + printable(command) + "\n");
+  }
+  if (total(Verdict::violation) != 0) return kExitViolation;
+  if (total(Verdict::error) != 0) return kExitBadInput;
+  return total(Verdict::unknown) != 0 ? kExitUndecided : kExitPass;
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,113 @@
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include <csignal>
+#include <filesystem>
+
+#include <linpoint/cli.hpp>
+#include <linpoint/error.hpp>
+
+#include "checker/base/text.hpp"
+#include "checker/decision.hpp"
+#include "cli/command.hpp"
+#include "cli/log.hpp"
+
+namespace linpoint {
+namespace {
+
+using namespace detail;
+
+void declare(CLI::App& app, const Option& option) {
+  const auto take = [&option](const std::string& text) {
+    try {
+      option.take(text);
+    } catch (const Error& error) {
+      throw Error(option.name + ": " + error.what());
+    }
+  };
+  const bool positional = !option.name.starts_with('-');
+  if (option.placeholder.empty() && !positional) {
+    app.add_flag_callback(option.name, [take] { take(""); }, option.help);
+    return;
+  }
+  const auto take_all = [take](const CLI::results_t& texts) {
+    std::ranges::for_each(texts, take);
+    return true;
+  };
+  CLI::Option* added = app.add_option(option.name, take_all, option.help);
+  added->type_name(option.placeholder)->required(option.required);
+  added->multi_option_policy(option.repeatable ? CLI::MultiOptionPolicy::TakeAll : CLI::MultiOptionPolicy::TakeLast);
+  if (positional && option.repeatable) added->expected(1, -1)->allow_extra_args();
+}
+
+std::string example_text(const std::string& program, const std::vector<std::string>& examples) {
+  std::string text = "Examples:";
+  for (const std::string& example : examples) text.append("\n  ").append(program).append(" ").append(example);
+  return text;
+}
+
+/// A suggestion for the first word that is neither a command nor an option of the command.
+std::string hint(const std::vector<std::unique_ptr<Command>>& commands, std::span<const char* const> words) {
+  if (words.empty()) return {};
+  std::vector<std::string> known;
+  const auto command = std::ranges::find(commands, words[0], &Command::name);
+  if (command == commands.end()) {
+    for (const auto& other : commands) known.push_back(other->name);
+    return "; there is no command '" + std::string(words[0]) + "'" + suggestion(words[0], known);
+  }
+  for (const Option& option : (*command)->options) known.push_back(option.name);
+  for (const std::string_view word : words) {
+    const std::string_view name = word.substr(0, word.find('='));
+    if (name.starts_with("--") && std::ranges::count(known, name) == 0) return suggestion(name, known);
+  }
+  return {};
+}
+
+/// The first signal asks for the summary so far; a second one ends the program.
+void catch_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = [](int) { interrupted = true; };
+  action.sa_flags = static_cast<int>(SA_RESETHAND);
+  for (const int number : {SIGINT, SIGTERM}) sigaction(number, &action, nullptr);
+}
+
+}  // namespace
+
+int run_command_line(int argc, const char* const* argv) {
+  const std::string program = std::filesystem::path(argv[0]).filename();
+  std::vector<std::unique_ptr<Command>> commands;
+  for (const auto make : {list_command, stress_command, check_command, replay_command}) {
+    commands.push_back(make());
+  }
+
+  CLI::App app("Tests concurrent structures for linearizability, and checks saved histories.", program);
+  app.set_version_flag("--version", "linpoint " LINPOINT_VERSION);
+  app.require_subcommand(1);
+  std::vector<std::string> first_examples;
+  for (const auto& command : commands) {
+    CLI::App* sub = app.add_subcommand(command->name, command->summary);
+    sub->footer(example_text(program, command->examples));
+    for (const Option& option : command->options) declare(*sub, option);
+    first_examples.push_back(command->examples.front());
+  }
+  app.footer(example_text(program, first_examples) +
+             "\n\nExit codes: 0 linearizable, 1 violation, 2 bad usage or input, 3 undecided.");
+
+  try {
+    app.parse(argc, argv);
+    catch_interrupts();
+    const auto chosen = [&](const auto& command) { return app.got_subcommand(command->name); };
+    return (*std::ranges::find_if(commands, chosen))->run();
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) return app.exit(error);
+    if (argc == 1) std::fputs(app.help().c_str(), stderr);
+    const std::string guess = hint(commands, std::span(argv, static_cast<std::size_t>(argc)).subspan(1));
+    log_error(error.what() + (guess.empty() ? "; see --help" : guess));
+  } catch (const std::exception& error) {
+    log_error(error.what());
+  }
+  return kExitBadInput;
+}
+
+}  // namespace linpoint

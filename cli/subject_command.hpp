@@ -1,0 +1,28 @@
+// What the commands that run subjects share.
+#pragma once
+
+#include <linpoint/run.hpp>
+
+#include "cli/output.hpp"
+#include "harness/finding.hpp"
+
+namespace linpoint::detail {
+
+class SubjectCommand : public Command {
+ public:
+  int run() final;
+
+ protected:
+  /// `round` is the command's word for one execution.
+  explicit SubjectCommand(const std::string& round);
+  virtual Report run_subject(const Definition& subject, const OnProgress& on_progress) = 0;
+
+  RunOptions run_options_;
+
+ private:
+  std::string round_;
+  std::vector<std::string> patterns_;
+  Output output_;
+};
+
+}  // namespace linpoint::detail

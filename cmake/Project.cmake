@@ -1,0 +1,50 @@
+# Settings for linpoint's own targets. None of them reaches a project that uses linpoint.
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+if(LINPOINT_SANITIZE)
+  add_compile_options(-fsanitize=${LINPOINT_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${LINPOINT_SANITIZE})
+endif()
+
+function(linpoint_own_target target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(${target} PRIVATE fmt::fmt)
+  if(PROJECT_IS_TOP_LEVEL)
+    # GCC 12 reports overlapping copies inside std::string that are not there (its bug 105329).
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+      $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<BOOL:${LINPOINT_WERROR}>:-Werror>)
+  endif()
+endfunction()
+
+# A component: a static library, with its public headers in include/.
+function(linpoint_component name)
+  add_library(linpoint_${name} STATIC ${ARGN})
+  add_library(linpoint::${name} ALIAS linpoint_${name})
+  linpoint_own_target(linpoint_${name})
+  set_target_properties(linpoint_${name} PROPERTIES EXPORT_NAME ${name})
+  target_include_directories(linpoint_${name} PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+endfunction()
+
+# One GoogleTest program from every .cpp file in tests/, linked with the given libraries.
+function(linpoint_unit_tests name)
+  if(NOT LINPOINT_BUILD_TESTS)
+    return()
+  endif()
+  file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)
+  add_executable(${name} ${sources})
+  linpoint_own_target(${name})
+  target_compile_options(${name} PRIVATE -O1) # Test code is long and spends little time itself.
+  target_compile_definitions(${name} PRIVATE LINPOINT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
+  include(GoogleTest)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900)
+endfunction()

@@ -1,0 +1,165 @@
+#include "harness/child.hpp"
+
+#include <cxxabi.h>
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+#include <typeinfo>
+
+#include "checker/decision.hpp"
+
+extern "C" [[gnu::weak]] int __lsan_do_recoverable_leak_check();
+
+namespace linpoint::detail {
+namespace {
+
+constexpr int kTickMilliseconds = 50;
+
+int message_pipe = -1;
+
+[[noreturn]] void be_child(const std::function<std::string()>& work, pid_t parent) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != parent) _exit(1);
+  std::signal(SIGINT, SIG_IGN);  // The parent decides when to stop.
+  std::signal(SIGTERM, SIG_IGN);
+  dup2(STDERR_FILENO, STDOUT_FILENO);  // Whatever a subject prints stays out of the report.
+  const rlimit no_core{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core);
+  try {
+    const std::string result = work();
+    if (__lsan_do_recoverable_leak_check != nullptr && __lsan_do_recoverable_leak_check() != 0) {
+      end_child(Ending::crashed, "leaked memory");
+    }
+    end_child(Ending::finished, result);
+  } catch (const Error& error) {
+    end_child(Ending::refused, error.what());
+  } catch (...) {
+    end_child(Ending::crashed, describe_exception());
+  }
+}
+
+/// Owns a child until it has been waited for.
+class Process {
+ public:
+  Process(pid_t pid, int pipe) : pid_(pid), pipe_(pipe) {}
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  ~Process() {
+    if (!exited_) {
+      kill(pid_, SIGKILL);
+      reap(0);
+    }
+    ::close(pipe_);
+  }
+
+  /// Waits for a tick or for news. Returns false once the child is gone.
+  bool listen() {
+    pollfd watched{open_ ? pipe_ : -1, POLLIN, 0};
+    const bool news = poll(&watched, 1, open_ ? kTickMilliseconds : 1) > 0;
+    if (news) {
+      std::array<char, 1 << 16> buffer;
+      const ssize_t got = read(pipe_, buffer.data(), buffer.size());
+      if (got > 0) message_.append(buffer.data(), static_cast<std::size_t>(got));
+      open_ = got != 0;
+    }
+    // Something that the subject started may hold the pipe open, so ask about the child itself.
+    if (news && open_) return true;
+    if (exited_) return false;
+    reap(WNOHANG);
+    return true;
+  }
+
+  Ending ending() const {
+    if (WIFSIGNALED(status_)) return {Ending::crashed, describe_signal(WTERMSIG(status_))};
+    if (WEXITSTATUS(status_) != 0 || message_.empty()) {
+      return {Ending::crashed, fmt::format("exited with status {}", WEXITSTATUS(status_))};
+    }
+    return {static_cast<Ending::How>(message_[0]), message_.substr(1)};
+  }
+
+ private:
+  void reap(int flags) {
+    pid_t found = 0;
+    while ((found = waitpid(pid_, &status_, flags)) < 0 && errno == EINTR) {
+    }
+    exited_ = found != 0;
+  }
+
+  pid_t pid_;
+  int pipe_;
+  bool open_ = true;
+  bool exited_ = false;
+  int status_ = 0;
+  std::string message_;
+};
+
+}  // namespace
+
+void end_child(Ending::How how, const std::string& text) {
+  static std::atomic<bool> ending;
+  while (ending.exchange(true)) pause();
+  const std::string message = static_cast<char>(how) + text;
+  for (std::string_view rest = message; !rest.empty();) {
+    const ssize_t sent = write(message_pipe, rest.data(), rest.size());
+    if (sent < 0 && errno != EINTR) _exit(1);
+    if (sent > 0) rest.remove_prefix(static_cast<std::size_t>(sent));
+  }
+  _exit(0);
+}
+
+std::string describe_exception() {
+  const std::type_info* type = abi::__cxa_current_exception_type();
+  const std::unique_ptr<char, void (*)(void*)> name(
+      type != nullptr ? abi::__cxa_demangle(type->name(), nullptr, nullptr, nullptr) : nullptr, std::free);
+  std::string text = fmt::format("threw {}", name ? name.get() : "an exception");
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    return text + ": " + error.what();
+  } catch (...) {
+    return text;
+  }
+}
+
+std::string describe_signal(int number) {
+  const char* name = sigabbrev_np(number);
+  return fmt::format("was killed by SIG{} ({})", name != nullptr ? name : "?", strsignal(number));
+}
+
+Ending run_in_child(const std::function<std::string()>& work, const Journal& journal,
+                    double hang_seconds, const std::function<void()>& tick) {
+  std::array<int, 2> ends{};
+  const pid_t parent = getpid();
+  std::fflush(nullptr);
+  const pid_t pid = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
+  if (pid < 0) throw Error(fmt::format("cannot start a child process: {}", std::strerror(errno)));
+  ::close(ends[pid == 0 ? 0 : 1]);
+  message_pipe = ends[1];
+  if (pid == 0) be_child(work, parent);
+
+  Process child(pid, ends[0]);
+  std::uint64_t pulse = 0;
+  double silence = 0;
+  for (double last = now(); child.listen();) {
+    if (interrupted) return {Ending::interrupted, {}};
+    const double gap = now() - last;
+    if (gap < 0.8e-3 * kTickMilliseconds) continue;
+    last += gap;
+    // A long gap means that this process was stopped or starved too, which is not the subject's fault.
+    silence += std::min(gap, 2e-3 * kTickMilliseconds);
+    const std::uint64_t latest = journal.pulse();
+    if (std::exchange(pulse, latest) != latest || journal.tally().checking) silence = 0;
+    if (silence > hang_seconds) return {Ending::hung, fmt::format("made no progress for {:g} s", hang_seconds)};
+    if (tick) tick();
+  }
+  return child.ending();
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,71 @@
+// A subject as the harness sees it, and the list of all subjects.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <linpoint/subject.hpp>
+
+#include "checker/models/model.hpp"
+
+namespace linpoint::detail {
+
+inline constexpr int kMostThreads = 1024;
+
+struct Method {
+  std::string name;
+  Role role;
+  std::vector<Domain> domains;
+  bool has_result;
+  Invoke invoke;
+};
+
+struct Definition {
+  std::string name;
+  std::string model_name;
+  Value params;
+  std::string fault;
+
+  Create create;
+  Destroy* destroy = nullptr;
+  Attach attach;
+  Destroy* detach = nullptr;
+  std::vector<Method> methods;
+
+  int least_threads = 1;
+  int most_threads = kMostThreads;
+  int most_producers = 0;  // 0 for no limit.
+  int most_consumers = 0;
+  std::vector<std::pair<std::string, Progress>> claims;
+
+  static const Definition& of(const Subject& subject) { return *subject.definition_; }
+
+  /// Throws `Error` if the definition is incomplete or does not fit the model.
+  std::shared_ptr<const Model> model() const;
+  Progress progress(const Method& method) const;
+  /// "lock-free; wait-free contains"
+  std::string progress_text() const;
+  /// The nearest thread count that the subject allows.
+  int allowed_threads(int wanted) const;
+  bool has_sides() const { return most_producers != 0 || most_consumers != 0; }
+
+  void* new_object() const { return create.run(create.callable); }
+  void* new_handle(void* object) const {
+    return attach.run != nullptr ? attach.run(attach.callable, object) : nullptr;
+  }
+  void delete_handle(void* handle) const {
+    if (handle != nullptr) detach(handle);
+  }
+};
+
+/// In the order of registration.
+std::vector<const Definition*>& registered_subjects();
+
+/// By name, with the buggy ones last.
+std::vector<const Definition*> sorted_subjects();
+
+/// The subjects that a name or a glob means. Throws `Error`, with a suggestion, if there is none.
+std::vector<const Definition*> find_subjects(const std::string& pattern);
+
+}  // namespace linpoint::detail

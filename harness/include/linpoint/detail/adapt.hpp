@@ -1,0 +1,230 @@
+// Turns the signatures that people write into the one that the harness calls. Not for direct use.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <new>
+#include <optional>
+#include <string>
+#include <type_traits>
+#include <utility>
+
+#include <linpoint/detail/draft.hpp>
+
+namespace linpoint::detail {
+
+struct NoHandle {};
+
+template <class...>
+inline constexpr bool kAlwaysFalse = false;
+
+template <class F>
+void* keep(F callable) {
+  return ::new (callable_storage(sizeof(F), alignof(F))) F(std::move(callable));
+}
+
+template <class T>
+void destroy(void* object) {
+  delete static_cast<T*>(object);
+}
+
+// ---- The type of a structure's elements ----
+
+template <class T>
+struct FirstArgument {
+  using type = int;
+};
+template <template <class...> class C, class A, class... Rest>
+struct FirstArgument<C<A, Rest...>> {
+  using type = A;
+};
+template <template <class, auto, auto...> class C, class A, auto N, auto... Rest>
+struct FirstArgument<C<A, N, Rest...>> {
+  using type = A;
+};
+
+template <class T>
+struct ItemOf : FirstArgument<T> {};
+template <class T>
+requires requires { typename T::value_type; }
+struct ItemOf<T> {
+  using type = typename T::value_type;
+};
+
+template <class A, class... Rest>
+struct Last : Last<Rest...> {};
+template <class A>
+struct Last<A> {
+  using type = std::remove_cvref_t<A>;
+};
+
+/// The type of F's last parameter if F shows it, else `Item`.
+template <class F, class Item>
+struct ItemFor {
+  using type = Item;
+};
+template <class R, class C, class A, class... Rest, bool N, class Item>
+struct ItemFor<R (C::*)(A, Rest...) noexcept(N), Item> : Last<A, Rest...> {};
+template <class R, class C, class A, class... Rest, bool N, class Item>
+struct ItemFor<R (C::*)(A, Rest...) const noexcept(N), Item> : Last<A, Rest...> {};
+template <class R, class A, class... Rest, bool N, class Item>
+struct ItemFor<R (*)(A, Rest...) noexcept(N), Item> : Last<A, Rest...> {};
+template <class F, class Item>
+requires requires { &F::operator(); }
+struct ItemFor<F, Item> : ItemFor<decltype(&F::operator()), Item> {};
+
+// ---- Elements to and from the integers that scenarios are made of ----
+
+template <class Item>
+concept SmartPointer = requires(Item item) {
+  typename Item::element_type;
+  *item;
+};
+
+template <class Item>
+constexpr std::int64_t largest_item() {
+  if constexpr (std::is_arithmetic_v<Item> && std::numeric_limits<Item>::digits < 31) {
+    return (std::int64_t{1} << std::numeric_limits<Item>::digits) - 1;
+  }
+  return INT32_MAX;
+}
+
+template <class Item>
+Item to_item(std::int64_t number) {
+  if constexpr (std::is_arithmetic_v<Item> || std::is_enum_v<Item>) {
+    return static_cast<Item>(number);
+  } else if constexpr (std::is_pointer_v<Item>) {
+    return reinterpret_cast<Item>(number * 64);  // Aligned, and never dereferenced.
+  } else if constexpr (std::is_same_v<Item, std::string>) {
+    const std::string digits = std::to_string(number);  // Padded to sort as the numbers do.
+    return std::string(digits.size() < 10 ? 10 - digits.size() : 0, '0') + digits;
+  } else if constexpr (SmartPointer<Item>) {
+    using Element = typename Item::element_type;
+    return Item(new Element(to_item<Element>(number)));
+  } else if constexpr (std::is_constructible_v<Item, int>) {
+    return Item(static_cast<int>(number));
+  } else {
+    static_assert(kAlwaysFalse<Item>,
+                  "linpoint cannot make this element type from an integer. Map the operation with "
+                  "a lambda that takes an int and builds the element.");
+  }
+}
+
+template <class Item>
+std::int64_t from_item(const Item& item) {
+  // An element that was moved from or never filled in becomes -1, which no scenario adds.
+  if constexpr (std::is_pointer_v<Item>) {
+    return reinterpret_cast<std::intptr_t>(item) / 64;
+  } else if constexpr (std::is_same_v<Item, std::string>) {
+    std::uint64_t number = 0;
+    for (const char digit : item) number = number * 10 + static_cast<std::uint64_t>(digit - '0');
+    return item.empty() ? -1 : static_cast<std::int64_t>(number);
+  } else if constexpr (SmartPointer<Item>) {
+    return item ? from_item(*item) : -1;
+  } else if constexpr (requires { static_cast<std::int64_t>(item); }) {
+    return static_cast<std::int64_t>(item);
+  } else {
+    static_assert(kAlwaysFalse<Item>,
+                  "linpoint cannot turn this element type into an integer. Map the operation with "
+                  "a lambda that returns std::optional<int>.");
+  }
+}
+
+// ---- Calls ----
+
+template <class F, class Target, class... Args>
+concept CallableOn = std::is_invocable_v<F&, Target&, Args...>;
+
+template <class F, class Target, class... Args>
+decltype(auto) call_on(F& f, Target& target, Args&&... args) {
+  if constexpr (std::is_member_function_pointer_v<F>) {
+    return (target.*f)(std::forward<Args>(args)...);
+  } else {
+    return f(target, std::forward<Args>(args)...);
+  }
+}
+
+/// The object under test and this thread's handle. A callable may take the object, both, or the
+/// handle, and then the operation's arguments.
+template <class T, class Handle>
+struct Target {
+  static constexpr bool kHasHandle = !std::is_same_v<Handle, NoHandle>;
+  void* object;
+  void* handle;
+
+  template <class F, class... Args>
+  static constexpr bool accepts() {
+    if constexpr (kHasHandle) {
+      if constexpr (CallableOn<F, T, Handle&, Args...>) {
+        return true;
+      } else if constexpr (CallableOn<F, Handle, Args...>) {
+        return true;
+      } else {
+        return CallableOn<F, T, Args...>;
+      }
+    } else {
+      return CallableOn<F, T, Args...>;
+    }
+  }
+
+  template <class F, class... Args>
+  decltype(auto) operator()(F& f, Args&&... args) const {
+    if constexpr (kHasHandle) {
+      Handle& own = *static_cast<Handle*>(handle);
+      if constexpr (CallableOn<F, T, Handle&, Args...>) {
+        return call_on(f, *static_cast<T*>(object), own, std::forward<Args>(args)...);
+      } else if constexpr (CallableOn<F, Handle, Args...>) {
+        return call_on(f, own, std::forward<Args>(args)...);
+      } else {
+        return call_on(f, *static_cast<T*>(object), std::forward<Args>(args)...);
+      }
+    } else {
+      return call_on(f, *static_cast<T*>(object), std::forward<Args>(args)...);
+    }
+  }
+};
+
+/// Whether an operation succeeded: a bool, a count, or the pair that `std::set::insert` returns.
+template <class R>
+bool succeeded(const R& result) {
+  if constexpr (requires { static_cast<bool>(result.second); }) {
+    return static_cast<bool>(result.second);
+  } else {
+    static_assert(std::is_constructible_v<bool, const R&>,
+                  "This operation must return whether it succeeded. Wrap it in a lambda that "
+                  "returns bool.");
+    return static_cast<bool>(result);
+  }
+}
+
+template <class R>
+concept Nullable = std::is_pointer_v<R> || requires(R result) {
+  *result;
+  static_cast<bool>(result);
+};
+
+/// Replies with an element, or with null for an empty optional or pointer.
+template <class Item, class R>
+void reply_item(Reply& reply, const R& result) {
+  if constexpr (Nullable<R>) {
+    if (!result) return reply.null();
+    if constexpr (std::is_same_v<R, Item>) {
+      reply.number(from_item(result));
+    } else {
+      reply.number(from_item(*result));
+    }
+  } else {
+    reply.number(from_item(result));
+  }
+}
+
+/// Wraps `body(target, args, reply)` for the harness.
+template <class T, class Handle, class Body>
+Invoke invoker(Body body) {
+  return {[](void* callable, void* object, void* handle, const std::int64_t* args, Reply& reply) {
+            (*static_cast<Body*>(callable))(Target<T, Handle>{object, handle}, args, reply);
+          },
+          keep(std::move(body))};
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,88 @@
+// The type-erased side of a subject's definition. Not for direct use.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <string_view>
+
+namespace linpoint {
+
+class Subject;
+
+namespace detail {
+
+struct Definition;
+struct Record;
+struct TextArea;
+
+inline constexpr std::size_t kMostArgs = 3;
+
+/// Where an operation's result goes. It neither locks nor allocates.
+class Reply {
+ public:
+  Reply(Record& record, TextArea& text) : record_(record), text_(text) {}
+  void null();
+  void boolean(bool value);
+  void number(std::int64_t value);
+  /// Any other result is written as JSON, piece by piece.
+  void json(std::string_view piece);
+  void json_string(std::string_view text);
+
+ private:
+  Record& record_;
+  TextArea& text_;
+};
+
+/// What scenarios need to know of an operation.
+enum class Role : std::uint8_t { add, take, look, change, lock, unlock };
+
+/// Where an argument comes from.
+struct Domain {
+  enum Kind : std::uint8_t { distinct, key, small, range };
+  Kind kind;
+  std::int64_t low = 0;
+  std::int64_t high = INT32_MAX;
+};
+
+/// A copy of a user's callable, with the function that knows its type. Like the definition that
+/// holds it, it is never freed.
+template <class Function>
+struct Thunk {
+  Function* run = nullptr;
+  void* callable = nullptr;
+};
+
+using Create = Thunk<void*(void* callable)>;
+using Attach = Thunk<void*(void* callable, void* object)>;
+using Invoke = Thunk<void(void* callable, void* object, void* handle, const std::int64_t* args, Reply&)>;
+using Destroy = void(void*);
+
+enum class Progress : std::uint8_t { blocking, lock_free, wait_free };
+
+void* callable_storage(std::size_t size, std::size_t alignment);
+
+class Draft {
+ public:
+  Draft(std::string_view name, std::string_view model);
+
+  void object(Create create, Destroy* destroy);
+  void handle(Attach attach, Destroy* detach);
+  void method(std::string_view name, Role role, std::initializer_list<Domain> domains,
+              bool has_result, Invoke invoke);
+  void param(std::string_view key, std::string_view json);
+  void param(std::string_view key, std::int64_t number);
+  void threads(int least, int most);
+  void producers(int most);
+  void consumers(int most);
+  /// An empty `method` means all.
+  void progress(Progress claim, std::string_view method);
+  void fault(std::string_view description);
+  Subject finish() const;
+
+ private:
+  Definition* definition_;
+};
+
+}  // namespace detail
+}  // namespace linpoint

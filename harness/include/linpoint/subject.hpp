@@ -1,0 +1,278 @@
+// Describes a structure to linpoint. See docs/your-structure.md.
+//
+//   const linpoint::Subject my_queue = linpoint::queue<MyQueue<int>>("my/queue")
+//                                          .enqueue(&MyQueue<int>::push)
+//                                          .dequeue(&MyQueue<int>::try_pop);
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include <linpoint/detail/adapt.hpp>
+#include <linpoint/detail/draft.hpp>
+
+namespace linpoint {
+
+/// A structure with its operations and its model. Making one from a builder registers it under its
+/// name for the command line. Define it at namespace scope.
+class Subject {
+ private:
+  friend class detail::Draft;
+  friend struct detail::Definition;
+  explicit Subject(const detail::Definition* definition) : definition_(definition) {}
+  const detail::Definition* definition_;
+};
+
+/// Each operation is a member function, or a callable that takes the structure first.
+template <class T, class Item, class Handle = detail::NoHandle>
+class SubjectBuilder {
+  using Self = SubjectBuilder;
+  using Domain = detail::Domain;
+  using Role = detail::Role;
+  using Target = detail::Target<T, Handle>;
+  using Args = const std::int64_t*;
+  template <class F>
+  using ItemFor = typename detail::ItemFor<F, Item>::type;
+
+ public:
+  /// Use `linpoint::queue` and its siblings instead.
+  explicit SubjectBuilder(detail::Draft draft) : draft_(draft) {}
+
+  operator Subject() const { return draft_.finish(); }
+
+  // ---- Set-up ----
+
+  /// Constructor arguments for each fresh structure.
+  template <class... A>
+  Self construct(A... args) {
+    static_assert(std::is_constructible_v<T, const A&...>,
+                  "The structure has no constructor for the arguments given to construct().");
+    return factory([args...] { return new T(args...); });
+  }
+
+  /// `make()` returns a fresh structure: by value, by `new`, or in a `std::unique_ptr`.
+  template <class F>
+  Self factory(F make) {
+    const auto create = [](void* callable) -> void* {
+      F& f = *static_cast<F*>(callable);
+      if constexpr (std::is_same_v<decltype(f()), T>) {
+        return new T(f());
+      } else if constexpr (std::is_same_v<decltype(f()), T*>) {
+        return f();
+      } else {
+        return static_cast<T*>(f().release());
+      }
+    };
+    draft_.object({create, detail::keep(std::move(make))}, detail::destroy<T>);
+    return *this;
+  }
+
+  /// Each thread calls `set_up(structure)` before its operations. If that returns a handle, the
+  /// operations mapped from here on may take `(structure, handle, ...)` or `(handle, ...)`.
+  template <class F>
+  auto per_thread(F set_up) {
+    static_assert(detail::CallableOn<F, T>, "per_thread() needs a callable that takes the structure.");
+    using Made = std::remove_cvref_t<std::invoke_result_t<F&, T&>>;
+    using Own = std::conditional_t<std::is_void_v<Made>, detail::NoHandle, Made>;
+    const auto attach = [](void* callable, void* object) -> void* {
+      if constexpr (std::is_void_v<Made>) {
+        detail::call_on(*static_cast<F*>(callable), *static_cast<T*>(object));
+        return nullptr;
+      } else {
+        return new Own(detail::call_on(*static_cast<F*>(callable), *static_cast<T*>(object)));
+      }
+    };
+    draft_.handle({attach, detail::keep(std::move(set_up))}, detail::destroy<Own>);
+    return SubjectBuilder<T, Item, Own>(draft_);
+  }
+
+  // ---- The contract ----
+
+  /// The structure holds exactly this many values, and then refuses more.
+  Self capacity(std::int64_t values) { return draft_.param("capacity", values), *this; }
+  /// The value at the start, of a register, a counter or every key.
+  Self initial(std::int64_t value) { return draft_.param("initial", value), *this; }
+  /// A priority queue that gives its least value first.
+  Self smallest_first() { return draft_.param("order", R"("min")"), *this; }
+
+  Self threads(int exactly) { return threads(exactly, exactly); }
+  Self threads(int least, int most) { return draft_.threads(least, most), *this; }
+  /// With either limit, each thread only produces (adds, writes) or only consumes (takes, reads).
+  Self producers(int most) { return draft_.producers(most), *this; }
+  Self consumers(int most) { return draft_.consumers(most), *this; }
+
+  /// Claims a progress guarantee for one operation, by the model's name for it, or for all.
+  Self lock_free(std::string_view op = {}) {
+    return draft_.progress(detail::Progress::lock_free, op), *this;
+  }
+  Self wait_free(std::string_view op = {}) {
+    return draft_.progress(detail::Progress::wait_free, op), *this;
+  }
+  /// Marks the structure as wrong on purpose, for `list`.
+  Self fault(std::string_view description) { return draft_.fault(description), *this; }
+
+  // ---- Containers ----
+  // Adding returns nothing, or whether there was room. Taking and peeking return an optional or a
+  // pointer, or are `bool(Item&)`. The second overloads pick `push(const Item&)` from several.
+
+  template <class F>
+  Self enqueue(F f) { return adder("enqueue", f); }
+  template <class R>
+  Self enqueue(R (T::*f)(const Item&)) { return adder("enqueue", f); }
+  template <class F>
+  Self push(F f) { return adder("push", f); }
+  template <class R>
+  Self push(R (T::*f)(const Item&)) { return adder("push", f); }
+  template <class F>
+  Self insert(F f) { return adder("insert", f); }
+  template <class R>
+  Self insert(R (T::*f)(const Item&)) { return adder("insert", f); }
+
+  template <class F>
+  Self dequeue(F f) { return taker("dequeue", Role::take, f); }
+  template <class F>
+  Self pop(F f) { return taker("pop", Role::take, f); }
+  template <class F>
+  Self poll(F f) { return taker("poll", Role::take, f); }
+  template <class F>
+  Self peek(F f) { return taker("peek", Role::look, f); }
+
+  // ---- Sets: each takes a key, and returns whether it succeeded ----
+
+  template <class F>
+  Self add(F f) { return map<kSuccess, Domain::key>("add", Role::change, f); }
+  template <class F>
+  Self remove(F f) { return map<kSuccess, Domain::key>("remove", Role::change, f); }
+  template <class F>
+  Self contains(F f) { return map<kSuccess, Domain::key>("contains", Role::look, f); }
+
+  // ---- Counters and registers ----
+
+  template <class F>
+  Self increment(F f) { return map<kNothing>("increment", Role::change, f); }
+  template <class F>
+  Self read(F f) { return map<kItem>("read", Role::look, f); }
+  template <class F>
+  Self write(F f) { return map<kNothing, Domain::small>("write", Role::change, f); }
+  template <class F>
+  Self cas(F f) { return map<kSuccess, Domain::small, Domain::small>("cas", Role::change, f); }
+  template <class F>
+  Self swap(F f) { return map<kItem, Domain::small>("swap", Role::change, f); }
+  template <class F>
+  Self fetch_add(F f) { return map<kItem, Domain::small>("fetch_add", Role::change, f); }
+  template <class F>
+  Self fetch_max(F f) { return map<kItem, Domain::small>("fetch_max", Role::change, f); }
+
+ private:
+  enum Returns { kNothing, kSuccess, kItem };
+  template <class A, auto>
+  using Repeat = A;
+
+  template <Returns returns, Domain::Kind... kinds, class F>
+  Self map(std::string_view name, Role role, F f) {
+    return map<returns, kinds...>(name, role, f, std::make_index_sequence<sizeof...(kinds)>());
+  }
+
+  template <Returns returns, Domain::Kind... kinds, class F, std::size_t... i>
+  Self map(std::string_view name, Role role, F f, std::index_sequence<i...> /*indices*/) {
+    using Arg = ItemFor<F>;
+    constexpr bool fits = Target::template accepts<F, Repeat<Arg, i>...>();
+    static_assert(fits,
+                  "linpoint cannot call this with the operation's arguments. Give a member "
+                  "function, or a lambda that takes the structure and then the arguments, such as "
+                  "[](auto& s, int key) { return s.insert(key); }.");
+    if constexpr (fits) {
+      const auto body = [f](Target target, [[maybe_unused]] Args args,
+                            [[maybe_unused]] detail::Reply& reply) mutable {
+        const auto run = [&] { return target(f, detail::to_item<Repeat<Arg, i>>(args[i])...); };
+        constexpr bool silent = std::is_void_v<decltype(run())>;
+        static_assert(returns == kNothing || !silent,
+                      "This operation must return its result: true or false for a set's operations "
+                      "and for cas, the value for the others.");
+        if constexpr (returns == kNothing || silent) {
+          run();
+        } else if constexpr (returns == kSuccess) {
+          reply.boolean(detail::succeeded(run()));
+        } else {
+          detail::reply_item<Item>(reply, run());
+        }
+      };
+      draft_.method(name, role, {Domain{kinds, 0, detail::largest_item<Arg>()}...},
+                    returns != kNothing, detail::invoker<T, Handle>(body));
+    }
+    return *this;
+  }
+
+  template <class F>
+  Self adder(std::string_view name, F f) {
+    if constexpr (Target::template accepts<F, ItemFor<F>>()) {
+      using R = decltype(Target{}(f, std::declval<ItemFor<F>>()));
+      return map<std::is_same_v<R, bool> ? kSuccess : kNothing, Domain::distinct>(name, Role::add, f);
+    } else {
+      return map<kNothing, Domain::distinct>(name, Role::add, f);
+    }
+  }
+
+  template <class F>
+  Self taker(std::string_view name, Role role, F f) {
+    if constexpr (Target::template accepts<F>()) {
+      static_assert(detail::Nullable<std::remove_cvref_t<decltype(Target{}(f))>>,
+                    "linpoint cannot tell from this result whether the structure was empty. Wrap "
+                    "the call in a lambda that returns std::optional, and that does not block.");
+      return map<kItem>(name, role, f);
+    } else if constexpr (Target::template accepts<F, ItemFor<F>&>()) {
+      static_assert(std::is_constructible_v<bool, decltype(Target{}(f, std::declval<ItemFor<F>&>()))>,
+                    "An operation that fills in an element must return whether it found one, as "
+                    "bool try_pop(T&) does. Wrap it in a lambda that does.");
+      const auto body = [f](Target target, Args /*args*/, detail::Reply& reply) mutable {
+        ItemFor<F> item{};
+        target(f, item) ? reply.number(detail::from_item(item)) : reply.null();
+      };
+      draft_.method(name, role, {}, true, detail::invoker<T, Handle>(body));
+    } else {
+      static_assert(detail::kAlwaysFalse<F>,
+                    "linpoint cannot take an element with this. Give bool try_pop(T&), "
+                    "std::optional<T> pop(), or a lambda that takes the structure and returns "
+                    "std::optional.");
+    }
+    return *this;
+  }
+
+  detail::Draft draft_;
+};
+
+namespace detail {
+
+template <class T, class Item>
+SubjectBuilder<T, Item> start(std::string_view name, std::string_view model) {
+  SubjectBuilder<T, Item> builder(Draft(name, model));
+  if constexpr (std::is_default_constructible_v<T>) builder.construct();
+  return builder;
+}
+
+}  // namespace detail
+
+// `Item` is the type of the elements or keys, for operations whose signatures do not show it.
+
+template <class T, class Item = typename detail::ItemOf<T>::type>
+auto queue(std::string_view name) { return detail::start<T, Item>(name, "queue"); }
+
+template <class T, class Item = typename detail::ItemOf<T>::type>
+auto stack(std::string_view name) { return detail::start<T, Item>(name, "stack"); }
+
+template <class T, class Item = typename detail::ItemOf<T>::type>
+auto priority_queue(std::string_view name) { return detail::start<T, Item>(name, "priority-queue"); }
+
+template <class T, class Item = typename detail::ItemOf<T>::type>
+auto set(std::string_view name) { return detail::start<T, Item>(name, "set"); }
+
+template <class T>
+auto counter(std::string_view name) { return detail::start<T, int>(name, "counter"); }
+
+/// A register, which starts at 0 unless `initial` says otherwise.
+template <class T, class Item = typename detail::ItemOf<T>::type>
+auto atomic_register(std::string_view name) { return detail::start<T, Item>(name, "register").initial(0); }
+
+}  // namespace linpoint

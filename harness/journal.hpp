@@ -1,0 +1,104 @@
+// The record of the round in progress, in memory that is shared with the parent process and so
+// outlives a crash. Each thread writes only its own records, laid out beforehand.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <span>
+
+#include "checker/history.hpp"
+#include "harness/scenario.hpp"
+
+namespace linpoint::detail {
+
+struct alignas(64) Record {
+  enum class Kind : std::uint8_t { nothing, null, boolean, number, text };
+  static constexpr std::int64_t kUnset = -1;
+
+  std::array<std::int64_t, kMostArgs> args;
+  std::int64_t invoke;
+  std::int64_t response;
+  std::int64_t result;  // For text, where it starts in the thread's area.
+  std::uint32_t text_size;
+  std::uint32_t method;
+  std::uint16_t thread;
+  Kind kind;
+};
+
+struct alignas(64) TextArea {
+  std::size_t used;
+  std::array<char, (1 << 20) - 64> bytes;
+};
+
+/// The value that an operation replied with.
+Value result_of(const Record& record, const TextArea& text);
+
+/// Totals for the parent to show, and what it needs to judge a child that has gone quiet.
+struct Tally {
+  std::atomic<std::uint64_t> rounds;
+  std::atomic<std::uint64_t> operations;
+  std::atomic<std::uint64_t> overlapping;
+  std::atomic<std::uint64_t> undecided;
+  std::atomic<int> most_threads;
+  std::atomic<bool> checking;  // The subject's code is not running.
+};
+
+class Journal {
+ public:
+  /// Room for rounds of up to this many threads, with up to `operations` in the parallel phase.
+  Journal(int threads, std::size_t operations);
+  Journal(const Journal&) = delete;
+  Journal& operator=(const Journal&) = delete;
+  ~Journal();
+
+  Tally& tally() const { return header_->tally; }
+
+  void lay_out(const Scenario& scenario);
+  std::span<Record> prefill() const { return lane(0); }
+  std::span<Record> parallel(int thread) const { return lane(thread + 1); }
+  std::span<Record> closing() const { return lane(header_->threads + 1); }
+  TextArea& text(int thread) const { return texts_[thread]; }
+  std::span<const Record> records() const;
+  int threads() const { return header_->threads; }
+
+  /// Changes whenever an operation returns.
+  std::uint64_t pulse() const;
+
+  /// Makes `history` ready for `read`.
+  void prepare(const Definition& subject, HistoryData& history) const;
+  /// Replaces the operations by those that have begun, with stamps that start from 0.
+  void read(const Definition& subject, HistoryData& history) const;
+
+ private:
+  struct Header {
+    Tally tally;
+    int threads;
+    std::array<std::uint32_t, kMostThreads + 3> starts;
+  };
+
+  std::span<Record> lane(int i) const {
+    const auto* start = &header_->starts[static_cast<std::size_t>(i)];
+    return {records_ + start[0], records_ + start[1]};
+  }
+
+  int most_threads_;
+  std::size_t capacity_;
+  std::size_t bytes_;
+  Header* header_;
+  TextArea* texts_;
+  Record* records_;
+};
+
+/// Calls the subject for one record, and leaves the stamps to the caller.
+inline void perform(const Definition& subject, void* object, void* handle, Record& record, TextArea& text) {
+  const Invoke& invoke = subject.methods[record.method].invoke;
+  Reply reply(record, text);
+  invoke.run(invoke.callable, object, handle, record.args.data(), reply);
+}
+
+/// Whether the closing phase is over after this record.
+inline bool ends_drain(const Definition& subject, const Record& record) {
+  return record.kind == Record::Kind::null && subject.methods[record.method].role == Role::take;
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,28 @@
+#include "harness/round_checker.hpp"
+
+#include "checker/check.hpp"
+#include "checker/decide.hpp"
+
+namespace linpoint::detail {
+
+RoundChecker::RoundChecker(const Definition& subject, const Model& model, Journal& journal)
+    : subject_(subject), model_(model), journal_(journal) {
+  journal.prepare(subject, history_);
+}
+
+Verdict RoundChecker::check() {
+  constexpr CheckOptions options{.timeout_seconds = 10, .jobs = 1};
+  Tally& tally = journal_.tally();
+  tally.checking = true;
+  journal_.read(subject_, history_);
+  const BoundHistory bound = bind(history_, model_);
+  const Verdict verdict = decide(model_, bound, options, budget_for(options)).decision.verdict;
+  ++tally.rounds;
+  tally.operations += history_.ops.size();
+  tally.overlapping += count_overlapping(bound);
+  if (verdict == Verdict::unknown) ++tally.undecided;
+  tally.checking = false;
+  return verdict;
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,181 @@
+#include "harness/scenario.hpp"
+
+#include <algorithm>
+
+namespace linpoint::detail {
+namespace {
+
+enum class Side { both, producer, consumer };
+
+std::optional<std::uint32_t> first_with(const Definition& subject, Role role) {
+  const auto found = std::ranges::find(subject.methods, role, &Method::role);
+  if (found == subject.methods.end()) return std::nullopt;
+  return static_cast<std::uint32_t>(found - subject.methods.begin());
+}
+
+bool consumes(Role role) { return role == Role::take || role == Role::look; }
+
+class Generator {
+ public:
+  Generator(const Definition& subject, int ops, Random& random) : subject_(subject), random_(random) {
+    keys_ = random.between(1, ops <= 8 ? 4 : 12);
+    values_ = random.between(2, 5);
+    const bool even = random.percent(40);
+    for (const Method& method : subject.methods) {
+      const int weight = even ? 3 : random.between(1, 6);
+      weights_.push_back(method.role == Role::look ? weight : 2 * weight);
+      if (method.role != Role::add) continue;
+      largest_ = std::min(largest_, method.domains[0].high);
+      // An add with no way to refuse would block in a full container.
+      const auto capacity = int_of(subject.params["capacity"]);
+      if (capacity && !method.has_result) largest_ = std::min(largest_, *capacity);
+    }
+  }
+
+  void fill(Steps& steps, int size, Side side) {
+    steps.clear();
+    if (const auto lock = first_with(subject_, Role::lock)) return fill_pairs(steps, size, *lock);
+    while (std::ssize(steps) < size) {
+      const auto method = pick(side);
+      if (!method) return;
+      steps.push_back(step(*method));
+    }
+  }
+
+  /// Values are handed out in order, which reads best, but a priority queue needs them mixed.
+  void shuffle_values(Scenario& scenario) {
+    std::vector<std::int64_t*> values;
+    const auto collect = [&](Steps& steps) {
+      for (Step& step : steps) {
+        if (subject_.methods[step.method].role == Role::add) values.push_back(step.args.data());
+      }
+    };
+    collect(scenario.prefill);
+    for (Steps& steps : scenario.threads) collect(steps);
+    for (std::size_t i = values.size(); i > 1; --i) std::swap(*values[i - 1], *values[random_.below(i)]);
+  }
+
+ private:
+  void fill_pairs(Steps& steps, int size, std::uint32_t lock) const {
+    const auto unlock = first_with(subject_, Role::unlock);
+    while (unlock && std::ssize(steps) < size) steps.insert(steps.end(), {{{}, lock}, {{}, *unlock}});
+  }
+
+  std::optional<std::uint32_t> pick(Side side) {
+    const auto weight = [&](std::uint32_t m) {
+      const Role role = subject_.methods[m].role;
+      if (side != Side::both && consumes(role) != (side == Side::consumer)) return 0;
+      return role == Role::add && next_value_ > largest_ ? 0 : weights_[m];
+    };
+    int total = 0;
+    for (std::uint32_t m = 0; m < weights_.size(); ++m) total += weight(m);
+    if (total == 0) return std::nullopt;
+    std::uint32_t method = 0;
+    for (int rest = random_.below(total); (rest -= weight(method)) >= 0;) ++method;
+    return method;
+  }
+
+  Step step(std::uint32_t method) {
+    Step made{.method = method};
+    const std::vector<Domain>& domains = subject_.methods[method].domains;
+    for (std::size_t i = 0; i < domains.size(); ++i) made.args[i] = argument(domains[i]);
+    return made;
+  }
+
+  std::int64_t argument(const Domain& domain) {
+    switch (domain.kind) {
+      case Domain::distinct:
+        return next_value_++;
+      case Domain::key:
+        return random_.between(1, keys_);
+      case Domain::small:
+        return random_.between(std::int64_t{0}, std::min(values_, domain.high));
+      default:
+        return random_.between(domain.low, domain.high);
+    }
+  }
+
+  const Definition& subject_;
+  Random& random_;
+  std::vector<int> weights_;
+  int keys_;
+  std::int64_t values_;
+  std::int64_t next_value_ = 1;
+  std::int64_t largest_ = INT32_MAX;
+};
+
+int producer_count(const Definition& subject, int threads, Random& random) {
+  const int most = std::min(threads - 1, subject.most_producers != 0 ? subject.most_producers : threads);
+  const int least = subject.most_consumers != 0 ? std::max(1, threads - subject.most_consumers) : 1;
+  return least >= most ? least : random.between(least, most);
+}
+
+template <class Visit>
+void for_each_step(const Scenario& scenario, Visit visit) {
+  std::ranges::for_each(scenario.prefill, visit);
+  for (const Steps& steps : scenario.threads) std::ranges::for_each(steps, visit);
+}
+
+/// Looks at every key that the round used, or at the whole object.
+void look_everywhere(const Definition& subject, std::uint32_t method, Scenario& scenario) {
+  const std::vector<Domain>& domains = subject.methods[method].domains;
+  if (domains.empty()) return scenario.closing.push_back({{}, method});
+  if (domains.size() > 1) return;
+  std::vector<std::int64_t> keys;
+  for_each_step(scenario, [&](const Step& step) {
+    const std::vector<Domain>& own = subject.methods[step.method].domains;
+    const std::int64_t key = step.args[0];
+    const bool usable = !own.empty() && own[0].kind == domains[0].kind && key >= domains[0].low && key <= domains[0].high;
+    if (usable && keys.size() < 32 && std::ranges::count(keys, key) == 0) keys.push_back(key);
+  });
+  std::ranges::sort(keys);
+  for (const std::int64_t key : keys) scenario.closing.push_back({{key}, method});
+}
+
+}  // namespace
+
+std::size_t Scenario::parallel_size() const {
+  std::size_t size = 0;
+  for (const Steps& steps : threads) size += steps.size();
+  return size;
+}
+
+void generate(const Definition& subject, int threads, int ops, Random& random, Scenario& scenario) {
+  Generator generator(subject, ops, random);
+  // Most bugs live near empty or near full.
+  int depth = random.between(0, random.percent(85) ? 3 : std::clamp(2 * ops, 4, 40));
+  const std::int64_t capacity = int_of(subject.params["capacity"]).value_or(kNever);
+  if (capacity <= 256 && random.percent(25)) depth = std::max(0, static_cast<int>(capacity) - depth % 3);
+  generator.fill(scenario.prefill, depth, Side::producer);
+
+  const int producers = subject.has_sides() ? producer_count(subject, threads, random) : 0;
+  scenario.threads.resize(static_cast<std::size_t>(threads));
+  for (int t = 0; t < threads; ++t) {
+    const Side side = !subject.has_sides() ? Side::both : t < producers ? Side::producer : Side::consumer;
+    generator.fill(scenario.threads[static_cast<std::size_t>(t)], ops, side);
+  }
+  if (subject.model_name == "priority-queue") generator.shuffle_values(scenario);
+  close(subject, scenario);
+}
+
+void close(const Definition& subject, Scenario& scenario) {
+  scenario.closer = subject.has_sides() ? static_cast<int>(scenario.threads.size()) - 1 : 0;
+  scenario.closing.clear();
+  if (const auto take = first_with(subject, Role::take)) {
+    // One more than was added, so that even a cyclic list ends, and shows a duplicate.
+    std::size_t takes = 1;
+    for_each_step(scenario, [&](const Step& step) {
+      if (subject.methods[step.method].role == Role::add) ++takes;
+    });
+    return scenario.closing.assign(takes, {{}, *take});
+  }
+  for (const Role role : {Role::look, Role::change}) {
+    for (std::uint32_t m = 0; m < subject.methods.size(); ++m) {
+      const Method& method = subject.methods[m];
+      if (method.role == role && method.has_result) look_everywhere(subject, m, scenario);
+    }
+    if (!scenario.closing.empty() || subject.has_sides()) return;
+  }
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,39 @@
+// What the threads of one round do.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "checker/base/random.hpp"
+#include "harness/definition.hpp"
+
+namespace linpoint::detail {
+
+struct Step {
+  std::array<std::int64_t, kMostArgs> args{};
+  std::uint32_t method = 0;
+  friend bool operator==(const Step&, const Step&) = default;
+};
+
+using Steps = std::vector<Step>;
+
+/// Thread 0 makes a fresh object and prefills it. Then all threads run together. Then the closer
+/// drains it or looks at every key, so that whatever was lost shows in the history.
+struct Scenario {
+  Steps prefill;
+  std::vector<Steps> threads;
+  Steps closing;  // A run of takes stops at the first that finds nothing.
+  int closer = 0;
+
+  std::size_t parallel_size() const;
+};
+
+/// Varies the mix of operations, the depth of the prefill and the number of keys.
+/// `threads` must be allowed by the subject.
+void generate(const Definition& subject, int threads, int ops, Random& random, Scenario& scenario);
+
+/// Works out the closing phase from the rest.
+void close(const Definition& subject, Scenario& scenario);
+
+}  // namespace linpoint::detail

@@ -1,0 +1,52 @@
+// Long-lived threads that run one task together. Thread 0 is the caller.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <thread>
+
+namespace linpoint::detail {
+
+/// Waits briefly, for a condition that another thread is about to make true.
+inline void relax() {
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#endif
+}
+
+class Crew {
+ public:
+  Crew() = default;
+  Crew(const Crew&) = delete;
+  Crew& operator=(const Crew&) = delete;
+  ~Crew();
+
+  /// Calls `task(thread)` on `threads` threads, and returns when all have. An exception ends the
+  /// child process, since the other threads would wait for ever.
+  void run(int threads, const std::function<void(int)>& task);
+
+  /// Returns, within a task, when all its threads have called this. It spins, for a tight start.
+  void meet();
+
+ private:
+  struct Member {
+    std::atomic<std::uint32_t> calls = 0;
+    std::thread thread;
+  };
+
+  void serve(Member& member, int thread);
+  void take_part(int thread);
+
+  std::deque<Member> members_;
+  const std::function<void(int)>* task_ = nullptr;  // Null to dismiss.
+  int threads_ = 0;
+  int spins_ = 0;
+  int first_core_ = 0;
+  std::atomic<int> busy_ = 0;
+  alignas(64) std::atomic<int> arrived_ = 0;
+  std::atomic<std::uint32_t> meetings_ = 0;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,140 @@
+#include "harness/stress/rounds.hpp"
+
+#include <algorithm>
+
+#include "harness/child.hpp"
+#include "harness/round_checker.hpp"
+#include "harness/stress/crew.hpp"
+#include "harness/stress/stamp.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+constexpr int kMostVariedThreads = 64;
+constexpr int kMostVariedOps = 40;
+
+/// Rounds with one thread count, so that the threads left out can sleep.
+struct Batch {
+  int threads;
+  int most_ops;
+  int rounds;
+};
+
+class Rounds {
+ public:
+  Rounds(const Definition& subject, const Model& model, const RunOptions& options, Journal& journal)
+      : subject_(subject),
+        options_(options),
+        journal_(journal),
+        checker_(subject, model, journal),
+        random_(*options.seed),
+        deadline_(now() + options.seconds) {}
+
+  void run() {
+    for (bool first = true; first || !over(); first = false) {
+      const Batch batch = plan(first);
+      journal_.tally().most_threads = std::max<int>(journal_.tally().most_threads, batch.threads);
+      crew_.run(batch.threads, [&](int thread) { thread == 0 ? lead(batch) : follow(thread); });
+    }
+  }
+
+ private:
+  bool over() const {
+    return now() >= deadline_ || (options_.rounds != 0 && journal_.tally().rounds >= options_.rounds);
+  }
+
+  /// Few threads and few operations come first and most often: they give the most rounds, and the
+  /// clearest failures. The plan depends on the seed alone.
+  Batch plan(bool first) {
+    const int dice = first ? 0 : random_.below(100);
+    const int varied = dice < 55   ? 2
+                       : dice < 85 ? random_.between(3, 4)
+                       : dice < 96 ? random_.between(5, 16)
+                                   : random_.between(17, kMostVariedThreads);
+    const int threads = subject_.allowed_threads(options_.threads != 0 ? options_.threads : varied);
+    const int most_ops = first || random_.percent(60) ? 6 : kMostVariedOps;
+    return {threads, most_ops, std::max(2, 4000 / (threads * threads))};
+  }
+
+  void lead(const Batch& batch) {
+    int round = 0;
+    do {
+      const int ops = options_.ops != 0 ? options_.ops : random_.between(1, batch.most_ops);
+      generate(subject_, batch.threads, ops, random_, scenario_);
+      journal_.lay_out(scenario_);
+      skew_seed_ = random_.next();
+      object_ = subject_.new_object();
+      void* handle = subject_.new_handle(object_);
+      for (Record& record : journal_.prefill()) record_call(record, handle);
+      more_ = true;
+      crew_.meet();
+      play(0, handle);
+      // Check first: a corrupted structure may not survive its destructor.
+      if (checker_.check() == Verdict::violation) end_child(Ending::finished, kViolationFound);
+      subject_.destroy(object_);
+    } while (++round < batch.rounds && !over());
+    more_ = false;
+    crew_.meet();
+  }
+
+  void follow(int thread) {
+    while (crew_.meet(), more_) play(thread, subject_.new_handle(object_));
+  }
+
+  void play(int thread, void* handle) {
+    const std::span<Record> records = journal_.parallel(thread);
+    // Fetch this thread's records now, and start a random moment after the others, so that over
+    // many rounds the first operations meet at every offset.
+    for (Record& record : records.first(std::min<std::size_t>(records.size(), 16))) record.result = 0;
+    Random random(skew_seed_ + static_cast<std::uint64_t>(thread));
+    const int skew = random.below(random.percent(50) ? 4 : 24);
+    crew_.meet();
+    for (int i = 0; i < skew; ++i) relax();
+    for (Record& record : records) record_call(record, handle);
+    crew_.meet();
+    if (thread == scenario_.closer) {
+      for (Record& record : journal_.closing()) {
+        record_call(record, handle);
+        if (ends_drain(subject_, record)) break;
+      }
+    }
+    if (subject_.attach.run != nullptr) crew_.meet();
+    subject_.delete_handle(handle);
+    crew_.meet();
+  }
+
+  void record_call(Record& record, void* handle) {
+    record.invoke = invoke_stamp();
+    perform(subject_, object_, handle, record, journal_.text(record.thread));
+    record.response = response_stamp();
+  }
+
+  const Definition& subject_;
+  const RunOptions& options_;
+  Journal& journal_;
+  RoundChecker checker_;
+  Random random_;
+  double deadline_;
+  Scenario scenario_;
+  std::uint64_t skew_seed_ = 0;
+  void* object_ = nullptr;
+  bool more_ = false;
+  Crew crew_;
+};
+
+}  // namespace
+
+int stress_threads(const Definition& subject, const RunOptions& options) {
+  return subject.allowed_threads(options.threads != 0 ? options.threads : kMostVariedThreads);
+}
+
+std::size_t stress_operations(const Definition& subject, const RunOptions& options) {
+  return static_cast<std::size_t>(stress_threads(subject, options)) *
+         static_cast<std::size_t>(options.ops != 0 ? options.ops : kMostVariedOps);
+}
+
+void run_rounds(const Definition& subject, const Model& model, const RunOptions& options, Journal& journal) {
+  Rounds(subject, model, options, journal).run();
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,58 @@
+#include "harness/stress/stress.hpp"
+
+#include <fmt/core.h>
+
+#include "checker/base/text.hpp"
+#include "checker/report/text.hpp"
+#include "harness/round_checker.hpp"
+#include "harness/stress/rounds.hpp"
+
+namespace linpoint {
+namespace detail {
+
+Report stress(const Definition& subject, const RunOptions& given, const OnProgress& on_progress) {
+  const double start = now();
+  const RunOptions options = settled(given);
+  const auto model = subject.model();
+  Journal journal(stress_threads(subject, options), stress_operations(subject, options));
+  const Tally& tally = journal.tally();
+  const auto work = [&] { return run_rounds(subject, *model, options, journal), std::string(); };
+  const Ending ending = run_in_child(work, journal, options.hang_seconds, [&] {
+    if (on_progress) on_progress(tally);
+  });
+  if (ending.how == Ending::refused) throw Error(fmt::format("{}: {}", subject.name, ending.text));
+
+  Report report;
+  if (ending.how == Ending::interrupted || (ending.how == Ending::finished && ending.text != kViolationFound)) {
+    report = clean_run(tally, ending);
+  } else {
+    // The verdict is reached again here, out of reach of whatever the subject has overwritten.
+    report = judge(last_round(subject, journal, ending), model);
+    if (report.verdict == Verdict::linearizable) {
+      report = judge(last_round(subject, journal, {Ending::crashed, "overwrote memory that is not its own"}), model);
+    }
+  }
+  report.model = model;
+  report.engine = "stress";
+  describe_run(report, subject, options, tally);
+  report.coverage = fmt::format("{} of up to {} on {}", counted(tally.rounds, "round"),
+                                counted(static_cast<std::uint64_t>(tally.most_threads), "real thread"), counted(core_count(), "core"));
+  if (report.verdict == Verdict::violation) save_failure(report, options);
+  if (report.verdict == Verdict::linearizable && (tally.overlapping < 100 || tally.overlapping < tally.operations / 100)) {
+    report.warnings.push_back(fmt::format(
+        "only {} overlapped another, so this pass means little. Give it more threads, more time or idle cores.",
+        counted(tally.overlapping, "operation")));
+  }
+  report.seconds = now() - start;
+  return report;
+}
+
+}  // namespace detail
+
+Result stress(const Subject& subject, const RunOptions& options) {
+  using namespace detail;
+  const Definition& definition = Definition::of(subject);
+  return to_result(or_error(definition.name, true, [&] { return detail::stress(definition, options); }));
+}
+
+}  // namespace linpoint

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "harness/finding.hpp"
+
+namespace linpoint::detail {
+
+/// Throws `Error` for a subject or options that cannot be run.
+Report stress(const Definition& subject, const RunOptions& options, const OnProgress& on_progress = {});
+
+}  // namespace linpoint::detail

@@ -1,0 +1,12 @@
+add_library(linpoint_impls INTERFACE)
+target_link_libraries(linpoint_impls INTERFACE atomic Threads::Threads)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  target_compile_options(linpoint_impls INTERFACE -mcx16)
+endif()
+
+file(GLOB adapters CONFIGURE_DEPENDS adapters/*.cpp)
+add_library(linpoint_subjects OBJECT ${adapters})
+linpoint_own_target(linpoint_subjects)
+target_link_libraries(linpoint_subjects PUBLIC linpoint::harness linpoint_impls)
+
+linpoint_unit_tests(impls_tests linpoint_impls)

@@ -1,0 +1,31 @@
+#include <linpoint/subject.hpp>
+
+#include "impls/buggy/queue_lost_enqueue.hpp"
+#include "impls/queue/michael_scott.hpp"
+#include "impls/queue/mutex.hpp"
+#include "impls/queue/spsc_linked.hpp"
+#include "impls/queue/spsc_ring.hpp"
+#include "impls/queue/two_lock.hpp"
+
+namespace impls {
+namespace {
+
+template <class Queue>
+auto queue(std::string_view name) {
+  return linpoint::queue<Queue>(name).enqueue(&Queue::enqueue).dequeue([](Queue& q) { return q.dequeue(); });
+}
+
+constexpr int kRingCapacity = 3;
+
+const linpoint::Subject kSubjects[] = {
+    queue<MutexQueue<int>>("queue/mutex"),
+    queue<TwoLockQueue<int>>("queue/two-lock"),
+    queue<MichaelScottQueue<int>>("queue/michael-scott").lock_free(),
+    queue<SpscRing<int>>("queue/spsc-ring").construct(std::size_t{kRingCapacity}).capacity(kRingCapacity).producers(1).consumers(1).wait_free(),
+    queue<SpscLinkedQueue<int>>("queue/spsc-linked").producers(1).consumers(1).wait_free(),
+
+    queue<buggy::LostEnqueueQueue<int>>("buggy/queue-lost-enqueue").lock_free().fault("enqueue returns even when its CAS failed"),
+};
+
+}  // namespace
+}  // namespace impls
