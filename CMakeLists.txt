@@ -3,7 +3,12 @@ project(linpoint VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A linearizability checker and stress tester for C++")
 
 option(LINPOINT_BUILD_PROGRAM "Build the linpoint program and its subjects" ${PROJECT_IS_TOP_LEVEL})
-option(LINPOINT_BUILD_TESTS "Build linpoint's own tests" ${PROJECT_IS_TOP_LEVEL})
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(GTest CONFIG QUIET)
+endif()
+include(CMakeDependentOption)
+cmake_dependent_option(LINPOINT_BUILD_TESTS "Build linpoint's own tests" ON
+                       "PROJECT_IS_TOP_LEVEL;TARGET GTest::gmock" OFF)
 option(LINPOINT_WERROR "Treat warnings as errors" OFF)
 set(LINPOINT_SANITIZE "" CACHE STRING "Sanitizers for linpoint's own build, such as thread")
 
@@ -16,7 +21,6 @@ find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 
 if(LINPOINT_BUILD_TESTS)
-  find_package(GTest REQUIRED)
   enable_testing()
 endif()
 

@@ -19,9 +19,9 @@ std::vector<std::string> what_made_it_hard(const Model& model, const BoundHistor
                                            const Decided& decided) {
   const Timeline part(history, decided.part);
   const auto pending = static_cast<std::size_t>(std::ranges::count(part.last, part.size()));
-  std::string shape = fmt::format("{}, up to {} of them open at once, {} pending",
-                                  counted(part.size(), "operation"), grouped(part.widest()),
-                                  grouped(pending));
+  std::string shape =
+      fmt::format("{}, up to {} of them open at once, {} pending",
+                  counted(part.size(), "operation"), grouped(part.widest()), grouped(pending));
   if (part.tied()) shape += ", and tied stamps within threads";
   std::vector<std::string> reasons;
   if (part.size() < history.data.ops.size()) {
@@ -31,7 +31,8 @@ std::vector<std::string> what_made_it_hard(const Model& model, const BoundHistor
   }
   if (!decided.decision.suspects.empty()) {
     const Index id = decided.decision.suspects[0];
-    reasons.push_back(fmt::format("No order was found past #{} {}.", id, history.data.call_text(id)));
+    reasons.push_back(
+        fmt::format("No order was found past #{} {}.", id, history.data.call_text(id)));
   }
   reasons.push_back(fmt::format(
       "Try a larger {}, or record fewer threads, fewer pending operations or finer stamps.",
@@ -43,12 +44,14 @@ std::vector<std::string> what_made_it_hard(const Model& model, const BoundHistor
 Explanation undecided(const Model& model, const BoundHistory& history, const Decided& decided) {
   if (interrupted) return {"", "interrupted", {}};
   if (decided.decision.limit == Limit::none) {
-    return {"", "no monitor applies to this history",
+    return {"",
+            "no monitor applies to this history",
             {"Monitors take sets, mutexes, and containers in which no value is added twice. "
              "Use --engine auto."}};
   }
   return {"",
-          fmt::format("the search ran out of {}", decided.decision.limit == Limit::memory ? "memory" : "time"),
+          fmt::format("the search ran out of {}",
+                      decided.decision.limit == Limit::memory ? "memory" : "time"),
           what_made_it_hard(model, history, decided)};
 }
 
@@ -106,7 +109,8 @@ Result check(const History& history, const CheckOptions& options) {
   using namespace detail;
   const HistoryData& data = HistoryData::of(history);
   const std::shared_ptr<const HistoryData> borrowed(std::shared_ptr<void>(), &data);
-  return to_result(or_error(data.file, false, [&] { return check_history(borrowed, model_of(data), options); }));
+  return to_result(
+      or_error(data.file, false, [&] { return check_history(borrowed, model_of(data), options); }));
 }
 
 std::ostream& operator<<(std::ostream& out, const Result& result) { return out << result.text; }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "checker/models/keys.hpp"
+#include "checker/monitors/monitor.hpp"
 #include "checker/search/frontier.hpp"
 
 namespace linpoint::detail {
@@ -21,8 +22,8 @@ Decided decide_whole(const Model& model, const Timeline& timeline, Engine engine
   return whole;
 }
 
-/// Interleaves the keys' orders. Each operation goes at the latest invoke so far in its key's order,
-/// which lies within its own interval.
+/// Interleaves the keys' orders. Each operation goes at the latest invoke so far in its key's
+/// order, which lies within its own interval.
 Indices interleave(const BoundHistory& history, const std::vector<Decided>& parts) {
   BigVector<Keyed> points;
   for (const Decided& part : parts) {
@@ -32,15 +33,13 @@ Indices interleave(const BoundHistory& history, const std::vector<Decided>& part
       points.push_back({point, id});
     }
   }
-  radix_sort(points);
-  Indices order(points.size());
-  for (std::size_t i = 0; i < order.size(); ++i) order[i] = points[i].item;
-  return order;
+  return sorted_items(std::move(points));
 }
 
 /// The same where stamps tie. A thread's order then links the keys, so this can fail, and does not
 /// show a violation when it does: other orders of the keys might fit.
-std::optional<Indices> interleave_tied(const Timeline& timeline, const std::vector<Decided>& parts) {
+std::optional<Indices> interleave_tied(const Timeline& timeline,
+                                       const std::vector<Decided>& parts) {
   Indices next(timeline.size(), kNone);
   std::vector<bool> ready(timeline.size());
   for (const Decided& part : parts) {
@@ -70,7 +69,8 @@ std::vector<Decided> decide_keys(const Model& model, const BoundHistory& history
   Indices open = iota(count(keys));
   for (std::uint64_t allowance = 1; !open.empty(); allowance *= 8) {
     const bool small = allowance == 1 && history.data.ops.size() < kWorthAThread;
-    const unsigned jobs = small ? 1 : std::min(count(open), options.jobs != 0 ? options.jobs : core_count());
+    const unsigned jobs =
+        small ? 1 : std::min(count(open), options.jobs != 0 ? options.jobs : core_count());
     parallel_for(open.size(), jobs, [&](std::size_t i) {
       const Indices& ids = keys[open[i]];
       Budget share = budget;
@@ -78,7 +78,9 @@ std::vector<Decided> decide_keys(const Model& model, const BoundHistory& history
       if (open.size() > 1) share.steps = allowance * (20'000 + 4 * ids.size());
       parts[open[i]] = decide_whole(model, Timeline(history, ids), options.engine, share);
     });
-    const auto violated = [&](Index key) { return parts[key].decision.verdict == Verdict::violation; };
+    const auto violated = [&](Index key) {
+      return parts[key].decision.verdict == Verdict::violation;
+    };
     if (std::ranges::any_of(open, violated)) break;
     std::erase_if(open, [&](Index key) { return parts[key].decision.limit != Limit::steps; });
   }
@@ -99,10 +101,14 @@ std::vector<Indices> split_by_key(const Model& model, const BoundHistory& histor
 
 }  // namespace
 
-Decision decide_part(const Model& model, const Timeline& timeline, Engine /*engine*/,
+Decision decide_part(const Model& model, const Timeline& timeline, Engine engine,
                      const Budget& budget) {
   try {
-    return model.search(timeline, budget);
+    if (engine != Engine::search) {
+      if (auto decision = run_monitors(model, timeline, budget)) return std::move(*decision);
+    }
+    if (engine != Engine::monitor) return model.search(timeline, budget);
+    return {.engine = "monitor"};
   } catch (const std::bad_alloc&) {
     return Decision::unknown(Limit::memory);
   }
@@ -113,7 +119,9 @@ Decided decide(const Model& model, const BoundHistory& history, const CheckOptio
   const std::vector<Indices> keys =
       model.keyed() ? split_by_key(model, history) : std::vector<Indices>();
   if (keys.size() <= 1) {
-    return decide_whole(model, Timeline(history, history.chronological), options.engine, budget);
+    Budget whole = budget;
+    whole.wants_order = options.linearization;
+    return decide_whole(model, Timeline(history, history.chronological), options.engine, whole);
   }
   std::vector<Decided> parts = decide_keys(model, history, keys, options, budget);
   for (const Verdict verdict : {Verdict::violation, Verdict::unknown}) {

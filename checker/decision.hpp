@@ -22,6 +22,7 @@ struct Budget {
   double deadline = std::numeric_limits<double>::infinity();
   std::size_t memory = std::numeric_limits<std::size_t>::max();
   std::uint64_t steps = std::numeric_limits<std::uint64_t>::max();
+  bool wants_order = true;  // If not, an engine may leave it out of a pass.
 
   bool expired() const { return interrupted || now() > deadline; }
 

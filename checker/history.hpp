@@ -49,7 +49,7 @@ struct HistoryData {
   BigVector<Op> ops;
   std::vector<std::string> methods;
   std::vector<Value> threads;
-  Indices lines;                           // Each operation's line in `file`, or empty.
+  Indices lines;                                       // Each operation's line in `file`, or empty.
   std::vector<std::pair<Index, std::string>> op_meta;  // JSON text, by id.
 
   static HistoryData& of(History& history) { return *history.data_; }

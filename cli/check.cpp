@@ -17,20 +17,30 @@ class Check final : public Command {
   Check() {
     name = "check";
     summary = "Check saved histories";
-    examples = {"check history.json", "check histories/ --json", "check - --model queue --param capacity=4 < history.json"};
-    options = {{"FILE", "", "Files, folders, or - for standard input", [this](auto& text) { paths_.push_back(text); }, true, true}};
+    examples = {"check history.json", "check histories/ --json",
+                "check - --model queue --param capacity=4 < history.json"};
+    options = {{"FILE", "", "Files, folders, or - for standard input",
+                [this](auto& text) { paths_.push_back(text); }, true, true}};
     declare_read_options(options, read_);
-    options.insert(options.end(), {
-        {"--engine", "NAME", "auto, search or monitor", [this](auto& text) {
-           check_.engine = static_cast<Engine>(parse_choice(text, {"auto", "search", "monitor"}));
-         }},
-        {"--timeout", "DURATION", "For each file (default 60s)", [this](auto& text) { check_.timeout_seconds = parse_duration(text); }},
-        {"--max-memory", "SIZE", "For the search, such as 500M (default: half of what is free)",
-         [this](auto& text) { check_.max_memory = parse_size(text); }},
-        {"--jobs", "N", "Threads for files and keys (default: one for each core)",
-         [this](auto& text) { check_.jobs = static_cast<unsigned>(parse_count(text, 1, 4096)); }},
-        {"--linearization", "", "Give a legal order for each pass", [this](auto&) { check_.linearization = true; }},
-    });
+    options.insert(
+        options.end(),
+        {
+            {"--engine", "NAME", "auto, search or monitor",
+             [this](auto& text) {
+               check_.engine =
+                   static_cast<Engine>(parse_choice(text, {"auto", "search", "monitor"}));
+             }},
+            {"--timeout", "DURATION", "For each file (default 60s)",
+             [this](auto& text) { check_.timeout_seconds = parse_duration(text); }},
+            {"--max-memory", "SIZE", "For the search, such as 500M (default: half of what is free)",
+             [this](auto& text) { check_.max_memory = parse_size(text); }},
+            {"--jobs", "N", "Threads for files and keys (default: one for each core)",
+             [this](auto& text) {
+               check_.jobs = static_cast<unsigned>(parse_count(text, 1, 4096));
+             }},
+            {"--linearization", "", "Give a legal order for each pass",
+             [this](auto&) { check_.linearization = true; }},
+        });
     output_.declare(options);
   }
 
@@ -68,7 +78,9 @@ class Check final : public Command {
     Report report = check_history(history, model_of(*history), each);
     const Value finding = history->meta["finding"]["kind"];
     if (report.verdict == Verdict::linearizable && !finding.is_null()) {
-      report.warnings.push_back(fmt::format("this run ended in a failure that its history cannot show ({}); 'replay' reports it.", brief(finding)));
+      report.warnings.push_back(fmt::format(
+          "this run ended in a failure that its history cannot show ({}); 'replay' reports it.",
+          brief(finding)));
     }
     return report;
   }

@@ -1,4 +1,5 @@
-// A command describes its options as data. Only parser.cpp includes CLI11, which is slow to compile.
+// A command describes its options as data. Only parser.cpp includes CLI11, which is slow to
+// compile.
 #pragma once
 
 #include <functional>

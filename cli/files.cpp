@@ -16,7 +16,8 @@ namespace fs = std::filesystem;
 
 void add_param(ReadOptions& read, const std::string& text) {
   const std::size_t equals = text.find('=');
-  if (equals == std::string::npos || equals == 0) throw Error(fmt::format("'{}' is not KEY=JSON", text));
+  if (equals == std::string::npos || equals == 0)
+    throw Error(fmt::format("'{}' is not KEY=JSON", text));
   const std::string json = text.substr(equals + 1);
   Value value;
   try {
@@ -30,7 +31,8 @@ void add_param(ReadOptions& read, const std::string& text) {
 }
 
 void collect(const fs::path& folder, std::vector<std::string>& found) {
-  static const std::vector<std::string> extensions = {".json", ".jsonl", ".ndjson", ".edn", ".log", ".txt"};
+  static const std::vector<std::string> extensions = {".json", ".jsonl", ".ndjson",
+                                                      ".edn",  ".log",   ".txt"};
   std::error_code error;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
     if (entry.path().filename().string().starts_with('.')) continue;
@@ -50,14 +52,18 @@ void declare_read_options(Options& options, ReadOptions& read) {
   for (const ModelType& type : model_types()) models.push_back(type.name);
   std::vector<std::string> names{"auto"};
   for (const Format& format : formats()) names.push_back(format.name);
-  options.insert(options.end(), {
-      {"--model", "NAME", listed(models, "or"), [&read](auto& text) { read.model = make_model(text, {})->name(); }},
-      {"--param", "KEY=JSON", "A parameter of the model, such as capacity=4", [&read](auto& text) { add_param(read, text); }, false, true},
-      {"--format", "NAME", listed(names, "or"), [&read, names](auto& text) {
-         const std::size_t choice = parse_choice(text, names);
-         read.format = choice == 0 ? "" : names[choice];
-       }},
-  });
+  options.insert(options.end(),
+                 {
+                     {"--model", "NAME", listed(models, "or"),
+                      [&read](auto& text) { read.model = make_model(text, {})->name(); }},
+                     {"--param", "KEY=JSON", "A parameter of the model, such as capacity=4",
+                      [&read](auto& text) { add_param(read, text); }, false, true},
+                     {"--format", "NAME", listed(names, "or"),
+                      [&read, names](auto& text) {
+                        const std::size_t choice = parse_choice(text, names);
+                        read.format = choice == 0 ? "" : names[choice];
+                      }},
+                 });
 }
 
 std::vector<std::string> expand_folders(const std::vector<std::string>& paths) {

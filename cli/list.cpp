@@ -15,7 +15,8 @@ class List final : public Command {
     name = "list";
     summary = "Show the subjects: model, progress guarantee and, for a buggy one, its fault";
     examples = {"list", "list 'buggy/*' --json"};
-    options = {{"SUBJECT", "", "Names or globs; all by default", [this](auto& text) { patterns_.push_back(text); }, false, true},
+    options = {{"SUBJECT", "", "Names or globs; all by default",
+                [this](auto& text) { patterns_.push_back(text); }, false, true},
                {"--json", "", "Print one JSON object a line", [this](auto&) { json_ = true; }}};
   }
 
@@ -35,11 +36,14 @@ class List final : public Command {
       const bool buggy = !s->fault.empty();
       if (json_) {
         print(fmt::format("{{\"subject\":{},\"model\":{},\"buggy\":{},\"progress\":{}{}}}\n",
-                          json_quoted(s->name), json_quoted(s->model_name), buggy, json_quoted(s->progress_text()),
+                          json_quoted(s->name), json_quoted(s->model_name), buggy,
+                          json_quoted(s->progress_text()),
                           buggy ? ",\"fault\":" + json_quoted(s->fault) : ""));
       } else {
-        print(printable(fmt::format("{:{}}  {:{}}  {:{}}{}", s->name, name_width, s->model_name, model_width,
-                                    s->progress_text(), buggy ? 9 : 1, buggy ? "  " + s->fault : "")) + "\n");
+        print(printable(fmt::format("{:{}}  {:{}}  {:{}}{}", s->name, name_width, s->model_name,
+                                    model_width, s->progress_text(), buggy ? 9 : 1,
+                                    buggy ? "  " + s->fault : "")) +
+              "\n");
       }
     }
     return kExitPass;

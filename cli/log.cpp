@@ -28,8 +28,12 @@ void log(spdlog::level::level_enum level, std::string_view message) {
 
 }  // namespace
 
-bool is_terminal(std::FILE* stream) { return isatty(fileno(stream)) != 0 && environment("TERM") != "dumb"; }
-bool wants_colour(std::FILE* stream) { return is_terminal(stream) && environment("NO_COLOR").empty(); }
+bool is_terminal(std::FILE* stream) {
+  return isatty(fileno(stream)) != 0 && environment("TERM") != "dumb";
+}
+bool wants_colour(std::FILE* stream) {
+  return is_terminal(stream) && environment("NO_COLOR").empty();
+}
 
 void log_error(std::string_view message) { log(spdlog::level::err, message); }
 void log_warning(std::string_view message) { log(spdlog::level::warn, message); }

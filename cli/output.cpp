@@ -20,7 +20,8 @@ void print(std::string_view text) {
 }
 
 void Output::declare(Options& options) {
-  options.push_back({"--json", "", "Print one JSON object a line, and nothing else", [this](auto&) { json_ = true; }});
+  options.push_back({"--json", "", "Print one JSON object a line, and nothing else",
+                     [this](auto&) { json_ = true; }});
 }
 
 void Output::progress(const std::string& line) {
@@ -45,9 +46,9 @@ void Output::add(const Report& report) {
 
 int Output::finish() {
   if (!json_ && std::accumulate(totals_.begin(), totals_.end(), std::size_t{0}) > 1) {
-    print(fmt::format("\nIn all: {} linearizable, {}, {} undecided, {}\n", total(Verdict::linearizable),
-                      counted(total(Verdict::violation), "violation"), total(Verdict::unknown),
-                      counted(total(Verdict::error), "error")));
+    print(fmt::format("\nIn all: {} linearizable, {}, {} undecided, {}\n",
+                      total(Verdict::linearizable), counted(total(Verdict::violation), "violation"),
+                      total(Verdict::unknown), counted(total(Verdict::error), "error")));
     if (!commands_.empty()) print("Check the failures again with:\n");
     for (const std::string& command : commands_) print("  " + printable(command) + "\n");
   }

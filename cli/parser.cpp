@@ -28,7 +28,8 @@ void declare(CLI::App& app, const Option& option) {
   };
   const bool positional = !option.name.starts_with('-');
   if (option.placeholder.empty() && !positional) {
-    app.add_flag_callback(option.name, [take] { take(""); }, option.help);
+    app.add_flag_callback(
+        option.name, [take] { take(""); }, option.help);
     return;
   }
   const auto take_all = [take](const CLI::results_t& texts) {
@@ -37,18 +38,21 @@ void declare(CLI::App& app, const Option& option) {
   };
   CLI::Option* added = app.add_option(option.name, take_all, option.help);
   added->type_name(option.placeholder)->required(option.required);
-  added->multi_option_policy(option.repeatable ? CLI::MultiOptionPolicy::TakeAll : CLI::MultiOptionPolicy::TakeLast);
+  added->multi_option_policy(option.repeatable ? CLI::MultiOptionPolicy::TakeAll
+                                               : CLI::MultiOptionPolicy::TakeLast);
   if (positional && option.repeatable) added->expected(1, -1)->allow_extra_args();
 }
 
 std::string example_text(const std::string& program, const std::vector<std::string>& examples) {
   std::string text = "Examples:";
-  for (const std::string& example : examples) text.append("\n  ").append(program).append(" ").append(example);
+  for (const std::string& example : examples)
+    text.append("\n  ").append(program).append(" ").append(example);
   return text;
 }
 
 /// A suggestion for the first word that is neither a command nor an option of the command.
-std::string hint(const std::vector<std::unique_ptr<Command>>& commands, std::span<const char* const> words) {
+std::string hint(const std::vector<std::unique_ptr<Command>>& commands,
+                 std::span<const char* const> words) {
   if (words.empty()) return {};
   std::vector<std::string> known;
   const auto command = std::ranges::find(commands, words[0], &Command::name);
@@ -59,7 +63,8 @@ std::string hint(const std::vector<std::unique_ptr<Command>>& commands, std::spa
   for (const Option& option : (*command)->options) known.push_back(option.name);
   for (const std::string_view word : words) {
     const std::string_view name = word.substr(0, word.find('='));
-    if (name.starts_with("--") && std::ranges::count(known, name) == 0) return suggestion(name, known);
+    if (name.starts_with("--") && std::ranges::count(known, name) == 0)
+      return suggestion(name, known);
   }
   return {};
 }
@@ -81,7 +86,8 @@ int run_command_line(int argc, const char* const* argv) {
     commands.push_back(make());
   }
 
-  CLI::App app("Tests concurrent structures for linearizability, and checks saved histories.", program);
+  CLI::App app("Tests concurrent structures for linearizability, and checks saved histories.",
+               program);
   app.set_version_flag("--version", "linpoint " LINPOINT_VERSION);
   app.require_subcommand(1);
   std::vector<std::string> first_examples;
@@ -102,7 +108,8 @@ int run_command_line(int argc, const char* const* argv) {
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() == 0) return app.exit(error);
     if (argc == 1) std::fputs(app.help().c_str(), stderr);
-    const std::string guess = hint(commands, std::span(argv, static_cast<std::size_t>(argc)).subspan(1));
+    const std::string guess =
+        hint(commands, std::span(argv, static_cast<std::size_t>(argc)).subspan(1));
     log_error(error.what() + (guess.empty() ? "; see --help" : guess));
   } catch (const std::exception& error) {
     log_error(error.what());

@@ -12,7 +12,8 @@ class Replay final : public Command {
     name = "replay";
     summary = "Check a saved failure again";
     examples = {"replay linpoint-failures/buggy-stack-aba-seed1.json"};
-    options = {{"FILE", "", "Saved failures, or folders of them", [this](auto& text) { paths_.push_back(text); }, true, true}};
+    options = {{"FILE", "", "Saved failures, or folders of them",
+                [this](auto& text) { paths_.push_back(text); }, true, true}};
     declare_read_options(options, read_);
     output_.declare(options);
   }

@@ -10,7 +10,8 @@ class Stress final : public SubjectCommand {
   Stress() : SubjectCommand("round") {
     name = "stress";
     summary = "Run subjects on real threads, and check what they did";
-    examples = {"stress buggy/stack-aba", "stress 'queue/*' 'set/*' --time 500ms", "stress set/lazy --threads 64 --seed 7 --json"};
+    examples = {"stress buggy/stack-aba", "stress 'queue/*' 'set/*' --time 500ms",
+                "stress set/lazy --threads 64 --seed 7 --json"};
   }
 
  private:

@@ -40,7 +40,8 @@ std::size_t parse_size(const std::string& text) {
   if (unit.size() > 1 || power == std::string_view::npos) {
     throw Error(fmt::format("'{}' is not a positive size, such as 500M or 2G", text));
   }
-  return static_cast<std::size_t>(std::clamp(std::ldexp(number, 10 * static_cast<int>(power)), 1.0, 1e18));
+  return static_cast<std::size_t>(
+      std::clamp(std::ldexp(number, 10 * static_cast<int>(power)), 1.0, 1e18));
 }
 
 std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uint64_t most) {
@@ -54,7 +55,8 @@ std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uin
 
 std::size_t parse_choice(const std::string& text, const std::vector<std::string>& choices) {
   const auto found = std::ranges::find(choices, lowercase(text));
-  if (found == choices.end()) throw Error(fmt::format("'{}' is not {}", text, listed(choices, "or")));
+  if (found == choices.end())
+    throw Error(fmt::format("'{}' is not {}", text, listed(choices, "or")));
   return static_cast<std::size_t>(found - choices.begin());
 }
 

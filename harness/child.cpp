@@ -117,7 +117,8 @@ void end_child(Ending::How how, const std::string& text) {
 std::string describe_exception() {
   const std::type_info* type = abi::__cxa_current_exception_type();
   const std::unique_ptr<char, void (*)(void*)> name(
-      type != nullptr ? abi::__cxa_demangle(type->name(), nullptr, nullptr, nullptr) : nullptr, std::free);
+      type != nullptr ? abi::__cxa_demangle(type->name(), nullptr, nullptr, nullptr) : nullptr,
+      std::free);
   std::string text = fmt::format("threw {}", name ? name.get() : "an exception");
   try {
     throw;
@@ -152,11 +153,13 @@ Ending run_in_child(const std::function<std::string()>& work, const Journal& jou
     const double gap = now() - last;
     if (gap < 0.8e-3 * kTickMilliseconds) continue;
     last += gap;
-    // A long gap means that this process was stopped or starved too, which is not the subject's fault.
+    // A long gap means that this process was stopped or starved too, which is not the subject's
+    // fault.
     silence += std::min(gap, 2e-3 * kTickMilliseconds);
     const std::uint64_t latest = journal.pulse();
     if (std::exchange(pulse, latest) != latest || journal.tally().checking) silence = 0;
-    if (silence > hang_seconds) return {Ending::hung, fmt::format("made no progress for {:g} s", hang_seconds)};
+    if (silence > hang_seconds)
+      return {Ending::hung, fmt::format("made no progress for {:g} s", hang_seconds)};
     if (tick) tick();
   }
   return child.ending();

@@ -11,7 +11,8 @@ namespace linpoint::detail {
 struct Ending {
   enum How { finished, refused, crashed, hung, interrupted };
   How how = finished;
-  /// What the child returned; the `Error` that it met; or what became of it, as "was killed by ...".
+  /// What the child returned; the `Error` that it met; or what became of it, as "was killed by
+  /// ...".
   std::string text;
 };
 
@@ -23,8 +24,9 @@ std::string describe_exception();
 /// "was killed by SIGSEGV (Segmentation fault)"
 std::string describe_signal(int number);
 
-/// Calls `work` in a child, and `tick` a few times a second here. The child is killed if the journal
-/// shows no operation returning for `hang_seconds`, on an interrupt, or when this process ends.
+/// Calls `work` in a child, and `tick` a few times a second here. The child is killed if the
+/// journal shows no operation returning for `hang_seconds`, on an interrupt, or when this process
+/// ends.
 Ending run_in_child(const std::function<std::string()>& work, const Journal& journal,
                     double hang_seconds, const std::function<void()>& tick);
 

@@ -21,11 +21,13 @@ const char* progress_name(Progress progress) {
 
 void validate(const Definition& subject, const Model& model) {
   if (subject.create.run == nullptr) {
-    throw Error("the structure has no default constructor; add construct(args...) or factory(make)");
+    throw Error(
+        "the structure has no default constructor; add construct(args...) or factory(make)");
   }
   if (subject.methods.empty()) throw Error("no operation is mapped");
   if (subject.least_threads < 1 || subject.least_threads > subject.most_threads ||
-      subject.most_threads > kMostThreads || subject.most_producers < 0 || subject.most_consumers < 0) {
+      subject.most_threads > kMostThreads || subject.most_producers < 0 ||
+      subject.most_consumers < 0) {
     throw Error(fmt::format("thread limits must be in order, and from 1 to {}", kMostThreads));
   }
   const std::vector<Signature> signatures = model.signatures();
@@ -34,7 +36,8 @@ void validate(const Definition& subject, const Model& model) {
   for (const Signature& signature : signatures) names.emplace_back(signature.name);
   for (const Method& method : subject.methods) {
     if (std::ranges::count(names, method.name) == 0) {
-      throw Error(fmt::format("the {} model has no operation {}(), only {}", model.name(), method.name, listed(names)));
+      throw Error(fmt::format("the {} model has no operation {}(), only {}", model.name(),
+                              method.name, listed(names)));
     }
   }
   for (const auto& [name, claim] : subject.claims) {
@@ -101,16 +104,20 @@ std::vector<const Definition*> find_subjects(const std::string& pattern) {
   std::vector<std::string> names;
   for (const Definition* subject : sorted_subjects()) {
     names.push_back(subject->name);
-    if (subject->name != pattern && fnmatch(pattern.c_str(), subject->name.c_str(), 0) != 0) continue;
+    if (subject->name != pattern && fnmatch(pattern.c_str(), subject->name.c_str(), 0) != 0)
+      continue;
     if (!found.empty() && found.back()->name == subject->name) {
       throw Error(fmt::format("two subjects are named '{}'; rename one", subject->name));
     }
     found.push_back(subject);
   }
   if (!found.empty()) return found;
-  const bool family = std::ranges::any_of(names, [&](const std::string& n) { return n.starts_with(pattern + "/"); });
-  const std::string hint = family ? fmt::format("; did you mean '{}/*'?", pattern) : suggestion(pattern, names);
-  throw Error(fmt::format("there is no subject '{}'{}", pattern, hint.empty() ? "; 'list' shows them all" : hint));
+  const bool family = std::ranges::any_of(
+      names, [&](const std::string& n) { return n.starts_with(pattern + "/"); });
+  const std::string hint =
+      family ? fmt::format("; did you mean '{}/*'?", pattern) : suggestion(pattern, names);
+  throw Error(fmt::format("there is no subject '{}'{}", pattern,
+                          hint.empty() ? "; 'list' shows them all" : hint));
 }
 
 void* callable_storage(std::size_t size, std::size_t alignment) {

@@ -31,7 +31,8 @@ std::string where_it_stopped(const HistoryData& history) {
   std::vector<std::string> calls;
   const Indices pending = pending_ids(history);
   for (const Index id : std::span(pending).first(std::min<std::size_t>(pending.size(), 4))) {
-    calls.push_back(fmt::format("#{} {} on {}", id, history.call_text(id), history.thread_text(id)));
+    calls.push_back(
+        fmt::format("#{} {} on {}", id, history.call_text(id), history.thread_text(id)));
   }
   if (pending.size() > 4) calls.push_back(fmt::format("{} more", pending.size() - 4));
   if (calls.empty()) return "No operation was open: it happened in set-up or tear-down.";
@@ -46,7 +47,9 @@ RunOptions settled(RunOptions options) {
   }
   const std::int64_t threads = options.threads != 0 ? options.threads : 64;
   if (options.ops < 0 || threads * options.ops > kMostRoundOperations) {
-    throw Error(fmt::format("ops must be from 1 to {} at {} threads", grouped(static_cast<std::uint64_t>(kMostRoundOperations / threads)), threads));
+    throw Error(fmt::format("ops must be from 1 to {} at {} threads",
+                            grouped(static_cast<std::uint64_t>(kMostRoundOperations / threads)),
+                            threads));
   }
   if (!options.seed) options.seed = std::random_device()() % 1'000'000;
   return options;
@@ -54,32 +57,39 @@ RunOptions settled(RunOptions options) {
 
 Value finding_value(const Explanation& told) {
   const std::vector<Value> reasons(told.reasons.begin(), told.reasons.end());
-  return make_object({{"kind", told.kind}, {"headline", told.headline}, {"reasons", Value::array(reasons)}});
+  return make_object(
+      {{"kind", told.kind}, {"headline", told.headline}, {"reasons", Value::array(reasons)}});
 }
 
-std::shared_ptr<HistoryData> last_round(const Definition& subject, const Journal& journal, const Ending& ending) {
+std::shared_ptr<HistoryData> last_round(const Definition& subject, const Journal& journal,
+                                        const Ending& ending) {
   auto history = std::make_shared<HistoryData>();
   journal.prepare(subject, *history);
   journal.read(subject, *history);
   std::ranges::stable_sort(history->ops, {}, &Op::invoke);
   history->meta = make_object({{"subject", subject.name}});
   if (ending.how == Ending::finished) return history;
-  const Explanation told{ending.how == Ending::hung ? "hang" : "crash", "the subject " + ending.text, {where_it_stopped(*history)}};
+  const Explanation told{ending.how == Ending::hung ? "hang" : "crash",
+                         "the subject " + ending.text,
+                         {where_it_stopped(*history)}};
   history->meta = with_member(history->meta, "finding", finding_value(told));
   return history;
 }
 
-Report judge(const std::shared_ptr<const HistoryData>& history, std::shared_ptr<const Model> model) {
+Report judge(const std::shared_ptr<const HistoryData>& history,
+             std::shared_ptr<const Model> model) {
   Report report = check_history(history, std::move(model), {});
   const Value finding = history->meta["finding"];
   if (text_of(finding["kind"]).empty()) return report;
   if (report.verdict == Verdict::violation) {
-    report.explanation.reasons.push_back(fmt::format("Afterwards {}.", text_of(finding["headline"])));
+    report.explanation.reasons.push_back(
+        fmt::format("Afterwards {}.", text_of(finding["headline"])));
     return report;
   }
   report.verdict = Verdict::violation;
   report.explanation = {text_of(finding["kind"]), text_of(finding["headline"]), {}};
-  for (const Value reason : finding["reasons"].items()) report.explanation.reasons.push_back(text_of(reason));
+  for (const Value reason : finding["reasons"].items())
+    report.explanation.reasons.push_back(text_of(reason));
   report.witness.ids = pending_ids(*history);
   return report;
 }
@@ -87,17 +97,21 @@ Report judge(const std::shared_ptr<const HistoryData>& history, std::shared_ptr<
 Report clean_run(const Tally& tally, const Ending& ending) {
   Report report;
   if (ending.how == Ending::interrupted) {
-    report.explanation.headline = tally.rounds == 0 ? "interrupted before it ran" : "interrupted, with no violation so far";
+    report.explanation.headline =
+        tally.rounds == 0 ? "interrupted before it ran" : "interrupted, with no violation so far";
   } else if (tally.undecided != 0) {
-    report.explanation = {"", fmt::format("no violation, but {} could not be decided", counted(tally.undecided, "round")),
-                          {"Fewer --threads or --ops make each round easier to check."}};
+    report.explanation = {
+        "",
+        fmt::format("no violation, but {} could not be decided", counted(tally.undecided, "round")),
+        {"Fewer --threads or --ops make each round easier to check."}};
   } else {
     report.verdict = Verdict::linearizable;
   }
   return report;
 }
 
-void describe_run(Report& report, const Definition& subject, const RunOptions& options, const Tally& tally) {
+void describe_run(Report& report, const Definition& subject, const RunOptions& options,
+                  const Tally& tally) {
   report.name = subject.name;
   report.is_subject = true;
   report.seed = options.seed;
@@ -105,20 +119,24 @@ void describe_run(Report& report, const Definition& subject, const RunOptions& o
   report.operations = std::max<std::uint64_t>(report.operations, tally.operations);
   report.overlapping = tally.overlapping;
   if (options.threads != 0 && subject.allowed_threads(options.threads) != options.threads) {
-    report.warnings.push_back(fmt::format("this subject cannot have {}, so it had {}.", counted(static_cast<std::uint64_t>(options.threads), "thread"),
-                                          subject.allowed_threads(options.threads)));
+    report.warnings.push_back(
+        fmt::format("this subject cannot have {}, so it had {}.",
+                    counted(static_cast<std::uint64_t>(options.threads), "thread"),
+                    subject.allowed_threads(options.threads)));
   }
 }
 
 void save_failure(Report& report, const RunOptions& options) {
   if (options.save.empty()) return;
   std::string stem = fmt::format("{}-seed{}", report.name.substr(0, 150), *options.seed);
-  std::ranges::replace_if(stem, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; }, '-');
+  std::ranges::replace_if(
+      stem, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; }, '-');
   HistoryData history = *report.history;
   history.meta = with_member(history.meta, "seed", *options.seed);
   const auto save_in = [&](const std::string& folder) {
     try {
-      report.saved = write_new_file(folder, stem, [&](const Sink& sink) { write_history(history, sink); });
+      report.saved =
+          write_new_file(folder, stem, [&](const Sink& sink) { write_history(history, sink); });
     } catch (const Error& error) {
       report.warnings.emplace_back(error.what());
     }
@@ -127,7 +145,8 @@ void save_failure(Report& report, const RunOptions& options) {
   // A failure may be rare, so do not lose it to a folder that cannot be written.
   const char* const scratch = std::getenv("TMPDIR");
   if (!save_in(options.save) && !save_in(scratch != nullptr ? scratch : "/tmp")) return;
-  report.command = fmt::format("{} replay {}", shell_quoted(program_invocation_name), shell_quoted(report.saved));
+  report.command = fmt::format("{} replay {}", shell_quoted(program_invocation_name),
+                               shell_quoted(report.saved));
 }
 
 }  // namespace linpoint::detail

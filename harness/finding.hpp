@@ -21,7 +21,8 @@ RunOptions settled(RunOptions options);
 Value finding_value(const Explanation& told);
 
 /// The journal's round, with a finding if the child crashed or hung in it.
-std::shared_ptr<HistoryData> last_round(const Definition& subject, const Journal& journal, const Ending& ending);
+std::shared_ptr<HistoryData> last_round(const Definition& subject, const Journal& journal,
+                                        const Ending& ending);
 
 /// Checks a run's history. If it is legal, the finding in its meta is the failure.
 Report judge(const std::shared_ptr<const HistoryData>& history, std::shared_ptr<const Model> model);
@@ -30,7 +31,8 @@ Report judge(const std::shared_ptr<const HistoryData>& history, std::shared_ptr<
 Report clean_run(const Tally& tally, const Ending& ending);
 
 /// Fills in what every run reports.
-void describe_run(Report& report, const Definition& subject, const RunOptions& options, const Tally& tally);
+void describe_run(Report& report, const Definition& subject, const RunOptions& options,
+                  const Tally& tally);
 
 /// Saves the report's history under a new name, and adds the command that checks it again.
 void save_failure(Report& report, const RunOptions& options);

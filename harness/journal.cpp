@@ -70,11 +70,14 @@ Value result_of(const Record& record, const TextArea& text) {
 Journal::Journal(int threads, std::size_t operations)
     : most_threads_(threads),
       capacity_(2 * (operations + kPrefillRoom + static_cast<std::size_t>(threads))),
-      bytes_(kHeaderBytes + sizeof(TextArea) * static_cast<std::size_t>(threads) + sizeof(Record) * capacity_) {
+      bytes_(kHeaderBytes + sizeof(TextArea) * static_cast<std::size_t>(threads) +
+             sizeof(Record) * capacity_) {
   static_assert(sizeof(Header) <= kHeaderBytes);
-  void* memory = mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  void* memory = mmap(nullptr, bytes_, PROT_READ | PROT_WRITE,
+                      MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (memory == MAP_FAILED) {
-    throw Error(fmt::format("cannot map {} MiB for recording: {}", bytes_ >> 20, std::strerror(errno)));
+    throw Error(
+        fmt::format("cannot map {} MiB for recording: {}", bytes_ >> 20, std::strerror(errno)));
   }
   header_ = new (memory) Header{};
   texts_ = reinterpret_cast<TextArea*>(static_cast<char*>(memory) + kHeaderBytes);
@@ -88,16 +91,24 @@ void Journal::lay_out(const Scenario& scenario) {
   std::uint32_t next = 0;
   std::size_t lanes = 0;
   const auto add_lane = [&](const Steps& steps, int thread) {
-    if (steps.size() > capacity_ - next || thread >= most_threads_) throw Error("the scenario is too large");
+    if (steps.size() > capacity_ - next || thread >= most_threads_)
+      throw Error("the scenario is too large");
     for (const Step& step : steps) {
-      records_[next++] = {step.args, Record::kUnset, Record::kUnset, 0, 0, step.method,
-                          static_cast<std::uint16_t>(thread), Record::Kind::nothing};
+      records_[next++] = {step.args,
+                          Record::kUnset,
+                          Record::kUnset,
+                          0,
+                          0,
+                          step.method,
+                          static_cast<std::uint16_t>(thread),
+                          Record::Kind::nothing};
     }
     header_->starts[++lanes] = next;
     if (texts_[thread].used != 0) texts_[thread].used = 0;
   };
   add_lane(scenario.prefill, 0);
-  for (int t = 0; t < header_->threads; ++t) add_lane(scenario.threads[static_cast<std::size_t>(t)], t);
+  for (int t = 0; t < header_->threads; ++t)
+    add_lane(scenario.threads[static_cast<std::size_t>(t)], t);
   add_lane(scenario.closing, scenario.closer);
 }
 
@@ -108,7 +119,8 @@ std::span<const Record> Journal::records() const {
 }
 
 std::uint64_t Journal::pulse() const {
-  const auto returned = std::ranges::count_if(records(), [](const Record& r) { return r.response != Record::kUnset; });
+  const auto returned = std::ranges::count_if(
+      records(), [](const Record& r) { return r.response != Record::kUnset; });
   return combine(tally().rounds, static_cast<std::uint64_t>(returned));
 }
 

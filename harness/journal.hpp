@@ -90,7 +90,8 @@ class Journal {
 };
 
 /// Calls the subject for one record, and leaves the stamps to the caller.
-inline void perform(const Definition& subject, void* object, void* handle, Record& record, TextArea& text) {
+inline void perform(const Definition& subject, void* object, void* handle, Record& record,
+                    TextArea& text) {
   const Invoke& invoke = subject.methods[record.method].invoke;
   Reply reply(record, text);
   invoke.run(invoke.callable, object, handle, record.args.data(), reply);

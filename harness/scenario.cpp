@@ -17,7 +17,8 @@ bool consumes(Role role) { return role == Role::take || role == Role::look; }
 
 class Generator {
  public:
-  Generator(const Definition& subject, int ops, Random& random) : subject_(subject), random_(random) {
+  Generator(const Definition& subject, int ops, Random& random)
+      : subject_(subject), random_(random) {
     keys_ = random.between(1, ops <= 8 ? 4 : 12);
     values_ = random.between(2, 5);
     const bool even = random.percent(40);
@@ -52,13 +53,15 @@ class Generator {
     };
     collect(scenario.prefill);
     for (Steps& steps : scenario.threads) collect(steps);
-    for (std::size_t i = values.size(); i > 1; --i) std::swap(*values[i - 1], *values[random_.below(i)]);
+    for (std::size_t i = values.size(); i > 1; --i)
+      std::swap(*values[i - 1], *values[random_.below(i)]);
   }
 
  private:
   void fill_pairs(Steps& steps, int size, std::uint32_t lock) const {
     const auto unlock = first_with(subject_, Role::unlock);
-    while (unlock && std::ssize(steps) < size) steps.insert(steps.end(), {{{}, lock}, {{}, *unlock}});
+    while (unlock && std::ssize(steps) < size)
+      steps.insert(steps.end(), {{{}, lock}, {{}, *unlock}});
   }
 
   std::optional<std::uint32_t> pick(Side side) {
@@ -105,7 +108,8 @@ class Generator {
 };
 
 int producer_count(const Definition& subject, int threads, Random& random) {
-  const int most = std::min(threads - 1, subject.most_producers != 0 ? subject.most_producers : threads);
+  const int most =
+      std::min(threads - 1, subject.most_producers != 0 ? subject.most_producers : threads);
   const int least = subject.most_consumers != 0 ? std::max(1, threads - subject.most_consumers) : 1;
   return least >= most ? least : random.between(least, most);
 }
@@ -125,7 +129,8 @@ void look_everywhere(const Definition& subject, std::uint32_t method, Scenario& 
   for_each_step(scenario, [&](const Step& step) {
     const std::vector<Domain>& own = subject.methods[step.method].domains;
     const std::int64_t key = step.args[0];
-    const bool usable = !own.empty() && own[0].kind == domains[0].kind && key >= domains[0].low && key <= domains[0].high;
+    const bool usable = !own.empty() && own[0].kind == domains[0].kind && key >= domains[0].low &&
+                        key <= domains[0].high;
     if (usable && keys.size() < 32 && std::ranges::count(keys, key) == 0) keys.push_back(key);
   });
   std::ranges::sort(keys);
@@ -145,13 +150,16 @@ void generate(const Definition& subject, int threads, int ops, Random& random, S
   // Most bugs live near empty or near full.
   int depth = random.between(0, random.percent(85) ? 3 : std::clamp(2 * ops, 4, 40));
   const std::int64_t capacity = int_of(subject.params["capacity"]).value_or(kNever);
-  if (capacity <= 256 && random.percent(25)) depth = std::max(0, static_cast<int>(capacity) - depth % 3);
+  if (capacity <= 256 && random.percent(25))
+    depth = std::max(0, static_cast<int>(capacity) - depth % 3);
   generator.fill(scenario.prefill, depth, Side::producer);
 
   const int producers = subject.has_sides() ? producer_count(subject, threads, random) : 0;
   scenario.threads.resize(static_cast<std::size_t>(threads));
   for (int t = 0; t < threads; ++t) {
-    const Side side = !subject.has_sides() ? Side::both : t < producers ? Side::producer : Side::consumer;
+    const Side side = !subject.has_sides() ? Side::both
+                      : t < producers      ? Side::producer
+                                           : Side::consumer;
     generator.fill(scenario.threads[static_cast<std::size_t>(t)], ops, side);
   }
   if (subject.model_name == "priority-queue") generator.shuffle_values(scenario);

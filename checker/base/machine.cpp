@@ -35,9 +35,9 @@ std::size_t measure_memory() {
     if (!unified && line.find(":memory:") == std::string::npos) continue;
     for (std::filesystem::path group = line.substr(line.rfind(':') + 1);;
          group = group.parent_path()) {
-      lower_to_number_in(unified ? "/sys/fs/cgroup" + group.string() + "/memory.max"
-                                 : "/sys/fs/cgroup/memory" + group.string() +
-                                       "/memory.limit_in_bytes",
+      lower_to_number_in(unified
+                             ? "/sys/fs/cgroup" + group.string() + "/memory.max"
+                             : "/sys/fs/cgroup/memory" + group.string() + "/memory.limit_in_bytes",
                          bytes);
       if (!group.has_relative_path()) break;
     }

@@ -29,4 +29,11 @@ void radix_sort(BigVector<Keyed>& entries) {
   }
 }
 
+Indices sorted_items(BigVector<Keyed> entries) {
+  radix_sort(entries);
+  Indices items(entries.size());
+  for (std::size_t i = 0; i < items.size(); ++i) items[i] = entries[i].item;
+  return items;
+}
+
 }  // namespace linpoint::detail

@@ -15,14 +15,16 @@ inline Indices iota(Index size) {
   return all;
 }
 
-/// `items` in the order of `key(item)`, which is at most `largest`.
+/// `items` in the order of `key(item)`, which is at most `largest`. `ends`, if given, gets for each
+/// key the number of items with that key or a lower one.
 template <class Key>
-Indices counting_sort(const Indices& items, Index largest, Key key) {
+Indices counting_sort(const Indices& items, Index largest, Key key, Indices* ends = nullptr) {
   Indices start(std::size_t{largest} + 2, 0);
   for (const Index item : items) ++start[key(item) + 1];
   std::partial_sum(start.begin(), start.end(), start.begin());
   Indices sorted(items.size());
   for (const Index item : items) sorted[start[key(item)]++] = item;
+  if (ends != nullptr) *ends = std::move(start);
   return sorted;
 }
 
@@ -33,5 +35,6 @@ struct [[gnu::packed]] Keyed {
 
 /// Sorts by key, with a pass for every 11 bits in which the keys differ.
 void radix_sort(BigVector<Keyed>& entries);
+Indices sorted_items(BigVector<Keyed> entries);
 
 }  // namespace linpoint::detail

@@ -63,20 +63,25 @@ class Story {
     const Indices adds = with(Effect::add, seen);
     const Indices takes = with(Effect::take, seen);
     if (adds.empty()) {
-      return {{"phantom", fmt::format("{} came out of the {}, but had not gone in", v, noun_),
-               {fmt::format("{} returned a value that no operation had added.", say_.op(culprit_))}}};
+      return {
+          {"phantom",
+           fmt::format("{} came out of the {}, but had not gone in", v, noun_),
+           {fmt::format("{} returned a value that no operation had added.", say_.op(culprit_))}}};
     }
     if (takes.size() > adds.size()) {
-      return {{"duplicated", fmt::format("{} came out of the {} more often than it went in", v, noun_),
+      return {{"duplicated",
+               fmt::format("{} came out of the {} more often than it went in", v, noun_),
                {fmt::format("It was added by {}.", list(adds)),
                 fmt::format("It was removed by {}.", list(takes))}}};
     }
     if (history_.precedes(culprit_, adds[0])) {
-      return {{"phantom", fmt::format("{} came out of the {} before it went in", v, noun_),
+      return {{"phantom",
+               fmt::format("{} came out of the {} before it went in", v, noun_),
                {say_.must_come_first(culprit_, adds[0])}}};
     }
     if (adds.size() == 1 && takes.size() == 1 && history_.precedes(takes[0], culprit_)) {
-      return {{"stale-read", fmt::format("{} was seen after it had left the {}", v, noun_),
+      return {{"stale-read",
+               fmt::format("{} was seen after it had left the {}", v, noun_),
                {say_.must_come_first(takes[0], culprit_)}}};
     }
     return std::nullopt;
@@ -94,14 +99,17 @@ class Story {
     const std::string conclusion = fmt::format("So the {} cannot have been empty.", noun_);
     const std::string headline = fmt::format("the {} was reported empty while it was not", noun_);
     if (adds.size() > 1) {
-      return {"false-empty", headline,
-              {fmt::format("At every moment of {}, a value from {} had gone in and not yet come out.",
-                           say_.op(empty), list(adds))}};
+      return {
+          "false-empty",
+          headline,
+          {fmt::format("At every moment of {}, a value from {} had gone in and not yet come out.",
+                       say_.op(empty), list(adds))}};
     }
     std::vector<std::string> reasons{say_.must_come_first(adds[0], empty),
                                      still_there(adds[0], empty) + " " + conclusion};
     if (take_of(value(adds[0])) != kNone) return {"false-empty", headline, reasons};
-    return {"lost", fmt::format("{} went into the {} and never came out", brief(value(adds[0])), noun_),
+    return {"lost",
+            fmt::format("{} went into the {} and never came out", brief(value(adds[0])), noun_),
             reasons};
   }
 
@@ -118,27 +126,32 @@ class Story {
     std::vector<std::string> reasons;
     if (model_.discipline == Discipline::fifo) {
       reasons = {say_.must_come_first(other, own[0]),
-                 fmt::format("So {} was ahead of {}, yet {} passed it.", skipped, early, say_.op(culprit_))};
+                 fmt::format("So {} was ahead of {}, yet {} passed it.", skipped, early,
+                             say_.op(culprit_))};
     } else if (model_.discipline == Discipline::lifo) {
-      reasons = {say_.must_come_first(own[0], other),
-                 fmt::format("So {} lay on top of {} during {}.", skipped, early, say_.op(culprit_))};
+      reasons = {
+          say_.must_come_first(own[0], other),
+          fmt::format("So {} lay on top of {} during {}.", skipped, early, say_.op(culprit_))};
     } else {
       reasons = {say_.must_come_first(other, culprit_),
                  fmt::format("{} has priority over {}.", skipped, early)};
     }
     reasons.push_back(still_there(other, culprit_));
-    return {"reordered", fmt::format("{} came out of the {} ahead of {}", early, noun_, skipped), reasons};
+    return {"reordered", fmt::format("{} came out of the {} ahead of {}", early, noun_, skipped),
+            reasons};
   }
 
   Explanation false_full() const {
     if (model_.effect(history_.call(culprit_)) != Effect::full) return say_.dead_end("false-full");
-    return {"false-full", fmt::format("the {} was reported full while it had room", noun_),
+    return {"false-full",
+            fmt::format("the {} was reported full while it had room", noun_),
             {fmt::format("At no moment of {} can it have held {}.", say_.op(culprit_),
                          counted(*model_.capacity, "value"))}};
   }
 
   Explanation overfull() const {
-    return {"other", fmt::format("the {} took more than its capacity", noun_),
+    return {"other",
+            fmt::format("the {} took more than its capacity", noun_),
             {fmt::format("It held {} throughout {}, which had to be refused.",
                          counted(*model_.capacity, "value"), say_.op(culprit_))}};
   }

@@ -133,7 +133,8 @@ Witness ContainerModel::reduce(const Violation& violation, Reducer& reducer) con
   Indices suspects = violation.suspects;
   for (Index& id : suspects) {
     const auto earlier = [&](Index a, Index b) { return history.earlier(a, b); };
-    id = static_cast<Index>(std::ranges::lower_bound(violation.ids, id, earlier) - violation.ids.begin());
+    id = static_cast<Index>(std::ranges::lower_bound(violation.ids, id, earlier) -
+                            violation.ids.begin());
   }
   candidates.push_back(units.among(suspects));
   const auto found = std::ranges::find_if(candidates, fails);

@@ -46,7 +46,8 @@ Explanation Narrator::dead_end(const std::string& kind) const {
       kind,
       fmt::format("no order explains {}", history_.data.call_text(witness_.culprit)),
       {fmt::format("{} fits at no point between its invoke and its response, in any order of the "
-                   "other operations.", op(witness_.culprit))}};
+                   "other operations.",
+                   op(witness_.culprit))}};
   const std::string state = state_before_culprit();
   if (!state.empty()) {
     told.reasons.push_back(order.empty() ? fmt::format("The {} starts as {}.", model_.name(), state)

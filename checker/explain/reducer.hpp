@@ -19,8 +19,8 @@ class Reducer {
   bool fails(std::span<const Index> ids, std::int64_t cut = kNever) const;
 
   /// A part of `units` that still fails, and no longer does without any one of its units. It drops
-  /// ever smaller runs of them (Zeller's delta debugging), so a small part costs a few checks of the
-  /// whole.
+  /// ever smaller runs of them (Zeller's delta debugging), so a small part costs a few checks of
+  /// the whole.
   Indices minimize(Indices units, const std::function<bool(const Indices&)>& still_fails) const;
 
   /// Cuts in time at the first response that fails.

@@ -28,7 +28,8 @@ const Format& format_of(const Input& input, const std::string& named) {
     throw Error(fmt::format("there is no format '{}', only {}", named, listed(names)));
   }
   input.fail(1, fmt::format("this is not a history in a known format ({}); --format picks one and "
-                            "shows what is wrong", joined(names, ", ")));
+                            "shows what is wrong",
+                            joined(names, ", ")));
 }
 
 }  // namespace
@@ -46,7 +47,8 @@ void append(HistoryData& history, const Op& op, Index line, Input& input, const 
     // Size the table by the share of the text read so far, so that it is seldom copied.
     const double growth = static_cast<double>(input.text().size()) /
                           static_cast<double>(position - input.text().data());
-    const auto size = static_cast<std::size_t>(static_cast<double>(history.ops.size()) * (growth + 0.25));
+    const auto size =
+        static_cast<std::size_t>(static_cast<double>(history.ops.size()) * (growth + 0.25));
     history.ops.reserve(size);
     history.lines.reserve(size);
   }
@@ -56,7 +58,8 @@ void append(HistoryData& history, const Op& op, Index line, Input& input, const 
 }
 
 HistoryData read_history(Input& input, const ReadOptions& options) {
-  if (input.text().size() < kSniffed && trimmed(input.text()).empty()) input.fail(1, "the file is empty");
+  if (input.text().size() < kSniffed && trimmed(input.text()).empty())
+    input.fail(1, "the file is empty");
   HistoryData history;
   history.file = input.name();
   format_of(input, options.format).read(input, options, history);

@@ -24,7 +24,8 @@ constexpr std::size_t kWorthMapping = 1 << 20;
 }
 
 void check_size(const std::string& name, std::size_t size) {
-  if (size > kLargestFile) cannot_read(name, fmt::format("it is over the limit of {} GiB", kLargestFile >> 30));
+  if (size > kLargestFile)
+    cannot_read(name, fmt::format("it is over the limit of {} GiB", kLargestFile >> 30));
 }
 
 }  // namespace

@@ -17,7 +17,8 @@ class JsonScanner : public Scanner {
   /// Checks a value without building it, and returns its text.
   std::string_view skip();
 
-  /// Calls `member(key)` with the scanner at each member's value. The key lasts until a string is read.
+  /// Calls `member(key)` with the scanner at each member's value. The key lasts until a string is
+  /// read.
   template <class Member>
   void object(Member member) {
     expect('{');

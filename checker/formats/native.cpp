@@ -59,8 +59,11 @@ class NativeReader {
 
   void version(Value given) {
     if (given == 1 || given == "1") return;
-    json_.fail(int_of(given) > 1 ? fmt::format("format version {} is newer than this linpoint, which reads version 1", brief(given))
-                                 : fmt::format("\"version\" must be 1, not {}", brief(given)));
+    json_.fail(
+        int_of(given) > 1
+            ? fmt::format("format version {} is newer than this linpoint, which reads version 1",
+                          brief(given))
+            : fmt::format("\"version\" must be 1, not {}", brief(given)));
   }
 
   [[noreturn]] void fail(std::string_view cause) const {
@@ -134,7 +137,8 @@ class NativeReader {
   void arguments(Op& op) {
     if (json_.peek() != '[') {
       const Value given = json_.value();
-      if (!given.is_null()) fail(fmt::format("\"args\" must be an array, such as [{}]", brief(given)));
+      if (!given.is_null())
+        fail(fmt::format("\"args\" must be an array, such as [{}]", brief(given)));
       return;
     }
     const char* const start = json_.position();
@@ -151,7 +155,8 @@ class NativeReader {
     json_.peek();
     if (json_.accept_small_int(number)) return number;
     const Value given = json_.value();
-    if (!int_of(given)) fail(fmt::format("\"{}\" must be a 64-bit integer, not {}", kFields[which], brief(given)));
+    if (!int_of(given))
+      fail(fmt::format("\"{}\" must be a 64-bit integer, not {}", kFields[which], brief(given)));
     return given.as_int();
   }
 

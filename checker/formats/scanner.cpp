@@ -12,7 +12,8 @@ void Scanner::unexpected(std::string_view wanted) {
   peek();
   if (at_end()) fail(fmt::format("expected {}, but the text ends here; is it cut short?", wanted));
   const std::string_view near = rest().substr(0, 24);
-  fail(fmt::format("expected {}, found '{}'", wanted, printable(near.substr(0, near.find_first_of("\r\n")))));
+  fail(fmt::format("expected {}, found '{}'", wanted,
+                   printable(near.substr(0, near.find_first_of("\r\n")))));
 }
 
 void Scanner::check_limits(const char* start, std::size_t depth) const {
@@ -65,7 +66,8 @@ void Scanner::unescape() {
   const char letter = *at_++;
   if (letter != 'u') {
     const std::size_t which = std::string_view("\"\\/bfnrt").find(letter);
-    if (which == std::string_view::npos) fail("a string has an unknown escape; write \\\\ for a backslash");
+    if (which == std::string_view::npos)
+      fail("a string has an unknown escape; write \\\\ for a backslash");
     scratch_ += "\"\\/\b\f\n\r\t"[which];
     return;
   }

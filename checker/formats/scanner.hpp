@@ -59,7 +59,8 @@ class Scanner {
     for (; p != end_ && static_cast<unsigned char>(*p - '0') < 10; ++p) {
       size = size * 10 + static_cast<std::uint64_t>(*p - '0');
     }
-    if (p == first || p - first > 18 || (p != end_ && (*p == '.' || (*p | 32) == 'e'))) return false;
+    if (p == first || p - first > 18 || (p != end_ && (*p == '.' || (*p | 32) == 'e')))
+      return false;
     number = negative ? -static_cast<std::int64_t>(size) : static_cast<std::int64_t>(size);
     at_ = p;
     return true;

@@ -74,9 +74,15 @@ std::vector<Signature> ContainerModel::signatures() const {
     return discipline == Discipline::fifo ? fifo : discipline == Discipline::lifo ? lifo : priority;
   };
   std::vector<Signature> all = {
-      {pick("enqueue", "push", "insert"), kAdd, 1, capacity ? Returns::boolean : Returns::unchecked,
+      {pick("enqueue", "push", "insert"),
+       kAdd,
+       1,
+       capacity ? Returns::boolean : Returns::unchecked,
        {"push", "try_push", "add", "put", "insert", "offer", "emplace", "push_back"}},
-      {pick("dequeue", "pop", "poll"), kTake, 0, Returns::value,
+      {pick("dequeue", "pop", "poll"),
+       kTake,
+       0,
+       Returns::value,
        {"pop", "try_pop", "poll", "take", "remove"}},
       {"peek", kPeek, 0, Returns::value, {pick("front", "top", "top")}}};
   if (discipline != Discipline::lifo) {

@@ -45,7 +45,8 @@ class CounterModel final : public Model {
   explicit CounterModel(Value initial) {
     if (initial.is_null()) return;
     if (int_of(initial).value_or(kNever) > kNever - kNone) {
-      throw Error(fmt::format("initial must be an integer with room to count, not {}", brief(initial)));
+      throw Error(
+          fmt::format("initial must be an integer with room to count, not {}", brief(initial)));
     }
     initial_ = initial.as_int();
   }
@@ -78,7 +79,8 @@ class CounterModel final : public Model {
       return counted(static_cast<std::uint64_t>(total - initial_), "increment");
     };
     if (*seen > most || *seen < initial_) {
-      return {"phantom", fmt::format("the counter cannot have been {}", *seen),
+      return {"phantom",
+              fmt::format("the counter cannot have been {}", *seen),
               {fmt::format("It starts at {}, and {} had begun when {} returned.", initial_,
                            increments(most), say.op(read))}};
     }

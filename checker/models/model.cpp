@@ -79,7 +79,8 @@ BoundHistory bind(const HistoryData& history, const Model& model) {
     };
     if (found[op.method] == nullptr) object(unknown_operation(model, history.methods[op.method]));
     object(misfit(op, *found[op.method]));
-    object(model.objection({op.args, op.pending ? Value() : op.result, verbs[op.method], op.pending}));
+    object(
+        model.objection({op.args, op.pending ? Value() : op.result, verbs[op.method], op.pending}));
   }
   return {history, std::move(verbs)};
 }

@@ -29,7 +29,8 @@ struct Signature {
 class Reference {
  public:
   virtual ~Reference() = default;
-  /// False if the call cannot return its result. A pending call has its effect, whatever it returns.
+  /// False if the call cannot return its result. A pending call has its effect, whatever it
+  /// returns.
   virtual bool apply(const Call& call, Index thread) = 0;
   /// The state, for a reader.
   virtual std::string describe() const = 0;

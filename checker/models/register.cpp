@@ -56,7 +56,11 @@ class RegisterModel final : public ResettingModelFor<RegisterModel, RegisterMach
   std::vector<Signature> signatures() const override {
     return {{"read", kRead, 0, Returns::value, {"get", "load", "r"}},
             {"write", kWrite, 1, Returns::nothing, {"set", "store", "put", "w"}},
-            {"cas", kCas, 2, Returns::boolean, {"compare_and_set", "compare_and_swap", "compare_exchange"}},
+            {"cas",
+             kCas,
+             2,
+             Returns::boolean,
+             {"compare_and_set", "compare_and_swap", "compare_exchange"}},
             {"swap", kSwap, 1, Returns::value, {"exchange", "get_and_set"}},
             {"fetch_add", kFetchAdd, 1, Returns::value, {"get_and_add"}},
             {"fetch_max", kFetchMax, 1, Returns::value}};
@@ -98,7 +102,8 @@ class RegisterMachine {
     if (!passes(action, state)) return std::nullopt;
     if (action.store == Store::nothing) return state;
     if (action.store == Store::constant) return action.stored;
-    return word_of(computed(timeline_.call(p), value_of_word(state)).value_or(value_of_word(state)));
+    return word_of(
+        computed(timeline_.call(p), value_of_word(state)).value_or(value_of_word(state)));
   }
   bool read_only(Index p) const { return actions_[p].store == Store::nothing; }
   bool alike(Index a, Index b) const {

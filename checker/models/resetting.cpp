@@ -105,8 +105,8 @@ Witness ResettingModel::reduce(const Violation& violation, Reducer& reducer) con
   if (violation.suspects.empty() || KeyNumbers(*this, timeline).keys > 1) {
     return Model::reduce({reducer.fewest_keys(violation.ids)}, reducer);
   }
-  const auto centre =
-      static_cast<Index>(std::ranges::find(violation.ids, violation.suspects[0]) - violation.ids.begin());
+  const auto centre = static_cast<Index>(std::ranges::find(violation.ids, violation.suspects[0]) -
+                                         violation.ids.begin());
   std::optional<Witness> witness;
   with_sources(timeline, [&](const Sources& sources) {
     const auto fails = [&](const Indices& seeds) {
@@ -128,7 +128,8 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
   const std::optional<Value> seen = observed(culprit);
   if (!seen || KeyNumbers(*this, timeline).keys > 1) return say.dead_end();
 
-  const auto p = static_cast<Index>(std::ranges::find(witness.ids, witness.culprit) - witness.ids.begin());
+  const auto p =
+      static_cast<Index>(std::ranges::find(witness.ids, witness.culprit) - witness.ids.begin());
   const std::string value = brief(*seen);
   const std::string it = say.op(witness.culprit);
   Explanation told;
@@ -139,16 +140,19 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
     const bool out_of_reach = sources.for_each_visible(
         p, kNone, [&](Index other) { return sources.resets(other) && !sources.suits(other, p); });
     if (writer == kNone && !initial) {
-      told = {"phantom", fmt::format("{} was seen, but never written", value),
+      told = {"phantom",
+              fmt::format("{} was seen, but never written", value),
               {fmt::format("{} needs the value {}, which no operation wrote.", it, value),
                fmt::format("If that was the value at the start, give --param initial={}.",
                            shell_quoted(value))}};
     } else if (!initial && timeline.precedes(p, writer) && out_of_reach) {
-      told = {"phantom", fmt::format("{} was seen before it was written", value),
+      told = {"phantom",
+              fmt::format("{} was seen before it was written", value),
               {say.must_come_first(witness.culprit, witness.ids[writer])}};
     } else if (out_of_reach && hider != kNone) {
       const Index overwriter = witness.ids[hider];
-      told = {"stale-read", fmt::format("{} was seen after it had been overwritten", value),
+      told = {"stale-read",
+              fmt::format("{} was seen after it had been overwritten", value),
               {writer < p ? say.must_come_first(witness.ids[writer], overwriter)
                           : fmt::format("{} is the initial value.", value),
                say.must_come_first(overwriter, witness.culprit),

@@ -1,8 +1,8 @@
 // Models in which most writes erase the past: registers, and each key of a map.
 //
 // There, a few operations with all their possible sources make a history of their own, which is
-// linearizable if the whole is. Such a neighbourhood gives a small witness, and can refute a history
-// that is too wide to search to the end.
+// linearizable if the whole is. Such a neighbourhood gives a small witness, and can refute a
+// history that is too wide to search to the end.
 #pragma once
 
 #include <functional>

@@ -60,9 +60,8 @@ class SetModel final : public ToggleModel {
     const std::string it = say.op(witness.culprit);
     const Toggle wanted = toggle(culprit);
     const auto flips_from = [&](bool state) {
-      Indices found = say.where([&](const Call& call) {
-        return toggle(call).flips && toggle(call).needs == state;
-      });
+      Indices found = say.where(
+          [&](const Call& call) { return toggle(call).flips && toggle(call).needs == state; });
       std::erase(found, witness.culprit);
       return found;
     };
@@ -70,27 +69,34 @@ class SetModel final : public ToggleModel {
     const Indices spoilers = flips_from(wanted.needs);
 
     if (wanted.needs && suppliers.empty()) {
-      return {"phantom", fmt::format("key {} was found before anything added it", key),
+      return {"phantom",
+              fmt::format("key {} was found before anything added it", key),
               {fmt::format("{} needs {} to be in the set, but no successful add of it had begun.",
                            it, key)}};
     }
     if (spoilers.empty()) return say.dead_end();
     const Index spoiler = spoilers.back();
     if (wanted.flips && (wanted.needs || !history.precedes(spoiler, witness.culprit))) {
-      return {"duplicated",
-              fmt::format("key {} was {} twice", key, wanted.needs ? "removed" : "added"),
-              {fmt::format("{} and {} both succeeded.", say.op(spoiler), it),
-               fmt::format("No successful {} of {} fits between them, so one had to fail.",
-                           wanted.needs ? "add" : "remove", key)}};
+      return {
+          "duplicated",
+          fmt::format("key {} was {} twice", key, wanted.needs ? "removed" : "added"),
+          {fmt::format("{} and {} both succeeded.", say.op(spoiler), it),
+           fmt::format(
+               "No successful {} of {} fits between them, so one had to fail.{}",
+               wanted.needs ? "add" : "remove", key,
+               wanted.needs ? "" : " Either an insert was lost, or the set holds the key twice.")}};
     }
     const std::string first = say.must_come_first(spoiler, witness.culprit);
     if (wanted.needs) {
-      return {"stale-read", fmt::format("key {} was found after it was removed", key),
+      return {"stale-read",
+              fmt::format("key {} was found after it was removed", key),
               {first, fmt::format("No successful add of {} fits between them.", key)}};
     }
-    return {"lost", fmt::format("key {} was added, then went missing", key),
+    return {"lost",
+            fmt::format("key {} was added, then went missing", key),
             {first, fmt::format("No successful remove of {} fits between them, so it had to be "
-                                "in the set.", key)}};
+                                "in the set.",
+                                key)}};
   }
 };
 

@@ -16,7 +16,8 @@ std::string json_report(const Report& report) {
     line["witness"] = report.witness.ids;
   }
   if (!told.headline.empty()) {
-    line["message"] = told.headline + (told.reasons.empty() ? "" : ". " + joined(told.reasons, " "));
+    line["message"] =
+        told.headline + (told.reasons.empty() ? "" : ". " + joined(told.reasons, " "));
   } else if (report.operations == 0) {
     line["message"] = "no operations, so nothing was checked";
   }

@@ -14,7 +14,7 @@
 namespace linpoint::detail {
 
 struct Report {
-  std::string name;         // A file's path as given, or a subject's name.
+  std::string name;  // A file's path as given, or a subject's name.
   bool is_subject = false;
   Verdict verdict = Verdict::unknown;
   Explanation explanation;  // For an error, the headline is the message.

@@ -17,7 +17,8 @@ std::string wrapped(const std::string& sentence) {
   std::string out;
   for (std::string_view rest = safe; !rest.empty();) {
     const std::size_t indent = out.empty() ? 2 : 4;
-    std::size_t end = rest.size() + indent <= kWidth ? rest.size() : rest.rfind(' ', kWidth - indent);
+    std::size_t end =
+        rest.size() + indent <= kWidth ? rest.size() : rest.rfind(' ', kWidth - indent);
     if (end == std::string_view::npos) end = std::min(rest.find(' '), rest.size());
     out += fmt::format("{:{}}{}\n", "", indent, rest.substr(0, end));
     rest.remove_prefix(std::min(end + 1, rest.size()));
@@ -45,7 +46,8 @@ std::string statistics(const Report& report) {
     text += fmt::format(", {}% overlapping another", 100 * report.overlapping / report.operations);
   }
   if (!report.coverage.empty()) text += "; " + report.coverage;
-  if (!report.is_subject) text += fmt::format("; {} model, by {}", report.model->name(), report.engine);
+  if (!report.is_subject)
+    text += fmt::format("; {} model, by {}", report.model->name(), report.engine);
   if (report.seed) text += fmt::format("; seed {}", *report.seed);
   return text + fmt::format("; {:.2f} s", report.seconds);
 }
@@ -69,7 +71,8 @@ std::string witness_table(const Report& report) {
 std::string text_report(const Report& report, bool colour) {
   std::string out = label(report.verdict, colour) + " ";
   // An error's message names its file already.
-  if (!report.name.empty() && !(report.verdict == Verdict::error && summary(report).starts_with(report.name))) {
+  if (!report.name.empty() &&
+      !(report.verdict == Verdict::error && summary(report).starts_with(report.name))) {
     out += printable(report.name) + ": ";
   }
   out += printable(summary(report)) + "\n";
@@ -82,7 +85,8 @@ std::string text_report(const Report& report, bool colour) {
     out += wrapped(order);
   }
   for (const std::string& warning : report.warnings) out += wrapped("Warning: " + warning);
-  if (!report.command.empty()) out += "  Check it again with:\n    " + printable(report.command) + "\n";
+  if (!report.command.empty())
+    out += "  Check it again with:\n    " + printable(report.command) + "\n";
   return out;
 }
 

@@ -36,6 +36,10 @@ class Frontier {
     return kNone;
   }
 
+  /// The same, with those that wait only for a tie on their thread.
+  Index first_open() const { return next_open(timeline_.size()); }
+  Index next_open(Index p) const { return next_[p] <= timeline_.last[urgent()] ? next_[p] : kNone; }
+
   void take(Index p) {
     order_.push_back(p);
     done_[p] = 1;

@@ -40,7 +40,8 @@ class Rounds {
 
  private:
   bool over() const {
-    return now() >= deadline_ || (options_.rounds != 0 && journal_.tally().rounds >= options_.rounds);
+    return now() >= deadline_ ||
+           (options_.rounds != 0 && journal_.tally().rounds >= options_.rounds);
   }
 
   /// Few threads and few operations come first and most often: they give the most rounds, and the
@@ -85,7 +86,8 @@ class Rounds {
     const std::span<Record> records = journal_.parallel(thread);
     // Fetch this thread's records now, and start a random moment after the others, so that over
     // many rounds the first operations meet at every offset.
-    for (Record& record : records.first(std::min<std::size_t>(records.size(), 16))) record.result = 0;
+    for (Record& record : records.first(std::min<std::size_t>(records.size(), 16)))
+      record.result = 0;
     Random random(skew_seed_ + static_cast<std::uint64_t>(thread));
     const int skew = random.below(random.percent(50) ? 4 : 24);
     crew_.meet();
@@ -133,7 +135,8 @@ std::size_t stress_operations(const Definition& subject, const RunOptions& optio
          static_cast<std::size_t>(options.ops != 0 ? options.ops : kMostVariedOps);
 }
 
-void run_rounds(const Definition& subject, const Model& model, const RunOptions& options, Journal& journal) {
+void run_rounds(const Definition& subject, const Model& model, const RunOptions& options,
+                Journal& journal) {
   Rounds(subject, model, options, journal).run();
 }
 

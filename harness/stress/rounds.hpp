@@ -13,6 +13,7 @@ std::size_t stress_operations(const Definition& subject, const RunOptions& optio
 
 /// Returns when the time or the rounds are used up. At a violation it ends the child process with
 /// that round in the journal. `options.seed` must be set.
-void run_rounds(const Definition& subject, const Model& model, const RunOptions& options, Journal& journal);
+void run_rounds(const Definition& subject, const Model& model, const RunOptions& options,
+                Journal& journal);
 
 }  // namespace linpoint::detail

@@ -23,25 +23,32 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
   if (ending.how == Ending::refused) throw Error(fmt::format("{}: {}", subject.name, ending.text));
 
   Report report;
-  if (ending.how == Ending::interrupted || (ending.how == Ending::finished && ending.text != kViolationFound)) {
+  if (ending.how == Ending::interrupted ||
+      (ending.how == Ending::finished && ending.text != kViolationFound)) {
     report = clean_run(tally, ending);
   } else {
     // The verdict is reached again here, out of reach of whatever the subject has overwritten.
     report = judge(last_round(subject, journal, ending), model);
     if (report.verdict == Verdict::linearizable) {
-      report = judge(last_round(subject, journal, {Ending::crashed, "overwrote memory that is not its own"}), model);
+      report = judge(
+          last_round(subject, journal, {Ending::crashed, "overwrote memory that is not its own"}),
+          model);
     }
   }
   report.model = model;
   report.engine = "stress";
   describe_run(report, subject, options, tally);
-  report.coverage = fmt::format("{} of up to {} on {}", counted(tally.rounds, "round"),
-                                counted(static_cast<std::uint64_t>(tally.most_threads), "real thread"), counted(core_count(), "core"));
+  report.coverage =
+      fmt::format("{} of up to {} on {}", counted(tally.rounds, "round"),
+                  counted(static_cast<std::uint64_t>(tally.most_threads), "real thread"),
+                  counted(core_count(), "core"));
   if (report.verdict == Verdict::violation) save_failure(report, options);
-  if (report.verdict == Verdict::linearizable && (tally.overlapping < 100 || tally.overlapping < tally.operations / 100)) {
-    report.warnings.push_back(fmt::format(
-        "only {} overlapped another, so this pass means little. Give it more threads, more time or idle cores.",
-        counted(tally.overlapping, "operation")));
+  if (report.verdict == Verdict::linearizable &&
+      (tally.overlapping < 100 || tally.overlapping < tally.operations / 100)) {
+    report.warnings.push_back(
+        fmt::format("only {} overlapped another, so this pass means little. Give it more threads, "
+                    "more time or idle cores.",
+                    counted(tally.overlapping, "operation")));
   }
   report.seconds = now() - start;
   return report;
@@ -52,7 +59,8 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
 Result stress(const Subject& subject, const RunOptions& options) {
   using namespace detail;
   const Definition& definition = Definition::of(subject);
-  return to_result(or_error(definition.name, true, [&] { return detail::stress(definition, options); }));
+  return to_result(
+      or_error(definition.name, true, [&] { return detail::stress(definition, options); }));
 }
 
 }  // namespace linpoint

@@ -12,7 +12,9 @@ namespace {
 
 template <class Queue>
 auto queue(std::string_view name) {
-  return linpoint::queue<Queue>(name).enqueue(&Queue::enqueue).dequeue([](Queue& q) { return q.dequeue(); });
+  return linpoint::queue<Queue>(name).enqueue(&Queue::enqueue).dequeue([](Queue& q) {
+    return q.dequeue();
+  });
 }
 
 constexpr int kRingCapacity = 3;
@@ -21,10 +23,17 @@ const linpoint::Subject kSubjects[] = {
     queue<MutexQueue<int>>("queue/mutex"),
     queue<TwoLockQueue<int>>("queue/two-lock"),
     queue<MichaelScottQueue<int>>("queue/michael-scott").lock_free(),
-    queue<SpscRing<int>>("queue/spsc-ring").construct(std::size_t{kRingCapacity}).capacity(kRingCapacity).producers(1).consumers(1).wait_free(),
+    queue<SpscRing<int>>("queue/spsc-ring")
+        .construct(std::size_t{kRingCapacity})
+        .capacity(kRingCapacity)
+        .producers(1)
+        .consumers(1)
+        .wait_free(),
     queue<SpscLinkedQueue<int>>("queue/spsc-linked").producers(1).consumers(1).wait_free(),
 
-    queue<buggy::LostEnqueueQueue<int>>("buggy/queue-lost-enqueue").lock_free().fault("enqueue returns even when its CAS failed"),
+    queue<buggy::LostEnqueueQueue<int>>("buggy/queue-lost-enqueue")
+        .lock_free()
+        .fault("enqueue returns even when its CAS failed"),
 };
 
 }  // namespace

@@ -23,8 +23,12 @@ const linpoint::Subject kSubjects[] = {
     set<LazySet<int>>("set/lazy").wait_free("contains"),
     set<HarrisMichaelSet<int>>("set/harris-michael").lock_free().wait_free("contains"),
 
-    set<buggy::UnsynchronizedSet<int>>("buggy/set-unsynchronized").lock_free().fault("a sorted list with no synchronization"),
-    set<buggy::UnmarkedRemoveSet<int>>("buggy/set-unmarked-remove").lock_free().fault("removes with one CAS and no mark"),
+    set<buggy::UnsynchronizedSet<int>>("buggy/set-unsynchronized")
+        .lock_free()
+        .fault("a sorted list with no synchronization"),
+    set<buggy::UnmarkedRemoveSet<int>>("buggy/set-unmarked-remove")
+        .lock_free()
+        .fault("removes with one CAS and no mark"),
 };
 
 }  // namespace

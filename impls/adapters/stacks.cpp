@@ -18,7 +18,9 @@ const linpoint::Subject kSubjects[] = {
     stack<CountedTreiberStack<int>>("stack/treiber-counted").lock_free(),
     stack<HazardTreiberStack<int>>("stack/treiber-hazard").lock_free(),
 
-    stack<buggy::AbaStack<int>>("buggy/stack-aba").lock_free().fault("reuses nodes under a plain pointer CAS"),
+    stack<buggy::AbaStack<int>>("buggy/stack-aba")
+        .lock_free()
+        .fault("reuses nodes under a plain pointer CAS"),
 };
 
 }  // namespace

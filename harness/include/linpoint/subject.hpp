@@ -73,7 +73,8 @@ class SubjectBuilder {
   /// operations mapped from here on may take `(structure, handle, ...)` or `(handle, ...)`.
   template <class F>
   auto per_thread(F set_up) {
-    static_assert(detail::CallableOn<F, T>, "per_thread() needs a callable that takes the structure.");
+    static_assert(detail::CallableOn<F, T>,
+                  "per_thread() needs a callable that takes the structure.");
     using Made = std::remove_cvref_t<std::invoke_result_t<F&, T&>>;
     using Own = std::conditional_t<std::is_void_v<Made>, detail::NoHandle, Made>;
     const auto attach = [](void* callable, void* object) -> void* {
@@ -118,52 +119,92 @@ class SubjectBuilder {
   // pointer, or are `bool(Item&)`. The second overloads pick `push(const Item&)` from several.
 
   template <class F>
-  Self enqueue(F f) { return adder("enqueue", f); }
+  Self enqueue(F f) {
+    return adder("enqueue", f);
+  }
   template <class R>
-  Self enqueue(R (T::*f)(const Item&)) { return adder("enqueue", f); }
+  Self enqueue(R (T::*f)(const Item&)) {
+    return adder("enqueue", f);
+  }
   template <class F>
-  Self push(F f) { return adder("push", f); }
+  Self push(F f) {
+    return adder("push", f);
+  }
   template <class R>
-  Self push(R (T::*f)(const Item&)) { return adder("push", f); }
+  Self push(R (T::*f)(const Item&)) {
+    return adder("push", f);
+  }
   template <class F>
-  Self insert(F f) { return adder("insert", f); }
+  Self insert(F f) {
+    return adder("insert", f);
+  }
   template <class R>
-  Self insert(R (T::*f)(const Item&)) { return adder("insert", f); }
+  Self insert(R (T::*f)(const Item&)) {
+    return adder("insert", f);
+  }
 
   template <class F>
-  Self dequeue(F f) { return taker("dequeue", Role::take, f); }
+  Self dequeue(F f) {
+    return taker("dequeue", Role::take, f);
+  }
   template <class F>
-  Self pop(F f) { return taker("pop", Role::take, f); }
+  Self pop(F f) {
+    return taker("pop", Role::take, f);
+  }
   template <class F>
-  Self poll(F f) { return taker("poll", Role::take, f); }
+  Self poll(F f) {
+    return taker("poll", Role::take, f);
+  }
   template <class F>
-  Self peek(F f) { return taker("peek", Role::look, f); }
+  Self peek(F f) {
+    return taker("peek", Role::look, f);
+  }
 
   // ---- Sets: each takes a key, and returns whether it succeeded ----
 
   template <class F>
-  Self add(F f) { return map<kSuccess, Domain::key>("add", Role::change, f); }
+  Self add(F f) {
+    return map<kSuccess, Domain::key>("add", Role::change, f);
+  }
   template <class F>
-  Self remove(F f) { return map<kSuccess, Domain::key>("remove", Role::change, f); }
+  Self remove(F f) {
+    return map<kSuccess, Domain::key>("remove", Role::change, f);
+  }
   template <class F>
-  Self contains(F f) { return map<kSuccess, Domain::key>("contains", Role::look, f); }
+  Self contains(F f) {
+    return map<kSuccess, Domain::key>("contains", Role::look, f);
+  }
 
   // ---- Counters and registers ----
 
   template <class F>
-  Self increment(F f) { return map<kNothing>("increment", Role::change, f); }
+  Self increment(F f) {
+    return map<kNothing>("increment", Role::change, f);
+  }
   template <class F>
-  Self read(F f) { return map<kItem>("read", Role::look, f); }
+  Self read(F f) {
+    return map<kItem>("read", Role::look, f);
+  }
   template <class F>
-  Self write(F f) { return map<kNothing, Domain::small>("write", Role::change, f); }
+  Self write(F f) {
+    return map<kNothing, Domain::small>("write", Role::change, f);
+  }
   template <class F>
-  Self cas(F f) { return map<kSuccess, Domain::small, Domain::small>("cas", Role::change, f); }
+  Self cas(F f) {
+    return map<kSuccess, Domain::small, Domain::small>("cas", Role::change, f);
+  }
   template <class F>
-  Self swap(F f) { return map<kItem, Domain::small>("swap", Role::change, f); }
+  Self swap(F f) {
+    return map<kItem, Domain::small>("swap", Role::change, f);
+  }
   template <class F>
-  Self fetch_add(F f) { return map<kItem, Domain::small>("fetch_add", Role::change, f); }
+  Self fetch_add(F f) {
+    return map<kItem, Domain::small>("fetch_add", Role::change, f);
+  }
   template <class F>
-  Self fetch_max(F f) { return map<kItem, Domain::small>("fetch_max", Role::change, f); }
+  Self fetch_max(F f) {
+    return map<kItem, Domain::small>("fetch_max", Role::change, f);
+  }
 
  private:
   enum Returns { kNothing, kSuccess, kItem };
@@ -209,7 +250,8 @@ class SubjectBuilder {
   Self adder(std::string_view name, F f) {
     if constexpr (Target::template accepts<F, ItemFor<F>>()) {
       using R = decltype(Target{}(f, std::declval<ItemFor<F>>()));
-      return map<std::is_same_v<R, bool> ? kSuccess : kNothing, Domain::distinct>(name, Role::add, f);
+      return map < std::is_same_v<R, bool> ? kSuccess : kNothing,
+             Domain::distinct > (name, Role::add, f);
     } else {
       return map<kNothing, Domain::distinct>(name, Role::add, f);
     }
@@ -223,9 +265,10 @@ class SubjectBuilder {
                     "the call in a lambda that returns std::optional, and that does not block.");
       return map<kItem>(name, role, f);
     } else if constexpr (Target::template accepts<F, ItemFor<F>&>()) {
-      static_assert(std::is_constructible_v<bool, decltype(Target{}(f, std::declval<ItemFor<F>&>()))>,
-                    "An operation that fills in an element must return whether it found one, as "
-                    "bool try_pop(T&) does. Wrap it in a lambda that does.");
+      static_assert(
+          std::is_constructible_v<bool, decltype(Target{}(f, std::declval<ItemFor<F>&>()))>,
+          "An operation that fills in an element must return whether it found one, as "
+          "bool try_pop(T&) does. Wrap it in a lambda that does.");
       const auto body = [f](Target target, Args /*args*/, detail::Reply& reply) mutable {
         ItemFor<F> item{};
         target(f, item) ? reply.number(detail::from_item(item)) : reply.null();
@@ -257,22 +300,34 @@ SubjectBuilder<T, Item> start(std::string_view name, std::string_view model) {
 // `Item` is the type of the elements or keys, for operations whose signatures do not show it.
 
 template <class T, class Item = typename detail::ItemOf<T>::type>
-auto queue(std::string_view name) { return detail::start<T, Item>(name, "queue"); }
+auto queue(std::string_view name) {
+  return detail::start<T, Item>(name, "queue");
+}
 
 template <class T, class Item = typename detail::ItemOf<T>::type>
-auto stack(std::string_view name) { return detail::start<T, Item>(name, "stack"); }
+auto stack(std::string_view name) {
+  return detail::start<T, Item>(name, "stack");
+}
 
 template <class T, class Item = typename detail::ItemOf<T>::type>
-auto priority_queue(std::string_view name) { return detail::start<T, Item>(name, "priority-queue"); }
+auto priority_queue(std::string_view name) {
+  return detail::start<T, Item>(name, "priority-queue");
+}
 
 template <class T, class Item = typename detail::ItemOf<T>::type>
-auto set(std::string_view name) { return detail::start<T, Item>(name, "set"); }
+auto set(std::string_view name) {
+  return detail::start<T, Item>(name, "set");
+}
 
 template <class T>
-auto counter(std::string_view name) { return detail::start<T, int>(name, "counter"); }
+auto counter(std::string_view name) {
+  return detail::start<T, int>(name, "counter");
+}
 
 /// A register, which starts at 0 unless `initial` says otherwise.
 template <class T, class Item = typename detail::ItemOf<T>::type>
-auto atomic_register(std::string_view name) { return detail::start<T, Item>(name, "register").initial(0); }
+auto atomic_register(std::string_view name) {
+  return detail::start<T, Item>(name, "register").initial(0);
+}
 
 }  // namespace linpoint

@@ -55,7 +55,8 @@ struct Thunk {
 
 using Create = Thunk<void*(void* callable)>;
 using Attach = Thunk<void*(void* callable, void* object)>;
-using Invoke = Thunk<void(void* callable, void* object, void* handle, const std::int64_t* args, Reply&)>;
+using Invoke =
+    Thunk<void(void* callable, void* object, void* handle, const std::int64_t* args, Reply&)>;
 using Destroy = void(void*);
 
 enum class Progress : std::uint8_t { blocking, lock_free, wait_free };

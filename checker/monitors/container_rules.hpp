@@ -1,0 +1,10 @@
+#pragma once
+
+#include "checker/monitors/lifetimes.hpp"
+
+namespace linpoint::detail {
+
+/// Decides any history of distinct values with the solver.
+Decision solve_container(const ContainerModel& model, const Lifetimes& lives, const Budget& budget);
+
+}  // namespace linpoint::detail

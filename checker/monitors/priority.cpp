@@ -1,0 +1,56 @@
+// The priority queue monitor.
+//
+// A take or peek needs a slot outside the cores of all values with higher priority, and nothing
+// else. So go down by priority, and strike each core from the set of free slots. Every slot is
+// struck at most once: O(n log n) in all, to base 64.
+#include "checker/base/index_set.hpp"
+#include "checker/monitors/lifetimes.hpp"
+
+namespace linpoint::detail {
+
+Placement place_by_priority(const Lifetimes& lives) {
+  const Timeline& timeline = lives.timeline;
+  IndexSet free(timeline.size() + 1, true);
+  // Within a slot, values leave first, from the highest down; then they arrive, from the lowest up.
+  Placement result;
+  result.placed.reserve(2 * lives.values.size() + lives.peeks.size());
+  BigVector<Placed> arriving;
+  arriving.reserve(lives.values.size() + lives.peeks.size());
+  BigVector<Placed> peeks;
+
+  for (Index v = lives.size(); v-- > 0;) {
+    const Lifetime& life = lives.values[v];
+    const auto no_slot_in = [&](Index from, Index to) {
+      Indices suspects = lives.covering(from, to, v + 1);
+      suspects.push_back(life.add);
+      return Placement{{}, std::move(suspects)};
+    };
+    const Index leaves = free.next(life.take_first);
+    if (leaves > life.take_last) return no_slot_in(life.take_first, life.take_last);
+
+    // Widening the core to reach a peek only adds slots that are struck already.
+    Index arrives = std::min(life.add_last, leaves);
+    const Index latest_arrival = arrives;
+    peeks.clear();
+    for (const Index p : lives.peeks_of(v)) {
+      const Index from = std::max(p, life.add);
+      Index slot = free.next(std::max(from, latest_arrival));
+      if (slot > timeline.last[p]) slot = free.previous(timeline.last[p]);
+      if (slot == kNone || slot < from) return no_slot_in(from, timeline.last[p]);
+      arrives = std::min(arrives, slot);
+      peeks.push_back({slot, p, v});
+    }
+
+    const Placed add{arrives, life.add, v};
+    if (arrives == leaves) result.placed.push_back(add);
+    for (const Placed& peek : peeks)
+      (peek.slot == leaves ? result.placed : arriving).push_back(peek);
+    if (arrives != leaves) arriving.push_back(add);
+    result.placed.push_back({leaves, life.take, v});
+    for (Index slot = arrives; (slot = free.next(slot + 1)) < leaves;) free.erase(slot);
+  }
+  result.placed.insert(result.placed.end(), arriving.rbegin(), arriving.rend());
+  return result;
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,198 @@
+#include "checker/tests/generator.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <map>
+
+#include "checker/formats/format.hpp"
+
+namespace linpoint::detail::testing {
+namespace {
+
+/// Makes up calls, and answers them as the sequential object would.
+class Simulator {
+ public:
+  Simulator(const Recipe& recipe, Random& random) : recipe_(recipe), random_(random) {
+    for (int i = 1; i <= recipe.operations; ++i) fresh_.push_back(i);
+    for (std::size_t i = fresh_.size(); i > 1; --i)
+      std::swap(fresh_[i - 1], fresh_[random.below(i)]);
+  }
+
+  Operation next() {
+    if (recipe_.model == "set") return on_set();
+    if (recipe_.model == "register") return on_register();
+    if (recipe_.model == "counter") return on_counter();
+    return on_container();
+  }
+
+  /// A result that some operation like this one might have had.
+  Value other_result(const Operation& operation, const std::vector<Operation>& all) {
+    if (operation.result->type() == Value::Type::boolean) return *operation.result == false;
+    if (recipe_.model == "counter") return operation.result->as_int() + random_.between(-2, 2);
+    const std::ptrdiff_t near = (&operation - all.data()) + random_.between(-12, 12);
+    const Operation& other =
+        all[static_cast<std::size_t>((near % std::ssize(all) + std::ssize(all)) % std::ssize(all))];
+    if (!other.args.empty()) return other.args.back();
+    return other.result && other.result->type() != Value::Type::boolean ? *other.result : Value();
+  }
+
+ private:
+  int small() { return random_.below(std::max(recipe_.values, 1)); }
+
+  Operation on_container() {
+    const bool queue = recipe_.model == "queue";
+    const bool stack = recipe_.model == "stack";
+    const Value capacity = recipe_.params["capacity"];
+    if (random_.percent(recipe_.peek_percent)) return {.op = "peek", .result = leaving(false)};
+    if (random_.percent(50))
+      return {.op = queue ? "dequeue" : stack ? "pop" : "poll", .result = leaving(true)};
+    const int value = recipe_.values != 0 ? small() : fresh_[added_++];
+    Operation add{.op = queue ? "enqueue" : stack ? "push" : "insert", .args = {value}};
+    if (!capacity.is_null()) add.result = capacity != items_.size();
+    if (add.result != false) items_.push_back(value);
+    return add;
+  }
+
+  Value leaving(bool remove) {
+    if (items_.empty()) return {};
+    const auto next = recipe_.model == "queue"           ? items_.begin()
+                      : recipe_.model == "stack"         ? items_.end() - 1
+                      : recipe_.params["order"] == "min" ? std::ranges::min_element(items_)
+                                                         : std::ranges::max_element(items_);
+    const int value = *next;
+    if (remove) items_.erase(next);
+    return value;
+  }
+
+  Operation on_set() {
+    const int key = small();
+    const bool present = cells_[key] == true;
+    const int which = random_.below(3);
+    if (which == 0) return {.op = "contains", .args = {key}, .result = present};
+    cells_[key] = which == 1;
+    return {.op = which == 1 ? "add" : "remove", .args = {key}, .result = present != (which == 1)};
+  }
+
+  Operation on_register() {
+    const Value old = cells_.try_emplace(0, recipe_.params["initial"]).first->second;
+    const int value = small();
+    const int which = random_.below(recipe_.operations <= 12 ? 9 : 6);
+    if (which < 2) return {.op = "read", .result = old};
+    if (which < 4) return cells_[0] = value, Operation{.op = "write", .args = {value}};
+    if (which < 6) {
+      const Value expected = small();
+      if (old == expected) cells_[0] = value;
+      return {.op = "cas", .args = {expected, value}, .result = old == expected};
+    }
+    const std::int64_t number = int_of(old).value_or(0);
+    cells_[0] = which == 6   ? value
+                : which == 7 ? number + value
+                             : std::max<std::int64_t>(number, value);
+    return {.op = which == 6   ? "swap"
+                  : which == 7 ? "fetch_add"
+                               : "fetch_max",
+            .args = {value},
+            .result = old};
+  }
+
+  Operation on_counter() {
+    if (random_.percent(50)) return {.op = "read", .result = added_};
+    ++added_;
+    return {.op = "increment"};
+  }
+
+  const Recipe& recipe_;
+  Random& random_;
+  std::vector<int> fresh_;
+  std::size_t added_ = 0;
+  std::vector<int> items_;
+  std::map<int, Value> cells_;
+};
+
+}  // namespace
+
+HistoryData generate(const Recipe& recipe, Random& random) {
+  struct Span {
+    std::int64_t point, invoke, response;
+    int thread;
+  };
+  std::vector<Span> spans;
+  std::vector<std::int64_t> clocks(static_cast<std::size_t>(recipe.threads));
+  for (int i = 0; i < recipe.operations; ++i) {
+    const int thread = i % recipe.threads;
+    std::int64_t& clock = clocks[static_cast<std::size_t>(thread)];
+    const std::int64_t invoke = clock + random.between(1, 60);
+    clock = invoke + random.between(0, random.percent(10) ? 600 : 120);
+    spans.push_back({random.between(invoke, clock), invoke, clock, thread});
+  }
+  std::ranges::stable_sort(spans, {}, &Span::point);
+
+  Simulator simulator(recipe, random);
+  std::vector<Operation> operations;
+  for (const Span& span : spans) {
+    Operation& operation = operations.emplace_back(simulator.next());
+    operation.thread = span.thread;
+    operation.invoke = span.invoke / recipe.tick;
+    if (!random.percent(recipe.pending_percent)) operation.response = span.response / recipe.tick;
+  }
+  for (int left = recipe.damage, tries = 0; left > 0 && tries < 20; ++tries) {
+    Operation& victim = operations[random.below(operations.size())];
+    if (!victim.result || !victim.response) continue;
+    Operation& other = operations[std::min(
+        operations.size() - 1,
+        static_cast<std::size_t>(&victim - operations.data()) + random.below(6U))];
+    const Value before = *victim.result;
+    // Swapping two results keeps every value accounted for, and makes for subtler violations.
+    if (other.op == victim.op && random.percent(70)) {
+      std::swap(victim.result, other.result);
+    } else {
+      victim.result = simulator.other_result(victim, operations);
+    }
+    left -= *victim.result != before ? 1 : 0;
+  }
+
+  History history(recipe.model, recipe.params);
+  for (Operation& operation : operations) {
+    if (!operation.response) {
+      operation.result.reset();
+      // As after a timeout, its thread goes on without it. A tie with the next call would order
+      // them.
+      if (recipe.tick > 1 && recipe.damage == 0) operation.thread = {};
+    }
+    history.add(operation);
+  }
+  return std::move(HistoryData::of(history));
+}
+
+Recipe small_recipe(const std::string& model, Random& random) {
+  Recipe recipe{model};
+  recipe.operations = random.between(2, 9);
+  recipe.threads = random.between(1, 4);
+  const bool container = model == "queue" || model == "stack" || model == "priority-queue";
+  recipe.values = container && random.percent(75) ? 0 : random.between(1, 3);
+  recipe.peek_percent = random.percent(50) ? 0 : 25;
+  recipe.pending_percent = random.percent(50) ? 0 : 20;
+  recipe.tick = random.percent(50) ? 1 : random.between(30, 500);
+  recipe.damage = random.between(0, 3);
+  if (model == "priority-queue") {
+    if (random.percent(50)) recipe.params = make_object({{"order", "min"}});
+  } else if (container && random.percent(30)) {
+    recipe.params = make_object({{"capacity", random.between(0, 3)}});
+  } else if (model == "register" && random.percent(50)) {
+    recipe.params = make_object({{"initial", 0}});
+  }
+  return recipe;
+}
+
+std::string text_of(const HistoryData& history) {
+  std::string text;
+  write_history(history, [&](std::string_view piece) { text += piece; });
+  return text;
+}
+
+int cases(int usual) {
+  const char* scale = std::getenv("LINPOINT_TEST_SCALE");
+  return std::max(1, static_cast<int>(usual * (scale != nullptr ? std::atof(scale) : 1)));
+}
+
+}  // namespace linpoint::detail::testing

@@ -1,0 +1,117 @@
+// Large histories are decided, with evidence, and hard ones end in unknown.
+#include <gmock/gmock.h>
+
+#include "checker/report/text.hpp"
+#include "checker/tests/checked.hpp"
+
+namespace linpoint::detail::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+// Far too little for a search that has gone exponential.
+constexpr CheckOptions kTight{.timeout_seconds = 600, .max_memory = 256 << 20};
+
+void expect_decided(Recipe recipe, const std::string& engine) {
+  SCOPED_TRACE(recipe.model + " " + recipe.params.dump() + ", tick " + std::to_string(recipe.tick) +
+               ", pending " + std::to_string(recipe.pending_percent) + ", threads " +
+               std::to_string(recipe.threads));
+  Random random(7);
+  const Report legal = checked(generate(recipe, random), kTight);
+  EXPECT_EQ(legal.verdict, Verdict::linearizable);
+  EXPECT_EQ(legal.engine, engine);
+  recipe.damage = 300;
+  const Verdict damaged = checked(generate(recipe, random), kTight).verdict;
+  // Where many writes of few values overlap, a changed result can still be legal.
+  if (recipe.model == "register" && recipe.values < 100) {
+    EXPECT_NE(damaged, Verdict::unknown);
+  } else {
+    EXPECT_EQ(damaged, Verdict::violation);
+  }
+}
+
+const std::vector<std::string> kMonitored = {"queue", "stack", "priority-queue", "set"};
+
+Recipe large(const std::string& model, int threads) {
+  return {
+      .model = model, .operations = 20'000, .threads = threads, .values = model == "set" ? 16 : 0};
+}
+
+TEST(Scale, MonitorsTakeManyThreads) {
+  for (const std::string& model : kMonitored) expect_decided(large(model, 64), "monitor");
+}
+
+TEST(Scale, MonitorsTakeACoarseClock) {
+  for (const std::string& model : kMonitored) {
+    for (const int tick : {20, 150, 1000}) {
+      Recipe recipe = large(model, 8);
+      recipe.tick = tick;
+      expect_decided(recipe, "monitor");
+    }
+  }
+}
+
+TEST(Scale, MonitorsTakePendingOperations) {
+  for (const std::string& model : kMonitored) {
+    for (const int tick : {1, 50}) {
+      Recipe recipe = large(model, 8);
+      recipe.pending_percent = 1;
+      recipe.tick = tick;
+      expect_decided(recipe, "monitor");
+    }
+  }
+}
+
+TEST(Scale, MonitorsTakeACapacity) {
+  for (const char* model : {"queue", "stack"}) {
+    for (const int capacity : {2, 16, 100}) {
+      Recipe recipe = large(model, 8);
+      recipe.params = make_object({{"capacity", capacity}});
+      expect_decided(recipe, "monitor");
+    }
+  }
+}
+
+TEST(Scale, SearchTakesWideRegisters) {
+  for (const int threads : {8, 30}) {
+    for (const int values : {5, 16, 100'000}) {
+      for (const int pending : {0, 2}) {
+        SCOPED_TRACE(values);
+        expect_decided({.model = "register",
+                        .operations = 10'000,
+                        .threads = threads,
+                        .values = values,
+                        .pending_percent = pending},
+                       "search");
+      }
+    }
+  }
+}
+
+HistoryData hard_queue() {
+  Random random(8);
+  return generate({.model = "queue", .operations = 3000, .threads = 16}, random);
+}
+
+TEST(Limits, MemoryEndsInUnknownWithAdvice) {
+  const Report report = checked(hard_queue(), {.engine = Engine::search, .max_memory = 4 << 20});
+  EXPECT_EQ(report.verdict, Verdict::unknown);
+  EXPECT_THAT(text_report(report),
+              ::testing::AllOf(HasSubstr("--max-memory"), HasSubstr("open at once")));
+}
+
+TEST(Limits, TimeEndsInUnknown) {
+  const Report report = checked(hard_queue(), {.engine = Engine::search, .timeout_seconds = 0.01});
+  EXPECT_EQ(report.verdict, Verdict::unknown);
+  EXPECT_THAT(text_report(report), HasSubstr("--timeout"));
+}
+
+TEST(Limits, AMonitorThatDoesNotApplyIsUnknown) {
+  const HistoryData repeated =
+      written("queue", "{}", {"0 enqueue [1] - 0 1", "0 enqueue [1] - 2 3"});
+  EXPECT_EQ(checked(repeated, {.engine = Engine::monitor}).verdict, Verdict::unknown);
+  EXPECT_EQ(checked(repeated).engine, "search");
+}
+
+}  // namespace
+}  // namespace linpoint::detail::testing

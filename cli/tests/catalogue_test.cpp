@@ -1,0 +1,41 @@
+// Every correct subject passes, and every buggy one is caught.
+#include <gmock/gmock.h>
+
+#include "checker/base/machine.hpp"
+#include "cli/tests/program.hpp"
+
+namespace linpoint::detail::testing {
+namespace {
+
+std::vector<std::string> subjects(bool buggy) {
+  std::vector<std::string> names;
+  for (const Value line : run("linpoint list --json").json()) {
+    if (line["buggy"] == buggy) names.emplace_back(line["subject"].as_string());
+  }
+  EXPECT_FALSE(names.empty());
+  return names;
+}
+
+TEST(Catalogue, CorrectSubjectsPassStress) {
+  for (const std::string& name : subjects(false)) {
+    const Outcome outcome = run("linpoint stress --seed 1 --time 700ms --hang-timeout 5m " + name);
+    EXPECT_EQ(outcome.exit_code, 0) << outcome.out << outcome.err;
+  }
+}
+
+TEST(Catalogue, StressCatchesTheRacesAndTheSavedHistoryFailsAgain) {
+  if (core_count() < 2) GTEST_SKIP() << "these races need two cores";
+  for (const char* name : {"buggy/stack-aba", "buggy/queue-lost-enqueue",
+                           "buggy/set-unsynchronized", "buggy/set-unmarked-remove"}) {
+    const Scratch folder;
+    const Outcome outcome = run(folder, std::string("linpoint stress --seed 1 --time 10m ") + name);
+    ASSERT_EQ(outcome.exit_code, 1) << outcome.out;
+    EXPECT_EQ(run(folder, "linpoint check linpoint-failures").exit_code, 1);
+    const std::string last_line =
+        outcome.out.substr(outcome.out.rfind('\n', outcome.out.size() - 2));
+    EXPECT_EQ(run(folder, last_line).exit_code, 1) << last_line;
+  }
+}
+
+}  // namespace
+}  // namespace linpoint::detail::testing

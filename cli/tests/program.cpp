@@ -1,0 +1,31 @@
+#include "cli/tests/program.hpp"
+
+#include <fmt/core.h>
+#include <sys/wait.h>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail::testing {
+
+std::vector<Value> Outcome::json() const {
+  std::vector<Value> objects;
+  std::istringstream lines(out);
+  for (std::string line; std::getline(lines, line);) objects.push_back(Value::parse(line));
+  return objects;
+}
+
+Outcome run(const Scratch& folder, const std::string& command) {
+  const Scratch capture;
+  const std::string script =
+      fmt::format("cd {} && export PATH={}:$PATH SOURCE={} && ({}\n) </dev/null >{} 2>{}",
+                  shell_quoted(folder.path()),
+                  shell_quoted(std::filesystem::path(LINPOINT_PROGRAM).parent_path().string()),
+                  shell_quoted(LINPOINT_SOURCE_DIR), command, shell_quoted(capture / "out"),
+                  shell_quoted(capture / "err"));
+  const int status = std::system(script.c_str());
+  return {WEXITSTATUS(status), contents(capture / "out"), contents(capture / "err")};
+}
+
+Outcome run(const std::string& command) { return run(Scratch(), command); }
+
+}  // namespace linpoint::detail::testing
