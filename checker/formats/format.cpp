@@ -10,6 +10,8 @@ namespace detail {
 
 bool recognizes_native(std::string_view start);
 void read_native(Input& input, const ReadOptions& options, HistoryData& history);
+bool recognizes_fastlin(std::string_view start);
+void read_fastlin(Input& input, const ReadOptions& options, HistoryData& history);
 
 namespace {
 
@@ -37,6 +39,7 @@ const Format& format_of(const Input& input, const std::string& named) {
 const std::vector<Format>& formats() {
   static const std::vector<Format> all = {
       {"json", recognizes_native, read_native},
+      {"fastlin", recognizes_fastlin, read_fastlin},
   };
   return all;
 }

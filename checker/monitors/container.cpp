@@ -52,14 +52,14 @@ Indices order_of(const Lifetimes& lives, const BigVector<Placed>& placed,
   return order;
 }
 
-Placement place(const ContainerModel& model, const Lifetimes& lives) {
-  if (model.discipline == Discipline::lifo) return place_lifo(lives);
+Placement place(const ContainerModel& model, const Lifetimes& lives, bool wants_order) {
+  if (model.discipline == Discipline::lifo) return place_lifo(lives, wants_order);
   if (model.discipline == Discipline::priority) return place_by_priority(lives);
-  return place_fifo(lives, iota(lives.size()));
+  return place_fifo(lives, iota(lives.size()), wants_order);
 }
 
 Decision decide_plainly(const ContainerModel& model, const Lifetimes& lives, bool wants_order) {
-  Placement placement = place(model, lives);
+  Placement placement = place(model, lives, wants_order);
   if (placement.suspects) return Decision::violation(std::move(*placement.suspects));
   const Indices slots = slots_for_empties(lives);
   for (std::size_t e = 0; e < slots.size(); ++e) {

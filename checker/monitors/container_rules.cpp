@@ -54,6 +54,20 @@ class ContainerRules final : public Solver::Rules {
     return values_[p] == kNone || (size_ != 0 && next_to_leave() == values_[p]);
   }
 
+  /// A value that nobody takes costs a pending take if it lands on top of one that somebody does.
+  Index rather(const Solver& solver, Index node) const override {
+    if (model_.discipline != Discipline::lifo || spent_.empty() || effects_[node] != Effect::add)
+      return kNone;
+    const Index take = lives_.values[values_[node]].take;
+    const Frontier& frontier = solver.frontier();
+    for (Index q = frontier.first_open(); take != kNone && q != kNone; q = frontier.next_open(q)) {
+      if (effects_[q] == Effect::add && lives_.values[values_[q]].take == kNone &&
+          timeline_.precedes(q, take))
+        return q;
+    }
+    return kNone;
+  }
+
   bool blocked(Solver& solver, Index node, bool explain, Solver::Wait& wait) override {
     switch (effects_[node]) {
       case Effect::add:

@@ -2,58 +2,65 @@
 //
 // A value may go first if its add can come before every other add, and its peeks and take before
 // every other peek and take. Removing such a value never hurts the rest, and both conditions only
-// get easier as values go, so pointers into sorted lists find them all. O(n) with radix sorts.
+// get easier as values go, so pointers into sorted lists find them all. O(n log n) at most.
 #include "checker/monitors/lifetimes.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-/// Indices into `values`, sorted by a slot, with a cursor.
+/// The numbers below `size`, sorted by a slot, with a cursor.
+template <class Slot>
 class Sorted {
  public:
-  template <class Slot>
-  Sorted(const Indices& values, Slot slot) : entries_(values.size()) {
-    for (Index i = 0; i < values.size(); ++i) entries_[i] = {slot(values[i]), i};
-    radix_sort(entries_);
+  Sorted(Index size, Index slots, Slot slot) : slot_(slot) {
+    // The slots are nearly in order already, so counting them stays in the cache. But it costs time
+    // for every slot, which a few values out of many should not.
+    if (size > slots / 16) {
+      items_ = counting_sort(iota(size), slots, slot);
+    } else {
+      items_ = iota(size);
+      std::ranges::sort(items_, {}, slot);
+    }
   }
 
   /// The first entry from `from` on that is not gone; one past the end if there is none.
   Index first_left(Index from, const std::vector<bool>& gone) const {
-    while (from < entries_.size() && gone[entries_[from].item]) ++from;
+    while (from < items_.size() && gone[items_[from]]) ++from;
     return from;
   }
-  Index item(Index i) const { return entries_[i].item; }
-  Index slot(Index i) const {
-    return i < entries_.size() ? static_cast<Index>(entries_[i].key) : kNone;
-  }
+  Index item(Index i) const { return items_[i]; }
+  Index slot(Index i) const { return i < items_.size() ? slot_(items_[i]) : kNone; }
 
   /// Calls `visit` once for each item, when `limit` first reaches its slot.
   template <class Visit>
   void release(Index limit, Visit visit) {
-    for (; released_ < entries_.size() && slot(released_) <= limit; ++released_)
+    for (; released_ < items_.size() && slot(released_) <= limit; ++released_)
       visit(item(released_));
   }
 
  private:
-  BigVector<Keyed> entries_;
+  Slot slot_;
+  Indices items_;
   Index released_ = 0;
 };
 
 }  // namespace
 
-Placement place_fifo(const Lifetimes& lives, const Indices& given) {
+Placement place_fifo(const Lifetimes& lives, const Indices& given, bool wants_order) {
   // In the order of their adds, values that are handled together lie together in memory.
   BigVector<Keyed> adds(given.size());
   for (Index i = 0; i < given.size(); ++i) adds[i] = {lives.values[given[i]].add, given[i]};
   const Indices values = sorted_items(std::move(adds));
   BigVector<Lifetime> own(values.size());
   for (Index i = 0; i < values.size(); ++i) own[i] = lives.values[values[i]];
-  const Indices all = iota(count(values));
   const bool peeks = !lives.peeks.empty();
-  const Sorted add_deadlines(all, [&](Index i) { return own[i].add_last; });
-  const Sorted front_deadlines(
-      all, [&](Index i) { return peeks ? lives.seen_by(values[i]) : own[i].take_last; });
-  Sorted front_starts(all, [&](Index i) { return own[i].take_first; });
+  Indices seen_by(values.size());
+  for (Index i = 0; i < values.size(); ++i)
+    seen_by[i] = peeks ? lives.seen_by(values[i]) : own[i].take_last;
+  const Index slots = lives.timeline.size();
+  const Sorted add_deadlines(count(own), slots, [&](Index i) { return own[i].add_last; });
+  const Sorted front_deadlines(count(own), slots, [&](Index i) { return seen_by[i]; });
+  Sorted front_starts(count(own), slots, [&](Index i) { return own[i].take_first; });
 
   std::vector<bool> gone(values.size());
   std::vector<bool> half_ready(values.size());
@@ -64,8 +71,7 @@ Placement place_fifo(const Lifetimes& lives, const Indices& given) {
   };
 
   Placement result;
-  result.placed.reserve(2 * values.size() +
-                        (values.size() == lives.size() ? lives.peeks.size() : 0));
+  if (wants_order) result.placed.reserve(2 * values.size());
   Index back = 0;
   Index front = 0;
   Index addable = 0;
@@ -91,6 +97,7 @@ Placement place_fifo(const Lifetimes& lives, const Indices& given) {
     }
     gone[next] = true;
     ++done;
+    if (!wants_order) continue;
 
     const Index v = values[next];
     back = std::max(back, own[next].add);

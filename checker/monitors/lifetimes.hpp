@@ -63,8 +63,8 @@ struct Placement {
   std::optional<Indices> suspects = {};
 };
 
-Placement place_fifo(const Lifetimes& lives, const Indices& values);
-Placement place_lifo(const Lifetimes& lives);
+Placement place_fifo(const Lifetimes& lives, const Indices& values, bool wants_order);
+Placement place_lifo(const Lifetimes& lives, bool wants_order);
 Placement place_by_priority(const Lifetimes& lives);
 
 }  // namespace linpoint::detail

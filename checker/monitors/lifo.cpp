@@ -56,7 +56,7 @@ class Elimination {
     }
   }
 
-  Placement run() {
+  Placement run(bool wants_order) {
     index_needs();
     const BigVector<std::int32_t> counts = cover_counts();
     CoverTree uncovered(counts, 0);
@@ -85,7 +85,7 @@ class Elimination {
       }
     }
     if (bottom_up_.size() < stacked_.size()) return {{}, suspects()};
-    return {placements()};
+    return wants_order ? Placement{placements()} : Placement{};
   }
 
  private:
@@ -242,6 +242,8 @@ class Elimination {
 
 }  // namespace
 
-Placement place_lifo(const Lifetimes& lives) { return Elimination(lives).run(); }
+Placement place_lifo(const Lifetimes& lives, bool wants_order) {
+  return Elimination(lives).run(wants_order);
+}
 
 }  // namespace linpoint::detail

@@ -16,4 +16,10 @@ std::optional<Decision> run_monitors(const Model& model, const Timeline& timelin
   return std::nullopt;
 }
 
+bool has_monitor(const Model& model) {
+  const HistoryData nothing;
+  const BoundHistory bound(nothing, {});
+  return run_monitors(model, Timeline(bound, bound.chronological), {}).has_value();
+}
+
 }  // namespace linpoint::detail

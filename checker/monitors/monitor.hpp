@@ -15,4 +15,7 @@ using Monitor = std::optional<Decision>(const Model& model, const Timeline& time
 /// The decision of the first monitor that applies.
 Monitor run_monitors;
 
+/// Whether a monitor takes the model's histories, so long as no value is added twice.
+bool has_monitor(const Model& model);
+
 }  // namespace linpoint::detail

@@ -19,7 +19,7 @@ Decision Solver::run(const Budget& budget) {
       if (limit != Limit::none) return Decision::unknown(limit, {frontier_.urgent()});
     }
     if (const Index node = chase(frontier_.urgent(), false); node != kNone) {
-      take(node);
+      take(preferred(node));
       continue;
     }
     Lesson lesson = smallest_knot();
@@ -91,6 +91,17 @@ Index Solver::chase(Index from, bool explain, Lesson* knot) {
   }
   for (const Visit& visit : visits_) visited_[visit.node] = false;
   return free;
+}
+
+/// A node that can go, on the way to what the rules would rather have than `node`; or that itself.
+Index Solver::preferred(Index node) {
+  for (int hops = 0; hops < 4; ++hops) {
+    const Index wish = rules_.rather(*this, node);
+    const Index free = wish == kNone ? kNone : chase(wish, false);
+    if (free == kNone || free == node) break;
+    node = free;
+  }
+  return node;
 }
 
 /// The part of the knot that is reached from its far end, which leaves out the way into it. It must

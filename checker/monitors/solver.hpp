@@ -41,6 +41,8 @@ class Solver {
     virtual ~Rules() = default;
     /// Whether to take an operation as soon as it may go. Only a preference.
     virtual bool eager(Index p) const = 0;
+    /// A node that had better go before this one, or kNone. Only a preference.
+    virtual Index rather(const Solver& /*solver*/, Index /*node*/) const { return kNone; }
     /// Whether the node cannot go now, and if so what it waits for. `because` is only needed with
     /// `explain`.
     virtual bool blocked(Solver& solver, Index node, bool explain, Wait& wait) = 0;
@@ -90,6 +92,7 @@ class Solver {
   bool blocked(Index node, bool explain, Wait& wait, Index* lesson = nullptr);
   Index chase(Index from, bool explain, Lesson* knot = nullptr);
   Lesson smallest_knot();
+  Index preferred(Index node);
   void learn(Lesson lesson);
   Indices involved(const Lesson& last) const;
   void take(Index node);

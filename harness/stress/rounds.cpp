@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "checker/monitors/monitor.hpp"
 #include "harness/child.hpp"
 #include "harness/round_checker.hpp"
 #include "harness/stress/crew.hpp"
@@ -12,6 +13,7 @@ namespace {
 
 constexpr int kMostVariedThreads = 64;
 constexpr int kMostVariedOps = 40;
+constexpr int kLongRound = 20'000;  // Operations of all threads.
 
 /// Rounds with one thread count, so that the threads left out can sleep.
 struct Batch {
@@ -28,7 +30,8 @@ class Rounds {
         journal_(journal),
         checker_(subject, model, journal),
         random_(*options.seed),
-        deadline_(now() + options.seconds) {}
+        deadline_(now() + options.seconds),
+        monitored_(has_monitor(model)) {}
 
   void run() {
     for (bool first = true; first || !over(); first = false) {
@@ -53,6 +56,8 @@ class Rounds {
                        : dice < 96 ? random_.between(5, 16)
                                    : random_.between(17, kMostVariedThreads);
     const int threads = subject_.allowed_threads(options_.threads != 0 ? options_.threads : varied);
+    // Long rounds reach resizing, wrap-around and reclamation, but need a monitor to check them.
+    if (!first && monitored_ && random_.percent(15)) return {threads, kLongRound / threads + 1, 2};
     const int most_ops = first || random_.percent(60) ? 6 : kMostVariedOps;
     return {threads, most_ops, std::max(2, 4000 / (threads * threads))};
   }
@@ -117,6 +122,7 @@ class Rounds {
   RoundChecker checker_;
   Random random_;
   double deadline_;
+  bool monitored_;
   Scenario scenario_;
   std::uint64_t skew_seed_ = 0;
   void* object_ = nullptr;
@@ -131,8 +137,8 @@ int stress_threads(const Definition& subject, const RunOptions& options) {
 }
 
 std::size_t stress_operations(const Definition& subject, const RunOptions& options) {
-  return static_cast<std::size_t>(stress_threads(subject, options)) *
-         static_cast<std::size_t>(options.ops != 0 ? options.ops : kMostVariedOps);
+  return kLongRound + static_cast<std::size_t>(stress_threads(subject, options)) *
+                          static_cast<std::size_t>(options.ops != 0 ? options.ops : kMostVariedOps);
 }
 
 void run_rounds(const Definition& subject, const Model& model, const RunOptions& options,

@@ -1,0 +1,46 @@
+// What the harness costs, on shipped subjects. scripts/benchmark turns these rates into ratios.
+#include <benchmark/benchmark.h>
+
+#include <linpoint/run.hpp>
+
+#include "checker/base/random.hpp"
+#include "impls/queue/michael_scott.hpp"
+
+namespace {
+
+using Queue = impls::MichaelScottQueue<int>;
+
+const linpoint::Subject kQueue =
+    linpoint::queue<Queue>("queue").enqueue(&Queue::enqueue).dequeue(&Queue::dequeue);
+
+void michael_scott_unrecorded(benchmark::State& state) {
+  static Queue queue;
+  linpoint::detail::Random random(static_cast<std::uint64_t>(state.thread_index()));
+  for ([[maybe_unused]] auto iteration : state) {
+    if (random.percent(50)) {
+      queue.enqueue(1);
+    } else {
+      benchmark::DoNotOptimize(queue.dequeue());
+    }
+  }
+  state.SetItemsProcessed(state.iterations());
+}
+
+void measure_stress(benchmark::State& state, int ops) {
+  for ([[maybe_unused]] auto iteration : state) {
+    const linpoint::Result result = linpoint::stress(kQueue, {.threads = 2, .ops = ops, .seed = 1});
+    if (!result) state.SkipWithError(result.text.c_str());
+    state.SetItemsProcessed(static_cast<std::int64_t>(result.operations));
+  }
+}
+
+void michael_scott_varied_rounds(benchmark::State& state) { measure_stress(state, 0); }
+void michael_scott_long_rounds(benchmark::State& state) { measure_stress(state, 10'000); }
+
+BENCHMARK(michael_scott_unrecorded)->Threads(2)->UseRealTime();
+BENCHMARK(michael_scott_varied_rounds)->Iterations(1)->UseRealTime();
+BENCHMARK(michael_scott_long_rounds)->Iterations(1)->UseRealTime();
+
+}  // namespace
+
+BENCHMARK_MAIN();
