@@ -1,6 +1,9 @@
 #include <linpoint/subject.hpp>
 
+#include "impls/buggy/queue_aba.hpp"
 #include "impls/buggy/queue_lost_enqueue.hpp"
+#include "impls/buggy/queue_no_helping.hpp"
+#include "impls/buggy/queue_unlocked_enqueue.hpp"
 #include "impls/queue/michael_scott.hpp"
 #include "impls/queue/mutex.hpp"
 #include "impls/queue/spsc_linked.hpp"
@@ -34,6 +37,13 @@ const linpoint::Subject kSubjects[] = {
     queue<buggy::LostEnqueueQueue<int>>("buggy/queue-lost-enqueue")
         .lock_free()
         .fault("enqueue returns even when its CAS failed"),
+    queue<buggy::UnlockedEnqueueQueue<int>>("buggy/queue-unlocked-enqueue")
+        .wait_free("enqueue")
+        .fault("enqueues with no lock and no CAS"),
+    queue<buggy::AbaQueue<int>>("buggy/queue-aba").fault("reuses nodes under untagged pointers"),
+    queue<buggy::NoHelpingQueue<int>>("buggy/queue-no-helping")
+        .lock_free()
+        .fault("waits for a lagging tail, yet claims to be lock-free"),
 };
 
 }  // namespace

@@ -74,7 +74,7 @@ class HarrisMichaelSet {
     return curr != nullptr && curr->key == key && !curr->next.load().marked();
   }
 
- private:
+ protected:  // For the buggy variant that replaces one operation.
   struct Node;
   using Link = MarkedPtr<Node>;
   struct Node {

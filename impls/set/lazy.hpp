@@ -57,7 +57,7 @@ class LazySet {
     return window.holds(key) && !window.curr->marked.load();  // Acquires the mark in remove().
   }
 
- private:
+ protected:  // For the buggy variant that replaces one operation.
   struct Node {
     const T key{};
     std::atomic<Node*> next{nullptr};
@@ -69,9 +69,13 @@ class LazySet {
   LockedWindow<Node> find(const T& key) {
     while (true) {
       LockedWindow<Node> window(locate(head_, key));
-      // `curr` needs no check of its own: it is marked and unlinked in one hold of pred's lock.
-      if (!window.pred->marked.load() && window.pred->next.load() == window.curr) return window;
+      if (is_valid(window)) return window;
     }
+  }
+
+  // `curr` needs no check of its own: it is marked and unlinked in one hold of pred's lock.
+  static bool is_valid(const Window<Node>& window) {
+    return !window.pred->marked.load() && window.pred->next.load() == window.curr;
   }
 
   EpochDomain<Node> epochs_;

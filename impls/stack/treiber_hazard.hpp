@@ -45,7 +45,7 @@ class HazardTreiberStack {
     }
   }
 
- private:
+ protected:  // For the buggy variant that replaces one operation.
   struct Node {
     T value;
     Node* next = nullptr;  // Constant once the node is pushed.

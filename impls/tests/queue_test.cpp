@@ -12,7 +12,10 @@
 #include <type_traits>
 #include <vector>
 
+#include "impls/buggy/queue_aba.hpp"
 #include "impls/buggy/queue_lost_enqueue.hpp"
+#include "impls/buggy/queue_no_helping.hpp"
+#include "impls/buggy/queue_unlocked_enqueue.hpp"
 #include "impls/queue/michael_scott.hpp"
 #include "impls/queue/mutex.hpp"
 #include "impls/queue/spsc_linked.hpp"
@@ -39,7 +42,9 @@ constexpr bool kIsSpsc =
 template <typename Queue>
 class AnyQueue : public testing::Test {};
 using AllQueues = testing::Types<MutexQueue<int>, TwoLockQueue<int>, MichaelScottQueue<int>,
-                                 WaitingRing, SpscLinkedQueue<int>, buggy::LostEnqueueQueue<int>>;
+                                 WaitingRing, SpscLinkedQueue<int>, buggy::LostEnqueueQueue<int>,
+                                 buggy::UnlockedEnqueueQueue<int>, buggy::AbaQueue<int>,
+                                 buggy::NoHelpingQueue<int>>;
 TYPED_TEST_SUITE(AnyQueue, AllQueues, );
 
 TYPED_TEST(AnyQueue, MatchesStdQueueOnOneThread) {
@@ -63,8 +68,9 @@ TYPED_TEST(AnyQueue, MatchesStdQueueOnOneThread) {
 
 template <typename Queue>
 class CorrectQueue : public testing::Test {};
+// The queue that does not help is wrong only about its progress.
 using CorrectQueues = testing::Types<MutexQueue<int>, TwoLockQueue<int>, MichaelScottQueue<int>,
-                                     WaitingRing, SpscLinkedQueue<int>>;
+                                     WaitingRing, SpscLinkedQueue<int>, buggy::NoHelpingQueue<int>>;
 TYPED_TEST_SUITE(CorrectQueue, CorrectQueues, );
 
 TYPED_TEST(CorrectQueue, DeliversEachValueOnceInItsProducersOrder) {

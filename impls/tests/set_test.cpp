@@ -7,14 +7,23 @@
 #include <random>
 #include <set>
 
+#include "impls/buggy/set_double_remove.hpp"
+#include "impls/buggy/set_lock_order.hpp"
+#include "impls/buggy/set_no_validation.hpp"
+#include "impls/buggy/set_publish_first.hpp"
 #include "impls/buggy/set_unmarked_remove.hpp"
 #include "impls/buggy/set_unsynchronized.hpp"
 #include "impls/set/coarse.hpp"
 #include "impls/set/hand_over_hand.hpp"
 #include "impls/set/harris_michael.hpp"
+#include "impls/set/insert_only.hpp"
 #include "impls/set/lazy.hpp"
 #include "impls/set/optimistic.hpp"
+#include "impls/set/tree_hand_over_hand.hpp"
 #include "impls/tests/threads.hpp"
+
+// ThreadSanitizer sees the opposite lock orders of buggy/set-lock-order even on one thread.
+extern "C" const char* __tsan_default_suppressions() { return "deadlock:set_lock_order.hpp"; }
 
 namespace impls::tests {
 namespace {
@@ -25,8 +34,10 @@ constexpr std::array kKeys{INT_MIN, -1, 0, 1, 2, INT_MAX};
 template <typename Set>
 class AnySet : public testing::Test {};
 using AllSets = testing::Types<CoarseSet<int>, HandOverHandSet<int>, OptimisticSet<int>,
-                               LazySet<int>, HarrisMichaelSet<int>, buggy::UnsynchronizedSet<int>,
-                               buggy::UnmarkedRemoveSet<int>>;
+                               LazySet<int>, HarrisMichaelSet<int>, HandOverHandTreeSet<int>,
+                               buggy::UnsynchronizedSet<int>, buggy::UnmarkedRemoveSet<int>,
+                               buggy::PublishFirstSet<int>, buggy::DoubleRemoveSet<int>,
+                               buggy::NoValidationSet<int>, buggy::LockOrderSet<int>>;
 TYPED_TEST_SUITE(AnySet, AllSets, );
 
 TYPED_TEST(AnySet, MatchesStdSetOnOneThread) {
@@ -49,7 +60,7 @@ TYPED_TEST(AnySet, MatchesStdSetOnOneThread) {
 template <typename Set>
 class CorrectSet : public testing::Test {};
 using CorrectSets = testing::Types<CoarseSet<int>, HandOverHandSet<int>, OptimisticSet<int>,
-                                   LazySet<int>, HarrisMichaelSet<int>>;
+                                   LazySet<int>, HarrisMichaelSet<int>, HandOverHandTreeSet<int>>;
 TYPED_TEST_SUITE(CorrectSet, CorrectSets, );
 
 TYPED_TEST(CorrectSet, HoldsExactlyTheKeysAddedAndNotRemoved) {
@@ -75,6 +86,42 @@ TYPED_TEST(CorrectSet, HoldsExactlyTheKeysAddedAndNotRemoved) {
   for (std::size_t index = 0; index < kKeys.size(); ++index) {
     EXPECT_EQ(balance[index].load(), set.contains(kKeys[index]) ? 1 : 0) << "key " << kKeys[index];
   }
+}
+
+TEST(InsertOnlySetTest, MatchesStdSetOnOneThread) {
+  std::mt19937 random(1);
+  for (int round = 0; round < 50; ++round) {
+    InsertOnlySet<int> set;
+    std::set<int> expected;
+    for (int step = 0; step < 20; ++step) {
+      const int key = kKeys[random() % kKeys.size()];
+      ASSERT_EQ(set.contains(key), expected.contains(key));
+      ASSERT_EQ(set.add(key), expected.insert(key).second);
+    }
+  }
+}
+
+TEST(InsertOnlySetTest, EachKeyIsAddedByExactlyOneThread) {
+  constexpr int kCount = 1'000;
+  InsertOnlySet<int> set;
+  std::atomic<int> added = 0;
+
+  run_threads(4, [&](int /*id*/) {
+    // Descending, so that the threads compete for the first link.
+    for (int key = kCount; key > 0; --key) {
+      if (set.add(key)) added.fetch_add(1, std::memory_order_relaxed);
+      ASSERT_TRUE(set.contains(key));
+    }
+  });
+
+  EXPECT_EQ(added.load(), kCount);
+}
+
+TEST(HandOverHandTreeSetTest, ADeepSuccessorMovesUpAndLeavesItsChildBehind) {
+  HandOverHandTreeSet<int> set;
+  for (const int key : {2, 1, 7, 5, 3, 4, 6}) set.add(key);
+  ASSERT_TRUE(set.remove(2));
+  for (int key = 1; key <= 7; ++key) EXPECT_EQ(set.contains(key), key != 2) << "key " << key;
 }
 
 }  // namespace

@@ -9,6 +9,8 @@
 #include <vector>
 
 #include "impls/buggy/stack_aba.hpp"
+#include "impls/buggy/stack_hazard_unvalidated.hpp"
+#include "impls/buggy/stack_use_after_free.hpp"
 #include "impls/stack/mutex.hpp"
 #include "impls/stack/treiber_counted.hpp"
 #include "impls/stack/treiber_hazard.hpp"
@@ -20,7 +22,8 @@ namespace {
 template <typename Stack>
 class AnyStack : public testing::Test {};
 using AllStacks = testing::Types<MutexStack<int>, CountedTreiberStack<int>, HazardTreiberStack<int>,
-                                 buggy::AbaStack<int>>;
+                                 buggy::AbaStack<int>, buggy::UseAfterFreeStack<int>,
+                                 buggy::UnvalidatedHazardStack<int>>;
 TYPED_TEST_SUITE(AnyStack, AllStacks, );
 
 TYPED_TEST(AnyStack, MatchesStdVectorOnOneThread) {
