@@ -13,12 +13,14 @@ option(LINPOINT_WERROR "Treat warnings as errors" OFF)
 set(LINPOINT_SANITIZE "" CACHE STRING "Sanitizers for linpoint's own build, such as thread")
 
 include(cmake/Project.cmake)
+include(cmake/Instrument.cmake)
 
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(Boost CONFIG REQUIRED COMPONENTS context)
 
 if(LINPOINT_BUILD_TESTS)
   enable_testing()

@@ -54,13 +54,13 @@ std::string HistoryData::place(Index id) const {
   return fmt::format("{}operation {}", file.empty() ? "" : file + line + ": ", id);
 }
 
-std::string HistoryData::call_text(Index id) const {
+std::string HistoryData::call_text(Index id, bool with_result) const {
   const Op& op = ops[id];
   std::vector<std::string> args;
   for (const Value arg : op.arguments()) args.push_back(brief(arg));
   std::string text = fmt::format("{}({})", printable(shortened(methods[op.method], 40)),
                                  shortened(joined(args, ", "), 80));
-  if (op.has_result && !op.pending) text += " -> " + brief(op.result);
+  if (with_result && op.has_result && !op.pending) text += " -> " + brief(op.result);
   return text;
 }
 

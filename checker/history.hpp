@@ -62,7 +62,7 @@ struct HistoryData {
   /// "file:12: operation 3", with what is known of it.
   std::string place(Index id) const;
   /// "enqueue(1)", "dequeue() -> 1"
-  std::string call_text(Index id) const;
+  std::string call_text(Index id, bool with_result = true) const;
   /// "thread 2", or empty.
   std::string thread_text(Index id) const;
 

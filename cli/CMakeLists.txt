@@ -4,11 +4,7 @@ target_compile_definitions(linpoint_main PRIVATE LINPOINT_VERSION="${PROJECT_VER
 target_link_libraries(linpoint_main PUBLIC linpoint::harness
                       PRIVATE spdlog::spdlog $<BUILD_INTERFACE:CLI11::CLI11>)
 
-if(TARGET linpoint_subjects)
-  add_executable(linpoint)
-  target_link_libraries(linpoint PRIVATE linpoint_subjects linpoint::main)
-  set_target_properties(linpoint PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-endif()
+
 
 linpoint_unit_tests(cli_tests linpoint::checker)
 if(LINPOINT_BUILD_TESTS)

@@ -34,6 +34,7 @@ class Command {
 
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> stress_command();
+std::unique_ptr<Command> explore_command();
 std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> replay_command();
 

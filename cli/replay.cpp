@@ -1,7 +1,7 @@
-#include "checker/check.hpp"
 #include "cli/files.hpp"
 #include "cli/output.hpp"
-#include "harness/finding.hpp"
+#include "cli/values.hpp"
+#include "harness/explore/explore.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -10,10 +10,15 @@ class Replay final : public Command {
  public:
   Replay() {
     name = "replay";
-    summary = "Check a saved failure again";
+    summary = "Check a saved failure again, and run its schedule on today's code";
     examples = {"replay linpoint-failures/buggy-stack-aba-seed1.json"};
     options = {{"FILE", "", "Saved failures, or folders of them",
                 [this](auto& text) { paths_.push_back(text); }, true, true}};
+    options.push_back({"--time", "DURATION",
+                       "For exploring a scenario whose schedule no longer fits (default 2s)",
+                       [this](auto& text) { run_.seconds = parse_duration(text); }});
+    options.push_back({"--save", "DIR", "Where a new failure goes (default linpoint-failures)",
+                       [this](auto& text) { run_.save = text; }});
     declare_read_options(options, read_);
     output_.declare(options);
   }
@@ -22,7 +27,7 @@ class Replay final : public Command {
     for (const std::string& path : expand_folders(paths_)) {
       output_.add(or_error(path, false, [&] {
         const auto history = std::make_shared<const HistoryData>(read_history(path, read_));
-        return judge(history, model_of(*history));
+        return replay(history, run_);
       }));
     }
     return output_.finish();
@@ -31,6 +36,7 @@ class Replay final : public Command {
  private:
   std::vector<std::string> paths_;
   ReadOptions read_;
+  RunOptions run_{.seed = 1};
   Output output_;
 };
 

@@ -4,6 +4,7 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <array>
 #include <deque>
 #include <memory_resource>
 
@@ -121,7 +122,10 @@ std::vector<const Definition*> find_subjects(const std::string& pattern) {
 }
 
 void* callable_storage(std::size_t size, std::size_t alignment) {
-  static auto* const storage = new std::pmr::monotonic_buffer_resource;
+  // Explore takes accesses to the program's own image for no business of the subject's.
+  alignas(64) static std::array<char, 1 << 18> in_image;
+  static auto* const storage =
+      new std::pmr::monotonic_buffer_resource(in_image.data(), in_image.size());
   return storage->allocate(size, alignment);
 }
 

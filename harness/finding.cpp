@@ -15,10 +15,6 @@ namespace {
 
 constexpr std::int64_t kMostRoundOperations = 20'000'000;
 
-std::string text_of(Value value) {
-  return value.type() == Value::Type::string ? std::string(value.as_string()) : "";
-}
-
 Indices pending_ids(const HistoryData& history) {
   Indices ids;
   for (Index id = 0; id < history.ops.size(); ++id) {
@@ -26,6 +22,8 @@ Indices pending_ids(const HistoryData& history) {
   }
   return ids;
 }
+
+}  // namespace
 
 std::string where_it_stopped(const HistoryData& history) {
   std::vector<std::string> calls;
@@ -38,8 +36,6 @@ std::string where_it_stopped(const HistoryData& history) {
   if (calls.empty()) return "No operation was open: it happened in set-up or tear-down.";
   return fmt::format("{} never returned.", listed(calls));
 }
-
-}  // namespace
 
 RunOptions settled(RunOptions options) {
   if (options.threads < 0 || options.threads > kMostThreads) {
@@ -80,18 +76,41 @@ Report judge(const std::shared_ptr<const HistoryData>& history,
              std::shared_ptr<const Model> model) {
   Report report = check_history(history, std::move(model), {});
   const Value finding = history->meta["finding"];
-  if (text_of(finding["kind"]).empty()) return report;
-  if (report.verdict == Verdict::violation) {
-    report.explanation.reasons.push_back(
-        fmt::format("Afterwards {}.", text_of(finding["headline"])));
-    return report;
+  const std::string kind = string_of(finding["kind"]);
+  Explanation& told = report.explanation;
+  if (!kind.empty() && report.verdict == Verdict::violation) {
+    told.reasons.push_back(fmt::format("Afterwards {}.", string_of(finding["headline"])));
+  } else if (!kind.empty()) {
+    report.verdict = Verdict::violation;
+    told = {kind, string_of(finding["headline"]), {}};
+    for (const Value reason : finding["reasons"].items()) told.reasons.push_back(string_of(reason));
+    report.witness.ids = pending_ids(*history);
   }
-  report.verdict = Verdict::violation;
-  report.explanation = {text_of(finding["kind"]), text_of(finding["headline"]), {}};
-  for (const Value reason : finding["reasons"].items())
-    report.explanation.reasons.push_back(text_of(reason));
-  report.witness.ids = pending_ids(*history);
+  const Value cause = history->meta["cause"];
+  if (report.verdict == Verdict::violation && !cause.is_null()) {
+    report.cause = string_of(cause["name"]);
+    told.reasons.push_back(string_of(cause["reason"]));
+  }
   return report;
+}
+
+Ending run_subject(const Definition& subject, const Journal& journal, const RunOptions& options,
+                   const OnProgress& on_progress, const std::function<std::string()>& work) {
+  Ending ending = run_in_child(work, journal, options.hang_seconds, [&] {
+    if (on_progress) on_progress(journal.tally());
+  });
+  if (ending.how == Ending::refused) throw Error(fmt::format("{}: {}", subject.name, ending.text));
+  return ending;
+}
+
+void warn_of_little_overlap(Report& report) {
+  if (report.verdict != Verdict::linearizable ||
+      report.overlapping >= std::max<std::uint64_t>(100, report.operations / 100))
+    return;
+  report.warnings.push_back(
+      fmt::format("only {} overlapped another, so this pass means little. Give it more threads, "
+                  "more time or idle cores.",
+                  counted(report.overlapping, "operation")));
 }
 
 Report clean_run(const Tally& tally, const Ending& ending) {

@@ -17,6 +17,15 @@ using OnProgress = std::function<void(const Tally&)>;
 /// Checks the options' ranges, and picks a seed if there is none. Throws `Error`.
 RunOptions settled(RunOptions options);
 
+/// Calls `work` in a child process. Throws `Error` if that refuses the subject.
+Ending run_subject(const Definition& subject, const Journal& journal, const RunOptions& options,
+                   const OnProgress& on_progress, const std::function<std::string()>& work);
+
+/// A sentence on the operations that never returned.
+std::string where_it_stopped(const HistoryData& history);
+
+void warn_of_little_overlap(Report& report);
+
 /// What a history cannot show, such as a crash, is kept in its meta under "finding".
 Value finding_value(const Explanation& told);
 

@@ -112,6 +112,15 @@ void Journal::lay_out(const Scenario& scenario) {
   add_lane(scenario.closing, scenario.closer);
 }
 
+void Journal::rewind() {
+  for (Record& record : std::span(records_, records().size())) {
+    if (record.kind == Record::Kind::text) texts_[record.thread].used = 0;
+    record.invoke = record.response = Record::kUnset;
+    record.result = 0;
+    record.kind = Record::Kind::nothing;
+  }
+}
+
 std::span<const Record> Journal::records() const {
   // The parent reads this while the child rewrites it, or after it has run wild.
   const auto lanes = static_cast<std::size_t>(std::clamp(header_->threads, 0, most_threads_)) + 2;
@@ -121,7 +130,7 @@ std::span<const Record> Journal::records() const {
 std::uint64_t Journal::pulse() const {
   const auto returned = std::ranges::count_if(
       records(), [](const Record& r) { return r.response != Record::kUnset; });
-  return combine(tally().rounds, static_cast<std::uint64_t>(returned));
+  return combine(combine(tally().rounds, tally().heartbeat), static_cast<std::uint64_t>(returned));
 }
 
 void Journal::prepare(const Definition& subject, HistoryData& history) const {

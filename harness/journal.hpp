@@ -39,8 +39,16 @@ struct Tally {
   std::atomic<std::uint64_t> operations;
   std::atomic<std::uint64_t> overlapping;
   std::atomic<std::uint64_t> undecided;
+  std::atomic<std::uint64_t> heartbeat;
   std::atomic<int> most_threads;
   std::atomic<bool> checking;  // The subject's code is not running.
+
+  /// Adds a round. Only one thread writes, so this needs no locked instruction.
+  void count(std::uint64_t round_operations, std::uint64_t round_overlapping) {
+    rounds.store(rounds + 1, std::memory_order_relaxed);
+    operations.store(operations + round_operations, std::memory_order_relaxed);
+    overlapping.store(overlapping + round_overlapping, std::memory_order_relaxed);
+  }
 };
 
 class Journal {
@@ -54,12 +62,15 @@ class Journal {
   Tally& tally() const { return header_->tally; }
 
   void lay_out(const Scenario& scenario);
+  /// Clears the results, to run the same scenario again.
+  void rewind();
   std::span<Record> prefill() const { return lane(0); }
   std::span<Record> parallel(int thread) const { return lane(thread + 1); }
   std::span<Record> closing() const { return lane(header_->threads + 1); }
   TextArea& text(int thread) const { return texts_[thread]; }
   std::span<const Record> records() const;
   int threads() const { return header_->threads; }
+  std::span<const char> bytes() const { return {reinterpret_cast<const char*>(header_), bytes_}; }
 
   /// Changes whenever an operation returns.
   std::uint64_t pulse() const;
@@ -97,9 +108,14 @@ inline void perform(const Definition& subject, void* object, void* handle, Recor
   invoke.run(invoke.callable, object, handle, record.args.data(), reply);
 }
 
-/// Whether the closing phase is over after this record.
-inline bool ends_drain(const Definition& subject, const Record& record) {
-  return record.kind == Record::Kind::null && subject.methods[record.method].role == Role::take;
+/// Calls `call(record)` for the closing phase. A drain ends at the first take that finds nothing.
+template <class Call>
+void play_closing(const Definition& subject, const Journal& journal, Call call) {
+  for (Record& record : journal.closing()) {
+    call(record);
+    if (record.kind == Record::Kind::null && subject.methods[record.method].role == Role::take)
+      return;
+  }
 }
 
 }  // namespace linpoint::detail

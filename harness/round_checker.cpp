@@ -17,9 +17,7 @@ Verdict RoundChecker::check() {
   journal_.read(subject_, history_);
   const BoundHistory bound = bind(history_, model_);
   const Verdict verdict = decide(model_, bound, options, budget_for(options)).decision.verdict;
-  ++tally.rounds;
-  tally.operations += history_.ops.size();
-  tally.overlapping += count_overlapping(bound);
+  tally.count(history_.ops.size(), count_overlapping(bound));
   if (verdict == Verdict::unknown) ++tally.undecided;
   tally.checking = false;
   return verdict;

@@ -13,8 +13,6 @@ std::optional<std::uint32_t> first_with(const Definition& subject, Role role) {
   return static_cast<std::uint32_t>(found - subject.methods.begin());
 }
 
-bool consumes(Role role) { return role == Role::take || role == Role::look; }
-
 class Generator {
  public:
   Generator(const Definition& subject, int ops, Random& random)
@@ -41,20 +39,6 @@ class Generator {
       if (!method) return;
       steps.push_back(step(*method));
     }
-  }
-
-  /// Values are handed out in order, which reads best, but a priority queue needs them mixed.
-  void shuffle_values(Scenario& scenario) {
-    std::vector<std::int64_t*> values;
-    const auto collect = [&](Steps& steps) {
-      for (Step& step : steps) {
-        if (subject_.methods[step.method].role == Role::add) values.push_back(step.args.data());
-      }
-    };
-    collect(scenario.prefill);
-    for (Steps& steps : scenario.threads) collect(steps);
-    for (std::size_t i = values.size(); i > 1; --i)
-      std::swap(*values[i - 1], *values[random_.below(i)]);
   }
 
  private:
@@ -115,9 +99,9 @@ int producer_count(const Definition& subject, int threads, Random& random) {
 }
 
 template <class Visit>
-void for_each_step(const Scenario& scenario, Visit visit) {
+void for_each_step(Scenario& scenario, Visit visit) {
   std::ranges::for_each(scenario.prefill, visit);
-  for (const Steps& steps : scenario.threads) std::ranges::for_each(steps, visit);
+  for (Steps& steps : scenario.threads) std::ranges::for_each(steps, visit);
 }
 
 /// Looks at every key that the round used, or at the whole object.
@@ -139,10 +123,12 @@ void look_everywhere(const Definition& subject, std::uint32_t method, Scenario& 
 
 }  // namespace
 
-std::size_t Scenario::parallel_size() const {
-  std::size_t size = 0;
-  for (const Steps& steps : threads) size += steps.size();
-  return size;
+std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& scenario) {
+  std::vector<std::int64_t*> values;
+  for_each_step(scenario, [&](Step& step) {
+    if (subject.methods[step.method].role == Role::add) values.push_back(step.args.data());
+  });
+  return values;
 }
 
 void generate(const Definition& subject, int threads, int ops, Random& random, Scenario& scenario) {
@@ -162,7 +148,12 @@ void generate(const Definition& subject, int threads, int ops, Random& random, S
                                            : Side::consumer;
     generator.fill(scenario.threads[static_cast<std::size_t>(t)], ops, side);
   }
-  if (subject.model_name == "priority-queue") generator.shuffle_values(scenario);
+  // Values are handed out in order, which reads best, but a priority queue needs them mixed.
+  if (subject.model_name == "priority-queue") {
+    const std::vector<std::int64_t*> values = added_values(subject, scenario);
+    for (std::size_t i = values.size(); i > 1; --i)
+      std::swap(*values[i - 1], *values[random.below(i)]);
+  }
   close(subject, scenario);
 }
 

@@ -26,12 +26,18 @@ struct Scenario {
   Steps closing;  // A run of takes stops at the first that finds nothing.
   int closer = 0;
 
-  std::size_t parallel_size() const;
+  friend bool operator==(const Scenario&, const Scenario&) = default;
 };
 
 /// Varies the mix of operations, the depth of the prefill and the number of keys.
 /// `threads` must be allowed by the subject.
 void generate(const Definition& subject, int threads, int ops, Random& random, Scenario& scenario);
+
+/// Whether an operation belongs to a consumer, where threads have sides.
+inline bool consumes(Role role) { return role == Role::take || role == Role::look; }
+
+/// The arguments of a container's adds.
+std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& scenario);
 
 /// Works out the closing phase from the rest.
 void close(const Definition& subject, Scenario& scenario);

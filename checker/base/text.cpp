@@ -118,6 +118,20 @@ std::string shortened(std::string_view text, std::size_t limit) {
 
 std::string brief(Value value) { return shortened(value.dump(), 48); }
 
+std::string wrapped(std::string_view sentence, std::size_t margin) {
+  const std::string safe = printable(sentence);
+  std::string out;
+  for (std::string_view rest = safe; !rest.empty();) {
+    const std::size_t indent = out.empty() ? margin : margin + 2;
+    std::size_t end =
+        rest.size() + indent <= kLineWidth ? rest.size() : rest.rfind(' ', kLineWidth - indent);
+    if (end == std::string_view::npos) end = std::min(rest.find(' '), rest.size());
+    out += fmt::format("{:{}}{}\n", "", indent, rest.substr(0, end));
+    rest.remove_prefix(std::min(end + 1, rest.size()));
+  }
+  return out;
+}
+
 std::string lowercase(std::string_view text) {
   std::string out(text);
   for (char& c : out) {

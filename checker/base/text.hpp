@@ -26,6 +26,10 @@ std::string shortened(std::string_view text, std::size_t limit);
 /// A value as short, printable JSON.
 std::string brief(Value value);
 
+inline constexpr std::size_t kLineWidth = 100;
+/// Printable lines that start at `margin`, the later ones a little further in.
+std::string wrapped(std::string_view sentence, std::size_t margin = 2);
+
 std::string lowercase(std::string_view text);
 std::string_view trimmed(std::string_view text);
 /// "1,234,567"

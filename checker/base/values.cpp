@@ -156,6 +156,10 @@ std::optional<std::int64_t> int_of(Value value) {
   return std::nullopt;
 }
 
+std::string string_of(Value value) {
+  return value.type() == Type::string ? boxed(value)->text : "";
+}
+
 bool value_less(Value a, Value b) {
   if (is_small_int(a) && is_small_int(b)) return a.as_int() < b.as_int();
   if (a.type() != b.type()) return a.type() < b.type();

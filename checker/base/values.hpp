@@ -41,6 +41,8 @@ inline Value make_array(std::initializer_list<Value> items) { return Value::arra
 Members members_of(Value object);
 Value with_member(Value object, Value key, Value member);
 std::optional<std::int64_t> int_of(Value value);
+/// Empty unless the value is a string.
+std::string string_of(Value value);
 
 /// A total order: by type, then numbers by size, strings by bytes, arrays element by element.
 bool value_less(Value a, Value b);

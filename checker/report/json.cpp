@@ -13,6 +13,7 @@ std::string json_report(const Report& report) {
   const Explanation& told = report.explanation;
   if (report.verdict == Verdict::violation) {
     line["kind"] = told.kind;
+    if (!report.cause.empty()) line["cause"] = report.cause;
     line["witness"] = report.witness.ids;
   }
   if (!told.headline.empty()) {

@@ -31,6 +31,7 @@ struct Report {
   std::shared_ptr<const Model> model;
 
   // From a run.
+  std::string cause;
   std::optional<std::uint64_t> seed;
   std::optional<std::uint64_t> rounds;
   std::string coverage;  // What was tried, as a phrase.

@@ -5,26 +5,12 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
+#include "checker/report/trace.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kWidth = 100;
 constexpr std::size_t kMostShown = 12;
-
-std::string wrapped(const std::string& sentence) {
-  const std::string safe = printable(sentence);
-  std::string out;
-  for (std::string_view rest = safe; !rest.empty();) {
-    const std::size_t indent = out.empty() ? 2 : 4;
-    std::size_t end =
-        rest.size() + indent <= kWidth ? rest.size() : rest.rfind(' ', kWidth - indent);
-    if (end == std::string_view::npos) end = std::min(rest.find(' '), rest.size());
-    out += fmt::format("{:{}}{}\n", "", indent, rest.substr(0, end));
-    rest.remove_prefix(std::min(end + 1, rest.size()));
-  }
-  return out;
-}
 
 std::string label(Verdict verdict, bool colour) {
   constexpr const char* kWords[] = {"PASS", "FAIL", "UNKNOWN", "ERROR"};
@@ -35,7 +21,10 @@ std::string label(Verdict verdict, bool colour) {
 
 std::string summary(const Report& report) {
   const Explanation& told = report.explanation;
-  if (report.verdict == Verdict::violation) return fmt::format("{} ({})", told.headline, told.kind);
+  if (report.verdict == Verdict::violation) {
+    return fmt::format("{} ({}{})", told.headline, told.kind,
+                       report.cause == "aba" ? ", by ABA" : "");
+  }
   if (report.verdict != Verdict::linearizable) return told.headline;
   return report.operations == 0 ? "no operations, so nothing was checked" : "linearizable";
 }
@@ -46,8 +35,7 @@ std::string statistics(const Report& report) {
     text += fmt::format(", {}% overlapping another", 100 * report.overlapping / report.operations);
   }
   if (!report.coverage.empty()) text += "; " + report.coverage;
-  if (!report.is_subject)
-    text += fmt::format("; {} model, by {}", report.model->name(), report.engine);
+  if (!report.rounds) text += fmt::format("; {} model, by {}", report.model->name(), report.engine);
   if (report.seed) text += fmt::format("; seed {}", *report.seed);
   return text + fmt::format("; {:.2f} s", report.seconds);
 }
@@ -76,7 +64,12 @@ std::string text_report(const Report& report, bool colour) {
     out += printable(report.name) + ": ";
   }
   out += printable(summary(report)) + "\n";
-  if (!report.witness.ids.empty()) out += "\n" + witness_table(report) + "\n";
+  const Trace trace = report.verdict == Verdict::violation ? Trace::of(*report.history) : Trace();
+  if (!trace.lines.empty()) {
+    out += "\n" + trace_text(*report.history, trace) + "\n";
+  } else if (!report.witness.ids.empty()) {
+    out += "\n" + witness_table(report) + "\n";
+  }
   for (const std::string& reason : report.explanation.reasons) out += wrapped(reason);
   if (report.operations != 0) out += wrapped(statistics(report));
   if (report.linearization) {
@@ -94,6 +87,7 @@ Result to_result(const Report& report) {
   Result result;
   result.verdict = report.verdict;
   result.kind = report.explanation.kind;
+  result.cause = report.cause;
   result.witness.assign(report.witness.ids.begin(), report.witness.ids.end());
   if (report.linearization) {
     result.linearization.assign(report.linearization->begin(), report.linearization->end());

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "checker/base/machine.hpp"
+#include "checker/tests/expected.hpp"
 #include "cli/tests/program.hpp"
 
 namespace linpoint::detail::testing {
@@ -23,10 +24,46 @@ TEST(Catalogue, CorrectSubjectsPassStress) {
   }
 }
 
+TEST(Catalogue, CorrectSubjectsPassExploring) {
+  for (const std::string& name : subjects(false)) {
+    for (const char* strategy : {"auto", "exhaustive"}) {
+      const Outcome outcome = run("linpoint explore --seed 1 --time 10m --schedules 50000 " + name +
+                                  " --strategy " + strategy);
+      EXPECT_EQ(outcome.exit_code, 0) << outcome.out << outcome.err;
+    }
+  }
+}
+
+TEST(Catalogue, ExploreCatchesEveryInterleavingBugAndReplaysIt) {
+  for (const std::string& name : subjects(true)) {
+    if (name == "buggy/counter-peterson-weak") continue;
+    for (int seed = 1; seed <= 3; ++seed) {
+      const Scratch folder;
+      const Value found =
+          run(folder, "linpoint explore --json --time 10m --schedules 1000000 --seed " +
+                          std::to_string(seed) + " " + name)
+              .json()
+              .at(0);
+      ASSERT_EQ(found["verdict"], "violation") << name;
+      EXPECT_EQ(found["cause"] == "aba", name.ends_with("-aba")) << found.dump();
+      const Value again = run(folder, "linpoint replay --json linpoint-failures").json().at(0);
+      for (const char* field : {"verdict", "kind", "cause", "witness", "message"})
+        EXPECT_EQ(again[field], found[field]) << name;
+      EXPECT_EQ(again["schedules"], 1) << again.dump();
+    }
+  }
+}
+
+TEST(Catalogue, TheAbaTraceIsAsExpected) {
+  expect_report(run("linpoint explore buggy/stack-aba --seed 1 --time 10m").out,
+                "cli/tests/expected/stack-aba.txt");
+}
+
 TEST(Catalogue, StressCatchesTheRacesAndTheSavedHistoryFailsAgain) {
   if (core_count() < 2) GTEST_SKIP() << "these races need two cores";
-  for (const char* name : {"buggy/stack-aba", "buggy/queue-lost-enqueue",
-                           "buggy/set-unsynchronized", "buggy/set-unmarked-remove"}) {
+  for (const char* name :
+       {"buggy/stack-aba", "buggy/queue-lost-enqueue", "buggy/set-unsynchronized",
+        "buggy/set-unmarked-remove", "buggy/counter-peterson-weak"}) {
     const Scratch folder;
     const Outcome outcome = run(folder, std::string("linpoint stress --seed 1 --time 10m ") + name);
     ASSERT_EQ(outcome.exit_code, 1) << outcome.out;

@@ -4,6 +4,8 @@
 
 #include "checker/monitors/monitor.hpp"
 #include "harness/child.hpp"
+#include "harness/hooks/delays.hpp"
+#include "harness/hooks/twins.hpp"
 #include "harness/round_checker.hpp"
 #include "harness/stress/crew.hpp"
 #include "harness/stress/stamp.hpp"
@@ -26,6 +28,7 @@ class Rounds {
  public:
   Rounds(const Definition& subject, const Model& model, const RunOptions& options, Journal& journal)
       : subject_(subject),
+        twin_(load_twin(subject)),
         options_(options),
         journal_(journal),
         checker_(subject, model, journal),
@@ -36,6 +39,13 @@ class Rounds {
   void run() {
     for (bool first = true; first || !over(); first = false) {
       const Batch batch = plan(first);
+      // Half of the batches run the twin, with delays. The others run the plain build, where the
+      // hardware's own reordering shows.
+      const bool delayed = !first && twin_ != nullptr && random_.percent(50);
+      build_ = delayed ? twin_ : &subject_;
+      delay_period_ =
+          delayed ? (batch.most_ops > kMostVariedOps ? 64U : 4U) << random_.below(4) : 0;
+      crowded_ = static_cast<unsigned>(batch.threads) > core_count();
       journal_.tally().most_threads = std::max<int>(journal_.tally().most_threads, batch.threads);
       crew_.run(batch.threads, [&](int thread) { thread == 0 ? lead(batch) : follow(thread); });
     }
@@ -69,22 +79,22 @@ class Rounds {
       generate(subject_, batch.threads, ops, random_, scenario_);
       journal_.lay_out(scenario_);
       skew_seed_ = random_.next();
-      object_ = subject_.new_object();
-      void* handle = subject_.new_handle(object_);
+      object_ = build_->new_object();
+      void* handle = build_->new_handle(object_);
       for (Record& record : journal_.prefill()) record_call(record, handle);
       more_ = true;
       crew_.meet();
       play(0, handle);
       // Check first: a corrupted structure may not survive its destructor.
       if (checker_.check() == Verdict::violation) end_child(Ending::finished, kViolationFound);
-      subject_.destroy(object_);
+      build_->destroy(object_);
     } while (++round < batch.rounds && !over());
     more_ = false;
     crew_.meet();
   }
 
   void follow(int thread) {
-    while (crew_.meet(), more_) play(thread, subject_.new_handle(object_));
+    while (crew_.meet(), more_) play(thread, build_->new_handle(object_));
   }
 
   void play(int thread, void* handle) {
@@ -95,28 +105,28 @@ class Rounds {
       record.result = 0;
     Random random(skew_seed_ + static_cast<std::uint64_t>(thread));
     const int skew = random.below(random.percent(50) ? 4 : 24);
+    set_delays(random.next(), delay_period_, crowded_);
     crew_.meet();
     for (int i = 0; i < skew; ++i) relax();
     for (Record& record : records) record_call(record, handle);
+    set_delays(0, 0, false);
     crew_.meet();
     if (thread == scenario_.closer) {
-      for (Record& record : journal_.closing()) {
-        record_call(record, handle);
-        if (ends_drain(subject_, record)) break;
-      }
+      play_closing(subject_, journal_, [&](Record& record) { record_call(record, handle); });
     }
     if (subject_.attach.run != nullptr) crew_.meet();
-    subject_.delete_handle(handle);
+    build_->delete_handle(handle);
     crew_.meet();
   }
 
   void record_call(Record& record, void* handle) {
     record.invoke = invoke_stamp();
-    perform(subject_, object_, handle, record, journal_.text(record.thread));
+    perform(*build_, object_, handle, record, journal_.text(record.thread));
     record.response = response_stamp();
   }
 
   const Definition& subject_;
+  const Definition* twin_;
   const RunOptions& options_;
   Journal& journal_;
   RoundChecker checker_;
@@ -124,6 +134,9 @@ class Rounds {
   double deadline_;
   bool monitored_;
   Scenario scenario_;
+  const Definition* build_ = nullptr;
+  std::uint32_t delay_period_ = 0;
+  bool crowded_ = false;
   std::uint64_t skew_seed_ = 0;
   void* object_ = nullptr;
   bool more_ = false;

@@ -17,10 +17,7 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
   Journal journal(stress_threads(subject, options), stress_operations(subject, options));
   const Tally& tally = journal.tally();
   const auto work = [&] { return run_rounds(subject, *model, options, journal), std::string(); };
-  const Ending ending = run_in_child(work, journal, options.hang_seconds, [&] {
-    if (on_progress) on_progress(tally);
-  });
-  if (ending.how == Ending::refused) throw Error(fmt::format("{}: {}", subject.name, ending.text));
+  const Ending ending = run_subject(subject, journal, options, on_progress, work);
 
   Report report;
   if (ending.how == Ending::interrupted ||
@@ -43,13 +40,7 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
                   counted(static_cast<std::uint64_t>(tally.most_threads), "real thread"),
                   counted(core_count(), "core"));
   if (report.verdict == Verdict::violation) save_failure(report, options);
-  if (report.verdict == Verdict::linearizable &&
-      (tally.overlapping < 100 || tally.overlapping < tally.operations / 100)) {
-    report.warnings.push_back(
-        fmt::format("only {} overlapped another, so this pass means little. Give it more threads, "
-                    "more time or idle cores.",
-                    counted(tally.overlapping, "operation")));
-  }
+  warn_of_little_overlap(report);
   report.seconds = now() - start;
   return report;
 }

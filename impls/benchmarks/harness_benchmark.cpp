@@ -4,14 +4,12 @@
 #include <linpoint/run.hpp>
 
 #include "checker/base/random.hpp"
+#include "impls/benchmarks/subjects.hpp"
 #include "impls/queue/michael_scott.hpp"
 
 namespace {
 
 using Queue = impls::MichaelScottQueue<int>;
-
-const linpoint::Subject kQueue =
-    linpoint::queue<Queue>("queue").enqueue(&Queue::enqueue).dequeue(&Queue::dequeue);
 
 void michael_scott_unrecorded(benchmark::State& state) {
   static Queue queue;
@@ -28,7 +26,8 @@ void michael_scott_unrecorded(benchmark::State& state) {
 
 void measure_stress(benchmark::State& state, int ops) {
   for ([[maybe_unused]] auto iteration : state) {
-    const linpoint::Result result = linpoint::stress(kQueue, {.threads = 2, .ops = ops, .seed = 1});
+    const linpoint::Result result =
+        linpoint::stress(impls::kMichaelScott, {.threads = 2, .ops = ops, .seed = 1});
     if (!result) state.SkipWithError(result.text.c_str());
     state.SetItemsProcessed(static_cast<std::int64_t>(result.operations));
   }
@@ -37,6 +36,21 @@ void measure_stress(benchmark::State& state, int ops) {
 void michael_scott_varied_rounds(benchmark::State& state) { measure_stress(state, 0); }
 void michael_scott_long_rounds(benchmark::State& state) { measure_stress(state, 10'000); }
 
+void treiber_schedules(benchmark::State& state) {
+  constexpr std::int64_t kSchedules = 1'000'000;
+  for ([[maybe_unused]] auto iteration : state) {
+    const linpoint::Result result = linpoint::explore(impls::kTreiber, {.seconds = 600,
+                                                                        .threads = 2,
+                                                                        .ops = 3,
+                                                                        .seed = 1,
+                                                                        .rounds = kSchedules,
+                                                                        .strategy = "random"});
+    if (!result) state.SkipWithError(result.text.c_str());
+    state.SetItemsProcessed(kSchedules);
+  }
+}
+
+BENCHMARK(treiber_schedules)->Iterations(1)->UseRealTime();
 BENCHMARK(michael_scott_unrecorded)->Threads(2)->UseRealTime();
 BENCHMARK(michael_scott_varied_rounds)->Iterations(1)->UseRealTime();
 BENCHMARK(michael_scott_long_rounds)->Iterations(1)->UseRealTime();

@@ -9,28 +9,28 @@
 
 namespace impls::buggy {
 
-template <typename Node>
+template <typename Fields>
 class NodeArena {
  public:
   ~NodeArena() {
-    for (Cell* cell = newest_.load(); cell != nullptr;) delete std::exchange(cell, cell->older);
+    for (Node* node = newest_.load(); node != nullptr;) delete std::exchange(node, node->older);
   }
 
   template <typename... Args>
-  Node* make(Args&&... args) {
-    Cell* cell = new Cell{Node{std::forward<Args>(args)...}};
+  Fields* make(Args&&... args) {
+    Node* node = new Node{Fields{std::forward<Args>(args)...}};
     // Relaxed is enough because only the destructor follows the chain.
-    cell->older = newest_.exchange(cell, std::memory_order_relaxed);
-    return &cell->node;
+    node->older = newest_.exchange(node, std::memory_order_relaxed);
+    return &node->fields;
   }
 
  private:
-  struct Cell {
-    Node node;
-    Cell* older = nullptr;
+  struct Node {
+    Fields fields;
+    Node* older = nullptr;
   };
 
-  std::atomic<Cell*> newest_{nullptr};
+  std::atomic<Node*> newest_{nullptr};
 };
 
 }  // namespace impls::buggy

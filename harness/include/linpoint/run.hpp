@@ -14,12 +14,22 @@ struct RunOptions {
   int threads = 0;                         ///< 0 varies it.
   int ops = 0;                             ///< For each thread in a round; 0 varies it.
   std::optional<std::uint64_t> seed = {};  ///< Random if not given.
-  std::uint64_t rounds = 0;                ///< Stop after this many rounds; 0 for no limit.
+  std::uint64_t rounds = 0;                ///< The most rounds or schedules; 0 for no limit.
   std::string save = "linpoint-failures";  ///< The folder for failures; empty saves none.
   double hang_seconds = 5;                 ///< How long no operation may return.
+  std::string strategy = "auto";           ///< For explore; or "random", "pct", "exhaustive".
+  int preemptions = 2;                     ///< The bound of "pct" and "exhaustive".
 };
 
 /// Runs the subject on real threads, in a child process, and checks every round.
 Result stress(const Subject& subject, const RunOptions& options = {});
+
+/// Runs the subject under controlled schedules, in a child process, and checks every one. A failure
+/// is shrunk and traced. The subject's source must be instrumented: see `linpoint_add_test`.
+Result explore(const Subject& subject, const RunOptions& options = {});
+
+/// Runs a saved failure's schedule again on the subject of that name. If the code has changed, it
+/// explores the saved scenario afresh, so the file serves as a regression test.
+Result replay(const std::string& path, const RunOptions& options = {});
 
 }  // namespace linpoint

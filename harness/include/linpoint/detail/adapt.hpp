@@ -208,14 +208,9 @@ template <class Item, class R>
 void reply_item(Reply& reply, const R& result) {
   if constexpr (Nullable<R>) {
     if (!result) return reply.null();
-    if constexpr (std::is_same_v<R, Item>) {
-      reply.number(from_item(result));
-    } else {
-      reply.number(from_item(*result));
-    }
-  } else {
-    reply.number(from_item(result));
+    if constexpr (!std::is_same_v<R, Item>) return reply.number(from_item(*result));
   }
+  if constexpr (!Nullable<R> || std::is_same_v<R, Item>) reply.number(from_item(result));
 }
 
 /// Wraps `body(target, args, reply)` for the harness.

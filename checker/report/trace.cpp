@@ -1,0 +1,108 @@
+#include "checker/report/trace.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+std::string call_with_id(const HistoryData& history, Index id) {
+  return fmt::format("#{} {}{}", id, history.call_text(id), history.ops[id].pending ? " ..." : "");
+}
+
+std::string phase_line(const HistoryData& history, const char* label, Index from, Index to) {
+  std::vector<std::string> calls;
+  for (Index id = from; id < to; ++id) calls.push_back(call_with_id(history, id));
+  return calls.empty() ? "" : wrapped(fmt::format("{} {}", label, joined(calls, ", ")), 4);
+}
+
+std::string columns(const HistoryData& history, const Trace& trace) {
+  std::map<std::string, std::vector<std::string>> cells;
+  std::size_t width = 0;
+  std::size_t height = 0;
+  for (Index id = trace.parallel_from; id < trace.closing_from; ++id) {
+    const std::string thread = history.thread_text(id);
+    auto& column = cells.try_emplace(thread, 1, thread).first->second;
+    column.push_back(call_with_id(history, id));
+    width = std::max({width, thread.size(), column.back().size()});
+    height = std::max(height, column.size());
+  }
+  std::string out;
+  if (4 + cells.size() * (width + 3) > kLineWidth) {
+    for (const auto& [thread, column] : cells)
+      out += wrapped(thread + ": " + joined({column.begin() + 1, column.end()}, ", "), 4);
+    return out;
+  }
+  for (std::size_t row = 0; row < height; ++row) {
+    out += "    |";
+    for (const auto& [thread, column] : cells)
+      out += fmt::format(" {:{}} |", row < column.size() ? column[row] : "", width);
+    out += '\n';
+  }
+  return out;
+}
+
+}  // namespace
+
+Value Trace::to_value() const {
+  std::vector<Value> items;
+  for (const TraceLine& line : lines) {
+    Members members{{"thread", line.thread}, {"step", line.step}, {"text", line.text}};
+    if (line.operation != kNone) members.emplace_back("operation", line.operation);
+    if (!line.location.empty()) members.emplace_back("location", line.location);
+    if (!line.code.empty()) members.emplace_back("code", line.code);
+    if (!line.mark.empty()) members.emplace_back("mark", line.mark);
+    items.push_back(make_object(std::move(members)));
+  }
+  return make_object({{"parallel_from", parallel_from},
+                      {"closing_from", closing_from},
+                      {"lines", Value::array(items)}});
+}
+
+Trace Trace::of(const HistoryData& history) {
+  const Value saved = history.meta["trace"];
+  const auto index = [&](Value value) {
+    return static_cast<Index>(
+        std::clamp<std::int64_t>(int_of(value).value_or(kNever), 0, std::ssize(history.ops)));
+  };
+  Trace trace{index(saved["parallel_from"]), index(saved["closing_from"]), {}};
+  for (const Value line : saved["lines"].items()) {
+    const Index id = index(line["operation"]);
+    trace.lines.push_back({static_cast<int>(int_of(line["thread"]).value_or(0)),
+                           id < history.ops.size() ? id : kNone, line["step"] == true,
+                           string_of(line["text"]), string_of(line["location"]),
+                           string_of(line["code"]), string_of(line["mark"])});
+  }
+  return trace;
+}
+
+std::string trace_text(const HistoryData& history, const Trace& trace) {
+  std::string out = phase_line(history, "First:", 0, trace.parallel_from) +
+                    columns(history, trace) +
+                    phase_line(history, "Then:", trace.closing_from, count(history.ops)) + "\n";
+  std::size_t text_width = 0;
+  std::size_t location_width = 0;
+  for (const TraceLine& line : trace.lines) {
+    if (line.step) text_width = std::max(text_width, std::min<std::size_t>(line.text.size(), 52));
+    location_width = std::max(location_width, line.location.size());
+  }
+  const TraceLine* previous = nullptr;
+  for (const TraceLine& line : trace.lines) {
+    const bool switched = previous == nullptr || previous->thread != line.thread;
+    previous = &line;
+    std::string row =
+        fmt::format("    {:9} ", switched ? fmt::format("thread {}", line.thread) : "");
+    row += line.step
+               ? fmt::format("  {:{}}  {:{}}", line.text, text_width, line.location, location_width)
+               : line.text;
+    if (!line.mark.empty()) row += "  <- " + line.mark;
+    out += printable(row.substr(0, row.find_last_not_of(' ') + 1)) + "\n";
+  }
+  return out;
+}
+
+}  // namespace linpoint::detail

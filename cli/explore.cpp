@@ -1,0 +1,39 @@
+#include "harness/explore/explore.hpp"
+
+#include "checker/base/text.hpp"
+#include "cli/subject_command.hpp"
+#include "cli/values.hpp"
+#include "harness/strategies/strategy.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+class Explore final : public SubjectCommand {
+ public:
+  Explore() : SubjectCommand("schedule") {
+    name = "explore";
+    summary = "Run subjects under controlled schedules; shrink and trace a failure";
+    examples = {"explore buggy/stack-aba", "explore 'set/*' --time 10s",
+                "explore queue/michael-scott --strategy exhaustive --preemptions 2"};
+    std::vector<std::string> names{"auto"};
+    for (const StrategyType& type : strategy_types()) names.push_back(type.name);
+    options.push_back({"--strategy", "NAME", listed(names, "or"), [this, names](auto& text) {
+                         run_options_.strategy = names[parse_choice(text, names)];
+                       }});
+    options.push_back(
+        {"--preemptions", "N", "The bound of pct and exhaustive (default 2)", [this](auto& text) {
+           run_options_.preemptions = static_cast<int>(parse_count(text, 0, 100));
+         }});
+  }
+
+ private:
+  Report run_subject(const Definition& subject, const OnProgress& on_progress) override {
+    return explore(subject, run_options_, on_progress);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Command> explore_command() { return std::make_unique<Explore>(); }
+
+}  // namespace linpoint::detail

@@ -1,0 +1,154 @@
+#include "harness/explore/explore.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/base/text.hpp"
+#include "checker/check.hpp"
+#include "checker/formats/format.hpp"
+#include "checker/models/registry.hpp"
+#include "checker/report/text.hpp"
+#include "harness/explore/session.hpp"
+
+namespace linpoint {
+namespace detail {
+namespace {
+
+/// The child stopped where the scheduler could not see it.
+Report lost_control(const Definition& subject, const Journal& journal, const Ending& ending,
+                    std::shared_ptr<const Model> model) {
+  const auto history = last_round(subject, journal, ending);
+  const auto open = std::ranges::count_if(history->ops, [](const Op& op) { return op.pending; });
+  if (ending.how == Ending::crashed || open <= 1) return judge(history, std::move(model));
+  Report report;
+  report.explanation = {"",
+                        "explore lost control of the subject",
+                        {where_it_stopped(*history),
+                         "One of them reached no switch point. It may be waiting for another in a "
+                         "prebuilt library or in "
+                         "inline assembly, which explore cannot see. Use stress."}};
+  return report;
+}
+
+Report from_answer(Value answer, const Tally& tally, std::shared_ptr<const Model> model) {
+  if (!answer["history"].is_null()) {
+    Input input("", answer["history"].as_string());
+    return judge(std::make_shared<HistoryData>(read_history(input)), std::move(model));
+  }
+  Report report = clean_run(tally, {});
+  if (answer["blind"] == true) {
+    report.verdict = Verdict::unknown;
+    report.explanation = {"",
+                          "no operation reached a switch point, so no interleaving was tested",
+                          {"The structure's code must be in the instrumented target's sources or "
+                           "their headers, not in a prebuilt library."}};
+  } else if (answer["incomplete"] == true) {
+    report.verdict = Verdict::unknown;
+    report.explanation = {"",
+                          "no violation, but no scenario was exhausted",
+                          {"Give it more --time, or fewer --threads, --ops or --preemptions."}};
+  }
+  return report;
+}
+
+Report run(const Definition& subject, const RunOptions& given, const SavedTrial* saved,
+           const OnProgress& on_progress) {
+  const double start = now();
+  const RunOptions options = settled(given);
+  const auto model = subject.model();
+  int threads = explore_threads(subject, options);
+  auto operations = static_cast<std::size_t>(threads * explore_ops(options));
+  if (saved != nullptr) {
+    threads = static_cast<int>(saved->trial.scenario.threads.size());
+    operations = saved->trial.scenario.prefill.size();
+    for (const Steps& steps : saved->trial.scenario.threads) operations += steps.size();
+  }
+  Journal journal(threads, operations);
+  const Ending ending = run_subject(subject, journal, options, on_progress, [&] {
+    static Runner* runner =
+        nullptr;  // Never destroyed: its fibers may be in the middle of anything.
+    runner = new Runner(subject, *model, journal);
+    return explore_in_child(*runner, options, saved);
+  });
+
+  const Value answer = ending.how == Ending::finished ? Value::parse(ending.text) : Value();
+  Report report = ending.how == Ending::finished ? from_answer(answer, journal.tally(), model)
+                  : ending.how == Ending::interrupted
+                      ? clean_run(journal.tally(), ending)
+                      : lost_control(subject, journal, ending, model);
+  const std::uint64_t in_failure = report.operations;
+  report.model = model;
+  report.engine = "explore";
+  describe_run(report, subject, options, journal.tally());
+  report.coverage = counted(*report.rounds, "schedule");
+  if (!answer.is_null()) {
+    report.coverage = string_of(answer["coverage"]);
+    report.rounds = answer["schedules"].as_int();
+    report.operations = answer["operations"].is_null()
+                            ? in_failure
+                            : static_cast<std::uint64_t>(answer["operations"].as_int());
+  }
+  if (!answer["warning"].is_null()) report.warnings.push_back(string_of(answer["warning"]));
+  const bool afresh = answer["misfit"] == true;
+  if (afresh)
+    report.warnings.emplace_back(
+        "the saved schedule no longer fits the code, so its scenario was explored afresh.");
+  if (saved != nullptr && !afresh) report.seed.reset();
+  if (report.verdict == Verdict::violation && report.seed) save_failure(report, options);
+  report.seconds = now() - start;
+  return report;
+}
+
+}  // namespace
+
+Report explore(const Definition& subject, const RunOptions& options,
+               const OnProgress& on_progress) {
+  Report report = run(subject, options, nullptr, on_progress);
+  warn_of_little_overlap(report);
+  return report;
+}
+
+Report replay(const std::shared_ptr<const HistoryData>& history, const RunOptions& options) {
+  const std::string name = string_of(history->meta["subject"]);
+  const auto& subjects = registered_subjects();
+  const auto found = std::ranges::find(subjects, name, &Definition::name);
+  const bool scheduled = !history->meta["schedule"].is_null();
+  if (found == subjects.end() || !scheduled) {
+    // Only the subject knows a specification of the user's own.
+    const bool custom = found != subjects.end() && find_model(history->model) == nullptr;
+    Report report = judge(history, custom ? (*found)->model() : model_of(*history));
+    if (scheduled)
+      report.warnings.push_back(fmt::format(
+          "this program has no subject '{}', so only the saved history was checked.", name));
+    return report;
+  }
+  SavedTrial saved;
+  try {
+    saved = trial_in(history->meta, **found);
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}: in its saved schedule: {}", history->file, error.what()));
+  }
+  Report report = run(**found, options, &saved, {});
+  report.name = history->file;
+  report.is_subject = false;
+  return report;
+}
+
+}  // namespace detail
+
+Result explore(const Subject& subject, const RunOptions& options) {
+  using namespace detail;
+  const Definition& definition = Definition::of(subject);
+  return to_result(
+      or_error(definition.name, true, [&] { return detail::explore(definition, options); }));
+}
+
+Result replay(const std::string& path, const RunOptions& options) {
+  using namespace detail;
+  return to_result(or_error(path, false, [&] {
+    return detail::replay(std::make_shared<HistoryData>(read_history(path)), options);
+  }));
+}
+
+}  // namespace linpoint

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "harness/finding.hpp"
+
+namespace linpoint::detail {
+
+/// These throw `Error` for a subject, options or a file that cannot be run.
+Report explore(const Definition& subject, const RunOptions& options,
+               const OnProgress& on_progress = {});
+
+/// Runs the history's schedule if it has one and its subject is in this program; else checks it
+/// again.
+Report replay(const std::shared_ptr<const HistoryData>& history, const RunOptions& options);
+
+}  // namespace linpoint::detail

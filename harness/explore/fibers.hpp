@@ -1,0 +1,72 @@
+// Logical threads that take turns on one real thread.
+//
+// Each has a stack. Where the subject may use thread-local storage or ask for its thread's id, each
+// also borrows the thread pointer of a real thread that sleeps meanwhile, so that all of that is
+// its own. On x86-64 setting that pointer can take a system call, which costs about half of a
+// hand-over between real threads but many times a plain switch. So it is done only for such
+// subjects.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+
+#include "harness/explore/access.hpp"
+
+namespace linpoint::detail {
+
+inline constexpr int kMostFibers = 64;
+
+class Fibers {
+ public:
+  static constexpr int kHost = kMostFibers;  // The real thread's own context.
+
+  /// `entry` runs on each fiber and must not return. `on_crash` is called on a fatal signal in one.
+  /// There can be one of these in a process, and it is never destroyed.
+  Fibers(bool own_storage, void (*entry)(), void (*on_crash)(int signal));
+
+  /// Makes a fiber start afresh, with fresh thread-local storage. What it was doing is forgotten.
+  void restart(int fiber);
+  void switch_to(int fiber);
+  int current() const { return current_; }
+
+  Range stack(int fiber) const {
+    return {stacks_.begin + static_cast<std::size_t>(fiber) * kStackBytes, kStackBytes};
+  }
+  /// The stacks of the sleeping threads, where their thread-local storage lies.
+  Range storage() const { return storage_; }
+
+ private:
+  static constexpr std::size_t kStackBytes = std::size_t{4} << 20;
+  static constexpr std::size_t kLenderBytes = std::size_t{2} << 20;
+
+  /// The C++ runtime's record of exceptions in flight, as the Itanium ABI lays it out.
+  struct Exceptions {
+    void* caught;
+    unsigned uncaught;
+  };
+
+  struct Context {
+    void* resume = nullptr;
+    void* thread_pointer = nullptr;
+    Exceptions* live = nullptr;
+    Exceptions saved{};
+    Range locals;  // The subject's thread-local variables.
+    std::string pristine;
+    bool ready = false;
+  };
+
+  void prepare(int fiber);
+  static void* lend(void* context);
+
+  bool own_storage_;
+  void (*entry_)();
+  void (*on_crash_)(int);
+  Range stacks_;
+  Range storage_;
+  std::array<Context, kMostFibers + 1> contexts_;
+  int current_ = kHost;
+  int previous_ = kHost;
+};
+
+}  // namespace linpoint::detail

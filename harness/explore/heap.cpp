@@ -1,0 +1,94 @@
+#include "harness/explore/heap.hpp"
+
+#include <fmt/core.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <utility>
+
+#include <linpoint/error.hpp>
+
+namespace linpoint::detail {
+namespace {
+
+constexpr std::size_t kArenaBytes = std::size_t{512} << 20;
+constexpr int kUnwritten = 0xcd;
+
+std::size_t round_up(std::size_t n, std::size_t unit) { return (n + unit - 1) & ~(unit - 1); }
+
+}  // namespace
+
+Range reserve(int region, std::size_t bytes) {
+  void* const wish =
+      reinterpret_cast<void*>(0x2000'0000'0000 + (static_cast<std::uintptr_t>(region) << 32));
+  void* const got =
+      mmap(wish, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (got == MAP_FAILED) {
+    throw Error(fmt::format("cannot reserve {} MiB of address space: {}", bytes >> 20,
+                            std::strerror(errno)));
+  }
+  return {reinterpret_cast<std::uintptr_t>(got), bytes};
+}
+
+constinit Range Heap::arena_;
+
+Heap::Heap()
+    : shadow_(reinterpret_cast<std::uint32_t*>(
+          reserve(1, kArenaBytes / kGranule * sizeof *shadow_).data())) {
+  arena_ = reserve(0, kArenaBytes);
+}
+
+void Heap::snapshot(const std::vector<Range>& globals) {
+  saved_top_ = top_;
+  saved_bytes_.clear();
+  saved_blocks_ = blocks_;
+  saved_bytes_.emplace_back(Range{arena_.begin, top_}, std::string(arena_.data(), top_));
+  for (const Range& range : globals) {
+    if (range.size != 0) saved_bytes_.emplace_back(range, std::string(range.data(), range.size));
+  }
+}
+
+void Heap::restore(bool reuse) {
+  reuse_ = reuse;
+  top_ = saved_top_;
+  blocks_ = saved_blocks_;
+  free_lists_.clear();
+  for (const auto& [range, bytes] : saved_bytes_)
+    std::memcpy(range.data(), bytes.data(), range.size);
+}
+
+std::uint32_t& Heap::free_list(std::size_t size) {
+  for (auto& [own, head] : free_lists_) {
+    if (own == size) return head;
+  }
+  return free_lists_.emplace_back(size, 0).second;
+}
+
+void* Heap::allocate(std::size_t size, std::size_t alignment) {
+  if (size > kArenaBytes || alignment > kArenaBytes) return nullptr;
+  size = round_up(std::max<std::size_t>(size, 1), kGranule);
+  std::uint32_t block = reuse_ ? free_list(size) : 0;
+  if (block != 0 && blocks_[block].address % alignment == 0) {
+    free_list(size) = blocks_[block].next_free;
+    blocks_[block].freed = false;
+  } else {
+    const std::size_t start = round_up(top_, alignment);
+    if (start + size > kArenaBytes) return nullptr;
+    block = static_cast<std::uint32_t>(blocks_.size());
+    blocks_.push_back({arena_.begin + start, size, 0, false});
+    std::fill(shadow_ + top_ / kGranule, shadow_ + start / kGranule, 0);
+    top_ = start + size;
+    std::fill(shadow_ + start / kGranule, shadow_ + top_ / kGranule, block);
+  }
+  // What an earlier schedule left here must not steer this one.
+  return std::memset(reinterpret_cast<void*>(blocks_[block].address), kUnwritten, size);
+}
+
+void Heap::release(std::uint32_t block) {
+  blocks_[block].freed = true;
+  if (reuse_) blocks_[block].next_free = std::exchange(free_list(blocks_[block].size), block);
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,58 @@
+// The subject's heap under explore. It gives the same addresses in every run, knows which blocks
+// are free, and is put back as it was between schedules, together with the subject's globals.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "harness/explore/access.hpp"
+
+namespace linpoint::detail {
+
+class Heap {
+ public:
+  struct Block {
+    std::uintptr_t address;
+    std::size_t size;
+    std::uint32_t next_free;
+    bool freed;
+  };
+
+  Heap();
+
+  /// Makes the present contents, and those of `globals`, what `restore` goes back to.
+  void snapshot(const std::vector<Range>& globals);
+  /// With `reuse`, a freed block is the next one given out, which invites ABA. Without, none is
+  /// given out twice, so that every stale pointer is caught.
+  void restore(bool reuse);
+
+  /// Null if there is no room.
+  void* allocate(std::size_t size, std::size_t alignment);
+  void release(std::uint32_t block);
+
+  static bool holds(std::uintptr_t address) { return arena_.holds(address); }
+  /// The block at an address, counting from 1; 0 if there is none.
+  std::uint32_t block_at(std::uintptr_t address) const {
+    return address - arena_.begin < top_ ? shadow_[(address - arena_.begin) / kGranule] : 0;
+  }
+  const Block& operator[](std::uint32_t block) const { return blocks_[block]; }
+
+ private:
+  static constexpr std::size_t kGranule = 16;
+
+  std::uint32_t& free_list(std::size_t size);
+
+  static Range arena_;  // There is one heap in a process, or none.
+  std::uint32_t* shadow_;
+  std::size_t top_ = 0;
+  bool reuse_ = false;
+  std::vector<Block> blocks_{Block{}};
+  std::vector<std::pair<std::size_t, std::uint32_t>> free_lists_;  // By size.
+
+  std::size_t saved_top_ = 0;
+  std::vector<Block> saved_blocks_;
+  std::vector<std::pair<Range, std::string>> saved_bytes_;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,130 @@
+#include "harness/explore/hunt.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+constexpr int kMostVariedThreads = 4;
+constexpr int kMostVariedOps = 6;
+constexpr std::uint64_t kUnlimited = UINT64_MAX;
+
+}  // namespace
+
+int explore_threads(const Definition& subject, const RunOptions& options) {
+  const int threads =
+      subject.allowed_threads(options.threads != 0 ? options.threads : kMostVariedThreads);
+  if (threads > kMostFibers)
+    throw Error(fmt::format("explore takes up to {} threads", kMostFibers));
+  return threads;
+}
+
+int explore_ops(const RunOptions& options) {
+  return options.ops != 0 ? options.ops : kMostVariedOps;
+}
+
+Hunt::Hunt(Runner& runner, const RunOptions& options, const Scenario* fixed)
+    : runner_(runner),
+      options_(options),
+      fixed_(fixed),
+      random_(*options.seed),
+      deadline_(now() + options.seconds),
+      most_schedules_(options.rounds != 0 ? options.rounds : kUnlimited) {
+  for (const StrategyType& type : strategy_types()) {
+    if (type.name == options.strategy) only_ = &type;
+  }
+  if (only_ == nullptr && options.strategy != "auto")
+    throw Error(fmt::format("there is no strategy '{}'", options.strategy));
+}
+
+void Hunt::limit(std::uint64_t schedules) {
+  most_schedules_ = std::min(most_schedules_, schedules_ + schedules);
+}
+
+bool Hunt::over() {
+  if (schedules_ % 16 == 1) out_of_time_ = now() > deadline_;
+  return out_of_time_ || schedules_ >= most_schedules_;
+}
+
+/// Sizes grow with the number of scenarios tried, not with time, so a seed means the same
+/// everywhere. Small ones keep coming: most bugs need two threads and a few operations.
+void Hunt::draw_scenario() {
+  const int level = static_cast<int>(std::bit_width(scenarios_++ / 16));
+  const bool small = only_ != nullptr && only_->finite;
+  int threads = random_.percent(level < 3 ? 100 : 60)
+                    ? 2
+                    : random_.between(3, level < 6 || small ? 3 : kMostVariedThreads);
+  threads = runner_.subject().allowed_threads(options_.threads != 0 ? options_.threads : threads);
+  const int most_ops = std::min(2 + level / 2, small ? (threads > 2 ? 2 : 3) : kMostVariedOps);
+  const int ops = options_.ops != 0 ? options_.ops : random_.between(1, most_ops);
+  if (fixed_ != nullptr) {
+    scenario_ = *fixed_;
+  } else {
+    generate(runner_.subject(), threads, ops, random_, scenario_);
+  }
+  most_threads_ = std::max(most_threads_, static_cast<int>(scenario_.threads.size()));
+  for (const Steps& steps : scenario_.threads)
+    most_ops_ = std::max(most_ops_, static_cast<int>(steps.size()));
+}
+
+void Hunt::plan() {
+  draw_scenario();
+  const auto add = [&](auto make, int preemptions, std::uint64_t schedules, bool reuse) {
+    attempts_.insert(attempts_.begin(),
+                     Attempt{make({random_.next(), preemptions}), schedules, reuse});
+  };
+  const bool reuse = scenarios_ % 2 == 0;
+  if (only_ != nullptr && only_->finite) {
+    add(only_->make, options_.preemptions, kUnlimited, false);
+    add(only_->make, options_.preemptions, kUnlimited, true);
+  } else if (only_ != nullptr) {
+    add(only_->make, options_.preemptions, 1000, reuse);
+  } else if (fixed_ != nullptr && scenarios_ <= 6) {
+    add(make_exhaustive, static_cast<int>(scenarios_ + 1) / 2, 50'000, reuse);
+  } else {
+    const bool early = scenarios_ <= 32;
+    add(make_exhaustive, 1, 150, reuse);
+    add(make_pct, early ? 2 : random_.between(2, 5), early ? 30 : 100, reuse);
+    if (!early) add(make_random, 0, 60, reuse);
+  }
+}
+
+std::optional<Failure> Hunt::next() {
+  while (!over()) {
+    if (attempts_.empty()) plan();
+    Attempt& attempt = attempts_.back();
+    Trial trial{scenario_, {}, attempt.reuse_memory};
+    const std::uint64_t before = runner_.journal().tally().rounds - schedules_;
+    const Outcome outcome = runner_.search(trial, *attempt.strategy, [&] {
+      schedules_ = runner_.journal().tally().rounds - before;
+      return !over() && attempt.schedules-- != 0;
+    });
+    schedules_ = runner_.journal().tally().rounds - before;
+    if (outcome.failed()) {
+      if (runner_.confirm(trial, outcome)) return Failure{std::move(trial), outcome};
+      continue;
+    }
+    attempts_.pop_back();
+    if (attempts_.empty() && !over()) ++exhausted_;
+  }
+  return std::nullopt;
+}
+
+std::string Hunt::coverage() const {
+  std::string text = fmt::format("{} of {} with up to {} of {}", counted(schedules_, "schedule"),
+                                 counted(fixed_ != nullptr ? 1 : scenarios_, "scenario"),
+                                 counted(static_cast<std::uint64_t>(most_threads_), "thread"),
+                                 counted(static_cast<std::uint64_t>(most_ops_), "operation"));
+  if (only_ != nullptr && only_->finite) {
+    text += fmt::format(", {} of them exhausted at {}", grouped(exhausted_),
+                        counted(static_cast<std::uint64_t>(options_.preemptions), "preemption"));
+  }
+  return text + "; sequentially consistent interleavings only";
+}
+
+}  // namespace linpoint::detail

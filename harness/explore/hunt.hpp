@@ -1,0 +1,61 @@
+// Chooses scenarios and strategies until a schedule fails.
+#pragma once
+
+#include <linpoint/run.hpp>
+
+#include "harness/explore/runner.hpp"
+
+namespace linpoint::detail {
+
+struct Failure {
+  Trial trial;
+  Outcome outcome;
+};
+
+/// The most threads, and operations for each, that a hunt will use.
+int explore_threads(const Definition& subject, const RunOptions& options);
+int explore_ops(const RunOptions& options);
+
+class Hunt {
+ public:
+  /// With `fixed`, only that scenario is tried. Throws `Error` for an unknown strategy.
+  Hunt(Runner& runner, const RunOptions& options, const Scenario* fixed = nullptr);
+
+  /// The next failure. Nothing once the time or the schedules are used up.
+  std::optional<Failure> next();
+  /// Allows only so many more schedules.
+  void limit(std::uint64_t schedules);
+  std::string coverage() const;
+  /// Whether an exhaustive strategy has yet to finish a scenario.
+  bool incomplete() const { return only_ != nullptr && only_->finite && exhausted_ == 0; }
+
+ private:
+  bool over();
+  void draw_scenario();
+  void plan();
+
+  struct Attempt {
+    std::unique_ptr<Strategy> strategy;
+    std::uint64_t schedules;
+    bool reuse_memory;
+  };
+
+  Runner& runner_;
+  const RunOptions& options_;
+  const Scenario* fixed_;
+  const StrategyType* only_ = nullptr;  // Null for the default mixture.
+  Random random_;
+  double deadline_;
+  std::uint64_t most_schedules_;
+  std::uint64_t schedules_ = 0;
+  bool out_of_time_ = false;
+
+  Scenario scenario_;
+  std::vector<Attempt> attempts_;  // The next is last.
+  std::uint64_t scenarios_ = 0;
+  std::uint64_t exhausted_ = 0;
+  int most_threads_ = 0;
+  int most_ops_ = 0;
+};
+
+}  // namespace linpoint::detail

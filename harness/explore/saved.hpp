@@ -1,0 +1,19 @@
+// A trial in a saved failure's meta, under "scenario" and "schedule". docs/histories.md has the
+// format.
+#pragma once
+
+#include "harness/explore/runner.hpp"
+
+namespace linpoint::detail {
+
+struct SavedTrial {
+  Trial trial;
+  std::string fingerprint;  // Of the steps taken, to tell whether the schedule still fits.
+};
+
+Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved);
+
+/// Throws `Error` if the meta is ill-formed, or asks what the subject does not allow.
+SavedTrial trial_in(Value meta, const Definition& subject);
+
+}  // namespace linpoint::detail

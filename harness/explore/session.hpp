@@ -1,0 +1,19 @@
+// The child's side of explore and replay.
+#pragma once
+
+#include "harness/explore/hunt.hpp"
+#include "harness/explore/saved.hpp"
+
+namespace linpoint::detail {
+
+/// Returns a JSON object for the parent:
+///   "history"    a failure in format version 1, as a string; absent if there is none
+///   "coverage"   what was tried
+///   "schedules"  how many, and "operations" in them, leaving out those of shrinking
+///   "incomplete" true if an exhaustive strategy finished no scenario
+///   "warning"    optional
+///   "blind"      true if no operation reached a switch point
+///   "misfit"     true if `saved` no longer fits the code
+std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved);
+
+}  // namespace linpoint::detail

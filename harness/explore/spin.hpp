@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+
+#include "harness/explore/access.hpp"
+
+namespace linpoint::detail {
+
+/// Notices a thread that repeats one cycle of accesses while memory stands still, in constant time
+/// and space (Brent's method). A scan is no such cycle, because its addresses change.
+class SpinDetector {
+ public:
+  /// `version` changes whenever memory does.
+  bool spinning(const Access& access, std::uint64_t version) {
+    const std::uint64_t site =
+        access.at() * 0x9e3779b97f4a7c15 + reinterpret_cast<std::uintptr_t>(access.pc);
+    if (version != version_) {
+      *this = {};
+      version_ = version;
+    } else if (site == anchor_) {
+      const bool repeated = lap_ == last_lap_;
+      last_lap_ = lap_;
+      lap_ = 1;
+      length_ = 0;
+      return repeated;
+    } else if (++length_ < reach_) {
+      lap_ = lap_ * 31 + site;
+      return false;
+    }
+    anchor_ = site;
+    reach_ *= 2;
+    length_ = 0;
+    lap_ = 1;
+    last_lap_ = 0;
+    return false;
+  }
+
+ private:
+  std::uint64_t version_ = 0;
+  std::uint64_t anchor_ = 0;
+  std::uint64_t lap_ =
+      0;  // A hash of the accesses since the anchor. A collision only forces a switch.
+  std::uint64_t last_lap_ = 0;
+  std::uint32_t length_ = 0;
+  std::uint32_t reach_ = 2;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,36 @@
+// A random walk. Each schedule draws its own typical turn length, since some bugs need lockstep and
+// others one long stall.
+#include "harness/strategies/strategy.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+class RandomWalk final : public Strategy {
+ public:
+  explicit RandomWalk(std::uint64_t seed) : random_(seed) {}
+
+  bool begin() override {
+    longest_ = 3U << random_.below(5);
+    return true;
+  }
+
+  Turn next(const Moment& moment) override {
+    const ThreadSet others = moment.preempted < 0 ? 0 : moment.ready & ~only(moment.preempted);
+    const int thread = random_member(others != 0 ? others : moment.ready, random_);
+    // An unlimited turn now and then is what tests a claim of progress.
+    return {thread,
+            moment.alone || random_.percent(8) ? Turn::kUnlimited : random_.between(1U, longest_)};
+  }
+
+ private:
+  Random random_;
+  std::uint32_t longest_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Strategy> make_random(const StrategyOptions& options) {
+  return std::make_unique<RandomWalk>(options.seed);
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <mutex>
+
+#include <linpoint/subject.hpp>
+
+namespace linpoint::testing {
+
+/// A counter that is correct exactly if its lock is. Its methods are never inlined, so the linker
+/// has copies to choose between.
+template <class Lock>
+class Guarded {
+ public:
+  [[gnu::noinline]] void increment() {
+    const std::lock_guard guard(lock_);
+    count_ = count_ + 1;
+  }
+  [[gnu::noinline]] int read() {
+    const std::lock_guard guard(lock_);
+    return count_;
+  }
+
+ private:
+  Lock lock_;
+  volatile int count_ = 0;
+};
+
+struct NoLock {
+  void lock() {}
+  void unlock() {}
+};
+
+template <class Counter>
+auto counter_of(std::string_view name) {
+  return counter<Counter>(name).increment(&Counter::increment).read(&Counter::read);
+}
+
+/// Defined in a file that is not instrumented.
+void opaque_increment(int& count);
+int opaque_read(const int& count);
+
+}  // namespace linpoint::testing

@@ -1,0 +1,178 @@
+#include "harness/trace/story.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/base/text.hpp"
+#include "harness/finding.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+/// The latest event before `end` that satisfies `test`, or `end`.
+template <class Test>
+std::size_t latest(const Run& run, std::size_t end, Test test) {
+  for (std::size_t i = end; i-- > 0;) {
+    if (test(run.events[i])) return i;
+  }
+  return end;
+}
+
+std::string actor(const Run& run, const Event& event) {
+  const Index id = run.id_of(event);
+  return fmt::format(
+      "thread {}{}", event.thread,
+      id == kNone ? "" : fmt::format(" in #{} {}", id, run.history.call_text(id, false)));
+}
+
+std::string at(const Run& run, const Event& event) {
+  const std::string& location = run.places.of(event).location;
+  return location.empty() ? "" : " at " + location;
+}
+
+std::string capitalized(std::string text) {
+  text[0] = static_cast<char>(std::toupper(text[0]));
+  return text;
+}
+
+Explanation stale_pointer(Run& run, bool twice) {
+  const std::size_t last = run.events.size() - 1;
+  const Event& use = run.events[last];
+  const std::size_t freed = latest(
+      run, last, [&](const Event& e) { return e.kind == Access::free && e.block == use.block; });
+  const std::string block = run.names.block(use.block);
+  run.marks[freed] = "freed here";
+  run.marks[last] = twice ? "freed again" : "used after free";
+  const Event& free = run.events[freed];
+  return {"use-after-free",
+          fmt::format("{} was {}", block, twice ? "freed twice" : "used after it was freed"),
+          {capitalized(fmt::format("{} freed {}{}.", actor(run, free), block, at(run, free))),
+           fmt::format("Then {} {}{}.", actor(run, use),
+                       twice ? "freed it again" : "touched " + run.names.location(use.address),
+                       at(run, use))}};
+}
+
+/// What a thread holds and what it waits for; empty if it is not blocked.
+std::string waiting(Run& run, int thread) {
+  const std::size_t last =
+      latest(run, run.events.size(), [&](const Event& e) { return e.thread == thread; });
+  if (last == run.events.size() || run.events[last].kind != Access::blocked) return {};
+  std::map<std::uintptr_t, std::vector<std::size_t>> held;
+  for (std::size_t i = 0; i < last; ++i) {
+    const Event& event = run.events[i];
+    if (event.thread != thread) continue;
+    if (event.kind == Access::lock) held[event.address].push_back(i);
+    if (event.kind == Access::unlock && !held[event.address].empty())
+      held[event.address].pop_back();
+  }
+  std::vector<std::string> names;
+  for (const auto& [address, takes] : held) {
+    if (takes.empty()) continue;
+    names.push_back(run.names.location(address));
+    run.marks[takes[0]] = "held";
+  }
+  const Event& wait = run.events[last];
+  run.marks[last] = "stuck";
+  return capitalized(fmt::format(
+      "{} {}waits for {}{}{}.", actor(run, wait),
+      names.empty() ? "" : "holds " + listed(names) + ", and ", run.names.location(wait.address),
+      at(run, wait), wait.holder < 0 ? "" : fmt::format(", which thread {} holds", wait.holder)));
+}
+
+Explanation deadlock(Run& run) {
+  Explanation told{"deadlock", "every thread that is left waits, and none can wake it", {}};
+  for (int thread = 0; thread < std::ssize(run.history.threads); ++thread) {
+    if (std::string sentence = waiting(run, thread); !sentence.empty())
+      told.reasons.push_back(std::move(sentence));
+  }
+  return told;
+}
+
+Explanation blocking(Run& run, int thread) {
+  const Event& stuck = run.events.back();
+  const Index id = run.id_of(stuck);
+  Explanation told{
+      "blocking",
+      fmt::format("{} is claimed lock-free, but cannot finish alone",
+                  id == kNone ? "an operation" : run.history.methods[run.history.ops[id].method]),
+      {}};
+  for (Index other = 0; other < run.history.ops.size(); ++other) {
+    if (other == id || !run.history.ops[other].pending) continue;
+    const std::size_t pause =
+        latest(run, run.events.size(), [&](const Event& e) { return run.id_of(e) == other; });
+    if (pause == run.events.size()) continue;
+    run.marks[pause] = "paused after this";
+    told.reasons.push_back(capitalized(fmt::format(
+        "{} was paused{}.", actor(run, run.events[pause]), at(run, run.events[pause]))));
+  }
+  const std::string wait = waiting(run, thread);
+  told.reasons.push_back(
+      !wait.empty()
+          ? wait
+          : capitalized(fmt::format("{} then ran alone for a million steps, and did not return.",
+                                    actor(run, stuck))));
+  return told;
+}
+
+}  // namespace
+
+Run::Run(const Runner& runner, const Tracer& tracer, const HistoryData& recorded)
+    : events(tracer.events()),
+      history(recorded),
+      places(events),
+      names(events, places, runner.scheduler().heap()) {
+  const Journal& journal = runner.journal();
+  for (const Record& record : journal.records()) {
+    const auto op = std::ranges::lower_bound(history.ops, record.invoke, {}, &Op::invoke);
+    ids.push_back(record.invoke == Record::kUnset ? kNone
+                                                  : static_cast<Index>(op - history.ops.begin()));
+  }
+  const auto begun = [](std::span<const Record> records) {
+    return static_cast<Index>(
+        std::ranges::count_if(records, [](const Record& r) { return r.invoke != Record::kUnset; }));
+  };
+  parallel_from = begun(journal.prefill());
+  closing_from = count(history.ops) - begun(journal.closing());
+}
+
+Explanation tell_fault(Run& run, const Scheduler& scheduler, Fault fault) {
+  const std::string stopped = where_it_stopped(run.history);
+  switch (fault) {
+    case Fault::use_after_free:
+    case Fault::double_free:
+      return stale_pointer(run, fault == Fault::double_free);
+    case Fault::deadlock:
+      return deadlock(run);
+    case Fault::blocking:
+      return blocking(run, scheduler.faulty_thread());
+    case Fault::livelock:
+      return {"livelock",
+              "the subject runs on, but no operation returns",
+              {stopped, "Every thread that could run had its fair share of millions of steps."}};
+    default:
+      const std::size_t last = latest(run, run.events.size(), [&](const Event& e) {
+        return e.thread == scheduler.faulty_thread();
+      });
+      run.marks[last] = "its last step";
+      return {"crash", "the subject " + scheduler.crash_text(), {stopped}};
+  }
+}
+
+std::string tell_aba(Run& run, const Aba& aba) {
+  const Event& read = run.events[aba.read];
+  const Event& away = run.events[aba.away];
+  run.marks[aba.read] = "A: read";
+  run.marks[aba.away] = "B: changed";
+  run.marks[aba.back] = "A: changed back";
+  run.marks[aba.cas] = "the stale CAS succeeds";
+  const std::string place = run.names.location(read.address);
+  const std::string first = run.names.value(read, read.before);
+  return fmt::format(
+      "The cause is ABA. Thread {} read {} as {}. It changed to {} and back, so that thread's "
+      "CAS{} "
+      "succeeded on what it had read before. If that CAS fails, so that it retries, all is well.",
+      read.thread, place, first, run.names.value(away, away.after), at(run, run.events[aba.cas]));
+}
+
+}  // namespace linpoint::detail
