@@ -19,4 +19,9 @@ std::shared_ptr<const Model> model_of(const HistoryData& history);
 Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr<const Model> model,
                      const CheckOptions& options);
 
+/// The same for the public interface, where errors are results.
+Result check_borrowed(const HistoryData& history,
+                      const std::function<std::shared_ptr<const Model>()>& model,
+                      const CheckOptions& options);
+
 }  // namespace linpoint::detail

@@ -23,7 +23,11 @@ struct Call {
   Value result;  // Null while pending.
   Verb verb = 0;
   bool pending = false;
+  std::uint8_t arity = 0;
 
+  static Call of(const Op& op, Verb verb, bool pending) {
+    return {op.args, pending ? Value() : op.result, verb, pending, op.arity};
+  }
   Value arg(std::size_t i) const { return args.items()[i]; }
   friend bool operator==(const Call&, const Call&) = default;
 };
@@ -39,10 +43,7 @@ struct BoundHistory {
   bool tied = false;      // Some thread's order is not implied by the stamps.
 
   const Op& op(Index id) const { return data.ops[id]; }
-  Call call(Index id) const {
-    const Op& o = op(id);
-    return {o.args, o.pending ? Value() : o.result, verbs[o.method], o.pending};
-  }
+  Call call(Index id) const { return Call::of(op(id), verbs[op(id).method], op(id).pending); }
   bool earlier(Index a, Index b) const;
   bool precedes(Index a, Index b) const;
   void sort(Indices& ids) const;
@@ -66,10 +67,7 @@ struct Timeline {
   bool tied() const { return !after.empty(); }
   Index tied_predecessor(Index p) const { return tied() ? after[p] : kNone; }
   const Op& op(Index p) const { return history.op(ids[p]); }
-  Call call(Index p) const {
-    const Op& o = op(p);
-    return {o.args, pending(p) ? Value() : o.result, history.verbs[o.method], pending(p)};
-  }
+  Call call(Index p) const { return Call::of(op(p), history.verbs[op(p).method], pending(p)); }
   bool precedes(Index a, Index b) const {
     return last[a] < b || (tied() && a < b && !pending(a) && op(a).thread == op(b).thread &&
                            op(a).thread != kNone);

@@ -7,7 +7,9 @@
 #include "checker/base/text.hpp"
 #include "cli/files.hpp"
 #include "cli/output.hpp"
+#include "cli/shard.hpp"
 #include "cli/values.hpp"
+#include "harness/definition.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -41,13 +43,14 @@ class Check final : public Command {
             {"--linearization", "", "Give a legal order for each pass",
              [this](auto&) { check_.linearization = true; }},
         });
+    shard_.declare(options);
     output_.declare(options);
   }
 
   int run() override {
-    const std::vector<std::string> files = expand_folders(paths_);
+    const std::vector<std::string> files = shard_.share(expand_folders(paths_));
     const unsigned cores = check_.jobs != 0 ? check_.jobs : core_count();
-    const unsigned jobs = std::min(cores, count(files));
+    const unsigned jobs = std::clamp(count(files), 1U, cores);
     CheckOptions each = check_;
     each.max_memory = std::max<std::size_t>(1, budget_for(check_).memory / jobs);
 
@@ -75,7 +78,7 @@ class Check final : public Command {
       return skipped;
     }
     const auto history = std::make_shared<const HistoryData>(read_history(path, read_));
-    Report report = check_history(history, model_of(*history), each);
+    Report report = check_history(history, model_for(*history), each);
     const Value finding = history->meta["finding"]["kind"];
     if (report.verdict == Verdict::linearizable && !finding.is_null()) {
       report.warnings.push_back(fmt::format(
@@ -88,6 +91,7 @@ class Check final : public Command {
   std::vector<std::string> paths_;
   ReadOptions read_;
   CheckOptions check_;
+  Shard shard_;
   Output output_;
 };
 

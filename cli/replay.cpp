@@ -1,5 +1,6 @@
 #include "cli/files.hpp"
 #include "cli/output.hpp"
+#include "cli/shard.hpp"
 #include "cli/values.hpp"
 #include "harness/explore/explore.hpp"
 
@@ -20,11 +21,12 @@ class Replay final : public Command {
     options.push_back({"--save", "DIR", "Where a new failure goes (default linpoint-failures)",
                        [this](auto& text) { run_.save = text; }});
     declare_read_options(options, read_);
+    shard_.declare(options);
     output_.declare(options);
   }
 
   int run() override {
-    for (const std::string& path : expand_folders(paths_)) {
+    for (const std::string& path : shard_.share(expand_folders(paths_))) {
       output_.add(or_error(path, false, [&] {
         const auto history = std::make_shared<const HistoryData>(read_history(path, read_));
         return replay(history, run_);
@@ -37,6 +39,7 @@ class Replay final : public Command {
   std::vector<std::string> paths_;
   ReadOptions read_;
   RunOptions run_{.seed = 1};
+  Shard shard_;
   Output output_;
 };
 

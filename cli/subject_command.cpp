@@ -2,12 +2,27 @@
 
 #include <fmt/core.h>
 
-#include <set>
+#include <algorithm>
 
 #include "checker/base/text.hpp"
 #include "cli/values.hpp"
 
 namespace linpoint::detail {
+
+std::vector<const Definition*> resolve_subjects(const std::vector<std::string>& patterns,
+                                                Output& output) {
+  std::vector<const Definition*> all;
+  for (const std::string& pattern : patterns) {
+    std::vector<const Definition*> found;
+    const Report lookup =
+        or_error(pattern, true, [&] { return found = find_subjects(pattern), Report(); });
+    if (found.empty()) output.add(lookup);
+    for (const Definition* subject : found) {
+      if (std::ranges::count(all, subject) == 0) all.push_back(subject);
+    }
+  }
+  return all;
+}
 
 SubjectCommand::SubjectCommand(const std::string& round) : round_(round) {
   RunOptions& o = run_options_;
@@ -29,25 +44,19 @@ SubjectCommand::SubjectCommand(const std::string& round) : round_(round) {
       {"--hang-timeout", "DURATION", "How long no operation may return (default 5s)",
        [&o](auto& text) { o.hang_seconds = parse_duration(text); }},
   };
+  shard_.declare(options);
   output_.declare(options);
 }
 
 int SubjectCommand::run() {
   run_options_ = settled(run_options_);
-  std::set<const Definition*> done;
-  for (const std::string& pattern : patterns_) {
-    std::vector<const Definition*> subjects;
-    const Report lookup =
-        or_error(pattern, true, [&] { return subjects = find_subjects(pattern), Report(); });
-    if (subjects.empty()) output_.add(lookup);
-    for (const Definition* subject : subjects) {
-      if (!done.insert(subject).second) continue;
-      const auto show = [&, start = now()](const Tally& tally) {
-        output_.progress(fmt::format("{}: {:.0f} of {:g} s, {}", subject->name, now() - start,
-                                     run_options_.seconds, counted(tally.rounds, round_)));
-      };
-      output_.add(or_error(subject->name, true, [&] { return run_subject(*subject, show); }));
-    }
+  const std::vector<const Definition*> subjects = resolve_subjects(patterns_, output_);
+  for (const Definition* subject : shard_.share(subjects, *run_options_.seed)) {
+    const auto show = [&, start = now()](const Tally& tally) {
+      output_.progress(fmt::format("{}: {:.0f} of {:g} s, {}", subject->name, now() - start,
+                                   run_options_.seconds, counted(tally.rounds, round_)));
+    };
+    output_.add(or_error(subject->name, true, [&] { return run_subject(*subject, show); }));
   }
   return output_.finish();
 }

@@ -4,9 +4,15 @@
 #include <linpoint/run.hpp>
 
 #include "cli/output.hpp"
+#include "cli/shard.hpp"
 #include "harness/finding.hpp"
 
 namespace linpoint::detail {
+
+/// The subjects that the patterns mean, each once. A pattern that means none is reported as an
+/// error.
+std::vector<const Definition*> resolve_subjects(const std::vector<std::string>& patterns,
+                                                Output& output);
 
 class SubjectCommand : public Command {
  public:
@@ -22,6 +28,7 @@ class SubjectCommand : public Command {
  private:
   std::string round_;
   std::vector<std::string> patterns_;
+  Shard shard_;
   Output output_;
 };
 

@@ -21,6 +21,9 @@ function(linpoint_own_target target)
     # GCC 12 reports overlapping copies inside std::string that are not there (its bug 105329).
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
       $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<BOOL:${LINPOINT_WERROR}>:-Werror>)
+  else()
+    # A user's debug build should not slow the checker, nor their warning flags break our build.
+    target_compile_options(${target} PRIVATE -O2 -w)
   endif()
 endfunction()
 
@@ -30,6 +33,9 @@ function(linpoint_component name)
   add_library(linpoint::${name} ALIAS linpoint_${name})
   linpoint_own_target(linpoint_${name})
   set_target_properties(linpoint_${name} PROPERTIES EXPORT_NAME ${name})
+  if(NOT PROJECT_IS_TOP_LEVEL)
+    set_target_properties(linpoint_${name} PROPERTIES SYSTEM ON EXCLUDE_FROM_ALL ON)
+  endif()
   target_include_directories(linpoint_${name} PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 endfunction()

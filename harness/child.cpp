@@ -149,7 +149,7 @@ Ending run_in_child(const std::function<std::string()>& work, const Journal& jou
   std::uint64_t pulse = 0;
   double silence = 0;
   for (double last = now(); child.listen();) {
-    if (interrupted) return {Ending::interrupted, {}};
+    if (interrupted) return {Ending::stopped, {}};
     const double gap = now() - last;
     if (gap < 0.8e-3 * kTickMilliseconds) continue;
     last += gap;

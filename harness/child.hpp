@@ -9,7 +9,7 @@
 namespace linpoint::detail {
 
 struct Ending {
-  enum How { finished, refused, crashed, hung, interrupted };
+  enum How { finished, refused, crashed, hung, stopped };
   How how = finished;
   /// What the child returned; the `Error` that it met; or what became of it, as "was killed by
   /// ...".

@@ -9,6 +9,8 @@
 #include <memory_resource>
 
 #include "checker/base/text.hpp"
+#include "checker/check.hpp"
+#include "checker/models/custom.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {
@@ -36,6 +38,12 @@ void validate(const Definition& subject, const Model& model) {
   names.reserve(signatures.size());
   for (const Signature& signature : signatures) names.emplace_back(signature.name);
   for (const Method& method : subject.methods) {
+    if (std::ranges::count(subject.methods, method.name, &Method::name) > 1)
+      throw Error(fmt::format("{}() is mapped twice", method.name));
+    for (const Domain& domain : method.domains) {
+      if (domain.low > domain.high)
+        throw Error(fmt::format("a range of {}() is empty", method.name));
+    }
     if (std::ranges::count(names, method.name) == 0) {
       throw Error(fmt::format("the {} model has no operation {}(), only {}", model.name(),
                               method.name, listed(names)));
@@ -48,11 +56,32 @@ void validate(const Definition& subject, const Model& model) {
   }
 }
 
+/// If every empty result were excused, no loss would show. So the closing phase, when nothing else
+/// runs, insists for a while and then believes the answer.
+void add_drain(Definition& subject) {
+  const auto take = std::ranges::find(subject.methods, Role::take, &Method::role);
+  if (take == subject.methods.end()) return;
+  const auto insist = [](void* callable, void* object, void* handle, const std::int64_t* args,
+                         Reply& reply) {
+    const Invoke& once = *static_cast<Invoke*>(callable);
+    int tries = 0;
+    do {
+      once.run(once.callable, object, handle, args, reply);
+    } while (reply.is_null() && ++tries < 32);
+  };
+  const Invoke invoke{insist, keep(take->invoke)};
+  subject.methods.push_back({"drain", Role::drain, {}, true, invoke});
+}
+
 }  // namespace
 
 std::shared_ptr<const Model> Definition::model() const {
   try {
-    std::shared_ptr<const Model> made = make_model(model_name, params);
+    std::vector<CustomOperation> operations;
+    for (const Method& method : methods)
+      operations.push_back({method.name, method.role == Role::look});
+    std::shared_ptr<const Model> made =
+        custom != nullptr ? make_custom(*custom, operations) : make_model(model_name, params);
     validate(*this, *made);
     return made;
   } catch (const Error& error) {
@@ -70,10 +99,12 @@ Progress Definition::progress(const Method& method) const {
 
 std::string Definition::progress_text() const {
   Progress weakest = methods.empty() ? Progress::blocking : Progress::wait_free;
-  for (const Method& method : methods) weakest = std::min(weakest, progress(method));
+  for (const Method& method : methods) {
+    if (method.role != Role::drain) weakest = std::min(weakest, progress(method));
+  }
   std::string text = progress_name(weakest);
   for (const Method& method : methods) {
-    if (progress(method) != weakest) {
+    if (progress(method) > weakest) {
       text += fmt::format("; {} {}", progress_name(progress(method)), method.name);
     }
   }
@@ -90,6 +121,16 @@ int Definition::allowed_threads(int wanted) const {
 std::vector<const Definition*>& registered_subjects() {
   static std::vector<const Definition*> subjects;
   return subjects;
+}
+
+const Definition* subject_named(std::string_view name) {
+  const auto found = std::ranges::find(registered_subjects(), name, &Definition::name);
+  return found != registered_subjects().end() ? *found : nullptr;
+}
+
+std::shared_ptr<const Model> model_for(const HistoryData& history) {
+  const Definition* subject = subject_named(string_of(history.meta["subject"]));
+  return history.model == kCustomModel && subject != nullptr ? subject->model() : model_of(history);
 }
 
 std::vector<const Definition*> sorted_subjects() {
@@ -151,6 +192,8 @@ void Draft::method(std::string_view name, Role role, std::initializer_list<Domai
   definition_->methods.push_back({std::string(name), role, domains, has_result, invoke});
 }
 
+void Draft::custom(const UserModel* model) { definition_->custom = model; }
+
 void Draft::param(std::string_view key, std::string_view json) {
   definition_->params = with_member(definition_->params, key, Value::parse(json));
 }
@@ -171,7 +214,9 @@ void Draft::fault(std::string_view description) { definition_->fault = descripti
 
 Subject Draft::finish() const {
   auto& subjects = registered_subjects();
-  if (std::ranges::count(subjects, definition_) == 0) subjects.push_back(definition_);
+  if (std::ranges::count(subjects, definition_) != 0) return Subject(definition_);
+  subjects.push_back(definition_);
+  if (definition_->params["spurious"] == true) add_drain(*definition_);
   return Subject(definition_);
 }
 

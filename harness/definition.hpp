@@ -25,6 +25,7 @@ struct Definition {
   std::string name;
   std::string model_name;
   Value params;
+  const UserModel* custom = nullptr;
   std::string fault;
 
   Create create;
@@ -58,6 +59,13 @@ struct Definition {
     if (handle != nullptr) detach(handle);
   }
 };
+
+/// The model that a history names. For a custom one, that is the model of the subject which
+/// recorded it.
+std::shared_ptr<const Model> model_for(const HistoryData& history);
+
+/// Null if no subject has this name.
+const Definition* subject_named(std::string_view name);
 
 /// In the order of registration.
 std::vector<const Definition*>& registered_subjects();

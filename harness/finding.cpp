@@ -115,7 +115,7 @@ void warn_of_little_overlap(Report& report) {
 
 Report clean_run(const Tally& tally, const Ending& ending) {
   Report report;
-  if (ending.how == Ending::interrupted) {
+  if (ending.how == Ending::stopped) {
     report.explanation.headline =
         tally.rounds == 0 ? "interrupted before it ran" : "interrupted, with no violation so far";
   } else if (tally.undecided != 0) {

@@ -5,7 +5,13 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <charconv>
+#include <cmath>
 #include <cstring>
+
+#include <linpoint/detail/encode.hpp>
+
+#include "checker/base/text.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -43,15 +49,37 @@ void Reply::json(std::string_view piece) {
 
 void Reply::json_string(std::string_view text) {
   json("\"");
-  for (const char c : text) {
-    // Bytes are written one by one as Latin-1, so that any two strings stay different.
-    const auto byte = static_cast<unsigned char>(c);
+  while (!text.empty()) {
+    // A byte that is not UTF-8 goes to the private use area, so that different strings stay
+    // different.
+    const std::size_t length = utf8_length(text);
+    const auto byte = static_cast<unsigned char>(text[0]);
     const char* const hex = "0123456789abcdef";
-    const std::array<char, 6> escape{'\\', 'u', '0', '0', hex[byte / 16], hex[byte % 16]};
-    const bool plain = byte >= ' ' && byte < 0x7f && c != '"' && c != '\\';
-    json(plain ? std::string_view(&c, 1) : std::string_view(escape.data(), escape.size()));
+    const std::array<char, 6> escape{'\\',           'u',           length == 0 ? 'e' : '0', '0',
+                                     hex[byte / 16], hex[byte % 16]};
+    const bool plain = length != 0 && byte >= ' ' && byte != '"' && byte != '\\';
+    json(plain ? text.substr(0, length) : std::string_view(escape.data(), escape.size()));
+    text.remove_prefix(plain ? length : 1);
   }
   json("\"");
+}
+
+void Reply::json_number(double value) {
+  std::array<char, 32> digits{};
+  const std::string_view text(
+      digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+  std::isfinite(value) ? json(text) : json_string(text);
+}
+
+bool Reply::is_null() const { return record_.kind == Record::Kind::null; }
+
+Value value_replied(void (*write)(const void* result, Reply& reply), const void* result) {
+  thread_local const std::unique_ptr<TextArea> text(new TextArea);
+  text->used = 0;
+  Record record{};
+  Reply reply(record, *text);
+  write(result, reply);
+  return result_of(record, *text);
 }
 
 Value result_of(const Record& record, const TextArea& text) {

@@ -113,8 +113,7 @@ template <class Call>
 void play_closing(const Definition& subject, const Journal& journal, Call call) {
   for (Record& record : journal.closing()) {
     call(record);
-    if (record.kind == Record::Kind::null && subject.methods[record.method].role == Role::take)
-      return;
+    if (record.kind == Record::Kind::null && takes(subject.methods[record.method].role)) return;
   }
 }
 

@@ -22,7 +22,9 @@ class Generator {
     const bool even = random.percent(40);
     for (const Method& method : subject.methods) {
       const int weight = even ? 3 : random.between(1, 6);
-      weights_.push_back(method.role == Role::look ? weight : 2 * weight);
+      weights_.push_back(method.role == Role::drain  ? 0
+                         : method.role == Role::look ? weight
+                                                     : 2 * weight);
       if (method.role != Role::add) continue;
       largest_ = std::min(largest_, method.domains[0].high);
       // An add with no way to refuse would block in a full container.
@@ -166,7 +168,7 @@ void close(const Definition& subject, Scenario& scenario) {
     for_each_step(scenario, [&](const Step& step) {
       if (subject.methods[step.method].role == Role::add) ++takes;
     });
-    return scenario.closing.assign(takes, {{}, *take});
+    return scenario.closing.assign(takes, {{}, first_with(subject, Role::drain).value_or(*take)});
   }
   for (const Role role : {Role::look, Role::change}) {
     for (std::uint32_t m = 0; m < subject.methods.size(); ++m) {

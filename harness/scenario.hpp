@@ -35,6 +35,7 @@ void generate(const Definition& subject, int threads, int ops, Random& random, S
 
 /// Whether an operation belongs to a consumer, where threads have sides.
 inline bool consumes(Role role) { return role == Role::take || role == Role::look; }
+inline bool takes(Role role) { return role == Role::take || role == Role::drain; }
 
 /// The arguments of a container's adds.
 std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& scenario);

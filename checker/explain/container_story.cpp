@@ -142,11 +142,12 @@ class Story {
   }
 
   Explanation false_full() const {
-    if (model_.effect(history_.call(culprit_)) != Effect::full) return say_.dead_end("false-full");
+    const Indices refusals = with(Effect::full);
     return {"false-full",
             fmt::format("the {} was reported full while it had room", noun_),
-            {fmt::format("At no moment of {} can it have held {}.", say_.op(culprit_),
-                         counted(*model_.capacity, "value"))}};
+            {fmt::format("No order of these operations has it holding {} during {}{}.",
+                         counted(*model_.capacity, "value"), refusals.size() == 1 ? "" : "each of ",
+                         list(refusals))}};
   }
 
   Explanation overfull() const {

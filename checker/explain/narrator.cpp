@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
+#include "checker/models/custom.hpp"
 
 namespace linpoint::detail {
 
@@ -49,10 +50,11 @@ Explanation Narrator::dead_end(const std::string& kind) const {
                    "other operations.",
                    op(witness_.culprit))}};
   const std::string state = state_before_culprit();
+  const std::string noun = model_.name() == kCustomModel ? "state" : model_.name();
   if (!state.empty()) {
-    told.reasons.push_back(order.empty() ? fmt::format("The {} starts as {}.", model_.name(), state)
+    told.reasons.push_back(order.empty() ? fmt::format("The {} starts as {}.", noun, state)
                                          : fmt::format("For example, after {} the {} is {}.",
-                                                       joined(steps, ", "), model_.name(), state));
+                                                       joined(steps, ", "), noun, state));
   }
   return told;
 }

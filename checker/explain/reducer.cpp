@@ -105,11 +105,10 @@ void Reducer::find_culprit(Witness& witness) const {
     return;
   }
   if (cut == std::numeric_limits<std::int64_t>::min()) return;
-  Indices rest = witness.ids;
-  std::erase(rest, witness.culprit);
-  const Timeline earlier(history_, rest, cut - 1);
+  const Timeline earlier(history_, witness.ids, cut - 1);
   witness.order = decide(earlier).order;
   earlier.to_ids(witness.order);
+  witness.order.erase(std::ranges::find(witness.order, witness.culprit), witness.order.end());
 }
 
 }  // namespace linpoint::detail

@@ -2,53 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <deque>
-
 #include "checker/base/text.hpp"
 
 namespace linpoint::detail {
-namespace {
 
-class ContainerReference final : public Reference {
- public:
-  explicit ContainerReference(const ContainerModel& model) : model_(model) {}
-
-  bool apply(const Call& call, Index /*thread*/) override {
-    if (call.verb == ContainerModel::kAdd) {
-      const bool room = !model_.capacity || items_.size() < *model_.capacity;
-      if (room) items_.insert(place_for(call.args), call.args);
-      return call.pending || room == (call.result != false);
-    }
-    const Value next = items_.empty() ? Value() : items_.front();
-    if (call.verb == ContainerModel::kTake && !items_.empty()) items_.pop_front();
-    return call.pending || call.result == next;
-  }
-
-  std::string describe() const override {
-    std::vector<std::string> shown;
-    for (std::size_t i = 0; i < std::min<std::size_t>(items_.size(), 8); ++i) {
-      shown.push_back(brief(items_[i]));
-    }
-    if (items_.size() > 8) shown.push_back(fmt::format("and {} more", grouped(items_.size() - 8)));
-    return fmt::format("[{}]", joined(shown, ", "));
-  }
-
- private:
-  std::deque<Value>::iterator place_for(Value value) {
-    if (model_.discipline == Discipline::fifo) return items_.end();
-    if (model_.discipline == Discipline::lifo) return items_.begin();
-    return std::ranges::upper_bound(items_, value, [&](Value a, Value b) {
-      return model_.smallest_first ? value_less(a, b) : value_less(b, a);
-    });
-  }
-
-  const ContainerModel& model_;
-  std::deque<Value> items_;  // The next to leave is first.
-};
-
-}  // namespace
-
-ContainerModel::ContainerModel(Discipline kind, Value params) : discipline(kind) {
+ContainerModel::ContainerModel(Discipline kind, Value params) : discipline(kind), params_(params) {
   if (const Value given = params["capacity"]; !given.is_null()) {
     if (int_of(given).value_or(-1) < 0) {
       throw Error(fmt::format("capacity must be a whole number, not {}", brief(given)));
@@ -56,11 +14,18 @@ ContainerModel::ContainerModel(Discipline kind, Value params) : discipline(kind)
     capacity = given.as_int();
   }
   if (const Value order = params["order"]; !order.is_null()) {
-    smallest_first = order == "min";
-    if (!smallest_first && order != "max") {
-      throw Error(fmt::format(R"(order must be "max" or "min", not {})", brief(order)));
-    }
+    const bool queue = discipline == Discipline::fifo;
+    const Value usual = queue ? "fifo" : "max";
+    const Value other = queue ? "per-producer" : "min";
+    if (order != usual && order != other)
+      throw Error(
+          fmt::format("order must be {} or {}, not {}", brief(usual), brief(other), brief(order)));
+    (queue ? per_producer : smallest_first) = order == other;
   }
+  const Value lax = params["spurious"];
+  spurious = lax == true;
+  if (!spurious && lax != false && !lax.is_null())
+    throw Error(fmt::format("spurious must be true or false, not {}", brief(lax)));
 }
 
 std::string ContainerModel::name() const {
@@ -90,19 +55,17 @@ std::vector<Signature> ContainerModel::signatures() const {
     all[kTake].aliases.insert(all[kTake].aliases.end(), {"deq", "dequeue", "try_dequeue"});
   }
   all[kTake].aliases.emplace_back(pick("pop_front", "pop_back", "extract"));
+  if (spurious) all.push_back({"drain", kDrain, 0, Returns::value});
   return all;
-}
-
-std::unique_ptr<Reference> ContainerModel::reference() const {
-  return std::make_unique<ContainerReference>(*this);
 }
 
 std::string ContainerModel::objection(const Call& call) const {
   if (call.verb != kAdd) return {};
   if (call.args.is_null()) return "null means empty, so a container cannot hold it";
-  if (call.result == false && !capacity) {
-    return fmt::format("an unbounded {} cannot refuse a value{}", name(),
-                       discipline == Discipline::priority ? "" : "; give --param capacity=N");
+  if (call.result == false && !capacity && !spurious) {
+    return fmt::format("an unbounded {} cannot refuse a value; declare {}", name(),
+                       discipline == Discipline::priority ? "it spurious"
+                                                          : "its capacity, or that it is spurious");
   }
   return {};
 }
@@ -110,6 +73,15 @@ std::string ContainerModel::objection(const Call& call) const {
 bool ContainerModel::read_only(const Call& call) const {
   const Effect what = effect(call);
   return what != Effect::add && what != Effect::take && what != Effect::blind_take;
+}
+
+std::vector<Value> ContainerModel::weaker_params() const {
+  std::vector<Value> all;
+  if (!spurious) all.push_back(with_member(params_, "spurious", true));
+  if (discipline != Discipline::fifo || per_producer) return all;
+  all.push_back(with_member(params_, "order", "per-producer"));
+  if (!spurious) all.push_back(with_member(all[0], "order", "per-producer"));
+  return all;
 }
 
 std::string ContainerModel::advice() const {

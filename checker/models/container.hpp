@@ -23,7 +23,8 @@ enum class Effect : std::uint8_t {
 
 class ContainerModel final : public Model {
  public:
-  enum : Verb { kAdd, kTake, kPeek };
+  /// A drain is a take whose empty result holds even where others may be spurious.
+  enum : Verb { kAdd, kTake, kPeek, kDrain };
 
   ContainerModel(Discipline discipline, Value params);
 
@@ -31,11 +32,23 @@ class ContainerModel final : public Model {
   std::optional<std::size_t> capacity;
   bool smallest_first = false;
 
+  bool spurious = false;      // An empty or full result may be wrong.
+  bool per_producer = false;  // Only the values of one thread keep their order.
+
   Effect effect(const Call& call) const {
-    if (call.verb == kAdd) return call.result == false ? Effect::full : Effect::add;
-    if (call.pending) return call.verb == kTake ? Effect::blind_take : Effect::none;
-    if (call.result.is_null()) return Effect::empty;
-    return call.verb == kTake ? Effect::take : Effect::peek;
+    if (call.verb == kAdd)
+      return call.result != false ? Effect::add : spurious ? Effect::none : Effect::full;
+    if (call.pending) return call.verb != kPeek ? Effect::blind_take : Effect::none;
+    if (call.result.is_null())
+      return spurious && call.verb != kDrain ? Effect::none : Effect::empty;
+    return call.verb != kPeek ? Effect::take : Effect::peek;
+  }
+  /// The line that the add at `p` joins, of `lines(timeline)`.
+  Index line_of(const Timeline& timeline, Index p) const {
+    return per_producer ? timeline.op(p).thread : 0;
+  }
+  Index lines(const Timeline& timeline) const {
+    return per_producer ? count(timeline.history.data.threads) : 1;
   }
   /// The value that an add, take or peek is about.
   static Value value(const Call& call) { return call.verb == kAdd ? call.args : call.result; }
@@ -49,6 +62,11 @@ class ContainerModel final : public Model {
   Witness reduce(const Violation& violation, Reducer& reducer) const override;
   Explanation explain(const BoundHistory& history, const Witness& witness) const override;
   std::string advice() const override;
+  bool needs_thread(const Call& call) const override { return per_producer && call.verb == kAdd; }
+  std::vector<Value> weaker_params() const override;
+
+ private:
+  Value params_;
 };
 
 /// A timeline's adds, takes and peeks, grouped by value. In a priority queue, a later group leaves

@@ -2,6 +2,7 @@
 #include <bit>
 
 #include "checker/models/container.hpp"
+#include "checker/search/power_set.hpp"
 #include "checker/search/search.hpp"
 #include "checker/search/shared_trees.hpp"
 
@@ -76,9 +77,49 @@ class ContainerMachine {
   SharedTrees trees_;
 };
 
+/// A queue for each producer. A state is an array of their states.
+class PerProducerMachine {
+ public:
+  PerProducerMachine(const ContainerModel& model, const Timeline& timeline)
+      : model_(model), timeline_(timeline), line_(model, timeline) {}
+
+  State initial() const { return SharedTrees::kEmpty; }
+  void successors(State state, Index p, std::vector<State>& out) {
+    const Effect effect = model_.effect(timeline_.call(p));
+    std::size_t size = 0;
+    for (Index i = 0; i < model_.lines(timeline_); ++i) size += lines_.get(state, i) >> 32;
+    const bool full = model_.capacity == size;
+    if (effect == Effect::none || (effect == Effect::empty && size == 0) ||
+        (effect == Effect::full && full))
+      out.push_back(state);
+    if (effect == Effect::none || effect == Effect::empty || effect == Effect::full) return;
+    for (Index i = 0; i < model_.lines(timeline_); ++i) {
+      if (effect == Effect::add && (full || i != model_.line_of(timeline_, p))) continue;
+      if (const auto next = line_.step(lines_.get(state, i), p))
+        out.push_back(lines_.set(state, i, *next));
+    }
+  }
+  /// A peek can rule out some of the states that are possible, so it does not leave the set alone.
+  bool read_only(Index p) const {
+    return line_.read_only(p) && model_.effect(timeline_.call(p)) != Effect::peek;
+  }
+  bool alike(Index a, Index b) const {
+    return line_.alike(a, b) && timeline_.op(a).thread == timeline_.op(b).thread;
+  }
+  std::size_t bytes() const { return line_.bytes() + lines_.bytes(); }
+
+ private:
+  const ContainerModel& model_;
+  const Timeline& timeline_;
+  ContainerMachine line_;
+  SharedTrees lines_;
+};
+
 }  // namespace
 
 Decision ContainerModel::search(const Timeline& timeline, const Budget& budget) const {
+  if (per_producer)
+    return run_search(timeline, PowerSet(PerProducerMachine(*this, timeline)), budget);
   return run_search(timeline, ContainerMachine(*this, timeline), budget);
 }
 

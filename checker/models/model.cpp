@@ -79,8 +79,10 @@ BoundHistory bind(const HistoryData& history, const Model& model) {
     };
     if (found[op.method] == nullptr) object(unknown_operation(model, history.methods[op.method]));
     object(misfit(op, *found[op.method]));
-    object(
-        model.objection({op.args, op.pending ? Value() : op.result, verbs[op.method], op.pending}));
+    const Call call = Call::of(op, verbs[op.method], op.pending);
+    object(model.objection(call));
+    if (op.thread == kNone && model.needs_thread(call))
+      object("this model needs to know its \"thread\"");
   }
   return {history, std::move(verbs)};
 }

@@ -47,6 +47,7 @@ class Model {
 
   /// What is wrong with a call that has the right number of arguments; empty if nothing is.
   virtual std::string objection(const Call& /*call*/) const { return {}; }
+  virtual bool needs_thread(const Call& /*call*/) const { return false; }
   /// Whether the call leaves alone every state in which it is legal.
   virtual bool read_only(const Call& /*call*/) const { return false; }
 
@@ -59,6 +60,8 @@ class Model {
   virtual Explanation explain(const BoundHistory& history, const Witness& witness) const;
   /// How to make histories like this easier to decide.
   virtual std::string advice() const { return {}; }
+  /// Parameters that would promise less, the strongest first.
+  virtual std::vector<Value> weaker_params() const { return {}; }
 };
 
 /// Looks up a history's operations in a model. Throws `Error` for one that does not fit.

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
+#include "checker/models/custom.hpp"
 
 namespace linpoint::detail {
 
@@ -17,9 +18,9 @@ std::unique_ptr<Model> make_counter(Value params);
 
 const std::vector<ModelType>& model_types() {
   static const std::vector<ModelType> types = {
-      {"queue", {"fifo-queue"}, {"capacity"}, make_queue},
-      {"stack", {}, {"capacity"}, make_stack},
-      {"priority-queue", {"priorityqueue"}, {"order"}, make_priority_queue},
+      {"queue", {"fifo-queue"}, {"capacity", "spurious", "order"}, make_queue},
+      {"stack", {}, {"capacity", "spurious"}, make_stack},
+      {"priority-queue", {"priorityqueue"}, {"order", "spurious"}, make_priority_queue},
       {"set", {}, {}, make_set},
       {"register", {"cas-register"}, {"initial"}, make_register},
       {"counter", {}, {"initial"}, make_counter},
@@ -38,6 +39,9 @@ const ModelType* find_model(std::string_view name) {
 
 std::unique_ptr<Model> make_model(std::string_view name, Value params) {
   const ModelType* type = find_model(name);
+  if (name == kCustomModel)
+    throw Error(
+        "its model is a specification in the program that recorded it; check it with that program");
   if (type == nullptr) {
     std::vector<std::string> names;
     for (const ModelType& known : model_types()) names.push_back(known.name);

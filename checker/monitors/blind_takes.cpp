@@ -25,6 +25,30 @@ struct Obstruction {
   }
 };
 
+Index first_to_respond(const Timeline& timeline, Index a, Index b) {
+  return a == kNone || (b != kNone && timeline.last[b] < timeline.last[a]) ? b : a;
+}
+
+/// Where only each producer's order counts, a value obstructs that producer's later ones.
+void add_own_successors(const ContainerModel& model, const Lifetimes& lives,
+                        const Indices& unclaimed, Indices& found) {
+  const Timeline& timeline = lives.timeline;
+  Indices first(model.lines(timeline), kNone);
+  for (const Index v : counting_sort(iota(lives.size()), timeline.size(), [&](Index u) {
+         return timeline.size() - lives.values[u].add;
+       })) {
+    const Lifetime& life = lives.values[v];
+    Index& soonest = first[model.line_of(timeline, life.add)];
+    if (life.take == kNone && !timeline.pending(life.add)) {
+      Index& own = found[static_cast<std::size_t>(std::ranges::lower_bound(unclaimed, v) -
+                                                  unclaimed.begin())];
+      own = first_to_respond(timeline, own, soonest);
+    }
+    soonest = first_to_respond(timeline, soonest, life.take);
+    for (const Index p : lives.peeks_of(v)) soonest = first_to_respond(timeline, soonest, p);
+  }
+}
+
 /// For each value, the first operation to respond of those that it would obstruct; or kNone.
 /// It sweeps backwards, with a Fenwick tree of the earliest response below each rank.
 Indices first_obstructed(const ContainerModel& model, const Lifetimes& lives,
@@ -33,13 +57,11 @@ Indices first_obstructed(const ContainerModel& model, const Lifetimes& lives,
   const Obstruction order{model, lives};
   Indices ranks(timeline.size(), kNone);
   for (const Index p : lives.empties) ranks[p] = 0;
-  for (Index v = 0; v < lives.size(); ++v) {
+  for (Index v = 0; v < lives.size() && !model.per_producer; ++v) {
     if (lives.values[v].take != kNone) ranks[lives.values[v].take] = order.rank(v);
     for (const Index p : lives.peeks_of(v)) ranks[p] = order.rank(v);
   }
-  const auto sooner = [&](Index a, Index b) {
-    return a == kNone || (b != kNone && timeline.last[b] < timeline.last[a]) ? b : a;
-  };
+  const auto sooner = [&](Index a, Index b) { return first_to_respond(timeline, a, b); };
   Indices tree(timeline.size() + 3, kNone);
   Indices found(unclaimed.size(), kNone);
   const auto inside_from = [&](Index i) { return lives.values[unclaimed[i]].add_last; };
@@ -54,6 +76,7 @@ Indices first_obstructed(const ContainerModel& model, const Lifetimes& lives,
     for (Index k = order.bar(unclaimed[*i]); k != 0; k &= k - 1)
       found[*i] = sooner(found[*i], tree[k]);
   }
+  if (model.per_producer) add_own_successors(model, lives, unclaimed, found);
   return found;
 }
 

@@ -32,8 +32,8 @@ Indices slots_for_empties(const Lifetimes& lives) {
 
 /// Sorts the placed operations by slot. Then it moves each value, whole, to before the first empty
 /// result by which it can have left. That keeps the order legal, since any subset of values is.
-Indices order_of(const Lifetimes& lives, const BigVector<Placed>& placed,
-                 const Indices& empty_slots) {
+Indices order_of(const Lifetimes& lives, BigVector<Placed> placed, const Indices& empty_slots) {
+  for (const Index p : lives.excused) placed.push_back({p, p, kNone});
   const Index end = lives.timeline.size();
   Indices order = counting_sort(iota(count(placed)), end, [&](Index i) { return placed[i].slot; });
   if (!empty_slots.empty()) {
@@ -42,8 +42,9 @@ Indices order_of(const Lifetimes& lives, const BigVector<Placed>& placed,
     std::partial_sum(empties_before.begin(), empties_before.end(), empties_before.begin());
     for (Index e = 0; e < empty_slots.size(); ++e) order.push_back(count(placed) + e);
     order = counting_sort(order, count(empty_slots), [&](Index i) {
-      return i < placed.size() ? empties_before[lives.values[placed[i].value].take_first]
-                               : i - count(placed);
+      if (i >= placed.size()) return i - count(placed);
+      return empties_before[placed[i].value == kNone ? placed[i].slot
+                                                     : lives.values[placed[i].value].take_first];
     });
   }
   for (Index& i : order)
@@ -55,7 +56,17 @@ Indices order_of(const Lifetimes& lives, const BigVector<Placed>& placed,
 Placement place(const ContainerModel& model, const Lifetimes& lives, bool wants_order) {
   if (model.discipline == Discipline::lifo) return place_lifo(lives, wants_order);
   if (model.discipline == Discipline::priority) return place_by_priority(lives);
-  return place_fifo(lives, iota(lives.size()), wants_order);
+  if (!model.per_producer) return place_fifo(lives, iota(lives.size()), wants_order);
+  std::vector<Indices> lines(model.lines(lives.timeline));
+  for (Index v = 0; v < lives.size(); ++v)
+    lines[model.line_of(lives.timeline, lives.values[v].add)].push_back(v);
+  Placement all;
+  for (const Indices& line : lines) {
+    Placement own = place_fifo(lives, line, wants_order);
+    if (own.suspects) return own;
+    all.placed.insert(all.placed.end(), own.placed.begin(), own.placed.end());
+  }
+  return all;
 }
 
 Decision decide_plainly(const ContainerModel& model, const Lifetimes& lives, bool wants_order) {
@@ -69,7 +80,8 @@ Decision decide_plainly(const ContainerModel& model, const Lifetimes& lives, boo
     suspects.push_back(empty);
     return Decision::violation(std::move(suspects));
   }
-  return Decision::pass(wants_order ? order_of(lives, placement.placed, slots) : Indices());
+  return Decision::pass(wants_order ? order_of(lives, std::move(placement.placed), slots)
+                                    : Indices());
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ class ContainerRules final : public Solver::Rules {
         effects_(timeline_.size()),
         values_(timeline_.size(), kNone),
         takes_(lives.size()),
+        lines_(model.lines(timeline_)),
         ranked_(lives.size()),
         spent_(lives.blind_takes.size()) {
     for (Index p = 0; p < timeline_.size(); ++p) effects_[p] = model.effect(timeline_.call(p));
@@ -51,7 +52,7 @@ class ContainerRules final : public Solver::Rules {
     if (effects_[p] == Effect::add) return false;
     if (effects_[p] == Effect::empty) return size_ == 0;
     if (effects_[p] == Effect::full) return model_.capacity == size_;
-    return values_[p] == kNone || (size_ != 0 && next_to_leave() == values_[p]);
+    return values_[p] == kNone || next_to_leave(line_of(values_[p])) == values_[p];
   }
 
   /// A value that nobody takes costs a pending take if it lands on top of one that somebody does.
@@ -77,7 +78,10 @@ class ContainerRules final : public Solver::Rules {
         return out_of_reach(solver, node, wait) ||
                (node >= timeline_.size() && no_blind_take(solver, node, explain, wait));
       case Effect::empty:
-        return size_ != 0 && obstructs(next_to_leave(), node, wait);
+        for (Index line = 0; size_ != 0; ++line) {
+          if (next_to_leave(line) != kNone) return obstructs(next_to_leave(line), node, wait);
+        }
+        return false;
       case Effect::full:
         if (model_.capacity == size_) return false;
         solver.wait_for_count(
@@ -117,20 +121,22 @@ class ContainerRules final : public Solver::Rules {
   };
 
   Index add_of(Index v) const { return lives_.values[v].add; }
+  Index line_of(Index v) const { return model_.line_of(timeline_, add_of(v)); }
 
   void put(Index v, bool at_back) {
     ++size_;
     if (model_.discipline == Discipline::priority) return ranked_.insert(v);
-    at_back ? line_.push_back(v) : line_.push_front(v);
+    at_back ? lines_[line_of(v)].push_back(v) : lines_[line_of(v)].push_front(v);
   }
   void drop(Index v, bool at_back) {
     --size_;
     if (model_.discipline == Discipline::priority) return ranked_.erase(v);
-    at_back ? line_.pop_back() : line_.pop_front();
+    at_back ? lines_[line_of(v)].pop_back() : lines_[line_of(v)].pop_front();
   }
-  Index next_to_leave() const {
+  Index next_to_leave(Index line) const {
     if (model_.discipline == Discipline::priority) return ranked_.previous(lives_.size());
-    return model_.discipline == Discipline::fifo ? line_.front() : line_.back();
+    if (lines_[line].empty()) return kNone;
+    return model_.discipline == Discipline::fifo ? lines_[line].front() : lines_[line].back();
   }
 
   /// Makes `node` wait for `v` to leave, since it was added before `rival`.
@@ -142,7 +148,9 @@ class ContainerRules final : public Solver::Rules {
 
   bool no_room(Index add, Solver::Wait& wait) const {
     if (model_.capacity != size_) return false;
-    for (const Index v : line_) obstructs(v, add, wait);
+    for (const auto& line : lines_) {
+      for (const Index v : line) obstructs(v, add, wait);
+    }
     if (model_.discipline == Discipline::lifo) std::ranges::reverse(wait.any_of);
     return true;
   }
@@ -161,7 +169,7 @@ class ContainerRules final : public Solver::Rules {
     const Index v = values_[add];
     const Frontier& frontier = solver.frontier();
     for (Index q = frontier.first_open(); q != kNone; q = frontier.next_open(q)) {
-      if (effects_[q] != Effect::add || q == add) continue;
+      if (effects_[q] != Effect::add || q == add || line_of(values_[q]) != line_of(v)) continue;
       if (model_.discipline == Discipline::fifo
               ? leaves_before(values_[q], v)
               : leaves_before(v, values_[q]) && timeline_.precedes(q, takes_[v])) {
@@ -175,7 +183,7 @@ class ContainerRules final : public Solver::Rules {
   bool out_of_reach(const Solver& solver, Index node, Solver::Wait& wait) const {
     const Index v = values_[node];
     if (!solver.done(add_of(v))) return wait.any_of.push_back(add_of(v)), true;
-    if (const Index ahead = next_to_leave(); ahead != v) {
+    if (const Index ahead = next_to_leave(line_of(v)); ahead != v) {
       if (model_.discipline == Discipline::lifo) wait.because.push_back({add_of(v), add_of(ahead)});
       return obstructs(ahead, model_.discipline == Discipline::fifo ? add_of(v) : node, wait);
     }
@@ -216,8 +224,8 @@ class ContainerRules final : public Solver::Rules {
   Indices values_;             // By node.
   Indices takes_;              // Each value's node, or kNone if it stays.
   std::size_t size_ = 0;
-  std::deque<Index> line_;  // A queue's or a stack's values, oldest first.
-  IndexSet ranked_;         // A priority queue's.
+  std::vector<std::deque<Index>> lines_;  // A queue's or a stack's values, oldest first.
+  IndexSet ranked_;                       // A priority queue's.
   std::vector<bool> spent_;
   Index first_unspent_ = 0;
   std::vector<Removal> removals_;

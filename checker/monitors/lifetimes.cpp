@@ -45,6 +45,7 @@ std::optional<Lifetimes> Lifetimes::of(const ContainerModel& model, const Timeli
     if (groups.effects[p] == Effect::empty) lives.empties.push_back(p);
     if (groups.effects[p] == Effect::full) lives.refusals.push_back(p);
     if (groups.effects[p] == Effect::blind_take) lives.blind_takes.push_back(p);
+    if (groups.effects[p] == Effect::none && !timeline.pending(p)) lives.excused.push_back(p);
   }
   return lives;
 }

@@ -34,6 +34,7 @@ struct Lifetimes {
   Indices empties = {};
   Indices refusals = {};
   Indices blind_takes = {};
+  Indices excused = {};      // Completed, and legal anywhere.
   Index impossible = kNone;  // An operation of a value that is wrong whatever the others do.
 
   Index size() const { return count(values); }
@@ -54,7 +55,7 @@ struct Lifetimes {
 struct Placed {
   Index slot;
   Index position;  // kNone for the take of a value that stays.
-  Index value;
+  Index value;     // kNone for an excused operation.
 };
 
 /// A legal placement of every add, take and peek; or else some that have none.

@@ -15,6 +15,8 @@ std::string json_report(const Report& report) {
     line["kind"] = told.kind;
     if (!report.cause.empty()) line["cause"] = report.cause;
     line["witness"] = report.witness.ids;
+    if (report.weaker)
+      line["passes_with"] = nlohmann::ordered_json::parse(Value::array(*report.weaker).dump());
   }
   if (!told.headline.empty()) {
     line["message"] =

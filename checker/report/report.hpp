@@ -19,6 +19,7 @@ struct Report {
   Verdict verdict = Verdict::unknown;
   Explanation explanation;  // For an error, the headline is the message.
   Witness witness;
+  std::optional<std::vector<Value>> weaker;  // Params under which a violation would pass.
   std::optional<Indices> linearization;
   std::uint64_t operations = 0;
   std::uint64_t overlapping = 0;

@@ -79,7 +79,7 @@ TEST_P(EveryModel, EnginesAgreeOnMidSizedHistoriesWithOneResultChanged) {
     recipe.pending_percent /= 4;
     recipe.damage = 1;
     const HistoryData history = generate(recipe, random);
-    const Report slow = checked(history, {.engine = Engine::search, .max_memory = 8 << 20});
+    const Report slow = checked(history, {.engine = Engine::search, .max_memory = 2 << 20});
     if (slow.verdict == Verdict::unknown) continue;
     ++decided;
     ASSERT_EQ(checked(history).verdict, slow.verdict) << text_of(history);
@@ -105,7 +105,7 @@ TEST_P(EveryModel, AWitnessIsATrueReason) {
     const Index copied = chooser.below(count(history.ops));
     if (history.ops[copied].pending || !model->read_only(legal.call(copied))) continue;
     Op intruder = history.ops[copied];
-    intruder.thread = kNone;
+    intruder.thread = history.thread_index("intruder");
     intruder.response = intruder.invoke = history.ops[chooser.below(history.ops.size())].invoke;
     history.ops.push_back(intruder);
     const Report report = checked(history);

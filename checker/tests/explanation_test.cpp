@@ -42,7 +42,7 @@ const std::vector<Symptom> kSymptoms = {
     {"queue", "{}", {"0 enqueue [1] - 0 1", "1 dequeue [] null 2 9", "0 enqueue [2] - 3 4", "0 dequeue [] 1 5 6", "0 dequeue [] 2 10 11"},
      "false-empty", {0, 1, 2, 3, 4}, "At every moment of #1"},
     {"queue", R"({"capacity": 2})", {"0 enqueue [7] true 0 1", "0 dequeue [] 7 2 3", "0 enqueue [1] true 4 5", "0 enqueue [2] false 6 7"},
-     "false-full", {2, 3}, "can it have held 2 values"},
+     "false-full", {2, 3}, "holding 2 values during #3"},
     {"stack", R"({"capacity": 1})", {"0 push [1] true 0 1", "0 push [2] true 2 3"},
      "other", {0, 1}, "more than its capacity"},
     {"queue", "{}", {"0 enqueue [1] - 0 1", "0 dequeue [] 1 2 3", "1 peek [] 1 4 5"},
@@ -87,6 +87,22 @@ TEST(Explanation, NamesEachSymptom) {
       EXPECT_THAT(text_report(report), HasSubstr(symptom.phrase));
     }
   }
+}
+
+TEST(Explanation, SaysWhichWeakerContractHolds) {
+  const auto passes_with = [](const std::vector<std::string>& lines) {
+    return Value::array(checked(written("queue", "{}", lines)).weaker.value()).dump();
+  };
+  EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 dequeue [] null 2 3", "1 dequeue [] 1 4 5"}),
+            R"([{"spurious":true}])");
+  EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 enqueue [2] - 2 3", "1 dequeue [] 2 4 5"}),
+            R"([{"order":"per-producer"}])");
+  EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 enqueue [2] - 2 3", "1 dequeue [] 2 4 5",
+                         "1 dequeue [] null 6 7"}),
+            R"([{"order":"per-producer","spurious":true}])");
+  EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "0 enqueue [2] - 2 3", "1 dequeue [] 2 4 5"}),
+            "[]");
+  EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 dequeue [] 1 2 3", "1 dequeue [] 1 4 5"}), "[]");
 }
 
 Verdict verdict_on_queue(const std::vector<std::string>& lines) {

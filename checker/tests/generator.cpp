@@ -157,7 +157,8 @@ HistoryData generate(const Recipe& recipe, Random& random) {
       operation.result.reset();
       // As after a timeout, its thread goes on without it. A tie with the next call would order
       // them.
-      if (recipe.tick > 1 && recipe.damage == 0) operation.thread = {};
+      if (recipe.tick > 1 && recipe.damage == 0)
+        operation.thread = recipe.threads + static_cast<int>(history.size());
     }
     history.add(operation);
   }
@@ -181,6 +182,9 @@ Recipe small_recipe(const std::string& model, Random& random) {
   } else if (model == "register" && random.percent(50)) {
     recipe.params = make_object({{"initial", 0}});
   }
+  if (container && random.percent(15)) recipe.params = with_member(recipe.params, "spurious", true);
+  if (model == "queue" && random.percent(30))
+    recipe.params = with_member(recipe.params, "order", "per-producer");
   return recipe;
 }
 

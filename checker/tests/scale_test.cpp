@@ -72,6 +72,18 @@ TEST(Scale, MonitorsTakeACapacity) {
   }
 }
 
+TEST(Scale, MonitorsTakeWeakerContracts) {
+  for (const char* params : {R"({"spurious": true})", R"({"order": "per-producer"})",
+                             R"({"spurious": true, "order": "per-producer"})"}) {
+    for (const int tick : {1, 150}) {
+      Recipe recipe = large("queue", 8);
+      recipe.params = Value::parse(params);
+      recipe.tick = tick;
+      expect_decided(recipe, "monitor");
+    }
+  }
+}
+
 TEST(Scale, SearchTakesWideRegisters) {
   for (const int threads : {8, 30}) {
     for (const int values : {5, 16, 100'000}) {

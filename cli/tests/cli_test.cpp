@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <set>
+
 #include "checker/check.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/verify.hpp"
@@ -54,6 +56,23 @@ TEST(ExitCodes, TheWorstInputDecidesAndAllAreChecked) {
   EXPECT_THAT(all.json()[0]["message"].dump(), HasSubstr("missing.json: cannot read"));
   EXPECT_EQ(run("linpoint check - <" + fail).exit_code, 1);
   EXPECT_EQ(run("linpoint check .").exit_code, 2) << "an empty folder is no pass";
+}
+
+TEST(Shard, SplitsFilesSubjectsAndSeedsWithNoOverlap) {
+  const auto parts = [](const std::string& command, const char* field) {
+    std::multiset<std::string> all;
+    for (const char* shard : {"1/3", "2/3", "3/3"}) {
+      for (const Value line : run(command + " --json --shard " + shard).json())
+        all.insert(line[field].dump());
+    }
+    EXPECT_EQ(std::set(all.begin(), all.end()).size(), all.size());
+    return all.size();
+  };
+  const std::string check = "linpoint check \"$SOURCE/histories\"";
+  EXPECT_EQ(parts(check, "file"), run(check + " --json").json().size());
+  EXPECT_EQ(parts("linpoint explore 'queue/*' --schedules 10", "subject"), 5U);
+  EXPECT_EQ(parts("linpoint explore queue/mutex --schedules 10 --seed 4", "seed"), 3U);
+  EXPECT_EQ(run(check + " --shard 0/3").exit_code, 2);
 }
 
 TEST(Usage, MistakesGetExitCodeTwoAndAHint) {

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "checker/check.hpp"
+
 #include "checker/formats/format.hpp"
-#include "checker/models/registry.hpp"
+
 #include "checker/report/text.hpp"
 #include "harness/explore/session.hpp"
 
@@ -73,10 +73,9 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
   });
 
   const Value answer = ending.how == Ending::finished ? Value::parse(ending.text) : Value();
-  Report report = ending.how == Ending::finished ? from_answer(answer, journal.tally(), model)
-                  : ending.how == Ending::interrupted
-                      ? clean_run(journal.tally(), ending)
-                      : lost_control(subject, journal, ending, model);
+  Report report = ending.how == Ending::finished  ? from_answer(answer, journal.tally(), model)
+                  : ending.how == Ending::stopped ? clean_run(journal.tally(), ending)
+                                                  : lost_control(subject, journal, ending, model);
   const std::uint64_t in_failure = report.operations;
   report.model = model;
   report.engine = "explore";
@@ -111,13 +110,10 @@ Report explore(const Definition& subject, const RunOptions& options,
 
 Report replay(const std::shared_ptr<const HistoryData>& history, const RunOptions& options) {
   const std::string name = string_of(history->meta["subject"]);
-  const auto& subjects = registered_subjects();
-  const auto found = std::ranges::find(subjects, name, &Definition::name);
+  const Definition* subject = subject_named(name);
   const bool scheduled = !history->meta["schedule"].is_null();
-  if (found == subjects.end() || !scheduled) {
-    // Only the subject knows a specification of the user's own.
-    const bool custom = found != subjects.end() && find_model(history->model) == nullptr;
-    Report report = judge(history, custom ? (*found)->model() : model_of(*history));
+  if (subject == nullptr || !scheduled) {
+    Report report = judge(history, model_for(*history));
     if (scheduled)
       report.warnings.push_back(fmt::format(
           "this program has no subject '{}', so only the saved history was checked.", name));
@@ -125,11 +121,11 @@ Report replay(const std::shared_ptr<const HistoryData>& history, const RunOption
   }
   SavedTrial saved;
   try {
-    saved = trial_in(history->meta, **found);
+    saved = trial_in(history->meta, *subject);
   } catch (const Error& error) {
     throw Error(fmt::format("{}: in its saved schedule: {}", history->file, error.what()));
   }
-  Report report = run(**found, options, &saved, {});
+  Report report = run(*subject, options, &saved, {});
   report.name = history->file;
   report.is_subject = false;
   return report;

@@ -100,7 +100,8 @@ void Scheduler::thread_main() {
 void Scheduler::fail(Fault fault) {
   fault_ = fault;
   faulty_thread_ = thread();
-  if (settings_.tracer != nullptr && fault == Fault::use_after_free) settings_.tracer->forget_value();
+  if (settings_.tracer != nullptr && fault == Fault::use_after_free)
+    settings_.tracer->forget_value();
   if (settings_.tracer != nullptr && fault != Fault::crash) settings_.tracer->settle();
   fibers_.switch_to(Fibers::kHost);
   std::abort();
@@ -164,7 +165,8 @@ void Scheduler::cas_failed(bool spoiled) {
 }
 
 void Scheduler::overdue() {
-  if (settings_.heartbeat != nullptr) settings_.heartbeat->store(accesses_, std::memory_order_relaxed);
+  if (settings_.heartbeat != nullptr)
+    settings_.heartbeat->store(accesses_, std::memory_order_relaxed);
   const bool on_trial = self_->claims && allowed_ == Turn::kUnlimited;
   const bool others_paused = (in_operation_ & ~only(thread())) != 0;
   if (on_trial && others_paused && std::min(ran_, stalled_) > kBlockedAfter * settings_.patience)

@@ -6,11 +6,11 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <functional>
 #include <string>
 #include <utility>
 #include <vector>
-#include <atomic>
 
 #include "harness/explore/access.hpp"
 #include "harness/explore/fibers.hpp"
@@ -30,7 +30,8 @@ struct RunSettings {
   std::uint32_t patience = 1;  // Scales the steps after which a thread counts as stuck.
   Tracer* tracer = nullptr;
   std::uint64_t spoiled_cas = 0;  // The number of an access at which a CAS is made to fail.
-  std::atomic<std::uint64_t>* heartbeat = nullptr;  // Tells a watchdog that a long wait is under control.
+  std::atomic<std::uint64_t>* heartbeat =
+      nullptr;  // Tells a watchdog that a long wait is under control.
 };
 
 class Scheduler {

@@ -1,7 +1,5 @@
 #include "harness/hooks/delays.hpp"
 
-#include <sched.h>
-
 #include "checker/base/random.hpp"
 #include "harness/stress/crew.hpp"
 
@@ -29,10 +27,7 @@ void set_delays(std::uint64_t seed, std::uint32_t period, bool crowded) {
 void maybe_delay() {
   if (delays.countdown == 0 || --delays.countdown != 0) return;
   delays.rewind();
-  if (delays.crowded) {
-    sched_yield();
-    return;
-  }
+  if (delays.crowded) return give_way();
   // From a fraction of an operation to several, so that another thread can do one or a few.
   for (int spins = delays.random.below(8 << delays.random.below(6)); spins > 0; --spins) relax();
 }

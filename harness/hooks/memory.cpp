@@ -53,16 +53,16 @@ using NoThrow = const std::nothrow_t&;
   }
 #define LINPOINT_DELETE(code, op)                                                 \
   LINPOINT_HOOK(void, _Z##code##Pv, void* p) {                                    \
-    scheduled_free(p, LINPOINT_CALLER) ? void() : op(p);                          \
+    if (!scheduled_free(p, LINPOINT_CALLER)) op(p);                               \
   }                                                                               \
   LINPOINT_HOOK(void, _Z##code##Pvm, void* p, Size) {                             \
-    scheduled_free(p, LINPOINT_CALLER) ? void() : op(p);                          \
+    if (!scheduled_free(p, LINPOINT_CALLER)) op(p);                               \
   }                                                                               \
   LINPOINT_HOOK(void, _Z##code##PvSt11align_val_t, void* p, Align align) {        \
-    scheduled_free(p, LINPOINT_CALLER) ? void() : op(p, align);                   \
+    if (!scheduled_free(p, LINPOINT_CALLER)) op(p, align);                        \
   }                                                                               \
   LINPOINT_HOOK(void, _Z##code##PvmSt11align_val_t, void* p, Size, Align align) { \
-    scheduled_free(p, LINPOINT_CALLER) ? void() : op(p, align);                   \
+    if (!scheduled_free(p, LINPOINT_CALLER)) op(p, align);                        \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
@@ -91,7 +91,9 @@ LINPOINT_HOOK(void*, calloc, Size count, Size each) {
   return pointer != nullptr ? std::memset(pointer, 0, size) : nullptr;
 }
 
-LINPOINT_HOOK(void, free, void* p) { scheduled_free(p, LINPOINT_CALLER) ? void() : std::free(p); }
+LINPOINT_HOOK(void, free, void* p) {
+  if (!scheduled_free(p, LINPOINT_CALLER)) std::free(p);
+}
 
 LINPOINT_HOOK(void*, realloc, void* old, Size size) {
   const auto address = reinterpret_cast<std::uintptr_t>(old);

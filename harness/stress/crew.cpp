@@ -28,6 +28,21 @@ void spread_out(int first, int steps) {
 
 }  // namespace
 
+void give_way() {
+  // A yield is quickest, but hands a whole time slice to any busy process nearby. Where that
+  // happens, sleep instead for a while: the kernel lets a sleeper back in promptly.
+  static std::atomic<double> sleep_until = 0;
+  const double before = now();
+  if (before < sleep_until.load(std::memory_order_relaxed)) {
+    const timespec moment{0, 20'000};
+    nanosleep(&moment, nullptr);
+    return;
+  }
+  sched_yield();
+  if (const double after = now(); after - before > 1e-3)
+    sleep_until.store(after + 0.05, std::memory_order_relaxed);
+}
+
 Crew::~Crew() {
   task_ = nullptr;
   for (Member& member : members_) {
@@ -56,7 +71,7 @@ void Crew::run(int threads, const std::function<void(int)>& task) {
     members_[i].calls.notify_one();
   }
   take_part(0);
-  while (busy_ != 0) std::this_thread::yield();
+  while (busy_ != 0) give_way();
 }
 
 void Crew::serve(Member& member, int thread) {
@@ -91,7 +106,7 @@ void Crew::meet() {
       --spins;
       relax();
     } else {
-      std::this_thread::yield();
+      give_way();
     }
   }
 }

@@ -16,6 +16,9 @@ inline void relax() {
 #endif
 }
 
+/// Lets another thread have this core for a moment.
+void give_way();
+
 class Crew {
  public:
   Crew() = default;

@@ -15,6 +15,7 @@ namespace {
 
 constexpr int kMostVariedThreads = 64;
 constexpr int kMostVariedOps = 40;
+constexpr double kLongestBatchSeconds = 0.04;
 constexpr int kLongRound = 20'000;  // Operations of all threads.
 
 /// Rounds with one thread count, so that the threads left out can sleep.
@@ -73,12 +74,15 @@ class Rounds {
   }
 
   void lead(const Batch& batch) {
+    // On a busy machine a crowded batch can be slow enough to use up the whole run.
+    const double batch_deadline = now() + kLongestBatchSeconds;
+    Random random(random_.next());
     int round = 0;
     do {
-      const int ops = options_.ops != 0 ? options_.ops : random_.between(1, batch.most_ops);
-      generate(subject_, batch.threads, ops, random_, scenario_);
+      const int ops = options_.ops != 0 ? options_.ops : random.between(1, batch.most_ops);
+      generate(subject_, batch.threads, ops, random, scenario_);
       journal_.lay_out(scenario_);
-      skew_seed_ = random_.next();
+      skew_seed_ = random.next();
       object_ = build_->new_object();
       void* handle = build_->new_handle(object_);
       for (Record& record : journal_.prefill()) record_call(record, handle);
@@ -88,7 +92,7 @@ class Rounds {
       // Check first: a corrupted structure may not survive its destructor.
       if (checker_.check() == Verdict::violation) end_child(Ending::finished, kViolationFound);
       build_->destroy(object_);
-    } while (++round < batch.rounds && !over());
+    } while (++round < batch.rounds && !over() && now() < batch_deadline);
     more_ = false;
     crew_.meet();
   }

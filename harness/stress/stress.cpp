@@ -20,7 +20,7 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
   const Ending ending = run_subject(subject, journal, options, on_progress, work);
 
   Report report;
-  if (ending.how == Ending::interrupted ||
+  if (ending.how == Ending::stopped ||
       (ending.how == Ending::finished && ending.text != kViolationFound)) {
     report = clean_run(tally, ending);
   } else {

@@ -31,7 +31,7 @@ struct Touchy : Counter {
   }
   std::atomic<bool> busy_ = false;
 };
-std::atomic<std::atomic<int>*> nowhere;
+[[gnu::used]] std::atomic<std::atomic<int>*> nowhere;
 void follow_null() { nowhere.load()->store(1); }
 void throw_up() { throw std::logic_error("busy"); }
 void start_thread() {

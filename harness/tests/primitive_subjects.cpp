@@ -102,8 +102,8 @@ template <auto identity>
 struct ByIdentity {
   using Id = decltype(identity());
   void lock() {
-    for (Id nobody{}; owner != identity() && !owner.compare_exchange_strong(nobody, identity());)
-      nobody = {};
+    const Id self = identity();
+    for (Id nobody{}; owner != self && !owner.compare_exchange_strong(nobody, self);) nobody = {};
   }
   void unlock() { owner = Id{}; }
   std::atomic<Id> owner{};

@@ -13,16 +13,19 @@ constexpr std::size_t kMostLines = 70;
 constexpr const char* kAndSoOn = "... and so on";
 
 std::string describe(Run& run, const Event& event) {
-  constexpr const char* kVerbs[] = {"read", "write", "load", "store", "update", "CAS", "fence", "lock", "unlock", "wait on",
-                                    "notify", "yield", "CAS", "lock", "sleep on", "new", "delete"};
+  constexpr const char* kVerbs[] = {"read",  "write", "load",     "store",   "update", "CAS",
+                                    "fence", "lock",  "unlock",   "wait on", "notify", "yield",
+                                    "CAS",   "lock",  "sleep on", "new",     "delete"};
   static_assert(std::size(kVerbs) == Access::free + 1);
   Names& names = run.names;
   const std::string verb = kVerbs[event.kind];
   if (event.kind == Access::yield || event.kind == Access::fence) return kVerbs[event.kind];
   if (event.kind >= Access::allocate) return verb + " " + names.block(event.block);
   const std::string action = verb + " " + names.location(event.address);
-  if (!event.has_value()) return action + (event.kind == Access::failed_lock ? ": it is taken" : "");
-  if (event.kind == Access::write || event.kind == Access::store) return action + " = " + names.value(event, event.after);
+  if (!event.has_value())
+    return action + (event.kind == Access::failed_lock ? ": it is taken" : "");
+  if (event.kind == Access::write || event.kind == Access::store)
+    return action + " = " + names.value(event, event.after);
   const std::string before = names.value(event, event.before);
   if (event.kind == Access::failed_cas) return action + " fails: it is " + before;
   if (event.reads()) return action + " -> " + before;
@@ -71,9 +74,11 @@ class Writer {
 
   /// False for a stretch that only goes round a loop that its call has been round before.
   bool is_new(const Stretch& stretch) {
-    bool found = stretch.id == kNone || (spans_.at(stretch.id).end == stretch.end && !pending(stretch.id));
+    bool found =
+        stretch.id == kNone || (spans_.at(stretch.id).end == stretch.end && !pending(stretch.id));
     for (std::size_t i = stretch.begin; i < stretch.end; ++i) {
-      found |= ++laps_[{stretch.id, events_[i].stack[0], events_[i].address}] <= (pending(stretch.id) ? 1 : 3);
+      found |= ++laps_[{stretch.id, events_[i].stack[0], events_[i].address}] <=
+               (pending(stretch.id) ? 1 : 3);
     }
     return found;
   }

@@ -134,7 +134,9 @@ std::string Names::location(std::uintptr_t address) {
     // Two members can each have a field of one name. The first to be shown keeps it plain.
     const auto& [type, offset] = field->first;
     const bool clash = shown_.try_emplace({type, field->second}, offset).first->second != offset;
-    const std::string name = !clash ? field->second : id != 0 ? fmt::format("{}@{}", field->second, offset) : numbered(field->second, address);
+    const std::string name = !clash    ? field->second
+                             : id != 0 ? fmt::format("{}@{}", field->second, offset)
+                                       : numbered(field->second, address);
     const bool evident = id == 0 || (id == object_ && name.find('_') != std::string::npos);
     return evident ? name : block(id) + "." + name;
   }

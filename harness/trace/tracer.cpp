@@ -1,8 +1,8 @@
 #include "harness/trace/tracer.hpp"
 
+#include <atomic>
 #include <cstring>
 #include <utility>
-#include <atomic>
 
 #include "checker/base/random.hpp"
 

@@ -25,6 +25,9 @@ struct Operation {
   std::optional<Value> result = {};
   std::int64_t invoke = 0;
   std::optional<std::int64_t> response = {};  ///< None while the call is pending.
+
+  /// For a model's step: whether the call returned `value`, or is pending and so might have.
+  bool may_return(Value value) const { return !response || result.value_or(Value()) == value; }
 };
 
 /// The calls made on one object. An operation's id is the number added before it.

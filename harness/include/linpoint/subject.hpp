@@ -25,20 +25,13 @@ class Subject {
   const detail::Definition* definition_;
 };
 
-/// Each operation is a member function, or a callable that takes the structure first.
-template <class T, class Item, class Handle = detail::NoHandle>
-class SubjectBuilder {
-  using Self = SubjectBuilder;
-  using Domain = detail::Domain;
-  using Role = detail::Role;
-  using Target = detail::Target<T, Handle>;
-  using Args = const std::int64_t*;
-  template <class F>
-  using ItemFor = typename detail::ItemFor<F, Item>::type;
+namespace detail {
 
+/// What every builder has. `Self` is the builder, and `T` the structure.
+template <class Self, class T>
+class Builder {
  public:
-  /// Use `linpoint::queue` and its siblings instead.
-  explicit SubjectBuilder(detail::Draft draft) : draft_(draft) {}
+  explicit Builder(Draft draft) : draft_(draft) {}
 
   operator Subject() const { return draft_.finish(); }
 
@@ -65,29 +58,71 @@ class SubjectBuilder {
         return static_cast<T*>(f().release());
       }
     };
-    draft_.object({create, detail::keep(std::move(make))}, detail::destroy<T>);
-    return *this;
+    draft_.object({create, keep(std::move(make))}, destroy<T>);
+    return self();
   }
 
   /// Each thread calls `set_up(structure)` before its operations. If that returns a handle, the
   /// operations mapped from here on may take `(structure, handle, ...)` or `(handle, ...)`.
   template <class F>
   auto per_thread(F set_up) {
-    static_assert(detail::CallableOn<F, T>,
-                  "per_thread() needs a callable that takes the structure.");
+    static_assert(CallableOn<F, T>, "per_thread() needs a callable that takes the structure.");
     using Made = std::remove_cvref_t<std::invoke_result_t<F&, T&>>;
-    using Own = std::conditional_t<std::is_void_v<Made>, detail::NoHandle, Made>;
+    using Own = std::conditional_t<std::is_void_v<Made>, NoHandle, Made>;
     const auto attach = [](void* callable, void* object) -> void* {
       if constexpr (std::is_void_v<Made>) {
-        detail::call_on(*static_cast<F*>(callable), *static_cast<T*>(object));
+        call_on(*static_cast<F*>(callable), *static_cast<T*>(object));
         return nullptr;
       } else {
-        return new Own(detail::call_on(*static_cast<F*>(callable), *static_cast<T*>(object)));
+        return new Own(call_on(*static_cast<F*>(callable), *static_cast<T*>(object)));
       }
     };
-    draft_.handle({attach, detail::keep(std::move(set_up))}, detail::destroy<Own>);
-    return SubjectBuilder<T, Item, Own>(draft_);
+    draft_.handle({attach, keep(std::move(set_up))}, destroy<Own>);
+    return self().template with_handle<Own>();
   }
+
+  // ---- Threads and progress ----
+
+  Self threads(int exactly) { return threads(exactly, exactly); }
+  Self threads(int least, int most) { return draft_.threads(least, most), self(); }
+  /// With either limit, each thread only produces (adds, writes) or only consumes (takes, reads).
+  Self producers(int most) { return draft_.producers(most), self(); }
+  Self consumers(int most) { return draft_.consumers(most), self(); }
+
+  /// Claims a progress guarantee for one operation, by the model's name for it, or for all.
+  Self lock_free(std::string_view op = {}) {
+    return draft_.progress(Progress::lock_free, op), self();
+  }
+  Self wait_free(std::string_view op = {}) {
+    return draft_.progress(Progress::wait_free, op), self();
+  }
+  /// Marks the structure as wrong on purpose, for `list`.
+  Self fault(std::string_view description) { return draft_.fault(description), self(); }
+
+ protected:
+  Self& self() { return static_cast<Self&>(*this); }
+
+  Draft draft_;
+};
+
+}  // namespace detail
+
+/// Each operation is a member function, or a callable that takes the structure first.
+template <class T, class Item, class Handle = detail::NoHandle>
+class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T> {
+  using Base = detail::Builder<SubjectBuilder, T>;
+  friend Base;
+  using Base::draft_;
+  using Self = SubjectBuilder;
+  using Domain = detail::Domain;
+  using Role = detail::Role;
+  using Target = detail::Target<T, Handle>;
+  using Args = const std::int64_t*;
+  template <class F>
+  using ItemFor = typename detail::ItemFor<F, Item>::type;
+
+ public:
+  using Base::Base;
 
   // ---- The contract ----
 
@@ -97,22 +132,10 @@ class SubjectBuilder {
   Self initial(std::int64_t value) { return draft_.param("initial", value), *this; }
   /// A priority queue that gives its least value first.
   Self smallest_first() { return draft_.param("order", R"("min")"), *this; }
-
-  Self threads(int exactly) { return threads(exactly, exactly); }
-  Self threads(int least, int most) { return draft_.threads(least, most), *this; }
-  /// With either limit, each thread only produces (adds, writes) or only consumes (takes, reads).
-  Self producers(int most) { return draft_.producers(most), *this; }
-  Self consumers(int most) { return draft_.consumers(most), *this; }
-
-  /// Claims a progress guarantee for one operation, by the model's name for it, or for all.
-  Self lock_free(std::string_view op = {}) {
-    return draft_.progress(detail::Progress::lock_free, op), *this;
-  }
-  Self wait_free(std::string_view op = {}) {
-    return draft_.progress(detail::Progress::wait_free, op), *this;
-  }
-  /// Marks the structure as wrong on purpose, for `list`.
-  Self fault(std::string_view description) { return draft_.fault(description), *this; }
+  /// An empty or full result may be wrong. Values must still not be lost, doubled or out of order.
+  Self spurious() { return draft_.param("spurious", "true"), *this; }
+  /// A queue that keeps the order of each thread's values, but not between threads.
+  Self per_producer_order() { return draft_.param("order", R"("per-producer")"), *this; }
 
   // ---- Containers ----
   // Adding returns nothing, or whether there was room. Taking and peeking return an optional or a
@@ -283,7 +306,10 @@ class SubjectBuilder {
     return *this;
   }
 
-  detail::Draft draft_;
+  template <class Own>
+  auto with_handle() const {
+    return SubjectBuilder<T, Item, Own>(draft_);
+  }
 };
 
 namespace detail {

@@ -15,6 +15,7 @@ namespace detail {
 struct Definition;
 struct Record;
 struct TextArea;
+class UserModel;
 
 inline constexpr std::size_t kMostArgs = 3;
 
@@ -28,6 +29,8 @@ class Reply {
   /// Any other result is written as JSON, piece by piece.
   void json(std::string_view piece);
   void json_string(std::string_view text);
+  void json_number(double value);
+  bool is_null() const;
 
  private:
   Record& record_;
@@ -35,7 +38,7 @@ class Reply {
 };
 
 /// What scenarios need to know of an operation.
-enum class Role : std::uint8_t { add, take, look, change, lock, unlock };
+enum class Role : std::uint8_t { add, take, look, change, lock, unlock, drain };
 
 /// Where an argument comes from.
 struct Domain {
@@ -71,6 +74,8 @@ class Draft {
   void handle(Attach attach, Destroy* detach);
   void method(std::string_view name, Role role, std::initializer_list<Domain> domains,
               bool has_result, Invoke invoke);
+  /// The model must last as long as the program.
+  void custom(const UserModel* model);
   void param(std::string_view key, std::string_view json);
   void param(std::string_view key, std::int64_t number);
   void threads(int least, int most);

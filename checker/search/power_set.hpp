@@ -1,0 +1,41 @@
+// Makes a nondeterministic machine deterministic: a state is the set of those that it could be in.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "checker/search/machine.hpp"
+#include "checker/search/shared_trees.hpp"
+
+namespace linpoint::detail {
+
+/// `M` is a machine whose `step` is replaced by `successors(state, p, out)`.
+template <class M>
+class PowerSet {
+ public:
+  explicit PowerSet(M machine)
+      : machine_(std::move(machine)), initial_(lists_.make({machine_.initial() + 1})) {}
+
+  State initial() const { return initial_; }
+  std::optional<State> step(State set, Index p) {
+    next_.clear();
+    for (; set != SharedTrees::kEmpty; set = lists_[set].left)
+      machine_.successors(lists_[set].item - 1, p, next_);
+    std::ranges::sort(next_);
+    next_.erase(std::unique(next_.begin(), next_.end()), next_.end());
+    for (const State state : next_) set = lists_.make({state + 1, set});
+    return state_if(!next_.empty(), set);
+  }
+  /// `M` must claim this only for operations that are legal in all the states of a set, or in none.
+  bool read_only(Index p) { return machine_.read_only(p); }
+  bool alike(Index a, Index b) { return machine_.alike(a, b); }
+  std::size_t bytes() const { return machine_.bytes() + lists_.bytes(); }
+
+ private:
+  M machine_;
+  SharedTrees lists_;
+  State initial_;
+  std::vector<State> next_;
+};
+
+}  // namespace linpoint::detail

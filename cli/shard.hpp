@@ -1,0 +1,41 @@
+// Splits a command's work among several runs of it.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "cli/command.hpp"
+
+namespace linpoint::detail {
+
+class Shard {
+ public:
+  void declare(Options& options);
+
+  /// This shard's items. Each item goes to exactly one shard.
+  template <class T>
+  std::vector<T> share(const std::vector<T>& items) const {
+    std::vector<T> own;
+    for (std::size_t i = index_; i < items.size(); i += count_) own.push_back(items[i]);
+    if (own.empty()) warn_idle();
+    return own;
+  }
+
+  /// The same for subjects. Where shards outnumber them, each shard runs one, on a seed that no
+  /// other shard can have.
+  template <class T>
+  std::vector<T> share(const std::vector<T>& subjects, std::uint64_t& seed) const {
+    if (subjects.empty() || subjects.size() >= count_)
+      return count_ == 1 ? subjects : share(subjects);
+    seed = seed * count_ + index_;
+    return {subjects[index_ % subjects.size()]};
+  }
+
+ private:
+  static void warn_idle();
+
+  std::size_t index_ = 0;
+  std::size_t count_ = 1;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,30 @@
+# linpoint_add_test(<name> [SOURCES] <file>... [LIBRARIES <library>...]
+#                   [TIME <duration>] [SUBJECTS <glob>...] [ARGS <argument>...] [OWN_MAIN])
+#
+# Builds the program <name> from the subjects in the sources, with instrumentation, and registers the
+# CTest tests <name>.explore and <name>.stress. With OWN_MAIN, the sources or the libraries bring their
+# own main (GTest::gtest_main, say), and the one test <name> runs it.
+# Failures are saved in linpoint-failures/ in the current binary directory.
+function(linpoint_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg OWN_MAIN TIME "SOURCES;LIBRARIES;SUBJECTS;ARGS")
+  add_executable(${name} ${arg_UNPARSED_ARGUMENTS} ${arg_SOURCES})
+  linpoint_instrument(${name})
+  cmake_language(DEFER CALL enable_testing)
+  if(arg_OWN_MAIN)
+    target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} linpoint::harness)
+    add_test(NAME ${name} COMMAND ${name} ${arg_ARGS})
+    return()
+  endif()
+
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} linpoint::main)
+  if(NOT arg_SUBJECTS)
+    set(arg_SUBJECTS "*")
+  endif()
+  if(arg_TIME)
+    list(APPEND arg_ARGS --time ${arg_TIME})
+  endif()
+  foreach(command explore stress)
+    add_test(NAME ${name}.${command} COMMAND ${name} ${command} ${arg_SUBJECTS} ${arg_ARGS})
+  endforeach()
+  set_tests_properties(${name}.stress PROPERTIES PROCESSORS 2)
+endfunction()

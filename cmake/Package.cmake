@@ -1,0 +1,27 @@
+# Installation, find_package(linpoint), and the Debian package.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/linpoint)
+
+install(TARGETS linpoint_checker linpoint_harness linpoint_main EXPORT linpointTargets
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY checker/include/ harness/include/ cli/include/ TYPE INCLUDE)
+if(LINPOINT_BUILD_PROGRAM)
+  install(TARGETS linpoint)
+endif()
+install(EXPORT linpointTargets NAMESPACE linpoint:: DESTINATION ${config_dir})
+write_basic_package_version_file(linpointConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/linpointConfig.cmake ${PROJECT_BINARY_DIR}/linpointConfigVersion.cmake
+              cmake/AddTest.cmake cmake/Instrument.cmake cmake/Isolate.cmake cmake/twin.ld
+        DESTINATION ${config_dir})
+install(FILES LICENSE README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The linpoint authors")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION devel)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "binutils, libboost-context-dev, libfmt-dev, libspdlog-dev, nlohmann-json3-dev")
+include(CPack)

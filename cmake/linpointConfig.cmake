@@ -1,0 +1,10 @@
+include(CMakeFindDependencyMacro)
+find_dependency(Threads)
+find_dependency(fmt)
+find_dependency(nlohmann_json 3.11)
+find_dependency(spdlog)
+find_dependency(Boost CONFIG COMPONENTS context)
+
+include(${CMAKE_CURRENT_LIST_DIR}/linpointTargets.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/Instrument.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/AddTest.cmake)

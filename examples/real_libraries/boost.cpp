@@ -1,0 +1,32 @@
+#include <boost/lockfree/queue.hpp>
+#include <boost/lockfree/spsc_queue.hpp>
+#include <boost/lockfree/stack.hpp>
+
+#include <linpoint/linpoint.hpp>
+
+namespace {
+
+using Queue = boost::lockfree::queue<int>;
+using Stack = boost::lockfree::stack<int>;
+using Ring = boost::lockfree::spsc_queue<int, boost::lockfree::capacity<3>>;
+
+constexpr auto push = [](auto& container, int value) { return container.push(value); };
+constexpr auto pop = [](auto& container, int& out) { return container.pop(out); };
+
+const linpoint::Subject subjects[] = {
+    linpoint::queue<Queue>("boost/queue")
+        .construct(std::size_t{0})
+        .enqueue(push)
+        .dequeue(pop)
+        .lock_free(),
+    linpoint::stack<Stack>("boost/stack").construct(std::size_t{0}).push(push).pop(pop).lock_free(),
+    linpoint::queue<Ring>("boost/spsc_queue")
+        .capacity(3)
+        .producers(1)
+        .consumers(1)
+        .enqueue(push)
+        .dequeue(pop)
+        .wait_free(),
+};
+
+}  // namespace
