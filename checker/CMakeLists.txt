@@ -1,6 +1,12 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
-list(FILTER sources EXCLUDE REGEX "^tests/")
+list(FILTER sources EXCLUDE REGEX "^(tests|fuzz)/")
 linpoint_component(checker ${sources})
 target_link_libraries(linpoint_checker PUBLIC nlohmann_json::nlohmann_json Threads::Threads)
 
 linpoint_unit_tests(checker_tests linpoint::checker)
+
+if(LINPOINT_SANITIZE MATCHES fuzzer)
+  add_executable(readers_fuzzer fuzz/readers_fuzzer.cpp)
+  linpoint_own_target(readers_fuzzer)
+  target_link_libraries(readers_fuzzer PRIVATE linpoint::checker -fsanitize=fuzzer)
+endif()

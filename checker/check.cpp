@@ -7,6 +7,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/decide.hpp"
+#include "checker/explain/hints.hpp"
 #include "checker/explain/reducer.hpp"
 #include "checker/models/registry.hpp"
 #include "checker/report/text.hpp"
@@ -55,50 +56,6 @@ Explanation undecided(const Model& model, const BoundHistory& history, const Dec
           what_made_it_hard(model, history, decided)};
 }
 
-Verdict verdict_under(Value params, const Report& report, const Budget& budget) {
-  const auto model = make_model(report.model->name(), params);
-  try {
-    const BoundHistory bound = bind(*report.history, *model);
-    // The witness is quick to try, and as true a reason under the weaker model.
-    if (Reducer(*model, bound, budget).fails(report.witness.ids, report.witness.cut))
-      return Verdict::violation;
-    return decide(*model, bound, {}, budget).decision.verdict;
-  } catch (const Error&) {
-    return Verdict::unknown;
-  }
-}
-
-/// Many fast queues promise less than linearizability. Says whether that would excuse this history.
-void try_weaker_contracts(Report& report, const Budget& budget) {
-  const std::vector<Value> candidates = report.model->weaker_params();
-  if (candidates.empty()) return;
-  report.weaker.emplace();
-  bool undecided = false;
-  std::vector<std::string> phrases;
-  for (const Value params : candidates) {
-    // The last of three combines the other two.
-    if (candidates.size() == 3 && params == candidates.back() && !phrases.empty()) break;
-    const Verdict verdict = verdict_under(params, report, budget);
-    undecided |= verdict == Verdict::unknown;
-    if (verdict != Verdict::linearizable) continue;
-    report.weaker->push_back(params);
-    std::vector<std::string> changes;
-    for (const auto& [key, value] : members_of(params)) {
-      if (report.history->params[key.as_string()] != value)
-        changes.push_back(fmt::format("{}={}", key.as_string(), value.dump()));
-    }
-    phrases.push_back(listed(changes));
-  }
-  Explanation& told = report.explanation;
-  if (!phrases.empty()) {
-    told.reasons.push_back(fmt::format(
-        "This history would pass under a weaker contract, with {}{}.", listed(phrases, "or"),
-        told.kind == "lost" ? ", though the value would still be missing" : ""));
-  } else if (!undecided) {
-    told.reasons.emplace_back("No weaker contract excuses it.");
-  }
-}
-
 }  // namespace
 
 Budget budget_for(const CheckOptions& options) {
@@ -138,6 +95,12 @@ Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr
     reducer.find_culprit(report.witness);
     report.explanation = spec.explain(bound, report.witness);
     try_weaker_contracts(report, budget);
+    blame_failed_write(report);
+    if (!report.history->rival_models.empty()) {
+      report.warnings.push_back(fmt::format(
+          "the model was inferred from the operations' names. If this is a {}, give --model.",
+          listed(report.history->rival_models, "or")));
+    }
   } else if (report.verdict == Verdict::unknown) {
     report.explanation = undecided(spec, bound, decided);
   } else {

@@ -64,6 +64,13 @@ std::string HistoryData::call_text(Index id, bool with_result) const {
   return text;
 }
 
+std::string HistoryData::line_text(Index id) const {
+  if (file.empty() || id >= lines.size()) return "";
+  const Index end = id < end_lines.size() ? end_lines[id] : 0;
+  return end > lines[id] ? fmt::format("lines {}-{}", lines[id], end)
+                         : fmt::format("line {}", lines[id]);
+}
+
 std::string HistoryData::thread_text(Index id) const {
   if (ops[id].thread == kNone) return "";
   return "thread " + brief(threads[ops[id].thread]);

@@ -52,6 +52,13 @@ struct HistoryData {
   Indices lines;                                       // Each operation's line in `file`, or empty.
   std::vector<std::pair<Index, std::string>> op_meta;  // JSON text, by id.
 
+  // What an imported file adds.
+  Indices end_lines;  // Where each operation ends, or 0.
+  std::vector<std::pair<Op, Index>>
+      failed;                             // Operations that did not happen, with their last lines.
+  std::vector<std::string> rival_models;  // If the model was inferred, the others that would fit.
+  bool model_settled = false;             // The reader has applied the options' model.
+
   static HistoryData& of(History& history) { return *history.data_; }
   static const HistoryData& of(const History& history) { return *history.data_; }
 
@@ -63,6 +70,8 @@ struct HistoryData {
   std::string place(Index id) const;
   /// "enqueue(1)", "dequeue() -> 1"
   std::string call_text(Index id, bool with_result = true) const;
+  /// "line 12", "lines 12-15", or empty.
+  std::string line_text(Index id) const;
   /// "thread 2", or empty.
   std::string thread_text(Index id) const;
 

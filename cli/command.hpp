@@ -37,6 +37,7 @@ std::unique_ptr<Command> stress_command();
 std::unique_ptr<Command> explore_command();
 std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> replay_command();
+std::unique_ptr<Command> convert_command();
 
 inline constexpr int kExitPass = 0;
 inline constexpr int kExitViolation = 1;

@@ -58,6 +58,12 @@ void declare_read_options(Options& options, ReadOptions& read) {
                       [&read](auto& text) { read.model = make_model(text, {})->name(); }},
                      {"--param", "KEY=JSON", "A parameter of the model, such as capacity=4",
                       [&read](auto& text) { add_param(read, text); }, false, true},
+                     {"--independent", "",
+                      "A Jepsen value is [key value], and each key is an object of its own",
+                      [&read](auto&) { read.independent = true; }},
+                     {"--nil-matches-any", "",
+                      "A read of nil matches any value, as in Knossos; this hides lost writes",
+                      [&read](auto&) { read.nil_matches_any = true; }},
                      {"--format", "NAME", listed(names, "or"),
                       [&read, names](auto& text) {
                         const std::size_t choice = parse_choice(text, names);

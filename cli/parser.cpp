@@ -82,8 +82,8 @@ void catch_interrupts() {
 int run_command_line(int argc, const char* const* argv) {
   const std::string program = std::filesystem::path(argv[0]).filename();
   std::vector<std::unique_ptr<Command>> commands;
-  for (const auto make :
-       {list_command, stress_command, explore_command, check_command, replay_command}) {
+  for (const auto make : {list_command, stress_command, explore_command, check_command,
+                          replay_command, convert_command}) {
     commands.push_back(make());
   }
 

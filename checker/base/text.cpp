@@ -54,6 +54,11 @@ std::size_t utf8_length(std::string_view text) {
   return overlong || code > 0x10ffff || (code >= 0xd800 && code < 0xe000) ? 0 : length;
 }
 
+bool is_utf8(std::string_view text) {
+  while (!text.empty() && utf8_length(text) != 0) text.remove_prefix(utf8_length(text));
+  return text.empty();
+}
+
 void append_utf8(std::string& out, std::uint32_t code_point) {
   const int tail = code_point < 0x80 ? 0 : code_point < 0x800 ? 1 : code_point < 0x10000 ? 2 : 3;
   const std::uint32_t marker = tail == 0 ? 0 : 0xff80U >> tail;

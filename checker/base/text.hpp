@@ -13,6 +13,10 @@ namespace linpoint::detail {
 /// The length of the valid UTF-8 sequence that starts `text`; 0 if there is none.
 std::size_t utf8_length(std::string_view text);
 void append_utf8(std::string& out, std::uint32_t code_point);
+bool is_utf8(std::string_view text);
+inline std::uint32_t from_surrogates(std::uint32_t high, std::uint32_t low) {
+  return 0x10000 + ((high - 0xd800) << 10) + (low - 0xdc00);
+}
 
 /// `text` with control characters, direction overrides and invalid UTF-8 spelt as escapes, so that
 /// it cannot drive a terminal or break a document. Line feeds stay if `keep_lines`.

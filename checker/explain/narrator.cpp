@@ -9,8 +9,9 @@ namespace linpoint::detail {
 
 std::string Narrator::op(Index id) const {
   const std::string thread = history_.data.thread_text(id);
-  return fmt::format("#{} {}{}", id, history_.data.call_text(id),
-                     thread.empty() ? "" : " on " + thread);
+  const std::string line = history_.data.line_text(id);
+  return fmt::format("#{} {}{}{}", id, history_.data.call_text(id),
+                     thread.empty() ? "" : " on " + thread, line.empty() ? "" : " (" + line + ")");
 }
 
 std::string Narrator::must_come_first(Index a, Index b) const {
@@ -34,6 +35,16 @@ std::string Narrator::state_before_culprit() const {
     reference->apply(call, history_.op(id).thread);
   }
   return reference->describe();
+}
+
+Explanation Narrator::never_written(Value value) const {
+  const std::string v = brief(value);
+  return {"phantom",
+          fmt::format("{} was seen, but never written", v),
+          {fmt::format("{} needs the value {}, which no operation had written.",
+                       op(witness_.culprit), v),
+           fmt::format("If that was the value at the start, give --param initial={}.",
+                       shell_quoted(v))}};
 }
 
 Explanation Narrator::dead_end(const std::string& kind) const {

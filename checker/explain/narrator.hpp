@@ -22,6 +22,8 @@ class Narrator {
 
   /// An explanation for any model: the culprit, and the state in which it does not fit.
   Explanation dead_end(const std::string& kind = "other") const;
+  /// The culprit saw a value that is neither the initial one nor any write's.
+  Explanation never_written(Value value) const;
   std::string state_before_culprit() const;
 
  private:

@@ -3,32 +3,27 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "checker/models/registry.hpp"
+#include "checker/formats/readers.hpp"
+#include "checker/formats/settle.hpp"
 
 namespace linpoint {
 namespace detail {
-
-bool recognizes_native(std::string_view start);
-void read_native(Input& input, const ReadOptions& options, HistoryData& history);
-bool recognizes_fastlin(std::string_view start);
-void read_fastlin(Input& input, const ReadOptions& options, HistoryData& history);
-
 namespace {
 
-constexpr std::size_t kSniffed = 1 << 20;
+constexpr std::size_t kSniffed = 4 << 20;
 constexpr std::size_t kMostOperations = 1'000'000'000;
+
+bool never(std::string_view /*start*/) { return false; }
 
 const Format& format_of(const Input& input, const std::string& named) {
   std::vector<std::string> names;
+  const std::string_view start = trimmed(input.text()).substr(0, kSniffed);
   for (const Format& format : formats()) {
-    const bool chosen = named.empty() ? format.recognizes(trimmed(input.text().substr(0, kSniffed)))
-                                      : format.name == named;
-    if (chosen) return format;
+    if (named.empty() ? format.recognizes(start) : format.name == named) return format;
     names.push_back(format.name);
   }
-  if (!named.empty()) {
+  if (!named.empty())
     throw Error(fmt::format("there is no format '{}', only {}", named, listed(names)));
-  }
   input.fail(1, fmt::format("this is not a history in a known format ({}); --format picks one and "
                             "shows what is wrong",
                             joined(names, ", ")));
@@ -36,10 +31,16 @@ const Format& format_of(const Input& input, const std::string& named) {
 
 }  // namespace
 
+/// The first that recognizes a text gets it.
 const std::vector<Format>& formats() {
   static const std::vector<Format> all = {
-      {"json", recognizes_native, read_native},
       {"fastlin", recognizes_fastlin, read_fastlin},
+      {"jepsen-json", recognizes_jepsen_json, read_jepsen_json},
+      {"json", recognizes_native, read_native},
+      {"jsonl", never, read_native},
+      {"jepsen-log", recognizes_jepsen_log, read_jepsen_lines},
+      {"jepsen-txt", recognizes_jepsen_txt, read_jepsen_lines},
+      {"edn", recognizes_edn, read_edn},
   };
   return all;
 }
@@ -61,27 +62,22 @@ void append(HistoryData& history, const Op& op, Index line, Input& input, const 
 }
 
 HistoryData read_history(Input& input, const ReadOptions& options) {
-  if (input.text().size() < kSniffed && trimmed(input.text()).empty())
-    input.fail(1, "the file is empty");
+  input.decode();
+  if (trimmed(input.text()).empty()) input.fail(1, "the file is empty");
   HistoryData history;
   history.file = input.name();
   format_of(input, options.format).read(input, options, history);
-  if (!options.model.empty()) {
-    // The file's parameters belong to the file's model.
-    if (!history.model.empty() && find_model(options.model) != find_model(history.model)) {
-      history.params = {};
-    }
-    history.model = options.model;
-  }
-  for (const auto& [key, value] : members_of(options.params)) {
-    history.params = with_member(history.params, key, value);
-  }
+  settle(history, options);
   return history;
 }
 
 HistoryData read_history(const std::string& path, const ReadOptions& options) {
-  Input input(path);
-  return read_history(input, options);
+  try {
+    Input input(path);
+    return read_history(input, options);
+  } catch (const std::bad_alloc&) {
+    throw Error(path + ": cannot read: it does not fit in the memory that this process may use");
+  }
 }
 
 }  // namespace detail

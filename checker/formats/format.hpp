@@ -1,4 +1,4 @@
-// File formats. To add one, write its two functions and list them in format.cpp.
+// File formats. To add one, write its two functions and list them in readers.hpp and format.cpp.
 #pragma once
 
 #include <string>
@@ -12,16 +12,21 @@
 namespace linpoint::detail {
 
 struct ReadOptions {
-  std::string format;  // Empty to tell by content.
-  std::string model;   // Overrides the file's.
-  Value params;        // Each overrides the file's.
+  std::string format = {};       // Empty to tell by content.
+  std::string model = {};        // Overrides the file's.
+  Value params = {};             // Each overrides the file's.
+  bool independent = false;      // A Jepsen value is [key value].
+  bool nil_matches_any = false;  // A read of nil says nothing, as in Knossos.
 };
+
+/// Whether a text that starts like this is in the format.
+using Recognizer = bool(std::string_view start);
+using Reader = void(Input& input, const ReadOptions& options, HistoryData& history);
 
 struct Format {
   std::string name;
-  /// Whether a text that starts like this is in the format.
-  bool (*recognizes)(std::string_view start);
-  void (*read)(Input& input, const ReadOptions& options, HistoryData& history);
+  Recognizer* recognizes;
+  Reader* read;
 };
 
 const std::vector<Format>& formats();
@@ -32,6 +37,7 @@ HistoryData read_history(const std::string& path, const ReadOptions& options = {
 
 /// Format version 1, an operation a line.
 void write_history(const HistoryData& history, const Sink& sink);
+std::string history_text(const HistoryData& history);
 
 /// For readers: appends an operation that starts on `line`, where `position` has been reached.
 void append(HistoryData& history, const Op& op, Index line, Input& input, const char* position);

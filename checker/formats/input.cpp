@@ -13,6 +13,7 @@
 #include <linpoint/error.hpp>
 
 #include "checker/decision.hpp"
+#include "checker/formats/encoding.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -23,9 +24,8 @@ constexpr std::size_t kWorthMapping = 1 << 20;
   throw Error(fmt::format("{}: cannot read: {}", name, cause));
 }
 
-void check_size(const std::string& name, std::size_t size) {
-  if (size > kLargestFile)
-    cannot_read(name, fmt::format("it is over the limit of {} GiB", kLargestFile >> 30));
+void check_size(const std::string& name, std::size_t size, std::size_t limit) {
+  if (size > limit) cannot_read(name, fmt::format("it is over the limit of {} GiB", limit >> 30));
 }
 
 }  // namespace
@@ -37,7 +37,8 @@ Input::Input(const std::string& path) : name_(path) {
   struct stat status {};
   if (fstat(descriptor, &status) != 0) cannot_read(name_, std::strerror(errno));
   const auto size = static_cast<std::size_t>(status.st_size);
-  check_size(name_, size);
+  check_size(name_, size, kLargestFile);
+  if (S_ISDIR(status.st_mode)) cannot_read(name_, "it is a folder with no history in it");
   if (S_ISREG(status.st_mode) && size >= kWorthMapping && lseek(descriptor, 0, SEEK_CUR) == 0) {
     void* mapping = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
     if (mapping == MAP_FAILED) cannot_read(name_, std::strerror(errno));
@@ -62,10 +63,16 @@ void Input::read_all(int descriptor) {
     const ssize_t got = read(descriptor, buffer_.data() + size, buffer_.size() - size);
     if (got < 0 && (errno != EINTR || interrupted)) cannot_read(name_, std::strerror(errno));
     if (got > 0) size += static_cast<std::size_t>(got);
-    check_size(name_, size);
+    check_size(name_, size, kLargestStream);
     text_ = {buffer_.data(), size};
+    if (text_.starts_with(std::string_view("\0\0\0\0", 4))) cannot_read(name_, "it is not text");
     if (got == 0) return;
   }
+}
+
+void Input::decode() {
+  text_ = decoded(*this, decoded_);
+  if (!decoded_.empty()) released_ = nullptr;
 }
 
 void Input::release(const char* position) {

@@ -13,6 +13,7 @@ namespace linpoint::detail {
 inline constexpr std::size_t kDeepestNesting = 200;
 inline constexpr std::size_t kLargestValue = std::size_t{16} << 20;
 inline constexpr std::size_t kLargestFile = std::size_t{16} << 30;
+inline constexpr std::size_t kLargestStream = std::size_t{2} << 30;  // It has to be held whole.
 
 class Input {
  public:
@@ -26,11 +27,13 @@ class Input {
 
   const std::string& name() const { return name_; }
   std::string_view text() const { return text_; }
+  /// Makes the text UTF-8 with line feeds, however it was saved.
+  void decode();
 
   /// Says that the text before `position` has been read, so that a large file is never resident
   /// all at once. It can still be read again.
   void done_with(const char* position) {
-    if (mapped_ != nullptr && position - released_ > kReleaseStep) release(position);
+    if (released_ != nullptr && position - released_ > kReleaseStep) release(position);
   }
 
   /// Throws an `Error` that names the line.
@@ -45,6 +48,7 @@ class Input {
   std::string name_;
   std::string_view text_;
   BigVector<char> buffer_;
+  std::string decoded_;
   char* mapped_ = nullptr;
   std::size_t mapped_size_ = 0;
   char* released_ = nullptr;

@@ -1,5 +1,11 @@
 #include "checker/formats/json_scanner.hpp"
 
+#include <algorithm>
+#include <cctype>
+
+#include "checker/base/text.hpp"
+#include "checker/formats/readers.hpp"
+
 namespace linpoint {
 namespace detail {
 
@@ -54,7 +60,36 @@ Value JsonScanner::nested(const char* start, std::size_t depth, bool build) {
   if (accept("null")) return {};
   if (accept("true")) return true;
   if (accept("false")) return false;
+  // As Python or a spreadsheet spells them.
+  const std::string word =
+      std::isalpha(static_cast<unsigned char>(first)) != 0 ? lowercase(rest().substr(0, 5)) : "";
+  for (const auto& [spelling, meaning] : {std::pair<std::string_view, Value>{"null", {}},
+                                          {"none", {}},
+                                          {"true", true},
+                                          {"false", false}}) {
+    if (word.starts_with(spelling)) return at_ += spelling.size(), meaning;
+  }
   return number(build);
+}
+
+std::string first_json_key_among(std::string_view start,
+                                 std::initializer_list<std::string_view> keys) {
+  const Input input("", start);
+  JsonScanner json(input, start);
+  try {
+    json.accept('[');
+    json.expect('{');
+    do {
+      std::string key = lowercase(json.string());
+      if (key.starts_with(':')) key.erase(0, 1);
+      json.expect(':');
+      if (std::ranges::count(keys, key) != 0) return key;
+      json.skip();
+    } while (json.accept(','));
+  } catch (const Error&) {
+    // The reader will say what is wrong.
+  }
+  return {};
 }
 
 }  // namespace detail

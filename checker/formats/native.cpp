@@ -1,4 +1,5 @@
-// Reads format version 1.
+// Reads format version 1: one document, or a header and then an operation a line. The header may be
+// left out, and bare operations may be in an array.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,6 +8,8 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/formats/json_scanner.hpp"
+#include "checker/formats/readers.hpp"
+#include "checker/formats/stamps.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -21,17 +24,53 @@ class NativeReader {
       : input_(input), json_(input, input.text()), history_(history) {}
 
   void read() {
+    const std::string first = first_json_key_among(
+        input_.text().substr(0, 1 << 16), {"op", "invoke", "version", "model", "operations"});
+    if (json_.peek() == '[') {
+      json_.array([&] { operation(); });
+    } else if (first == "op" || first == "invoke" || !header()) {
+      operation_lines();
+    }
+    json_.expect_end();
+    odd_stamps_.settle(history_);
+  }
+
+ private:
+  /// Returns whether it held the operations.
+  bool header() {
     std::vector<std::string> seen;
+    const Index line = json_.line();
     json_.object([&](std::string_view spelt) {
       const std::string key = lowercase(spelt);
       if (std::ranges::count(seen, key) != 0) json_.fail(fmt::format("\"{}\" is given twice", key));
       if (header_member(key)) seen.push_back(key);
     });
-    if (std::ranges::count(seen, "operations") == 0) json_.fail("there is no \"operations\" array");
-    json_.expect_end();
+    if (std::ranges::count(seen, "operations") != 0) return true;
+    // Only the header of JSON Lines goes without, and that has nothing else on it.
+    const bool header_line = json_.line() == line && !seen.empty() && !strays_;
+    if (json_.peek(), json_.at_end() && !header_line)
+      input_.fail(line, "there is no \"operations\" array");
+    return false;
   }
 
- private:
+  void operation_lines() {
+    while (json_.peek(), !json_.at_end()) {
+      const Index line = json_.line();
+      const std::string_view rest = json_.rest();
+      try {
+        operation();
+      } catch (const Error&) {
+        const std::string_view last = trimmed(rest);
+        if (last.find('\n') != std::string_view::npos || last.ends_with('}')) throw;
+        input_.fail(line,
+                    "the last line is cut short, as by a crash. Its operation may have taken "
+                    "effect: complete the "
+                    "line without a \"response\" to make it pending");
+      }
+      json_.accept(',');
+    }
+  }
+
   /// Returns whether the key is one of the format's.
   bool header_member(const std::string& key) {
     if (key == "operations") {
@@ -52,6 +91,7 @@ class NativeReader {
       const std::string hint = suggestion(key, {"version", "model", "params", "operations"});
       if (!hint.empty()) json_.fail(fmt::format("unknown key \"{}\"{}", key, hint));
       json_.skip();
+      strays_ = true;
       return false;
     }
     return true;
@@ -126,7 +166,11 @@ class NativeReader {
         op.invoke = stamp(which);
         break;
       case kResponse:
-        if (json_.peek() != 'n' || !json_.accept("null")) op.complete(stamp(which));
+        if ((json_.peek() | 32) == 'n') {
+          json_.value();
+        } else {
+          op.complete(stamp(which));
+        }
         break;
       case kMeta:
         history_.op_meta.emplace_back(count(history_.ops), json_.skip());
@@ -154,21 +198,31 @@ class NativeReader {
     std::int64_t number = 0;
     json_.peek();
     if (json_.accept_small_int(number)) return number;
-    const Value given = json_.value();
-    if (!int_of(given))
-      fail(fmt::format("\"{}\" must be a 64-bit integer, not {}", kFields[which], brief(given)));
-    return given.as_int();
+    const std::string_view text = json_.peek() == '"' ? trimmed(json_.string()) : json_.skip();
+    std::optional<Decimal> exact = Decimal::parse(text);
+    if (!exact)
+      fail(fmt::format("\"{}\" must be a number, not '{}'", kFields[which], shortened(text, 40)));
+    if (const auto whole = exact->to_int()) return *whole;
+    odd_stamps_.add(count(history_.ops), which == kResponse, std::move(*exact));
+    return 0;
   }
 
   Input& input_;
   JsonScanner json_;
   HistoryData& history_;
   std::vector<Value> args_;
+  OddStamps odd_stamps_;
+  bool strays_ = false;  // The header has keys that are not the format's.
 };
 
 }  // namespace
 
-bool recognizes_native(std::string_view start) { return start.starts_with('{'); }
+bool recognizes_native(std::string_view start) {
+  if (start.starts_with('[')) start = trimmed(start.substr(1));
+  if (!start.starts_with('{')) return false;
+  start = trimmed(start.substr(1));
+  return start.empty() || start.starts_with('"') || start.starts_with('}');
+}
 
 void read_native(Input& input, const ReadOptions& /*options*/, HistoryData& history) {
   NativeReader(input, history).read();

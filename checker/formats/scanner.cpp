@@ -75,7 +75,7 @@ void Scanner::unescape() {
   if (code >= 0xd800 && code < 0xe000) {
     const std::uint32_t low = code < 0xdc00 && accept("\\u") ? code_unit() : 0;
     if (low < 0xdc00 || low >= 0xe000) fail("a string has half of a surrogate pair");
-    code = 0x10000 + ((code - 0xd800) << 10) + (low - 0xdc00);
+    code = from_surrogates(code, low);
   }
   append_utf8(scratch_, code);
 }

@@ -28,4 +28,10 @@ void write_history(const HistoryData& history, const Sink& sink) {
   sink("\n ]}\n");
 }
 
+std::string history_text(const HistoryData& history) {
+  std::string text;
+  write_history(history, [&](std::string_view piece) { text += piece; });
+  return text;
+}
+
 }  // namespace linpoint::detail

@@ -18,13 +18,6 @@ std::string folded(std::string_view name) {
   return out;
 }
 
-std::string unknown_operation(const Model& model, std::string_view name) {
-  std::vector<std::string> names;
-  for (const Signature& signature : model.signatures()) names.emplace_back(signature.name);
-  return fmt::format("the {} model has no operation '{}', only {}{}", model.name(),
-                     shortened(name, 40), listed(names), suggestion(name, names));
-}
-
 std::string misfit(const Op& op, const Signature& signature) {
   const std::size_t given = op.arguments().size();
   if (signature.arity != kAnyArity && given != static_cast<std::size_t>(signature.arity)) {
@@ -62,6 +55,13 @@ const Signature* find_signature(const std::vector<Signature>& signatures, std::s
     if (same(signature.name) || std::ranges::any_of(signature.aliases, same)) return &signature;
   }
   return nullptr;
+}
+
+std::string unknown_operation(const Model& model, std::string_view name) {
+  std::vector<std::string> names;
+  for (const Signature& signature : model.signatures()) names.emplace_back(signature.name);
+  return fmt::format("the {} model has no operation '{}', only {}{}", model.name(),
+                     shortened(name, 40), listed(names), suggestion(name, names));
 }
 
 BoundHistory bind(const HistoryData& history, const Model& model) {

@@ -67,6 +67,9 @@ class Model {
 /// Looks up a history's operations in a model. Throws `Error` for one that does not fit.
 BoundHistory bind(const HistoryData& history, const Model& model);
 
+/// The message for a name that the model lacks.
+std::string unknown_operation(const Model& model, std::string_view name);
+
 /// The signature that `name` means, in any letter case; null if there is none.
 const Signature* find_signature(const std::vector<Signature>& signatures, std::string_view name);
 

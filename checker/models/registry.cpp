@@ -15,6 +15,9 @@ std::unique_ptr<Model> make_priority_queue(Value params);
 std::unique_ptr<Model> make_set(Value params);
 std::unique_ptr<Model> make_register(Value params);
 std::unique_ptr<Model> make_counter(Value params);
+std::unique_ptr<Model> make_mutex(Value params);
+std::unique_ptr<Model> make_kv(Value params);
+std::unique_ptr<Model> make_multi_register(Value params);
 
 const std::vector<ModelType>& model_types() {
   static const std::vector<ModelType> types = {
@@ -24,6 +27,9 @@ const std::vector<ModelType>& model_types() {
       {"set", {}, {}, make_set},
       {"register", {"cas-register"}, {"initial"}, make_register},
       {"counter", {}, {"initial"}, make_counter},
+      {"mutex", {"lock"}, {}, make_mutex},
+      {"kv", {"key-value"}, {"initial"}, make_kv},
+      {"multi-register", {}, {"initial"}, make_multi_register},
   };
   return types;
 }
@@ -35,6 +41,38 @@ const ModelType* find_model(std::string_view name) {
     if (type.name == wanted || std::ranges::count(type.aliases, wanted) != 0) return &type;
   }
   return nullptr;
+}
+
+std::string infer_model(HistoryData& history, const std::vector<Usage>& usages) {
+  if (usages.empty()) return "register";  // With nothing to check, any will do.
+  std::vector<std::string> fitting;
+  std::vector<std::string> by_own_names;
+  for (const ModelType& type : model_types()) {
+    const std::vector<Signature> signatures = type.make({})->signatures();
+    bool own_names = true;
+    const bool fits = std::ranges::all_of(usages, [&](const Usage& usage) {
+      const Signature* found = find_signature(signatures, usage.name);
+      own_names &= found != nullptr && found->name == lowercase(usage.name);
+      return found != nullptr &&
+             (found->arity == usage.arity || found->arity == kAnyArity || usage.arity == kAnyArity);
+    });
+    if (fits) fitting.push_back(type.name);
+    if (fits && own_names) by_own_names.push_back(type.name);
+  }
+  const std::vector<std::string> candidates = by_own_names.size() == 1 ? by_own_names : fitting;
+  if (candidates.size() == 1) {
+    // Only a container could be mistaken for another with the same calls.
+    if (std::ranges::count(fitting, "queue") != 0 && candidates[0] != "queue")
+      history.rival_models = {"queue"};
+    return candidates[0];
+  }
+  std::vector<std::string> names;
+  for (const Usage& usage : std::span(usages).first(std::min<std::size_t>(usages.size(), 12)))
+    names.push_back(shortened(usage.name, 40));
+  throw Error(
+      fmt::format("{}: it names no model, and {} the operations {}; give --model{}", history.file,
+                  candidates.empty() ? "none has all of" : "several have", listed(names),
+                  candidates.empty() ? " to see which is wrong" : " " + listed(candidates, "or")));
 }
 
 std::unique_ptr<Model> make_model(std::string_view name, Value params) {

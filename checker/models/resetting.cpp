@@ -131,7 +131,7 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
   const auto p =
       static_cast<Index>(std::ranges::find(witness.ids, witness.culprit) - witness.ids.begin());
   const std::string value = brief(*seen);
-  const std::string it = say.op(witness.culprit);
+
   Explanation told;
   with_sources(timeline, [&](const Sources& sources) {
     const Index writer = nearest_writer(timeline, sources, p);
@@ -140,15 +140,12 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
     const bool out_of_reach = sources.for_each_visible(
         p, kNone, [&](Index other) { return sources.resets(other) && !sources.suits(other, p); });
     if (writer == kNone && !initial) {
-      told = {"phantom",
-              fmt::format("{} was seen, but never written", value),
-              {fmt::format("{} needs the value {}, which no operation wrote.", it, value),
-               fmt::format("If that was the value at the start, give --param initial={}.",
-                           shell_quoted(value))}};
+      told = say.never_written(*seen);
     } else if (!initial && timeline.precedes(p, writer) && out_of_reach) {
       told = {"phantom",
               fmt::format("{} was seen before it was written", value),
-              {say.must_come_first(witness.culprit, witness.ids[writer])}};
+              {say.must_come_first(witness.culprit, witness.ids[writer]),
+               say.never_written(*seen).reasons.back()}};
     } else if (out_of_reach && hider != kNone) {
       const Index overwriter = witness.ids[hider];
       told = {"stale-read",

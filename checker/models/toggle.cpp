@@ -22,20 +22,43 @@ class ToggleMachine : public CallMachine {
   BigVector<Toggle> toggles_;
 };
 
-/// The indices in `ids` at which nothing is open and the object is off again. Every linearization
-/// passes through the initial state there, so a witness may start at any of them.
-Indices fresh_starts(const ToggleModel& model, const BoundHistory& history, const Indices& ids) {
-  Indices starts{0};
+/// Leaves out round trips that end by index `limit`: stretches, from one quiet moment to another,
+/// that switch on as often as off. What follows one cannot tell that it happened, so long as the
+/// pending flips stay and no earlier observer does.
+Indices without_round_trips(const ToggleModel& model, const BoundHistory& history,
+                            const Witness& witness, Index limit) {
+  Indices flips;
+  Indices pending;
+  Indices observers;
+  std::vector<std::pair<std::int64_t, std::size_t>>
+      quiet;  // The balance, and how many flips came before.
   std::int64_t balance = 0;
   std::int64_t open_until = std::numeric_limits<std::int64_t>::min();
-  for (Index i = 0; i < ids.size(); ++i) {
-    if (i != 0 && balance == 0 && open_until < history.op(ids[i]).invoke) starts.push_back(i);
-    const Toggle toggle = model.toggle(history.call(ids[i]));
-    if (!toggle.flips) continue;
+  for (Index i = 0; i < witness.ids.size(); ++i) {
+    const Index id = witness.ids[i];
+    const Op& op = history.op(id);
+    if (i <= limit && (flips.empty() || open_until < op.invoke)) {
+      const auto same =
+          std::ranges::find(quiet, balance, &std::pair<std::int64_t, std::size_t>::first);
+      if (same == quiet.end()) {
+        if (quiet.size() < 1000) quiet.emplace_back(balance, flips.size());
+      } else {
+        flips.resize(same->second);
+        quiet.erase(same + 1, quiet.end());
+        observers.clear();
+      }
+    }
+    const Toggle toggle = model.toggle(history.call(id));
+    const bool completed = !op.pending && op.response <= witness.cut;
+    (!toggle.flips ? observers : completed ? flips : pending).push_back(id);
+    if (!toggle.flips || !completed) continue;
     balance += toggle.needs ? -1 : 1;
-    open_until = std::max(open_until, history.op(ids[i]).response);
+    open_until = std::max(open_until, op.response);
   }
-  return starts;
+  flips.insert(flips.end(), pending.begin(), pending.end());
+  flips.insert(flips.end(), observers.begin(), observers.end());
+  history.sort(flips);
+  return flips;
 }
 
 }  // namespace
@@ -56,12 +79,10 @@ Witness ToggleModel::reduce(const Violation& violation, Reducer& reducer) const 
     const Toggle what = toggle(history.call(witness.ids[i]));
     if (what.flips && !what.needs && history.op(witness.ids[i]).response <= witness.cut) anchor = i;
   }
-  Indices starts = fresh_starts(*this, history, witness.ids);
-  if (anchor < witness.ids.size()) std::erase_if(starts, [&](Index i) { return i > anchor; });
-  for (std::size_t back = 1; back < starts.size(); back *= 2) {
-    Indices tail(witness.ids.begin() + starts[starts.size() - back], witness.ids.end());
-    if (!reducer.fails(tail, witness.cut)) continue;
-    witness.ids = std::move(tail);
+  for (Index back = 0; back < anchor; back = 2 * back + 1) {
+    Indices shorter = without_round_trips(*this, history, witness, anchor - back);
+    if (!reducer.fails(shorter, witness.cut)) continue;
+    witness.ids = std::move(shorter);
     break;
   }
   return reducer.without_needless_reads(std::move(witness));

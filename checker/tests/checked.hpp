@@ -17,7 +17,7 @@ inline Report checked(const HistoryData& history, CheckOptions options = {}) {
   Report report = check_history(std::make_shared<HistoryData>(history), model, options);
   if (report.verdict == Verdict::linearizable) {
     EXPECT_EQ(verify(*model, bind(history, *model), *report.linearization), "")
-        << text_of(history).substr(0, 3000);
+        << history_text(history).substr(0, 3000);
   }
   return report;
 }

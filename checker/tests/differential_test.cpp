@@ -36,10 +36,10 @@ void expect_solver_agrees(const Model& model, const BoundHistory& bound, Verdict
   const auto lives = Lifetimes::of(*container, timeline);
   if (!lives || lives->impossible != kNone) return;
   Decision decision = solve_container(*container, *lives, {});
-  ASSERT_EQ(decision.verdict, verdict) << text_of(bound.data);
+  ASSERT_EQ(decision.verdict, verdict) << history_text(bound.data);
   timeline.to_ids(decision.order);
   if (verdict == Verdict::linearizable) {
-    ASSERT_EQ(verify(model, bound, decision.order), "") << text_of(bound.data);
+    ASSERT_EQ(verify(model, bound, decision.order), "") << history_text(bound.data);
   }
 }
 
@@ -57,9 +57,10 @@ TEST_P(EveryModel, EnginesAgreeWithTheOracleOnSmallHistories) {
     violations += truth == Verdict::violation ? 1 : 0;
     for (const Engine engine : {Engine::search, Engine::automatic}) {
       const Report report = checked(history, {.engine = engine});
-      ASSERT_EQ(report.verdict, truth) << report.engine << '\n' << text_of(history);
+      ASSERT_EQ(report.verdict, truth) << report.engine << '\n' << history_text(history);
       if (truth == Verdict::linearizable) continue;
-      ASSERT_FALSE(oracle.linearizable(report.witness.ids, report.witness.cut)) << text_of(history);
+      ASSERT_FALSE(oracle.linearizable(report.witness.ids, report.witness.cut))
+          << history_text(history);
       ASSERT_NE(report.explanation.kind, "");
     }
     expect_solver_agrees(*model, bound, truth);
@@ -82,7 +83,7 @@ TEST_P(EveryModel, EnginesAgreeOnMidSizedHistoriesWithOneResultChanged) {
     const Report slow = checked(history, {.engine = Engine::search, .max_memory = 2 << 20});
     if (slow.verdict == Verdict::unknown) continue;
     ++decided;
-    ASSERT_EQ(checked(history).verdict, slow.verdict) << text_of(history);
+    ASSERT_EQ(checked(history).verdict, slow.verdict) << history_text(history);
     expect_solver_agrees(*slow.model, bind(history, *slow.model), slow.verdict);
   }
   EXPECT_GT(decided, total * 8 / 10);
@@ -115,16 +116,19 @@ TEST_P(EveryModel, AWitnessIsATrueReason) {
     HistoryData rest = history;
     rest.ops.clear();
     Indices ids = report.witness.ids;
-    ASSERT_EQ(std::erase(ids, count(history.ops) - 1), 1U) << text_of(history);
+    ASSERT_EQ(std::erase(ids, count(history.ops) - 1), 1U) << history_text(history);
     std::ranges::sort(ids);
     for (const Index id : ids) {
       Op op = history.ops[id];
       if (op.response > report.witness.cut) op.response = kNever, op.pending = true;
       if (op.invoke <= report.witness.cut) rest.ops.push_back(op);
     }
-    ASSERT_EQ(checked(rest).verdict, Verdict::linearizable) << text_of(history) << text_of(rest);
+    ASSERT_EQ(checked(rest).verdict, Verdict::linearizable)
+        << history_text(history) << history_text(rest);
   }
-  EXPECT_GT(tried, total / 200);
+  if (GetParam() != "mutex") {  // It has no read-only operation.
+    EXPECT_GT(tried, total / 200);
+  }
 }
 
 }  // namespace

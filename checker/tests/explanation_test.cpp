@@ -80,7 +80,7 @@ TEST(Explanation, NamesEachSymptom) {
     for (const Engine engine : {Engine::automatic, Engine::search}) {
       const HistoryData history = written(symptom.model, symptom.params, symptom.lines);
       const Report report = checked(history, {.engine = engine});
-      SCOPED_TRACE(text_of(history) + text_report(report));
+      SCOPED_TRACE(history_text(history) + text_report(report));
       ASSERT_EQ(report.verdict, Verdict::violation);
       EXPECT_EQ(report.explanation.kind, symptom.kind);
       EXPECT_THAT(report.witness.ids, ElementsAreArray(symptom.witness));

@@ -4,8 +4,6 @@
 #include <cstdlib>
 #include <map>
 
-#include "checker/formats/format.hpp"
-
 namespace linpoint::detail::testing {
 namespace {
 
@@ -22,12 +20,17 @@ class Simulator {
     if (recipe_.model == "set") return on_set();
     if (recipe_.model == "register") return on_register();
     if (recipe_.model == "counter") return on_counter();
+    if (recipe_.model == "mutex") return on_mutex();
+    if (recipe_.model == "kv") return on_kv();
+    if (recipe_.model == "multi-register") return on_registers();
     return on_container();
   }
 
   /// A result that some operation like this one might have had.
   Value other_result(const Operation& operation, const std::vector<Operation>& all) {
     if (operation.result->type() == Value::Type::boolean) return *operation.result == false;
+    if (recipe_.model == "multi-register")
+      return Value::array(std::vector<Value>(operation.result->items().size(), small()));
     if (recipe_.model == "counter") return operation.result->as_int() + random_.between(-2, 2);
     const std::ptrdiff_t near = (&operation - all.data()) + random_.between(-12, 12);
     const Operation& other =
@@ -95,6 +98,46 @@ class Simulator {
             .result = old};
   }
 
+  Operation on_mutex() {
+    const int key = small();
+    cells_[key] = cells_[key] != true;
+    return {.op = cells_[key] == true ? "acquire" : "release", .args = {key}};
+  }
+
+  Operation on_kv() {
+    const int key = random_.below(2);
+    Value& cell = cells_.try_emplace(key, recipe_.params["initial"]).first->second;
+    const Value old = cell;
+    const auto word = [&] { return Value(std::string(1, static_cast<char>('a' + small()))); };
+    const Value value = word();
+    const int which = random_.below(10);
+    if (which < 4) return {.op = "get", .args = {key}, .result = old};
+    if (which < 7)
+      return cell = string_of(old) + string_of(value),
+             Operation{.op = "append", .args = {key, value}};
+    if (which == 7) return cell = value, Operation{.op = "put", .args = {key, value}};
+    if (which == 8)
+      return cell = recipe_.params["initial"], Operation{.op = "delete", .args = {key}};
+    const Value expected = random_.percent(50) ? old : word();
+    if (old == expected) cell = value;
+    return {.op = "cas", .args = {key, expected, value}, .result = old == expected};
+  }
+
+  Operation on_registers() {
+    Operation txn{.op = "txn"};
+    std::vector<Value> seen;
+    for (int steps = random_.between(1, 2); steps > 0; --steps) {
+      const int key = random_.below(2);
+      const bool writes = random_.percent(45);
+      if (writes) cells_[key] = small();
+      txn.args.push_back(writes ? make_array({"write", key, cells_[key]})
+                                : make_array({"read", key}));
+      if (!writes) seen.push_back(cells_[key]);
+    }
+    if (!seen.empty()) txn.result = Value::array(seen);
+    return txn;
+  }
+
   Operation on_counter() {
     if (random_.percent(50)) return {.op = "read", .result = added_};
     ++added_;
@@ -137,13 +180,15 @@ HistoryData generate(const Recipe& recipe, Random& random) {
   }
   for (int left = recipe.damage, tries = 0; left > 0 && tries < 20; ++tries) {
     Operation& victim = operations[random.below(operations.size())];
+    if (recipe.model == "mutex" && random.percent(40))
+      victim.op = victim.op == "acquire" ? "release" : "acquire", --left;
     if (!victim.result || !victim.response) continue;
     Operation& other = operations[std::min(
         operations.size() - 1,
         static_cast<std::size_t>(&victim - operations.data()) + random.below(6U))];
     const Value before = *victim.result;
     // Swapping two results keeps every value accounted for, and makes for subtler violations.
-    if (other.op == victim.op && random.percent(70)) {
+    if (other.op == victim.op && victim.op != "txn" && random.percent(70)) {
       std::swap(victim.result, other.result);
     } else {
       victim.result = simulator.other_result(victim, operations);
@@ -182,16 +227,11 @@ Recipe small_recipe(const std::string& model, Random& random) {
   } else if (model == "register" && random.percent(50)) {
     recipe.params = make_object({{"initial", 0}});
   }
+  if (model == "kv" && random.percent(50)) recipe.params = make_object({{"initial", ""}});
   if (container && random.percent(15)) recipe.params = with_member(recipe.params, "spurious", true);
   if (model == "queue" && random.percent(30))
     recipe.params = with_member(recipe.params, "order", "per-producer");
   return recipe;
-}
-
-std::string text_of(const HistoryData& history) {
-  std::string text;
-  write_history(history, [&](std::string_view piece) { text += piece; });
-  return text;
 }
 
 int cases(int usual) {

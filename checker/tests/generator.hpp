@@ -25,8 +25,6 @@ HistoryData generate(const Recipe& recipe, Random& random);
 /// A small recipe for the model, with pending operations, ties and damage in a good share.
 Recipe small_recipe(const std::string& model, Random& random);
 
-std::string text_of(const HistoryData& history);
-
 /// How many cases a randomized test runs: `usual`, times LINPOINT_TEST_SCALE if that is set.
 int cases(int usual);
 

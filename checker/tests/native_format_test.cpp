@@ -22,7 +22,7 @@ TEST(NativeFormat, WhatIsWrittenReadsBackTheSame) {
   {"op": "write", "args": [[1,2]], "invoke": 3, "meta": {"mine": [true]}}
  ]}
 )";
-  EXPECT_EQ(text_of(parsed(text)), text);
+  EXPECT_EQ(history_text(parsed(text)), text);
   EXPECT_EQ(checked(parsed(text)).verdict, Verdict::linearizable);
 }
 
@@ -52,7 +52,7 @@ TEST(NativeFormat, BadInputNamesFileLineAndCause) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"", "test.json:1: the file is empty"},
       {R"({"version": 2, "model": "queue", "operations": []})", "version 2 is newer"},
-      {R"({"version": 1, "model": "queue"})", "no \"operations\""},
+      {R"({"version": 1, "model": "queue", "calls": []})", "no \"operations\""},
       {R"({"version": 1, "model": "queu", "operations": []})", "did you mean 'queue'"},
       {R"({"version": 1, "model": "queue", "parms": {}, "operations": []})",
        "did you mean 'params'"},

@@ -100,6 +100,55 @@ TEST(Scale, SearchTakesWideRegisters) {
   }
 }
 
+/// 100 writes time out. The fault is a read of a value that was long overwritten, and that none of
+/// them writes.
+TEST(Scale, SearchTakesTimedOutWrites) {
+  for (const int values : {5, 50, 1'000'000}) {
+    for (const bool writes_alone : {false, true}) {
+      Random random(9);
+      HistoryData history = generate(
+          {.model = "register", .operations = 10'000, .threads = 30, .values = values}, random);
+      const auto is_write = [&](const Op& op) { return history.methods[op.method] == "write"; };
+      if (writes_alone) std::erase_if(history.ops, std::not_fn(is_write));
+      for (int left = 100; left > 0;) {
+        Op& op = history.ops[random.below(history.ops.size())];
+        if (is_write(op) && !op.pending) op.pending = true, op.response = kNever, --left;
+      }
+      EXPECT_EQ(checked(history, kTight).verdict, Verdict::linearizable) << values;
+
+      const std::int64_t late = history.ops[history.ops.size() * 9 / 10].invoke;
+      for (Op op : written("register", "{}", {"0 write [-1] - -9 -8", "0 read [] -1 0 0"}).ops) {
+        op.method = history.method_index(op.has_result ? "read" : "write");
+        op.thread = kNone;
+        if (op.has_result) op.invoke = op.response = late;
+        history.ops.push_back(op);
+      }
+      const Report report = checked(history, kTight);
+      EXPECT_EQ(report.explanation.kind, "stale-read") << values;
+      EXPECT_LE(report.witness.ids.size(), 8U);
+    }
+  }
+}
+
+TEST(Limits, AHardKeyDoesNotHideAnEasyViolation) {
+  History history("kv");
+  // Every order of these appends stays a prefix of what the get saw, and none reaches it.
+  for (int i = 0; i < 40; ++i)
+    history.add({.op = "append",
+                 .args = {"hard", std::string(static_cast<std::size_t>(i + 1), 'a')},
+                 .invoke = 0,
+                 .response = 9});
+  history.add({.op = "get",
+               .args = {"hard"},
+               .result = std::string(821, 'a'),
+               .invoke = 10,
+               .response = 11});
+  const CheckOptions options{.timeout_seconds = 600, .max_memory = 64 << 20, .jobs = 1};
+  EXPECT_EQ(checked(HistoryData::of(history), {.max_memory = 4 << 20}).verdict, Verdict::unknown);
+  history.add({.op = "get", .args = {"easy"}, .result = 1, .invoke = 20, .response = 21});
+  EXPECT_THAT(checked(HistoryData::of(history), options).witness.ids, ::testing::ElementsAre(41));
+}
+
 HistoryData hard_queue() {
   Random random(8);
   return generate({.model = "queue", .operations = 3000, .threads = 16}, random);

@@ -2,9 +2,6 @@
 
 #include <set>
 
-#include "checker/check.hpp"
-#include "checker/formats/format.hpp"
-#include "checker/verify.hpp"
 #include "cli/tests/program.hpp"
 
 namespace linpoint::detail::testing {
@@ -31,12 +28,7 @@ TEST(Histories, EveryExampleGetsItsVerdictAndItsEvidence) {
         continue;
       }
       ASSERT_EQ(line["verdict"], "linearizable");
-      Indices order;
-      for (const Value id : line["linearization"].items())
-        order.push_back(static_cast<Index>(id.as_int()));
-      const HistoryData history = read_history(file);
-      const auto model = model_of(history);
-      EXPECT_EQ(verify(*model, bind(history, *model), order), "");
+      expect_legal_order(file, line);
     }
   }
 }

@@ -1,9 +1,13 @@
 #include "cli/tests/program.hpp"
 
 #include <fmt/core.h>
+#include <gtest/gtest.h>
 #include <sys/wait.h>
 
 #include "checker/base/text.hpp"
+#include "checker/check.hpp"
+#include "checker/formats/format.hpp"
+#include "checker/verify.hpp"
 
 namespace linpoint::detail::testing {
 
@@ -27,5 +31,14 @@ Outcome run(const Scratch& folder, const std::string& command) {
 }
 
 Outcome run(const std::string& command) { return run(Scratch(), command); }
+
+void expect_legal_order(const std::string& file, Value line) {
+  Indices order;
+  for (const Value id : line["linearization"].items())
+    order.push_back(static_cast<Index>(id.as_int()));
+  const HistoryData history = read_history(file);
+  const auto model = model_of(history);
+  EXPECT_EQ(verify(*model, bind(history, *model), order), "") << line["file"].dump();
+}
 
 }  // namespace linpoint::detail::testing

@@ -23,4 +23,7 @@ struct Outcome {
 Outcome run(const Scratch& folder, const std::string& command);
 Outcome run(const std::string& command);
 
+/// Has the verifier replay the linearization in a line of --json.
+void expect_legal_order(const std::string& file, Value line);
+
 }  // namespace linpoint::detail::testing

@@ -16,12 +16,6 @@ std::string fingerprint(const Runner& runner, const Tracer& tracer) {
   return fmt::format("{:016x}", tracer.fingerprint(runner.scheduler().heap()));
 }
 
-std::string history_text(const HistoryData& history) {
-  std::string text;
-  write_history(history, [&](std::string_view piece) { text += piece; });
-  return text;
-}
-
 /// Runs the failure once more with a tracer, and returns all that a report or a replay needs.
 std::string document(Runner& runner, const Failure& failure) {
   const std::optional<Aba> aba = find_aba(runner, failure);

@@ -142,6 +142,22 @@ TEST(Api, TakesStandardSetsAndHeaps) {
   EXPECT_EQ(stress(heap().smallest_first(), alone).kind, "reordered");
 }
 
+TEST(Api, TakesMapsAndMutexes) {
+  RunOptions alone = kBrief;
+  alone.threads = 1;
+  using Map = std::map<int, int>;
+  const auto map = [](auto put) {
+    return kv<Map>("a").put(put).erase([](Map& m, int k) { m.erase(k); }).get([](Map& m, int k) {
+      return m.contains(k) ? &m[k] : nullptr;
+    });
+  };
+  EXPECT_THAT(stress(map([](Map& m, int k, int v) { m[k] = v; }), alone), IsLinearizable());
+  EXPECT_EQ(stress(map([](Map& m, int k, int v) { m.emplace(k, v); }), alone).kind, "stale-read");
+  EXPECT_THAT(stress(mutex<std::mutex>("b").acquire(&std::mutex::lock).release(&std::mutex::unlock),
+                     kBrief),
+              IsLinearizable());
+}
+
 struct Table {
   void put(int key, const std::string& text) { rows[key] = text + "\"\xff"; }
   std::pair<std::size_t, std::map<int, std::string>> dump() const { return {rows.size(), rows}; }

@@ -229,6 +229,32 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
     return map<kItem, Domain::small>("fetch_max", Role::change, f);
   }
 
+  // ---- Maps: get returns an optional ----
+
+  template <class F>
+  Self get(F f) {
+    return map<kItem, Domain::key>("get", Role::look, f);
+  }
+  template <class F>
+  Self put(F f) {
+    return map<kNothing, Domain::key, Domain::small>("put", Role::change, f);
+  }
+  template <class F>
+  Self erase(F f) {
+    return map<kNothing, Domain::key>("delete", Role::change, f);
+  }
+
+  // ---- Mutexes: each thread acquires and releases in turn ----
+
+  template <class F>
+  Self acquire(F f) {
+    return map<kNothing>("acquire", Role::lock, f);
+  }
+  template <class F>
+  Self release(F f) {
+    return map<kNothing>("release", Role::unlock, f);
+  }
+
  private:
   enum Returns { kNothing, kSuccess, kItem };
   template <class A, auto>
@@ -348,6 +374,17 @@ auto set(std::string_view name) {
 template <class T>
 auto counter(std::string_view name) {
   return detail::start<T, int>(name, "counter");
+}
+
+/// A map in which every key starts unset.
+template <class T>
+auto kv(std::string_view name) {
+  return detail::start<T, int>(name, "kv");
+}
+
+template <class T>
+auto mutex(std::string_view name) {
+  return detail::start<T, int>(name, "mutex");
 }
 
 /// A register, which starts at 0 unless `initial` says otherwise.

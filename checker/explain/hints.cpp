@@ -1,0 +1,87 @@
+#include "checker/explain/hints.hpp"
+
+#include <fmt/core.h>
+
+#include "checker/base/text.hpp"
+#include "checker/decide.hpp"
+#include "checker/explain/reducer.hpp"
+#include "checker/models/registry.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+Verdict verdict_under(Value params, const Report& report, const Budget& budget) {
+  const auto model = make_model(report.model->name(), params);
+  try {
+    const BoundHistory bound = bind(*report.history, *model);
+    // The witness is quick to try, and as true a reason under the weaker model.
+    if (Reducer(*model, bound, budget).fails(report.witness.ids, report.witness.cut))
+      return Verdict::violation;
+    return decide(*model, bound, {}, budget).decision.verdict;
+  } catch (const Error&) {
+    return Verdict::unknown;
+  }
+}
+
+/// Whether `reader` saw what `writer` would have stored: its last argument, under the same key.
+bool saw(const Report& report, const Op& reader, const Op& writer) {
+  const std::span<const Value> wrote = writer.arguments();
+  const std::span<const Value> asked = reader.arguments();
+  const bool keyed = report.model->keyed();
+  if (wrote.size() < (keyed ? 2U : 1U) || (keyed && (asked.empty() || asked[0] != wrote[0])))
+    return false;
+  return wrote.back() == (asked.size() >= 2 ? asked[asked.size() - 2] : reader.result);
+}
+
+}  // namespace
+
+void try_weaker_contracts(Report& report, const Budget& budget) {
+  const std::vector<Value> candidates = report.model->weaker_params();
+  if (candidates.empty()) return;
+  report.weaker.emplace();
+  bool undecided = false;
+  std::vector<std::string> phrases;
+  for (const Value params : candidates) {
+    // The last of three combines the other two.
+    if (candidates.size() == 3 && params == candidates.back() && !phrases.empty()) break;
+    const Verdict verdict = verdict_under(params, report, budget);
+    undecided |= verdict == Verdict::unknown;
+    if (verdict != Verdict::linearizable) continue;
+    report.weaker->push_back(params);
+    std::vector<std::string> changes;
+    for (const auto& [key, value] : members_of(params)) {
+      if (report.history->params[key.as_string()] != value)
+        changes.push_back(fmt::format("{}={}", key.as_string(), value.dump()));
+    }
+    phrases.push_back(listed(changes));
+  }
+  Explanation& told = report.explanation;
+  if (!phrases.empty()) {
+    told.reasons.push_back(fmt::format(
+        "This history would pass under a weaker contract, with {}{}.", listed(phrases, "or"),
+        told.kind == "lost" ? ", though the value would still be missing" : ""));
+  } else if (!undecided) {
+    told.reasons.emplace_back("No weaker contract excuses it.");
+  }
+}
+
+void blame_failed_write(Report& report) {
+  const HistoryData& history = *report.history;
+  const Op& reader = history.ops[report.witness.culprit];
+  const std::size_t plain_arity = report.model->keyed() ? 2 : 1;
+  for (auto entry = history.failed.rbegin(); entry != history.failed.rend(); ++entry) {
+    const auto& [writer, line] = *entry;
+    if (writer.invoke > reader.response || !saw(report, reader, writer)) continue;
+    // A CAS fails all the time, so it is only worth a mention if nothing else wrote the value.
+    if (writer.arguments().size() > plain_arity && report.explanation.kind != "phantom") continue;
+    report.explanation.reasons.push_back(
+        fmt::format("The {} of {} by process {} is marked :fail on line {}, which means that it "
+                    "did not happen. If it "
+                    "may have taken effect, it should have been :info.",
+                    history.methods[writer.method], brief(writer.arguments().back()),
+                    brief(history.threads[writer.thread]), line));
+    return;
+  }
+}
+
+}  // namespace linpoint::detail

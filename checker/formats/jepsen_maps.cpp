@@ -1,0 +1,68 @@
+// Jepsen's events as maps: in EDN or in JSON, one after another or in a list.
+#include "checker/base/text.hpp"
+#include "checker/formats/edn_scanner.hpp"
+#include "checker/formats/jepsen.hpp"
+#include "checker/formats/json_scanner.hpp"
+#include "checker/formats/readers.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+template <class AnyScanner>
+void read_event(AnyScanner& scanner, JepsenHistory& events) {
+  JepsenEvent event{scanner.line()};
+  scanner.object([&](std::string_view spelt) {
+    const std::string key = lowercase(spelt.substr(spelt.starts_with(':') ? 1 : 0, 40));
+    std::optional<Value>* field = key == "process" ? &event.process
+                                  : key == "type"  ? &event.type
+                                  : key == "f"     ? &event.f
+                                  : key == "value" ? &event.value
+                                  : key == "key"   ? &event.key
+                                                   : nullptr;
+    if (field == nullptr) {
+      if (key.starts_with('v') && !closest(key, {"value"}).empty()) event.stray = key;
+      scanner.skip();
+      return;
+    }
+    if (*field) scanner.fail(":" + key + " is given twice");
+    *field = scanner.value();
+  });
+  events.add(event, scanner.position());
+}
+
+}  // namespace
+
+bool recognizes_edn(std::string_view start) {
+  return !start.empty() && std::string_view("[({;#,^").find(start[0]) != std::string_view::npos;
+}
+
+void read_edn(Input& input, const ReadOptions& options, HistoryData& history) {
+  JepsenHistory events(input, options, history);
+  EdnScanner edn(input, input.text());
+  const char opener = edn.next();
+  if (edn.accept('[') || edn.accept('(')) {
+    while (!edn.closes(opener == '[' ? ']' : ')')) read_event(edn, events);
+    if (edn.next(), !edn.at_end()) edn.unexpected("the end of the text");
+  }
+  while (edn.next(), !edn.at_end()) read_event(edn, events);
+  events.finish();
+}
+
+bool recognizes_jepsen_json(std::string_view start) {
+  const std::string key = first_json_key_among(
+      start, {"type", "f", "process", "version", "model", "operations", "op", "invoke"});
+  return key == "type" || key == "f" || key == "process";
+}
+
+void read_jepsen_json(Input& input, const ReadOptions& options, HistoryData& history) {
+  JepsenHistory events(input, options, history);
+  JsonScanner json(input, input.text());
+  if (json.peek() == '[') {
+    json.array([&] { json.peek(), read_event(json, events); });
+    json.expect_end();
+  }
+  for (; json.peek(), !json.at_end(); json.accept(',')) read_event(json, events);
+  events.finish();
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,85 @@
+#include "checker/formats/settle.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "checker/base/text.hpp"
+#include "checker/models/multi_register.hpp"
+#include "checker/models/registry.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+std::vector<Usage> usages_in(const HistoryData& history) {
+  std::set<std::pair<std::uint16_t, std::size_t>> seen;
+  for (const Op& op : history.ops) seen.emplace(op.method, op.arguments().size());
+  std::vector<Usage> usages;
+  usages.reserve(seen.size());
+  for (const auto& [method, arity] : seen)
+    usages.push_back({history.methods[method], static_cast<int>(arity)});
+  return usages;
+}
+
+/// C returns 1 and 0, and a log may have quoted them.
+void spell_as_boolean(Op& op) {
+  if (op.result == true || op.result == false) return;
+  const std::string word = lowercase(string_of(op.result));
+  if (op.result == 1 || word == "true") op.result = true;
+  if (op.result == 0 || word == "false") op.result = false;
+}
+
+/// A read that matches anything says as little as one that never returned.
+void forget_nil_reads(Op& op, const Signature& signature) {
+  if (op.pending) return;
+  if (signature.name == "txn") {
+    op.set_args(without_null_reads(Call::of(op, signature.verb, false)));
+    op.result = {};
+    op.has_result = false;
+  } else if ((signature.name == "read" || signature.name == "get") && op.has_result &&
+             op.result.is_null()) {
+    op = {.invoke = op.invoke,
+          .args = op.args,
+          .result = {},
+          .thread = op.thread,
+          .method = op.method,
+          .arity = op.arity};
+  }
+}
+
+}  // namespace
+
+void settle(HistoryData& history, const ReadOptions& options) {
+  // A reader that was given the model has applied it. The file's parameters belong to the file's
+  // model.
+  if (!options.model.empty() && !history.model_settled) {
+    if (!history.model.empty() && find_model(options.model) != find_model(history.model))
+      history.params = {};
+    history.model = options.model;
+  }
+  if (history.model.empty()) history.model = infer_model(history, usages_in(history));
+  for (const auto& [key, value] : members_of(options.params))
+    history.params = with_member(history.params, key, value);
+  if (options.independent && !history.model_settled)
+    throw Error(history.file + ": --independent is for Jepsen's formats only");
+
+  std::vector<Signature> signatures;
+  try {
+    signatures = make_model(history.model, history.params)->signatures();
+  } catch (const Error&) {
+    return;  // The check reports it, unless it brings a model of its own.
+  }
+  std::vector<const Signature*> meanings;
+  for (const std::string& name : history.methods)
+    meanings.push_back(find_signature(signatures, name));
+  const auto boolean = [](const Signature* signature) {
+    return signature != nullptr && signature->returns == Returns::boolean;
+  };
+  if (!options.nil_matches_any && std::ranges::none_of(meanings, boolean)) return;
+  for (Op& op : history.ops) {
+    const Signature* signature = meanings[op.method];
+    if (boolean(signature)) spell_as_boolean(op);
+    if (signature != nullptr && options.nil_matches_any) forget_nil_reads(op, *signature);
+  }
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,202 @@
+// A map of independent keys. `delete` puts a key back to its initial value.
+//
+// Appends in different orders make factorially many strings, but only those that some operation
+// sees matter. So a state is a prefix of one of those, and all other strings are one state, junk.
+#include <algorithm>
+#include <unordered_map>
+
+#include "checker/explain/narrator.hpp"
+#include "checker/models/cells.hpp"
+#include "checker/models/resetting.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+enum : Verb { kGet, kPut, kAppend, kDelete, kCas };
+
+bool is_string(Value value) { return value.type() == Value::Type::string; }
+
+/// What an append adds to.
+std::string as_text(Value value) {
+  return value.is_null() || is_string(value) ? string_of(value) : value.dump();
+}
+
+Value key_of(const Call& call) { return call.arity == 1 ? call.args : call.arg(0); }
+
+class KvReference final : public Reference {
+ public:
+  explicit KvReference(Value initial) : cells_(initial) {}
+
+  bool apply(const Call& call, Index /*thread*/) override {
+    Value& cell = cells_[key_of(call)];
+    if (call.verb == kGet) return call.pending || call.result == cell;
+    if (call.verb == kCas) {
+      const bool matches = cell == call.arg(1);
+      if (matches) cell = call.arg(2);
+      return call.pending || call.result == matches;
+    }
+    cell = call.verb == kPut      ? call.arg(1)
+           : call.verb == kDelete ? cells_.initial()
+                                  : Value(as_text(cell) + string_of(call.arg(1)));
+    return true;
+  }
+  std::string describe() const override { return cells_.describe(); }
+
+ private:
+  Cells cells_;
+};
+
+class KvMachine;
+
+class KvModel final : public ResettingModelFor<KvModel, KvMachine> {
+ public:
+  explicit KvModel(Value params) : initial(params["initial"]) {}
+
+  Value initial;
+
+  std::string name() const override { return "kv"; }
+  std::vector<Signature> signatures() const override {
+    return {{"get", kGet, 1, Returns::value, {"read", "find", "lookup", "r"}},
+            {"put", kPut, 2, Returns::nothing, {"write", "set", "w"}},
+            {"append", kAppend, 2, Returns::nothing},
+            {"delete", kDelete, 1, Returns::nothing, {"del", "erase", "remove"}},
+            {"cas", kCas, 3, Returns::boolean, {"compare_and_set", "compare_and_swap"}}};
+  }
+  std::unique_ptr<Reference> reference() const override {
+    return std::make_unique<KvReference>(initial);
+  }
+  std::string objection(const Call& call) const override {
+    return call.verb == kAppend && !is_string(call.arg(1)) ? "append takes a string" : "";
+  }
+  bool keyed() const override { return true; }
+  Value key(const Call& call) const override { return key_of(call); }
+  bool read_only(const Call& call) const override {
+    return call.verb == kGet || (call.verb == kCas && call.result == false);
+  }
+  std::optional<Value> observed(const Call& call) const override {
+    if (call.verb == kCas && call.result != false) return call.arg(1);
+    return call.verb == kGet && !call.pending ? std::optional(call.result) : std::nullopt;
+  }
+
+  Explanation explain(const BoundHistory& history, const Witness& witness) const override {
+    const auto appends = [&](Index id) { return history.call(id).verb == kAppend; };
+    if (std::ranges::none_of(history.chronological, appends))
+      return ResettingModel::explain(history, witness);
+    // A string can be built in many ways, so "never written" and "overwritten" do not apply.
+    const Narrator say(*this, history, witness);
+    const std::string seen = as_text(observed(history.call(witness.culprit)).value_or(Value()));
+    const bool resets =
+        !say.where([](const Call& call) { return call.verb != kAppend && call.verb != kGet; })
+             .empty();
+    for (const Index id : witness.ids) {
+      if (resets || !appends(id) || !history.precedes(id, witness.culprit)) continue;
+      const Value piece = history.call(id).arg(1);
+      if (seen.find(piece.as_string()) != std::string::npos) continue;
+      return {"lost",
+              "a read misses the append of " + brief(piece),
+              {say.must_come_first(id, witness.culprit),
+               "Nothing that could have come between them overwrote the key."}};
+    }
+    return say.dead_end(read_only(history.call(witness.culprit)) ? "stale-read" : "other");
+  }
+};
+
+class KvMachine : public CallMachine {
+ public:
+  KvMachine(const KvModel& model, const Timeline& timeline)
+      : CallMachine(timeline), operands_(timeline.size()) {
+    const auto compared = [&](Index p) {
+      return call(p).verb == kCas ? call(p).arg(1) : call(p).result;
+    };
+    for (Index p = 0; p < timeline.size(); ++p) {
+      appends_ |= call(p).verb == kAppend;
+      if (is_string(compared(p))) seen_.push_back(compared(p).as_string());
+    }
+    std::ranges::sort(seen_);
+    seen_.erase(std::unique(seen_.begin(), seen_.end()), seen_.end());
+    initial_ = state_of(model.initial);
+    for (Index p = 0; p < timeline.size(); ++p) {
+      const Call& own = call(p);
+      Operands& made = operands_[p] = {kJunk, initial_, {}};
+      if (own.verb == kGet || own.verb == kCas) made.compared = state_of(compared(p));
+      if (own.verb == kPut || own.verb == kCas) made.stored = state_of(own.args.items().back());
+      if (own.verb == kAppend) made.piece = own.arg(1).as_string();
+    }
+  }
+
+  State initial() const { return initial_; }
+  std::optional<State> step(State state, Index p) const {
+    const Operands& own = operands_[p];
+    if (call(p).verb == kAppend) return extended(state, own.piece);
+    if (blind(p)) return own.stored;
+    if (refused(p)) return state_if(state != own.compared, state);
+    return state_if(state == own.compared, call(p).verb == kGet ? state : own.stored);
+  }
+  bool read_only(Index p) const { return call(p).verb == kGet || refused(p); }
+  bool blind(Index p) const { return call(p).verb == kPut || call(p).verb == kDelete; }
+  std::optional<State> resets_to(Index p) const {
+    return state_if(!read_only(p) && call(p).verb != kAppend, operands_[p].stored);
+  }
+  bool may_reach(State state, Index p) const {
+    if (step(state, p) || (appends_ && refused(p))) return true;
+    const State goal = operands_[p].compared;
+    if (!appends_ || state == kJunk || goal >= kOther) return false;
+    return prefix(goal).starts_with(state >= kOther ? other_texts_[state - kOther] : prefix(state));
+  }
+
+ private:
+  // A prefix is the index of the first string that has it, then its length. Other values are
+  // numbered.
+  static constexpr State kOther = State{1} << 62;
+  static constexpr State kJunk = State{1} << 63;
+
+  struct Operands {
+    State compared;
+    State stored;
+    std::string_view piece;
+  };
+
+  bool refused(Index p) const { return call(p).verb == kCas && call(p).result == false; }
+  std::string_view prefix(State state) const {
+    return seen_[state >> 32].substr(0, state & 0xffffffff);
+  }
+
+  /// The state of the string `head` + `tail`, which starts no string before `from`.
+  State locate(std::size_t from, std::string_view head, std::string_view tail) const {
+    const auto less = [&](std::string_view text) {
+      return text.starts_with(head) ? text.substr(head.size()) < tail : text < head;
+    };
+    const auto found =
+        std::partition_point(seen_.begin() + static_cast<std::ptrdiff_t>(from), seen_.end(), less);
+    if (found == seen_.end() || !found->starts_with(head) ||
+        !found->substr(head.size()).starts_with(tail))
+      return kJunk;
+    return static_cast<State>(found - seen_.begin()) << 32 | (head.size() + tail.size());
+  }
+
+  State extended(State state, std::string_view piece) const {
+    if (state == kJunk) return kJunk;
+    return state >= kOther ? locate(0, other_texts_[state - kOther], piece)
+                           : locate(state >> 32, prefix(state), piece);
+  }
+
+  State state_of(Value value) {
+    if (is_string(value)) return locate(0, {}, value.as_string());
+    const auto [entry, added] = others_.try_emplace(value, kOther + others_.size());
+    if (added) other_texts_.push_back(appends_ ? as_text(value) : "");
+    return entry->second;
+  }
+
+  std::vector<std::string_view> seen_;  // Sorted.
+  std::unordered_map<Value, State, ValueHash> others_;
+  std::vector<std::string> other_texts_;
+  std::vector<Operands> operands_;
+  State initial_ = 0;
+  bool appends_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Model> make_kv(Value params) { return std::make_unique<KvModel>(params); }
+
+}  // namespace linpoint::detail

@@ -1,0 +1,89 @@
+// Saved files: other people's, converted ones, and those of earlier releases.
+#include <gmock/gmock.h>
+
+#include "checker/base/text.hpp"
+
+#include "cli/tests/program.hpp"
+
+namespace linpoint::detail::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+TEST(Corpus, EveryHistoryGetsItsPublishedVerdictBeforeAndAfterConversion) {
+  const std::string corpus = LINPOINT_SOURCE_DIR "/../shared/corpus/";
+  std::ifstream table(corpus + "verdicts.tsv");
+  if (!table) GTEST_SKIP() << "../shared/corpus is not there";
+  int rows = 0;
+  for (std::string row; std::getline(table, row); ++rows) {
+    std::istringstream words(row);
+    std::string path;
+    std::string verdict;
+    words >> path >> verdict;
+    std::string arguments = shell_quoted(corpus + path);
+    for (std::string word; words >> word;) arguments += " " + shell_quoted(word);
+    const Scratch folder;
+    const Outcome outcome =
+        run(folder, "linpoint convert -o v1.json " + arguments +
+                        " && linpoint check --json --linearization v1.json " + arguments);
+    ASSERT_EQ(outcome.json().size(), 2U) << path << outcome.err;
+    for (const Value line : outcome.json()) {
+      ASSERT_EQ(line["verdict"], verdict) << line.dump();
+      if (verdict == "linearizable") expect_legal_order(folder / "v1.json", line);
+    }
+  }
+  EXPECT_GE(rows, 241);
+}
+
+TEST(Schema, DescribesTheExamplesAndWhatIsWritten) {
+  const std::string validate =
+      "/usr/bin/python3 -m jsonschema \"$SOURCE/docs/history.schema.json\"";
+  if (run("/usr/bin/python3 -c 'import jsonschema'").exit_code != 0)
+    GTEST_SKIP() << "needs python3-jsonschema";
+  const Scratch folder;
+  const Outcome valid = run(
+      folder,
+      R"(for f in "$SOURCE"/checker/fuzz/seeds/*; do linpoint convert "$f" -o "${f##*/}.json" || exit; done
+      for f in *.json "$SOURCE"/histories/*/*.json; do set -- "$@" -i "$f"; done; )" +
+          validate + " \"$@\"");
+  EXPECT_EQ(valid.exit_code, 0) << valid.out << valid.err;
+  folder.write(
+      "bad",
+      R"({"version": 1, "model": "queue", "operations": [{"op": "peek", "invoke": 0, "responce": 1}]})");
+  EXPECT_NE(run(folder, validate + " -i bad").exit_code, 0);
+}
+
+/// These files are never edited: every release must read them whole.
+TEST(Frozen, VersionOneStillOpens) {
+  const std::string folder = LINPOINT_SOURCE_DIR "/cli/tests/frozen/v1/";
+  for (const char* name : {"every-field.json", "explored.json", "crashed.json"}) {
+    EXPECT_EQ(Value::parse(run("linpoint convert " + shell_quoted(folder + name)).out),
+              Value::parse(contents(folder + name)))
+        << name;
+  }
+  const std::vector<Value> lines = run("linpoint replay --json " + shell_quoted(folder)).json();
+  ASSERT_EQ(lines.size(), 4U);
+  EXPECT_EQ(lines[0]["kind"], "crash");
+  EXPECT_EQ(lines[1]["verdict"], "linearizable");
+  EXPECT_EQ(lines[2]["cause"], "aba");
+  EXPECT_EQ(lines[3]["kind"], "stale-read");
+}
+
+TEST(Replay, ADamagedScheduleIsAnError) {
+  const Outcome outcome = run(
+      R"(sed 's/"turns":\[\[0/"turns":[[9/' "$SOURCE/cli/tests/frozen/v1/explored.json" > x.json; linpoint replay x.json)");
+  EXPECT_EQ(outcome.exit_code, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("x.json: in its saved schedule"));
+}
+
+TEST(Limits, EndlessInputIsRefusedUnderAMemoryCap) {
+  EXPECT_THAT(run("linpoint check /dev/zero").err, HasSubstr("not text"));
+  if (run("ulimit -v 400000; linpoint --version").exit_code != 0)
+    GTEST_SKIP() << "a sanitizer needs more address space";
+  const Outcome outcome = run("ulimit -v 400000; yes '[' | linpoint check -");
+  EXPECT_EQ(outcome.exit_code, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("-: cannot read"));
+}
+
+}  // namespace
+}  // namespace linpoint::detail::testing
