@@ -31,14 +31,14 @@ std::optional<std::string_view> event_in(std::string_view line) {
     std::string_view ahead = rest;
     const std::string_view second = take_word(ahead);
     const bool first = before.empty();
-    if (is_type(second, !first || !parse_int(word)) && (is_process(word) || after_logger || first))
+    if (word.starts_with("{:") || word.starts_with("[{")) return std::nullopt;  // A map in the analysis.
+    if (is_type(second, !first || !parse_int(word)) && (is_process(word) || after_logger || (first && !word.starts_with(':'))))
       return from_here;
     if (is_process(word) && (after_logger || first) &&
         (second.starts_with(':') || second.empty() || take_word(ahead).starts_with(':')))
       return from_here;
     if (is_type(word, true) && (after_logger || first)) return from_here;
-    if (word.starts_with("{:") || word.starts_with(':'))
-      return std::nullopt;  // A map in the analysis.
+    if (word.starts_with(':')) return std::nullopt;
     after_logger = (word.size() <= 12 && lowercase(word).starts_with("jepsen.util")) ||
                    (after_logger && word == "-");
   }
@@ -70,8 +70,12 @@ JepsenEvent parse_event(const Input& input, std::string_view text, Index number)
 std::optional<bool> first_event_is_bare(std::string_view start) {
   std::optional<bool> bare;
   for_each_line(start, [&](std::string_view line, Index) {
-    if (const auto event = bare ? std::nullopt : event_in(line))
-      bare = trimmed(*event) == trimmed(line);
+    const auto event = bare ? std::nullopt : event_in(line);
+    if (!event) return;
+    // Only a sound event counts here: a lone number on a line may be part of a JSON or EDN value.
+    std::string_view rest = *event;
+    const bool has_process = !take_word(rest).starts_with(':') || is_process(event->substr(0, 8));
+    if (has_process && is_type(take_word(rest), false)) bare = trimmed(*event) == trimmed(line);
   });
   return bare;
 }

@@ -24,8 +24,8 @@ std::vector<Usage> usages_in(const HistoryData& history) {
 void spell_as_boolean(Op& op) {
   if (op.result == true || op.result == false) return;
   const std::string word = lowercase(string_of(op.result));
-  if (op.result == 1 || word == "true") op.result = true;
-  if (op.result == 0 || word == "false") op.result = false;
+  if (op.result == 1 || word == "true" || word == "1") op.result = true;
+  if (op.result == 0 || word == "false" || word == "0") op.result = false;
 }
 
 /// A read that matches anything says as little as one that never returned.

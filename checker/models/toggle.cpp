@@ -1,5 +1,7 @@
 #include "checker/models/toggle.hpp"
 
+#include <array>
+
 #include "checker/explain/reducer.hpp"
 #include "checker/models/keys.hpp"
 
@@ -22,44 +24,68 @@ class ToggleMachine : public CallMachine {
   BigVector<Toggle> toggles_;
 };
 
-/// Leaves out round trips that end by index `limit`: stretches, from one quiet moment to another,
-/// that switch on as often as off. What follows one cannot tell that it happened, so long as the
-/// pending flips stay and no earlier observer does.
-Indices without_round_trips(const ToggleModel& model, const BoundHistory& history,
-                            const Witness& witness, Index limit) {
-  Indices flips;
-  Indices pending;
-  Indices observers;
-  std::vector<std::pair<std::int64_t, std::size_t>>
-      quiet;  // The balance, and how many flips came before.
-  std::int64_t balance = 0;
-  std::int64_t open_until = std::numeric_limits<std::int64_t>::min();
-  for (Index i = 0; i < witness.ids.size(); ++i) {
-    const Index id = witness.ids[i];
-    const Op& op = history.op(id);
-    if (i <= limit && (flips.empty() || open_until < op.invoke)) {
-      const auto same =
-          std::ranges::find(quiet, balance, &std::pair<std::int64_t, std::size_t>::first);
-      if (same == quiet.end()) {
-        if (quiet.size() < 1000) quiet.emplace_back(balance, flips.size());
-      } else {
-        flips.resize(same->second);
-        quiet.erase(same + 1, quiet.end());
-        observers.clear();
+/// Drops early round trips: the first k completed flips in each direction.
+///
+/// Flips in one direction are interchangeable. So if those k are also the first to respond, some
+/// linearization has them first, and without them the state is the same from their last response on.
+/// The pending flips must stay, and the observers before that response must go.
+class RoundTrips {
+ public:
+  RoundTrips(const ToggleModel& model, const BoundHistory& history, const Witness& witness) : history_(history) {
+    for (const Index id : witness.ids) {
+      const Toggle toggle = model.toggle(history.call(id));
+      const bool completed = !history.op(id).pending && history.op(id).response <= witness.cut;
+      (!toggle.flips ? observers_ : completed ? flips_[toggle.needs ? 1 : 0] : pending_).push_back(id);
+    }
+  }
+
+  /// The counts that may be dropped, rising. One switch-on always stays, or a stale answer would look
+  /// like a phantom.
+  Indices droppable() const {
+    const auto& [ons, offs] = flips_;
+    const std::size_t most = std::min(offs.size(), ons.size() - (ons.empty() ? 0 : 1));
+    std::vector<bool> allowed(most + 1, true);
+    for (const Indices& side : flips_) {
+      BigVector<std::int64_t> soonest(side.size() + 1, kNever);
+      for (std::size_t k = side.size(); k-- > 0;) {
+        // A tie ties a flip to its thread, so then only a real gap will do.
+        const Op& op = history_.op(side[k]);
+        soonest[k] = std::min(soonest[k + 1], history_.tied ? op.invoke : op.response);
+      }
+      for (const Indices& dropped : flips_) {
+        if (&dropped != &side && !history_.tied) continue;
+        std::int64_t latest = std::numeric_limits<std::int64_t>::min();
+        for (std::size_t k = 1; k <= most; ++k) {
+          latest = std::max(latest, history_.op(dropped[k - 1]).response);
+          if (latest >= soonest[k]) allowed[k] = false;
+        }
       }
     }
-    const Toggle toggle = model.toggle(history.call(id));
-    const bool completed = !op.pending && op.response <= witness.cut;
-    (!toggle.flips ? observers : completed ? flips : pending).push_back(id);
-    if (!toggle.flips || !completed) continue;
-    balance += toggle.needs ? -1 : 1;
-    open_until = std::max(open_until, op.response);
+    Indices counts;
+    for (Index k = 1; k <= most; ++k) {
+      if (allowed[k]) counts.push_back(k);
+    }
+    return counts;
   }
-  flips.insert(flips.end(), pending.begin(), pending.end());
-  flips.insert(flips.end(), observers.begin(), observers.end());
-  history.sort(flips);
-  return flips;
-}
+
+  Indices without(Index k) const {
+    Indices kept = pending_;
+    std::int64_t latest = std::numeric_limits<std::int64_t>::min();
+    for (const Indices& side : flips_) {
+      for (const Index id : std::span(side).first(k)) latest = std::max(latest, history_.op(id).response);
+      kept.insert(kept.end(), side.begin() + k, side.end());
+    }
+    std::ranges::copy_if(observers_, std::back_inserter(kept), [&](Index id) { return history_.op(id).invoke > latest; });
+    history_.sort(kept);
+    return kept;
+  }
+
+ private:
+  const BoundHistory& history_;
+  std::array<Indices, 2> flips_;  // On, then off.
+  Indices pending_;
+  Indices observers_;
+};
 
 }  // namespace
 
@@ -73,14 +99,10 @@ Witness ToggleModel::reduce(const Violation& violation, Reducer& reducer) const 
   if (KeyNumbers(*this, Timeline(history, witness.ids)).keys > 1) {
     return reducer.without_needless_reads(std::move(witness));
   }
-  // Keep the latest switch-on before the failure, or a stale answer would look like a phantom.
-  Index anchor = count(witness.ids);
-  for (Index i = 0; i < witness.ids.size(); ++i) {
-    const Toggle what = toggle(history.call(witness.ids[i]));
-    if (what.flips && !what.needs && history.op(witness.ids[i]).response <= witness.cut) anchor = i;
-  }
-  for (Index back = 0; back < anchor; back = 2 * back + 1) {
-    Indices shorter = without_round_trips(*this, history, witness, anchor - back);
+  const RoundTrips trips(*this, history, witness);
+  const Indices counts = trips.droppable();
+  for (std::size_t back = 1; back <= counts.size(); back += back / 4 + 1) {
+    Indices shorter = trips.without(counts[counts.size() - back]);
     if (!reducer.fails(shorter, witness.cut)) continue;
     witness.ids = std::move(shorter);
     break;
