@@ -44,6 +44,10 @@ struct BoundHistory {
 
   const Op& op(Index id) const { return data.ops[id]; }
   Call call(Index id) const { return Call::of(op(id), verbs[op(id).method], op(id).pending); }
+  /// The call as it stands at `cut`: pending, if it responds later.
+  Call call(Index id, std::int64_t cut) const {
+    return Call::of(op(id), verbs[op(id).method], op(id).pending || op(id).response > cut);
+  }
   bool earlier(Index a, Index b) const;
   bool precedes(Index a, Index b) const;
   void sort(Indices& ids) const;

@@ -60,6 +60,7 @@ class Check final : public Command {
     std::mutex mutex;
     parallel_for(files.size(), jobs, [&](std::size_t i) {
       Report report = or_error(files[i], false, [&] { return check_file(files[i], each); });
+      report.rerun = rerun(files[i]);
       const std::lock_guard lock(mutex);
       reports[i] = std::move(report);
       for (; printed < files.size() && reports[printed]; reports[printed++].reset()) {

@@ -17,6 +17,7 @@ struct Option {
   std::function<void(const std::string&)> take;
   bool required = false;
   bool repeatable = false;
+  bool shapes_result = true;  // Not so for where the output goes, or which inputs are this run's.
 };
 
 using Options = std::vector<Option>;
@@ -30,6 +31,10 @@ class Command {
   std::string summary;
   std::vector<std::string> examples;  // Without the program's name.
   Options options;
+
+  /// The options given that shape the result, as typed, for the command that repeats one input.
+  std::string given;
+  std::string rerun(const std::string& input) const;
 };
 
 std::unique_ptr<Command> list_command();
@@ -38,6 +43,7 @@ std::unique_ptr<Command> explore_command();
 std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> replay_command();
 std::unique_ptr<Command> convert_command();
+std::unique_ptr<Command> bench_command();
 
 inline constexpr int kExitPass = 0;
 inline constexpr int kExitViolation = 1;

@@ -21,8 +21,18 @@ void print(std::string_view text) {
 }
 
 void Output::declare(Options& options) {
+  declare_json(options);
+  for (const DocumentType& type : document_types()) {
+    options.push_back({"--" + type.name, "FILE", type.help,
+                       [this, &type](auto& path) { documents_.emplace_back(path, type.make()); }});
+    options.back().shapes_result = false;
+  }
+}
+
+void Output::declare_json(Options& options) {
   options.push_back({"--json", "", "Print one JSON object a line, and nothing else",
                      [this](auto&) { json_ = true; }});
+  options.back().shapes_result = false;
 }
 
 void Output::progress(const std::string& line) {
@@ -35,6 +45,7 @@ void Output::add(const Report& report) {
   if (progress_shown_) progress("");
   ++totals_[static_cast<std::size_t>(report.verdict)];
   if (!report.command.empty()) commands_.push_back(report.command);
+  for (const auto& [path, document] : documents_) document->add(report);
   if (json_) {
     print(json_report(report));
     for (const std::string& warning : report.warnings) log_warning(report.name + ": " + warning);
@@ -53,6 +64,18 @@ int Output::finish() {
     if (!commands_.empty()) print("Check the failures again with:\n");
     for (const std::string& command : commands_) print("  " + printable(command) + "\n");
   }
+  for (const auto& [path, document] : documents_) {
+    try {
+      write_document(path, document->text());
+    } catch (const Error& error) {
+      log_error(error.what());
+      ++totals_[static_cast<std::size_t>(Verdict::error)];
+    }
+  }
+  return exit_code();
+}
+
+int Output::exit_code() const {
   if (total(Verdict::violation) != 0) return kExitViolation;
   if (total(Verdict::error) != 0) return kExitBadInput;
   return total(Verdict::unknown) != 0 ? kExitUndecided : kExitPass;

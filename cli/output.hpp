@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "checker/report/report.hpp"
+#include "checker/report/document.hpp"
 #include "cli/command.hpp"
 
 namespace linpoint::detail {
@@ -13,13 +13,17 @@ void print(std::string_view text);
 
 class Output {
  public:
+  /// --json, and an option for each kind of document.
   void declare(Options& options);
+  void declare_json(Options& options);
+  bool json() const { return json_; }
 
   /// Shows one line that the next replaces, on a terminal only.
   void progress(const std::string& line);
   void add(const Report& report);
-  /// Returns the exit code.
+  /// Prints the summary, writes the documents, and returns the exit code.
   int finish();
+  int exit_code() const;
 
  private:
   std::size_t total(Verdict verdict) const { return totals_[static_cast<std::size_t>(verdict)]; }
@@ -28,6 +32,7 @@ class Output {
   bool progress_shown_ = false;
   std::array<std::size_t, 4> totals_{};
   std::vector<std::string> commands_;
+  std::vector<std::pair<std::string, std::unique_ptr<Document>>> documents_;  // By path.
 };
 
 }  // namespace linpoint::detail

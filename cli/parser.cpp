@@ -18,8 +18,13 @@ namespace {
 
 using namespace detail;
 
-void declare(CLI::App& app, const Option& option) {
-  const auto take = [&option](const std::string& text) {
+void declare(CLI::App& app, Command& command, const Option& option) {
+  const auto take = [&command, &option](const std::string& text) {
+    // A run says which seed it had.
+    if (option.name.starts_with("--") && option.shapes_result && option.name != "--seed") {
+      command.given +=
+          " " + option.name + (option.placeholder.empty() ? "" : " " + shell_quoted(text));
+    }
     try {
       option.take(text);
     } catch (const Error& error) {
@@ -79,11 +84,15 @@ void catch_interrupts() {
 
 }  // namespace
 
+std::string detail::Command::rerun(const std::string& input) const {
+  return shell_quoted(program_invocation_name) + " " + name + " " + shell_quoted(input) + given;
+}
+
 int run_command_line(int argc, const char* const* argv) {
   const std::string program = std::filesystem::path(argv[0]).filename();
   std::vector<std::unique_ptr<Command>> commands;
   for (const auto make : {list_command, stress_command, explore_command, check_command,
-                          replay_command, convert_command}) {
+                          replay_command, convert_command, bench_command}) {
     commands.push_back(make());
   }
 
@@ -95,7 +104,7 @@ int run_command_line(int argc, const char* const* argv) {
   for (const auto& command : commands) {
     CLI::App* sub = app.add_subcommand(command->name, command->summary);
     sub->footer(example_text(program, command->examples));
-    for (const Option& option : command->options) declare(*sub, option);
+    for (const Option& option : command->options) declare(*sub, *command, option);
     first_examples.push_back(command->examples.front());
   }
   app.footer(example_text(program, first_examples) +

@@ -27,10 +27,11 @@ class Replay final : public Command {
 
   int run() override {
     for (const std::string& path : shard_.share(expand_folders(paths_))) {
-      output_.add(or_error(path, false, [&] {
-        const auto history = std::make_shared<const HistoryData>(read_history(path, read_));
-        return replay(history, run_);
-      }));
+      Report report = or_error(path, false, [&] {
+        return replay(std::make_shared<const HistoryData>(read_history(path, read_)), run_);
+      });
+      report.rerun = rerun(path);
+      output_.add(report);
     }
     return output_.finish();
   }

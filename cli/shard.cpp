@@ -16,6 +16,7 @@ void Shard::declare(Options& options) {
                        count_ = parse_count(text.substr(slash + 1), 1, 1'000'000);
                        index_ = parse_count(text.substr(0, slash), 1, count_) - 1;
                      }});
+  options.back().shapes_result = false;
 }
 
 void Shard::warn_idle() { log_warning("this shard has nothing to do"); }

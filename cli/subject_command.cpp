@@ -56,7 +56,9 @@ int SubjectCommand::run() {
       output_.progress(fmt::format("{}: {:.0f} of {:g} s, {}", subject->name, now() - start,
                                    run_options_.seconds, counted(tally.rounds, round_)));
     };
-    output_.add(or_error(subject->name, true, [&] { return run_subject(*subject, show); }));
+    Report report = or_error(subject->name, true, [&] { return run_subject(*subject, show); });
+    report.rerun = fmt::format("{} --seed {}", rerun(subject->name), *run_options_.seed);
+    output_.add(report);
   }
   return output_.finish();
 }

@@ -53,6 +53,16 @@ std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uin
   return number;
 }
 
+std::vector<int> parse_counts(const std::string& text, std::uint64_t least, std::uint64_t most) {
+  std::vector<int> numbers;
+  for (std::size_t start = 0, end = 0; end != std::string::npos; start = end + 1) {
+    end = text.find(',', start);
+    numbers.push_back(static_cast<int>(parse_count(text.substr(start, end - start), least, most)));
+  }
+  std::ranges::sort(numbers);
+  return numbers;
+}
+
 std::size_t parse_choice(const std::string& text, const std::vector<std::string>& choices) {
   const auto found = std::ranges::find(choices, lowercase(text));
   if (found == choices.end())

@@ -12,6 +12,8 @@ double parse_duration(const std::string& text);
 /// "512K", "200MB", "2GiB", all in powers of 1024; a bare number is bytes.
 std::size_t parse_size(const std::string& text);
 std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uint64_t most);
+/// "1,2,4"
+std::vector<int> parse_counts(const std::string& text, std::uint64_t least, std::uint64_t most);
 /// The position of `text` in `choices`.
 std::size_t parse_choice(const std::string& text, const std::vector<std::string>& choices);
 

@@ -212,6 +212,8 @@ void Draft::progress(Progress claim, std::string_view method) {
 }
 void Draft::fault(std::string_view description) { definition_->fault = description; }
 
+void Draft::baseline() { definition_->baseline = true; }
+
 Subject Draft::finish() const {
   auto& subjects = registered_subjects();
   if (std::ranges::count(subjects, definition_) != 0) return Subject(definition_);

@@ -27,6 +27,7 @@ struct Definition {
   Value params;
   const UserModel* custom = nullptr;
   std::string fault;
+  bool baseline = false;
 
   Create create;
   Destroy* destroy = nullptr;

@@ -61,7 +61,10 @@ void try_weaker_contracts(Report& report, const Budget& budget) {
         "This history would pass under a weaker contract, with {}{}.", listed(phrases, "or"),
         told.kind == "lost" ? ", though the value would still be missing" : ""));
   } else if (!undecided) {
-    told.reasons.emplace_back("No weaker contract excuses it.");
+    const bool queue = report.model->name() == "queue";
+    told.reasons.push_back(
+        fmt::format("A weaker contract ({}) would not excuse this.",
+                    queue ? "spurious results, per-producer order" : "spurious results"));
   }
 }
 
@@ -80,6 +83,7 @@ void blame_failed_write(Report& report) {
                     "may have taken effect, it should have been :info.",
                     history.methods[writer.method], brief(writer.arguments().back()),
                     brief(history.threads[writer.thread]), line));
+    report.failed_write = *entry;
     return;
   }
 }

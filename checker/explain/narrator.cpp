@@ -30,9 +30,8 @@ Indices Narrator::where(const std::function<bool(const Call&)>& test) const {
 std::string Narrator::state_before_culprit() const {
   const auto reference = model_.reference();
   for (const Index id : witness_.order) {
-    Call call = history_.call(id);
-    call.pending |= history_.op(id).response > history_.op(witness_.culprit).response;
-    reference->apply(call, history_.op(id).thread);
+    reference->apply(history_.call(id, history_.op(witness_.culprit).response),
+                     history_.op(id).thread);
   }
   return reference->describe();
 }

@@ -31,8 +31,10 @@ std::optional<std::string_view> event_in(std::string_view line) {
     std::string_view ahead = rest;
     const std::string_view second = take_word(ahead);
     const bool first = before.empty();
-    if (word.starts_with("{:") || word.starts_with("[{")) return std::nullopt;  // A map in the analysis.
-    if (is_type(second, !first || !parse_int(word)) && (is_process(word) || after_logger || (first && !word.starts_with(':'))))
+    if (word.starts_with("{:") || word.starts_with("[{"))
+      return std::nullopt;  // A map in the analysis.
+    if (is_type(second, !first || !parse_int(word)) &&
+        (is_process(word) || after_logger || (first && !word.starts_with(':'))))
       return from_here;
     if (is_process(word) && (after_logger || first) &&
         (second.starts_with(':') || second.empty() || take_word(ahead).starts_with(':')))

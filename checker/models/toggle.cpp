@@ -27,20 +27,24 @@ class ToggleMachine : public CallMachine {
 /// Drops early round trips: the first k completed flips in each direction.
 ///
 /// Flips in one direction are interchangeable. So if those k are also the first to respond, some
-/// linearization has them first, and without them the state is the same from their last response on.
-/// The pending flips must stay, and the observers before that response must go.
+/// linearization has them first, and without them the state is the same from their last response
+/// on. The pending flips must stay, and the observers before that response must go.
 class RoundTrips {
  public:
-  RoundTrips(const ToggleModel& model, const BoundHistory& history, const Witness& witness) : history_(history) {
+  RoundTrips(const ToggleModel& model, const BoundHistory& history, const Witness& witness)
+      : history_(history) {
     for (const Index id : witness.ids) {
       const Toggle toggle = model.toggle(history.call(id));
       const bool completed = !history.op(id).pending && history.op(id).response <= witness.cut;
-      (!toggle.flips ? observers_ : completed ? flips_[toggle.needs ? 1 : 0] : pending_).push_back(id);
+      (!toggle.flips ? observers_
+       : completed   ? flips_[toggle.needs ? 1 : 0]
+                     : pending_)
+          .push_back(id);
     }
   }
 
-  /// The counts that may be dropped, rising. One switch-on always stays, or a stale answer would look
-  /// like a phantom.
+  /// The counts that may be dropped, rising. One switch-on always stays, or a stale answer would
+  /// look like a phantom.
   Indices droppable() const {
     const auto& [ons, offs] = flips_;
     const std::size_t most = std::min(offs.size(), ons.size() - (ons.empty() ? 0 : 1));
@@ -72,10 +76,12 @@ class RoundTrips {
     Indices kept = pending_;
     std::int64_t latest = std::numeric_limits<std::int64_t>::min();
     for (const Indices& side : flips_) {
-      for (const Index id : std::span(side).first(k)) latest = std::max(latest, history_.op(id).response);
+      for (const Index id : std::span(side).first(k))
+        latest = std::max(latest, history_.op(id).response);
       kept.insert(kept.end(), side.begin() + k, side.end());
     }
-    std::ranges::copy_if(observers_, std::back_inserter(kept), [&](Index id) { return history_.op(id).invoke > latest; });
+    std::ranges::copy_if(observers_, std::back_inserter(kept),
+                         [&](Index id) { return history_.op(id).invoke > latest; });
     history_.sort(kept);
     return kept;
   }

@@ -5,12 +5,11 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
+#include "checker/report/diagram.hpp"
 #include "checker/report/trace.hpp"
 
 namespace linpoint::detail {
 namespace {
-
-constexpr std::size_t kMostShown = 12;
 
 std::string label(Verdict verdict, bool colour) {
   constexpr const char* kWords[] = {"PASS", "FAIL", "UNKNOWN", "ERROR"};
@@ -19,7 +18,9 @@ std::string label(Verdict verdict, bool colour) {
   return colour ? fmt::format("\033[1;{}m{}\033[0m", kColours[i], kWords[i]) : kWords[i];
 }
 
-std::string summary(const Report& report) {
+}  // namespace
+
+std::string headline(const Report& report) {
   const Explanation& told = report.explanation;
   if (report.verdict == Verdict::violation) {
     return fmt::format("{} ({}{})", told.headline, told.kind,
@@ -40,35 +41,19 @@ std::string statistics(const Report& report) {
   return text + fmt::format("; {:.2f} s", report.seconds);
 }
 
-std::string witness_table(const Report& report) {
-  const HistoryData& history = *report.history;
-  const Indices& ids = report.witness.ids;
-  const std::size_t hidden = ids.size() - std::min(ids.size(), kMostShown);
-  std::string out = hidden == 0 ? "" : fmt::format("    ({} earlier)\n", grouped(hidden));
-  for (const Index id : std::span(ids).subspan(hidden)) {
-    const Op& op = history.ops[id];
-    out += fmt::format("    #{:<6} {:<10} {:<28} {} .. {}\n", id, history.thread_text(id),
-                       history.call_text(id), op.invoke,
-                       op.pending ? "pending" : std::to_string(op.response));
-  }
-  return out;
-}
-
-}  // namespace
-
 std::string text_report(const Report& report, bool colour) {
   std::string out = label(report.verdict, colour) + " ";
   // An error's message names its file already.
   if (!report.name.empty() &&
-      !(report.verdict == Verdict::error && summary(report).starts_with(report.name))) {
+      !(report.verdict == Verdict::error && headline(report).starts_with(report.name))) {
     out += printable(report.name) + ": ";
   }
-  out += printable(summary(report)) + "\n";
-  const Trace trace = report.verdict == Verdict::violation ? Trace::of(*report.history) : Trace();
+  out += printable(headline(report)) + "\n";
+  const Trace trace = report.history && report.rounds ? Trace::of(*report.history) : Trace();
   if (!trace.lines.empty()) {
     out += "\n" + trace_text(*report.history, trace) + "\n";
   } else if (!report.witness.ids.empty()) {
-    out += "\n" + witness_table(report) + "\n";
+    out += "\n" + witness_diagram(*report.history, report.witness) + "\n";
   }
   for (const std::string& reason : report.explanation.reasons) out += wrapped(reason);
   if (report.operations != 0) out += wrapped(statistics(report));

@@ -48,7 +48,10 @@ TEST(Import, EveryFormatInEveryEncodingGivesTheSameVerdict) {
 }
 
 TEST(Import, AMapOverManyLinesIsNoLog) {
-  EXPECT_EQ(parsed("[{:process\n0\n:type\n:invoke\n:f :write :value\n1}\n{:process 0\n:type :ok\n:f :write}]").ops.size(), 1U);
+  EXPECT_EQ(parsed("[{:process\n0\n:type\n:invoke\n:f :write :value\n1}\n{:process 0\n:type "
+                   ":ok\n:f :write}]")
+                .ops.size(),
+            1U);
 }
 
 TEST(Import, ExplanationsPointToLines) {

@@ -35,7 +35,7 @@ auto two_thread_counter(std::string_view name) {
 
 const linpoint::Subject kSubjects[] = {
     counter<CasLoopCounter>("counter/cas-loop").lock_free().wait_free("read"),
-    counter<TasLockCounter>("counter/tas-lock"),
+    counter<TasLockCounter>("counter/tas-lock").baseline(),
     two_thread_counter<PetersonCounter>("counter/peterson"),
 
     counter<buggy::RacyCounter>("buggy/counter-racy")

@@ -23,7 +23,7 @@ auto queue(std::string_view name) {
 constexpr int kRingCapacity = 3;
 
 const linpoint::Subject kSubjects[] = {
-    queue<MutexQueue<int>>("queue/mutex"),
+    queue<MutexQueue<int>>("queue/mutex").baseline(),
     queue<TwoLockQueue<int>>("queue/two-lock"),
     queue<MichaelScottQueue<int>>("queue/michael-scott").lock_free(),
     queue<SpscRing<int>>("queue/spsc-ring")

@@ -27,7 +27,7 @@ auto set(std::string_view name) {
 }
 
 const linpoint::Subject kSubjects[] = {
-    set<CoarseSet<int>>("set/coarse"),
+    set<CoarseSet<int>>("set/coarse").baseline(),
     set<HandOverHandSet<int>>("set/hand-over-hand"),
     set<OptimisticSet<int>>("set/optimistic"),
     set<LazySet<int>>("set/lazy").wait_free("contains"),

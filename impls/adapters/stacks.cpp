@@ -19,7 +19,7 @@ auto stack(std::string_view name) {
 }
 
 const linpoint::Subject kSubjects[] = {
-    stack<MutexStack<int>>("stack/mutex"),
+    stack<MutexStack<int>>("stack/mutex").baseline(),
     stack<CountedTreiberStack<int>>("stack/treiber-counted").lock_free(),
     stack<HazardTreiberStack<int>>("stack/treiber-hazard").lock_free(),
 

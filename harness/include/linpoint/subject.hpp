@@ -96,6 +96,8 @@ class Builder {
   Self wait_free(std::string_view op = {}) {
     return draft_.progress(Progress::wait_free, op), self();
   }
+  /// Makes `bench` compare the other subjects of its model with this one.
+  Self baseline() { return draft_.baseline(), self(); }
   /// Marks the structure as wrong on purpose, for `list`.
   Self fault(std::string_view description) { return draft_.fault(description), self(); }
 

@@ -84,6 +84,7 @@ class Draft {
   /// An empty `method` means all.
   void progress(Progress claim, std::string_view method);
   void fault(std::string_view description);
+  void baseline();
   Subject finish() const;
 
  private:

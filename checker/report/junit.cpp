@@ -1,0 +1,58 @@
+// A violation is a failure. Undecided is an error, and not a skip, which CI systems show as fine.
+#include <fmt/core.h>
+
+#include "checker/report/document.hpp"
+#include "checker/report/text.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+class Junit final : public Document {
+ public:
+  void add(const Report& report) override {
+    ++tests_;
+    seconds_ += report.seconds;
+    cases_ += fmt::format(R"(    <testcase classname="linpoint.{}" name="{}" time="{:.3f}">)"
+                          "\n",
+                          report.is_subject
+                              ? markup_escaped(report.engine.empty() ? "subject" : report.engine)
+                              : "check",
+                          markup_escaped(report.name), report.seconds);
+    std::string text = text_report(report);
+    if (!report.rerun.empty()) text += "  Repeat it with:\n    " + report.rerun + "\n";
+    if (report.verdict == Verdict::linearizable) {
+      cases_ += fmt::format("      <system-out>{}</system-out>\n", markup_escaped(text));
+    } else {
+      const bool failed = report.verdict == Verdict::violation;
+      ++(failed ? failures_ : errors_);
+      cases_ += fmt::format(
+          "      <{0} type=\"{1}\" message=\"{2}\">{3}</{0}>\n", failed ? "failure" : "error",
+          markup_escaped(failed ? report.explanation.kind : verdict_name(report.verdict)),
+          markup_escaped(report.explanation.headline), markup_escaped(text));
+    }
+    cases_ += "    </testcase>\n";
+  }
+
+  std::string text() const override {
+    const std::string totals =
+        fmt::format(R"(name="linpoint" tests="{}" failures="{}" errors="{}" time="{:.3f}")", tests_,
+                    failures_, errors_, seconds_);
+    return fmt::format(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite {0}>\n{1}  "
+        "</testsuite>\n</testsuites>\n",
+        totals, cases_);
+  }
+
+ private:
+  std::string cases_;
+  int tests_ = 0;
+  int failures_ = 0;
+  int errors_ = 0;
+  double seconds_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Document> make_junit() { return std::make_unique<Junit>(); }
+
+}  // namespace linpoint::detail

@@ -1,0 +1,58 @@
+// The manual says what the program does.
+#include <gmock/gmock.h>
+
+#include "cli/tests/program.hpp"
+
+namespace linpoint::detail::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+const std::string kRoot = LINPOINT_SOURCE_DIR "/";
+
+/// Each line that starts with build/linpoint is run, a page's in order. It must exit with 0, or
+/// with the code in its comment.
+TEST(Docs, EveryCommandRuns) {
+  std::vector<std::string> pages{kRoot + "README.md"};
+  for (const auto& entry : std::filesystem::directory_iterator(kRoot + "docs")) {
+    if (entry.path().extension() == ".md") pages.push_back(entry.path());
+  }
+  int commands = 0;
+  for (const std::string& page : pages) {
+    const Scratch folder;
+    run(folder,
+        R"sh(mkdir build && ln -s "$(command -v linpoint)" build/ && ln -s "$SOURCE/histories" .)sh");
+    std::istringstream lines(contents(page));
+    for (std::string line; std::getline(lines, line);) {
+      if (!line.starts_with("build/linpoint ")) continue;
+      ++commands;
+      const std::size_t note = line.find("# exit ");
+      const Outcome outcome = run(folder, line);
+      EXPECT_EQ(outcome.exit_code, note == std::string::npos ? 0 : line[note + 7] - '0')
+          << page << ": " << line << '\n'
+          << outcome.err;
+    }
+  }
+  EXPECT_GE(commands, 15);
+}
+
+TEST(Docs, TheReadmeShowsTheRealExampleAndTheRealTrace) {
+  const std::string readme = contents(kRoot + "README.md");
+  EXPECT_THAT(readme, HasSubstr(contents(kRoot + "examples/my_queue/my_queue_test.cpp")));
+  EXPECT_THAT(readme, HasSubstr(contents(kRoot + "cli/tests/expected/stack-aba.txt")));
+}
+
+TEST(Docs, EverySubjectAndOptionIsListed) {
+  const std::string subjects = contents(kRoot + "docs/subjects.md");
+  for (const Value line : run("linpoint list --json").json())
+    EXPECT_THAT(subjects, HasSubstr(line["subject"].as_string()));
+  const std::string commands = contents(kRoot + "docs/commands.md");
+  std::istringstream options(run("for c in list stress explore check replay convert bench; do "
+                                 "linpoint $c --help; done | grep -oE -- '--[a-z-]+'")
+                                 .out);
+  for (std::string option; options >> option;)
+    EXPECT_NE(commands.find(option), std::string::npos) << option;
+}
+
+}  // namespace
+}  // namespace linpoint::detail::testing
