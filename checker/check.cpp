@@ -106,6 +106,7 @@ Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr
   } else {
     if (options.linearization) report.linearization = std::move(decided.decision.order);
     report.overlapping = count_overlapping(bound);
+    note_ignored_results(report, bound);
   }
   report.seconds = now() - start;
   return report;

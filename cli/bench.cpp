@@ -5,6 +5,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/report/document.hpp"
+#include "cli/log.hpp"
 #include "cli/subject_command.hpp"
 #include "cli/values.hpp"
 #include "harness/throughput/tables.hpp"
@@ -92,6 +93,8 @@ class Bench final : public Command {
   void report(const Definition& subject, const Definition* baseline) {
     if (interrupted || std::ranges::count(reported_, &subject) != 0) return;
     reported_.push_back(&subject);
+    if (!subject.optimized)
+      log_warning(subject.name + " was compiled without optimization, so its figures mean little");
     Measured measured{
         subject.name, subject.model_name, baseline != nullptr ? baseline->name : "", {}};
     const Report failure = or_error(subject.name, true, [&] {

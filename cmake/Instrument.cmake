@@ -27,8 +27,10 @@ function(linpoint_instrument target)
   set_target_properties(${twin} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF EXPORT_COMPILE_COMMANDS OFF)
   target_link_libraries(${twin} PRIVATE linpoint::harness)
   # The plain build reports the warnings. Without __SANITIZE_THREAD__, libraries compile their usual code.
+  # GCC would expand a built-in copy without instrumentation.
   target_compile_options(${twin} PRIVATE
     "SHELL:-fno-sanitize=all -fsanitize=thread -U__SANITIZE_THREAD__ -U_FORTIFY_SOURCE"
+    "SHELL:-fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset"
     "SHELL:-O1 -gdwarf-4 -g1 -gno-split-dwarf -fno-lto -w"
     "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fno-gnu-unique>"
     "$<$<COMPILE_LANG_AND_ID:CXX,Clang>:-fno-addrsig>")

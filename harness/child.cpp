@@ -21,6 +21,7 @@ namespace linpoint::detail {
 namespace {
 
 constexpr int kTickMilliseconds = 50;
+constexpr double kLongestCheck = 120;  // Seconds; far past the checker's own limit.
 
 int message_pipe = -1;
 
@@ -157,8 +158,11 @@ Ending run_in_child(const std::function<std::string()>& work, const Journal& jou
     // fault.
     silence += std::min(gap, 2e-3 * kTickMilliseconds);
     const std::uint64_t latest = journal.pulse();
-    if (std::exchange(pulse, latest) != latest || journal.tally().checking) silence = 0;
-    if (silence > hang_seconds)
+    if (std::exchange(pulse, latest) != latest) silence = 0;
+    if (journal.tally().checking) {
+      if (silence > kLongestCheck)
+        return {Ending::refused, "checking one round never ended; does its specification loop?"};
+    } else if (silence > hang_seconds)
       return {Ending::hung, fmt::format("made no progress for {:g} s", hang_seconds)};
     if (tick) tick();
   }

@@ -214,6 +214,8 @@ void Draft::fault(std::string_view description) { definition_->fault = descripti
 
 void Draft::baseline() { definition_->baseline = true; }
 
+void Draft::unoptimized() { definition_->optimized = false; }
+
 Subject Draft::finish() const {
   auto& subjects = registered_subjects();
   if (std::ranges::count(subjects, definition_) != 0) return Subject(definition_);

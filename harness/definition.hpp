@@ -28,6 +28,7 @@ struct Definition {
   const UserModel* custom = nullptr;
   std::string fault;
   bool baseline = false;
+  bool optimized = true;
 
   Create create;
   Destroy* destroy = nullptr;

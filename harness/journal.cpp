@@ -158,7 +158,8 @@ std::span<const Record> Journal::records() const {
 std::uint64_t Journal::pulse() const {
   const auto returned = std::ranges::count_if(
       records(), [](const Record& r) { return r.response != Record::kUnset; });
-  return combine(combine(tally().rounds, tally().heartbeat), static_cast<std::uint64_t>(returned));
+  return combine(combine(tally().rounds, tally().heartbeat),
+                 static_cast<std::uint64_t>(2 * returned + (tally().checking ? 1 : 0)));
 }
 
 void Journal::prepare(const Definition& subject, HistoryData& history) const {
@@ -172,6 +173,7 @@ void Journal::read(const Definition& subject, HistoryData& history) const {
     history.thread_index(history.threads.size());
   }
   history.ops.clear();
+  const bool bounded = !subject.params["capacity"].is_null();
   std::int64_t origin = kNever;
   for (const Record& record : records()) {
     if (record.invoke == Record::kUnset) continue;
@@ -187,6 +189,7 @@ void Journal::read(const Definition& subject, HistoryData& history) const {
     if (record.response == Record::kUnset) continue;
     op.complete(record.response);
     if (record.kind != Record::Kind::nothing) op.set_result(result_of(record, text(record.thread)));
+    if (bounded && method.role == Role::add && !method.has_result) op.set_result(true);
   }
   for (Op& op : history.ops) {
     op.invoke -= origin;

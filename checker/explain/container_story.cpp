@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "checker/base/text.hpp"
+#include "checker/decide.hpp"
 #include "checker/explain/narrator.hpp"
 #include "checker/models/container.hpp"
 
@@ -16,6 +17,7 @@ class Story {
   Story(const ContainerModel& model, const BoundHistory& history, const Witness& witness)
       : model_(model),
         history_(history),
+        witness_(witness),
         say_(model, history, witness),
         culprit_(witness.culprit),
         noun_(model.discipline == Discipline::priority ? "priority queue" : model.name()) {}
@@ -24,7 +26,7 @@ class Story {
     const Indices adds = with(Effect::add);
     const Indices empties = with(Effect::empty);
     if (!with(Effect::full).empty()) return false_full();
-    if (model_.effect(history_.call(culprit_)) == Effect::add && model_.capacity) return overfull();
+    if (model_.capacity && legal_if_unbounded()) return overfull();
     if (auto told = one_value()) return *told;
     if (!empties.empty() && !adds.empty()) return false_empty(empties.back(), adds);
     return reordered(adds);
@@ -60,8 +62,12 @@ class Story {
     const Value seen = value(culprit_);
     if (seen.is_null()) return std::nullopt;
     const std::string v = brief(seen);
-    const Indices adds = with(Effect::add, seen);
-    const Indices takes = with(Effect::take, seen);
+    Indices adds = with(Effect::add, seen);
+    Indices takes = with(Effect::take, seen);
+    // What began after the culprit returned cannot have helped it.
+    const auto later = [&](Index id) { return history_.precedes(culprit_, id); };
+    if (!std::ranges::all_of(adds, later)) std::erase_if(adds, later);
+    if (takes.size() <= adds.size()) std::erase_if(takes, later);
     if (adds.empty()) {
       return {
           {"phantom",
@@ -150,15 +156,24 @@ class Story {
                          list(refusals))}};
   }
 
+  bool legal_if_unbounded() const {
+    ContainerModel unbounded = model_;
+    unbounded.capacity.reset();
+    const Timeline timeline(history_, witness_.ids, witness_.cut);
+    return decide_part(unbounded, timeline, Engine::automatic, {.steps = 100'000}).verdict ==
+           Verdict::linearizable;
+  }
+
   Explanation overfull() const {
     return {"other",
             fmt::format("the {} took more than its capacity", noun_),
-            {fmt::format("It held {} throughout {}, which had to be refused.",
-                         counted(*model_.capacity, "value"), say_.op(culprit_))}};
+            {fmt::format("Every order of {} that fits has it holding more than {}.",
+                         list(with(Effect::add)), counted(*model_.capacity, "value"))}};
   }
 
   const ContainerModel& model_;
   const BoundHistory& history_;
+  const Witness& witness_;
   Narrator say_;
   Index culprit_;
   std::string noun_;

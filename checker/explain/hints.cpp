@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "checker/base/text.hpp"
 #include "checker/decide.hpp"
 #include "checker/explain/reducer.hpp"
@@ -63,8 +65,22 @@ void try_weaker_contracts(Report& report, const Budget& budget) {
   } else if (!undecided) {
     const bool queue = report.model->name() == "queue";
     told.reasons.push_back(
-        fmt::format("A weaker contract ({}) would not excuse this.",
-                    queue ? "spurious results, per-producer order" : "spurious results"));
+        fmt::format("Allowing wrong empty or full results{} would not excuse this.",
+                    queue ? ", or order only for each producer," : ""));
+  }
+}
+
+void note_ignored_results(Report& report, const BoundHistory& bound) {
+  for (const Signature& signature : report.model->signatures()) {
+    if (signature.returns != Returns::nothing || signature.arity == kAnyArity) continue;
+    const auto answered = [&](const Op& op) {
+      const bool echo = op.result == op.args || op.result.type() != Value::Type::number;
+      return bound.verbs[op.method] == signature.verb && !op.pending && !echo;
+    };
+    if (std::ranges::none_of(bound.data.ops, answered)) continue;
+    report.warnings.push_back(
+        fmt::format("{} returns nothing in the {} model, so its results were not checked.",
+                    signature.name, report.model->name()));
   }
 }
 
@@ -78,7 +94,7 @@ void blame_failed_write(Report& report) {
     // A CAS fails all the time, so it is only worth a mention if nothing else wrote the value.
     if (writer.arguments().size() > plain_arity && report.explanation.kind != "phantom") continue;
     report.explanation.reasons.push_back(
-        fmt::format("The {} of {} by process {} is marked :fail on line {}, which means that it "
+        fmt::format("The {} of {} on thread {} is marked :fail on line {}, which means that it "
                     "did not happen. If it "
                     "may have taken effect, it should have been :info.",
                     history.methods[writer.method], brief(writer.arguments().back()),

@@ -9,6 +9,9 @@ namespace linpoint::detail {
 /// Many fast queues promise less than linearizability. Says whether that would excuse this history.
 void try_weaker_contracts(Report& report, const Budget& budget);
 
+/// Warns where a pass ignored numbers that an operation without a result returned.
+void note_ignored_results(Report& report, const BoundHistory& bound);
+
 /// Points to a write that was marked as failed, if the culprit saw its value.
 void blame_failed_write(Report& report);
 

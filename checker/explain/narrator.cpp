@@ -38,12 +38,16 @@ std::string Narrator::state_before_culprit() const {
 
 Explanation Narrator::never_written(Value value) const {
   const std::string v = brief(value);
-  return {"phantom",
-          fmt::format("{} was seen, but never written", v),
-          {fmt::format("{} needs the value {}, which no operation had written.",
-                       op(witness_.culprit), v),
-           fmt::format("If that was the value at the start, give --param initial={}.",
-                       shell_quoted(v))}};
+  Explanation told{"phantom",
+                   fmt::format("{} was seen, but never written", v),
+                   {fmt::format("{} needs the value {}, which no operation had written.",
+                                op(witness_.culprit), v)}};
+  // A subject's run knows how it started.
+  if (history_.data.meta["subject"].is_null()) {
+    told.reasons.push_back(fmt::format(
+        "If that was the value at the start, give --param initial={}.", shell_quoted(v)));
+  }
+  return told;
 }
 
 Explanation Narrator::dead_end(const std::string& kind) const {

@@ -102,6 +102,8 @@ void Reducer::find_culprit(Witness& witness) const {
     timeline.to_ids(decision.order);
     witness.culprit = candidate;
     witness.order = std::move(decision.order);
+    const auto later = [&](Index id) { return history_.precedes(candidate, id); };
+    witness.order.erase(std::ranges::find_if(witness.order, later), witness.order.end());
     return;
   }
   if (cut == std::numeric_limits<std::int64_t>::min()) return;

@@ -17,9 +17,9 @@ bool never(std::string_view /*start*/) { return false; }
 
 const Format& format_of(const Input& input, const std::string& named) {
   std::vector<std::string> names;
-  const std::string_view start = trimmed(input.text()).substr(0, kSniffed);
+  if (const Format* format = named.empty() ? recognized_format(input) : nullptr) return *format;
   for (const Format& format : formats()) {
-    if (named.empty() ? format.recognizes(start) : format.name == named) return format;
+    if (format.name == named) return format;
     names.push_back(format.name);
   }
   if (!named.empty())
@@ -43,6 +43,14 @@ const std::vector<Format>& formats() {
       {"edn", recognizes_edn, read_edn},
   };
   return all;
+}
+
+const Format* recognized_format(const Input& input) {
+  const std::string_view start = trimmed(input.text()).substr(0, kSniffed);
+  for (const Format& format : formats()) {
+    if (format.recognizes(start)) return &format;
+  }
+  return nullptr;
 }
 
 void append(HistoryData& history, const Op& op, Index line, Input& input, const char* position) {

@@ -30,6 +30,8 @@ struct Format {
 };
 
 const std::vector<Format>& formats();
+/// The format that a decoded input looks like, or null.
+const Format* recognized_format(const Input& input);
 
 /// Throws `Error`.
 HistoryData read_history(Input& input, const ReadOptions& options = {});

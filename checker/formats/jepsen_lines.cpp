@@ -36,9 +36,10 @@ std::optional<std::string_view> event_in(std::string_view line) {
     if (is_type(second, !first || !parse_int(word)) &&
         (is_process(word) || after_logger || (first && !word.starts_with(':'))))
       return from_here;
-    if (is_process(word) && (after_logger || first) &&
+    if (is_process(word) && first &&
         (second.starts_with(':') || second.empty() || take_word(ahead).starts_with(':')))
       return from_here;
+    if (is_process(word) && after_logger) return from_here;
     if (is_type(word, true) && (after_logger || first)) return from_here;
     if (word.starts_with(':')) return std::nullopt;
     after_logger = (word.size() <= 12 && lowercase(word).starts_with("jepsen.util")) ||

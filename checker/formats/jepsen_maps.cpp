@@ -20,7 +20,8 @@ void read_event(AnyScanner& scanner, JepsenHistory& events) {
                                   : key == "key"   ? &event.key
                                                    : nullptr;
     if (field == nullptr) {
-      if (key.starts_with('v') && !closest(key, {"value"}).empty()) event.stray = key;
+      const bool answer = key == "result" || key == "return" || key == "output" || key == "args";
+      if (answer || (key.starts_with('v') && !closest(key, {"value"}).empty())) event.stray = key;
       scanner.skip();
       return;
     }

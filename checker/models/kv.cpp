@@ -97,7 +97,8 @@ class KvModel final : public ResettingModelFor<KvModel, KvMachine> {
               {say.must_come_first(id, witness.culprit),
                "Nothing that could have come between them overwrote the key."}};
     }
-    return say.dead_end(read_only(history.call(witness.culprit)) ? "stale-read" : "other");
+    return say.dead_end(resets && read_only(history.call(witness.culprit)) ? "stale-read"
+                                                                           : "other");
   }
 };
 

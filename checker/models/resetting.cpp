@@ -137,15 +137,15 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
     const Index writer = nearest_writer(timeline, sources, p);
     const Index hider = sources.hider(p);
     const bool initial = sources.suits(kNone, p);
-    const bool out_of_reach = sources.for_each_visible(
-        p, kNone, [&](Index other) { return sources.resets(other) && !sources.suits(other, p); });
+    const bool out_of_reach = sources.for_each_visible(p, kNone, [&](Index other) {
+      return timeline.precedes(p, other) || (sources.resets(other) && !sources.suits(other, p));
+    });
     if (writer == kNone && !initial) {
       told = say.never_written(*seen);
     } else if (!initial && timeline.precedes(p, writer) && out_of_reach) {
-      told = {"phantom",
-              fmt::format("{} was seen before it was written", value),
-              {say.must_come_first(witness.culprit, witness.ids[writer]),
-               say.never_written(*seen).reasons.back()}};
+      told = say.never_written(*seen);
+      told.headline = fmt::format("{} was seen before it was written", value);
+      told.reasons[0] = say.must_come_first(witness.culprit, witness.ids[writer]);
     } else if (out_of_reach && hider != kNone) {
       const Index overwriter = witness.ids[hider];
       told = {"stale-read",
@@ -153,7 +153,8 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
               {writer < p ? say.must_come_first(witness.ids[writer], overwriter)
                           : fmt::format("{} is the initial value.", value),
                say.must_come_first(overwriter, witness.culprit),
-               fmt::format("Nothing that could have come between those two wrote {}.", value)}};
+               fmt::format("No write of {} can have come between #{} and #{}.", value, overwriter,
+                           witness.culprit)}};
     } else {
       told = say.dead_end(read_only(culprit) ? "stale-read" : "other");
     }

@@ -62,7 +62,9 @@ class SetModel final : public ToggleModel {
     const auto flips_from = [&](bool state) {
       Indices found = say.where(
           [&](const Call& call) { return toggle(call).flips && toggle(call).needs == state; });
-      std::erase(found, witness.culprit);
+      std::erase_if(found, [&](Index id) {
+        return id == witness.culprit || history.precedes(witness.culprit, id);
+      });
       return found;
     };
     const Indices suppliers = flips_from(!wanted.needs);

@@ -3,16 +3,32 @@
 #include <fmt/core.h>
 
 #include <filesystem>
-#include <fstream>
 
 #include "checker/base/files.hpp"
 #include "checker/base/text.hpp"
+#include "checker/formats/format.hpp"
 #include "checker/report/page/embedded.hpp"
 
 namespace linpoint::detail {
 
 std::unique_ptr<Document> make_junit();
 std::unique_ptr<Document> make_html();
+
+namespace {
+
+bool holds_history(const std::string& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;
+  try {
+    Input input(path);
+    input.decode();
+    return recognized_format(input) != nullptr;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace
 
 const std::vector<DocumentType>& document_types() {
   static const std::vector<DocumentType> types = {
@@ -53,11 +69,7 @@ std::string html_page(std::string_view title, std::string_view body) {
 }
 
 void write_document(const std::string& path, std::string_view text) {
-  std::error_code ignored;
-  char first = 0;
-  const bool occupied =
-      std::filesystem::is_regular_file(path, ignored) && std::ifstream(path) >> first;
-  if (occupied && std::string_view("{[(#").find(first) != std::string_view::npos) {
+  if (holds_history(path)) {
     throw Error(path + ": this looks like a history, so no report was written over it");
   }
   write_file(path, text);

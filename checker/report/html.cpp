@@ -79,7 +79,10 @@ Json timeline_data(const Report& report, const Window& window, std::size_t most)
       data.update({{"place", step->second.place}, {"state", printable(step->second.state)}});
     }
   }
+  const bool one_key = report.model->keyed() && report.witness.culprit != kNone &&
+                       report.history->ops[report.witness.culprit].arity != 0;
   return {{"operations", operations},
+          {"oneKey", one_key},
           {"rows", layout.rows},
           {"total", report.history->ops.size()},
           {"shown", view.ids.size()},

@@ -66,6 +66,18 @@ const std::vector<Symptom> kSymptoms = {
      "phantom", {1}, "--param initial=3"},
     {"register", "{}", {"1 read [] 3 0 1", "0 write [3] - 2 3"},
      "phantom", {0, 1}, "before it was written"},
+    {"register", "{}", {"0 read [] 22 1 2", "0 write [22] - 2 2"},
+     "phantom", {0, 1}, "before it was written"},
+    {"set", "{}", {"0 remove [1] true 1 8", "0 add [1] true 8 8"},
+     "phantom", {0, 1}, "before anything added it"},
+    {"queue", "{}", {"0 enqueue [7] - 0 1", "0 dequeue [] 7 2 3", "0 dequeue [] 7 4 5", "0 enqueue [7] - 6 7"},
+     "duplicated", {0, 1, 2, 3}, "more often than it went in"},
+    {"stack", R"({"capacity": 1})", {"0 push [3] true 1 2", "1 pop [] 1 1 8", "2 push [1] true 3 3"},
+     "other", {0, 1, 2}, "more than its capacity"},
+    {"mutex", "{}", {"0 acquire [] - 0 1", "0 release [] - 2 3", "0 acquire [] - 4 5", "1 acquire [] - 6 7"},
+     "duplicated", {2, 3}, "two holders at once"},
+    {"kv", "{}", {"0 append [1,\"a\"] - 0 1", "1 get [1] null 2 3"},
+     "lost", {0, 1}, "misses the append"},
     {"counter", "{}", {"0 increment [] - 0 3", "1 increment [] - 1 4", "0 read [] 1 5 6"},
      "lost", {0, 1, 2}, "at least 2"},
     {"counter", "{}", {"0 increment [] - 0 1", "1 read [] 0 2 3", "1 read [] 1 4 5"},
@@ -103,6 +115,12 @@ TEST(Explanation, SaysWhichWeakerContractHolds) {
   EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "0 enqueue [2] - 2 3", "1 dequeue [] 2 4 5"}),
             "[]");
   EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 dequeue [] 1 2 3", "1 dequeue [] 1 4 5"}), "[]");
+}
+
+TEST(Explanation, APassSaysWhichResultsItIgnored) {
+  const Report report =
+      checked(written("counter", "{}", {"0 increment [] 0 0 1", "0 increment [] 0 2 3"}));
+  EXPECT_THAT(text_report(report), HasSubstr("results were not checked"));
 }
 
 Verdict verdict_on_queue(const std::vector<std::string>& lines) {

@@ -129,6 +129,8 @@ TEST(Import, WhatIsBrokenIsNamed) {
       {logged + "INFO  jepsen.util - 0", ":2: this event has no type"},
       {logged + "INFO  jeps", ":2: expected an event"},
       {"0 :invoke :read nil\noops\n", ":2: expected an event"},
+      {logged + "INFO  jepsen.util - 0 okay read 2\n", ":2: the type is"},
+      {"{:process 0 :type :ok :f :dequeue :result 5}", "did you mean :value"},
       {"0 :ok :read 1\n", ":1: process 0 has no open :invoke"},
       {"0 :invoke :read nil\n0 :invoke :read nil\n", ":2: process 0 invokes again"},
       {"0 :invoke :read nil\n0 :ok :write 1\n", ":2: this :ok has another :f"},

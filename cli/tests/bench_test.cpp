@@ -38,6 +38,15 @@ TEST(Documents, AreNeverWrittenOverAHistory) {
       linpoint check --html a.json b.json)");
   EXPECT_EQ(outcome.exit_code, 2);
   EXPECT_EQ(contents(folder / "a.json"), contents(folder / "b.json"));
+  for (const char* text : {"0 :invoke :write 1\n", "\xef\xbb\xbf[]"}) {
+    folder.write("h.txt", text);
+    EXPECT_EQ(run(folder, "linpoint check h.txt --junit h.txt").exit_code, 2);
+    EXPECT_EQ(contents(folder / "h.txt"), text);
+  }
+  EXPECT_EQ(
+      run(folder, "linpoint check a.json --html r.html && linpoint check a.json --html r.html")
+          .exit_code,
+      0);
 }
 
 }  // namespace

@@ -9,7 +9,7 @@
 #include "checker/formats/format.hpp"
 
 #include "checker/report/text.hpp"
-#include "harness/explore/session.hpp"
+#include "harness/explore/child_side.hpp"
 
 namespace linpoint {
 namespace detail {
@@ -104,7 +104,8 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
 Report explore(const Definition& subject, const RunOptions& options,
                const OnProgress& on_progress) {
   Report report = run(subject, options, nullptr, on_progress);
-  warn_of_little_overlap(report);
+  // Operations of a single step never overlap, and need not.
+  if (options.threads == 1 || report.rounds < 100U) warn_of_little_overlap(report);
   return report;
 }
 

@@ -15,6 +15,14 @@
 
 namespace linpoint::detail {
 
+/// Returns whether the scheduler has the access. Only one thread runs then, so it can be a plain
+/// one.
+[[gnu::always_inline]] inline bool announce(const Access& access) {
+  if (Scheduler::active == nullptr) return maybe_delay(), false;
+  Scheduler::active->access(access);
+  return true;
+}
+
 /// A switch point that is no access to a value: a lock, a wait or a wake.
 inline Access sync_point(Scheduler& scheduler, Access::Kind kind, const volatile void* object,
                          const void* pc) {

@@ -16,6 +16,7 @@ namespace {
 constexpr int kMostVariedThreads = 64;
 constexpr int kMostVariedOps = 40;
 constexpr double kLongestBatchSeconds = 0.04;
+constexpr double kLongestRoundSeconds = 0.3;
 constexpr int kLongRound = 20'000;  // Operations of all threads.
 
 /// Rounds with one thread count, so that the threads left out can sleep.
@@ -59,14 +60,15 @@ class Rounds {
   }
 
   /// Few threads and few operations come first and most often: they give the most rounds, and the
-  /// clearest failures. The plan depends on the seed alone.
+  /// clearest failures. The plan depends on the seed alone, unless a crowd has proved too slow.
   Batch plan(bool first) {
     const int dice = first ? 0 : random_.below(100);
     const int varied = dice < 55   ? 2
                        : dice < 85 ? random_.between(3, 4)
                        : dice < 96 ? random_.between(5, 16)
                                    : random_.between(17, kMostVariedThreads);
-    const int threads = subject_.allowed_threads(options_.threads != 0 ? options_.threads : varied);
+    const int threads = subject_.allowed_threads(
+        options_.threads != 0 ? options_.threads : std::min(varied, most_varied_));
     // Long rounds reach resizing, wrap-around and reclamation, but need a monitor to check them.
     if (!first && monitored_ && random_.percent(15)) return {threads, kLongRound / threads + 1, 2};
     const int most_ops = first || random_.percent(60) ? 6 : kMostVariedOps;
@@ -83,6 +85,10 @@ class Rounds {
       generate(subject_, batch.threads, ops, random, scenario_);
       journal_.lay_out(scenario_);
       skew_seed_ = random.next();
+      // A fair spin lock crawls when threads outnumber cores, and a whole round could take hours.
+      const double allowed =
+          kLongestRoundSeconds + (options_.ops != 0 ? std::max(0.0, deadline_ - now()) : 0);
+      cut_short_at_ = clock_nanoseconds() + static_cast<std::int64_t>(1e9 * std::min(allowed, 1e6));
       object_ = build_->new_object();
       void* handle = build_->new_handle(object_);
       for (Record& record : journal_.prefill()) record_call(record, handle);
@@ -92,6 +98,8 @@ class Rounds {
       // Check first: a corrupted structure may not survive its destructor.
       if (checker_.check() == Verdict::violation) end_child(Ending::finished, kViolationFound);
       build_->destroy(object_);
+      if (crowded_ && now() > batch_deadline + kLongestRoundSeconds)
+        most_varied_ = std::max(2, batch.threads / 2);
     } while (++round < batch.rounds && !over() && now() < batch_deadline);
     more_ = false;
     crew_.meet();
@@ -112,7 +120,11 @@ class Rounds {
     set_delays(random.next(), delay_period_, crowded_);
     crew_.meet();
     for (int i = 0; i < skew; ++i) relax();
-    for (Record& record : records) record_call(record, handle);
+    for (Record& record : records) {
+      record_call(record, handle);
+      if (record.response > cut_short_at_ && subject_.methods[record.method].role != Role::lock)
+        break;
+    }
     set_delays(0, 0, false);
     crew_.meet();
     if (thread == scenario_.closer) {
@@ -141,6 +153,8 @@ class Rounds {
   const Definition* build_ = nullptr;
   std::uint32_t delay_period_ = 0;
   bool crowded_ = false;
+  int most_varied_ = kMostVariedThreads;
+  std::int64_t cut_short_at_ = 0;
   std::uint64_t skew_seed_ = 0;
   void* object_ = nullptr;
   bool more_ = false;

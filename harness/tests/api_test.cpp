@@ -86,6 +86,21 @@ TEST(Api, TakesOverloadsCapacitiesAndFactories) {
   EXPECT_THAT(stress(bounded().spurious(), kBrief), IsLinearizable());
 }
 
+TEST(Api, TakesAPushThatCannotRefuseWithACapacity) {
+  EXPECT_THAT(stress(queue<Ints>("a").capacity(4).enqueue(&Ints::push).dequeue(&Ints::pop), kBrief),
+              IsLinearizable());
+}
+
+TEST(Api, TellsAPointerElementFromAPointerToOne) {
+  using Q = Locked<int*>;
+  const auto pop = [](Q& q) { return q.pop().value_or(nullptr); };
+  EXPECT_THAT(stress(queue<Q, int>("a").enqueue(&Q::try_push).dequeue(pop), kBrief),
+              IsLinearizable());
+  static std::array<int, 1000> cells;
+  const auto push = [](Q& q, int v) { q.push(&(cells.at(static_cast<std::size_t>(v)) = v)); };
+  EXPECT_THAT(stress(queue<Q>("b").enqueue(push).dequeue(pop), kBrief), IsLinearizable());
+}
+
 TEST(Api, AHandleStaysOnItsThread) {
   struct Token {
     Ints& queue;

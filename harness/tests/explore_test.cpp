@@ -79,6 +79,13 @@ TEST(Explore, EveryStrategyFindsARaceBetweenPlainAccesses) {
   }
 }
 
+TEST(Explore, FindsRacesInsideLibraryCalls) {
+  for (const Definition* subject : find_subjects("library/*")) {
+    EXPECT_EQ(explored(subject->name, schedules(200'000)).verdict, Verdict::violation)
+        << subject->name;
+  }
+}
+
 TEST(Explore, NoPreemptionFindsNoRace) {
   RunOptions options = schedules(2000);
   options.strategy = "exhaustive";

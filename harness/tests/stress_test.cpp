@@ -7,6 +7,7 @@
 #include <mutex>
 #include <optional>
 #include <set>
+#include <thread>
 
 #include <linpoint/check.hpp>
 #include <linpoint/run.hpp>
@@ -67,6 +68,16 @@ TEST(Stress, ACorrectSubjectPassesAtAnyThreadCount) {
     EXPECT_TRUE(result) << result;
     EXPECT_GE(result.operations, 50U * static_cast<unsigned>(threads));
   }
+}
+
+void dawdles() { std::this_thread::sleep_for(std::chrono::milliseconds(500)); }
+
+TEST(Stress, ARoundThatOutlastsTheRunIsCutShort) {
+  const Result result =
+      stress(queue_with<dawdles>(),
+             {.seconds = 0.01, .threads = 1, .ops = 10'000, .seed = 1, .hang_seconds = kLong});
+  EXPECT_TRUE(result) << result;
+  EXPECT_LT(result.operations, 10'000U);
 }
 
 TEST(Stress, APassWithoutOverlapWarns) {

@@ -15,7 +15,7 @@ constexpr const char* kAndSoOn = "... and so on";
 std::string describe(Run& run, const Event& event) {
   constexpr const char* kVerbs[] = {"read",  "write", "load",     "store",   "update", "CAS",
                                     "fence", "lock",  "unlock",   "wait on", "notify", "yield",
-                                    "CAS",   "lock",  "sleep on", "new",     "delete"};
+                                    "CAS",   "lock",  "sleep on", "new",     "free"};
   static_assert(std::size(kVerbs) == Access::free + 1);
   Names& names = run.names;
   const std::string verb = kVerbs[event.kind];
@@ -95,7 +95,7 @@ class Writer {
     const auto acts = [&](const Event& e) {
       return run_.id_of(e) == id && (e.changes() || e.kind == Access::failed_cas);
     };
-    return events_[other].changes() &&
+    return events_[other].writes() &&
            std::find_if(&events_[other], &events_[own] + 1, acts) == &events_[own];
   }
 

@@ -171,7 +171,8 @@ std::string tell_aba(Run& run, const Aba& aba) {
   return fmt::format(
       "The cause is ABA. Thread {} read {} as {}. It changed to {} and back, so that thread's "
       "CAS{} "
-      "succeeded on what it had read before. If that CAS fails, so that it retries, all is well.",
+      "succeeded on stale data. In a rerun where that CAS was made to fail and retry, the "
+      "violation did not happen.",
       read.thread, place, first, run.names.value(away, away.after), at(run, run.events[aba.cas]));
 }
 

@@ -28,6 +28,7 @@ struct Event {
 
   bool has_value() const { return size != 0 && size <= sizeof before; }
   bool changes() const { return before != after; }
+  bool writes() const { return changes() || kind == Access::write || kind == Access::store; }
   bool reads() const {
     return kind == Access::read || kind == Access::load || kind == Access::failed_cas;
   }

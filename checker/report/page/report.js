@@ -67,12 +67,12 @@ class Stepper {
     this.index = Math.max(0, Math.min(this.stops.length - 1, index));
     const op = this.stops[this.index];
     if (!op) return;
-    const { finalState, witnessOnly } = this.report.timeline;
+    const { finalState, witnessOnly, oneKey } = this.report.timeline;
     const noun = ["custom", "kv", "multi-register"].includes(this.report.model) ? "state" : this.report.model;
     const state = (text) => element("code", {}, text || "not described");
     this.root.classList.toggle("stuck", Boolean(op.culprit));
     this.root.replaceChildren(...(op.culprit
-      ? [element("b", {}, "Nothing fits here. "), `After a legal order of ${witnessOnly ? "the rest of the proof" : "the other operations so far"}, the ${noun} is `,
+      ? [element("b", {}, "Nothing fits here. "), `After a legal order of ${witnessOnly ? "the rest of the proof" : `the other operations ${oneKey ? "on this key " : ""}so far`}, the ${noun} is `,
         state(finalState), ". Neither there nor in any other order can ", element("code", {}, label(op)), " happen."]
       : [`Step ${(op.place + 1).toLocaleString("en")}: after `, element("code", {}, label(op)), `, the ${noun} is `, state(op.state), "."]));
     this.timeline.highlight(op, scroll);

@@ -4,6 +4,7 @@
 
 const NAME_WIDTH = 100;
 const LETTER_WIDTH = 7.9;
+const FEW = 24; // Up to so many operations, all have room for their text.
 
 /** Children that are strings become text, never markup. */
 function element(tag, properties, ...children) {
@@ -22,7 +23,7 @@ function isEvidence(op) {
 
 /** The x of each event at a zoom of 1. */
 function eventPositions(operations) {
-  const labelAll = operations.length <= 8 || !operations.some(isEvidence);
+  const labelAll = operations.length <= FEW || !operations.some(isEvidence);
   const ending = new Map(operations.map((op) => [op.end, op]));
   const gaps = new Set(operations.filter((op) => op.skipped).map((op) => op.start));
   const xs = [8];
@@ -107,7 +108,7 @@ class Timeline {
     const from = evidence.length ? Math.min(...evidence.map((op) => this.xs[op.start])) : 0;
     const to = evidence.length ? Math.max(...evidence.map((op) => this.xs[op.end])) : 0;
     const room = this.root.clientWidth - NAME_WIDTH - 30;
-    const most = evidence.length && this.operations.length > 8 ? 2.5 : 1; // Room for the neighbours' text.
+    const most = evidence.length && this.operations.length > FEW ? 2.5 : 1; // Room for the neighbours' text.
     this.zoom = Math.max(0.6, Math.min(most, room / (to - from + 1)));
     this.place();
     this.root.scrollTo(evidence.length ? to * this.zoom - room + Math.max(0, room - (to - from) * this.zoom) / 2 : 0, 0);

@@ -31,7 +31,11 @@ namespace detail {
 template <class Self, class T>
 class Builder {
  public:
-  explicit Builder(Draft draft) : draft_(draft) {}
+  explicit Builder(Draft draft) : draft_(draft) {
+#ifndef __OPTIMIZE__
+    draft_.unoptimized();
+#endif
+  }
 
   operator Subject() const { return draft_.finish(); }
 
@@ -288,7 +292,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
         } else if constexpr (returns == kSuccess) {
           reply.boolean(detail::succeeded(run()));
         } else {
-          detail::reply_item<Item>(reply, run());
+          detail::reply_item(reply, run());
         }
       };
       draft_.method(name, role, {Domain{kinds, 0, detail::largest_item<Arg>()}...},
@@ -301,6 +305,9 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   Self adder(std::string_view name, F f) {
     if constexpr (Target::template accepts<F, ItemFor<F>>()) {
       using R = decltype(Target{}(f, std::declval<ItemFor<F>>()));
+      static_assert(std::is_same_v<R, bool> || !(std::is_arithmetic_v<R> || std::is_enum_v<R>),
+                    "linpoint cannot tell from this status whether the value went in. Wrap the "
+                    "call in a lambda that returns bool, or nothing.");
       return map < std::is_same_v<R, bool> ? kSuccess : kNothing,
              Domain::distinct > (name, Role::add, f);
     } else {

@@ -89,12 +89,19 @@ constexpr std::int64_t largest_item() {
   return INT32_MAX;
 }
 
+// A raw pointer element is a token: a number in disguise, aligned, at an address that nothing uses.
+inline constexpr std::intptr_t kFirstToken = 0x3000'0000'0000;
+inline constexpr std::intptr_t kTokenSize = 64;
+
 template <class Item>
 Item to_item(std::int64_t number) {
   if constexpr (std::is_arithmetic_v<Item> || std::is_enum_v<Item>) {
     return static_cast<Item>(number);
   } else if constexpr (std::is_pointer_v<Item>) {
-    return reinterpret_cast<Item>(number * 64);  // Aligned, and never dereferenced.
+    static_assert(!std::is_same_v<Item, const char*>,
+                  "linpoint cannot make C strings. Map the operation with a lambda that takes a "
+                  "const std::string&.");
+    return reinterpret_cast<Item>(kFirstToken + number * kTokenSize);
   } else if constexpr (std::is_same_v<Item, std::string>) {
     const std::string digits = std::to_string(number);  // Padded to sort as the numbers do.
     return std::string(digits.size() < 10 ? 10 - digits.size() : 0, '0') + digits;
@@ -114,7 +121,14 @@ template <class Item>
 std::int64_t from_item(const Item& item) {
   // An element that was moved from or never filled in becomes -1, which no scenario adds.
   if constexpr (std::is_pointer_v<Item>) {
-    return reinterpret_cast<std::intptr_t>(item) / 64;
+    const std::int64_t token = (reinterpret_cast<std::intptr_t>(item) - kFirstToken) / kTokenSize;
+    if (token >= 0 && token <= INT32_MAX) return token;
+    using Pointee = std::remove_cv_t<std::remove_pointer_t<Item>>;
+    if constexpr (std::is_arithmetic_v<Pointee> || std::is_same_v<Pointee, std::string> ||
+                  requires { static_cast<std::int64_t>(*item); }) {
+      if (item != nullptr) return from_item(*item);
+    }
+    return -1;
   } else if constexpr (std::is_same_v<Item, std::string>) {
     std::uint64_t number = 0;
     for (const char digit : item) number = number * 10 + static_cast<std::uint64_t>(digit - '0');
@@ -204,13 +218,16 @@ concept Nullable = std::is_pointer_v<R> || requires(R result) {
 };
 
 /// Replies with an element, or with null for an empty optional or pointer.
-template <class Item, class R>
+template <class R>
 void reply_item(Reply& reply, const R& result) {
   if constexpr (Nullable<R>) {
     if (!result) return reply.null();
-    if constexpr (!std::is_same_v<R, Item>) return reply.number(from_item(*result));
   }
-  if constexpr (!Nullable<R> || std::is_same_v<R, Item>) reply.number(from_item(result));
+  if constexpr (Nullable<R> && !std::is_pointer_v<R>) {
+    reply.number(from_item(*result));
+  } else {
+    reply.number(from_item(result));
+  }
 }
 
 /// Wraps `body(target, args, reply)` for the harness.

@@ -85,6 +85,7 @@ class Draft {
   void progress(Progress claim, std::string_view method);
   void fault(std::string_view description);
   void baseline();
+  void unoptimized();
   Subject finish() const;
 
  private:

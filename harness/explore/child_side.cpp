@@ -1,4 +1,4 @@
-#include "harness/explore/session.hpp"
+#include "harness/explore/child_side.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-// ThreadSanitizer's interface for plain and atomic accesses, and the library calls that compilers
+// ThreadSanitizer's interface for atomic accesses, and the library calls that compilers
 // use for wide atomics: GCC calls __tsan_atomic128_*, Clang calls __atomic_*.
 #include <algorithm>
 #include <cstring>
@@ -23,14 +23,6 @@ using U64 = std::uint64_t;
 __extension__ using U128 = unsigned __int128;
 
 constexpr int kSeqCst = __ATOMIC_SEQ_CST;
-
-/// Returns whether the scheduler has the access. Only one thread runs then, so it can be a plain
-/// one.
-[[gnu::always_inline]] inline bool announce(const Access& access) {
-  if (Scheduler::active == nullptr) return maybe_delay(), false;
-  Scheduler::active->access(access);
-  return true;
-}
 
 [[gnu::always_inline]] inline void overwrite(void* target, const void* value, std::size_t size) {
   if (std::memcmp(target, value, size) == 0) return;
@@ -94,23 +86,9 @@ bool cas(T* target, T* expected, T desired, int order, const void* pc) {
   return scheduled_cas(target, expected, &desired, sizeof(T));
 }
 
-void copying(void* to, const void* from, std::size_t size, const void* pc) {
-  if (size == 0) return;
-  if (from != nullptr) announce({from, size, Access::read, 0, pc});
-  announce({to, size, Access::write, 0, pc});
-}
-
 }  // namespace
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
-#define LINPOINT_PLAIN(prefix, size)                           \
-  LINPOINT_HOOK(void, __tsan_##prefix##read##size, void* p) {  \
-    announce({p, size, Access::read, 0, LINPOINT_CALLER});     \
-  }                                                            \
-  LINPOINT_HOOK(void, __tsan_##prefix##write##size, void* p) { \
-    announce({p, size, Access::write, 0, LINPOINT_CALLER});    \
-  }
-
 #define LINPOINT_UPDATE(T, name, kind, next)                     \
   LINPOINT_HOOK(T, name, T* p, T v, int order) {                 \
     return update(p, Access::kind, order, LINPOINT_CALLER,       \
@@ -136,8 +114,6 @@ void copying(void* to, const void* from, std::size_t size, const void* pc) {
   }
 
 #define LINPOINT_WIDTH(bits, bytes)                                                                \
-  LINPOINT_PLAIN(, bytes)                                                                          \
-  LINPOINT_PLAIN(unaligned_, bytes)                                                                \
   LINPOINT_ATOMICS(U##bits, __tsan_atomic##bits##_, )                                              \
   LINPOINT_CAS(U##bits, int, __tsan_atomic##bits##_compare_exchange_strong)                        \
   LINPOINT_CAS(U##bits, int, __tsan_atomic##bits##_compare_exchange_weak)                          \
@@ -188,48 +164,5 @@ LINPOINT_HOOK(void, __tsan_atomic_thread_fence, int order) {
   // Under stress every atomic operation above is a full fence already.
   announce({nullptr, 0, Access::fence, order, LINPOINT_CALLER});
 }
-
-LINPOINT_HOOK(void, __tsan_read_range, void* p, std::size_t size) {
-  announce({p, size, Access::read, 0, LINPOINT_CALLER});
-}
-LINPOINT_HOOK(void, __tsan_write_range, void* p, std::size_t size) {
-  announce({p, size, Access::write, 0, LINPOINT_CALLER});
-}
-LINPOINT_HOOK(void, __tsan_vptr_read, void* p) {
-  announce({p, sizeof p, Access::read, 0, LINPOINT_CALLER});
-}
-LINPOINT_HOOK(void, __tsan_vptr_update, void* p, void*) {
-  announce({p, sizeof p, Access::write, 0, LINPOINT_CALLER});
-}
-
-#define LINPOINT_COPY(name)                                                        \
-  LINPOINT_HOOK(void*, name, void* to, const void* from, std::size_t size) {       \
-    return copying(to, from, size, LINPOINT_CALLER), std::memmove(to, from, size); \
-  }
-#define LINPOINT_FILL(name)                                                          \
-  LINPOINT_HOOK(void*, name, void* to, int byte, std::size_t size) {                 \
-    return copying(to, nullptr, size, LINPOINT_CALLER), std::memset(to, byte, size); \
-  }
-LINPOINT_COPY(memcpy)
-LINPOINT_COPY(memmove)
-LINPOINT_COPY(__tsan_memcpy)
-LINPOINT_COPY(__tsan_memmove)
-LINPOINT_FILL(memset)
-LINPOINT_FILL(__tsan_memset)
-
-LINPOINT_HOOK(void, __tsan_func_entry, const void* caller) {
-  const Scheduler* scheduler = Scheduler::active;
-  if (scheduler != nullptr && scheduler->tracer() != nullptr)
-    scheduler->tracer()->enter(scheduler->thread(), caller);
-}
-
-LINPOINT_HOOK(void, __tsan_func_exit, ) {
-  const Scheduler* scheduler = Scheduler::active;
-  if (scheduler != nullptr && scheduler->tracer() != nullptr)
-    scheduler->tracer()->leave(scheduler->thread());
-}
-
-/// Stands in for the rest of the sanitizer's interface, such as the annotations in libraries.
-extern "C" long linpoint_ignored_hook() { return 0; }
 
 }  // namespace linpoint::detail

@@ -1,0 +1,125 @@
+// Plain accesses: those that the compiler instruments, and those in library calls that it does not.
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "harness/hooks/hook.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+/// A real copy is not atomic, so another thread may run between its pieces.
+void* copy(void* to, const void* from, std::size_t size, const void* pc) {
+  const bool overlap = Range{reinterpret_cast<std::uintptr_t>(from), size}.holds(
+      reinterpret_cast<std::uintptr_t>(to));
+  const std::size_t piece = overlap ? size : std::max<std::size_t>(8, size / 32 * 8);
+  for (std::size_t done = 0; done < size; done += piece) {
+    const std::size_t length = std::min(piece, size - done);
+    const char* const source = static_cast<const char*>(from) + done;
+    char* const target = static_cast<char*>(to) + done;
+    std::array<char, 8> held{};
+    announce({source, length, Access::read, 0, pc});
+    if (length <= held.size()) std::memcpy(held.data(), source, length);
+    announce({target, length, Access::write, 0, pc});
+    std::memmove(target, length <= held.size() ? held.data() : source, length);
+  }
+  return to;
+}
+
+void* fill(void* to, int byte, std::size_t size, const void* pc) {
+  if (size != 0) announce({to, size, Access::write, 0, pc});
+  return std::memset(to, byte, size);
+}
+
+/// The links of a std::list node, which libstdc++ changes in prebuilt code.
+struct Links {
+  Links* next;
+  Links* previous;
+};
+
+Links* follow(Links* const& link, const void* pc) {
+  return announce({&link, sizeof(void*), Access::read, 0, pc}), link;
+}
+
+void point(Links*& link, Links* target, const void* pc) {
+  announce({&link, sizeof(void*), Access::write, 0, pc});
+  link = target;
+}
+
+}  // namespace
+
+#define LINPOINT_PLAIN(prefix, size)                           \
+  LINPOINT_HOOK(void, __tsan_##prefix##read##size, void* p) {  \
+    announce({p, size, Access::read, 0, LINPOINT_CALLER});     \
+  }                                                            \
+  LINPOINT_HOOK(void, __tsan_##prefix##write##size, void* p) { \
+    announce({p, size, Access::write, 0, LINPOINT_CALLER});    \
+  }
+
+#define LINPOINT_SIZE(size) LINPOINT_PLAIN(, size) LINPOINT_PLAIN(unaligned_, size)
+LINPOINT_SIZE(1)
+LINPOINT_SIZE(2)
+LINPOINT_SIZE(4)
+LINPOINT_SIZE(8)
+LINPOINT_SIZE(16)
+
+LINPOINT_HOOK(void, __tsan_read_range, void* p, std::size_t size) {
+  announce({p, size, Access::read, 0, LINPOINT_CALLER});
+}
+LINPOINT_HOOK(void, __tsan_write_range, void* p, std::size_t size) {
+  announce({p, size, Access::write, 0, LINPOINT_CALLER});
+}
+LINPOINT_HOOK(void, __tsan_vptr_read, void* p) {
+  announce({p, sizeof p, Access::read, 0, LINPOINT_CALLER});
+}
+LINPOINT_HOOK(void, __tsan_vptr_update, void* p, void*) {
+  announce({p, sizeof p, Access::write, 0, LINPOINT_CALLER});
+}
+
+#define LINPOINT_COPY(name)                                                  \
+  LINPOINT_HOOK(void*, name, void* to, const void* from, std::size_t size) { \
+    return copy(to, from, size, LINPOINT_CALLER);                            \
+  }
+#define LINPOINT_FILL(name)                                          \
+  LINPOINT_HOOK(void*, name, void* to, int byte, std::size_t size) { \
+    return fill(to, byte, size, LINPOINT_CALLER);                    \
+  }
+LINPOINT_COPY(memcpy)
+LINPOINT_COPY(memmove)
+LINPOINT_COPY(__tsan_memcpy)
+LINPOINT_COPY(__tsan_memmove)
+LINPOINT_FILL(memset)
+LINPOINT_FILL(__tsan_memset)
+
+LINPOINT_HOOK(void, _ZNSt8__detail15_List_node_base7_M_hookEPS0_, Links* node, Links* successor) {
+  const void* const pc = LINPOINT_CALLER;
+  Links* const predecessor = follow(successor->previous, pc);
+  *node = {successor, predecessor};
+  point(predecessor->next, node, pc);
+  point(successor->previous, node, pc);
+}
+
+LINPOINT_HOOK(void, _ZNSt8__detail15_List_node_base9_M_unhookEv, Links* node) {
+  const void* const pc = LINPOINT_CALLER;
+  Links* const successor = follow(node->next, pc);
+  Links* const predecessor = follow(node->previous, pc);
+  point(predecessor->next, successor, pc);
+  point(successor->previous, predecessor, pc);
+}
+
+LINPOINT_HOOK(void, __tsan_func_entry, const void* caller) {
+  const Scheduler* scheduler = Scheduler::active;
+  if (scheduler != nullptr && scheduler->tracer() != nullptr)
+    scheduler->tracer()->enter(scheduler->thread(), caller);
+}
+
+LINPOINT_HOOK(void, __tsan_func_exit, ) {
+  const Scheduler* scheduler = Scheduler::active;
+  if (scheduler != nullptr && scheduler->tracer() != nullptr)
+    scheduler->tracer()->leave(scheduler->thread());
+}
+
+/// Stands in for the rest of the sanitizer's interface, such as the annotations in libraries.
+extern "C" long linpoint_ignored_hook() { return 0; }
+
+}  // namespace linpoint::detail

@@ -1,0 +1,52 @@
+// Races that happen inside calls to the standard library.
+#include <array>
+#include <atomic>
+#include <cstring>
+#include <list>
+
+#include <linpoint/subject.hpp>
+
+namespace linpoint::testing {
+namespace {
+
+/// One writer copies two equal words in, with nothing to keep a reader out.
+struct Torn {
+  void write(int value) {
+    const std::array<long, 2> both{value, value};
+    std::memcpy(words.data(), both.data(), sizeof both);
+  }
+  long read() const {
+    std::array<long, 2> both{};
+    std::memcpy(both.data(), words.data(), sizeof both);
+    return both[0] == both[1] ? both[0] : -1;
+  }
+  std::array<long, 2> words{};
+};
+
+/// Its count is right, but the two ends share the list's links.
+struct SharedList {
+  void push(int value) {
+    items.push_back(value);
+    ++count;
+  }
+  bool try_pop(int& out) {
+    if (count == 0) return false;
+    out = items.front();
+    items.pop_front();
+    return --count, true;
+  }
+  std::list<int> items;
+  std::atomic<int> count = 0;
+};
+
+const Subject kSubjects[] = {
+    atomic_register<Torn>("library/memcpy").producers(1).write(&Torn::write).read(&Torn::read),
+    queue<SharedList>("library/list")
+        .producers(1)
+        .consumers(1)
+        .enqueue(&SharedList::push)
+        .dequeue(&SharedList::try_pop),
+};
+
+}  // namespace
+}  // namespace linpoint::testing
