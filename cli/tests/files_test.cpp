@@ -1,4 +1,5 @@
 // Saved files: other people's, converted ones, and those of earlier releases.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "checker/base/text.hpp"
@@ -23,9 +24,11 @@ TEST(Corpus, EveryHistoryGetsItsPublishedVerdictBeforeAndAfterConversion) {
     std::string arguments = shell_quoted(corpus + path);
     for (std::string word; words >> word;) arguments += " " + shell_quoted(word);
     const Scratch folder;
-    const Outcome outcome =
-        run(folder, "linpoint convert -o v1.json " + arguments +
-                        " && linpoint check --json --linearization v1.json " + arguments);
+    const Outcome outcome = run(
+        folder,
+        fmt::format(
+            "linpoint convert -o v1.json {0} && linpoint check --json --linearization v1.json {0}",
+            arguments));
     ASSERT_EQ(outcome.json().size(), 2U) << path << outcome.err;
     for (const Value line : outcome.json()) {
       ASSERT_EQ(line["verdict"], verdict) << line.dump();

@@ -20,13 +20,15 @@ HISTORIES = Path(__file__).resolve().parents[2] / "histories"
 
 class Browser:
     def __init__(self, profile):
-        self.driver = subprocess.Popen(["chromedriver", "--port=0"], stdout=subprocess.PIPE, text=True)
+        self.driver = subprocess.Popen(["chromedriver", "--port=0"],
+                                       stdout=subprocess.PIPE, text=True)
         port = next(match for line in self.driver.stdout
                     if (match := re.search(r"successfully on port (\d+)", line)))
         self.url = f"http://127.0.0.1:{port[1]}/session"
         self.opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
-                 "--disable-background-networking", "--disable-component-update",
+        flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+                 "--disable-sync", "--disable-background-networking",
+                 "--disable-component-update",
                  "--window-size=1400,900", f"--user-data-dir={profile}"]
         if os.geteuid() == 0:
             flags.append("--no-sandbox")
@@ -36,7 +38,8 @@ class Browser:
 
     def send(self, path, body=None, method=None):
         data = None if body is None else json.dumps(body).encode()
-        with self.opener.open(urllib.request.Request(self.url + path, data, method=method)) as reply:
+        request = urllib.request.Request(self.url + path, data, method=method)
+        with self.opener.open(request) as reply:
             return json.load(reply)["value"]
 
     def all(self, selector):
@@ -126,7 +129,7 @@ class Page(unittest.TestCase):
         self.assertNotEqual(page.send(background), colour)
 
     def test_several_inputs_start_with_a_summary(self):
-        page = self.open("check", HISTORIES / "passing", HISTORIES / "failing" / "counter-lost.json")
+        page = self.open("check", HISTORIES / "passing", HISTORIES / "failing/counter-lost.json")
         self.assertTrue(page.text("#summary").startswith("FAIL"))
         page.click("#summary a")
         self.assertIn("an increment was lost", page.text("h1"))

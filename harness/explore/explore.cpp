@@ -58,7 +58,8 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
   const RunOptions options = settled(given);
   const auto model = subject.model();
   int threads = explore_threads(subject, options);
-  auto operations = static_cast<std::size_t>(threads * explore_ops(options));
+  auto operations =
+      static_cast<std::size_t>(threads) * static_cast<std::size_t>(explore_ops(options));
   if (saved != nullptr) {
     threads = static_cast<int>(saved->trial.scenario.threads.size());
     operations = saved->trial.scenario.prefill.size();

@@ -162,36 +162,36 @@ decltype(auto) call_on(F& f, Target& target, Args&&... args) {
 /// handle, and then the operation's arguments.
 template <class T, class Handle>
 struct Target {
-  static constexpr bool kHasHandle = !std::is_same_v<Handle, NoHandle>;
+  enum Form { kNoForm, kObject, kHandle, kBoth };
   void* object;
   void* handle;
 
+  /// Stops at the first form that fits: trying a generic lambda on a wrong one may not compile.
   template <class F, class... Args>
-  static constexpr bool accepts() {
-    if constexpr (kHasHandle) {
-      if constexpr (CallableOn<F, T, Handle&, Args...>) {
-        return true;
-      } else if constexpr (CallableOn<F, Handle, Args...>) {
-        return true;
-      } else {
-        return CallableOn<F, T, Args...>;
-      }
+  static constexpr Form form() {
+    if constexpr (std::is_same_v<Handle, NoHandle>) {
+      return CallableOn<F, T, Args...> ? kObject : kNoForm;
+    } else if constexpr (CallableOn<F, T, Handle&, Args...>) {
+      return kBoth;
+    } else if constexpr (CallableOn<F, Handle, Args...>) {
+      return kHandle;
     } else {
-      return CallableOn<F, T, Args...>;
+      return Target<T, NoHandle>::template accepts<F, Args...>() ? kObject : kNoForm;
     }
   }
 
   template <class F, class... Args>
+  static constexpr bool accepts() {
+    return form<F, Args...>() != kNoForm;
+  }
+
+  template <class F, class... Args>
   decltype(auto) operator()(F& f, Args&&... args) const {
-    if constexpr (kHasHandle) {
-      Handle& own = *static_cast<Handle*>(handle);
-      if constexpr (CallableOn<F, T, Handle&, Args...>) {
-        return call_on(f, *static_cast<T*>(object), own, std::forward<Args>(args)...);
-      } else if constexpr (CallableOn<F, Handle, Args...>) {
-        return call_on(f, own, std::forward<Args>(args)...);
-      } else {
-        return call_on(f, *static_cast<T*>(object), std::forward<Args>(args)...);
-      }
+    if constexpr (form<F, Args...>() == kBoth) {
+      return call_on(f, *static_cast<T*>(object), *static_cast<Handle*>(handle),
+                     std::forward<Args>(args)...);
+    } else if constexpr (form<F, Args...>() == kHandle) {
+      return call_on(f, *static_cast<Handle*>(handle), std::forward<Args>(args)...);
     } else {
       return call_on(f, *static_cast<T*>(object), std::forward<Args>(args)...);
     }
