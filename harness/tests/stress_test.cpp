@@ -55,7 +55,8 @@ void segfault() { std::raise(SIGSEGV); }
 void throws() { throw std::logic_error("no room"); }
 void exits() { _exit(0); }
 void spins() {
-  for (std::atomic<bool> stop = false; !stop;) {
+  static volatile bool stop = false;  // Without volatile, a compiler may remove the loop.
+  while (!stop) {
   }
 }
 
