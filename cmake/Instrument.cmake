@@ -27,13 +27,13 @@ function(linpoint_instrument target)
   set_target_properties(${twin} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF EXPORT_COMPILE_COMMANDS OFF)
   target_link_libraries(${twin} PRIVATE linpoint::harness)
   # The plain build reports the warnings. Without __SANITIZE_THREAD__, libraries compile their usual code.
-  # GCC would expand a built-in copy without instrumentation.
+  # GCC would expand a built-in copy without instrumentation, and Clang would skip the read in x = x + 1.
   target_compile_options(${twin} PRIVATE
     "SHELL:-fno-sanitize=all -fsanitize=thread -U__SANITIZE_THREAD__ -U_FORTIFY_SOURCE"
     "SHELL:-fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset"
     "SHELL:-O1 -gdwarf-4 -g1 -gno-split-dwarf -fno-lto -w"
     "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fno-gnu-unique>"
-    "$<$<COMPILE_LANG_AND_ID:CXX,Clang>:-fno-addrsig>")
+    "$<$<COMPILE_LANG_AND_ID:CXX,Clang>:SHELL:-fno-addrsig -mllvm -tsan-instrument-read-before-write>")
 
   set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/Isolate.cmake)
   set(output ${CMAKE_CURRENT_BINARY_DIR}/${twin}$<$<BOOL:$<CONFIG>>:-$<CONFIG>>.o)

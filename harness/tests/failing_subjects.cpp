@@ -85,7 +85,8 @@ struct Careless : Counter {
     delete old;
     count_.fetch_add(1);
   }
-  std::atomic<Node*> spare_ = new Node;
+  Careless() { spare_.store(new Node); }
+  std::atomic<Node*> spare_;
 };
 
 struct Opaque {
