@@ -45,7 +45,11 @@ std::optional<Aba> find_aba(Runner& runner, const Failure& failure) {
     const Event& cas = tracer.events()[aba.cas];
     if (cas.kind != Access::cas || ++tries > 8) continue;
     Tracer spare;
-    if (!runner.repeat(failure.trial, {.tracer = &spare, .spoiled_cas = cas.number}).failed())
+    if (!runner
+             .repeat(failure.trial, {.tracer = &spare,
+                                     .spoiled_cas = cas.number,
+                                     .spoiled_with = tracer.events()[aba.away].after})
+             .failed())
       return aba;
   }
   return std::nullopt;

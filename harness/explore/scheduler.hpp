@@ -29,7 +29,8 @@ struct RunSettings {
   bool test_claims = true;
   std::uint32_t patience = 1;  // Scales the steps after which a thread counts as stuck.
   Tracer* tracer = nullptr;
-  std::uint64_t spoiled_cas = 0;  // The number of an access at which a CAS is made to fail.
+  std::uint64_t spoiled_cas = 0;   // The number of an access at which a CAS is made to fail.
+  Event::Bytes spoiled_with = {};  // Another value that its location has had.
   std::atomic<std::uint64_t>* heartbeat =
       nullptr;  // Tells a watchdog that a long wait is under control.
 };
@@ -87,6 +88,7 @@ class Scheduler {
     if (!succeeds && settings_.tracer != nullptr) cas_failed(matched);
     return succeeds;
   }
+  const void* spoiled_with() const { return settings_.spoiled_with.data(); }
   void yield(const void* pc);
   /// Waits for `wake`. A timed wait also ends, and returns false, when nothing else can happen.
   bool block(const Access& on, int holder = -1, bool timed = false, bool breaks_claim = true);

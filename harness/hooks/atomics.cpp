@@ -86,6 +86,17 @@ bool cas(T* target, T* expected, T desired, int order, const void* pc) {
   return scheduled_cas(target, expected, &desired, sizeof(T));
 }
 
+/// Clang's form, which tells failure only by returning another value. So a CAS that is made to fail
+/// returns one that the location had in between.
+template <class T>
+T cas_for_value(T* target, T expected, T desired, int order, const void* pc) {
+  T found = expected;
+  if (!cas(target, &found, desired, order, pc) && found == expected) {
+    std::memcpy(&found, Scheduler::active->spoiled_with(), sizeof found);
+  }
+  return found;
+}
+
 }  // namespace
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
@@ -119,8 +130,7 @@ bool cas(T* target, T* expected, T desired, int order, const void* pc) {
   LINPOINT_CAS(U##bits, int, __tsan_atomic##bits##_compare_exchange_weak)                          \
   LINPOINT_HOOK(U##bits, __tsan_atomic##bits##_compare_exchange_val, U##bits* p, U##bits expected, \
                 U##bits v, int order, int) {                                                       \
-    cas(p, &expected, v, order, LINPOINT_CALLER);                                                  \
-    return expected;                                                                               \
+    return cas_for_value(p, expected, v, order, LINPOINT_CALLER);                                  \
   }                                                                                                \
   LINPOINT_ATOMICS(U##bits, __atomic_, _##bytes)                                                   \
   LINPOINT_CAS(U##bits, bool, __atomic_compare_exchange_##bytes)
