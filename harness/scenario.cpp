@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "harness/sizes.hpp"
+
 namespace linpoint::detail {
 namespace {
 
@@ -15,9 +17,10 @@ std::optional<std::uint32_t> first_with(const Definition& subject, Role role) {
 
 class Generator {
  public:
-  Generator(const Definition& subject, int ops, Random& random)
-      : subject_(subject), random_(random) {
-    keys_ = random.between(1, ops <= 8 ? 4 : 12);
+  Generator(const Definition& subject, Shape shape, Random& random)
+      : subject_(subject), random_(random), wide_(shape.threads > kMostWidth),
+        initial_(int_of(subject.params["initial"]).value_or(0)) {
+    keys_ = random.between(1, shape.ops <= 8 ? 4 : 12);
     values_ = random.between(2, 5);
     const bool even = random.percent(40);
     for (const Method& method : subject.methods) {
@@ -35,6 +38,7 @@ class Generator {
 
   void fill(Steps& steps, int size, Side side) {
     steps.clear();
+    latest_ = initial_;
     if (const auto lock = first_with(subject_, Role::lock)) return fill_pairs(steps, size, *lock);
     while (std::ssize(steps) < size) {
       const auto method = pick(side);
@@ -77,15 +81,38 @@ class Generator {
         return next_value_++;
       case Domain::key:
         return random_.between(1, keys_);
-      case Domain::small:
-        return random_.between(std::int64_t{0}, std::min(values_, domain.high));
+      case Domain::stored:
+        return latest_ = value(domain);
+      case Domain::expected:
+        return wide_ ? latest_ : value(domain);
+      case Domain::addend:
+        return addend(domain);
       default:
         return random_.between(domain.low, domain.high);
     }
   }
 
+  /// A few values make operations meet. In a wide round they would leave too many orders open, so there a value all but names its writer.
+  std::int64_t value(const Domain& domain) {
+    const std::int64_t most = wide_ ? std::max(values_, domain.high / 4) : values_;
+    return random_.between(std::int64_t{0}, std::min(most, domain.high));
+  }
+
+  /// The model does not know the width of the subject's type, so the sum must not wrap around.
+  std::int64_t addend(const Domain& domain) {
+    const std::int64_t room = (domain.high - std::max<std::int64_t>(initial_, 0)) / 4 - added_;
+    const std::int64_t most = std::clamp<std::int64_t>(room, 0, wide_ ? 1000 : values_);
+    const std::int64_t drawn = random_.between(std::int64_t{0}, most);
+    added_ += drawn;
+    return drawn;
+  }
+
   const Definition& subject_;
   Random& random_;
+  bool wide_;
+  std::int64_t initial_;
+  std::int64_t latest_ = 0;  // What this thread stored last.
+  std::int64_t added_ = 0;
   std::vector<int> weights_;
   int keys_;
   std::int64_t values_;
@@ -133,10 +160,12 @@ std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& sce
   return values;
 }
 
-void generate(const Definition& subject, int threads, int ops, Random& random, Scenario& scenario) {
-  Generator generator(subject, ops, random);
+void generate(const Definition& subject, Shape shape, Random& random, Scenario& scenario) {
+  const auto [threads, ops, prefill] = shape;
+  Generator generator(subject, shape, random);
   // Most bugs live near empty or near full.
-  int depth = random.between(0, random.percent(85) ? 3 : std::clamp(2 * ops, 4, 40));
+  const int shallow = random.percent(85) ? 3 : std::clamp(2 * ops, 4, 40);
+  int depth = random.between(0, prefill != 0 ? prefill : shallow);
   const std::int64_t capacity = int_of(subject.params["capacity"]).value_or(kNever);
   if (capacity <= 256 && random.percent(25))
     depth = std::max(0, static_cast<int>(capacity) - depth % 3);

@@ -29,9 +29,14 @@ struct Scenario {
   friend bool operator==(const Scenario&, const Scenario&) = default;
 };
 
+struct Shape {
+  int threads;      // The subject must allow so many.
+  int ops;          // For each thread.
+  int prefill = 0;  // The most operations before those; 0 for a few.
+};
+
 /// Varies the mix of operations, the depth of the prefill and the number of keys.
-/// `threads` must be allowed by the subject.
-void generate(const Definition& subject, int threads, int ops, Random& random, Scenario& scenario);
+void generate(const Definition& subject, Shape shape, Random& random, Scenario& scenario);
 
 /// Whether an operation belongs to a consumer, where threads have sides.
 inline bool consumes(Role role) { return role == Role::take || role == Role::look; }

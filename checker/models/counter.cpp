@@ -63,6 +63,8 @@ class CounterModel final : public Model {
     return run_search(timeline, CounterMachine(timeline, initial_), budget);
   }
   bool read_only(const Call& call) const override { return call.verb == kRead; }
+  /// Increments are alike, so the search never has a choice.
+  Hardness hardness() const override { return Hardness::none; }
 
   Explanation explain(const BoundHistory& history, const Witness& witness) const override {
     const Narrator say(*this, history, witness);

@@ -36,6 +36,13 @@ class Reference {
   virtual std::string describe() const = 0;
 };
 
+/// What the time of a search can be exponential in.
+enum class Hardness : std::uint8_t {
+  none,
+  width,   // The operations that are open at once. Their orders lead to few states.
+  length,  // All that overlap another, since the state may remember every order.
+};
+
 class Model {
  public:
   virtual ~Model() = default;
@@ -50,6 +57,7 @@ class Model {
   virtual bool needs_thread(const Call& /*call*/) const { return false; }
   /// Whether the call leaves alone every state in which it is legal.
   virtual bool read_only(const Call& /*call*/) const { return false; }
+  virtual Hardness hardness() const { return Hardness::length; }
 
   /// Whether calls with different keys act on independent objects.
   virtual bool keyed() const { return false; }

@@ -18,6 +18,7 @@ class ResettingModel : public Model {
   Witness reduce(const Violation& violation, Reducer& reducer) const final;
   Explanation explain(const BoundHistory& history, const Witness& witness) const override;
   std::string advice() const override;
+  Hardness hardness() const override { return Hardness::width; }
 
  protected:
   /// The value that a completed call must have found, if it names one.

@@ -32,6 +32,7 @@ Hunt::Hunt(Runner& runner, const RunOptions& options, const Scenario* fixed)
     : runner_(runner),
       options_(options),
       fixed_(fixed),
+ sizes_(runner.model()),
       random_(*options.seed),
       deadline_(now() + options.seconds),
       most_schedules_(options.rounds != 0 ? options.rounds : kUnlimited) {
@@ -59,13 +60,14 @@ void Hunt::draw_scenario() {
   int threads = random_.percent(level < 3 ? 100 : 60)
                     ? 2
                     : random_.between(3, level < 6 || small ? 3 : kMostVariedThreads);
+  threads = sizes_.threads(threads, std::max(1, options_.ops));
   threads = runner_.subject().allowed_threads(options_.threads != 0 ? options_.threads : threads);
   const int most_ops = std::min(2 + level / 2, small ? (threads > 2 ? 2 : 3) : kMostVariedOps);
-  const int ops = options_.ops != 0 ? options_.ops : random_.between(1, most_ops);
+  const int ops = options_.ops != 0 ? options_.ops : random_.between(1, sizes_.ops(most_ops, threads));
   if (fixed_ != nullptr) {
     scenario_ = *fixed_;
   } else {
-    generate(runner_.subject(), threads, ops, random_, scenario_);
+    generate(runner_.subject(), {threads, ops}, random_, scenario_);
   }
   most_threads_ = std::max(most_threads_, static_cast<int>(scenario_.threads.size()));
   for (const Steps& steps : scenario_.threads)

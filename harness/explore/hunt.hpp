@@ -4,6 +4,7 @@
 #include <linpoint/run.hpp>
 
 #include "harness/explore/runner.hpp"
+#include "harness/sizes.hpp"
 
 namespace linpoint::detail {
 
@@ -43,6 +44,7 @@ class Hunt {
   Runner& runner_;
   const RunOptions& options_;
   const Scenario* fixed_;
+  Sizes sizes_;
   const StrategyType* only_ = nullptr;  // Null for the default mixture.
   Random random_;
   double deadline_;

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
-#include "checker/monitors/monitor.hpp"
+
 #include "harness/child.hpp"
 #include "harness/hooks/delays.hpp"
 #include "harness/hooks/twins.hpp"
 #include "harness/round_checker.hpp"
 #include "harness/stress/crew.hpp"
 #include "harness/stress/stamp.hpp"
+#include "harness/sizes.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -17,6 +18,7 @@ constexpr int kMostVariedThreads = 64;
 constexpr int kMostVariedOps = 40;
 constexpr double kLongestBatchSeconds = 0.04;
 constexpr double kLongestRoundSeconds = 0.3;
+constexpr int kDeepPrefill = 80;
 constexpr int kLongRound = 20'000;  // Operations of all threads.
 
 /// Rounds with one thread count, so that the threads left out can sleep.
@@ -24,6 +26,7 @@ struct Batch {
   int threads;
   int most_ops;
   int rounds;
+  int prefill = 0;  // If not 0, the most operations of a deep one.
 };
 
 class Rounds {
@@ -36,7 +39,7 @@ class Rounds {
         checker_(subject, model, journal),
         random_(*options.seed),
         deadline_(now() + options.seconds),
-        monitored_(has_monitor(model)) {}
+        sizes_(model) {}
 
   void run() {
     for (bool first = true; first || !over(); first = false) {
@@ -67,12 +70,13 @@ class Rounds {
                        : dice < 85 ? random_.between(3, 4)
                        : dice < 96 ? random_.between(5, 16)
                                    : random_.between(17, kMostVariedThreads);
-    const int threads = subject_.allowed_threads(
-        options_.threads != 0 ? options_.threads : std::min(varied, most_varied_));
-    // Long rounds reach resizing, wrap-around and reclamation, but need a monitor to check them.
-    if (!first && monitored_ && random_.percent(15)) return {threads, kLongRound / threads + 1, 2};
-    const int most_ops = first || random_.percent(60) ? 6 : kMostVariedOps;
-    return {threads, most_ops, std::max(2, 4000 / (threads * threads))};
+    const int fitting = sizes_.threads(std::min(varied, most_varied_), std::max(1, options_.ops));
+    const int threads = subject_.allowed_threads(options_.threads != 0 ? options_.threads : fitting);
+    // Long rounds reach resizing, wrap-around and reclamation. Where they would be too hard to check, a deep prefill stands in: it has only one order.
+    const bool deep = !first && random_.percent(15);
+    if (deep && sizes_.unlimited()) return {threads, kLongRound / threads + 1, 2};
+    const int most_ops = sizes_.ops(first || random_.percent(60) ? 6 : kMostVariedOps, threads);
+    return {threads, most_ops, std::max(2, 4000 / (threads * threads)), deep ? kDeepPrefill : 0};
   }
 
   void lead(const Batch& batch) {
@@ -82,7 +86,7 @@ class Rounds {
     int round = 0;
     do {
       const int ops = options_.ops != 0 ? options_.ops : random.between(1, batch.most_ops);
-      generate(subject_, batch.threads, ops, random, scenario_);
+      generate(subject_, {batch.threads, ops, batch.prefill}, random, scenario_);
       journal_.lay_out(scenario_);
       skew_seed_ = random.next();
       // A fair spin lock crawls when threads outnumber cores, and a whole round could take hours.
@@ -148,7 +152,7 @@ class Rounds {
   RoundChecker checker_;
   Random random_;
   double deadline_;
-  bool monitored_;
+  Sizes sizes_;
   Scenario scenario_;
   const Definition* build_ = nullptr;
   std::uint32_t delay_period_ = 0;

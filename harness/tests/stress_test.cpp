@@ -153,7 +153,7 @@ TEST(Scenario, KeepsToTheSubjectsConstraints) {
   Random random(1);
   Scenario scenario;
   for (int i = 0; i < 200; ++i) {
-    generate(definition, random.between(2, 5), 4, random, scenario);
+    generate(definition, {random.between(2, 5), 4}, random, scenario);
     std::set<std::int64_t> values;
     for (const Step& step : scenario.prefill) EXPECT_TRUE(values.insert(step.args[0]).second);
     for (const Steps& steps : scenario.threads) {

@@ -216,23 +216,23 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   }
   template <class F>
   Self write(F f) {
-    return map<kNothing, Domain::small>("write", Role::change, f);
+    return map<kNothing, Domain::stored>("write", Role::change, f);
   }
   template <class F>
   Self cas(F f) {
-    return map<kSuccess, Domain::small, Domain::small>("cas", Role::change, f);
+    return map<kSuccess, Domain::expected, Domain::stored>("cas", Role::change, f);
   }
   template <class F>
   Self swap(F f) {
-    return map<kItem, Domain::small>("swap", Role::change, f);
+    return map<kItem, Domain::stored>("swap", Role::change, f);
   }
   template <class F>
   Self fetch_add(F f) {
-    return map<kItem, Domain::small>("fetch_add", Role::change, f);
+    return map<kItem, Domain::addend>("fetch_add", Role::change, f);
   }
   template <class F>
   Self fetch_max(F f) {
-    return map<kItem, Domain::small>("fetch_max", Role::change, f);
+    return map<kItem, Domain::stored>("fetch_max", Role::change, f);
   }
 
   // ---- Maps: get returns an optional ----
@@ -243,7 +243,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   }
   template <class F>
   Self put(F f) {
-    return map<kNothing, Domain::key, Domain::small>("put", Role::change, f);
+    return map<kNothing, Domain::key, Domain::stored>("put", Role::change, f);
   }
   template <class F>
   Self erase(F f) {

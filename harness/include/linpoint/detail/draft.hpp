@@ -42,7 +42,14 @@ enum class Role : std::uint8_t { add, take, look, change, lock, unlock, drain };
 
 /// Where an argument comes from.
 struct Domain {
-  enum Kind : std::uint8_t { distinct, key, small, range };
+  enum Kind : std::uint8_t {
+    distinct,
+    key,
+    stored,    // A value for a register or a key.
+    expected,  // What a CAS compares with.
+    addend,
+    range,
+  };
   Kind kind;
   std::int64_t low = 0;
   std::int64_t high = INT32_MAX;

@@ -1,0 +1,42 @@
+#include "harness/sizes.hpp"
+
+#include "checker/monitors/monitor.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+
+constexpr double kMostOrders = 400'000;
+
+/// Whether the threads' operations interleave in at most kMostOrders ways: (t n)! / (n!)^t.
+bool has_few_orders(int threads, int ops) {
+  double orders = 1;
+  for (int t = 1; t < threads; ++t) {
+    for (int i = 1; i <= ops; ++i) {
+      orders = orders * (static_cast<double>(t) * ops + i) / i;
+      if (orders > kMostOrders) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+Sizes::Sizes(const Model& model)
+    : hardness_(has_monitor(model) ? Hardness::none : model.hardness()) {}
+
+int Sizes::threads(int wanted, int ops) const {
+  while (wanted > 2 && !unlimited() && (wanted > kMostWidth || !short_enough(wanted, ops))) --wanted;
+  return wanted;
+}
+
+int Sizes::ops(int wanted, int threads) const {
+  while (wanted > 1 && !short_enough(threads, wanted)) --wanted;
+  return wanted;
+}
+
+bool Sizes::short_enough(int threads, int ops) const {
+  return hardness_ != Hardness::length || has_few_orders(threads, ops);
+}
+
+}  // namespace linpoint::detail

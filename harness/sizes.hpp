@@ -1,0 +1,31 @@
+// Keeps the rounds that the harness chooses small enough to be decided.
+//
+// One undecided round makes a run undecided, so a correct subject must never get one by default.
+// The cost of earlier rounds is no guide: most are nearly sequential, until a thread is preempted
+// inside a lock and every other thread's call is open at once. So the limits go by the worst case.
+#pragma once
+
+#include "checker/models/model.hpp"
+
+namespace linpoint::detail {
+
+/// The most threads whose open operations the search can try in every order.
+inline constexpr int kMostWidth = 8;
+
+class Sizes {
+ public:
+  explicit Sizes(const Model& model);
+
+  /// The most threads up to `wanted`, for rounds of `ops` operations each. Two are always allowed.
+  int threads(int wanted, int ops) const;
+  /// The most operations up to `wanted`, for each of `threads`. One is always allowed.
+  int ops(int wanted, int threads) const;
+  bool unlimited() const { return hardness_ == Hardness::none; }
+
+ private:
+  bool short_enough(int threads, int ops) const;
+
+  Hardness hardness_;
+};
+
+}  // namespace linpoint::detail
