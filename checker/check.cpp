@@ -47,8 +47,8 @@ Explanation undecided(const Model& model, const BoundHistory& history, const Dec
   if (decided.decision.limit == Limit::none) {
     return {"",
             "no monitor applies to this history",
-            {"Monitors take sets, mutexes, and containers in which no value is added twice. "
-             "Use --engine auto."}};
+            {"Monitors take sets, mutexes, and containers in which no value is added twice. Use "
+             "--engine auto."}};
   }
   return {"",
           fmt::format("the search ran out of {}",

@@ -53,9 +53,8 @@ struct HistoryData {
   std::vector<std::pair<Index, std::string>> op_meta;  // JSON text, by id.
 
   // What an imported file adds.
-  Indices end_lines;  // Where each operation ends, or 0.
-  std::vector<std::pair<Op, Index>>
-      failed;                             // Operations that did not happen, with their last lines.
+  Indices end_lines;                         // Where each operation ends, or 0.
+  std::vector<std::pair<Op, Index>> failed;  // What did not happen, and its last line.
   std::vector<std::string> rival_models;  // If the model was inferred, the others that would fit.
   bool model_settled = false;             // The reader has applied the options' model.
 

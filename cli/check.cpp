@@ -9,7 +9,7 @@
 #include "cli/output.hpp"
 #include "cli/shard.hpp"
 #include "cli/values.hpp"
-#include "harness/definition.hpp"
+#include "harness/registry.hpp"
 
 namespace linpoint::detail {
 namespace {

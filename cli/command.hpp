@@ -37,14 +37,6 @@ class Command {
   std::string rerun(const std::string& input) const;
 };
 
-std::unique_ptr<Command> list_command();
-std::unique_ptr<Command> stress_command();
-std::unique_ptr<Command> explore_command();
-std::unique_ptr<Command> check_command();
-std::unique_ptr<Command> replay_command();
-std::unique_ptr<Command> convert_command();
-std::unique_ptr<Command> bench_command();
-
 inline constexpr int kExitPass = 0;
 inline constexpr int kExitViolation = 1;
 inline constexpr int kExitBadInput = 2;

@@ -4,7 +4,7 @@
 
 #include "checker/base/text.hpp"
 #include "cli/output.hpp"
-#include "harness/definition.hpp"
+#include "harness/registry.hpp"
 
 namespace linpoint::detail {
 namespace {

@@ -14,6 +14,18 @@
 #include "cli/log.hpp"
 
 namespace linpoint {
+namespace detail {
+
+std::unique_ptr<Command> list_command();
+std::unique_ptr<Command> stress_command();
+std::unique_ptr<Command> explore_command();
+std::unique_ptr<Command> check_command();
+std::unique_ptr<Command> replay_command();
+std::unique_ptr<Command> convert_command();
+std::unique_ptr<Command> bench_command();
+
+}  // namespace detail
+
 namespace {
 
 using namespace detail;

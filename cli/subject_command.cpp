@@ -6,6 +6,7 @@
 
 #include "checker/base/text.hpp"
 #include "cli/values.hpp"
+#include "harness/registry.hpp"
 
 namespace linpoint::detail {
 

@@ -1,4 +1,4 @@
-// A subject as the harness sees it, and the list of all subjects.
+// A subject as the harness sees it.
 #pragma once
 
 #include <memory>
@@ -61,21 +61,5 @@ struct Definition {
     if (handle != nullptr) detach(handle);
   }
 };
-
-/// The model that a history names. For a custom one, that is the model of the subject which
-/// recorded it.
-std::shared_ptr<const Model> model_for(const HistoryData& history);
-
-/// Null if no subject has this name.
-const Definition* subject_named(std::string_view name);
-
-/// In the order of registration.
-std::vector<const Definition*>& registered_subjects();
-
-/// By name, with the buggy ones last.
-std::vector<const Definition*> sorted_subjects();
-
-/// The subjects that a name or a glob means. Throws `Error`, with a suggestion, if there is none.
-std::vector<const Definition*> find_subjects(const std::string& pattern);
 
 }  // namespace linpoint::detail

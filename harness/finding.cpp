@@ -9,6 +9,7 @@
 #include "checker/base/text.hpp"
 #include "checker/check.hpp"
 #include "checker/formats/format.hpp"
+#include "checker/report/text.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -101,6 +102,11 @@ Ending run_subject(const Definition& subject, const Journal& journal, const RunO
   });
   if (ending.how == Ending::refused) throw Error(fmt::format("{}: {}", subject.name, ending.text));
   return ending;
+}
+
+Result run_for_result(Runs* run, const Subject& subject, const RunOptions& options) {
+  const Definition& definition = Definition::of(subject);
+  return to_result(or_error(definition.name, true, [&] { return run(definition, options, {}); }));
 }
 
 void warn_of_little_overlap(Report& report) {

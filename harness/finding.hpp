@@ -21,6 +21,10 @@ RunOptions settled(RunOptions options);
 Ending run_subject(const Definition& subject, const Journal& journal, const RunOptions& options,
                    const OnProgress& on_progress, const std::function<std::string()>& work);
 
+/// Stress or explore for the public interface, where errors are results.
+using Runs = Report(const Definition&, const RunOptions&, const OnProgress&);
+Result run_for_result(Runs* run, const Subject& subject, const RunOptions& options);
+
 /// A sentence on the operations that never returned.
 std::string where_it_stopped(const HistoryData& history);
 

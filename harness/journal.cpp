@@ -5,13 +5,7 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <charconv>
-#include <cmath>
 #include <cstring>
-
-#include <linpoint/detail/encode.hpp>
-
-#include "checker/base/text.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -20,80 +14,6 @@ constexpr std::size_t kHeaderBytes = 8192;
 constexpr std::size_t kPrefillRoom = 1024;
 
 }  // namespace
-
-void Reply::null() { record_.kind = Record::Kind::null; }
-
-void Reply::boolean(bool value) {
-  record_.kind = Record::Kind::boolean;
-  record_.result = value ? 1 : 0;
-}
-
-void Reply::number(std::int64_t value) {
-  record_.kind = Record::Kind::number;
-  record_.result = value;
-}
-
-void Reply::json(std::string_view piece) {
-  if (record_.kind != Record::Kind::text) {
-    record_.kind = Record::Kind::text;
-    record_.result = static_cast<std::int64_t>(text_.used);
-    record_.text_size = 0;
-  }
-  if (piece.size() > text_.bytes.size() - text_.used) {
-    throw Error("one thread's results in a round exceed 1 MiB of JSON; lower --ops");
-  }
-  std::ranges::copy(piece, text_.bytes.data() + text_.used);
-  text_.used += piece.size();
-  record_.text_size += static_cast<std::uint32_t>(piece.size());
-}
-
-void Reply::json_string(std::string_view text) {
-  json("\"");
-  while (!text.empty()) {
-    // A byte that is not UTF-8 goes to the private use area, so that different strings stay
-    // different.
-    const std::size_t length = utf8_length(text);
-    const auto byte = static_cast<unsigned char>(text[0]);
-    const char* const hex = "0123456789abcdef";
-    const std::array<char, 6> escape{'\\',           'u',           length == 0 ? 'e' : '0', '0',
-                                     hex[byte / 16], hex[byte % 16]};
-    const bool plain = length != 0 && byte >= ' ' && byte != '"' && byte != '\\';
-    json(plain ? text.substr(0, length) : std::string_view(escape.data(), escape.size()));
-    text.remove_prefix(plain ? length : 1);
-  }
-  json("\"");
-}
-
-void Reply::json_number(double value) {
-  std::array<char, 32> digits{};
-  const std::string_view text(
-      digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
-  std::isfinite(value) ? json(text) : json_string(text);
-}
-
-bool Reply::is_null() const { return record_.kind == Record::Kind::null; }
-
-Value value_replied(void (*write)(const void* result, Reply& reply), const void* result) {
-  thread_local const std::unique_ptr<TextArea> text(new TextArea);
-  text->used = 0;
-  Record record{};
-  Reply reply(record, *text);
-  write(result, reply);
-  return result_of(record, *text);
-}
-
-Value result_of(const Record& record, const TextArea& text) {
-  switch (record.kind) {
-    case Record::Kind::boolean:
-      return record.result != 0;
-    case Record::Kind::number:
-      return record.result;
-    case Record::Kind::text:
-      return Value::parse({text.bytes.data() + record.result, record.text_size});
-    default:
-      return {};
-  }
-}
 
 Journal::Journal(int threads, std::size_t operations)
     : most_threads_(threads),

@@ -18,7 +18,9 @@ std::optional<std::uint32_t> first_with(const Definition& subject, Role role) {
 class Generator {
  public:
   Generator(const Definition& subject, Shape shape, Random& random)
-      : subject_(subject), random_(random), wide_(shape.threads > kMostWidth),
+      : subject_(subject),
+        random_(random),
+        wide_(shape.threads > kMostWidth),
         initial_(int_of(subject.params["initial"]).value_or(0)) {
     keys_ = random.between(1, shape.ops <= 8 ? 4 : 12);
     values_ = random.between(2, 5);
@@ -92,7 +94,8 @@ class Generator {
     }
   }
 
-  /// A few values make operations meet. In a wide round they would leave too many orders open, so there a value all but names its writer.
+  /// A few values make operations meet. In a wide round they would leave too many orders open, so
+  /// there a value all but names its writer.
   std::int64_t value(const Domain& domain) {
     const std::int64_t most = wide_ ? std::max(values_, domain.high / 4) : values_;
     return random_.between(std::int64_t{0}, std::min(most, domain.high));

@@ -5,7 +5,6 @@
 namespace linpoint::detail {
 namespace {
 
-
 constexpr double kMostOrders = 400'000;
 
 /// Whether the threads' operations interleave in at most kMostOrders ways: (t n)! / (n!)^t.
@@ -26,7 +25,8 @@ Sizes::Sizes(const Model& model)
     : hardness_(has_monitor(model) ? Hardness::none : model.hardness()) {}
 
 int Sizes::threads(int wanted, int ops) const {
-  while (wanted > 2 && !unlimited() && (wanted > kMostWidth || !short_enough(wanted, ops))) --wanted;
+  while (wanted > 2 && !unlimited() && (wanted > kMostWidth || !short_enough(wanted, ops)))
+    --wanted;
   return wanted;
 }
 

@@ -94,9 +94,8 @@ void blame_failed_write(Report& report) {
     // A CAS fails all the time, so it is only worth a mention if nothing else wrote the value.
     if (writer.arguments().size() > plain_arity && report.explanation.kind != "phantom") continue;
     report.explanation.reasons.push_back(
-        fmt::format("The {} of {} on thread {} is marked :fail on line {}, which means that it "
-                    "did not happen. If it "
-                    "may have taken effect, it should have been :info.",
+        fmt::format("The {} of {} on thread {} is marked :fail on line {}, which means that it did "
+                    "not happen. If it may have taken effect, it should have been :info.",
                     history.methods[writer.method], brief(writer.arguments().back()),
                     brief(history.threads[writer.thread]), line));
     report.failed_write = *entry;

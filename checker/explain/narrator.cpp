@@ -57,12 +57,11 @@ Explanation Narrator::dead_end(const std::string& kind) const {
   for (std::size_t i = order.size() > 8 ? order.size() - 8 : 0; i < order.size(); ++i) {
     steps.push_back(fmt::format("#{}", order[i]));
   }
-  Explanation told{
-      kind,
-      fmt::format("no order explains {}", history_.data.call_text(witness_.culprit)),
-      {fmt::format("{} fits at no point between its invoke and its response, in any order of the "
-                   "other operations.",
-                   op(witness_.culprit))}};
+  Explanation told{kind,
+                   fmt::format("no order explains {}", history_.data.call_text(witness_.culprit)),
+                   {fmt::format("{} fits at no point between its invoke and its response, in any "
+                                "order of the other operations.",
+                                op(witness_.culprit))}};
   const std::string state = state_before_culprit();
   const std::string noun = model_.name() == kCustomModel ? "state" : model_.name();
   if (!state.empty()) {

@@ -4,7 +4,6 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/formats/lines.hpp"
-#include "checker/formats/readers.hpp"
 #include "checker/formats/scanner.hpp"
 #include "checker/models/registry.hpp"
 

@@ -3,11 +3,15 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "checker/formats/readers.hpp"
 #include "checker/formats/settle.hpp"
 
 namespace linpoint {
 namespace detail {
+
+Recognizer recognizes_native, recognizes_fastlin, recognizes_edn, recognizes_jepsen_json,
+    recognizes_jepsen_log, recognizes_jepsen_txt;
+Reader read_native, read_fastlin, read_edn, read_jepsen_json, read_jepsen_lines;
+
 namespace {
 
 constexpr std::size_t kSniffed = 4 << 20;

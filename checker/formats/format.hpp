@@ -1,4 +1,4 @@
-// File formats. To add one, write its two functions and list them in readers.hpp and format.cpp.
+// File formats. To add one, write its two functions and list them in format.cpp.
 #pragma once
 
 #include <string>

@@ -5,7 +5,6 @@
 #include "checker/formats/edn_scanner.hpp"
 #include "checker/formats/jepsen.hpp"
 #include "checker/formats/lines.hpp"
-#include "checker/formats/readers.hpp"
 
 namespace linpoint::detail {
 namespace {

@@ -3,7 +3,6 @@
 #include "checker/formats/edn_scanner.hpp"
 #include "checker/formats/jepsen.hpp"
 #include "checker/formats/json_scanner.hpp"
-#include "checker/formats/readers.hpp"
 
 namespace linpoint::detail {
 namespace {

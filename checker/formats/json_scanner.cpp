@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cctype>
 
+#include <linpoint/error.hpp>
+
 #include "checker/base/text.hpp"
-#include "checker/formats/readers.hpp"
 
 namespace linpoint {
 namespace detail {

@@ -49,4 +49,8 @@ class JsonScanner : public Scanner {
   Value number(bool build);
 };
 
+/// The first of `keys`, in any letter case, that the first JSON object in `start` has; else empty.
+std::string first_json_key_among(std::string_view start,
+                                 std::initializer_list<std::string_view> keys);
+
 }  // namespace linpoint::detail

@@ -8,7 +8,6 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/formats/json_scanner.hpp"
-#include "checker/formats/readers.hpp"
 #include "checker/formats/stamps.hpp"
 
 namespace linpoint::detail {
@@ -64,8 +63,7 @@ class NativeReader {
         if (last.find('\n') != std::string_view::npos || last.ends_with('}')) throw;
         input_.fail(line,
                     "the last line is cut short, as by a crash. Its operation may have taken "
-                    "effect: complete the "
-                    "line without a \"response\" to make it pending");
+                    "effect: complete the line without a \"response\" to make it pending");
       }
       json_.accept(',');
     }

@@ -122,6 +122,22 @@ ValueGroups::ValueGroups(const ContainerModel& model, const Timeline& timeline)
   start.push_back(count(entries));
 }
 
+Indices ValueGroups::numbers() const {
+  Indices by_position(effects.size(), 0);
+  for (Index group = 0; group < size(); ++group) {
+    for (const Index p : (*this)[group]) by_position[p] = group + 1;
+  }
+  return by_position;
+}
+
+bool ValueGroups::adds_a_value_twice() const {
+  const auto adds = [&](Index p) { return effects[p] == Effect::add; };
+  for (Index group = 0; group < size(); ++group) {
+    if (std::ranges::count_if((*this)[group], adds) > 1) return true;
+  }
+  return false;
+}
+
 std::unique_ptr<Model> make_queue(Value params) {
   return std::make_unique<ContainerModel>(Discipline::fifo, params);
 }

@@ -79,6 +79,9 @@ struct ValueGroups {
   Indices start;
 
   Index size() const { return count(start) - 1; }
+  /// Each position's group, counting from 1; 0 where there is no value.
+  Indices numbers() const;
+  bool adds_a_value_twice() const;
   std::span<const Index> operator[](Index group) const {
     return {members.data() + start[group], members.data() + start[group + 1]};
   }

@@ -2,6 +2,7 @@
 #include <bit>
 
 #include "checker/models/container.hpp"
+#include "checker/models/queue_ends.hpp"
 #include "checker/search/power_set.hpp"
 #include "checker/search/search.hpp"
 #include "checker/search/shared_trees.hpp"
@@ -11,12 +12,9 @@ namespace {
 
 class ContainerMachine {
  public:
-  ContainerMachine(const ContainerModel& model, const Timeline& timeline)
-      : model_(model), numbers_(timeline.size(), 0) {
+  ContainerMachine(const ContainerModel& model, const Timeline& timeline) : model_(model) {
     ValueGroups groups(model, timeline);
-    for (Index group = 0; group < groups.size(); ++group) {
-      for (const Index p : groups[group]) numbers_[p] = group + 1;
-    }
+    numbers_ = groups.numbers();
     bits_ = static_cast<int>(std::bit_width(groups.size()));
     effects_ = std::move(groups.effects);
   }
@@ -118,6 +116,10 @@ class PerProducerMachine {
 }  // namespace
 
 Decision ContainerModel::search(const Timeline& timeline, const Budget& budget) const {
+  // Distinct values are the monitors' job. Here they get the plain search, as a second opinion.
+  if (ValueGroups(*this, timeline).adds_a_value_twice()) {
+    if (auto decision = search_queue_ends(*this, timeline, budget)) return std::move(*decision);
+  }
   if (per_producer)
     return run_search(timeline, PowerSet(PerProducerMachine(*this, timeline)), budget);
   return run_search(timeline, ContainerMachine(*this, timeline), budget);

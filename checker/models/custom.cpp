@@ -9,7 +9,6 @@
 #include "checker/base/text.hpp"
 #include "checker/check.hpp"
 #include "checker/models/keys.hpp"
-
 #include "checker/search/power_set.hpp"
 
 namespace linpoint::detail {

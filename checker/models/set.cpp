@@ -96,9 +96,9 @@ class SetModel final : public ToggleModel {
     }
     return {"lost",
             fmt::format("key {} was added, then went missing", key),
-            {first, fmt::format("No successful remove of {} fits between them, so it had to be "
-                                "in the set.",
-                                key)}};
+            {first, fmt::format(
+                        "No successful remove of {} fits between them, so it had to be in the set.",
+                        key)}};
   }
 };
 

@@ -202,7 +202,7 @@ class ContainerRules final : public Solver::Rules {
       const Index before = solver.predecessor(lives_.blind_takes[i]);
       if (before == kNone) return i;
       if (held_by != nullptr) held_by->push_back(before);
-      if (lives_.blind_takes[i] > timeline_.last[solver.frontier().urgent()]) break;
+      if (lives_.blind_takes[i] > solver.frontier().horizon()) break;
     }
     return kNone;
   }

@@ -8,7 +8,7 @@ Solver::Solver(const Timeline& timeline, Index nodes, const std::vector<bool>& n
                Rules& rules)
     : timeline_(timeline),
       rules_(rules),
-      frontier_(timeline, needless),
+      frontier_(Frontier::without_pending(timeline, needless)),
       when_(nodes, kNone),
       visited_(nodes) {}
 

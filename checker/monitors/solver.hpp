@@ -87,7 +87,7 @@ class Solver {
     Index parent;  // In visits_.
   };
 
-  Index horizon() const { return timeline_.last[frontier_.urgent()]; }
+  Index horizon() const { return frontier_.horizon(); }
   const MaxTree& ends();
   bool blocked(Index node, bool explain, Wait& wait, Index* lesson = nullptr);
   Index chase(Index from, bool explain, Lesson* knot = nullptr);

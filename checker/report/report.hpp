@@ -26,9 +26,8 @@ struct Report {
   double seconds = 0;
   std::string engine;
   std::vector<std::string> warnings;
-  std::optional<std::pair<Op, Index>>
-      failed_write;   // One that the culprit may have seen, and its line.
-  std::string rerun;  // The command for this input alone.
+  std::optional<std::pair<Op, Index>> failed_write;  // One that the culprit saw, and its line.
+  std::string rerun;                                 // The command for this input alone.
 
   // The history that was checked; from a run, the one that failed.
   std::shared_ptr<const HistoryData> history;

@@ -2,7 +2,12 @@
 
 namespace linpoint::detail {
 
-Frontier::Frontier(const Timeline& timeline, const std::vector<bool>& needless)
+Frontier Frontier::without_pending(const Timeline& timeline, std::vector<bool> needless) {
+  for (Index p = 0; p < timeline.size(); ++p) needless[p] = needless[p] && timeline.pending(p);
+  return {timeline, needless};
+}
+
+Frontier::Frontier(const Timeline& timeline, const std::vector<bool>& left_out)
     : timeline_(timeline),
       by_deadline_(timeline.by_deadline()),
       rank_(timeline.size(), kNone),
@@ -12,12 +17,13 @@ Frontier::Frontier(const Timeline& timeline, const std::vector<bool>& needless)
       done_(timeline.size(), 0) {
   const Index size = timeline.size();
   order_.reserve(size);
+  std::erase_if(by_deadline_, [&](Index p) { return left_out[p]; });
   for (Index i = 0; i < by_deadline_.size(); ++i) rank_[by_deadline_[i]] = i;
 
   Index lanes = 0;
   std::vector<Index> free_lanes;
   for (Index p = 0, closed = 0; p < size; ++p) {
-    if (timeline.pending(p)) continue;
+    if (timeline.pending(p) || left_out[p]) continue;
     while (timeline.last[by_deadline_[closed]] < p) {
       free_lanes.push_back(lane_[by_deadline_[closed++]]);
     }
@@ -30,10 +36,8 @@ Frontier::Frontier(const Timeline& timeline, const std::vector<bool>& needless)
 
   Index tail = size;
   for (Index p = 0; p < size; ++p) {
-    if (timeline.pending(p)) {
-      if (needless[p]) continue;
-      lane_[p] = lanes++;
-    }
+    if (left_out[p]) continue;
+    if (timeline.pending(p)) lane_[p] = lanes++;
     next_[tail] = p;
     previous_[p] = std::exchange(tail, p);
   }

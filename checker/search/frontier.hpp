@@ -16,21 +16,24 @@ namespace linpoint::detail {
 
 class Frontier {
  public:
-  /// Pending operations for which `needless` is set are left out.
-  Frontier(const Timeline& timeline, const std::vector<bool>& needless);
+  Frontier(const Timeline& timeline, const std::vector<bool>& left_out);
+  /// Leaves out the operations that are both pending and `needless`.
+  static Frontier without_pending(const Timeline& timeline, std::vector<bool> needless);
 
   bool finished() const { return passed_ == by_deadline_.size(); }
   /// How many operations respond before the urgent one.
   Index progress() const { return passed_; }
   Index urgent() const { return by_deadline_[passed_]; }
+  /// The last position that nothing outstanding precedes.
+  Index horizon() const { return finished() ? timeline_.size() - 1 : timeline_.last[urgent()]; }
   bool done(Index p) const { return done_[p] != 0; }
   const Indices& order() const { return order_; }
 
   /// The operations that may come next, in position order: `first`, then `next` until kNone.
   Index first() const { return next(timeline_.size()); }
   Index next(Index p) const {
-    const Index horizon = timeline_.last[urgent()];
-    for (p = next_[p]; p <= horizon; p = next_[p]) {
+    const Index last = horizon();
+    for (p = next_[p]; p <= last; p = next_[p]) {
       if (!timeline_.tied() || timeline_.after[p] == kNone || done(timeline_.after[p])) return p;
     }
     return kNone;
@@ -38,7 +41,7 @@ class Frontier {
 
   /// The same, with those that wait only for a tie on their thread.
   Index first_open() const { return next_open(timeline_.size()); }
-  Index next_open(Index p) const { return next_[p] <= timeline_.last[urgent()] ? next_[p] : kNone; }
+  Index next_open(Index p) const { return next_[p] <= horizon() ? next_[p] : kNone; }
 
   void take(Index p) {
     order_.push_back(p);
@@ -61,7 +64,8 @@ class Frontier {
     return p;
   }
 
-  /// With `progress`, these name the set: its completed operations, and its pending ones.
+  /// With `progress`, these name the set: first its completed operations, then its pending ones.
+  std::span<const std::uint64_t> bits() const { return bits_; }
   std::span<const std::uint64_t> completed_bits() const { return {bits_.data(), split_}; }
   std::span<const std::uint64_t> pending_bits() const { return std::span(bits_).subspan(split_); }
 

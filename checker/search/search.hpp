@@ -27,7 +27,7 @@ class Search {
       : timeline_(timeline),
         machine_(machine),
         read_only_(read_only_flags(timeline, machine)),
-        frontier_(timeline, read_only_),
+        frontier_(Frontier::without_pending(timeline, read_only_)),
         memo_(frontier_),
         leads_tie_(timeline.size()) {
     for (const Index p : timeline.after) {

@@ -43,6 +43,35 @@ void expect_solver_agrees(const Model& model, const BoundHistory& bound, Verdict
   }
 }
 
+/// Few values and many empty results, where taking the wrong one of two alike calls matters.
+TEST(QueueEnds, AgreesWithThePlainSearch) {
+  Random random(3);
+  const int total = cases(40'000);
+  int violations = 0;
+  for (int i = 0; i < total && !HasFailure(); ++i) {
+    HistoryData history = generate({.model = "queue",
+                                    .params = make_object({{"spurious", random.percent(10)}}),
+                                    .operations = random.between(4, 24),
+                                    .threads = random.between(2, 6),
+                                    .values = random.between(1, 3),
+                                    .peek_percent = random.percent(50) ? 0 : 25,
+                                    .pending_percent = random.percent(60) ? 0 : 10,
+                                    .tick = random.percent(80) ? 1 : 60,
+                                    .damage = random.between(0, 2)},
+                                   random);
+    const Verdict fast = checked(history).verdict;
+    violations += fast == Verdict::violation ? 1 : 0;
+    if (fast == Verdict::linearizable) continue;  // Its order has been verified.
+    // A capacity that is never reached changes nothing, but needs the plain search.
+    history.params = with_member(history.params, "capacity", 1000);
+    for (Op& op : history.ops) {
+      if (op.arity == 1 && !op.pending && !op.has_result) op.set_result(true);
+    }
+    ASSERT_EQ(checked(history, {.engine = Engine::search}).verdict, fast) << history_text(history);
+  }
+  EXPECT_GT(violations, total / 10);
+}
+
 TEST_P(EveryModel, EnginesAgreeWithTheOracleOnSmallHistories) {
   Random random(1);
   const int total = cases(25'000);

@@ -84,6 +84,14 @@ TEST(Scale, MonitorsTakeWeakerContracts) {
   }
 }
 
+TEST(Scale, SearchTakesQueuesWithRepeatedValues) {
+  for (const int values : {3, 50, 5000}) {
+    Recipe recipe = large("queue", 8);
+    recipe.values = values;
+    expect_decided(recipe, "search");
+  }
+}
+
 TEST(Scale, SearchTakesWideRegisters) {
   for (const int threads : {8, 30}) {
     for (const int values : {5, 16, 100'000}) {

@@ -9,11 +9,10 @@ using ::testing::HasSubstr;
 
 TEST(Bench, MeasuresEachLoadBesideTheBaseline) {
   const Scratch folder;
-  const Outcome outcome =
-      run(folder,
-          "taskset -c $(cut -d' ' -f39 /proc/self/stat) linpoint bench set/lazy queue/spsc-ring "
-          "--threads 1,2 "
-          "--contains 0,90 --time 5ms --repeats 3 --json --html plots.html --csv rates.csv");
+  const Outcome outcome = run(folder,
+                              "taskset -c $(cut -d' ' -f39 /proc/self/stat) linpoint bench "
+                              "set/lazy queue/spsc-ring --threads 1,2 --contains 0,90 --time 5ms "
+                              "--repeats 3 --json --html plots.html --csv rates.csv");
   ASSERT_EQ(outcome.exit_code, 0) << outcome.err;
   const std::vector<Value> lines = outcome.json();
   ASSERT_EQ(lines.size(), 4U);

@@ -3,7 +3,6 @@
 #include <gmock/gmock.h>
 
 #include "checker/base/text.hpp"
-
 #include "cli/tests/program.hpp"
 
 namespace linpoint::detail::testing {

@@ -36,8 +36,8 @@ const linpoint::Subject bank = bank_with("bank", &Bank::total);
 const linpoint::Subject hasty_bank = bank_with("hasty-bank", &Bank::quick_total);
 
 TEST(Bank, IsLinearizable) {
-  EXPECT_THAT(linpoint::explore(bank), linpoint::IsLinearizable());
-  EXPECT_THAT(linpoint::stress(bank), linpoint::IsLinearizable());
+  EXPECT_THAT(linpoint::explore(bank, {.seed = 1}), linpoint::IsLinearizable());
+  EXPECT_THAT(linpoint::stress(bank, {.seed = 1}), linpoint::IsLinearizable());
 }
 
 TEST(Bank, AQuickTotalIsNot) {

@@ -17,7 +17,6 @@ auto queue(std::string_view name) {
 const linpoint::Subject subjects[] = {
     queue<2>("strict/AtomicQueue2"),
     queue<2>("atomic_queue/AtomicQueue2-spsc").producers(1).consumers(1),
-
 };
 
 }  // namespace

@@ -32,6 +32,7 @@ std::string document(Runner& runner, const Failure& failure) {
   if (aba)
     meta =
         with_member(meta, "cause", make_object({{"name", "aba"}, {"reason", tell_aba(run, *aba)}}));
+  if (!aba && outcome.illegal) mark_overwrite(run);
   meta = with_member(meta, "trace", interleaving(run).to_value());
   meta = with_trial(meta, runner.subject(), {failure.trial, fingerprint(runner, tracer)});
   return history_text(*history);
@@ -95,10 +96,9 @@ std::string explore_in_child(Runner& runner, const RunOptions& options, const Sa
   if (runner.repeat(failure->trial).like(failure->outcome))
     history = document(runner, clearest(runner, hunt, *failure));
   if (history.empty()) {
-    answer.emplace_back(
-        "warning",
-        "the subject does not repeat itself under one schedule, so there is no trace. "
-        "It may keep state in a prebuilt library.");
+    answer.emplace_back("warning",
+                        "the subject does not repeat itself under one schedule, so there is no "
+                        "trace. It may keep state in a prebuilt library.");
   }
   answer.emplace_back("history", history.empty() ? first : history);
   return make_object(answer).dump();

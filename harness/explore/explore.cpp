@@ -5,11 +5,10 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-
 #include "checker/formats/format.hpp"
-
 #include "checker/report/text.hpp"
 #include "harness/explore/child_side.hpp"
+#include "harness/registry.hpp"
 
 namespace linpoint {
 namespace detail {
@@ -22,12 +21,12 @@ Report lost_control(const Definition& subject, const Journal& journal, const End
   const auto open = std::ranges::count_if(history->ops, [](const Op& op) { return op.pending; });
   if (ending.how == Ending::crashed || open <= 1) return judge(history, std::move(model));
   Report report;
-  report.explanation = {"",
-                        "explore lost control of the subject",
-                        {where_it_stopped(*history),
-                         "One of them reached no switch point. It may be waiting for another in a "
-                         "prebuilt library or in "
-                         "inline assembly, which explore cannot see. Use stress."}};
+  report.explanation = {
+      "",
+      "explore lost control of the subject",
+      {where_it_stopped(*history),
+       "One of them reached no switch point. It may be waiting for another in a prebuilt library "
+       "or in inline assembly, which explore cannot see. Use stress."}};
   return report;
 }
 
@@ -67,8 +66,8 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
   }
   Journal journal(threads, operations);
   const Ending ending = run_subject(subject, journal, options, on_progress, [&] {
-    static Runner* runner =
-        nullptr;  // Never destroyed: its fibers may be in the middle of anything.
+    // Never destroyed: its fibers may be in the middle of anything.
+    static Runner* runner = nullptr;
     runner = new Runner(subject, *model, journal);
     return explore_in_child(*runner, options, saved);
   });
@@ -136,10 +135,7 @@ Report replay(const std::shared_ptr<const HistoryData>& history, const RunOption
 }  // namespace detail
 
 Result explore(const Subject& subject, const RunOptions& options) {
-  using namespace detail;
-  const Definition& definition = Definition::of(subject);
-  return to_result(
-      or_error(definition.name, true, [&] { return detail::explore(definition, options); }));
+  return detail::run_for_result(detail::explore, subject, options);
 }
 
 Result replay(const std::string& path, const RunOptions& options) {

@@ -11,7 +11,7 @@
 #include <cstdint>
 #include <string>
 
-#include "harness/explore/access.hpp"
+#include "harness/explore/range.hpp"
 
 namespace linpoint::detail {
 

@@ -1,14 +1,8 @@
 #include "harness/explore/heap.hpp"
 
-#include <fmt/core.h>
-#include <sys/mman.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <cstring>
 #include <utility>
-
-#include <linpoint/error.hpp>
 
 namespace linpoint::detail {
 namespace {
@@ -19,18 +13,6 @@ constexpr int kUnwritten = 0xcd;
 std::size_t round_up(std::size_t n, std::size_t unit) { return (n + unit - 1) & ~(unit - 1); }
 
 }  // namespace
-
-Range reserve(int region, std::size_t bytes) {
-  void* const wish =
-      reinterpret_cast<void*>(0x2000'0000'0000 + (static_cast<std::uintptr_t>(region) << 32));
-  void* const got =
-      mmap(wish, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (got == MAP_FAILED) {
-    throw Error(fmt::format("cannot reserve {} MiB of address space: {}", bytes >> 20,
-                            std::strerror(errno)));
-  }
-  return {reinterpret_cast<std::uintptr_t>(got), bytes};
-}
 
 constinit Range Heap::arena_;
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/explore/access.hpp"
+#include "harness/explore/range.hpp"
 
 namespace linpoint::detail {
 

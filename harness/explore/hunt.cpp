@@ -32,7 +32,7 @@ Hunt::Hunt(Runner& runner, const RunOptions& options, const Scenario* fixed)
     : runner_(runner),
       options_(options),
       fixed_(fixed),
- sizes_(runner.model()),
+      sizes_(runner.model()),
       random_(*options.seed),
       deadline_(now() + options.seconds),
       most_schedules_(options.rounds != 0 ? options.rounds : kUnlimited) {
@@ -63,7 +63,8 @@ void Hunt::draw_scenario() {
   threads = sizes_.threads(threads, std::max(1, options_.ops));
   threads = runner_.subject().allowed_threads(options_.threads != 0 ? options_.threads : threads);
   const int most_ops = std::min(2 + level / 2, small ? (threads > 2 ? 2 : 3) : kMostVariedOps);
-  const int ops = options_.ops != 0 ? options_.ops : random_.between(1, sizes_.ops(most_ops, threads));
+  const int ops =
+      options_.ops != 0 ? options_.ops : random_.between(1, sizes_.ops(most_ops, threads));
   if (fixed_ != nullptr) {
     scenario_ = *fixed_;
   } else {

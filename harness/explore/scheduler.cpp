@@ -250,7 +250,6 @@ Turn Scheduler::choose(Why why) {
 void Scheduler::reschedule(Why why) {
   if (std::exchange(chosen_, false)) {
     last_chosen_ran_ = ran_;
-
   } else if (why == Why::preempted) {
     why = Why::stopped;  // The end of a turn that the scheduler gave is no preemption.
   }

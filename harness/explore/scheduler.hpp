@@ -31,8 +31,8 @@ struct RunSettings {
   Tracer* tracer = nullptr;
   std::uint64_t spoiled_cas = 0;   // The number of an access at which a CAS is made to fail.
   Event::Bytes spoiled_with = {};  // Another value that its location has had.
-  std::atomic<std::uint64_t>* heartbeat =
-      nullptr;  // Tells a watchdog that a long wait is under control.
+  /// Tells a watchdog that a long wait is under control.
+  std::atomic<std::uint64_t>* heartbeat = nullptr;
 };
 
 class Scheduler {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <span>
 
+#include "harness/registry.hpp"
+
 using Initializer = void (*)();
 
 // The linker defines these for the sections of cmake/twin.ld. They are null in a program without

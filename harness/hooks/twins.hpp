@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "harness/definition.hpp"
-#include "harness/explore/access.hpp"
+#include "harness/explore/range.hpp"
 
 namespace linpoint::detail {
 

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 
-
 #include "harness/child.hpp"
 #include "harness/hooks/delays.hpp"
 #include "harness/hooks/twins.hpp"
 #include "harness/round_checker.hpp"
+#include "harness/sizes.hpp"
 #include "harness/stress/crew.hpp"
 #include "harness/stress/stamp.hpp"
-#include "harness/sizes.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -71,8 +70,10 @@ class Rounds {
                        : dice < 96 ? random_.between(5, 16)
                                    : random_.between(17, kMostVariedThreads);
     const int fitting = sizes_.threads(std::min(varied, most_varied_), std::max(1, options_.ops));
-    const int threads = subject_.allowed_threads(options_.threads != 0 ? options_.threads : fitting);
-    // Long rounds reach resizing, wrap-around and reclamation. Where they would be too hard to check, a deep prefill stands in: it has only one order.
+    const int threads =
+        subject_.allowed_threads(options_.threads != 0 ? options_.threads : fitting);
+    // Long rounds reach resizing, wrap-around and reclamation. Where they would be too hard to
+    // check, a deep prefill stands in: it has only one order.
     const bool deep = !first && random_.percent(15);
     if (deep && sizes_.unlimited()) return {threads, kLongRound / threads + 1, 2};
     const int most_ops = sizes_.ops(first || random_.percent(60) ? 6 : kMostVariedOps, threads);

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "checker/report/text.hpp"
 #include "harness/round_checker.hpp"
 #include "harness/stress/rounds.hpp"
 
@@ -48,10 +47,7 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
 }  // namespace detail
 
 Result stress(const Subject& subject, const RunOptions& options) {
-  using namespace detail;
-  const Definition& definition = Definition::of(subject);
-  return to_result(
-      or_error(definition.name, true, [&] { return detail::stress(definition, options); }));
+  return detail::run_for_result(detail::stress, subject, options);
 }
 
 }  // namespace linpoint

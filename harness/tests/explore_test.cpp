@@ -6,6 +6,7 @@
 
 #include "checker/report/text.hpp"
 #include "checker/tests/expected.hpp"
+#include "harness/registry.hpp"
 #include "harness/strategies/strategy.hpp"
 #include "harness/stress/stress.hpp"
 #include "harness/tests/guarded.hpp"

@@ -124,8 +124,8 @@ std::string rates_page(const std::vector<Measured>& all, const Timing& timing) {
       "<script>if (matchMedia('(prefers-color-scheme: dark)').matches) "
       "document.documentElement.dataset.theme = 'dark';</script>"
       "<h1>Throughput</h1><p>On {}. Each point is the median of {} of {:g} s after a warm-up, and "
-      "its whisker runs from the "
-      "slowest to the fastest. Higher is better.</p><div class=\"plots\">",
+      "its whisker runs from the slowest to the fastest. Higher is better.</p><div "
+      "class=\"plots\">",
       counted(core_count(), "core"), counted(static_cast<std::uint64_t>(timing.repeats), "run"),
       timing.seconds);
   for (const auto& [key, series] : plots) {

@@ -8,8 +8,7 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kPlanSize =
-    4096;  // Each thread goes round a plan, so choosing costs nothing.
+constexpr std::size_t kPlanSize = 4096;  // Threads go round a plan, so choosing costs nothing.
 constexpr std::size_t kBetweenClockReads = 64;
 constexpr std::int64_t kPrefill = 32;
 

@@ -159,6 +159,28 @@ Explanation tell_fault(Run& run, const Scheduler& scheduler, Fault fault) {
   }
 }
 
+void mark_overwrite(Run& run) {
+  std::map<std::uintptr_t, std::size_t>
+      unseen;  // By address, a change that is still its last event.
+  for (std::size_t i = 0; i < run.events.size(); ++i) {
+    const Event& event = run.events[i];
+    const Index id = run.id_of(event);
+    if (!event.has_value() || id == kNone) continue;
+    const auto earlier = unseen.extract(event.address);
+    if (earlier && (event.kind == Access::write || event.kind == Access::store)) {
+      const Index other = run.id_of(run.events[earlier.mapped()]);
+      const Op& own = run.history.ops[id];
+      const std::int64_t returned = run.history.ops[other].response;
+      if (own.invoke < returned && returned < own.response) {
+        run.marks.try_emplace(earlier.mapped());
+        run.marks[i] = fmt::format("overwrites what #{} wrote", other);
+        return;
+      }
+    }
+    if (event.changes()) unseen[event.address] = i;
+  }
+}
+
 std::string tell_aba(Run& run, const Aba& aba) {
   const Event& read = run.events[aba.read];
   const Event& away = run.events[aba.away];
@@ -170,8 +192,7 @@ std::string tell_aba(Run& run, const Aba& aba) {
   const std::string first = run.names.value(read, read.before);
   return fmt::format(
       "The cause is ABA. Thread {} read {} as {}. It changed to {} and back, so that thread's "
-      "CAS{} "
-      "succeeded on stale data. In a rerun where that CAS was made to fail and retry, the "
+      "CAS{} succeeded on stale data. In a rerun where that CAS was made to fail and retry, the "
       "violation did not happen.",
       read.thread, place, first, run.names.value(away, away.after), at(run, run.events[aba.cas]));
 }

@@ -33,6 +33,10 @@ struct Run {
 Explanation tell_fault(Run& run, const Scheduler& scheduler, Fault fault);
 std::string tell_aba(Run& run, const Aba& aba);
 
+/// Marks the first store that wipes out, unread, the change of a call that returned meanwhile.
+/// That is how updates get lost, though the mark only states the fact.
+void mark_overwrite(Run& run);
+
 /// Calls that nothing interrupted fold to one line, but for the steps that hurt another thread.
 Trace interleaving(Run& run);
 

@@ -55,10 +55,9 @@ template <std::size_t n, class Target, class F, class Use>
 void call_with(Target target, F& f, const std::int64_t* args, Use use) {
   [&]<std::size_t... i>(std::index_sequence<i...>) {
     constexpr bool fits = Target::template accepts<F, decltype(argument<F, i, n>(0))...>();
-    static_assert(
-        fits,
-        "linpoint cannot call this operation. Give op() one linpoint::range for each of its "
-        "arguments, and a member function or a lambda that takes the object first.");
+    static_assert(fits,
+                  "linpoint cannot call this operation. Give op() one linpoint::range for each of "
+                  "its arguments, and a member function or a lambda that takes the object first.");
     if constexpr (fits) {
       if constexpr (std::is_void_v<decltype(target(f, argument<F, i, n>(args[i])...))>) {
         target(f, argument<F, i, n>(args[i])...);

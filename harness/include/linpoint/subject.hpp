@@ -10,108 +10,9 @@
 #include <type_traits>
 #include <utility>
 
-#include <linpoint/detail/adapt.hpp>
-#include <linpoint/detail/draft.hpp>
+#include <linpoint/detail/builder.hpp>
 
 namespace linpoint {
-
-/// A structure with its operations and its model. Making one from a builder registers it under its
-/// name for the command line. Define it at namespace scope.
-class Subject {
- private:
-  friend class detail::Draft;
-  friend struct detail::Definition;
-  explicit Subject(const detail::Definition* definition) : definition_(definition) {}
-  const detail::Definition* definition_;
-};
-
-namespace detail {
-
-/// What every builder has. `Self` is the builder, and `T` the structure.
-template <class Self, class T>
-class Builder {
- public:
-  explicit Builder(Draft draft) : draft_(draft) {
-#ifndef __OPTIMIZE__
-    draft_.unoptimized();
-#endif
-  }
-
-  operator Subject() const { return draft_.finish(); }
-
-  // ---- Set-up ----
-
-  /// Constructor arguments for each fresh structure.
-  template <class... A>
-  Self construct(A... args) {
-    static_assert(std::is_constructible_v<T, const A&...>,
-                  "The structure has no constructor for the arguments given to construct().");
-    return factory([args...] { return new T(args...); });
-  }
-
-  /// `make()` returns a fresh structure: by value, by `new`, or in a `std::unique_ptr`.
-  template <class F>
-  Self factory(F make) {
-    const auto create = [](void* callable) -> void* {
-      F& f = *static_cast<F*>(callable);
-      if constexpr (std::is_same_v<decltype(f()), T>) {
-        return new T(f());
-      } else if constexpr (std::is_same_v<decltype(f()), T*>) {
-        return f();
-      } else {
-        return static_cast<T*>(f().release());
-      }
-    };
-    draft_.object({create, keep(std::move(make))}, destroy<T>);
-    return self();
-  }
-
-  /// Each thread calls `set_up(structure)` before its operations. If that returns a handle, the
-  /// operations mapped from here on may take `(structure, handle, ...)` or `(handle, ...)`.
-  template <class F>
-  auto per_thread(F set_up) {
-    static_assert(CallableOn<F, T>, "per_thread() needs a callable that takes the structure.");
-    using Made = std::remove_cvref_t<std::invoke_result_t<F&, T&>>;
-    using Own = std::conditional_t<std::is_void_v<Made>, NoHandle, Made>;
-    const auto attach = [](void* callable, void* object) -> void* {
-      if constexpr (std::is_void_v<Made>) {
-        call_on(*static_cast<F*>(callable), *static_cast<T*>(object));
-        return nullptr;
-      } else {
-        return new Own(call_on(*static_cast<F*>(callable), *static_cast<T*>(object)));
-      }
-    };
-    draft_.handle({attach, keep(std::move(set_up))}, destroy<Own>);
-    return self().template with_handle<Own>();
-  }
-
-  // ---- Threads and progress ----
-
-  Self threads(int exactly) { return threads(exactly, exactly); }
-  Self threads(int least, int most) { return draft_.threads(least, most), self(); }
-  /// With either limit, each thread only produces (adds, writes) or only consumes (takes, reads).
-  Self producers(int most) { return draft_.producers(most), self(); }
-  Self consumers(int most) { return draft_.consumers(most), self(); }
-
-  /// Claims a progress guarantee for one operation, by the model's name for it, or for all.
-  Self lock_free(std::string_view op = {}) {
-    return draft_.progress(Progress::lock_free, op), self();
-  }
-  Self wait_free(std::string_view op = {}) {
-    return draft_.progress(Progress::wait_free, op), self();
-  }
-  /// Makes `bench` compare the other subjects of its model with this one.
-  Self baseline() { return draft_.baseline(), self(); }
-  /// Marks the structure as wrong on purpose, for `list`.
-  Self fault(std::string_view description) { return draft_.fault(description), self(); }
-
- protected:
-  Self& self() { return static_cast<Self&>(*this); }
-
-  Draft draft_;
-};
-
-}  // namespace detail
 
 /// Each operation is a member function, or a callable that takes the structure first.
 template <class T, class Item, class Handle = detail::NoHandle>
@@ -308,8 +209,8 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
       static_assert(std::is_same_v<R, bool> || !(std::is_arithmetic_v<R> || std::is_enum_v<R>),
                     "linpoint cannot tell from this status whether the value went in. Wrap the "
                     "call in a lambda that returns bool, or nothing.");
-      return map < std::is_same_v<R, bool> ? kSuccess : kNothing,
-             Domain::distinct > (name, Role::add, f);
+      constexpr Returns returns = std::is_same_v<R, bool> ? kSuccess : kNothing;
+      return map<returns, Domain::distinct>(name, Role::add, f);
     } else {
       return map<kNothing, Domain::distinct>(name, Role::add, f);
     }
@@ -325,18 +226,18 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
     } else if constexpr (Target::template accepts<F, ItemFor<F>&>()) {
       static_assert(
           std::is_constructible_v<bool, decltype(Target{}(f, std::declval<ItemFor<F>&>()))>,
-          "An operation that fills in an element must return whether it found one, as "
-          "bool try_pop(T&) does. Wrap it in a lambda that does.");
+          "An operation that fills in an element must return whether it found one, as bool "
+          "try_pop(T&) does. Wrap it in a lambda that does.");
       const auto body = [f](Target target, Args /*args*/, detail::Reply& reply) mutable {
         ItemFor<F> item{};
         target(f, item) ? reply.number(detail::from_item(item)) : reply.null();
       };
       draft_.method(name, role, {}, true, detail::invoker<T, Handle>(body));
     } else {
-      static_assert(detail::kAlwaysFalse<F>,
-                    "linpoint cannot take an element with this. Give bool try_pop(T&), "
-                    "std::optional<T> pop(), or a lambda that takes the structure and returns "
-                    "std::optional.");
+      static_assert(
+          detail::kAlwaysFalse<F>,
+          "linpoint cannot take an element with this. Give bool try_pop(T&), std::optional<T> "
+          "pop(), or a lambda that takes the structure and returns std::optional.");
     }
     return *this;
   }

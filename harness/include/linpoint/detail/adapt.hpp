@@ -204,9 +204,9 @@ bool succeeded(const R& result) {
   if constexpr (requires { static_cast<bool>(result.second); }) {
     return static_cast<bool>(result.second);
   } else {
-    static_assert(std::is_constructible_v<bool, const R&>,
-                  "This operation must return whether it succeeded. Wrap it in a lambda that "
-                  "returns bool.");
+    static_assert(
+        std::is_constructible_v<bool, const R&>,
+        "This operation must return whether it succeeded. Wrap it in a lambda that returns bool.");
     return static_cast<bool>(result);
   }
 }

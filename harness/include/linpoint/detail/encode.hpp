@@ -38,10 +38,10 @@ void encode(Reply& reply, const R& result) {
     } else if constexpr (requires { std::tuple_size<R>::value; }) {
       std::apply([&](const auto&... items) { (element(items), ...); }, result);
     } else {
-      static_assert(kAlwaysFalse<R>,
-                    "linpoint cannot record this result type. Wrap the call in a lambda that "
-                    "returns a number, a "
-                    "string, or an optional, pair, tuple or container of those.");
+      static_assert(
+          kAlwaysFalse<R>,
+          "linpoint cannot record this result type. Wrap the call in a lambda that returns a "
+          "number, a string, or an optional, pair, tuple or container of those.");
     }
     reply.json("]");
   }
