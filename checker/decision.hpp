@@ -15,6 +15,11 @@ namespace linpoint::detail {
 
 enum class Limit { none, steps, time, memory };
 
+/// Thrown where an engine cannot return.
+struct LimitReached {
+  Limit limit;
+};
+
 /// Set by a signal handler to make every check and run in the process wind up.
 inline std::atomic<bool> interrupted = false;
 

@@ -65,7 +65,8 @@ std::string HistoryData::call_text(Index id, bool with_result) const {
 }
 
 std::string HistoryData::line_text(Index id) const {
-  if (file.empty() || id >= lines.size()) return "";
+  const bool one_line = lines.size() > 1 && lines.front() == lines.back();
+  if (file.empty() || id >= lines.size() || one_line) return "";
   const Index end = id < end_lines.size() ? end_lines[id] : 0;
   return end > lines[id] ? fmt::format("lines {}-{}", lines[id], end)
                          : fmt::format("line {}", lines[id]);

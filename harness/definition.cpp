@@ -28,6 +28,7 @@ void validate(const Definition& subject, const Model& model) {
       subject.most_consumers < 0) {
     throw Error(fmt::format("thread limits must be in order, and from 1 to {}", kMostThreads));
   }
+  if (subject.keys < 1) throw Error("keys() must be at least 1");
   const std::vector<Signature> signatures = model.signatures();
   std::vector<std::string> names;
   names.reserve(signatures.size());
@@ -43,6 +44,10 @@ void validate(const Definition& subject, const Model& model) {
       throw Error(fmt::format("the {} model has no operation {}(), only {}", model.name(),
                               method.name, listed(names)));
     }
+  }
+  for (const std::string& name : subject.consumer_methods) {
+    if (std::ranges::count(subject.methods, name, &Method::name) == 0)
+      throw Error(fmt::format("'{}' is given to consumers, but is not mapped", name));
   }
   for (const auto& [name, claim] : subject.claims) {
     if (!name.empty() && std::ranges::count(subject.methods, name, &Method::name) == 0) {
@@ -87,6 +92,14 @@ std::string Definition::progress_text() const {
     }
   }
   return text;
+}
+
+std::optional<std::uint32_t> Definition::filler() const {
+  const auto found = std::ranges::find_if(methods, [](const Method& m) {
+    return m.role == Role::add || (m.keyed() && (m.name == "add" || m.name == "put"));
+  });
+  if (found == methods.end()) return std::nullopt;
+  return static_cast<std::uint32_t>(found - methods.begin());
 }
 
 int Definition::allowed_threads(int wanted) const {

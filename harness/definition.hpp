@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,7 @@
 namespace linpoint::detail {
 
 inline constexpr int kMostThreads = 1024;
+inline constexpr int kUsualKeys = 12;
 
 struct Method {
   std::string name;
@@ -19,6 +21,9 @@ struct Method {
   std::vector<Domain> domains;
   bool has_result;
   Invoke invoke;
+  bool consumer;  // Whose it is, where threads have sides.
+
+  bool keyed() const { return !domains.empty() && domains[0].kind == Domain::key; }
 };
 
 struct Definition {
@@ -29,6 +34,8 @@ struct Definition {
   std::string fault;
   bool baseline = false;
   bool optimized = true;
+  bool has_pointer_items = false;
+  int keys = kUsualKeys;
 
   Create create;
   Destroy* destroy = nullptr;
@@ -40,6 +47,7 @@ struct Definition {
   int most_threads = kMostThreads;
   int most_producers = 0;  // 0 for no limit.
   int most_consumers = 0;
+  std::vector<std::string> consumer_methods;  // If the user has named them.
   std::vector<std::pair<std::string, Progress>> claims;
 
   static const Definition& of(const Subject& subject) { return *subject.definition_; }
@@ -51,6 +59,8 @@ struct Definition {
   std::string progress_text() const;
   /// The nearest thread count that the subject allows.
   int allowed_threads(int wanted) const;
+  /// The method that puts in a value or a key, if there is one.
+  std::optional<std::uint32_t> filler() const;
   bool has_sides() const { return most_producers != 0 || most_consumers != 0; }
 
   void* new_object() const { return create.run(create.callable); }

@@ -23,7 +23,7 @@ void add_drain(Definition& subject) {
     } while (reply.is_null() && ++tries < 32);
   };
   const Invoke invoke{insist, keep(take->invoke)};
-  subject.methods.push_back({"drain", Role::drain, {}, true, invoke});
+  subject.methods.push_back({"drain", Role::drain, {}, true, invoke, true});
 }
 
 }  // namespace
@@ -55,7 +55,8 @@ void Draft::handle(Attach attach, Destroy* detach) {
 
 void Draft::method(std::string_view name, Role role, std::initializer_list<Domain> domains,
                    bool has_result, Invoke invoke) {
-  definition_->methods.push_back({std::string(name), role, domains, has_result, invoke});
+  const bool consumer = role == Role::take || role == Role::look;
+  definition_->methods.push_back({std::string(name), role, domains, has_result, invoke, consumer});
 }
 
 void Draft::custom(const UserModel* model) { definition_->custom = model; }
@@ -73,6 +74,11 @@ void Draft::threads(int least, int most) {
 
 void Draft::producers(int most) { definition_->most_producers = most; }
 void Draft::consumers(int most) { definition_->most_consumers = most; }
+void Draft::consumer_method(std::string_view name) {
+  definition_->consumer_methods.emplace_back(name);
+}
+void Draft::keys(int most) { definition_->keys = most; }
+void Draft::pointer_items() { definition_->has_pointer_items = true; }
 void Draft::progress(Progress claim, std::string_view method) {
   definition_->claims.emplace_back(method, claim);
 }
@@ -86,6 +92,10 @@ Subject Draft::finish() const {
   auto& subjects = registered_subjects();
   if (std::ranges::count(subjects, definition_) != 0) return Subject(definition_);
   subjects.push_back(definition_);
+  if (const auto& named = definition_->consumer_methods; !named.empty()) {
+    for (Method& method : definition_->methods)
+      method.consumer = std::ranges::count(named, method.name) != 0;
+  }
   if (definition_->params["spurious"] == true) add_drain(*definition_);
   return Subject(definition_);
 }

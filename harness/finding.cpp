@@ -119,6 +119,12 @@ void warn_of_little_overlap(Report& report) {
                   counted(report.overlapping, "operation")));
 }
 
+void note_keys(Report& report, const Definition& subject) {
+  if (report.verdict == Verdict::linearizable &&
+      std::ranges::any_of(subject.methods, &Method::keyed))
+    report.coverage += "; at most " + counted(static_cast<std::uint64_t>(subject.keys), "key");
+}
+
 Report clean_run(const Tally& tally, const Ending& ending) {
   Report report;
   if (ending.how == Ending::stopped) {
@@ -143,6 +149,11 @@ void describe_run(Report& report, const Definition& subject, const RunOptions& o
   report.rounds = tally.rounds;
   report.operations = std::max<std::uint64_t>(report.operations, tally.operations);
   report.overlapping = tally.overlapping;
+  if (subject.has_pointer_items && report.explanation.kind == "crash") {
+    report.warnings.emplace_back(
+        "its elements are raw pointers, which point nowhere. If the structure follows them, map "
+        "its operations with lambdas that allocate.");
+  }
   if (options.threads != 0 && subject.allowed_threads(options.threads) != options.threads) {
     report.warnings.push_back(
         fmt::format("this subject cannot have {}, so it had {}.",

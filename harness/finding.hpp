@@ -29,6 +29,8 @@ Result run_for_result(Runs* run, const Subject& subject, const RunOptions& optio
 std::string where_it_stopped(const HistoryData& history);
 
 void warn_of_little_overlap(Report& report);
+/// Adds the range of keys to a pass's coverage.
+void note_keys(Report& report, const Definition& subject);
 
 /// What a history cannot show, such as a crash, is kept in its meta under "finding".
 Value finding_value(const Explanation& told);

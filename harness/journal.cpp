@@ -11,13 +11,12 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::size_t kHeaderBytes = 8192;
-constexpr std::size_t kPrefillRoom = 1024;
 
 }  // namespace
 
 Journal::Journal(int threads, std::size_t operations)
     : most_threads_(threads),
-      capacity_(2 * (operations + kPrefillRoom + static_cast<std::size_t>(threads))),
+      capacity_(3 * (operations + kMostPrefill + static_cast<std::size_t>(threads))),
       bytes_(kHeaderBytes + sizeof(TextArea) * static_cast<std::size_t>(threads) +
              sizeof(Record) * capacity_) {
   static_assert(sizeof(Header) <= kHeaderBytes);

@@ -1,6 +1,7 @@
 #include "harness/scenario.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "harness/sizes.hpp"
 
@@ -22,7 +23,9 @@ class Generator {
         random_(random),
         wide_(shape.threads > kMostWidth),
         initial_(int_of(subject.params["initial"]).value_or(0)) {
-    keys_ = random.between(1, shape.ops <= 8 ? 4 : 12);
+    keys_ = random.between(1, std::min(subject.keys, shape.ops <= 8     ? 4
+                                                     : shape.ops <= 100 ? kUsualKeys
+                                                                        : subject.keys));
     values_ = random.between(2, 5);
     const bool even = random.percent(40);
     for (const Method& method : subject.methods) {
@@ -49,6 +52,24 @@ class Generator {
     }
   }
 
+  /// Puts in about `size` values or keys, as far as the subject has room. Values may be taken out
+  /// again, to reach a wrap-around. The keys that follow are mostly new, so that it grows further.
+  void fill_deeply(Steps& steps, int size, std::uint32_t filler) {
+    steps.clear();
+    const bool keyed = subject_.methods[filler].keyed();
+    const auto take = first_with(subject_, Role::take);
+    const bool churns = take && !subject_.has_sides() && random_.percent(50);
+    while (std::ssize(steps) <
+           std::min<std::int64_t>(size, keyed ? subject_.keys - 1 : largest_ / 2)) {
+      steps.push_back(step(filler));
+      if (keyed) steps.back().args[0] = std::ssize(steps);
+      if (churns) steps.push_back(step(*take));
+    }
+    if (!keyed) return;
+    first_key_ = std::max(1, static_cast<int>(steps.size()) - random_.below(2));
+    keys_ = std::min(subject_.keys, first_key_ + keys_);
+  }
+
  private:
   void fill_pairs(Steps& steps, int size, std::uint32_t lock) const {
     const auto unlock = first_with(subject_, Role::unlock);
@@ -59,7 +80,7 @@ class Generator {
   std::optional<std::uint32_t> pick(Side side) {
     const auto weight = [&](std::uint32_t m) {
       const Role role = subject_.methods[m].role;
-      if (side != Side::both && consumes(role) != (side == Side::consumer)) return 0;
+      if (side != Side::both && subject_.methods[m].consumer != (side == Side::consumer)) return 0;
       return role == Role::add && next_value_ > largest_ ? 0 : weights_[m];
     };
     int total = 0;
@@ -82,7 +103,7 @@ class Generator {
       case Domain::distinct:
         return next_value_++;
       case Domain::key:
-        return random_.between(1, keys_);
+        return random_.between(first_key_, keys_);
       case Domain::stored:
         return latest_ = value(domain);
       case Domain::expected:
@@ -117,6 +138,7 @@ class Generator {
   std::int64_t latest_ = 0;  // What this thread stored last.
   std::int64_t added_ = 0;
   std::vector<int> weights_;
+  int first_key_ = 1;
   int keys_;
   std::int64_t values_;
   std::int64_t next_value_ = 1;
@@ -141,15 +163,14 @@ void look_everywhere(const Definition& subject, std::uint32_t method, Scenario& 
   const std::vector<Domain>& domains = subject.methods[method].domains;
   if (domains.empty()) return scenario.closing.push_back({{}, method});
   if (domains.size() > 1) return;
-  std::vector<std::int64_t> keys;
+  std::set<std::int64_t> keys;
   for_each_step(scenario, [&](const Step& step) {
     const std::vector<Domain>& own = subject.methods[step.method].domains;
     const std::int64_t key = step.args[0];
     const bool usable = !own.empty() && own[0].kind == domains[0].kind && key >= domains[0].low &&
                         key <= domains[0].high;
-    if (usable && keys.size() < 32 && std::ranges::count(keys, key) == 0) keys.push_back(key);
+    if (usable && (domains[0].kind == Domain::key || keys.size() < 32)) keys.insert(key);
   });
-  std::ranges::sort(keys);
   for (const std::int64_t key : keys) scenario.closing.push_back({{key}, method});
 }
 
@@ -172,7 +193,12 @@ void generate(const Definition& subject, Shape shape, Random& random, Scenario& 
   const std::int64_t capacity = int_of(subject.params["capacity"]).value_or(kNever);
   if (capacity <= 256 && random.percent(25))
     depth = std::max(0, static_cast<int>(capacity) - depth % 3);
-  generator.fill(scenario.prefill, depth, Side::producer);
+  if (const auto filler = subject.filler(); filler && prefill != 0) {
+    generator.fill_deeply(scenario.prefill,
+                          static_cast<int>(std::min<std::int64_t>(depth, capacity)), *filler);
+  } else {
+    generator.fill(scenario.prefill, depth, Side::producer);
+  }
 
   const int producers = subject.has_sides() ? producer_count(subject, threads, random) : 0;
   scenario.threads.resize(static_cast<std::size_t>(threads));
@@ -205,9 +231,11 @@ void close(const Definition& subject, Scenario& scenario) {
   for (const Role role : {Role::look, Role::change}) {
     for (std::uint32_t m = 0; m < subject.methods.size(); ++m) {
       const Method& method = subject.methods[m];
-      if (method.role == role && method.has_result) look_everywhere(subject, m, scenario);
+      const bool allowed = !subject.has_sides() || method.consumer;
+      if (method.role == role && method.has_result && allowed)
+        look_everywhere(subject, m, scenario);
     }
-    if (!scenario.closing.empty() || subject.has_sides()) return;
+    if (!scenario.closing.empty()) return;
   }
 }
 

@@ -1,6 +1,7 @@
 // What the threads of one round do.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -29,17 +30,22 @@ struct Scenario {
   friend bool operator==(const Scenario&, const Scenario&) = default;
 };
 
+inline constexpr int kMostPrefill = 1024;
+
 struct Shape {
   int threads;      // The subject must allow so many.
   int ops;          // For each thread.
   int prefill = 0;  // The most operations before those; 0 for a few.
 };
 
+/// For `Shape::prefill`: past the first few doublings or blocks of a growing structure.
+inline int deep_prefill(const Definition& subject) {
+  return std::clamp(subject.keys, 80, kMostPrefill);
+}
+
 /// Varies the mix of operations, the depth of the prefill and the number of keys.
 void generate(const Definition& subject, Shape shape, Random& random, Scenario& scenario);
 
-/// Whether an operation belongs to a consumer, where threads have sides.
-inline bool consumes(Role role) { return role == Role::take || role == Role::look; }
 inline bool takes(Role role) { return role == Role::take || role == Role::drain; }
 
 /// The arguments of a container's adds.

@@ -12,7 +12,8 @@
 namespace linpoint::detail {
 namespace {
 
-Verdict verdict_under(Value params, const Report& report, const Budget& budget) {
+Verdict verdict_under(Value params, const Report& report, Budget budget) {
+  budget.steps = 100'000 + 30 * report.operations;  // It is only a hint.
   const auto model = make_model(report.model->name(), params);
   try {
     const BoundHistory bound = bind(*report.history, *model);

@@ -121,7 +121,7 @@ Decision ContainerModel::search(const Timeline& timeline, const Budget& budget) 
     if (auto decision = search_queue_ends(*this, timeline, budget)) return std::move(*decision);
   }
   if (per_producer)
-    return run_search(timeline, PowerSet(PerProducerMachine(*this, timeline)), budget);
+    return run_search(timeline, PowerSet(PerProducerMachine(*this, timeline), budget), budget);
   return run_search(timeline, ContainerMachine(*this, timeline), budget);
 }
 

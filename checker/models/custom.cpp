@@ -160,7 +160,7 @@ std::unique_ptr<Reference> CustomModel::reference() const {
 }
 
 Decision CustomModel::search(const Timeline& timeline, const Budget& budget) const {
-  return search_by_key(*this, timeline, PowerSet(CustomMachine(*this, timeline)), budget);
+  return search_by_key(*this, timeline, PowerSet(CustomMachine(*this, timeline), budget), budget);
 }
 
 }  // namespace

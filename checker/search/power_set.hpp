@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "checker/decision.hpp"
 #include "checker/search/machine.hpp"
 #include "checker/search/shared_trees.hpp"
 
@@ -13,14 +14,21 @@ namespace linpoint::detail {
 template <class M>
 class PowerSet {
  public:
-  explicit PowerSet(M machine)
-      : machine_(std::move(machine)), initial_(lists_.make({machine_.initial() + 1})) {}
+  PowerSet(M machine, const Budget& budget)
+      : machine_(std::move(machine)),
+        budget_(budget),
+        initial_(lists_.make({machine_.initial() + 1})) {}
 
   State initial() const { return initial_; }
   std::optional<State> step(State set, Index p) {
     next_.clear();
-    for (; set != SharedTrees::kEmpty; set = lists_[set].left)
+    for (; set != SharedTrees::kEmpty; set = lists_[set].left) {
       machine_.successors(lists_[set].item - 1, p, next_);
+      // A set can double with every step of the search, far faster than that looks at its budget.
+      if (++work_ % 1024 != 0) continue;
+      if (const Limit limit = budget_.reached(work_ / 16, bytes()); limit != Limit::none)
+        throw LimitReached{limit};
+    }
     std::ranges::sort(next_);
     next_.erase(std::unique(next_.begin(), next_.end()), next_.end());
     for (const State state : next_) set = lists_.make({state + 1, set});
@@ -33,6 +41,8 @@ class PowerSet {
 
  private:
   M machine_;
+  Budget budget_;
+  std::uint64_t work_ = 0;
   SharedTrees lists_;
   State initial_;
   std::vector<State> next_;

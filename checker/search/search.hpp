@@ -171,7 +171,11 @@ class Search {
 
 template <Machine M>
 Decision run_search(const Timeline& timeline, M machine, const Budget& budget) {
-  return Search<M>(timeline, machine).run(budget);
+  try {
+    return Search<M>(timeline, machine).run(budget);
+  } catch (const LimitReached& reached) {
+    return Decision::unknown(reached.limit);
+  }
 }
 
 }  // namespace linpoint::detail

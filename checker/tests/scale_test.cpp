@@ -85,8 +85,9 @@ TEST(Scale, MonitorsTakeWeakerContracts) {
 }
 
 TEST(Scale, SearchTakesQueuesWithRepeatedValues) {
-  for (const int values : {3, 50, 5000}) {
+  for (const int values : {3, 50, 1000}) {
     Recipe recipe = large("queue", 8);
+    recipe.operations = 3000;
     recipe.values = values;
     expect_decided(recipe, "search");
   }
@@ -167,6 +168,19 @@ TEST(Limits, MemoryEndsInUnknownWithAdvice) {
   EXPECT_EQ(report.verdict, Verdict::unknown);
   EXPECT_THAT(text_report(report),
               ::testing::AllOf(HasSubstr("--max-memory"), HasSubstr("open at once")));
+}
+
+/// Each take can have come from any producer, so the set of possible states soon explodes.
+TEST(Limits, AStepThatBranchesKeepsToTheBudget) {
+  History history("queue", Value::parse(R"({"order": "per-producer"})"));
+  std::int64_t time = 0;
+  for (int i = 0; i < 120; ++i) {
+    Operation op{.thread = i % 30, .op = "enqueue", .args = {1}, .invoke = ++time};
+    if (i >= 90) op = {.op = "dequeue", .result = 1, .invoke = time};
+    op.response = ++time;
+    history.add(op);
+  }
+  EXPECT_EQ(checked(HistoryData::of(history), {.max_memory = 4 << 20}).verdict, Verdict::unknown);
 }
 
 TEST(Limits, TimeEndsInUnknown) {

@@ -51,6 +51,40 @@ Report from_answer(Value answer, const Tally& tally, std::shared_ptr<const Model
   return report;
 }
 
+/// Calls `work` with a runner, in a new child process.
+Ending with_runner(const Definition& subject, const Model& model, Journal& journal,
+                   const RunOptions& options, const OnProgress& on_progress,
+                   const std::function<std::string(Runner&)>& work) {
+  return run_subject(subject, journal, options, on_progress, [&] {
+    // Never destroyed: its fibers may be in the middle of anything.
+    static Runner* runner = nullptr;
+    runner = new Runner(subject, model, journal);
+    return work(*runner);
+  });
+}
+
+/// Explore resets the subject's memory between schedules, but not a prebuilt library's. What is
+/// left there can crash a later schedule through no fault of the subject's.
+bool is_artefact(const Report& report, const Definition& subject, const Model& model,
+                 Journal& journal, const RunOptions& options) {
+  const std::string& kind = report.explanation.kind;
+  if ((kind != "crash" && kind != "use-after-free") || report.history->meta["schedule"].is_null())
+    return false;
+  const Trial trial = trial_in(report.history->meta, subject).trial;
+  const auto repeat = [&](Runner& runner) { return runner.repeat(trial).failed() ? "" : "passed"; };
+  return with_runner(subject, model, journal, options, {}, repeat).text == "passed";
+}
+
+Report artefact(const Report& failure) {
+  Report report;
+  report.explanation = {"",
+                        "a failure did not happen again in a new process",
+                        {fmt::format("In one schedule {}.", failure.explanation.headline),
+                         "The subject probably leaves state where explore cannot reset it, such as "
+                         "in a prebuilt library. Set that up at namespace scope, or use stress."}};
+  return report;
+}
+
 Report run(const Definition& subject, const RunOptions& given, const SavedTrial* saved,
            const OnProgress& on_progress) {
   const double start = now();
@@ -65,17 +99,15 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
     for (const Steps& steps : saved->trial.scenario.threads) operations += steps.size();
   }
   Journal journal(threads, operations);
-  const Ending ending = run_subject(subject, journal, options, on_progress, [&] {
-    // Never destroyed: its fibers may be in the middle of anything.
-    static Runner* runner = nullptr;
-    runner = new Runner(subject, *model, journal);
-    return explore_in_child(*runner, options, saved);
-  });
+  const Ending ending =
+      with_runner(subject, *model, journal, options, on_progress,
+                  [&](Runner& runner) { return explore_in_child(runner, options, saved); });
 
   const Value answer = ending.how == Ending::finished ? Value::parse(ending.text) : Value();
   Report report = ending.how == Ending::finished  ? from_answer(answer, journal.tally(), model)
                   : ending.how == Ending::stopped ? clean_run(journal.tally(), ending)
                                                   : lost_control(subject, journal, ending, model);
+  if (is_artefact(report, subject, *model, journal, options)) report = artefact(report);
   const std::uint64_t in_failure = report.operations;
   report.model = model;
   report.engine = "explore";
@@ -88,6 +120,7 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
                             ? in_failure
                             : static_cast<std::uint64_t>(answer["operations"].as_int());
   }
+  note_keys(report, subject);
   if (!answer["warning"].is_null()) report.warnings.push_back(string_of(answer["warning"]));
   const bool afresh = answer["misfit"] == true;
   if (afresh)

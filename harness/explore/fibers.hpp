@@ -33,6 +33,7 @@ class Fibers {
   Range stack(int fiber) const {
     return {stacks_.begin + static_cast<std::size_t>(fiber) * kStackBytes, kStackBytes};
   }
+  Range stacks() const { return stacks_; }
   /// The stacks of the sleeping threads, where their thread-local storage lies.
   Range storage() const { return storage_; }
 

@@ -68,7 +68,10 @@ void Hunt::draw_scenario() {
   if (fixed_ != nullptr) {
     scenario_ = *fixed_;
   } else {
-    generate(runner_.subject(), {threads, ops}, random_, scenario_);
+    // Deep scenarios are slow, so they are few. Two in a row get both kinds of heap.
+    const bool deep = only_ == nullptr && options_.ops == 0 && level >= 3 && scenarios_ % 48 < 2;
+    generate(runner_.subject(), {threads, ops, deep ? deep_prefill(runner_.subject()) : 0}, random_,
+             scenario_);
   }
   most_threads_ = std::max(most_threads_, static_cast<int>(scenario_.threads.size()));
   for (const Steps& steps : scenario_.threads)

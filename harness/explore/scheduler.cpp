@@ -20,6 +20,15 @@ int next_after(ThreadSet threads, int thread) {
   return (thread + 1 + std::countr_zero(std::rotr(threads, thread + 1))) % kMostFibers;
 }
 
+/// A handler may add more.
+void call_in_reverse(Scheduler::Handlers& handlers) {
+  while (!handlers.empty()) {
+    const auto [handler, argument] = handlers.back();
+    handlers.pop_back();
+    handler(argument);
+  }
+}
+
 }  // namespace
 
 Scheduler::Scheduler(bool own_storage, std::vector<Range> globals, Range unshared)
@@ -34,7 +43,11 @@ Scheduler::Scheduler(bool own_storage, std::vector<Range> globals, Range unshare
 
 Fault Scheduler::initialize(const std::function<void()>& work) {
   const auto strategy = make_replay({});
-  const Fault fault = run(1, [&](int) { work(); }, *strategy, {.patience = 1000});
+  const auto body = [&](int) {
+    work();
+    static_destructors.clear();  // These statics last.
+  };
+  const Fault fault = run(1, body, *strategy, {.patience = 1000});
   heap_.snapshot(globals_);
   return fault;
 }
@@ -64,6 +77,8 @@ Fault Scheduler::run(int threads, const std::function<void(int)>& body, Strategy
   chosen_ = fair_ = spoiled_ = false;
   clock = 1'000'000'000;
   dice = Random(0);
+  library_mutex = {};
+  static_destructors.clear();
 
   self_ = threads_.data();
   self_->started = true;
@@ -77,11 +92,8 @@ Fault Scheduler::run(int threads, const std::function<void(int)>& body, Strategy
 void Scheduler::thread_main() {
   try {
     (*body_)(thread());
-    while (!self_->exit_handlers.empty()) {
-      const auto [handler, argument] = self_->exit_handlers.back();
-      self_->exit_handlers.pop_back();
-      handler(argument);
-    }
+    call_in_reverse(self_->exit_handlers);
+    if ((alive_ | awaiting_) == only(thread())) call_in_reverse(static_destructors);
   } catch (const Error& error) {
     end_child(Ending::refused, error.what());
   } catch (...) {
@@ -150,6 +162,10 @@ bool Scheduler::shared_elsewhere(std::uintptr_t address) const {
   if (std::ranges::any_of(globals_, [&](const Range& range) { return range.holds(address); }))
     return true;
   return !Range::of(__executable_start, _end).holds(address) && !fibers_.storage().holds(address);
+}
+
+bool Scheduler::is_stack_or_static(std::uintptr_t address) const {
+  return fibers_.stacks().holds(address) || Range::of(__executable_start, _end).holds(address);
 }
 
 void Scheduler::trace(const Access& access) {

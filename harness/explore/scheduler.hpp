@@ -5,6 +5,8 @@
 // changes, and when no operation has returned for long, all threads take short turns.
 #pragma once
 
+#include <pthread.h>
+
 #include <array>
 #include <atomic>
 #include <functional>
@@ -37,6 +39,8 @@ struct RunSettings {
 
 class Scheduler {
  public:
+  using Handlers = std::vector<std::pair<void (*)(void*), void*>>;
+
   /// Set while the subject's code runs under a scheduler.
   static inline Scheduler* active = nullptr;
 
@@ -98,14 +102,20 @@ class Scheduler {
   void* allocate(std::size_t size, std::size_t alignment, const void* pc);
   void free(void* pointer, const void* pc);
   const Heap& heap() const { return heap_; }
+  bool is_stack_or_static(std::uintptr_t address) const;
 
   int thread() const { return fibers_.current(); }
   Tracer* tracer() const { return settings_.tracer; }
   /// The subject's clock, in nanoseconds, and its random numbers. Both restart with every run.
   std::int64_t clock = 0;
   Random dice{0};
+  /// Stands in for the locks inside the standard library.
+  pthread_mutex_t library_mutex{};
   /// Called in reverse when this thread ends.
-  std::vector<std::pair<void (*)(void*), void*>>& exit_handlers() { return self_->exit_handlers; }
+  Handlers& exit_handlers() { return self_->exit_handlers; }
+  /// Called in reverse when the last one has. A static that a run constructs is constructed again
+  /// by the next, so whatever it holds outside our heap has to be given back.
+  Handlers static_destructors;
 
   [[noreturn]] void fail(Fault fault);
   [[noreturn]] void crash(std::string_view text);
@@ -122,7 +132,7 @@ class Scheduler {
     bool fresh = false;   // It has just passed a switch point, which serves for its next access.
     bool claims = false;  // It is in an operation that claims to finish alone.
     bool timed_out = false;
-    std::vector<std::pair<void (*)(void*), void*>> exit_handlers;
+    Handlers exit_handlers;
   };
 
   // Steps without any operation returning.

@@ -10,12 +10,12 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::uint64_t kStepsPerTry = 1'500'000;
-constexpr double kMostSeconds = 15;
+constexpr double kMostSeconds = 5;
 
 /// Whether the subject allows the scenario: its thread count, its sides, and locks in pairs.
 bool allowed(const Definition& subject, const Scenario& scenario) {
   const auto role = [&](const Step& step) { return subject.methods[step.method].role; };
-  const auto consumer = [&](const Step& step) { return consumes(role(step)); };
+  const auto consumer = [&](const Step& step) { return subject.methods[step.method].consumer; };
   const auto paired = [&](const Steps& steps) {
     int held = 0;
     for (const Step& step : steps) {

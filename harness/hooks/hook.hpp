@@ -41,6 +41,11 @@ inline int logical_thread_id() { return 1000 + Scheduler::active->thread(); }
 int lock_mutex(Scheduler& scheduler, pthread_mutex_t* mutex, const void* pc);
 int unlock_mutex(Scheduler& scheduler, pthread_mutex_t* mutex, const void* pc);
 
+/// Blocks until a `notify`. Returns false if the deadline, which may be null, came first.
+bool wait_for_wake(Scheduler& scheduler, const Access& on, const timespec* deadline);
+/// Wakes up to `most` threads, and returns how many.
+int notify(const void* object, int most, const void* pc);
+
 /// Keeps the thread-specific keys made so far; deletes those made since.
 void keep_thread_keys();
 void forget_thread_keys();

@@ -90,8 +90,12 @@ LINPOINT_HOOK(int, pthread_once, pthread_once_t* flag, void (*initialize)()) {
   return leave_once(flag, true), 0;
 }
 
-// The twin only ever runs in a child process, which ends without destroying its statics.
-LINPOINT_HOOK(int, __cxa_atexit, void (*)(void*), void*, void*) { return 0; }
+// Under stress the child process ends without destroying the twin's statics.
+LINPOINT_HOOK(int, __cxa_atexit, void (*handler)(void*), void* argument, void*) {
+  if (Scheduler::active != nullptr)
+    Scheduler::active->static_destructors.emplace_back(handler, argument);
+  return 0;
+}
 
 LINPOINT_HOOK(int, __cxa_thread_atexit, void (*handler)(void*), void* argument, void* module) {
   if (Scheduler::active == nullptr) return abi::__cxa_thread_atexit(handler, argument, module);

@@ -12,9 +12,12 @@ namespace {
 
 constexpr std::size_t kUsual = alignof(std::max_align_t);
 
-/// Returns false if the pointer is not from the scheduler's heap.
+/// Returns false if the pointer is for the real allocator, which a wild one could corrupt.
 bool scheduled_free(void* pointer, const void* pc) {
-  if (!Heap::holds(reinterpret_cast<std::uintptr_t>(pointer))) return false;
+  const auto address = reinterpret_cast<std::uintptr_t>(pointer);
+  if (Scheduler::active != nullptr && Scheduler::active->is_stack_or_static(address))
+    Scheduler::active->crash("freed memory that is not from the heap");
+  if (!Heap::holds(address)) return false;
   if (Scheduler::active != nullptr) Scheduler::active->free(pointer, pc);
   return true;
 }

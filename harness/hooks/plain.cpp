@@ -31,21 +31,6 @@ void* fill(void* to, int byte, std::size_t size, const void* pc) {
   return std::memset(to, byte, size);
 }
 
-/// The links of a std::list node, which libstdc++ changes in prebuilt code.
-struct Links {
-  Links* next;
-  Links* previous;
-};
-
-Links* follow(Links* const& link, const void* pc) {
-  return announce({&link, sizeof(void*), Access::read, 0, pc}), link;
-}
-
-void point(Links*& link, Links* target, const void* pc) {
-  announce({&link, sizeof(void*), Access::write, 0, pc});
-  link = target;
-}
-
 }  // namespace
 
 #define LINPOINT_PLAIN(prefix, size)                           \
@@ -90,22 +75,6 @@ LINPOINT_COPY(__tsan_memcpy)
 LINPOINT_COPY(__tsan_memmove)
 LINPOINT_FILL(memset)
 LINPOINT_FILL(__tsan_memset)
-
-LINPOINT_HOOK(void, _ZNSt8__detail15_List_node_base7_M_hookEPS0_, Links* node, Links* successor) {
-  const void* const pc = LINPOINT_CALLER;
-  Links* const predecessor = follow(successor->previous, pc);
-  *node = {successor, predecessor};
-  point(predecessor->next, node, pc);
-  point(successor->previous, node, pc);
-}
-
-LINPOINT_HOOK(void, _ZNSt8__detail15_List_node_base9_M_unhookEv, Links* node) {
-  const void* const pc = LINPOINT_CALLER;
-  Links* const successor = follow(node->next, pc);
-  Links* const predecessor = follow(node->previous, pc);
-  point(predecessor->next, successor, pc);
-  point(successor->previous, predecessor, pc);
-}
 
 LINPOINT_HOOK(void, __tsan_func_entry, const void* caller) {
   const Scheduler* scheduler = Scheduler::active;

@@ -14,13 +14,6 @@
 namespace linpoint::detail {
 namespace {
 
-/// Returns false if it timed out.
-bool wait_for_wake(Scheduler& scheduler, const Access& on, const timespec* deadline) {
-  if (scheduler.block(on, -1, deadline != nullptr)) return true;
-  pass_time(scheduler, *deadline);
-  return false;
-}
-
 int wait_on_condition(const void* condition, pthread_mutex_t* mutex, const timespec* deadline,
                       const void* pc) {
   Scheduler& scheduler = *Scheduler::active;
@@ -29,11 +22,6 @@ int wait_on_condition(const void* condition, pthread_mutex_t* mutex, const times
   const bool woken = wait_for_wake(scheduler, access, deadline);
   lock_mutex(scheduler, mutex, pc);
   return woken ? 0 : ETIMEDOUT;
-}
-
-int notify(const void* object, int most, const void* pc) {
-  sync_point(*Scheduler::active, Access::notify, object, pc);
-  return Scheduler::active->wake(object, most);
 }
 
 int failure(int number) {
@@ -64,6 +52,17 @@ int wait_on_semaphore(sem_t* semaphore, const timespec* deadline, const void* pc
 }
 
 }  // namespace
+
+bool wait_for_wake(Scheduler& scheduler, const Access& on, const timespec* deadline) {
+  if (scheduler.block(on, -1, deadline != nullptr)) return true;
+  pass_time(scheduler, *deadline);
+  return false;
+}
+
+int notify(const void* object, int most, const void* pc) {
+  sync_point(*Scheduler::active, Access::notify, object, pc);
+  return Scheduler::active->wake(object, most);
+}
 
 using Condition = std::condition_variable;
 

@@ -17,7 +17,7 @@ constexpr int kMostVariedThreads = 64;
 constexpr int kMostVariedOps = 40;
 constexpr double kLongestBatchSeconds = 0.04;
 constexpr double kLongestRoundSeconds = 0.3;
-constexpr int kDeepPrefill = 80;
+
 constexpr int kLongRound = 20'000;  // Operations of all threads.
 
 /// Rounds with one thread count, so that the threads left out can sleep.
@@ -72,12 +72,14 @@ class Rounds {
     const int fitting = sizes_.threads(std::min(varied, most_varied_), std::max(1, options_.ops));
     const int threads =
         subject_.allowed_threads(options_.threads != 0 ? options_.threads : fitting);
-    // Long rounds reach resizing, wrap-around and reclamation. Where they would be too hard to
-    // check, a deep prefill stands in: it has only one order.
+    // Long rounds reach resizing, wrap-around and reclamation. So does a deep prefill, which has
+    // only one order and so suits any model.
     const bool deep = !first && random_.percent(15);
-    if (deep && sizes_.unlimited()) return {threads, kLongRound / threads + 1, 2};
+    if (deep && sizes_.unlimited() && random_.percent(70))
+      return {threads, kLongRound / threads + 1, 2};
     const int most_ops = sizes_.ops(first || random_.percent(60) ? 6 : kMostVariedOps, threads);
-    return {threads, most_ops, std::max(2, 4000 / (threads * threads)), deep ? kDeepPrefill : 0};
+    return {threads, most_ops, std::max(2, 4000 / (threads * threads)),
+            deep ? deep_prefill(subject_) : 0};
   }
 
   void lead(const Batch& batch) {

@@ -38,6 +38,7 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
       fmt::format("{} of up to {} on {}", counted(tally.rounds, "round"),
                   counted(static_cast<std::uint64_t>(tally.most_threads), "real thread"),
                   counted(core_count(), "core"));
+  note_keys(report, subject);
   if (report.verdict == Verdict::violation) save_failure(report, options);
   warn_of_little_overlap(report);
   report.seconds = now() - start;

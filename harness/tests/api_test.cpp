@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest-spi.h>
 
+#include <atomic>
 #include <deque>
 #include <map>
 #include <mutex>
@@ -171,6 +172,79 @@ TEST(Api, TakesMapsAndMutexes) {
   EXPECT_THAT(stress(mutex<std::mutex>("b").acquire(&std::mutex::lock).release(&std::mutex::unlock),
                      kBrief),
               IsLinearizable());
+}
+
+struct Forwarding : Ints {
+  template <class U>
+  void push(U&& value) {
+    try_push(std::forward<U>(value));
+  }
+};
+
+TEST(Api, TakesAForwardingPushAndALookupThatFillsIn) {
+  EXPECT_THAT(
+      stress(queue<Forwarding>("a").enqueue(&Forwarding::push).dequeue(&Forwarding::pop), kBrief),
+      IsLinearizable());
+  RunOptions alone = kBrief;
+  alone.threads = 1;
+  using Map = std::map<int, long>;
+  const auto map = [](int offset) {
+    return kv<Map>("b")
+        .put([](Map& m, int k, int v) { m[k] = v; })
+        .get([offset](Map& m, int k, long& out) {
+          return m.contains(k) && (out = m[k] + offset, true);
+        });
+  };
+  EXPECT_THAT(stress(map(0), alone), IsLinearizable());
+  EXPECT_EQ(stress(map(100), alone).kind, "phantom");
+}
+
+TEST(Api, KeysBoundsAndWidensTheRange) {
+  const RunOptions alone{.seconds = 600, .threads = 1, .seed = 1, .rounds = 50'000, .save = ""};
+  using Set = std::set<int>;
+  const auto holding = [](int most) {
+    return set<Set>("a").add([most](Set& s, int k) { return k <= most && s.insert(k).second; });
+  };
+  EXPECT_THAT(stress(holding(3).keys(3), alone), IsLinearizable());
+  EXPECT_THAT(stress(holding(12), alone), IsLinearizable());
+  EXPECT_EQ(stress(holding(100).keys(200), alone).verdict, Verdict::violation);
+  EXPECT_EQ(stress(holding(1).keys(0), alone).verdict, Verdict::error);
+}
+
+TEST(Api, ACrashOnAPointerElementGetsAHint) {
+  using Q = Locked<int*>;
+  const Result result = stress(queue<Q>("a").enqueue([](Q&, int* item) { *item = 1; }), kBrief);
+  EXPECT_EQ(result.kind, "crash");
+  EXPECT_THAT(result.text, HasSubstr("raw pointers"));
+}
+
+/// Only its owner may give, and only others may steal.
+struct Owned {
+  void give() { require(true), ++items; }
+  bool steal() {
+    require(false);
+    int seen = items;
+    while (seen > 0 && !items.compare_exchange_weak(seen, seen - 1)) {
+    }
+    return seen > 0;
+  }
+  void require(bool as_owner) const {
+    if (as_owner != (owner == std::this_thread::get_id())) std::abort();
+  }
+  std::thread::id owner = std::this_thread::get_id();
+  std::atomic<int> items = 0;
+};
+
+TEST(Specification, GivesOperationsToASide) {
+  const auto owned = [] {
+    return specified<Owned, int>("owned")
+        .producers(1)
+        .op("give", &Owned::give, [](int& n) { ++n; })
+        .op("steal", &Owned::steal, [](int& n) { return n > 0 && n-- > 0; });
+  };
+  EXPECT_THAT(stress(owned().consumer_op("steal"), kBrief), IsLinearizable());
+  EXPECT_EQ(stress(owned(), kBrief).kind, "crash");
+  EXPECT_THAT(stress(owned().consumer_op("take"), kBrief).text, HasSubstr("is not mapped"));
 }
 
 struct Table {

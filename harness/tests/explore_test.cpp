@@ -15,6 +15,10 @@ namespace linpoint::testing {
 
 void opaque_increment(int& count) { ++count; }
 int opaque_read(const int& count) { return count; }
+int opaque_calls() {
+  static int calls = 0;
+  return ++calls;
+}
 
 // Plain copies of what the twins also define, first in link order.
 template class Guarded<NoLock>;
@@ -103,6 +107,19 @@ TEST(Explore, WhatItCannotSeeIsNoPass) {
   EXPECT_EQ(plain.verdict, Verdict::error);
   EXPECT_THAT(plain.text, HasSubstr("instrumented"));
   registered_subjects().pop_back();
+}
+
+TEST(Explore, ACrashFromStateThatItCannotResetIsNoViolation) {
+  const Result result = explored("leaky", schedules(1000));
+  EXPECT_EQ(result.verdict, Verdict::unknown);
+  EXPECT_THAT(result.text, HasSubstr("did not happen again"));
+}
+
+TEST(Explore, MoreKeysReachAResize) {
+  const Result few = explored("few-keys", schedules(50'000));
+  EXPECT_TRUE(few) << few;
+  EXPECT_THAT(few.text, HasSubstr("12 keys"));
+  EXPECT_EQ(explored("growing", schedules(20'000'000)).kind, "duplicated");
 }
 
 TEST(Replay, ServesAsARegressionTest) {

@@ -1,6 +1,7 @@
 // One small subject for each way to fail. The files in expected/ name lines of this one.
 #include <atomic>
 #include <cstdlib>
+#include <set>
 #include <stdexcept>
 #include <thread>
 
@@ -105,7 +106,29 @@ struct Mendable : Racy {
   std::atomic<int> edits_ = 0;
 };
 
+/// Correct, but the count of its constructions lives where explore cannot reset it.
+struct Leaky : Guarded<std::mutex> {
+  Leaky() {
+    if (opaque_calls() > 100) std::abort();
+  }
+};
+
+/// It is locked until it grows past 40 keys.
+struct Growing {
+  bool add(int key) {
+    std::unique_lock guard(mutex);
+    if (keys.contains(key)) return false;
+    if (keys.size() == 40) guard.unlock(), guard.lock();
+    return keys.insert(key), true;
+  }
+  std::mutex mutex;
+  std::set<int> keys;
+};
+
 const Subject kSubjects[] = {
+    counter_of<Leaky>("leaky"),
+    set<Growing>("growing").keys(60).add(&Growing::add),
+    set<Growing>("few-keys").add(&Growing::add),
     counter_of<Racy>("failing/lost"),
     counter_of<Touchy<follow_null>>("failing/crash"),
     counter_of<Touchy<throw_up>>("failing/exception"),

@@ -38,5 +38,7 @@ auto counter_of(std::string_view name) {
 /// Defined in a file that is not instrumented.
 void opaque_increment(int& count);
 int opaque_read(const int& count);
+/// How often this has been called in the process.
+int opaque_calls();
 
 }  // namespace linpoint::testing

@@ -39,7 +39,23 @@ struct SharedList {
   std::atomic<int> count = 0;
 };
 
+/// Moves each value to the list in constant time, and takes no lock for that.
+struct Spliced {
+  void push(int value) {
+    std::list<int> one{value};
+    items.splice(items.end(), one);
+  }
+  bool try_pop(int& out) {
+    if (items.empty()) return false;
+    std::list<int> one;
+    one.splice(one.end(), items, items.begin());
+    return out = one.front(), true;
+  }
+  std::list<int> items;
+};
+
 const Subject kSubjects[] = {
+    queue<Spliced>("library/splice").enqueue(&Spliced::push).dequeue(&Spliced::try_pop),
     atomic_register<Torn>("library/memcpy").producers(1).write(&Torn::write).read(&Torn::read),
     queue<SharedList>("library/list")
         .producers(1)

@@ -6,7 +6,9 @@
 #include <chrono>
 #include <condition_variable>
 #include <cstdlib>
+#include <future>
 #include <memory>
+#include <memory_resource>
 #include <mutex>
 #include <random>
 #include <semaphore>
@@ -14,6 +16,7 @@
 #include <stdexcept>
 #include <string>
 #include <thread>
+#include <utility>
 
 #include <linpoint/subject.hpp>
 
@@ -176,6 +179,46 @@ struct Wide {
   std::atomic<Pair> pair{};
 };
 
+struct CopyOnWrite {
+  void increment() {
+    auto old = std::atomic_load(&count);
+    while (!std::atomic_compare_exchange_weak(&count, &old, std::make_shared<int>(*old + 1))) {
+    }
+  }
+  int read() const { return *std::atomic_load(&count); }
+  std::shared_ptr<int> count = std::make_shared<int>(0);
+};
+
+/// Each increment waits for the result of the one before.
+struct Futures {
+  Futures() {
+    std::promise<int> zero;
+    zero.set_value(0);
+    latest = zero.get_future();
+  }
+  void increment() {
+    std::promise<int> own;
+    std::unique_lock guard(mutex);
+    const std::shared_future<int> before = std::exchange(latest, own.get_future());
+    guard.unlock();
+    before.wait_for(1h);
+    own.set_value(before.get() + 1);
+  }
+  int read() {
+    std::unique_lock guard(mutex);
+    const std::shared_future<int> seen = latest;
+    guard.unlock();
+    return seen.get();
+  }
+  std::mutex mutex;
+  std::shared_future<int> latest;
+};
+
+/// The pool takes one of the process's 1,024 thread-specific keys until it is destroyed.
+struct StaticPool : std::mutex {
+  StaticPool() { static std::pmr::synchronized_pool_resource pool; }
+};
+
 /// It takes far more steps than explore first allows, but it does end.
 struct Slow : std::mutex {
   void lock() {
@@ -204,6 +247,9 @@ const Subject kSubjects[] = {
     counter_of<Guarded<Throwing>>("primitive/exception"),
     counter_of<Shared>("primitive/shared-mutex"),
     counter_of<Wide>("primitive/wide-atomic").lock_free(),
+    counter_of<CopyOnWrite>("primitive/shared-ptr"),
+    counter_of<Futures>("primitive/future"),
+    counter_of<Guarded<StaticPool>>("primitive/static"),
     counter_of<Guarded<Slow>>("slow"),
 };
 

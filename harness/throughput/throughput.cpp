@@ -12,10 +12,6 @@ constexpr std::size_t kPlanSize = 4096;  // Threads go round a plan, so choosing
 constexpr std::size_t kBetweenClockReads = 64;
 constexpr std::int64_t kPrefill = 32;
 
-bool keyed(const Method& method) {
-  return !method.domains.empty() && method.domains[0].kind == Domain::key;
-}
-
 class Workload {
  public:
   Workload(const Definition& subject, const Load& load, int keys)
@@ -24,18 +20,16 @@ class Workload {
   /// Half of the keys, or a few values.
   Steps prefill() const {
     Random random(0);
-    const auto first = std::ranges::find_if(subject_.methods, [](const Method& m) {
-      return m.role == Role::add || m.name == "add" || m.name == "put";
-    });
-    if (first == subject_.methods.end() || subject_.custom != nullptr) return {};
+    const auto filler = subject_.filler();
+    if (!filler) return {};
+    const bool keyed = subject_.methods[*filler].keyed();
     const std::int64_t size =
-        keyed(*first)
-            ? keys_ / 2
-            : std::min(kPrefill, int_of(subject_.params["capacity"]).value_or(kNever) / 2);
+        keyed ? keys_ / 2
+              : std::min(kPrefill, int_of(subject_.params["capacity"]).value_or(kNever) / 2);
     Steps steps;
     for (std::int64_t i = 1; i <= size; ++i) {
-      steps.push_back(step(static_cast<std::uint32_t>(first - subject_.methods.begin()), random));
-      if (keyed(*first)) steps.back().args[0] = 2 * i;
+      steps.push_back(step(*filler, random));
+      if (keyed) steps.back().args[0] = 2 * i;
     }
     return steps;
   }
@@ -49,9 +43,10 @@ class Workload {
     Steps steps;
     for (std::size_t i = 0; i < kPlanSize; ++i) {
       const bool looks = load_.lookup_percent && random.percent(*load_.lookup_percent);
-      const auto wanted = [&](Role role) {
+      const auto wanted = [&](const Method& method) {
+        const Role role = method.role;
         if (subject_.has_sides())
-          return consumes(role) == (thread >= producers) && role != Role::drain;
+          return method.consumer == (thread >= producers) && role != Role::drain;
         if (load_.lookup_percent) return (role == Role::look) == looks;
         if (has(Role::add) || has(Role::lock))
           return i % 2 == 0 ? role == Role::add || role == Role::lock
@@ -60,7 +55,7 @@ class Workload {
       };
       std::vector<std::uint32_t> choices;
       for (std::uint32_t m = 0; m < subject_.methods.size(); ++m) {
-        if (wanted(subject_.methods[m].role)) choices.push_back(m);
+        if (wanted(subject_.methods[m])) choices.push_back(m);
       }
       steps.push_back(step(choices.empty() ? 0 : choices[random.below(choices.size())], random));
     }
@@ -132,7 +127,7 @@ double run_once(const Definition& subject, const Workload& workload, int threads
 
 bool has_lookups(const Definition& subject) {
   return std::ranges::any_of(subject.methods,
-                             [](const Method& m) { return m.role == Role::look && keyed(m); });
+                             [](const Method& m) { return m.role == Role::look && m.keyed(); });
 }
 
 std::optional<Rate> measure(const Definition& subject, const Load& load, const Timing& timing) {

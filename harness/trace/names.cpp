@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <utility>
 
 namespace linpoint::detail {
 namespace {
@@ -91,10 +92,16 @@ Names::Names(const std::vector<Event>& events, const Places& places, const Heap&
                                     : type.empty()         ? "Block"
                                                            : type);
   }
+  // One call can go on to other memory, such as a reference count. Only its first access is named.
+  std::map<int, std::string> named_at;  // By thread.
   for (const Event& event : events) {
     const Place& place = places.of(event);
     const std::string name = field_in(place.code, event.kind);
-    if (!name.empty() && !is_parameter(place, name)) name_field(field_at(event.address), name);
+    std::string& latest = named_at[event.thread];
+    if (latest != place.location) latest.clear();
+    if (!name.empty() && !is_parameter(place, name) &&
+        std::exchange(latest, place.location).empty())
+      name_field(field_at(event.address), name);
     for (std::size_t i = 0; event.has_value() && i < event.size / 8; ++i) {
       if (heap.block_at(event.after[i] & kAddressBits) != 0)
         pointers_.insert(field_at(event.address + 8 * i));

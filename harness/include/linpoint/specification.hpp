@@ -149,6 +149,12 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
     return map(name, detail::Role::change, f, ranges...);
   }
 
+  /// With `producers` or `consumers`: this operation is the consumers', and those never named here
+  /// are the producers'. By default consumers have the read-only ones.
+  CustomBuilder consumer_op(std::string_view name) {
+    return this->draft_.consumer_method(name), *this;
+  }
+
  private:
   template <class F, class... Ranges>
   CustomBuilder map(std::string_view name, detail::Role role, F f, Ranges... ranges) {

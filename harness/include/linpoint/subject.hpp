@@ -37,6 +37,9 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   Self capacity(std::int64_t values) { return draft_.param("capacity", values), *this; }
   /// The value at the start, of a register, a counter or every key.
   Self initial(std::int64_t value) { return draft_.param("initial", value), *this; }
+  /// A set or a map takes the keys from 1 to `most`; 12 by default. Give more to reach its
+  /// resizing.
+  Self keys(int most) { return draft_.keys(most), *this; }
   /// A priority queue that gives its least value first.
   Self smallest_first() { return draft_.param("order", R"("min")"), *this; }
   /// An empty or full result may be wrong. Values must still not be lost, doubled or out of order.
@@ -52,7 +55,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   Self enqueue(F f) {
     return adder("enqueue", f);
   }
-  template <class R>
+  template <class R = void>
   Self enqueue(R (T::*f)(const Item&)) {
     return adder("enqueue", f);
   }
@@ -60,7 +63,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   Self push(F f) {
     return adder("push", f);
   }
-  template <class R>
+  template <class R = void>
   Self push(R (T::*f)(const Item&)) {
     return adder("push", f);
   }
@@ -68,7 +71,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   Self insert(F f) {
     return adder("insert", f);
   }
-  template <class R>
+  template <class R = void>
   Self insert(R (T::*f)(const Item&)) {
     return adder("insert", f);
   }
@@ -136,11 +139,26 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
     return map<kItem, Domain::stored>("fetch_max", Role::change, f);
   }
 
-  // ---- Maps: get returns an optional ----
+  // ---- Maps: get returns an optional or a pointer, or is `bool(key, Value&)` ----
 
   template <class F>
   Self get(F f) {
-    return map<kItem, Domain::key>("get", Role::look, f);
+    if constexpr (Target::template accepts<F, ItemFor<F>>()) {
+      return map<kItem, Domain::key>("get", Role::look, f);
+    } else if constexpr (!Target::template accepts<F, Item, ItemFor<F>&>()) {
+      static_assert(detail::kAlwaysFalse<F>,
+                    "linpoint cannot look up a key with this. Give bool find(key, Value&), or a "
+                    "lambda that takes the structure and an int, and returns std::optional.");
+    } else {
+      const auto body = [f](Target target, Args args, detail::Reply& reply) mutable {
+        ItemFor<F> item{};
+        target(f, detail::to_item<Item>(args[0]), item) ? reply.number(detail::from_item(item))
+                                                        : reply.null();
+      };
+      draft_.method("get", Role::look, {Domain{Domain::key}}, true,
+                    detail::invoker<T, Handle>(body));
+    }
+    return *this;
   }
   template <class F>
   Self put(F f) {
@@ -175,6 +193,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   template <Returns returns, Domain::Kind... kinds, class F, std::size_t... i>
   Self map(std::string_view name, Role role, F f, std::index_sequence<i...> /*indices*/) {
     using Arg = ItemFor<F>;
+    if constexpr (std::is_pointer_v<Arg> && sizeof...(kinds) != 0) draft_.pointer_items();
     constexpr bool fits = Target::template accepts<F, Repeat<Arg, i>...>();
     static_assert(fits,
                   "linpoint cannot call this with the operation's arguments. Give a member "

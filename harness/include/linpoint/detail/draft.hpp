@@ -88,6 +88,9 @@ class Draft {
   void threads(int least, int most);
   void producers(int most);
   void consumers(int most);
+  void consumer_method(std::string_view name);
+  void keys(int most);
+  void pointer_items();
   /// An empty `method` means all.
   void progress(Progress claim, std::string_view method);
   void fault(std::string_view description);
