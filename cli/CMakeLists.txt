@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 linpoint_component(main ${sources})
 target_compile_definitions(linpoint_main PRIVATE LINPOINT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(linpoint_main PUBLIC linpoint::harness

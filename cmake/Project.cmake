@@ -27,14 +27,28 @@ function(linpoint_own_target target)
   endif()
 endfunction()
 
+# Where a target is built as a unity build, each folder is one file, which takes half the time.
+function(linpoint_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER "in/${folder}" group)
+    # A program with a main of its own must be able to leave ours out.
+    if(NOT IS_ABSOLUTE ${source} AND NOT source STREQUAL main.cpp)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 # A component: a static library, with its public headers in include/.
 function(linpoint_component name)
   add_library(linpoint_${name} STATIC ${ARGN})
   add_library(linpoint::${name} ALIAS linpoint_${name})
   linpoint_own_target(linpoint_${name})
+  linpoint_group_by_folder(linpoint_${name} ${ARGN})
   set_target_properties(linpoint_${name} PROPERTIES EXPORT_NAME ${name})
   if(NOT PROJECT_IS_TOP_LEVEL)
-    set_target_properties(linpoint_${name} PROPERTIES SYSTEM ON EXCLUDE_FROM_ALL ON)
+    set_target_properties(linpoint_${name} PROPERTIES SYSTEM ON EXCLUDE_FROM_ALL ON UNITY_BUILD ON)
   endif()
   target_include_directories(linpoint_${name} PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

@@ -8,13 +8,13 @@
 namespace linpoint::detail {
 namespace {
 
-enum : Verb { kIncrement, kRead };
+enum : Verb { kIncrement, kReadCount };
 
 class CounterReference final : public Reference {
  public:
   explicit CounterReference(std::int64_t initial) : count_(initial) {}
   bool apply(const Call& call, Index /*thread*/) override {
-    if (call.verb == kRead) return call.pending || call.result == count_;
+    if (call.verb == kReadCount) return call.pending || call.result == count_;
     ++count_;
     return true;
   }
@@ -33,7 +33,7 @@ class CounterMachine : public CallMachine {
     if (!read_only(p)) return state + 1;
     return state_if(int_of(call(p).result) == static_cast<std::int64_t>(state), state);
   }
-  bool read_only(Index p) const { return call(p).verb == kRead; }
+  bool read_only(Index p) const { return call(p).verb == kReadCount; }
   bool alike(Index a, Index b) const { return !read_only(a) && !read_only(b); }
 
  private:
@@ -54,7 +54,7 @@ class CounterModel final : public Model {
   std::string name() const override { return "counter"; }
   std::vector<Signature> signatures() const override {
     return {{"increment", kIncrement, 0, Returns::nothing, {"inc", "incr"}},
-            {"read", kRead, 0, Returns::value, {"get", "load", "value"}}};
+            {"read", kReadCount, 0, Returns::value, {"get", "load", "value"}}};
   }
   std::unique_ptr<Reference> reference() const override {
     return std::make_unique<CounterReference>(initial_);
@@ -62,7 +62,7 @@ class CounterModel final : public Model {
   Decision search(const Timeline& timeline, const Budget& budget) const override {
     return run_search(timeline, CounterMachine(timeline, initial_), budget);
   }
-  bool read_only(const Call& call) const override { return call.verb == kRead; }
+  bool read_only(const Call& call) const override { return call.verb == kReadCount; }
   /// Increments are alike, so the search never has a choice.
   Hardness hardness() const override { return Hardness::none; }
 
@@ -70,7 +70,7 @@ class CounterModel final : public Model {
     const Narrator say(*this, history, witness);
     const Index read = witness.culprit;
     const auto seen = int_of(history.op(read).result);
-    if (history.call(read).verb != kRead || !seen) return say.dead_end();
+    if (history.call(read).verb != kReadCount || !seen) return say.dead_end();
     std::int64_t least = initial_;
     std::int64_t most = initial_;
     for (const Index id : say.where([](const Call& call) { return call.verb == kIncrement; })) {
@@ -99,7 +99,7 @@ class CounterModel final : public Model {
   bool catches_up(const BoundHistory& history) const {
     Index read = 0;
     for (const Index id : history.chronological) {
-      if (history.call(id).verb == kRead && !history.op(id).pending) read = id;
+      if (history.call(id).verb == kReadCount && !history.op(id).pending) read = id;
     }
     const auto before = std::ranges::count_if(history.chronological, [&](Index id) {
       return history.call(id).verb == kIncrement && history.precedes(id, read);

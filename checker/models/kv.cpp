@@ -12,7 +12,7 @@
 namespace linpoint::detail {
 namespace {
 
-enum : Verb { kGet, kPut, kAppend, kDelete, kCas };
+enum : Verb { kGet, kPut, kAppend, kDelete, kCasKey };
 
 bool is_string(Value value) { return value.type() == Value::Type::string; }
 
@@ -30,7 +30,7 @@ class KvReference final : public Reference {
   bool apply(const Call& call, Index /*thread*/) override {
     Value& cell = cells_[key_of(call)];
     if (call.verb == kGet) return call.pending || call.result == cell;
-    if (call.verb == kCas) {
+    if (call.verb == kCasKey) {
       const bool matches = cell == call.arg(1);
       if (matches) cell = call.arg(2);
       return call.pending || call.result == matches;
@@ -60,7 +60,7 @@ class KvModel final : public ResettingModelFor<KvModel, KvMachine> {
             {"put", kPut, 2, Returns::nothing, {"write", "set", "w"}},
             {"append", kAppend, 2, Returns::nothing},
             {"delete", kDelete, 1, Returns::nothing, {"del", "erase", "remove"}},
-            {"cas", kCas, 3, Returns::boolean, {"compare_and_set", "compare_and_swap"}}};
+            {"cas", kCasKey, 3, Returns::boolean, {"compare_and_set", "compare_and_swap"}}};
   }
   std::unique_ptr<Reference> reference() const override {
     return std::make_unique<KvReference>(initial);
@@ -71,10 +71,10 @@ class KvModel final : public ResettingModelFor<KvModel, KvMachine> {
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return key_of(call); }
   bool read_only(const Call& call) const override {
-    return call.verb == kGet || (call.verb == kCas && call.result == false);
+    return call.verb == kGet || (call.verb == kCasKey && call.result == false);
   }
   std::optional<Value> observed(const Call& call) const override {
-    if (call.verb == kCas && call.result != false) return call.arg(1);
+    if (call.verb == kCasKey && call.result != false) return call.arg(1);
     return call.verb == kGet && !call.pending ? std::optional(call.result) : std::nullopt;
   }
 
@@ -107,7 +107,7 @@ class KvMachine : public CallMachine {
   KvMachine(const KvModel& model, const Timeline& timeline)
       : CallMachine(timeline), operands_(timeline.size()) {
     const auto compared = [&](Index p) {
-      return call(p).verb == kCas ? call(p).arg(1) : call(p).result;
+      return call(p).verb == kCasKey ? call(p).arg(1) : call(p).result;
     };
     for (Index p = 0; p < timeline.size(); ++p) {
       appends_ |= call(p).verb == kAppend;
@@ -119,8 +119,8 @@ class KvMachine : public CallMachine {
     for (Index p = 0; p < timeline.size(); ++p) {
       const Call& own = call(p);
       Operands& made = operands_[p] = {kJunk, initial_, {}};
-      if (own.verb == kGet || own.verb == kCas) made.compared = state_of(compared(p));
-      if (own.verb == kPut || own.verb == kCas) made.stored = state_of(own.args.items().back());
+      if (own.verb == kGet || own.verb == kCasKey) made.compared = state_of(compared(p));
+      if (own.verb == kPut || own.verb == kCasKey) made.stored = state_of(own.args.items().back());
       if (own.verb == kAppend) made.piece = own.arg(1).as_string();
     }
   }
@@ -157,7 +157,7 @@ class KvMachine : public CallMachine {
     std::string_view piece;
   };
 
-  bool refused(Index p) const { return call(p).verb == kCas && call(p).result == false; }
+  bool refused(Index p) const { return call(p).verb == kCasKey && call(p).result == false; }
   std::string_view prefix(State state) const {
     return seen_[state >> 32].substr(0, state & 0xffffffff);
   }
