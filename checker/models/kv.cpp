@@ -2,6 +2,7 @@
 //
 // Appends in different orders make factorially many strings, but only those that some operation
 // sees matter. So a state is a prefix of one of those, and all other strings are one state, junk.
+// Without appends, so are all other unseen values.
 #include <algorithm>
 #include <unordered_map>
 
@@ -115,6 +116,11 @@ class KvMachine : public CallMachine {
     }
     std::ranges::sort(seen_);
     seen_.erase(std::unique(seen_.begin(), seen_.end()), seen_.end());
+    for (Index p = 0; p < timeline.size(); ++p) {
+      if (call(p).verb == kGet || call(p).verb == kCasKey) {
+        if (!is_string(compared(p))) number(compared(p));
+      }
+    }
     initial_ = state_of(model.initial);
     for (Index p = 0; p < timeline.size(); ++p) {
       const Call& own = call(p);
@@ -134,6 +140,10 @@ class KvMachine : public CallMachine {
     return state_if(state == own.compared, call(p).verb == kGet ? state : own.stored);
   }
   bool read_only(Index p) const { return call(p).verb == kGet || refused(p); }
+  bool alike(Index a, Index b) const {
+    if (!blind(a) || !blind(b)) return CallMachine::alike(a, b);
+    return key_of(call(a)) == key_of(call(b)) && operands_[a].stored == operands_[b].stored;
+  }
   bool blind(Index p) const { return call(p).verb == kPut || call(p).verb == kDelete; }
   std::optional<State> resets_to(Index p) const {
     return state_if(!read_only(p) && call(p).verb != kAppend, operands_[p].stored);
@@ -183,6 +193,10 @@ class KvMachine : public CallMachine {
 
   State state_of(Value value) {
     if (is_string(value)) return locate(0, {}, value.as_string());
+    return appends_ || others_.contains(value) ? number(value) : kJunk;
+  }
+
+  State number(Value value) {
     const auto [entry, added] = others_.try_emplace(value, kOther + others_.size());
     if (added) other_texts_.push_back(appends_ ? as_text(value) : "");
     return entry->second;

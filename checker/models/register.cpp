@@ -94,6 +94,7 @@ class RegisterMachine {
       actions_[p] = action_of(model, timeline.call(p));
       computes_ |= actions_[p].store == Store::computed;
     }
+    if (!computes_) merge_unseen_values();
   }
 
   State initial() const { return initial_; }
@@ -128,6 +129,20 @@ class RegisterMachine {
     Store store = Store::nothing;
     friend bool operator==(const Action&, const Action&) = default;
   };
+
+  /// Values that no operation tests for are one state, which makes their writes alike.
+  void merge_unseen_values() {
+    InternTable tested(1);
+    for (const Action& action : actions_) {
+      if (action.test != Test::always) tested.intern(&action.operand);
+    }
+    std::optional<State> unseen;
+    for (Action& action : actions_) {
+      if (action.store != Store::constant || tested.contains(&action.stored)) continue;
+      if (!unseen) unseen = action.stored;
+      action.stored = *unseen;
+    }
+  }
 
   static bool passes(const Action& action, State state) {
     return action.test == Test::always ||

@@ -20,21 +20,15 @@ class InternTable {
   };
 
   Interned intern(const std::uint64_t* row) {
-    std::uint64_t hash = 0;
-    for (std::size_t i = 0; i < width_; ++i) hash = combine(hash, row[i]);
-    const std::uint64_t tag = hash >> 32;
-    std::size_t slot = tag & (slots_.size() - 1);
-    for (; slots_[slot] != 0; slot = (slot + 1) & (slots_.size() - 1)) {
-      const Index id = static_cast<Index>(slots_[slot]) - 1;
-      if (slots_[slot] >> 32 == tag && std::equal(row, row + width_, (*this)[id])) {
-        return {id, false};
-      }
-    }
+    const auto [slot, tag] = locate(row);
+    if (slots_[slot] != 0) return {id_at(slot), false};
     rows_.insert(rows_.end(), row, row + width_);
     slots_[slot] = tag << 32 | ++size_;
     if (size_ > slots_.size() / 2) grow();
     return {size_ - 1, true};
   }
+
+  bool contains(const std::uint64_t* row) const { return slots_[locate(row).first] != 0; }
 
   /// Valid until the next `intern`.
   const std::uint64_t* operator[](Index id) const { return &rows_[id * width_]; }
@@ -43,6 +37,20 @@ class InternTable {
   }
 
  private:
+  Index id_at(std::size_t slot) const { return static_cast<Index>(slots_[slot]) - 1; }
+
+  /// The row's slot, or the free one where it belongs; and its tag.
+  std::pair<std::size_t, std::uint64_t> locate(const std::uint64_t* row) const {
+    std::uint64_t hash = 0;
+    for (std::size_t i = 0; i < width_; ++i) hash = combine(hash, row[i]);
+    const std::uint64_t tag = hash >> 32;
+    std::size_t slot = tag & (slots_.size() - 1);
+    for (; slots_[slot] != 0; slot = (slot + 1) & (slots_.size() - 1)) {
+      if (slots_[slot] >> 32 == tag && std::equal(row, row + width_, (*this)[id_at(slot)])) break;
+    }
+    return {slot, tag};
+  }
+
   void grow() {
     BigVector<std::uint64_t> wider(slots_.size() * 2, 0);
     for (const std::uint64_t entry : slots_) {

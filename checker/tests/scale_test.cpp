@@ -139,6 +139,25 @@ TEST(Scale, SearchTakesTimedOutWrites) {
   }
 }
 
+/// Each failed CAS needs one of the long writes to come just before it, and there is one too few.
+TEST(Scale, WritesThatNobodySeesAreAlike) {
+  for (const bool keyed : {false, true}) {
+    History history(keyed ? "kv" : "register");
+    const auto add = [&](Operation op) {
+      if (keyed) op.args.insert(op.args.begin(), "k");
+      history.add(op);
+    };
+    for (int i = 0; i < 40; ++i)
+      add({.op = "write", .args = {100 + i}, .invoke = 0, .response = 999});
+    for (int t = 1; t < 41 * 4; t += 4) {
+      add({.op = "write", .args = {1}, .invoke = t, .response = t + 1});
+      add({.op = "cas", .args = {1, 2}, .result = false, .invoke = t + 2, .response = t + 3});
+    }
+    EXPECT_EQ(checked(HistoryData::of(history), {.max_memory = 4 << 20}).verdict,
+              Verdict::violation);
+  }
+}
+
 TEST(Limits, AHardKeyDoesNotHideAnEasyViolation) {
   History history("kv");
   // Every order of these appends stays a prefix of what the get saw, and none reaches it.
