@@ -92,6 +92,11 @@ Subject Draft::finish() const {
   auto& subjects = registered_subjects();
   if (std::ranges::count(subjects, definition_) != 0) return Subject(definition_);
   subjects.push_back(definition_);
+  for (const Method& method : definition_->methods) {
+    // A key has to fit the type that it is passed as.
+    if (method.keyed())
+      definition_->keys = std::min(definition_->keys, static_cast<int>(method.domains[0].high));
+  }
   if (const auto& named = definition_->consumer_methods; !named.empty()) {
     for (Method& method : definition_->methods)
       method.consumer = std::ranges::count(named, method.name) != 0;

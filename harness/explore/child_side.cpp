@@ -91,7 +91,9 @@ std::string explore_in_child(Runner& runner, const RunOptions& options, const Sa
   // Keep what was seen, in case it cannot be had again.
   const Ending seen =
       failure->outcome.illegal ? Ending{} : Ending{Ending::crashed, "crashed or got stuck"};
-  const std::string first = history_text(*last_round(runner.subject(), runner.journal(), seen));
+  const auto round = last_round(runner.subject(), runner.journal(), seen);
+  round->meta = with_trial(round->meta, runner.subject(), {failure->trial, ""});
+  const std::string first = history_text(*round);
   std::string history;
   if (runner.repeat(failure->trial).like(failure->outcome))
     history = document(runner, clearest(runner, hunt, *failure));

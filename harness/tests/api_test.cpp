@@ -211,6 +211,23 @@ TEST(Api, KeysBoundsAndWidensTheRange) {
   EXPECT_EQ(stress(holding(1).keys(0), alone).verdict, Verdict::error);
 }
 
+TEST(Api, KeysAndValuesFitTheirTypes) {
+  const RunOptions alone{
+      .seconds = 600, .threads = 1, .ops = 2000, .seed = 1, .rounds = 20, .save = ""};
+  using Set = std::set<unsigned char>;
+  EXPECT_THAT(
+      stress(set<Set>("a").keys(1000).add([](Set& s, unsigned char k) { return s.insert(k); }),
+             alone),
+      IsLinearizable());
+  enum class Small : std::uint8_t {};
+  using Cell = std::atomic<Small>;
+  RunOptions wide = kBrief;
+  wide.threads = 9;
+  EXPECT_THAT(
+      stress(atomic_register<Cell>("b").swap([](Cell& c, Small v) { return c.exchange(v); }), wide),
+      IsLinearizable());
+}
+
 TEST(Api, ACrashOnAPointerElementGetsAHint) {
   using Q = Locked<int*>;
   const Result result = stress(queue<Q>("a").enqueue([](Q&, int* item) { *item = 1; }), kBrief);

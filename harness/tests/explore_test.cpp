@@ -110,9 +110,11 @@ TEST(Explore, WhatItCannotSeeIsNoPass) {
 }
 
 TEST(Explore, ACrashFromStateThatItCannotResetIsNoViolation) {
-  const Result result = explored("leaky", schedules(1000));
-  EXPECT_EQ(result.verdict, Verdict::unknown);
-  EXPECT_THAT(result.text, HasSubstr("did not happen again"));
+  for (const char* name : {"leaky", "leaky-once"}) {
+    const Result result = explored(name, schedules(1000));
+    EXPECT_EQ(result.verdict, Verdict::unknown) << result;
+    EXPECT_THAT(result.text, HasSubstr("did not happen again"));
+  }
 }
 
 TEST(Explore, MoreKeysReachAResize) {

@@ -107,9 +107,10 @@ struct Mendable : Racy {
 };
 
 /// Correct, but the count of its constructions lives where explore cannot reset it.
+template <int until>
 struct Leaky : Guarded<std::mutex> {
   Leaky() {
-    if (opaque_calls() > 100) std::abort();
+    if (const int calls = opaque_calls(); calls >= 100 && calls <= until) std::abort();
   }
 };
 
@@ -126,7 +127,8 @@ struct Growing {
 };
 
 const Subject kSubjects[] = {
-    counter_of<Leaky>("leaky"),
+    counter_of<Leaky<INT32_MAX>>("leaky"),
+    counter_of<Leaky<100>>("leaky-once"),
     set<Growing>("growing").keys(60).add(&Growing::add),
     set<Growing>("few-keys").add(&Growing::add),
     counter_of<Racy>("failing/lost"),

@@ -83,8 +83,13 @@ concept SmartPointer = requires(Item item) {
 
 template <class Item>
 constexpr std::int64_t largest_item() {
-  if constexpr (std::is_arithmetic_v<Item> && std::numeric_limits<Item>::digits < 31) {
-    return (std::int64_t{1} << std::numeric_limits<Item>::digits) - 1;
+  if constexpr (std::is_enum_v<Item>) {
+    return largest_item<std::underlying_type_t<Item>>();
+  } else if constexpr (SmartPointer<Item>) {
+    return largest_item<std::remove_cv_t<typename Item::element_type>>();
+  } else if constexpr (std::is_arithmetic_v<Item>) {
+    constexpr int kDigits = std::numeric_limits<Item>::digits;
+    if constexpr (kDigits < 31) return (std::int64_t{1} << kDigits) - 1;
   }
   return INT32_MAX;
 }
