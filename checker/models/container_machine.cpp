@@ -116,10 +116,7 @@ class PerProducerMachine {
 }  // namespace
 
 Decision ContainerModel::search(const Timeline& timeline, const Budget& budget) const {
-  // Distinct values are the monitors' job. Here they get the plain search, as a second opinion.
-  if (ValueGroups(*this, timeline).adds_a_value_twice()) {
-    if (auto decision = search_queue_ends(*this, timeline, budget)) return std::move(*decision);
-  }
+  if (auto decision = search_queue_ends(*this, timeline, budget)) return std::move(*decision);
   if (per_producer)
     return run_search(timeline, PowerSet(PerProducerMachine(*this, timeline), budget), budget);
   return run_search(timeline, ContainerMachine(*this, timeline), budget);

@@ -117,9 +117,8 @@ class KvMachine : public CallMachine {
     std::ranges::sort(seen_);
     seen_.erase(std::unique(seen_.begin(), seen_.end()), seen_.end());
     for (Index p = 0; p < timeline.size(); ++p) {
-      if (call(p).verb == kGet || call(p).verb == kCasKey) {
-        if (!is_string(compared(p))) number(compared(p));
-      }
+      const bool compares = call(p).verb == kGet || call(p).verb == kCasKey;
+      if (compares && !is_string(compared(p))) number(compared(p));
     }
     initial_ = state_of(model.initial);
     for (Index p = 0; p < timeline.size(); ++p) {

@@ -19,9 +19,9 @@ namespace {
 
 class QueueEnds {
  public:
-  QueueEnds(const ContainerModel& model, const Timeline& timeline)
+  QueueEnds(const Timeline& timeline, const ValueGroups& groups)
       : timeline_(timeline),
-        groups_(model, timeline),
+        groups_(groups),
         numbers_(groups_.numbers()),
         back_(timeline, left_out([](Effect e) { return e == Effect::add; })),
         front_(timeline, left_out([](Effect e) { return e != Effect::add && e != Effect::none; })),
@@ -147,7 +147,7 @@ class QueueEnds {
   }
 
   const Timeline& timeline_;
-  ValueGroups groups_;
+  const ValueGroups& groups_;
   Indices numbers_;
   Frontier back_;
   Frontier front_;
@@ -167,12 +167,15 @@ std::optional<Decision> search_queue_ends(const ContainerModel& model, const Tim
                                           const Budget& budget) {
   if (model.discipline != Discipline::fifo || model.per_producer || model.capacity)
     return std::nullopt;
-  if (!timeline.tied()) return QueueEnds(model, timeline).run(budget);
+  // Distinct values are the monitors' job. They get the plain search, as a second opinion.
+  const ValueGroups groups(model, timeline);
+  if (!groups.adds_a_value_twice()) return std::nullopt;
+  if (!timeline.tied()) return QueueEnds(timeline, groups).run(budget);
 
   // Without its ties the history is looser and wider, so this only gets a try.
   Budget trial = budget;
   trial.steps = std::min(budget.steps, 100'000 + std::uint64_t{100} * timeline.size());
-  Decision decision = QueueEnds(model, timeline).run(trial);
+  Decision decision = QueueEnds(timeline, groups).run(trial);
   if (decision.verdict == Verdict::unknown || !timeline.respects_ties(decision.order))
     return std::nullopt;
   return decision;

@@ -17,7 +17,6 @@ constexpr int kMostVariedThreads = 64;
 constexpr int kMostVariedOps = 40;
 constexpr double kLongestBatchSeconds = 0.04;
 constexpr double kLongestRoundSeconds = 0.3;
-
 constexpr int kLongRound = 20'000;  // Operations of all threads.
 
 /// Rounds with one thread count, so that the threads left out can sleep.

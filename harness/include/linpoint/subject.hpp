@@ -151,9 +151,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
                     "lambda that takes the structure and an int, and returns std::optional.");
     } else {
       const auto body = [f](Target target, Args args, detail::Reply& reply) mutable {
-        ItemFor<F> item{};
-        target(f, detail::to_item<Item>(args[0]), item) ? reply.number(detail::from_item(item))
-                                                        : reply.null();
+        detail::reply_filled<ItemFor<F>>(reply, target, f, detail::to_item<Item>(args[0]));
       };
       draft_.method("get", Role::look, {Domain{Domain::key}}, true,
                     detail::invoker<T, Handle>(body));
@@ -248,8 +246,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
           "An operation that fills in an element must return whether it found one, as bool "
           "try_pop(T&) does. Wrap it in a lambda that does.");
       const auto body = [f](Target target, Args /*args*/, detail::Reply& reply) mutable {
-        ItemFor<F> item{};
-        target(f, item) ? reply.number(detail::from_item(item)) : reply.null();
+        detail::reply_filled<ItemFor<F>>(reply, target, f);
       };
       draft_.method(name, role, {}, true, detail::invoker<T, Handle>(body));
     } else {

@@ -235,6 +235,13 @@ void reply_item(Reply& reply, const R& result) {
   }
 }
 
+/// Replies with the element that `f(args..., element)` fills in, or with null if it returns false.
+template <class Item, class On, class F, class... Args>
+void reply_filled(Reply& reply, On target, F& f, Args... args) {
+  Item item{};
+  target(f, std::move(args)..., item) ? reply.number(from_item(item)) : reply.null();
+}
+
 /// Wraps `body(target, args, reply)` for the harness.
 template <class T, class Handle, class Body>
 Invoke invoker(Body body) {
