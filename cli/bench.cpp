@@ -8,7 +8,7 @@
 #include "cli/log.hpp"
 #include "cli/subject_command.hpp"
 #include "cli/values.hpp"
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 #include "harness/throughput/tables.hpp"
 
 namespace linpoint::detail {

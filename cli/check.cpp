@@ -9,7 +9,7 @@
 #include "cli/output.hpp"
 #include "cli/shard.hpp"
 #include "cli/values.hpp"
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 
 namespace linpoint::detail {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "checker/base/text.hpp"
 #include "cli/output.hpp"
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 
 namespace linpoint::detail {
 namespace {

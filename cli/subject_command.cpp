@@ -6,7 +6,7 @@
 
 #include "checker/base/text.hpp"
 #include "cli/values.hpp"
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 
 namespace linpoint::detail {
 

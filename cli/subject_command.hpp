@@ -5,7 +5,7 @@
 
 #include "cli/output.hpp"
 #include "cli/shard.hpp"
-#include "harness/finding.hpp"
+#include "harness/results/supervise.hpp"
 
 namespace linpoint::detail {
 

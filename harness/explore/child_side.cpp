@@ -4,7 +4,7 @@
 
 #include "checker/formats/format.hpp"
 #include "harness/explore/shrink.hpp"
-#include "harness/finding.hpp"
+#include "harness/results/failed_round.hpp"
 #include "harness/trace/story.hpp"
 
 namespace linpoint::detail {
@@ -89,8 +89,9 @@ std::string explore_in_child(Runner& runner, const RunOptions& options, const Sa
   if (!failure) return make_object(answer).dump();
 
   // Keep what was seen, in case it cannot be had again.
-  const Ending seen =
-      failure->outcome.illegal ? Ending{} : Ending{Ending::crashed, "crashed or got stuck"};
+  const ChildExit seen = failure->outcome.illegal
+                             ? ChildExit{}
+                             : ChildExit{ChildExit::crashed, "crashed or got stuck"};
   const auto round = last_round(runner.subject(), runner.journal(), seen);
   round->meta = with_trial(round->meta, runner.subject(), {failure->trial, ""});
   const std::string first = history_text(*round);

@@ -8,18 +8,21 @@
 #include "checker/formats/format.hpp"
 #include "checker/report/text.hpp"
 #include "harness/explore/child_side.hpp"
-#include "harness/registry.hpp"
+#include "harness/results/failed_round.hpp"
+#include "harness/results/run_report.hpp"
+#include "harness/results/save.hpp"
+#include "harness/subject/registry.hpp"
 
 namespace linpoint {
 namespace detail {
 namespace {
 
 /// The child stopped where the scheduler could not see it.
-Report lost_control(const Definition& subject, const Journal& journal, const Ending& ending,
+Report lost_control(const Definition& subject, const Journal& journal, const ChildExit& ending,
                     std::shared_ptr<const Model> model) {
   const auto history = last_round(subject, journal, ending);
   const auto open = std::ranges::count_if(history->ops, [](const Op& op) { return op.pending; });
-  if (ending.how == Ending::crashed || open <= 1) return judge(history, std::move(model));
+  if (ending.how == ChildExit::crashed || open <= 1) return judge(history, std::move(model));
   Report report;
   report.explanation = {
       "",
@@ -52,9 +55,9 @@ Report from_answer(Value answer, const Tally& tally, std::shared_ptr<const Model
 }
 
 /// Calls `work` with a runner, in a new child process.
-Ending with_runner(const Definition& subject, const Model& model, Journal& journal,
-                   const RunOptions& options, const OnProgress& on_progress,
-                   const std::function<std::string(Runner&)>& work) {
+ChildExit with_runner(const Definition& subject, const Model& model, Journal& journal,
+                      const RunOptions& options, const OnProgress& on_progress,
+                      const std::function<std::string(Runner&)>& work) {
   return run_subject(subject, journal, options, on_progress, [&] {
     // Never destroyed: its fibers may be in the middle of anything.
     static Runner* runner = nullptr;
@@ -99,14 +102,15 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
     for (const Steps& steps : saved->trial.scenario.threads) operations += steps.size();
   }
   Journal journal(threads, operations);
-  const Ending ending =
+  const ChildExit ending =
       with_runner(subject, *model, journal, options, on_progress,
                   [&](Runner& runner) { return explore_in_child(runner, options, saved); });
 
-  const Value answer = ending.how == Ending::finished ? Value::parse(ending.text) : Value();
-  Report report = ending.how == Ending::finished  ? from_answer(answer, journal.tally(), model)
-                  : ending.how == Ending::stopped ? clean_run(journal.tally(), ending)
-                                                  : lost_control(subject, journal, ending, model);
+  const Value answer = ending.how == ChildExit::finished ? Value::parse(ending.text) : Value();
+  Report report = ending.how == ChildExit::finished ? from_answer(answer, journal.tally(), model)
+                  : ending.how == ChildExit::stopped
+                      ? clean_run(journal.tally(), ending)
+                      : lost_control(subject, journal, ending, model);
   if (is_artefact(report, subject, *model, journal, options)) report = artefact(report);
   const std::uint64_t in_failure = report.operations;
   report.model = model;

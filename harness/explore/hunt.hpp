@@ -4,7 +4,7 @@
 #include <linpoint/run.hpp>
 
 #include "harness/explore/runner.hpp"
-#include "harness/sizes.hpp"
+#include "harness/scenario/sizes.hpp"
 
 namespace linpoint::detail {
 

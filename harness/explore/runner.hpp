@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "checker/search/intern_table.hpp"
-#include "harness/explore/scheduler.hpp"
-#include "harness/round_checker.hpp"
+#include "harness/execution/scheduler.hpp"
+#include "harness/record/round_checker.hpp"
 
 namespace linpoint::detail {
 

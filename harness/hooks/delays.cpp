@@ -1,7 +1,7 @@
 #include "harness/hooks/delays.hpp"
 
 #include "checker/base/random.hpp"
-#include "harness/stress/crew.hpp"
+#include "harness/process/pause.hpp"
 
 namespace linpoint::detail {
 namespace {

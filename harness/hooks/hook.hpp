@@ -7,7 +7,7 @@
 
 #include <pthread.h>
 
-#include "harness/explore/scheduler.hpp"
+#include "harness/execution/scheduler.hpp"
 #include "harness/hooks/delays.hpp"
 
 #define LINPOINT_HOOK(result, name, ...) extern "C" result linpoint_hook_##name(__VA_ARGS__)

@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <memory>
 #include <thread>
+#include <vector>
 
-#include "harness/child.hpp"
 #include "harness/hooks/hook.hpp"
+#include "harness/process/child.hpp"
 
 // libstdc++ keeps this private, and the twin's std::thread calls it.
 extern "C" void start_std_thread(void*, void*, void*) asm(
@@ -53,7 +54,7 @@ void clear_key(void* packed) {
 }
 
 [[noreturn]] void refuse_threads() {
-  end_child(Ending::refused,
+  end_child(ChildExit::refused,
             "it starts threads of its own, which explore cannot schedule; use stress");
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 
 using Initializer = void (*)();
 

@@ -6,8 +6,8 @@
 
 #include <vector>
 
-#include "harness/definition.hpp"
-#include "harness/explore/range.hpp"
+#include "harness/execution/range.hpp"
+#include "harness/subject/definition.hpp"
 
 namespace linpoint::detail {
 

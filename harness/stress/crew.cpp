@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 #include <sched.h>
 
+#include <linpoint/error.hpp>
+
 #include "checker/base/machine.hpp"
-#include "harness/child.hpp"
+#include "harness/process/child.hpp"
+#include "harness/process/pause.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -27,21 +30,6 @@ void spread_out(int first, int steps) {
 }
 
 }  // namespace
-
-void give_way() {
-  // A yield is quickest, but hands a whole time slice to any busy process nearby. Where that
-  // happens, sleep instead for a while: the kernel lets a sleeper back in promptly.
-  static std::atomic<double> sleep_until = 0;
-  const double before = now();
-  if (before < sleep_until.load(std::memory_order_relaxed)) {
-    const timespec moment{0, 20'000};
-    nanosleep(&moment, nullptr);
-    return;
-  }
-  sched_yield();
-  if (const double after = now(); after - before > 1e-3)
-    sleep_until.store(after + 0.05, std::memory_order_relaxed);
-}
 
 Crew::~Crew() {
   task_ = nullptr;
@@ -88,9 +76,9 @@ void Crew::take_part(int thread) {
   try {
     (*task_)(thread);
   } catch (const Error& error) {
-    end_child(Ending::refused, error.what());
+    end_child(ChildExit::refused, error.what());
   } catch (...) {
-    end_child(Ending::crashed, describe_exception());
+    end_child(ChildExit::crashed, describe_exception());
   }
 }
 

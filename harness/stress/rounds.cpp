@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
-#include "harness/child.hpp"
 #include "harness/hooks/delays.hpp"
 #include "harness/hooks/twins.hpp"
-#include "harness/round_checker.hpp"
-#include "harness/sizes.hpp"
+#include "harness/process/child.hpp"
+#include "harness/process/pause.hpp"
+#include "harness/record/round_checker.hpp"
+#include "harness/record/stamp.hpp"
+#include "harness/scenario/sizes.hpp"
 #include "harness/stress/crew.hpp"
-#include "harness/stress/stamp.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -102,7 +103,7 @@ class Rounds {
       crew_.meet();
       play(0, handle);
       // Check first: a corrupted structure may not survive its destructor.
-      if (checker_.check() == Verdict::violation) end_child(Ending::finished, kViolationFound);
+      if (checker_.check() == Verdict::violation) end_child(ChildExit::finished, kViolationFound);
       build_->destroy(object_);
       if (crowded_ && now() > batch_deadline + kLongestRoundSeconds)
         most_varied_ = std::max(2, batch.threads / 2);

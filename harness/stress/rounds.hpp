@@ -3,7 +3,7 @@
 
 #include <linpoint/run.hpp>
 
-#include "harness/journal.hpp"
+#include "harness/record/journal.hpp"
 
 namespace linpoint::detail {
 

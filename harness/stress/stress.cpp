@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "harness/round_checker.hpp"
+#include "harness/record/round_checker.hpp"
+#include "harness/results/failed_round.hpp"
+#include "harness/results/run_report.hpp"
+#include "harness/results/save.hpp"
 #include "harness/stress/rounds.hpp"
 
 namespace linpoint {
@@ -16,19 +19,19 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
   Journal journal(stress_threads(subject, options), stress_operations(subject, options));
   const Tally& tally = journal.tally();
   const auto work = [&] { return run_rounds(subject, *model, options, journal), std::string(); };
-  const Ending ending = run_subject(subject, journal, options, on_progress, work);
+  const ChildExit ending = run_subject(subject, journal, options, on_progress, work);
 
   Report report;
-  if (ending.how == Ending::stopped ||
-      (ending.how == Ending::finished && ending.text != kViolationFound)) {
+  if (ending.how == ChildExit::stopped ||
+      (ending.how == ChildExit::finished && ending.text != kViolationFound)) {
     report = clean_run(tally, ending);
   } else {
     // The verdict is reached again here, out of reach of whatever the subject has overwritten.
     report = judge(last_round(subject, journal, ending), model);
     if (report.verdict == Verdict::linearizable) {
-      report = judge(
-          last_round(subject, journal, {Ending::crashed, "overwrote memory that is not its own"}),
-          model);
+      report = judge(last_round(subject, journal,
+                                {ChildExit::crashed, "overwrote memory that is not its own"}),
+                     model);
     }
   }
   report.model = model;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/finding.hpp"
+#include "harness/results/supervise.hpp"
 
 namespace linpoint::detail {
 

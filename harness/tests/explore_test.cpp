@@ -6,9 +6,9 @@
 
 #include "checker/report/text.hpp"
 #include "checker/tests/expected.hpp"
-#include "harness/registry.hpp"
 #include "harness/strategies/strategy.hpp"
 #include "harness/stress/stress.hpp"
+#include "harness/subject/registry.hpp"
 #include "harness/tests/guarded.hpp"
 
 namespace linpoint::testing {

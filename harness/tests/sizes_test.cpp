@@ -1,5 +1,5 @@
 // A correct subject is decided with the default options, whatever its model.
-#include "harness/sizes.hpp"
+#include "harness/scenario/sizes.hpp"
 
 #include <gmock/gmock.h>
 
@@ -11,7 +11,7 @@
 #include <linpoint/specification.hpp>
 
 #include "checker/models/registry.hpp"
-#include "harness/definition.hpp"
+#include "harness/subject/definition.hpp"
 
 namespace linpoint::detail {
 namespace {

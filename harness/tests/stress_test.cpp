@@ -14,7 +14,7 @@
 
 #include "checker/base/machine.hpp"
 #include "checker/tests/scratch.hpp"
-#include "harness/scenario.hpp"
+#include "harness/scenario/scenario.hpp"
 
 namespace linpoint {
 namespace {

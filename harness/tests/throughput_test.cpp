@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 #include "harness/throughput/tables.hpp"
 
 namespace linpoint::detail {

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <set>
 
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 #include "harness/throughput/throughput.hpp"
 
 namespace linpoint::detail {

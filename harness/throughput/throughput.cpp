@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/finding.hpp"
+#include "harness/results/supervise.hpp"
 #include "harness/stress/crew.hpp"
 
 namespace linpoint::detail {
@@ -133,7 +133,7 @@ bool has_lookups(const Definition& subject) {
 std::optional<Rate> measure(const Definition& subject, const Load& load, const Timing& timing) {
   subject.model();  // Refuses an incomplete definition.
   Journal journal(load.threads, 0);
-  const Ending ending =
+  const ChildExit ending =
       run_subject(subject, journal, {.hang_seconds = timing.seconds + 10}, {}, [&] {
         const Workload workload(subject, load, timing.keys);
         Crew crew;
@@ -146,13 +146,13 @@ std::optional<Rate> measure(const Definition& subject, const Load& load, const T
         std::ranges::sort(rates, value_less);
         return Value::array(rates).dump();
       });
-  if (ending.how == Ending::stopped) return std::nullopt;
-  if (ending.how != Ending::finished) {
+  if (ending.how == ChildExit::stopped) return std::nullopt;
+  if (ending.how != ChildExit::finished) {
     Report report;
     report.name = subject.name;
     report.is_subject = true;
     report.verdict = Verdict::violation;
-    report.explanation = {ending.how == Ending::hung ? "hang" : "crash",
+    report.explanation = {ending.how == ChildExit::hung ? "hang" : "crash",
                           "the subject " + ending.text,
                           {"Nothing was recorded. Use stress or explore to see why."}};
     throw SubjectFailed{std::move(report)};

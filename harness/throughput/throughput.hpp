@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "checker/report/report.hpp"
-#include "harness/definition.hpp"
+#include "harness/subject/definition.hpp"
 
 namespace linpoint::detail {
 

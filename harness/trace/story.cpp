@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "harness/finding.hpp"
+#include "harness/results/failed_round.hpp"
 
 namespace linpoint::detail {
 namespace {

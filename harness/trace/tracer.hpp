@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "harness/explore/access.hpp"
-#include "harness/explore/heap.hpp"
+#include "harness/execution/access.hpp"
+#include "harness/execution/heap.hpp"
 
 namespace linpoint::detail {
 

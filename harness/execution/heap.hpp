@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/explore/range.hpp"
+#include "harness/execution/range.hpp"
 
 namespace linpoint::detail {
 

@@ -1,4 +1,4 @@
-#include "harness/sizes.hpp"
+#include "harness/scenario/sizes.hpp"
 
 #include "checker/monitors/monitor.hpp"
 

@@ -1,7 +1,7 @@
 // The subjects of this program.
 #pragma once
 
-#include "harness/definition.hpp"
+#include "harness/subject/definition.hpp"
 
 namespace linpoint::detail {
 

@@ -1,4 +1,4 @@
-#include "harness/explore/fibers.hpp"
+#include "harness/execution/fibers.hpp"
 
 #include <cxxabi.h>
 #include <link.h>

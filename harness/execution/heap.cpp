@@ -1,4 +1,4 @@
-#include "harness/explore/heap.hpp"
+#include "harness/execution/heap.hpp"
 
 #include <algorithm>
 #include <cstring>

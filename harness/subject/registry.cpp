@@ -1,4 +1,4 @@
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 
 #include <fmt/core.h>
 #include <fnmatch.h>

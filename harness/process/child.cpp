@@ -1,4 +1,4 @@
-#include "harness/child.hpp"
+#include "harness/process/child.hpp"
 
 #include <cxxabi.h>
 #include <fcntl.h>
@@ -9,9 +9,14 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
 #include <csignal>
 #include <cstring>
+#include <memory>
 #include <typeinfo>
+#include <utility>
+
+#include <linpoint/error.hpp>
 
 #include "checker/decision.hpp"
 
@@ -36,13 +41,13 @@ int message_pipe = -1;
   try {
     const std::string result = work();
     if (__lsan_do_recoverable_leak_check != nullptr && __lsan_do_recoverable_leak_check() != 0) {
-      end_child(Ending::crashed, "leaked memory");
+      end_child(ChildExit::crashed, "leaked memory");
     }
-    end_child(Ending::finished, result);
+    end_child(ChildExit::finished, result);
   } catch (const Error& error) {
-    end_child(Ending::refused, error.what());
+    end_child(ChildExit::refused, error.what());
   } catch (...) {
-    end_child(Ending::crashed, describe_exception());
+    end_child(ChildExit::crashed, describe_exception());
   }
 }
 
@@ -77,12 +82,12 @@ class Process {
     return true;
   }
 
-  Ending ending() const {
-    if (WIFSIGNALED(status_)) return {Ending::crashed, describe_signal(WTERMSIG(status_))};
+  ChildExit ending() const {
+    if (WIFSIGNALED(status_)) return {ChildExit::crashed, describe_signal(WTERMSIG(status_))};
     if (WEXITSTATUS(status_) != 0 || message_.empty()) {
-      return {Ending::crashed, fmt::format("exited with status {}", WEXITSTATUS(status_))};
+      return {ChildExit::crashed, fmt::format("exited with status {}", WEXITSTATUS(status_))};
     }
-    return {static_cast<Ending::How>(message_[0]), message_.substr(1)};
+    return {static_cast<ChildExit::How>(message_[0]), message_.substr(1)};
   }
 
  private:
@@ -103,7 +108,7 @@ class Process {
 
 }  // namespace
 
-void end_child(Ending::How how, const std::string& text) {
+void end_child(ChildExit::How how, const std::string& text) {
   static std::atomic<bool> ending;
   while (ending.exchange(true)) pause();
   const std::string message = static_cast<char>(how) + text;
@@ -135,8 +140,8 @@ std::string describe_signal(int number) {
   return fmt::format("was killed by SIG{} ({})", name != nullptr ? name : "?", strsignal(number));
 }
 
-Ending run_in_child(const std::function<std::string()>& work, const Journal& journal,
-                    double hang_seconds, const std::function<void()>& tick) {
+ChildExit run_in_child(const std::function<std::string()>& work, double hang_seconds,
+                       const std::function<Pulse()>& take_pulse) {
   std::array<int, 2> ends{};
   const pid_t parent = getpid();
   std::fflush(nullptr);
@@ -147,24 +152,23 @@ Ending run_in_child(const std::function<std::string()>& work, const Journal& jou
   if (pid == 0) be_child(work, parent);
 
   Process child(pid, ends[0]);
-  std::uint64_t pulse = 0;
+  std::uint64_t progress = 0;
   double silence = 0;
   for (double last = now(); child.listen();) {
-    if (interrupted) return {Ending::stopped, {}};
+    if (interrupted) return {ChildExit::stopped, {}};
     const double gap = now() - last;
     if (gap < 0.8e-3 * kTickMilliseconds) continue;
     last += gap;
     // A long gap means that this process was stopped or starved too, which is not the subject's
     // fault.
     silence += std::min(gap, 2e-3 * kTickMilliseconds);
-    const std::uint64_t latest = journal.pulse();
-    if (std::exchange(pulse, latest) != latest) silence = 0;
-    if (journal.tally().checking) {
+    const Pulse pulse = take_pulse();
+    if (std::exchange(progress, pulse.progress) != pulse.progress) silence = 0;
+    if (pulse.checking) {
       if (silence > kLongestCheck)
-        return {Ending::refused, "checking one round never ended; does its specification loop?"};
+        return {ChildExit::refused, "checking one round never ended; does its specification loop?"};
     } else if (silence > hang_seconds)
-      return {Ending::hung, fmt::format("made no progress for {:g} s", hang_seconds)};
-    if (tick) tick();
+      return {ChildExit::hung, fmt::format("made no progress for {:g} s", hang_seconds)};
   }
   return child.ending();
 }

@@ -11,7 +11,7 @@
 #include <cstdint>
 #include <string>
 
-#include "harness/explore/range.hpp"
+#include "harness/execution/range.hpp"
 
 namespace linpoint::detail {
 

@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "checker/history.hpp"
-#include "harness/stress/stamp.hpp"
+#include "harness/record/stamp.hpp"
 
 namespace linpoint {
 

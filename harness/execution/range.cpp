@@ -1,4 +1,4 @@
-#include "harness/explore/range.hpp"
+#include "harness/execution/range.hpp"
 
 #include <fmt/core.h>
 #include <sys/mman.h>

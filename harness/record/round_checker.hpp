@@ -1,7 +1,7 @@
 // Checks round after round in the child, for a verdict only. The parent explains a failure.
 #pragma once
 
-#include "harness/journal.hpp"
+#include "harness/record/journal.hpp"
 
 namespace linpoint::detail {
 

@@ -1,4 +1,4 @@
-#include "harness/journal.hpp"
+#include "harness/record/journal.hpp"
 
 #include <fmt/core.h>
 #include <sys/mman.h>

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "checker/base/random.hpp"
-#include "harness/definition.hpp"
+#include "harness/subject/definition.hpp"
 
 namespace linpoint::detail {
 

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "harness/explore/access.hpp"
+#include "harness/execution/access.hpp"
 
 namespace linpoint::detail {
 

@@ -1,4 +1,4 @@
-#include "harness/definition.hpp"
+#include "harness/subject/definition.hpp"
 
 #include <fmt/core.h>
 

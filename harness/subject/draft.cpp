@@ -4,7 +4,7 @@
 #include <deque>
 #include <memory_resource>
 
-#include "harness/registry.hpp"
+#include "harness/subject/registry.hpp"
 
 namespace linpoint::detail {
 namespace {

@@ -7,7 +7,7 @@
 #include <span>
 
 #include "checker/history.hpp"
-#include "harness/scenario.hpp"
+#include "harness/scenario/scenario.hpp"
 
 namespace linpoint::detail {
 

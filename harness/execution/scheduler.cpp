@@ -1,9 +1,11 @@
-#include "harness/explore/scheduler.hpp"
+#include "harness/execution/scheduler.hpp"
 
 #include <algorithm>
 #include <bit>
 
-#include "harness/child.hpp"
+#include <linpoint/error.hpp>
+
+#include "harness/process/child.hpp"
 
 extern "C" char __executable_start[], _end[];
 
@@ -95,7 +97,7 @@ void Scheduler::thread_main() {
     call_in_reverse(self_->exit_handlers);
     if ((alive_ | awaiting_) == only(thread())) call_in_reverse(static_destructors);
   } catch (const Error& error) {
-    end_child(Ending::refused, error.what());
+    end_child(ChildExit::refused, error.what());
   } catch (...) {
     crash_text_ = describe_exception();
     fault_ = Fault::crash;

@@ -6,7 +6,7 @@
 #include <linpoint/detail/encode.hpp>
 
 #include "checker/base/text.hpp"
-#include "harness/journal.hpp"
+#include "harness/record/journal.hpp"
 
 namespace linpoint::detail {
 

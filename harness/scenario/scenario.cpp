@@ -1,9 +1,9 @@
-#include "harness/scenario.hpp"
+#include "harness/scenario/scenario.hpp"
 
 #include <algorithm>
 #include <set>
 
-#include "harness/sizes.hpp"
+#include "harness/scenario/sizes.hpp"
 
 namespace linpoint::detail {
 namespace {

@@ -14,10 +14,10 @@
 #include <utility>
 #include <vector>
 
-#include "harness/explore/access.hpp"
-#include "harness/explore/fibers.hpp"
-#include "harness/explore/heap.hpp"
-#include "harness/explore/spin.hpp"
+#include "harness/execution/access.hpp"
+#include "harness/execution/fibers.hpp"
+#include "harness/execution/heap.hpp"
+#include "harness/execution/spin.hpp"
 #include "harness/strategies/strategy.hpp"
 #include "harness/trace/tracer.hpp"
 

@@ -1,4 +1,4 @@
-#include "harness/round_checker.hpp"
+#include "harness/record/round_checker.hpp"
 
 #include "checker/check.hpp"
 #include "checker/decide.hpp"

@@ -1,0 +1,78 @@
+#include "harness/results/failed_round.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/base/text.hpp"
+#include "checker/check.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+Indices pending_ids(const HistoryData& history) {
+  Indices ids;
+  for (Index id = 0; id < history.ops.size(); ++id) {
+    if (history.ops[id].pending) ids.push_back(id);
+  }
+  return ids;
+}
+
+}  // namespace
+
+std::string where_it_stopped(const HistoryData& history) {
+  std::vector<std::string> calls;
+  const Indices pending = pending_ids(history);
+  for (const Index id : std::span(pending).first(std::min<std::size_t>(pending.size(), 4))) {
+    calls.push_back(
+        fmt::format("#{} {} on {}", id, history.call_text(id), history.thread_text(id)));
+  }
+  if (pending.size() > 4) calls.push_back(fmt::format("{} more", pending.size() - 4));
+  if (calls.empty()) return "No operation was open: it happened in set-up or tear-down.";
+  return fmt::format("{} never returned.", listed(calls));
+}
+
+Value finding_value(const Explanation& told) {
+  const std::vector<Value> reasons(told.reasons.begin(), told.reasons.end());
+  return make_object(
+      {{"kind", told.kind}, {"headline", told.headline}, {"reasons", Value::array(reasons)}});
+}
+
+std::shared_ptr<HistoryData> last_round(const Definition& subject, const Journal& journal,
+                                        const ChildExit& ending) {
+  auto history = std::make_shared<HistoryData>();
+  journal.prepare(subject, *history);
+  journal.read(subject, *history);
+  std::ranges::stable_sort(history->ops, {}, &Op::invoke);
+  history->meta = make_object({{"subject", subject.name}});
+  if (ending.how == ChildExit::finished) return history;
+  const Explanation told{ending.how == ChildExit::hung ? "hang" : "crash",
+                         "the subject " + ending.text,
+                         {where_it_stopped(*history)}};
+  history->meta = with_member(history->meta, "finding", finding_value(told));
+  return history;
+}
+
+Report judge(const std::shared_ptr<const HistoryData>& history,
+             std::shared_ptr<const Model> model) {
+  Report report = check_history(history, std::move(model), {});
+  const Value finding = history->meta["finding"];
+  const std::string kind = string_of(finding["kind"]);
+  Explanation& told = report.explanation;
+  if (!kind.empty() && report.verdict == Verdict::violation) {
+    told.reasons.push_back(fmt::format("Afterwards {}.", string_of(finding["headline"])));
+  } else if (!kind.empty()) {
+    report.verdict = Verdict::violation;
+    told = {kind, string_of(finding["headline"]), {}};
+    for (const Value reason : finding["reasons"].items()) told.reasons.push_back(string_of(reason));
+    report.witness.ids = pending_ids(*history);
+  }
+  const Value cause = history->meta["cause"];
+  if (report.verdict == Verdict::violation && !cause.is_null()) {
+    report.cause = string_of(cause["name"]);
+    told.reasons.push_back(string_of(cause["reason"]));
+  }
+  return report;
+}
+
+}  // namespace linpoint::detail
