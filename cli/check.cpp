@@ -1,4 +1,4 @@
-#include "checker/check.hpp"
+#include "checker/check/check.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "checker/check.hpp"
+#include "checker/check/check.hpp"
 #include "cli/files.hpp"
 #include "cli/output.hpp"
 

@@ -9,7 +9,7 @@
 #include <linpoint/error.hpp>
 
 #include "checker/base/text.hpp"
-#include "checker/decision.hpp"
+#include "checker/engine/budget.hpp"
 #include "cli/command.hpp"
 #include "cli/log.hpp"
 

@@ -28,13 +28,14 @@ Indices counting_sort(const Indices& items, Index largest, Key key, Indices* end
   return sorted;
 }
 
-struct [[gnu::packed]] Keyed {
+/// An item, and the number by which to sort it.
+struct [[gnu::packed]] SortEntry {
   std::int64_t key;
   Index item;
 };
 
 /// Sorts by key, with a pass for every 11 bits in which the keys differ.
-void radix_sort(BigVector<Keyed>& entries);
-Indices sorted_items(BigVector<Keyed> entries);
+void radix_sort(BigVector<SortEntry>& entries);
+Indices sorted_items(BigVector<SortEntry> entries);
 
 }  // namespace linpoint::detail

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "checker/models/custom.hpp"
 
 namespace linpoint::detail {
 
@@ -42,7 +41,7 @@ Explanation Narrator::never_written(Value value) const {
                    fmt::format("{} was seen, but never written", v),
                    {fmt::format("{} needs the value {}, which no operation had written.",
                                 op(witness_.culprit), v)}};
-  // A subject's run knows how it started.
+  // The hint is for imported histories. When linpoint ran the subject, it knew the initial value.
   if (history_.data.meta["subject"].is_null()) {
     told.reasons.push_back(fmt::format(
         "If that was the value at the start, give --param initial={}.", shell_quoted(v)));
@@ -50,7 +49,7 @@ Explanation Narrator::never_written(Value value) const {
   return told;
 }
 
-Explanation Narrator::dead_end(const std::string& kind) const {
+Explanation Narrator::no_order_fits(const std::string& kind) const {
   const Indices& order = witness_.order;
   std::vector<std::string> steps;
   if (order.size() > 8) steps.emplace_back("...");
@@ -63,7 +62,7 @@ Explanation Narrator::dead_end(const std::string& kind) const {
                                 "order of the other operations.",
                                 op(witness_.culprit))}};
   const std::string state = state_before_culprit();
-  const std::string noun = model_.name() == kCustomModel ? "state" : model_.name();
+  const std::string noun = model_.noun();
   if (!state.empty()) {
     told.reasons.push_back(order.empty() ? fmt::format("The {} starts as {}.", noun, state)
                                          : fmt::format("For example, after {} the {} is {}.",

@@ -4,13 +4,14 @@
 #include <functional>
 #include <string>
 
-#include "checker/models/model.hpp"
+#include "checker/explain/witness.hpp"
+#include "checker/semantics/semantics.hpp"
 
 namespace linpoint::detail {
 
 class Narrator {
  public:
-  Narrator(const Model& model, const BoundHistory& history, const Witness& witness)
+  Narrator(const Semantics& model, const BoundHistory& history, const Witness& witness)
       : model_(model), history_(history), witness_(witness) {}
 
   /// "#3 dequeue() -> 1 on thread 0"
@@ -21,13 +22,13 @@ class Narrator {
   Indices where(const std::function<bool(const Call&)>& test) const;
 
   /// An explanation for any model: the culprit, and the state in which it does not fit.
-  Explanation dead_end(const std::string& kind = "other") const;
+  Explanation no_order_fits(const std::string& kind = "other") const;
   /// The culprit saw a value that is neither the initial one nor any write's.
   Explanation never_written(Value value) const;
   std::string state_before_culprit() const;
 
  private:
-  const Model& model_;
+  const Semantics& model_;
   const BoundHistory& history_;
   const Witness& witness_;
 };

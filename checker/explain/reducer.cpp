@@ -2,15 +2,14 @@
 
 #include <algorithm>
 
-#include "checker/decide.hpp"
-#include "checker/models/keys.hpp"
+#include "checker/search/keys.hpp"
 
 namespace linpoint::detail {
 
-Decision Reducer::decide(const Timeline& timeline) const {
+TimelineDecision Reducer::decide(const Timeline& timeline) const {
   Budget budget = budget_;
   budget.steps = 300'000 + std::uint64_t{30} * timeline.size();
-  return decide_part(model_, timeline, Engine::automatic, budget);
+  return decider_(timeline, budget);
 }
 
 bool Reducer::fails(std::span<const Index> ids, std::int64_t cut) const {
@@ -97,7 +96,7 @@ void Reducer::find_culprit(Witness& witness) const {
     Indices rest = witness.ids;
     std::erase(rest, candidate);
     const Timeline timeline(history_, rest, cut);
-    Decision decision = decide(timeline);
+    TimelineDecision decision = decide(timeline);
     if (decision.verdict != Verdict::linearizable) continue;
     timeline.to_ids(decision.order);
     witness.culprit = candidate;

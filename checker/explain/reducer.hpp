@@ -1,29 +1,36 @@
-// The steps from which models build a small witness. Each candidate is checked again, and a check
-// that runs out of budget counts as no violation, so a witness can end up large but never wrong.
+// The steps from which a model builds a small witness out of a violation.
+//
+// Each smaller candidate is checked again, and is kept only if it is still a violation. A check
+// that runs out of budget counts as no violation. So a witness can end up large, but never wrong.
 #pragma once
 
 #include <functional>
 
-#include "checker/decision.hpp"
+#include "checker/engine/decision.hpp"
 #include "checker/explain/witness.hpp"
-#include "checker/models/model.hpp"
+#include "checker/semantics/semantics.hpp"
 
 namespace linpoint::detail {
 
 class Reducer {
  public:
-  Reducer(const Model& model, const BoundHistory& history, Budget budget)
-      : model_(model), history_(history), budget_(budget) {}
+  /// Decides a timeline under the model that the history is checked against.
+  using Decider = std::function<TimelineDecision(const Timeline&, const Budget&)>;
+
+  Reducer(const Semantics& model, const BoundHistory& history, Decider decider, Budget budget)
+      : model_(model), history_(history), decider_(std::move(decider)), budget_(budget) {}
 
   const BoundHistory& history() const { return history_; }
   bool fails(std::span<const Index> ids, std::int64_t cut = kNever) const;
 
-  /// A part of `units` that still fails, and no longer does without any one of its units. It drops
-  /// ever smaller runs of them (Zeller's delta debugging), so a small part costs a few checks of
-  /// the whole.
+  /// Returns a subset of `units` that still fails, but would not without any one of its members.
+  /// The caller decides what a unit stands for, such as a value or a key. This is Zeller's delta
+  /// debugging: it tries to drop long runs of units, then ever shorter ones, so finding a small
+  /// subset costs about as much as a few checks of the whole.
   Indices minimize(Indices units, const std::function<bool(const Indices&)>& still_fails) const;
 
-  /// Cuts in time at the first response that fails.
+  /// Ends the witness at the earliest response by which it is already a violation. Operations that
+  /// are open then count as pending, and later ones are dropped.
   Witness cut_short(Witness witness) const;
   Witness without_needless_reads(Witness witness) const;
   Indices fewest_keys(const Indices& ids) const;
@@ -32,11 +39,12 @@ class Reducer {
   void find_culprit(Witness& witness) const;
 
  private:
-  Decision decide(const Timeline& timeline) const;
+  TimelineDecision decide(const Timeline& timeline) const;
   std::int64_t earliest_cut(const Witness& witness) const;
 
-  const Model& model_;
+  const Semantics& model_;
   const BoundHistory& history_;
+  Decider decider_;
   Budget budget_;
 };
 

@@ -3,19 +3,19 @@
 #include <string>
 #include <vector>
 
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 
 namespace linpoint::detail {
 
-class Reducer;
-
-/// Ids are in chronological order throughout.
+/// A violation as the engines found it, before it is shrunk. Here and in `Witness`, `ids` is in
+/// chronological order.
 struct Violation {
   Indices ids;            // The history, or one key of it: these cannot be linearized.
-  Indices suspects = {};  // Where the engine came to grief; only a hint.
+  Indices suspects = {};  // Where the engine got stuck; only a hint.
 };
 
-/// Operations that cannot be linearized, chosen so that they could be if the history could.
+/// A small set of operations that cannot be linearized. They are chosen so that they could be if
+/// the whole history could, which makes them a proof of the violation.
 struct Witness {
   Indices ids = {};
   std::int64_t cut = kNever;  // The proof holds even if what is open at this stamp were pending.

@@ -12,7 +12,7 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kSample = 1 << 16;
 
-struct Wide {
+struct WideEncoding {
   std::size_t bytes;  // Of a code unit.
   bool big_endian;
 
@@ -27,15 +27,16 @@ struct Wide {
 
 /// Every format starts with an ASCII character, so the zeros around it tell the encoding even
 /// without a mark.
-std::optional<Wide> wide_encoding(std::string_view text) {
-  for (const Wide wide : {Wide{4, false}, Wide{4, true}, Wide{2, false}, Wide{2, true}}) {
+std::optional<WideEncoding> wide_encoding(std::string_view text) {
+  for (const WideEncoding wide : {WideEncoding{4, false}, WideEncoding{4, true},
+                                  WideEncoding{2, false}, WideEncoding{2, true}}) {
     const std::uint32_t first = text.size() < wide.bytes ? 0 : wide.unit(text, 0);
     if (first == 0xfeff || (first != 0 && first < 0x80)) return wide;
   }
   return std::nullopt;
 }
 
-void narrow(const Input& input, Wide wide, std::string& out) {
+void narrow(const Input& input, WideEncoding wide, std::string& out) {
   const std::string_view text = input.text();
   const auto fail = [&](std::string_view cause) {
     input.fail(static_cast<std::size_t>(std::ranges::count(out, '\n')) + 1, cause);

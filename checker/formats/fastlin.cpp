@@ -47,8 +47,9 @@ class FastlinReader {
     } else {
       op.set_result(value == kEmpty ? Value() : Value(value));
     }
-    // Here an end at t precedes a start at t. So each instant becomes three: ends, then operations
-    // of no length, then starts.
+    // In this format an end at t precedes a start at t, whereas in ours equal stamps overlap. So
+    // each instant becomes three stamps: one for ends, one for operations of no length, and one for
+    // starts.
     op.invoke = 3 * start + (start == end ? 1 : 2);
     op.complete(3 * end + (start == end ? 1 : 0));
     append(history_, op, number, input_, line.data());

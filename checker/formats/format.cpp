@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "checker/formats/settle.hpp"
+#include "checker/formats/apply_model.hpp"
 
 namespace linpoint {
 namespace detail {
@@ -79,7 +79,7 @@ HistoryData read_history(Input& input, const ReadOptions& options) {
   HistoryData history;
   history.file = input.name();
   format_of(input, options.format).read(input, options, history);
-  settle(history, options);
+  apply_model(history, options);
   return history;
 }
 

@@ -7,7 +7,7 @@
 
 #include "checker/base/files.hpp"
 #include "checker/formats/input.hpp"
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 
 namespace linpoint::detail {
 

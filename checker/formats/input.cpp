@@ -12,7 +12,7 @@
 
 #include <linpoint/error.hpp>
 
-#include "checker/decision.hpp"
+#include "checker/engine/budget.hpp"
 #include "checker/formats/encoding.hpp"
 
 namespace linpoint::detail {

@@ -14,6 +14,10 @@ std::string keyword(Value value) {
   return lowercase(text.starts_with(':') ? text.substr(1) : text);
 }
 
+ImportRules import_rules_of(const std::string& model) {
+  return make_model(model, {})->import_rules();
+}
+
 /// Puts a key on each register of a transaction.
 Value within_key(Value key, Value steps) {
   std::vector<Value> out;
@@ -72,7 +76,7 @@ void JepsenHistory::complete(const JepsenEvent& event, const std::string& type, 
     input_.fail(event.line, fmt::format("process {} has no open :invoke for this :{}",
                                         brief(*event.process), type));
   }
-  Pair& pair = pairs_[open->second];
+  EventPair& pair = pairs_[open->second];
   open_.erase(open);
   if (pair.method != method || (event.key && event.key != pair.key)) {
     input_.fail(event.line,
@@ -81,14 +85,14 @@ void JepsenHistory::complete(const JepsenEvent& event, const std::string& type, 
   }
   pair.end_line = event.line;
   if (type == "info") return;
-  pair.outcome = type == "ok" ? Pair::ok : Pair::failed;
+  pair.status = type == "ok" ? EventPair::ok : EventPair::failed;
   pair.response = clock_;
   pair.returned = event.value.value_or(Value());
 }
 
-void JepsenHistory::split_key(Pair& pair) const {
+void JepsenHistory::split_key(EventPair& pair) const {
   for (Value* value : {&pair.given, &pair.returned}) {
-    if (value == &pair.returned && pair.outcome != Pair::ok) continue;
+    if (value == &pair.returned && pair.status != EventPair::ok) continue;
     const std::span<const Value> parts = value->items();
     const Index line = value == &pair.given ? pair.line : pair.end_line;
     if (parts.size() != 2)
@@ -101,8 +105,8 @@ void JepsenHistory::split_key(Pair& pair) const {
   }
 }
 
-Op JepsenHistory::translate(const Pair& pair, const Signature& signature) const {
-  const bool ok = pair.outcome == Pair::ok;
+Op JepsenHistory::translate(const EventPair& pair, const Signature& signature) const {
+  const bool ok = pair.status == EventPair::ok;
   // An answer of true or false, as to contains, is no argument.
   const bool answered =
       ok && signature.returns == Returns::boolean && pair.returned.type() == Value::Type::boolean;
@@ -111,10 +115,10 @@ Op JepsenHistory::translate(const Pair& pair, const Signature& signature) const 
   const Value value = replaces ? pair.returned : pair.given;
 
   std::vector<Value> args;
-  const bool key_first = pair.key && (history_.model == "kv" || history_.model == "mutex");
+  const bool key_first = pair.key && rules_.key == ImportRules::Key::first_argument;
   if (key_first) args.push_back(*pair.key);
   const int wanted = signature.arity - static_cast<int>(args.size());
-  if (history_.model == "multi-register") {
+  if (rules_.key == ImportRules::Key::in_each_step) {
     const std::span<const Value> steps = (pair.key ? within_key(*pair.key, value) : value).items();
     if (steps.empty() && value != make_array({}))
       input_.fail(pair.line,
@@ -135,7 +139,7 @@ Op JepsenHistory::translate(const Pair& pair, const Signature& signature) const 
   op.method = pair.method;
   op.thread = pair.thread;
   op.invoke = pair.invoke;
-  if (pair.outcome != Pair::open) op.complete(pair.response);
+  if (pair.status != EventPair::open) op.complete(pair.response);
   if (ok && signature.returns == Returns::value) op.set_result(pair.returned);
   if (ok && signature.returns == Returns::boolean) op.set_result(answered ? pair.returned : true);
   return op;
@@ -143,20 +147,24 @@ Op JepsenHistory::translate(const Pair& pair, const Signature& signature) const 
 
 void JepsenHistory::finish() {
   const bool keyed = keyed_ || options_.independent;
-  std::vector<Usage> usages;
+  std::vector<OperationUse> usages;
   for (const std::string& name : history_.methods) usages.push_back({name, kAnyArity});
   history_.model =
       options_.model.empty() ? infer_model(history_, usages) : find_model(options_.model)->name;
-  history_.model_settled = true;
-  // Independent registers are the keys of a map.
-  if (keyed && history_.model == "register") history_.model = "kv";
+  history_.model_applied = true;
+  rules_ = import_rules_of(history_.model);
+  if (keyed && !rules_.keyed_model.empty()) {
+    history_.model = rules_.keyed_model;
+    rules_ = import_rules_of(history_.model);
+  }
   const std::string& model = history_.model;
-  if (keyed && model != "kv" && model != "mutex" && model != "set" && model != "multi-register") {
+  if (keyed && rules_.key == ImportRules::Key::unsupported) {
     input_.fail(
         1,
         fmt::format("independent keys are not supported for a {}; give each key a file of its own",
                     model));
   }
+  // Only a capacity changes the signatures: it makes an add return whether it succeeded.
   const std::unique_ptr<Model> spec =
       make_model(model, options_.params["capacity"].is_null() ? Value() : options_.params);
   const std::vector<Signature> signatures = spec->signatures();
@@ -164,26 +172,26 @@ void JepsenHistory::finish() {
   for (const std::string& name : history_.methods)
     meanings.push_back(find_signature(signatures, name));
 
-  for (Pair& pair : pairs_) {
+  for (EventPair& pair : pairs_) {
     const Signature* signature = meanings[pair.method];
-    if (signature == nullptr && pair.outcome == Pair::failed) continue;
+    if (signature == nullptr && pair.status == EventPair::failed) continue;
     if (signature == nullptr)
       input_.fail(pair.line, unknown_operation(*spec, history_.methods[pair.method]));
     if (options_.independent && !keyed_) split_key(pair);
     if (keyed && !pair.key) input_.fail(pair.line, "this event has no :key, though others do");
-    if (model == "register" && signature->arity == 0 && pair.given.items().size() == 2 &&
+    if (!rules_.keyed_model.empty() && signature->arity == 0 && pair.given.items().size() == 2 &&
         pair.given.items()[1].is_null()) {
       input_.fail(
           pair.line,
           fmt::format("a read's value is {}, which looks like [key value]; give --independent",
                       brief(pair.given)));
     }
-    if (model == "kv" && !pair.key && signature->arity == 1) {
+    if (rules_.needs_key && !pair.key && signature->arity == 1) {
       input_.fail(pair.line,
                   "this event has no :key; if its value is [key value], give --independent");
     }
     const Op op = translate(pair, *signature);
-    if (pair.outcome == Pair::failed) {
+    if (pair.status == EventPair::failed) {
       history_.failed.emplace_back(op, pair.end_line);
       continue;
     }

@@ -34,7 +34,7 @@ class JepsenHistory {
   void finish();
 
  private:
-  struct Pair {
+  struct EventPair {
     std::uint16_t method;
     Index thread;
     Index line;
@@ -44,18 +44,19 @@ class JepsenHistory {
     Value given;
     Value returned = {};
     std::optional<Value> key;
-    enum Outcome : std::uint8_t { open, ok, failed } outcome = open;
+    enum Status : std::uint8_t { open, ok, failed } status = open;
   };
 
   void complete(const JepsenEvent& event, const std::string& type, Index thread,
                 std::uint16_t method);
-  void split_key(Pair& pair) const;
-  Op translate(const Pair& pair, const Signature& signature) const;
+  void split_key(EventPair& pair) const;
+  Op translate(const EventPair& pair, const Signature& signature) const;
 
   Input& input_;
   const ReadOptions& options_;
   HistoryData& history_;
-  std::vector<Pair> pairs_;
+  ImportRules rules_;  // The model's, once `finish` has chosen it.
+  std::vector<EventPair> pairs_;
   std::unordered_map<Index, std::size_t> open_;  // By thread.
   std::int64_t clock_ = 0;
   bool keyed_ = false;

@@ -19,8 +19,8 @@ bool is_process(std::string_view word) {
   return parse_int(word) || (word.size() == 8 && lowercase(word) == ":nemesis");
 }
 
-/// The line from its process on, if it looks like an event. That is more than can be read, so that
-/// a damaged event is an error and not a line of chatter.
+/// If the line looks like an event, returns it from its process on. The test is deliberately loose,
+/// so that a damaged event is reported as an error, and not skipped like a log's other lines.
 std::optional<std::string_view> event_in(std::string_view line) {
   std::string_view before;
   bool after_logger = false;

@@ -31,7 +31,7 @@ class NativeReader {
       operation_lines();
     }
     json_.expect_end();
-    odd_stamps_.settle(history_);
+    non_integer_stamps_.make_integers(history_);
   }
 
  private:
@@ -45,7 +45,8 @@ class NativeReader {
       if (header_member(key)) seen.push_back(key);
     });
     if (std::ranges::count(seen, "operations") != 0) return true;
-    // Only the header of JSON Lines goes without, and that has nothing else on it.
+    // Only the header of JSON Lines may lack "operations". Such a header fits on one line, and has
+    // no keys but the format's own.
     const bool header_line = json_.line() == line && !seen.empty() && !strays_;
     if (json_.peek(), json_.at_end() && !header_line)
       input_.fail(line, "there is no \"operations\" array");
@@ -201,7 +202,7 @@ class NativeReader {
     if (!exact)
       fail(fmt::format("\"{}\" must be a number, not '{}'", kFields[which], shortened(text, 40)));
     if (const auto whole = exact->to_int()) return *whole;
-    odd_stamps_.add(count(history_.ops), which == kResponse, std::move(*exact));
+    non_integer_stamps_.add(count(history_.ops), which == kResponse, std::move(*exact));
     return 0;
   }
 
@@ -209,7 +210,7 @@ class NativeReader {
   JsonScanner json_;
   HistoryData& history_;
   std::vector<Value> args_;
-  OddStamps odd_stamps_;
+  NonIntegerStamps non_integer_stamps_;
   bool strays_ = false;  // The header has keys that are not the format's.
 };
 

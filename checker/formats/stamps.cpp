@@ -4,7 +4,7 @@
 
 namespace linpoint::detail {
 
-void OddStamps::settle(HistoryData& history) {
+void NonIntegerStamps::make_integers(HistoryData& history) {
   if (stamps_.empty()) return;
   std::vector<bool> odd(2 * history.ops.size());
   for (const Stamp& stamp : stamps_) odd[2 * stamp.id + (stamp.response ? 1 : 0)] = true;

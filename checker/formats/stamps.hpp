@@ -3,12 +3,12 @@
 #include <vector>
 
 #include "checker/base/decimal.hpp"
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 
 namespace linpoint::detail {
 
 /// Stamps that are not 64-bit integers: fractions, or larger numbers.
-class OddStamps {
+class NonIntegerStamps {
  public:
   void add(Index id, bool response, Decimal stamp) {
     stamps_.push_back({std::move(stamp), id, response});
@@ -16,7 +16,7 @@ class OddStamps {
 
   /// Makes every stamp of the history an integer, with no change to their order or their ties. It
   /// multiplies them by a power of ten where that fits, and else replaces them by their ranks.
-  void settle(HistoryData& history);
+  void make_integers(HistoryData& history);
 
  private:
   struct Stamp {

@@ -4,11 +4,11 @@
 // verdict whose evidence holds.
 #include <cstdlib>
 
-#include "checker/check.hpp"
+#include "checker/check/check.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/report/json.hpp"
 #include "checker/report/text.hpp"
-#include "checker/verify.hpp"
+#include "checker/semantics/verify.hpp"
 
 namespace linpoint::detail {
 namespace {

@@ -59,7 +59,7 @@ std::vector<Signature> ContainerModel::signatures() const {
   return all;
 }
 
-std::string ContainerModel::objection(const Call& call) const {
+std::string ContainerModel::call_error(const Call& call) const {
   if (call.verb != kAdd) return {};
   if (call.args.is_null()) return "null means empty, so a container cannot hold it";
   if (call.result == false && !capacity && !spurious) {
@@ -72,16 +72,19 @@ std::string ContainerModel::objection(const Call& call) const {
 
 bool ContainerModel::read_only(const Call& call) const {
   const Effect what = effect(call);
-  return what != Effect::add && what != Effect::take && what != Effect::blind_take;
+  return what != Effect::add && what != Effect::take && what != Effect::pending_take;
 }
 
-std::vector<Value> ContainerModel::weaker_params() const {
-  std::vector<Value> all;
-  if (!spurious) all.push_back(with_member(params_, "spurious", true));
-  if (discipline != Discipline::fifo || per_producer) return all;
-  all.push_back(with_member(params_, "order", "per-producer"));
-  if (!spurious) all.push_back(with_member(all[0], "order", "per-producer"));
-  return all;
+WeakerContracts ContainerModel::weaker_contracts() const {
+  const bool queue = discipline == Discipline::fifo;
+  WeakerContracts weaker;
+  weaker.none_helps = fmt::format("Allowing wrong empty or full results{} would not excuse this.",
+                                  queue ? ", or order only for each producer," : "");
+  if (!spurious) weaker.params.push_back(with_member(params_, "spurious", true));
+  if (!queue || per_producer) return weaker;
+  weaker.params.push_back(with_member(params_, "order", "per-producer"));
+  if (!spurious) weaker.combined = with_member(weaker.params[0], "order", "per-producer");
+  return weaker;
 }
 
 std::string ContainerModel::advice() const {
@@ -90,7 +93,7 @@ std::string ContainerModel::advice() const {
 
 ValueGroups::ValueGroups(const ContainerModel& model, const Timeline& timeline)
     : effects(timeline.size()) {
-  BigVector<Keyed> entries;
+  BigVector<SortEntry> entries;
   entries.reserve(timeline.size());
   bool small_ints = true;
   for (Index p = 0; p < timeline.size(); ++p) {
@@ -102,14 +105,14 @@ ValueGroups::ValueGroups(const ContainerModel& model, const Timeline& timeline)
     entries.push_back({static_cast<std::int64_t>(word_of(value)), p});
   }
   if (model.discipline == Discipline::priority && !small_ints) {
-    std::stable_sort(entries.begin(), entries.end(), [&](const Keyed& a, const Keyed& b) {
+    std::stable_sort(entries.begin(), entries.end(), [&](const SortEntry& a, const SortEntry& b) {
       const Value x = value_of_word(static_cast<std::uint64_t>(a.key));
       const Value y = value_of_word(static_cast<std::uint64_t>(b.key));
       return model.smallest_first ? value_less(y, x) : value_less(x, y);
     });
   } else {
     if (model.smallest_first) {
-      for (Keyed& entry : entries) entry.key = ~entry.key;
+      for (SortEntry& entry : entries) entry.key = ~entry.key;
     }
     radix_sort(entries);
   }

@@ -15,15 +15,16 @@ enum class Effect : std::uint8_t {
   add,
   take,
   peek,
-  empty,       // A take or peek that found nothing.
-  full,        // An add that was refused.
-  blind_take,  // Pending: it may have removed anything, or nothing.
-  none,        // It changes nothing and proves nothing.
+  empty,         // A take or peek that found nothing.
+  full,          // An add that was refused.
+  pending_take,  // Pending: it may have removed anything, or nothing.
+  none,          // It changes nothing and proves nothing.
 };
 
 class ContainerModel final : public Model {
  public:
-  /// A drain is a take whose empty result holds even where others may be spurious.
+  /// A drain is a take whose empty result must be true, even if the model allows other takes to
+  /// report empty spuriously.
   enum : Verb { kAdd, kTake, kPeek, kDrain };
 
   ContainerModel(Discipline discipline, Value params);
@@ -38,12 +39,13 @@ class ContainerModel final : public Model {
   Effect effect(const Call& call) const {
     if (call.verb == kAdd)
       return call.result != false ? Effect::add : spurious ? Effect::none : Effect::full;
-    if (call.pending) return call.verb != kPeek ? Effect::blind_take : Effect::none;
+    if (call.pending) return call.verb != kPeek ? Effect::pending_take : Effect::none;
     if (call.result.is_null())
       return spurious && call.verb != kDrain ? Effect::none : Effect::empty;
     return call.verb != kPeek ? Effect::take : Effect::peek;
   }
-  /// The line that the add at `p` joins, of `lines(timeline)`.
+  /// A line is a sequence of values that keep their order. There is one for the whole container, or
+  /// one for each producer. This is the line that the add at `p` joins, below `lines(timeline)`.
   Index line_of(const Timeline& timeline, Index p) const {
     return per_producer ? timeline.op(p).thread : 0;
   }
@@ -56,14 +58,16 @@ class ContainerModel final : public Model {
   std::string name() const override;
   std::vector<Signature> signatures() const override;
   std::unique_ptr<Reference> reference() const override;
-  Decision search(const Timeline& timeline, const Budget& budget) const override;
-  std::string objection(const Call& call) const override;
+  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override;
+  std::string call_error(const Call& call) const override;
   bool read_only(const Call& call) const override;
   Witness reduce(const Violation& violation, Reducer& reducer) const override;
-  Explanation explain(const BoundHistory& history, const Witness& witness) const override;
+  Explanation explain(const BoundHistory& history, const Witness& witness,
+                      Decider decide) const override;
   std::string advice() const override;
   bool needs_thread(const Call& call) const override { return per_producer && call.verb == kAdd; }
-  std::vector<Value> weaker_params() const override;
+  WeakerContracts weaker_contracts() const override;
+  bool orders_by_value() const override { return discipline == Discipline::priority; }
 
  private:
   Value params_;

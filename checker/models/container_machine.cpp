@@ -29,7 +29,7 @@ class ContainerMachine {
         if (model_.capacity == size) return std::nullopt;
         return (size + 1) << 32 | with(tree, size, numbers_[p]);
       case Effect::take:
-      case Effect::blind_take:
+      case Effect::pending_take:
         if (size == 0 || (numbers_[p] != 0 && next(tree, size) != numbers_[p])) return std::nullopt;
         return (size - 1) << 32 | without_next(tree, size);
       case Effect::peek:
@@ -44,7 +44,7 @@ class ContainerMachine {
   }
 
   bool read_only(Index p) const {
-    return effects_[p] >= Effect::peek && effects_[p] != Effect::blind_take;
+    return effects_[p] >= Effect::peek && effects_[p] != Effect::pending_take;
   }
   bool alike(Index a, Index b) const {
     return effects_[a] == effects_[b] && numbers_[a] == numbers_[b];
@@ -97,7 +97,8 @@ class PerProducerMachine {
         out.push_back(lines_.set(state, i, *next));
     }
   }
-  /// A peek can rule out some of the states that are possible, so it does not leave the set alone.
+  /// This machine runs on a set of possible states. A peek can rule some of them out, which changes
+  /// the set, so it does not count as read-only.
   bool read_only(Index p) const {
     return line_.read_only(p) && model_.effect(timeline_.call(p)) != Effect::peek;
   }
@@ -115,10 +116,11 @@ class PerProducerMachine {
 
 }  // namespace
 
-Decision ContainerModel::search(const Timeline& timeline, const Budget& budget) const {
+TimelineDecision ContainerModel::search(const Timeline& timeline, const Budget& budget) const {
   if (auto decision = search_queue_ends(*this, timeline, budget)) return std::move(*decision);
   if (per_producer)
-    return run_search(timeline, PowerSet(PerProducerMachine(*this, timeline), budget), budget);
+    return run_search(timeline, PowerSetMachine(PerProducerMachine(*this, timeline), budget),
+                      budget);
   return run_search(timeline, ContainerMachine(*this, timeline), budget);
 }
 

@@ -21,8 +21,9 @@ std::string line_text(const Line& line) {
   return fmt::format("[{}]", joined(shown, ", "));
 }
 
-/// There is one line, or one for each producer. Then a take may have had a choice, so this keeps
-/// every world that is still possible.
+/// Keeps the values in one line, or in one line for each producer. With several lines, a take may
+/// have had a choice of which to take from. So this keeps every outcome that is still possible,
+/// each as a `World`.
 class ContainerReference final : public Reference {
  public:
   explicit ContainerReference(const ContainerModel& model) : model_(model) {}

@@ -59,18 +59,23 @@ class CounterModel final : public Model {
   std::unique_ptr<Reference> reference() const override {
     return std::make_unique<CounterReference>(initial_);
   }
-  Decision search(const Timeline& timeline, const Budget& budget) const override {
+  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override {
     return run_search(timeline, CounterMachine(timeline, initial_), budget);
   }
+  void forget_nil_reads(Op& op, Verb verb) const override {
+    if (verb == kReadCount) forget_result_if_nil(op);
+  }
+
   bool read_only(const Call& call) const override { return call.verb == kReadCount; }
   /// Increments are alike, so the search never has a choice.
   Hardness hardness() const override { return Hardness::none; }
 
-  Explanation explain(const BoundHistory& history, const Witness& witness) const override {
+  Explanation explain(const BoundHistory& history, const Witness& witness,
+                      Decider /*decide*/) const override {
     const Narrator say(*this, history, witness);
     const Index read = witness.culprit;
     const auto seen = int_of(history.op(read).result);
-    if (history.call(read).verb != kReadCount || !seen) return say.dead_end();
+    if (history.call(read).verb != kReadCount || !seen) return say.no_order_fits();
     std::int64_t least = initial_;
     std::int64_t most = initial_;
     for (const Index id : say.where([](const Call& call) { return call.verb == kIncrement; })) {
@@ -86,7 +91,7 @@ class CounterModel final : public Model {
               {fmt::format("It starts at {}, and {} had begun when {} returned.", initial_,
                            increments(most), say.op(read))}};
     }
-    if (*seen >= least) return say.dead_end("stale-read");
+    if (*seen >= least) return say.no_order_fits("stale-read");
     const std::string reason =
         fmt::format("{} had returned before {} began, so the counter was at least {}.",
                     increments(least), say.op(read), least);

@@ -7,14 +7,13 @@
 #include <unordered_map>
 
 #include "checker/base/text.hpp"
-#include "checker/check.hpp"
-#include "checker/models/keys.hpp"
+#include "checker/search/keys.hpp"
 #include "checker/search/power_set.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-using Boxes = std::vector<UserModel::State>;
+using UserStates = std::vector<UserModel::State>;
 
 class CustomModel final : public Model {
  public:
@@ -35,7 +34,7 @@ class CustomModel final : public Model {
     return made;
   }
 
-  void step(const UserModel::State& state, const Operation& operation, Boxes& next) const {
+  void step(const UserModel::State& state, const Operation& operation, UserStates& next) const {
     try {
       user.step(state, operation, next);
     } catch (const std::bad_alloc&) {
@@ -46,6 +45,7 @@ class CustomModel final : public Model {
   }
 
   std::string name() const override { return kCustomModel; }
+  std::string noun() const override { return "state"; }
   std::vector<Signature> signatures() const override {
     std::vector<Signature> all;
     for (const CustomOperation& op : operations_)
@@ -53,7 +53,7 @@ class CustomModel final : public Model {
     return all;
   }
   std::unique_ptr<Reference> reference() const override;
-  Decision search(const Timeline& timeline, const Budget& budget) const override;
+  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override;
   bool read_only(const Call& call) const override { return operations_[call.verb].read_only; }
   bool keyed() const override { return user.partitioned(); }
   Value key(const Call& call) const override { return user.partition(operation(call, kNone)); }
@@ -71,8 +71,8 @@ class CustomReference final : public Reference {
 
   bool apply(const Call& call, Index thread) override {
     latest_ = model_.key(call);
-    Boxes& states = states_.try_emplace(latest_, 1, model_.user.initial()).first->second;
-    Boxes all;
+    UserStates& states = states_.try_emplace(latest_, 1, model_.user.initial()).first->second;
+    UserStates all;
     for (const auto& state : states) model_.step(state, model_.operation(call, thread), all);
     states.clear();
     for (const auto& state : all) {
@@ -87,7 +87,7 @@ class CustomReference final : public Reference {
     const auto found = states_.find(latest_);
     std::vector<std::string> texts;
     for (const auto& state :
-         found != states_.end() ? found->second : Boxes{model_.user.initial()}) {
+         found != states_.end() ? found->second : UserStates{model_.user.initial()}) {
       if (std::string text = model_.user.describe(state); !text.empty())
         texts.push_back(std::move(text));
     }
@@ -96,7 +96,7 @@ class CustomReference final : public Reference {
 
  private:
   const CustomModel& model_;
-  std::unordered_map<Value, Boxes, ValueHash> states_;  // By key.
+  std::unordered_map<Value, UserStates, ValueHash> states_;  // By key.
   Value latest_;
 };
 
@@ -114,7 +114,7 @@ class CustomMachine {
     const std::uint64_t key = state << 32 | p;
     const auto [step, added] = steps_.intern(&key);
     if (added) {
-      Boxes next;
+      UserStates next;
       model_.step(states_[state], operations_[p], next);
       for (auto& box : next)
         targets_.push_back(read_only(p) ? static_cast<Index>(state) : number(std::move(box)));
@@ -132,7 +132,9 @@ class CustomMachine {
   }
 
  private:
-  /// With a poor hash, only recent states are compared. Missing an equal one costs time, not truth.
+  /// Gives a state its number, which is that of an equal state if one is found. Only the latest 256
+  /// states with the same hash are compared, in case the user's hash is poor. Missing an equal
+  /// state slows the search, but cannot change the verdict.
   Index number(UserModel::State state) {
     std::vector<Index>& peers = by_hash_[model_.user.hash(state)];
     for (const Index peer : std::span(peers).last(std::min<std::size_t>(peers.size(), 256))) {
@@ -147,7 +149,7 @@ class CustomMachine {
   const CustomModel& model_;
   const Timeline& timeline_;
   std::vector<Operation> operations_;
-  Boxes states_;
+  UserStates states_;
   std::unordered_map<std::size_t, std::vector<Index>> by_hash_;
   std::size_t state_bytes_ = 0;
   InternTable steps_{1};
@@ -159,22 +161,15 @@ std::unique_ptr<Reference> CustomModel::reference() const {
   return std::make_unique<CustomReference>(*this);
 }
 
-Decision CustomModel::search(const Timeline& timeline, const Budget& budget) const {
-  return search_by_key(*this, timeline, PowerSet(CustomMachine(*this, timeline), budget), budget);
+TimelineDecision CustomModel::search(const Timeline& timeline, const Budget& budget) const {
+  return search_by_key(*this, timeline, PowerSetMachine(CustomMachine(*this, timeline), budget),
+                       budget);
 }
 
 }  // namespace
 
 std::unique_ptr<Model> make_custom(const UserModel& user, std::vector<CustomOperation> operations) {
   return std::make_unique<CustomModel>(user, std::move(operations));
-}
-
-Result check_with(const History& history, const UserModel& model, const CheckOptions& options) {
-  const HistoryData& data = HistoryData::of(history);
-  std::vector<CustomOperation> operations;
-  for (const std::string& name : data.methods) operations.push_back({name});
-  return check_borrowed(
-      data, [&] { return make_custom(model, operations); }, options);
 }
 
 }  // namespace linpoint::detail

@@ -1,14 +1,15 @@
 // A map of independent keys. `delete` puts a key back to its initial value.
 //
-// Appends in different orders make factorially many strings, but only those that some operation
-// sees matter. So a state is a prefix of one of those, and all other strings are one state, junk.
-// Without appends, so are all other unseen values.
+// Appends in different orders make factorially many strings, but a string matters only if it can
+// grow into one that some operation saw. So the search has a state for each prefix of a string that
+// was seen, and one state, junk, for all other strings. In a history without appends, any other
+// value that no operation saw is junk too.
 #include <algorithm>
 #include <unordered_map>
 
 #include "checker/explain/narrator.hpp"
-#include "checker/models/cells.hpp"
-#include "checker/models/resetting.hpp"
+#include "checker/models/overwriting.hpp"
+#include "checker/models/value_map.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -44,18 +45,19 @@ class KvReference final : public Reference {
   std::string describe() const override { return cells_.describe(); }
 
  private:
-  Cells cells_;
+  ValueMap cells_;
 };
 
 class KvMachine;
 
-class KvModel final : public ResettingModelFor<KvModel, KvMachine> {
+class KvModel final : public OverwritingModelFor<KvModel, KvMachine> {
  public:
   explicit KvModel(Value params) : initial(params["initial"]) {}
 
   Value initial;
 
   std::string name() const override { return "kv"; }
+  std::string state_noun() const override { return "state"; }
   std::vector<Signature> signatures() const override {
     return {{"get", kGet, 1, Returns::value, {"read", "find", "lookup", "r"}},
             {"put", kPut, 2, Returns::nothing, {"write", "set", "w"}},
@@ -66,9 +68,16 @@ class KvModel final : public ResettingModelFor<KvModel, KvMachine> {
   std::unique_ptr<Reference> reference() const override {
     return std::make_unique<KvReference>(initial);
   }
-  std::string objection(const Call& call) const override {
+  std::string call_error(const Call& call) const override {
     return call.verb == kAppend && !is_string(call.arg(1)) ? "append takes a string" : "";
   }
+  ImportRules import_rules() const override {
+    return {.key = ImportRules::Key::first_argument, .needs_key = true};
+  }
+  void forget_nil_reads(Op& op, Verb verb) const override {
+    if (verb == kGet) forget_result_if_nil(op);
+  }
+
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return key_of(call); }
   bool read_only(const Call& call) const override {
@@ -79,18 +88,19 @@ class KvModel final : public ResettingModelFor<KvModel, KvMachine> {
     return call.verb == kGet && !call.pending ? std::optional(call.result) : std::nullopt;
   }
 
-  Explanation explain(const BoundHistory& history, const Witness& witness) const override {
+  Explanation explain(const BoundHistory& history, const Witness& witness,
+                      Decider decide) const override {
     const auto appends = [&](Index id) { return history.call(id).verb == kAppend; };
     if (std::ranges::none_of(history.chronological, appends))
-      return ResettingModel::explain(history, witness);
+      return OverwritingModel::explain(history, witness, decide);
     // A string can be built in many ways, so "never written" and "overwritten" do not apply.
     const Narrator say(*this, history, witness);
     const std::string seen = as_text(observed(history.call(witness.culprit)).value_or(Value()));
-    const bool resets =
+    const bool overwrites =
         !say.where([](const Call& call) { return call.verb != kAppend && call.verb != kGet; })
              .empty();
     for (const Index id : witness.ids) {
-      if (resets || !appends(id) || !history.precedes(id, witness.culprit)) continue;
+      if (overwrites || !appends(id) || !history.precedes(id, witness.culprit)) continue;
       const Value piece = history.call(id).arg(1);
       if (seen.find(piece.as_string()) != std::string::npos) continue;
       return {"lost",
@@ -98,8 +108,8 @@ class KvModel final : public ResettingModelFor<KvModel, KvMachine> {
               {say.must_come_first(id, witness.culprit),
                "Nothing that could have come between them overwrote the key."}};
     }
-    return say.dead_end(resets && read_only(history.call(witness.culprit)) ? "stale-read"
-                                                                           : "other");
+    return say.no_order_fits(overwrites && read_only(history.call(witness.culprit)) ? "stale-read"
+                                                                                    : "other");
   }
 };
 
@@ -144,7 +154,7 @@ class KvMachine : public CallMachine {
     return key_of(call(a)) == key_of(call(b)) && operands_[a].stored == operands_[b].stored;
   }
   bool blind(Index p) const { return call(p).verb == kPut || call(p).verb == kDelete; }
-  std::optional<State> resets_to(Index p) const {
+  std::optional<State> overwrites_with(Index p) const {
     return state_if(!read_only(p) && call(p).verb != kAppend, operands_[p].stored);
   }
   bool may_reach(State state, Index p) const {
@@ -155,8 +165,8 @@ class KvMachine : public CallMachine {
   }
 
  private:
-  // A prefix is the index of the first string that has it, then its length. Other values are
-  // numbered.
+  // The state for a prefix packs two numbers: the index in `seen_` of the first string with that
+  // prefix, and the prefix's length. Values that are not strings are numbered from kOther.
   static constexpr State kOther = State{1} << 62;
   static constexpr State kJunk = State{1} << 63;
 
@@ -171,7 +181,8 @@ class KvMachine : public CallMachine {
     return seen_[state >> 32].substr(0, state & 0xffffffff);
   }
 
-  /// The state of the string `head` + `tail`, which starts no string before `from`.
+  /// The state of the string `head` + `tail`. The caller knows that no string in `seen_` before
+  /// index `from` starts with it.
   State locate(std::size_t from, std::string_view head, std::string_view tail) const {
     const auto less = [&](std::string_view text) {
       return text.starts_with(head) ? text.substr(head.size()) < tail : text < head;

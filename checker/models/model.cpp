@@ -1,90 +1,23 @@
 #include "checker/models/model.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
-#include "checker/base/text.hpp"
 #include "checker/explain/narrator.hpp"
-#include "checker/explain/reducer.hpp"
 
 namespace linpoint::detail {
-namespace {
-
-/// "tryPop", "try_pop" and "TRY-POP" are one name.
-std::string folded(std::string_view name) {
-  std::string out = lowercase(name);
-  std::erase_if(out, [](char c) { return c == '_' || c == '-' || c == ' '; });
-  return out;
-}
-
-std::string misfit(const Op& op, const Signature& signature) {
-  const std::size_t given = op.arguments().size();
-  if (signature.arity != kAnyArity && given != static_cast<std::size_t>(signature.arity)) {
-    return fmt::format("{} takes {}, not {}", signature.name,
-                       counted(static_cast<std::size_t>(signature.arity), "argument"), given);
-  }
-  if (op.pending || signature.returns == Returns::unchecked) return {};
-  if (signature.returns == Returns::nothing) {
-    if (op.result != false) return {};
-    return fmt::format("{} cannot fail in this model; leave out a call that had no effect",
-                       signature.name);
-  }
-  if (!op.has_result) return fmt::format("a completed {} needs a \"result\"", signature.name);
-  if (signature.returns == Returns::boolean && op.result != true && op.result != false) {
-    return fmt::format("{} returns true or false, not {}", signature.name, brief(op.result));
-  }
-  return {};
-}
-
-}  // namespace
 
 Witness Model::reduce(const Violation& violation, Reducer& reducer) const {
   return reducer.without_needless_reads(reducer.cut_short({violation.ids}));
 }
 
-Explanation Model::explain(const BoundHistory& history, const Witness& witness) const {
-  return Narrator(*this, history, witness).dead_end();
+Explanation Model::explain(const BoundHistory& history, const Witness& witness,
+                           Decider /*decide*/) const {
+  return Narrator(*this, history, witness).no_order_fits();
 }
 
-const Signature* find_signature(const std::vector<Signature>& signatures, std::string_view name) {
-  const auto exact = std::ranges::find(signatures, name, &Signature::name);
-  if (exact != signatures.end()) return &*exact;
-  const auto same = [wanted = folded(name)](std::string_view n) { return folded(n) == wanted; };
-  for (const Signature& signature : signatures) {
-    if (same(signature.name) || std::ranges::any_of(signature.aliases, same)) return &signature;
-  }
-  return nullptr;
-}
-
-std::string unknown_operation(const Model& model, std::string_view name) {
-  std::vector<std::string> names;
-  for (const Signature& signature : model.signatures()) names.emplace_back(signature.name);
-  return fmt::format("the {} model has no operation '{}', only {}{}", model.name(),
-                     shortened(name, 40), listed(names), suggestion(name, names));
-}
-
-BoundHistory bind(const HistoryData& history, const Model& model) {
-  const std::vector<Signature> signatures = model.signatures();
-  std::vector<const Signature*> found;
-  std::vector<Verb> verbs;
-  for (const std::string& method : history.methods) {
-    found.push_back(find_signature(signatures, method));
-    verbs.push_back(found.back() != nullptr ? found.back()->verb : 0);
-  }
-  for (Index id = 0; id < history.ops.size(); ++id) {
-    const Op& op = history.ops[id];
-    const auto object = [&](const std::string& problem) {
-      if (!problem.empty()) throw Error(fmt::format("{}: {}", history.place(id), problem));
-    };
-    if (found[op.method] == nullptr) object(unknown_operation(model, history.methods[op.method]));
-    object(misfit(op, *found[op.method]));
-    const Call call = Call::of(op, verbs[op.method], op.pending);
-    object(model.objection(call));
-    if (op.thread == kNone && model.needs_thread(call))
-      object("this model needs to know its \"thread\"");
-  }
-  return {history, std::move(verbs)};
+void forget_result_if_nil(Op& read) {
+  if (!read.has_result || !read.result.is_null()) return;
+  read.response = kNever;
+  read.pending = true;
+  read.has_result = false;
 }
 
 }  // namespace linpoint::detail

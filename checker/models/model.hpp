@@ -1,84 +1,80 @@
-// A sequential specification, with its parameters. To add one, derive from Model and list it in
-// registry.cpp. Only the first four methods are needed for a verdict and a witness.
+// A sequential specification with its parameters, and how to decide and explain its histories.
+//
+// To add one, derive from Model and list it in registry.cpp. A verdict and a witness need only four
+// methods: `name`, `signatures` and `reference` from Semantics, and `search`.
 #pragma once
 
-#include <memory>
+#include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "checker/decision.hpp"
+#include "checker/engine/decision.hpp"
+#include "checker/explain/reducer.hpp"
 #include "checker/explain/witness.hpp"
-#include "checker/timeline.hpp"
+#include "checker/semantics/semantics.hpp"
 
 namespace linpoint::detail {
 
-enum class Returns : std::uint8_t { nothing, boolean, value, unchecked };
-inline constexpr int kAnyArity = -1;
-
-struct Signature {
-  std::string_view name;
-  Verb verb;
-  int arity;
-  Returns returns;
-  std::vector<std::string_view> aliases = {};
-};
-
-/// The model as an ordinary object, written for plainness and sharing no code with the engines.
-/// The verifier, the tests' oracle and the reports use it.
-class Reference {
- public:
-  virtual ~Reference() = default;
-  /// False if the call cannot return its result. A pending call has its effect, whatever it
-  /// returns.
-  virtual bool apply(const Call& call, Index thread) = 0;
-  /// The state, for a reader.
-  virtual std::string describe() const = 0;
-};
-
-/// What the time of a search can be exponential in.
+/// What the time of a search can be exponential in. The harness sizes its scenarios by this.
 enum class Hardness : std::uint8_t {
   none,
-  width,   // The operations that are open at once. Their orders lead to few states.
-  length,  // All that overlap another, since the state may remember every order.
+  width,   // The operations that are open at once: their many orders lead to few states.
+  length,  // All operations that overlap another: the state may remember every order.
 };
 
-class Model {
+/// Parameters under which a model promises less. A report says which would excuse a violation.
+struct WeakerContracts {
+  std::vector<Value> params = {};      // Each gives up one promise.
+  std::optional<Value> combined = {};  // Gives up all of them, if there are several.
+  std::string none_helps = {};         // The sentence for a violation that none would excuse.
+};
+
+/// How to make a call from a record that has only a value and perhaps a key, as Jepsen's events do.
+struct ImportRules {
+  enum class Key : std::uint8_t {
+    unsupported,
+    first_argument,
+    paired_with_value,  // The one argument becomes [key, value].
+    in_each_step,       // The value lists steps, and the key qualifies the register of each.
+  };
+  Key key = Key::unsupported;
+  bool needs_key = false;
+  std::string keyed_model = {};  // The model to use instead when the records have keys.
+};
+
+class Model : public Semantics {
  public:
-  virtual ~Model() = default;
+  /// Decides a timeline under any model, with the best engine for it. The engines are chosen in a
+  /// higher layer, which passes this function down.
+  using Decider = TimelineDecision (*)(const Model& model, const Timeline& timeline,
+                                       const Budget& budget);
 
-  virtual std::string name() const = 0;
-  virtual std::vector<Signature> signatures() const = 0;
-  virtual std::unique_ptr<Reference> reference() const = 0;
-  virtual Decision search(const Timeline& timeline, const Budget& budget) const = 0;
-
-  /// What is wrong with a call that has the right number of arguments; empty if nothing is.
-  virtual std::string objection(const Call& /*call*/) const { return {}; }
-  virtual bool needs_thread(const Call& /*call*/) const { return false; }
-  /// Whether the call leaves alone every state in which it is legal.
-  virtual bool read_only(const Call& /*call*/) const { return false; }
+  /// Decides a timeline without the help of a monitor.
+  virtual TimelineDecision search(const Timeline& timeline, const Budget& budget) const = 0;
   virtual Hardness hardness() const { return Hardness::length; }
+  /// Whether values leave in an order given by their size, and not by when they were added. A test
+  /// of such a model should not add its values in rising order.
+  virtual bool orders_by_value() const { return false; }
 
-  /// Whether calls with different keys act on independent objects.
-  virtual bool keyed() const { return false; }
-  virtual Value key(const Call& /*call*/) const { return {}; }
-
-  /// Shrinks a violation by steps that would keep a linearizable history linearizable.
+  /// Shrinks a violation to a witness. Each step must be one that would keep a linearizable history
+  /// linearizable, or the shrinking could invent a violation.
   virtual Witness reduce(const Violation& violation, Reducer& reducer) const;
-  virtual Explanation explain(const BoundHistory& history, const Witness& witness) const;
+  /// Says in words what a witness shows. `decide` can try the witness under a variant of the model.
+  virtual Explanation explain(const BoundHistory& history, const Witness& witness,
+                              Decider decide) const;
   /// How to make histories like this easier to decide.
   virtual std::string advice() const { return {}; }
-  /// Parameters that would promise less, the strongest first.
-  virtual std::vector<Value> weaker_params() const { return {}; }
+  /// What the HTML report calls the state as it steps through an order.
+  virtual std::string state_noun() const { return noun(); }
+  virtual WeakerContracts weaker_contracts() const { return {}; }
+
+  virtual ImportRules import_rules() const { return {}; }
+  /// Rewrites a completed operation so that its reads of nil match any value, as they do in
+  /// Knossos.
+  virtual void forget_nil_reads(Op& /*op*/, Verb /*verb*/) const {}
 };
 
-/// Looks up a history's operations in a model. Throws `Error` for one that does not fit.
-BoundHistory bind(const HistoryData& history, const Model& model);
-
-/// The message for a name that the model lacks.
-std::string unknown_operation(const Model& model, std::string_view name);
-
-/// The signature that `name` means, in any letter case; null if there is none.
-const Signature* find_signature(const std::vector<Signature>& signatures, std::string_view name);
+/// Makes a read that returned nil pending. A read that never returned matches any value too.
+void forget_result_if_nil(Op& read);
 
 }  // namespace linpoint::detail

@@ -2,12 +2,12 @@
 //
 // A txn's arguments are its steps, ["read", key, value] and ["write", key, value]. The values read
 // may instead be in its result: the steps again, or the values of all steps or of the reads alone.
-#include "checker/models/multi_register.hpp"
 
 #include <algorithm>
 
 #include "checker/explain/narrator.hpp"
-#include "checker/models/cells.hpp"
+#include "checker/models/model.hpp"
+#include "checker/models/value_map.hpp"
 #include "checker/search/search.hpp"
 #include "checker/search/shared_trees.hpp"
 
@@ -61,6 +61,18 @@ std::optional<std::vector<TxnStep>> steps_of(const Call& call) {
   return steps;
 }
 
+/// A completed txn's steps as arguments, without the reads that returned null.
+std::vector<Value> without_null_reads(const Call& call) {
+  const auto steps = steps_of(call);
+  if (!steps) return {call.args};
+  std::vector<Value> args;
+  for (const TxnStep& step : *steps) {
+    if (step.writes || !step.value.is_null())
+      args.push_back(make_array({step.writes ? "write" : "read", step.key, step.value}));
+  }
+  return args;
+}
+
 class MultiRegisterReference final : public Reference {
  public:
   explicit MultiRegisterReference(Value initial) : cells_(initial) {}
@@ -73,7 +85,7 @@ class MultiRegisterReference final : public Reference {
   std::string describe() const override { return cells_.describe(); }
 
  private:
-  Cells cells_;
+  ValueMap cells_;
 };
 
 /// A state is an array of the registers' words, each relative to the initial value.
@@ -121,25 +133,34 @@ class MultiRegisterModel final : public Model {
   explicit MultiRegisterModel(Value initial) : initial_(initial) {}
 
   std::string name() const override { return "multi-register"; }
+  std::string state_noun() const override { return "state"; }
   std::vector<Signature> signatures() const override {
     return {{"txn", 0, kAnyArity, Returns::nothing, {"transaction"}}};
   }
   std::unique_ptr<Reference> reference() const override {
     return std::make_unique<MultiRegisterReference>(initial_);
   }
-  Decision search(const Timeline& timeline, const Budget& budget) const override {
+  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override {
     return run_search(timeline, MultiRegisterMachine(timeline, initial_), budget);
   }
-  std::string objection(const Call& call) const override {
+  std::string call_error(const Call& call) const override {
     return steps_of(call)
                ? ""
                : R"(each step of a txn must be ["read", key, value] or ["write", key, value], and a result must match them)";
   }
+  ImportRules import_rules() const override { return {.key = ImportRules::Key::in_each_step}; }
+  void forget_nil_reads(Op& op, Verb verb) const override {
+    op.set_args(without_null_reads(Call::of(op, verb, false)));
+    op.result = {};
+    op.has_result = false;
+  }
+
   bool read_only(const Call& call) const override {
     return std::ranges::none_of(*steps_of(call), &TxnStep::writes);
   }
 
-  Explanation explain(const BoundHistory& history, const Witness& witness) const override {
+  Explanation explain(const BoundHistory& history, const Witness& witness,
+                      Decider /*decide*/) const override {
     const Narrator say(*this, history, witness);
     const std::vector<TxnStep> steps = *steps_of(history.call(witness.culprit));
     for (const TxnStep& read : steps) {
@@ -153,7 +174,7 @@ class MultiRegisterModel final : public Model {
         continue;
       return say.never_written(read.value);
     }
-    return say.dead_end(read_only(history.call(witness.culprit)) ? "stale-read" : "other");
+    return say.no_order_fits(read_only(history.call(witness.culprit)) ? "stale-read" : "other");
   }
 
  private:
@@ -161,17 +182,6 @@ class MultiRegisterModel final : public Model {
 };
 
 }  // namespace
-
-std::vector<Value> without_null_reads(const Call& call) {
-  const auto steps = steps_of(call);
-  if (!steps) return {call.args};
-  std::vector<Value> args;
-  for (const TxnStep& step : *steps) {
-    if (step.writes || !step.value.is_null())
-      args.push_back(make_array({step.writes ? "write" : "read", step.key, step.value}));
-  }
-  return args;
-}
 
 std::unique_ptr<Model> make_multi_register(Value params) {
   return std::make_unique<MultiRegisterModel>(params["initial"]);

@@ -36,20 +36,22 @@ class MutexModel final : public ToggleModel {
   std::unique_ptr<Reference> reference() const override {
     return std::make_unique<MutexReference>();
   }
-  std::string objection(const Call& call) const override {
+  std::string call_error(const Call& call) const override {
     return call.arity > 1 ? "it takes no argument, or the name of a mutex" : "";
   }
+  ImportRules import_rules() const override { return {.key = ImportRules::Key::first_argument}; }
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return call.args; }
   Toggle toggle(const Call& call) const override {
     return {.needs = call.verb == kRelease, .flips = true};
   }
 
-  Explanation explain(const BoundHistory& history, const Witness& witness) const override {
+  Explanation explain(const BoundHistory& history, const Witness& witness,
+                      Decider /*decide*/) const override {
     const Narrator say(*this, history, witness);
     const Call culprit = history.call(witness.culprit);
     if (!say.where([&](const Call& call) { return call.args != culprit.args; }).empty())
-      return say.dead_end();
+      return say.no_order_fits();
     Indices same =
         say.where([&](const Call& call) { return call.verb == culprit.verb && !call.pending; });
     std::erase_if(same, [&](Index id) {
@@ -57,7 +59,7 @@ class MutexModel final : public ToggleModel {
     });
     const bool acquires = culprit.verb == kAcquire;
     if (same.empty()) {
-      if (acquires) return say.dead_end();
+      if (acquires) return say.no_order_fits();
       return {"phantom",
               "the mutex was released while it was free",
               {fmt::format("No acquire fits before {}.", say.op(witness.culprit))}};

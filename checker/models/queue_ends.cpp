@@ -1,14 +1,16 @@
-// A search for queues in which values repeat.
+// A search for FIFO queues in which values repeat.
 //
-// In time order, a wrong guess at the back shows only when that value reaches the front, so the
-// plain search is exponential in the queue's length. This one follows the values instead: it takes
-// an add, then the peeks and the take that see it, then the next add. Each end has a frontier of
-// its own, and no more than one value is ever between them, so the cost is exponential only in
-// the number of concurrent operations.
+// The plain search goes in time order. If it guesses the order of two adds wrongly, it finds out
+// only when those values reach the front, so its cost is exponential in the queue's length. This
+// search follows one value at a time instead: it linearizes an add, then the peeks and the take
+// that see that value, then the next add. The back of the queue (the adds) and the front
+// (everything else) each have a frontier of their own, and at most one value is between them. So
+// the cost is exponential only in the number of concurrent operations.
 //
-// Invariant: every operation taken can still be given a time. An add began before any operation
-// left has returned; a peek or take, before any left at the front has. An empty result joins the
-// two ends, so there everything taken began before any add left has returned.
+// Invariant: every operation linearized so far can still be given a time. For an add, that means
+// that it began before any remaining operation returned. A peek or take must have begun before any
+// remaining operation at the front returned. An empty result ties the two ends together: when one
+// is linearized, everything linearized so far must have begun before any remaining add returned.
 #include "checker/models/queue_ends.hpp"
 
 #include "checker/search/frontier.hpp"
@@ -28,13 +30,13 @@ class QueueEnds {
         key_(3 + back_.bits().size() + front_.bits().size()),
         seen_(key_.size()) {}
 
-  Decision run(const Budget& budget) {
+  TimelineDecision run(const Budget& budget) {
     enter(0, 0);
     for (std::uint64_t steps = 1; !front_.finished(); ++steps) {
-      if (frames_.empty()) return Decision::violation({stuck_at_});
+      if (frames_.empty()) return TimelineDecision::violation({stuck_at_});
       if (steps % 256 == 0) {
         const Limit limit = budget.reached(steps, seen_.bytes());
-        if (limit != Limit::none) return Decision::unknown(limit, {stuck_at_});
+        if (limit != Limit::none) return TimelineDecision::unknown(limit, {stuck_at_});
       }
       const Frame frame = frames_.back();
       for (; taken_.size() > frame.depth; taken_.pop_back()) end_of(taken_.back()).undo();
@@ -48,7 +50,7 @@ class QueueEnds {
       const bool holds = effect(p) == Effect::add || effect(p) == Effect::peek;
       enter(holds ? numbers_[p] : 0, std::max(frame.clock, p));
     }
-    return Decision::pass(in_time_order());
+    return TimelineDecision::pass(in_time_order());
   }
 
  private:
@@ -89,8 +91,9 @@ class QueueEnds {
     list_moves(head, harmless);
   }
 
-  /// Takes the empty results and the peeks that fit and cannot hurt. Returns the last position that
-  /// cannot hurt: after it, an operation may push an open empty result past the end of an add.
+  /// Linearizes the empty results and peeks that are legal now and cannot spoil a later choice.
+  /// Returns the last position that is harmless in that sense. Linearizing a later one could delay
+  /// an open empty result until after some add has responded, when the queue is no longer empty.
   Index take_what_fits(Index head, Index& clock) {
     Index harmless = kNone;
     for (Index p = front_.first_open(); p != kNone; p = front_.next_open(p)) {
@@ -107,13 +110,14 @@ class QueueEnds {
     return harmless;
   }
 
-  /// The most urgent comes last. One that responds later than an alike and harmless one is left
-  /// out, and so is a pending take where a completed one will do.
+  /// Appends the moves to try from here. They are tried from the end, so the first to respond goes
+  /// last. A move is left out if a harmless one does the same and responds sooner. For the same
+  /// reason, a pending take is left out where a completed take will do.
   void list_moves(Index head, Index harmless) {
     const Frontier& end = head == 0 ? back_ : front_;
     open_.clear();
     for (Index p = end.first_open(); p <= front_.horizon(); p = end.next_open(p)) {
-      if (head == 0 || numbers_[p] == head || effect(p) == Effect::blind_take) open_.push_back(p);
+      if (head == 0 || numbers_[p] == head || effect(p) == Effect::pending_take) open_.push_back(p);
     }
     std::ranges::sort(open_, {}, [&](Index p) { return std::pair(timeline_.last[p], p); });
     const auto first = std::ssize(moves_);
@@ -163,8 +167,8 @@ class QueueEnds {
 
 }  // namespace
 
-std::optional<Decision> search_queue_ends(const ContainerModel& model, const Timeline& timeline,
-                                          const Budget& budget) {
+std::optional<TimelineDecision> search_queue_ends(const ContainerModel& model,
+                                                  const Timeline& timeline, const Budget& budget) {
   if (model.discipline != Discipline::fifo || model.per_producer || model.capacity)
     return std::nullopt;
   // Distinct values are the monitors' job. They get the plain search, as a second opinion.
@@ -172,10 +176,12 @@ std::optional<Decision> search_queue_ends(const ContainerModel& model, const Tim
   if (!groups.adds_a_value_twice()) return std::nullopt;
   if (!timeline.tied()) return QueueEnds(timeline, groups).run(budget);
 
-  // Without its ties the history is looser and wider, so this only gets a try.
+  // This search ignores ties within threads, which lets more operations overlap, so it gets only a
+  // small budget. A violation that it finds is real. A pass counts only if its order happens to
+  // respect the ties.
   Budget trial = budget;
   trial.steps = std::min(budget.steps, 100'000 + std::uint64_t{100} * timeline.size());
-  Decision decision = QueueEnds(timeline, groups).run(trial);
+  TimelineDecision decision = QueueEnds(timeline, groups).run(trial);
   if (decision.verdict == Verdict::unknown || !timeline.respects_ties(decision.order))
     return std::nullopt;
   return decision;

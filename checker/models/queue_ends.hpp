@@ -6,10 +6,10 @@
 
 namespace linpoint::detail {
 
-/// Decides a FIFO queue in which a value is added twice. Nothing for any other history, or if it
-/// takes more than this search knows: a capacity, an order for each producer, or the ties within a
-/// thread.
-std::optional<Decision> search_queue_ends(const ContainerModel& model, const Timeline& timeline,
-                                          const Budget& budget);
+/// Decides a FIFO queue in which some value is added twice. Returns nothing for any other history,
+/// and for one that this search cannot handle: it knows nothing of a capacity, of an order for each
+/// producer, or of ties within a thread.
+std::optional<TimelineDecision> search_queue_ends(const ContainerModel& model,
+                                                  const Timeline& timeline, const Budget& budget);
 
 }  // namespace linpoint::detail

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "checker/models/resetting.hpp"
+#include "checker/models/overwriting.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -46,7 +46,7 @@ class RegisterReference final : public Reference {
 
 class RegisterMachine;
 
-class RegisterModel final : public ResettingModelFor<RegisterModel, RegisterMachine> {
+class RegisterModel final : public OverwritingModelFor<RegisterModel, RegisterMachine> {
  public:
   explicit RegisterModel(Value params) : initial(params["initial"]) {}
 
@@ -68,13 +68,19 @@ class RegisterModel final : public ResettingModelFor<RegisterModel, RegisterMach
   std::unique_ptr<Reference> reference() const override {
     return std::make_unique<RegisterReference>(initial);
   }
-  std::string objection(const Call& call) const override {
+  std::string call_error(const Call& call) const override {
     if (call.verb == kFetchAdd && !int_of(call.args)) return "fetch_add takes a 64-bit integer";
     if (call.verb == kFetchMax && call.args.type() != Value::Type::number) {
       return "fetch_max takes a number";
     }
     return {};
   }
+  /// Independent registers are the keys of a map.
+  ImportRules import_rules() const override { return {.keyed_model = "kv"}; }
+  void forget_nil_reads(Op& op, Verb verb) const override {
+    if (verb == kRead) forget_result_if_nil(op);
+  }
+
   bool read_only(const Call& call) const override {
     return call.verb == kRead || (call.verb == kCas && call.result == false);
   }
@@ -113,10 +119,10 @@ class RegisterMachine {
   }
   std::size_t bytes() const { return bytes_of(actions_); }
 
-  std::optional<State> resets_to(Index p) const {
+  std::optional<State> overwrites_with(Index p) const {
     return state_if(actions_[p].store == Store::constant, actions_[p].stored);
   }
-  bool blind(Index p) const { return resets_to(p) && actions_[p].test == Test::always; }
+  bool blind(Index p) const { return overwrites_with(p) && actions_[p].test == Test::always; }
   bool may_reach(State state, Index p) const { return computes_ || passes(actions_[p], state); }
 
  private:

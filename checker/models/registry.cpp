@@ -43,14 +43,14 @@ const ModelType* find_model(std::string_view name) {
   return nullptr;
 }
 
-std::string infer_model(HistoryData& history, const std::vector<Usage>& usages) {
+std::string infer_model(HistoryData& history, const std::vector<OperationUse>& usages) {
   if (usages.empty()) return "register";  // With nothing to check, any will do.
   std::vector<std::string> fitting;
   std::vector<std::string> by_own_names;
   for (const ModelType& type : model_types()) {
     const std::vector<Signature> signatures = type.make({})->signatures();
     bool own_names = true;
-    const bool fits = std::ranges::all_of(usages, [&](const Usage& usage) {
+    const bool fits = std::ranges::all_of(usages, [&](const OperationUse& usage) {
       const Signature* found = find_signature(signatures, usage.name);
       own_names &= found != nullptr && found->name == lowercase(usage.name);
       return found != nullptr &&
@@ -67,7 +67,8 @@ std::string infer_model(HistoryData& history, const std::vector<Usage>& usages) 
     return candidates[0];
   }
   std::vector<std::string> names;
-  for (const Usage& usage : std::span(usages).first(std::min<std::size_t>(usages.size(), 12)))
+  for (const OperationUse& usage :
+       std::span(usages).first(std::min<std::size_t>(usages.size(), 12)))
     names.push_back(shortened(usage.name, 40));
   throw Error(
       fmt::format("{}: it names no model, and {} the operations {}; give --model{}", history.file,

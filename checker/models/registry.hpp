@@ -21,15 +21,16 @@ const std::vector<ModelType>& model_types();
 /// The model with this name or alias, in any letter case; null if there is none.
 const ModelType* find_model(std::string_view name);
 
-struct Usage {
+struct OperationUse {
   std::string name;
   int arity;
 };
 
-/// The one model that has all these operations. One that has them under their own names beats those
-/// that know them as aliases, which are noted in the history. Throws `Error` if that leaves none or
-/// several.
-std::string infer_model(HistoryData& history, const std::vector<Usage>& usages);
+/// Finds the model of a history that names none: the one model that has all these operations. A
+/// model that has them under its own names for them beats models that know them only as aliases,
+/// and a likely loser is noted in `history.rival_models`. Throws `Error` if no model fits, or
+/// several do.
+std::string infer_model(HistoryData& history, const std::vector<OperationUse>& usages);
 
 /// Throws `Error` for an unknown name, or a parameter that is unknown or out of range.
 std::unique_ptr<Model> make_model(std::string_view name, Value params);

@@ -42,6 +42,7 @@ class SetModel final : public ToggleModel {
             {"contains", kContains, 1, Returns::boolean, {"find", "has", "member", "lookup"}}};
   }
   std::unique_ptr<Reference> reference() const override { return std::make_unique<SetReference>(); }
+  ImportRules import_rules() const override { return {.key = ImportRules::Key::paired_with_value}; }
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return call.args; }
 
@@ -50,11 +51,12 @@ class SetModel final : public ToggleModel {
     return {.needs = (call.verb == kAdd) != yes, .flips = yes && call.verb != kContains};
   }
 
-  Explanation explain(const BoundHistory& history, const Witness& witness) const override {
+  Explanation explain(const BoundHistory& history, const Witness& witness,
+                      Decider /*decide*/) const override {
     const Narrator say(*this, history, witness);
     const Call culprit = history.call(witness.culprit);
     const auto elsewhere = [&](const Call& call) { return call.args != culprit.args; };
-    if (!say.where(elsewhere).empty()) return say.dead_end();
+    if (!say.where(elsewhere).empty()) return say.no_order_fits();
 
     const std::string key = brief(culprit.args);
     const std::string it = say.op(witness.culprit);
@@ -76,7 +78,7 @@ class SetModel final : public ToggleModel {
               {fmt::format("{} needs {} to be in the set, but no successful add of it had begun.",
                            it, key)}};
     }
-    if (spoilers.empty()) return say.dead_end();
+    if (spoilers.empty()) return say.no_order_fits();
     const Index spoiler = spoilers.back();
     if (wanted.flips && (wanted.needs || !history.precedes(spoiler, witness.culprit))) {
       return {

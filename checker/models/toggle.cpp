@@ -3,7 +3,7 @@
 #include <array>
 
 #include "checker/explain/reducer.hpp"
-#include "checker/models/keys.hpp"
+#include "checker/search/keys.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -24,11 +24,14 @@ class ToggleMachine : public CallMachine {
   BigVector<Toggle> toggles_;
 };
 
-/// Drops early round trips: the first k completed flips in each direction.
+/// Shrinks a witness by dropping early round trips. A round trip is a flip on and a flip off, such
+/// as an add and a remove of one key. To drop k of them is to drop the first k completed flips in
+/// each direction.
 ///
-/// Flips in one direction are interchangeable. So if those k are also the first to respond, some
-/// linearization has them first, and without them the state is the same from their last response
-/// on. The pending flips must stay, and the observers before that response must go.
+/// That is sound if those flips are also the first k to respond. Flips in one direction are
+/// interchangeable, so some linearization then has those flips first, and from their last response
+/// on, the state is the same without them. Read-only operations that began before that response may
+/// have seen a dropped flip, so they go too. Pending flips must stay.
 class RoundTrips {
  public:
   RoundTrips(const ToggleModel& model, const BoundHistory& history, const Witness& witness)
@@ -43,8 +46,8 @@ class RoundTrips {
     }
   }
 
-  /// The counts that may be dropped, rising. One switch-on always stays, or a stale answer would
-  /// look like a phantom.
+  /// The numbers of round trips that may be dropped, in rising order. One flip on always stays.
+  /// Otherwise a stale answer would look like a key that was never added.
   Indices droppable() const {
     const auto& [ons, offs] = flips_;
     const std::size_t most = std::min(offs.size(), ons.size() - (ons.empty() ? 0 : 1));
@@ -52,7 +55,8 @@ class RoundTrips {
     for (const Indices& side : flips_) {
       BigVector<std::int64_t> soonest(side.size() + 1, kNever);
       for (std::size_t k = side.size(); k-- > 0;) {
-        // A tie ties a flip to its thread, so then only a real gap will do.
+        // With tied stamps, a flip is also ordered by its thread, so flips are not interchangeable.
+        // The dropped flips must then respond before any kept flip is invoked.
         const Op& op = history_.op(side[k]);
         soonest[k] = std::min(soonest[k + 1], history_.tied ? op.invoke : op.response);
       }
@@ -95,7 +99,7 @@ class RoundTrips {
 
 }  // namespace
 
-Decision ToggleModel::search(const Timeline& timeline, const Budget& budget) const {
+TimelineDecision ToggleModel::search(const Timeline& timeline, const Budget& budget) const {
   return search_by_key(*this, timeline, ToggleMachine(*this, timeline), budget);
 }
 

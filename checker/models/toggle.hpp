@@ -5,8 +5,9 @@
 
 namespace linpoint::detail {
 
-/// A call needs one state and leaves one. A pending call is described by the case in which it
-/// changes the state; where there is no such case it does not flip.
+/// What a call does to an object with two states: the state that it `needs` (true for on), and
+/// whether it `flips` the state. A pending call has no result to tell by. It is described as if it
+/// flipped the state, unless it is a call that never does.
 struct Toggle {
   bool needs;
   bool flips;
@@ -16,7 +17,7 @@ class ToggleModel : public Model {
  public:
   virtual Toggle toggle(const Call& call) const = 0;
 
-  Decision search(const Timeline& timeline, const Budget& budget) const override;
+  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override;
   bool read_only(const Call& call) const override { return !toggle(call).flips; }
   Witness reduce(const Violation& violation, Reducer& reducer) const override;
 };

@@ -1,18 +1,22 @@
-// The monitor for containers in which no value is added twice.
+// The monitor for queues, stacks and priority queues in which no value is added twice.
 //
-// The placement algorithms assume an unbounded container, completed takes and an interval order.
-// Where a history has more to it, they first get a weaker problem, in which a violation is final,
-// and then a stronger one, in which a pass is final. What remains goes to the solver.
+// The placement algorithms (fifo.cpp, lifo.cpp and priority.cpp) give each operation a slot. They
+// cannot handle a capacity, pending takes, or ties within a thread. So we first check without those
+// constraints: no capacity, no ties, and pending takes that may remove any number of values. A
+// violation found then is a violation with the constraints too. Next we guess which value each
+// pending take removed. If that gives an order which also respects the ties, and the capacity is
+// too large to matter, the history passes. Any other history goes to the solver.
 #include <numeric>
 
-#include "checker/monitors/blind_takes.hpp"
 #include "checker/monitors/container_rules.hpp"
 #include "checker/monitors/monitor.hpp"
+#include "checker/monitors/pending_takes.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-/// For each empty result, its first slot outside every core; kNone if it has none.
+/// For each empty result, the first of its slots at which the container can be empty: one that lies
+/// in no value's core (see lifetimes.hpp). kNone if it has no such slot.
 Indices slots_for_empties(const Lifetimes& lives) {
   if (lives.empties.empty()) return {};
   const Timeline& timeline = lives.timeline;
@@ -30,10 +34,13 @@ Indices slots_for_empties(const Lifetimes& lives) {
   return slots;
 }
 
-/// Sorts the placed operations by slot. Then it moves each value, whole, to before the first empty
-/// result by which it can have left. That keeps the order legal, since any subset of values is.
-Indices order_of(const Lifetimes& lives, BigVector<Placed> placed, const Indices& empty_slots) {
-  for (const Index p : lives.excused) placed.push_back({p, p, kNone});
+/// Turns a placement into a linearization. It sorts the operations by slot, and then makes room for
+/// the empty results: all the operations of a value move to before the first empty result by which
+/// the value can have left. The order stays legal, because a legal order of all values is legal for
+/// any subset of them.
+Indices order_of(const Lifetimes& lives, BigVector<PlacedOperation> placed,
+                 const Indices& empty_slots) {
+  for (const Index p : lives.spurious) placed.push_back({p, p, kNone});
   const Index end = lives.timeline.size();
   Indices order = counting_sort(iota(count(placed)), end, [&](Index i) { return placed[i].slot; });
   if (!empty_slots.empty()) {
@@ -69,39 +76,40 @@ Placement place(const ContainerModel& model, const Lifetimes& lives, bool wants_
   return all;
 }
 
-Decision decide_plainly(const ContainerModel& model, const Lifetimes& lives, bool wants_order) {
+TimelineDecision decide_plainly(const ContainerModel& model, const Lifetimes& lives,
+                                bool wants_order) {
   Placement placement = place(model, lives, wants_order);
-  if (placement.suspects) return Decision::violation(std::move(*placement.suspects));
+  if (placement.suspects) return TimelineDecision::violation(std::move(*placement.suspects));
   const Indices slots = slots_for_empties(lives);
   for (std::size_t e = 0; e < slots.size(); ++e) {
     if (slots[e] != kNone) continue;
     const Index empty = lives.empties[e];
     Indices suspects = lives.covering(empty, lives.timeline.last[empty], 0);
     suspects.push_back(empty);
-    return Decision::violation(std::move(suspects));
+    return TimelineDecision::violation(std::move(suspects));
   }
-  return Decision::pass(wants_order ? order_of(lives, std::move(placement.placed), slots)
-                                    : Indices());
+  return TimelineDecision::pass(wants_order ? order_of(lives, std::move(placement.placed), slots)
+                                            : Indices());
 }
 
 }  // namespace
 
-std::optional<Decision> container_monitor(const Model& any, const Timeline& timeline,
-                                          const Budget& budget) {
+std::optional<TimelineDecision> container_monitor(const Model& any, const Timeline& timeline,
+                                                  const Budget& budget) {
   const auto* model = dynamic_cast<const ContainerModel*>(&any);
   std::optional<Lifetimes> lives =
       model != nullptr ? Lifetimes::of(*model, timeline) : std::nullopt;
   if (!lives) return std::nullopt;
-  if (lives->impossible != kNone) return Decision::violation({lives->impossible});
+  if (lives->impossible != kNone) return TimelineDecision::violation({lives->impossible});
 
   Indices unclaimed;
-  for (Index v = 0; !lives->blind_takes.empty() && v < lives->size(); ++v) {
+  for (Index v = 0; !lives->pending_takes.empty() && v < lives->size(); ++v) {
     if (lives->values[v].take == kNone) unclaimed.push_back(v);
   }
   const bool bounded = !lives->refusals.empty() || model->capacity.value_or(kNone) < lives->size();
   const bool wants_order = !bounded && (budget.wants_order || timeline.tied());
 
-  Decision decision;
+  TimelineDecision decision;
   if (unclaimed.empty()) {
     decision = decide_plainly(*model, *lives, wants_order);
     if (decision.verdict == Verdict::violation) return decision;
@@ -110,8 +118,8 @@ std::optional<Decision> container_monitor(const Model& any, const Timeline& time
     let_all_leave(variant, unclaimed);
     decision = decide_plainly(*model, variant, false);
     if (decision.verdict == Verdict::violation) return decision;
-    if (auto proof = share_out(*model, variant, unclaimed))
-      return Decision::violation(std::move(*proof));
+    if (auto proof = assign_pending_takes(*model, variant, unclaimed))
+      return TimelineDecision::violation(std::move(*proof));
     decision = decide_plainly(*model, variant, wants_order);
   }
   if (decision.verdict == Verdict::linearizable && !bounded &&

@@ -1,5 +1,8 @@
-// What a container's operations wait for. Where there are pending takes, each value that no
-// completed take returned gets a node for its removal, which uses one of them up.
+// The solver's rules for containers: what each operation must wait for before it can be linearized.
+//
+// A pending take may have removed any value that no completed take returned. So if there are
+// pending takes, each such value gets an extra node that stands for its removal. Linearizing that
+// node uses up one pending take.
 #include "checker/monitors/container_rules.hpp"
 
 #include <deque>
@@ -21,11 +24,11 @@ class ContainerRules final : public Solver::Rules {
         takes_(lives.size()),
         lines_(model.lines(timeline_)),
         ranked_(lives.size()),
-        spent_(lives.blind_takes.size()) {
+        spent_(lives.pending_takes.size()) {
     for (Index p = 0; p < timeline_.size(); ++p) effects_[p] = model.effect(timeline_.call(p));
     for (Index v = 0; v < lives.size(); ++v) {
       takes_[v] = lives.values[v].take;
-      if (takes_[v] == kNone && !lives.blind_takes.empty()) {
+      if (takes_[v] == kNone && !lives.pending_takes.empty()) {
         takes_[v] = nodes();
         effects_.push_back(Effect::take);
         values_.push_back(v);
@@ -55,8 +58,9 @@ class ContainerRules final : public Solver::Rules {
     return values_[p] == kNone || next_to_leave(line_of(values_[p])) == values_[p];
   }
 
-  /// A value that nobody takes costs a pending take if it lands on top of one that somebody does.
-  Index rather(const Solver& solver, Index node) const override {
+  /// In a stack, prefer to push first a value that no completed take returns. If it landed on top
+  /// of a value that is taken, a pending take would have to be spent on removing it.
+  Index better_first(const Solver& solver, Index node) const override {
     if (model_.discipline != Discipline::lifo || spent_.empty() || effects_[node] != Effect::add)
       return kNone;
     const Index take = lives_.values[values_[node]].take;
@@ -76,7 +80,7 @@ class ContainerRules final : public Solver::Rules {
       case Effect::take:
       case Effect::peek:
         return out_of_reach(solver, node, wait) ||
-               (node >= timeline_.size() && no_blind_take(solver, node, explain, wait));
+               (node >= timeline_.size() && no_pending_take(solver, node, explain, wait));
       case Effect::empty:
         for (Index line = 0; size_ != 0; ++line) {
           if (next_to_leave(line) != kNone) return obstructs(next_to_leave(line), node, wait);
@@ -98,26 +102,26 @@ class ContainerRules final : public Solver::Rules {
     if (effects_[node] == Effect::add) put(values_[node], true);
     if (effects_[node] == Effect::take) drop(values_[node], model_.discipline == Discipline::lifo);
     if (node < timeline_.size()) return node;
-    const Index blind = usable_blind_take(solver, nullptr);
-    spent_[blind] = true;
-    removals_.push_back({node, blind});
+    const Index take = usable_pending_take(solver, nullptr);
+    spent_[take] = true;
+    removals_.push_back({node, take});
     while (first_unspent_ < spent_.size() && spent_[first_unspent_]) ++first_unspent_;
-    return lives_.blind_takes[blind];
+    return lives_.pending_takes[take];
   }
 
   void undo(Index node) override {
     if (effects_[node] == Effect::add) drop(values_[node], true);
     if (effects_[node] == Effect::take) put(values_[node], model_.discipline == Discipline::lifo);
     if (node < timeline_.size()) return;
-    spent_[removals_.back().blind] = false;
-    first_unspent_ = std::min(first_unspent_, removals_.back().blind);
+    spent_[removals_.back().take] = false;
+    first_unspent_ = std::min(first_unspent_, removals_.back().take);
     removals_.pop_back();
   }
 
  private:
   struct Removal {
     Index node;
-    Index blind;
+    Index take;
   };
 
   Index add_of(Index v) const { return lives_.values[v].add; }
@@ -163,7 +167,8 @@ class ContainerRules final : public Solver::Rules {
            (takes_[b] < timeline_.size() && timeline_.precedes(take, takes_[b]));
   }
 
-  /// Looks ahead to the takes for an open add that has to go before this one.
+  /// Whether another open add must go before this one, judging by the order in which their two
+  /// values are later taken. If so, `wait` names that add.
   bool must_follow(const Solver& solver, Index add, Solver::Wait& wait) const {
     if (model_.discipline == Discipline::priority) return false;
     const Index v = values_[add];
@@ -196,19 +201,19 @@ class ContainerRules final : public Solver::Rules {
   }
 
   /// An unspent pending take that may go now, or kNone after listing what holds them back.
-  Index usable_blind_take(const Solver& solver, std::vector<Index>* held_by) const {
+  Index usable_pending_take(const Solver& solver, std::vector<Index>* held_by) const {
     for (Index i = first_unspent_; i < spent_.size(); ++i) {
       if (spent_[i]) continue;
-      const Index before = solver.predecessor(lives_.blind_takes[i]);
+      const Index before = solver.predecessor(lives_.pending_takes[i]);
       if (before == kNone) return i;
       if (held_by != nullptr) held_by->push_back(before);
-      if (lives_.blind_takes[i] > solver.frontier().horizon()) break;
+      if (lives_.pending_takes[i] > solver.frontier().horizon()) break;
     }
     return kNone;
   }
 
-  bool no_blind_take(const Solver& solver, Index node, bool explain, Solver::Wait& wait) const {
-    if (usable_blind_take(solver, &wait.any_of) != kNone) return wait.any_of.clear(), false;
+  bool no_pending_take(const Solver& solver, Index node, bool explain, Solver::Wait& wait) const {
+    if (usable_pending_take(solver, &wait.any_of) != kNone) return wait.any_of.clear(), false;
     if (explain) given_removals(node, wait);
     return true;
   }
@@ -233,8 +238,8 @@ class ContainerRules final : public Solver::Rules {
 
 }  // namespace
 
-Decision solve_container(const ContainerModel& model, const Lifetimes& lives,
-                         const Budget& budget) {
+TimelineDecision solve_container(const ContainerModel& model, const Lifetimes& lives,
+                                 const Budget& budget) {
   ContainerRules rules(model, lives);
   return Solver(lives.timeline, rules.nodes(), rules.needless(), rules).run(budget);
 }

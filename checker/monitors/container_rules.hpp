@@ -5,6 +5,7 @@
 namespace linpoint::detail {
 
 /// Decides any history of distinct values with the solver.
-Decision solve_container(const ContainerModel& model, const Lifetimes& lives, const Budget& budget);
+TimelineDecision solve_container(const ContainerModel& model, const Lifetimes& lives,
+                                 const Budget& budget);
 
 }  // namespace linpoint::detail

@@ -1,8 +1,11 @@
-// The queue monitor: put the values in one order for both ends.
+// The queue monitor. It looks for one order of the values that suits both their adds and their
+// takes.
 //
-// A value may go first if its add can come before every other add, and its peeks and take before
-// every other peek and take. Removing such a value never hurts the rest, and both conditions only
-// get easier as values go, so pointers into sorted lists find them all. O(n log n) at most.
+// A value may go first if two conditions hold: its add can come before every other add, and its
+// peeks and take can come before every other peek and take. Removing such a value from the history
+// never makes the rest harder to order, so the monitor removes them greedily. A condition that
+// holds for a value goes on holding as others are removed, so cursors into sorted lists find every
+// candidate. The cost is O(n log n) at most.
 #include "checker/monitors/lifetimes.hpp"
 
 namespace linpoint::detail {
@@ -10,11 +13,11 @@ namespace {
 
 /// The numbers below `size`, sorted by a slot, with a cursor.
 template <class Slot>
-class Sorted {
+class SlotCursor {
  public:
-  Sorted(Index size, Index slots, Slot slot) : slot_(slot) {
-    // The slots are nearly in order already, so counting them stays in the cache. But it costs time
-    // for every slot, which a few values out of many should not.
+  SlotCursor(Index size, Index slots, Slot slot) : slot_(slot) {
+    // A counting sort is fastest, because the slots are nearly in order and it stays in the cache.
+    // But its cost grows with the number of slots, so a short list is sorted by comparison.
     if (size > slots / 16) {
       items_ = counting_sort(iota(size), slots, slot);
     } else {
@@ -48,7 +51,7 @@ class Sorted {
 
 Placement place_fifo(const Lifetimes& lives, const Indices& given, bool wants_order) {
   // In the order of their adds, values that are handled together lie together in memory.
-  BigVector<Keyed> adds(given.size());
+  BigVector<SortEntry> adds(given.size());
   for (Index i = 0; i < given.size(); ++i) adds[i] = {lives.values[given[i]].add, given[i]};
   const Indices values = sorted_items(std::move(adds));
   BigVector<Lifetime> own(values.size());
@@ -58,9 +61,9 @@ Placement place_fifo(const Lifetimes& lives, const Indices& given, bool wants_or
   for (Index i = 0; i < values.size(); ++i)
     seen_by[i] = peeks ? lives.seen_by(values[i]) : own[i].take_last;
   const Index slots = lives.timeline.size();
-  const Sorted add_deadlines(count(own), slots, [&](Index i) { return own[i].add_last; });
-  const Sorted front_deadlines(count(own), slots, [&](Index i) { return seen_by[i]; });
-  Sorted front_starts(count(own), slots, [&](Index i) { return own[i].take_first; });
+  const SlotCursor add_deadlines(count(own), slots, [&](Index i) { return own[i].add_last; });
+  const SlotCursor front_deadlines(count(own), slots, [&](Index i) { return seen_by[i]; });
+  SlotCursor front_starts(count(own), slots, [&](Index i) { return own[i].take_first; });
 
   std::vector<bool> gone(values.size());
   std::vector<bool> half_ready(values.size());
@@ -84,7 +87,8 @@ Placement place_fifo(const Lifetimes& lives, const Indices& given, bool wants_or
     }
     front_starts.release(front_deadlines.slot(first), meets_one_condition);
 
-    // The value with the first deadline at the front is not held back by its own.
+    // The value that must reach the front soonest is a special case: only the deadlines of other
+    // values can hold it back, so it is compared with the second deadline.
     Index next = front_deadlines.item(first);
     if (next >= addable || own[next].take_first > front_deadlines.slot(second)) {
       while (!ready.empty() && gone[ready.back()]) ready.pop_back();

@@ -44,8 +44,8 @@ std::optional<Lifetimes> Lifetimes::of(const ContainerModel& model, const Timeli
   for (Index p = 0; p < end; ++p) {
     if (groups.effects[p] == Effect::empty) lives.empties.push_back(p);
     if (groups.effects[p] == Effect::full) lives.refusals.push_back(p);
-    if (groups.effects[p] == Effect::blind_take) lives.blind_takes.push_back(p);
-    if (groups.effects[p] == Effect::none && !timeline.pending(p)) lives.excused.push_back(p);
+    if (groups.effects[p] == Effect::pending_take) lives.pending_takes.push_back(p);
+    if (groups.effects[p] == Effect::none && !timeline.pending(p)) lives.spurious.push_back(p);
   }
   return lives;
 }

@@ -1,10 +1,11 @@
-// A container's history by value, for histories in which no value is added twice.
+// A container's history arranged by value, for histories in which no value is added twice.
 //
-// A value's add comes before all its other operations and its take after them, which narrows both.
-// The slots strictly between the latest add and the earliest take are the value's core: in every
-// linearization it is in the container throughout them. A value that is never taken has a take at
-// the extra slot after all others. The terms follow Lee and Mathur, "Efficient decrease-and-conquer
-// linearizability monitoring" (arXiv 2410.04581).
+// A value's add must take effect before its peeks and its take, and its take after them all. That
+// narrows the slots in which the add and the take can lie. The slots strictly between the last one
+// possible for the add and the first one possible for the take are the value's core: in every
+// linearization, the value is in the container throughout its core. A value that is never taken is
+// treated as taken at an extra slot after all the others. The terms follow Lee and Mathur,
+// "Efficient decrease-and-conquer linearizability monitoring" (arXiv 2410.04581).
 #pragma once
 
 #include <optional>
@@ -33,8 +34,8 @@ struct Lifetimes {
   Indices peeks = {};               // Value after value, each in order.
   Indices empties = {};
   Indices refusals = {};
-  Indices blind_takes = {};
-  Indices excused = {};      // Completed, and legal anywhere.
+  Indices pending_takes = {};
+  Indices spurious = {};     // Empty or full results that the model ignores.
   Index impossible = kNone;  // An operation of a value that is wrong whatever the others do.
 
   Index size() const { return count(values); }
@@ -47,20 +48,22 @@ struct Lifetimes {
   /// The first slot at which all the value's own operations have begun.
   Index all_begun(Index v) const;
 
-  /// Adds, of the values from `first` on, whose cores cover the slots from `from` to `to`.
+  /// The adds of a few values whose cores together cover the slots from `from` to `to`. Only the
+  /// values numbered `first` and up are considered.
   Indices covering(Index from, Index to, Index first) const;
 };
 
 /// An operation at a slot. Those at one slot happen in the order in which they are listed.
-struct Placed {
+struct PlacedOperation {
   Index slot;
   Index position;  // kNone for the take of a value that stays.
-  Index value;     // kNone for an excused operation.
+  Index value;     // kNone for a spurious result.
 };
 
-/// A legal placement of every add, take and peek; or else some that have none.
+/// A legal slot for every add, take and peek. If there is no such placement, `suspects` holds
+/// operations near the conflict.
 struct Placement {
-  BigVector<Placed> placed = {};
+  BigVector<PlacedOperation> placed = {};
   std::optional<Indices> suspects = {};
 };
 

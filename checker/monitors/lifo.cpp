@@ -1,9 +1,11 @@
 // The stack monitor, after Lee and Mathur (arXiv 2410.04581).
 //
-// A value can lie at the bottom if each of its operations has a slot outside every other value's
-// core. Removing such a value never hurts the rest, and frees slots for them; the history is
-// linearizable if all values go. The slots that a value used then bound those above it, which gives
-// the order. Each slot is freed once and each operation served once: O(n log n).
+// A value can lie at the bottom of the stack if each of its operations has a slot outside the core
+// of every other value (see lifetimes.hpp). Removing such a value from the history never makes the
+// rest harder to order, and it frees the slots of its core for their operations. The history is
+// linearizable if every value can be removed in this way. To build the order, each value is fitted
+// between the slots used by the values below it. Each slot is freed once and each operation is
+// given a slot once, so the cost is O(n log n).
 #include <numeric>
 
 #include "checker/base/index_set.hpp"
@@ -14,11 +16,11 @@
 namespace linpoint::detail {
 namespace {
 
-/// Which value covers a slot that only one does: the exclusive or of all that do, in a Fenwick
-/// tree.
-class Owners {
+/// Finds the value whose core covers a slot, for a slot that just one core covers. A Fenwick tree
+/// holds the exclusive or of all the values that cover each slot, which is then that one value.
+class SlotOwners {
  public:
-  explicit Owners(Index slots) : tree_(slots + 2, 0) {}
+  explicit SlotOwners(Index slots) : tree_(slots + 2, 0) {}
   void toggle(Index v, const Lifetime& life) {
     for (const Index from : {life.add_last + 1, life.take_first}) {
       for (Index i = from + 1; i < tree_.size(); i += i & -i) tree_[i] ^= v + 1;
@@ -34,10 +36,12 @@ class Owners {
   Indices tree_;
 };
 
-/// Needs are the operations that await a slot: each stacked value's add and take, then the peeks.
-class Elimination {
+/// Removes values from the bottom of the stack up. A need is an operation that is waiting for a
+/// free slot. Needs are numbered: first the add and the take of each value with a core, then the
+/// peeks.
+class BottomUpPlacer {
  public:
-  explicit Elimination(const Lifetimes& lives)
+  explicit BottomUpPlacer(const Lifetimes& lives)
       : lives_(lives),
         timeline_(lives.timeline),
         stacked_(stacked_values(lives)),
@@ -70,7 +74,7 @@ class Elimination {
     const auto serve_owners = [&](Index first, Index last) {
       for (Index slot = first; slot <= last; ++slot) serve_peeks(slot);
     };
-    // Removing a value as soon as it is ready keeps the work in one place.
+    // A value is removed as soon as it is ready, while the slots around it are still in the cache.
     for (std::size_t removed = 0;;) {
       if (removed < bottom_up_.size()) {
         const Index i = bottom_up_[removed++];
@@ -91,7 +95,7 @@ class Elimination {
  private:
   /// The values with a core, by add. Any other can come and go within one slot.
   static Indices stacked_values(const Lifetimes& lives) {
-    BigVector<Keyed> adds;
+    BigVector<SortEntry> adds;
     adds.reserve(lives.size());
     for (Index v = 0; v < lives.size(); ++v) {
       if (lives.values[v].add_last < lives.values[v].take_first)
@@ -178,8 +182,8 @@ class Elimination {
   }
 
   /// Within a slot values leave, from the top down; then others come and go; then values arrive.
-  BigVector<Placed> placements() {
-    BigVector<Placed> placed;
+  BigVector<PlacedOperation> placements() {
+    BigVector<PlacedOperation> placed;
     placed.reserve(2 * lives_.values.size() + lives_.peeks.size());
     const auto place_peeks = [&](Index i, Index from, Index to) {
       const std::span<Index> slots = peek_slots(i);
@@ -206,7 +210,8 @@ class Elimination {
     return placed;
   }
 
-  /// Two of the values that are left, one plainly on top when the other is seen; or else all.
+  /// Suspects for a violation, from the values that could not be removed: two of which one must be
+  /// on top when the other is taken, or all of them if no such pair is found quickly.
   Indices suspects() const {
     Indices left = iota(count(stacked_));
     std::erase_if(left, [&](Index i) { return waiting_[i] == 0; });
@@ -236,14 +241,14 @@ class Elimination {
   Indices begun_by_;  // For each slot, how many needs start at it or before.
   std::optional<MaxTree> open_;
   std::optional<CoverTree> singly_covered_;
-  std::optional<Owners> owners_;
+  std::optional<SlotOwners> owners_;
   std::optional<MaxTree> open_peeks_;
 };
 
 }  // namespace
 
 Placement place_lifo(const Lifetimes& lives, bool wants_order) {
-  return Elimination(lives).run(wants_order);
+  return BottomUpPlacer(lives).run(wants_order);
 }
 
 }  // namespace linpoint::detail

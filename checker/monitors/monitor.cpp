@@ -5,8 +5,8 @@ namespace linpoint::detail {
 Monitor container_monitor;
 Monitor toggle_monitor;
 
-std::optional<Decision> run_monitors(const Model& model, const Timeline& timeline,
-                                     const Budget& budget) {
+std::optional<TimelineDecision> run_monitors(const Model& model, const Timeline& timeline,
+                                             const Budget& budget) {
   for (Monitor* monitor : {container_monitor, toggle_monitor}) {
     if (auto decision = monitor(model, timeline, budget)) {
       decision->engine = "monitor";

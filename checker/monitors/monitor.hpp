@@ -1,5 +1,6 @@
-// Monitors decide, in about O(n log n), histories that meet some condition. To add one, write its
-// function and list it in monitor.cpp.
+// A monitor is a fast algorithm, about O(n log n), for the histories of one kind of model that meet
+// some condition. It declines any other history, which then goes to the search. To add a monitor,
+// write its function and list it in monitor.cpp.
 #pragma once
 
 #include <optional>
@@ -9,8 +10,8 @@
 namespace linpoint::detail {
 
 /// Nothing if the monitor's conditions do not hold.
-using Monitor = std::optional<Decision>(const Model& model, const Timeline& timeline,
-                                        const Budget& budget);
+using Monitor = std::optional<TimelineDecision>(const Model& model, const Timeline& timeline,
+                                                const Budget& budget);
 
 /// The decision of the first monitor that applies.
 Monitor run_monitors;

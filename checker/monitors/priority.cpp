@@ -1,8 +1,10 @@
 // The priority queue monitor.
 //
-// A take or peek needs a slot outside the cores of all values with higher priority, and nothing
-// else. So go down by priority, and strike each core from the set of free slots. Every slot is
-// struck at most once: O(n log n) in all, to base 64.
+// A take or peek is legal exactly if it has a slot outside the cores (see lifetimes.hpp) of all
+// values with higher priority. So the monitor goes through the values from the highest priority
+// down. It gives each value's operations free slots, then strikes the value's core from the set of
+// free slots. Each slot is struck at most once, so the cost is O(n log n), with a logarithm to base
+// 64.
 #include "checker/base/index_set.hpp"
 #include "checker/monitors/lifetimes.hpp"
 
@@ -14,9 +16,9 @@ Placement place_by_priority(const Lifetimes& lives) {
   // Within a slot, values leave first, from the highest down; then they arrive, from the lowest up.
   Placement result;
   result.placed.reserve(2 * lives.values.size() + lives.peeks.size());
-  BigVector<Placed> arriving;
+  BigVector<PlacedOperation> arriving;
   arriving.reserve(lives.values.size() + lives.peeks.size());
-  BigVector<Placed> peeks;
+  BigVector<PlacedOperation> peeks;
 
   for (Index v = lives.size(); v-- > 0;) {
     const Lifetime& life = lives.values[v];
@@ -41,9 +43,9 @@ Placement place_by_priority(const Lifetimes& lives) {
       peeks.push_back({slot, p, v});
     }
 
-    const Placed add{arrives, life.add, v};
+    const PlacedOperation add{arrives, life.add, v};
     if (arrives == leaves) result.placed.push_back(add);
-    for (const Placed& peek : peeks)
+    for (const PlacedOperation& peek : peeks)
       (peek.slot == leaves ? result.placed : arriving).push_back(peek);
     if (arrives != leaves) arriving.push_back(add);
     result.placed.push_back({leaves, life.take, v});

@@ -12,21 +12,21 @@ Solver::Solver(const Timeline& timeline, Index nodes, const std::vector<bool>& n
       when_(nodes, kNone),
       visited_(nodes) {}
 
-Decision Solver::run(const Budget& budget) {
+TimelineDecision Solver::run(const Budget& budget) {
   for (std::uint64_t steps = 1; take_eager(), !frontier_.finished(); ++steps) {
     if (steps % 256 == 0) {
       const Limit limit = budget.reached(steps, lesson_bytes_);
-      if (limit != Limit::none) return Decision::unknown(limit, {frontier_.urgent()});
+      if (limit != Limit::none) return TimelineDecision::unknown(limit, {frontier_.urgent()});
     }
     if (const Index node = chase(frontier_.urgent(), false); node != kNone) {
       take(preferred(node));
       continue;
     }
-    Lesson lesson = smallest_knot();
-    if (lesson.wait.because.empty()) return Decision::violation(involved(lesson));
+    LearntWait lesson = smallest_knot();
+    if (lesson.wait.because.empty()) return TimelineDecision::violation(involved(lesson));
     learn(std::move(lesson));
   }
-  return Decision::pass(std::move(order_));
+  return TimelineDecision::pass(std::move(order_));
 }
 
 Index Solver::predecessor(Index p) const {
@@ -68,7 +68,7 @@ bool Solver::blocked(Index node, bool explain, Wait& wait, Index* lesson) {
 }
 
 /// Follows waits, depth first, to a node that can go. If there is none, visits_ holds a knot.
-Index Solver::chase(Index from, bool explain, Lesson* knot) {
+Index Solver::chase(Index from, bool explain, LearntWait* knot) {
   visits_.clear();
   agenda_.assign(1, {from, kNone});
   Index free = kNone;
@@ -93,10 +93,11 @@ Index Solver::chase(Index from, bool explain, Lesson* knot) {
   return free;
 }
 
-/// A node that can go, on the way to what the rules would rather have than `node`; or that itself.
+/// Chooses what to linearize, given that `node` can go. If the rules prefer another node first,
+/// this follows that node's waits to one that can go. Otherwise it returns `node`.
 Index Solver::preferred(Index node) {
   for (int hops = 0; hops < 4; ++hops) {
-    const Index wish = rules_.rather(*this, node);
+    const Index wish = rules_.better_first(*this, node);
     const Index free = wish == kNone ? kNone : chase(wish, false);
     if (free == kNone || free == node) break;
     node = free;
@@ -104,15 +105,16 @@ Index Solver::preferred(Index node) {
   return node;
 }
 
-/// The part of the knot that is reached from its far end, which leaves out the way into it. It must
-/// hold a completed operation: the others need never happen.
-Solver::Lesson Solver::smallest_knot() {
+/// Finds a small knot within the one that `chase` just met. Chasing again from the last node
+/// visited leaves out the nodes that only led into the knot. The result must hold a completed
+/// operation, because a knot of pending operations is no contradiction: they need never happen.
+Solver::LearntWait Solver::smallest_knot() {
   const std::vector<Visit> path = visits_;
   const auto completed = [&](Index node) {
     return node < timeline_.size() && !timeline_.pending(node);
   };
   for (Index i = count(path) - 1;; i = path[i].parent) {
-    Lesson lesson;
+    LearntWait lesson;
     chase(path[i].node, true, &lesson);
     if (std::ranges::none_of(lesson.knot, completed)) continue;
     std::vector<Choice>& because = lesson.wait.because;
@@ -126,7 +128,7 @@ Solver::Lesson Solver::smallest_knot() {
   }
 }
 
-void Solver::learn(Lesson lesson) {
+void Solver::learn(LearntWait lesson) {
   Wait& wait = lesson.wait;
   const Index latest =
       std::ranges::max(wait.because, {}, [&](const Choice& c) { return when_[c.first]; }).first;
@@ -149,11 +151,11 @@ void Solver::learn(Lesson lesson) {
   }
 }
 
-Indices Solver::involved(const Lesson& last) const {
+Indices Solver::involved(const LearntWait& last) const {
   Indices operations;
   std::vector<bool> seen(lessons_.size());
-  for (std::vector<const Lesson*> open{&last}; !open.empty();) {
-    const Lesson& lesson = *open.back();
+  for (std::vector<const LearntWait*> open{&last}; !open.empty();) {
+    const LearntWait& lesson = *open.back();
     open.pop_back();
     std::ranges::copy_if(lesson.knot, std::back_inserter(operations),
                          [&](Index node) { return node < timeline_.size(); });

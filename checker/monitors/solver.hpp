@@ -1,13 +1,18 @@
-// A search that learns, for what the placement algorithms leave open: ties within threads,
-// capacities and pending takes.
+// A search that learns from its dead ends. The monitors use it for what their fast algorithms
+// cannot decide: ties within threads, capacities and pending takes.
 //
-// It linearizes on demand. The urgent operation waits for others, which wait for others in turn,
-// until one can go. If none can, the waits form a knot. Each wait rests on earlier choices of the
-// form "x went before y", so those cannot all stand: the solver records that, backs up to the
-// latest of them, and goes on. A knot that rests on no choice is a violation. This is
-// conflict-driven clause learning with time as the order of decisions, so it is complete. Unlike
-// plain backtracking, it does not retry the choices between a mistake and its discovery, and it is
-// usually close to linear.
+// The solver always tries to linearize the urgent operation, the first to respond of those that are
+// left. That operation may have to wait for others, as a take waits for its value's add, and those
+// may wait in turn. The solver follows the waits until it finds an operation that can go.
+//
+// If none can go, the operations that wait for one another form a knot. Each wait is caused by
+// earlier choices of the form "x went before y", so at least one of the choices behind a knot is
+// wrong. The solver records that as a new wait, undoes its work back to the latest of those
+// choices, and goes on. A knot with no choice behind it is a violation.
+//
+// This is conflict-driven clause learning, with decisions made in time order, so it always reaches
+// a verdict. Unlike plain backtracking, it does not retry the unrelated choices made between a
+// mistake and its discovery, and its cost is usually close to linear.
 #pragma once
 
 #include <optional>
@@ -15,12 +20,13 @@
 #include <vector>
 
 #include "checker/base/max_tree.hpp"
-#include "checker/decision.hpp"
+#include "checker/engine/decision.hpp"
 #include "checker/search/frontier.hpp"
 
 namespace linpoint::detail {
 
-/// Nodes are a timeline's positions, and after those any that the rules add.
+/// The solver orders nodes. The first nodes are the timeline's operations, by position. The rules
+/// may add more after those, for steps that have no position of their own.
 class Solver {
  public:
   /// `first` happens, and `second` later or never.
@@ -30,7 +36,8 @@ class Solver {
     friend auto operator<=>(const Choice&, const Choice&) = default;
   };
 
-  /// In any linearization with all of `because`, one of `any_of` comes before the node.
+  /// Why a node cannot go yet: in any linearization that makes all the choices in `because`, one of
+  /// the nodes in `any_of` comes before it.
   struct Wait {
     std::vector<Index> any_of;  // The most promising first.
     std::vector<Choice> because;
@@ -42,7 +49,7 @@ class Solver {
     /// Whether to take an operation as soon as it may go. Only a preference.
     virtual bool eager(Index p) const = 0;
     /// A node that had better go before this one, or kNone. Only a preference.
-    virtual Index rather(const Solver& /*solver*/, Index /*node*/) const { return kNone; }
+    virtual Index better_first(const Solver& /*solver*/, Index /*node*/) const { return kNone; }
     /// Whether the node cannot go now, and if so what it waits for. `because` is only needed with
     /// `explain`.
     virtual bool blocked(Solver& solver, Index node, bool explain, Wait& wait) = 0;
@@ -53,15 +60,17 @@ class Solver {
 
   /// Pending operations for which `needless` is set are never taken by position.
   Solver(const Timeline& timeline, Index nodes, const std::vector<bool>& needless, Rules& rules);
-  Decision run(const Budget& budget);
+  TimelineDecision run(const Budget& budget);
 
   bool done(Index node) const { return when_[node] != kNone; }
   const Frontier& frontier() const { return frontier_; }
   /// The operation that keeps `p` from going by the order of time or of its thread, or kNone.
   Index predecessor(Index p) const;
 
-  /// The wait of an operation that needs a count to change. It takes one of the operations that
-  /// `help`, given those done beside it that `harm`.
+  /// Fills in the wait of an operation `p` that needs some count to change, as a refused add needs
+  /// the container to fill. `help` tells which operations move the count the right way: `p` waits
+  /// for one of them. `harm` tells which move it the wrong way: the choices behind the wait are
+  /// that those went before `p` although they overlap it.
   template <class Help, class Harm>
   void wait_for_count(Index p, bool explain, Help help, Harm harm, Wait& wait) {
     for (Index q = frontier_.first_open(); q != kNone; q = frontier_.next_open(q)) {
@@ -77,10 +86,11 @@ class Solver {
   }
 
  private:
-  struct Lesson {
+  /// A lesson: the wait that was learnt from one knot.
+  struct LearntWait {
     Wait wait;
     std::vector<Index> knot;
-    std::vector<Index> premises;  // Earlier lessons.
+    std::vector<Index> premises;  // The earlier learnt waits that this one rests on.
   };
   struct Visit {
     Index node;
@@ -90,11 +100,11 @@ class Solver {
   Index horizon() const { return frontier_.horizon(); }
   const MaxTree& ends();
   bool blocked(Index node, bool explain, Wait& wait, Index* lesson = nullptr);
-  Index chase(Index from, bool explain, Lesson* knot = nullptr);
-  Lesson smallest_knot();
+  Index chase(Index from, bool explain, LearntWait* knot = nullptr);
+  LearntWait smallest_knot();
   Index preferred(Index node);
-  void learn(Lesson lesson);
-  Indices involved(const Lesson& last) const;
+  void learn(LearntWait lesson);
+  Indices involved(const LearntWait& last) const;
   void take(Index node);
   void take_eager();
 
@@ -104,7 +114,7 @@ class Solver {
   Indices when_;  // Each node's place in taken_, or kNone.
   Indices taken_;
   Indices order_;  // The operations that those stand for.
-  std::vector<Lesson> lessons_;
+  std::vector<LearntWait> lessons_;
   std::unordered_map<Index, std::vector<Index>> lessons_on_;
   std::size_t lesson_bytes_ = 0;
   std::optional<MaxTree> ends_;

@@ -1,22 +1,23 @@
-// The monitor for one key of a set, or a mutex.
+// The monitor for one key of a set, or for a mutex: an object that is either off or on.
 //
-// Sweep the responses in order, and change the state only when the operation that responds needs
-// it. Then use the open flip that responds first; pending flips come last, and may stay unused.
-// Waiting lets the most operations see each state, and the other open flips can do later whatever
-// this one could, so the sweep fails only if every order does. O(n log t) for t threads.
+// It goes through the operations in order of response, and flips the state only when the operation
+// that responds cannot be linearized otherwise. It then uses the open flip that responds first.
+// Pending flips are used last, and may stay unused. Flipping as late as possible lets the most
+// operations see each state, and the flips that are saved can do later whatever the used one could.
+// So the sweep fails only if every order does. The cost is O(n log t) for t threads.
 #include "checker/models/toggle.hpp"
 
 #include <array>
 #include <queue>
 
-#include "checker/models/keys.hpp"
 #include "checker/monitors/monitor.hpp"
 #include "checker/monitors/solver.hpp"
+#include "checker/search/keys.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-Decision sweep(const Timeline& timeline, const BigVector<Toggle>& toggles) {
+TimelineDecision sweep(const Timeline& timeline, const BigVector<Toggle>& toggles) {
   using Flip = std::uint64_t;  // Last slot, then position.
   std::array<std::priority_queue<Flip, std::vector<Flip>, std::greater<>>, 2> flips;
   std::vector<Index> watchers;  // Open, and in need of the other state.
@@ -40,7 +41,7 @@ Decision sweep(const Timeline& timeline, const BigVector<Toggle>& toggles) {
     }
     while (!done[urgent]) {
       auto& usable = flips[state ? 1 : 0];
-      if (usable.empty()) return Decision::violation({urgent});
+      if (usable.empty()) return TimelineDecision::violation({urgent});
       take(static_cast<Index>(usable.top()));
       usable.pop();
       state = !state;
@@ -48,7 +49,7 @@ Decision sweep(const Timeline& timeline, const BigVector<Toggle>& toggles) {
       watchers.clear();
     }
   }
-  return Decision::pass(std::move(order));
+  return TimelineDecision::pass(std::move(order));
 }
 
 /// For the solver, where ties within threads order operations, perhaps on different keys.
@@ -86,8 +87,8 @@ class ToggleRules final : public Solver::Rules {
 
 }  // namespace
 
-std::optional<Decision> toggle_monitor(const Model& any, const Timeline& timeline,
-                                       const Budget& budget) {
+std::optional<TimelineDecision> toggle_monitor(const Model& any, const Timeline& timeline,
+                                               const Budget& budget) {
   const auto* model = dynamic_cast<const ToggleModel*>(&any);
   if (model == nullptr) return std::nullopt;
   BigVector<Toggle> toggles(timeline.size());
@@ -99,7 +100,7 @@ std::optional<Decision> toggle_monitor(const Model& any, const Timeline& timelin
     one_key &= model->key(call) == key;
   }
   if (one_key) {
-    Decision decision = sweep(timeline, toggles);
+    TimelineDecision decision = sweep(timeline, toggles);
     if (decision.verdict == Verdict::violation || timeline.respects_ties(decision.order))
       return decision;
   }

@@ -126,6 +126,7 @@ class Html final : public Document {
                  {"command", printable(report.command.empty() ? report.rerun : report.command)}};
     if (report.history && !report.history->ops.empty() && report.verdict != Verdict::unknown) {
       data["model"] = report.model->name();
+      data["stateNoun"] = report.model->state_noun();
       data["trace"] = trace_data(*report.history);
       add_timeline(report, data);
     }

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 
 namespace linpoint::detail {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "checker/check.hpp"
-#include "checker/decide.hpp"
+#include "checker/decide/decide.hpp"
+#include "checker/engine/budget.hpp"
 #include "checker/report/layout.hpp"
 
 namespace linpoint::detail {
@@ -21,7 +21,7 @@ Window::Window(const Report& report)
     order_ = *report.linearization;
   } else {
     const CheckOptions options{.timeout_seconds = 5 + 3 * report.seconds, .linearization = true};
-    order_ = decide(*report.model, bound_, options, budget_for(options)).decision.order;
+    order_ = decide(*report.model, bound_, options, budget_for(options)).order;
   }
 }
 
@@ -34,8 +34,7 @@ void Window::order_before_culprit() {
   Indices ids = bound_.chronological;
   std::erase_if(ids, [&](Index id) { return id == culprit || model.key(bound_.call(id)) != key; });
   const Timeline timeline(bound_, ids, cut_);
-  Decision decision =
-      decide_part(model, timeline, Engine::automatic, budget_for({.timeout_seconds = 3}));
+  TimelineDecision decision = decide_timeline(model, timeline, budget_for({.timeout_seconds = 3}));
   timeline.to_ids(decision.order);
   witness_only_ = decision.verdict != Verdict::linearizable;
   order_ = witness_only_ ? report_.witness.order : decision.order;

@@ -1,16 +1,17 @@
-// The set of operations that a search has linearized, with undo.
+// The set of operations that a search has linearized so far, with undo.
 //
-// The urgent operation is the one not yet linearized that responds first. Everything that responds
-// before it is done, and nothing invoked after its response can be, so the set is named by the
-// urgent operation and a bit for each one open beside it. Operations that are never open together
-// share a bit. So the name's size depends on the concurrency, not on the history's length.
+// The urgent operation is the first to respond among those not yet linearized. Every operation that
+// responds before it is in the set, and no operation invoked after its response can be. So the set
+// is identified by the urgent operation, plus one bit for each operation that overlaps it.
+// Operations that are never open together share a bit (a lane). The memo stores these bits, and
+// their number depends on the concurrency, not on the history's length.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "checker/timeline.hpp"
+#include "checker/history/timeline.hpp"
 
 namespace linpoint::detail {
 
@@ -24,7 +25,7 @@ class Frontier {
   /// How many operations respond before the urgent one.
   Index progress() const { return passed_; }
   Index urgent() const { return by_deadline_[passed_]; }
-  /// The last position that nothing outstanding precedes.
+  /// The last position that time allows to go next: later ones begin after the urgent one responds.
   Index horizon() const { return finished() ? timeline_.size() - 1 : timeline_.last[urgent()]; }
   bool done(Index p) const { return done_[p] != 0; }
   const Indices& order() const { return order_; }
@@ -39,7 +40,8 @@ class Frontier {
     return kNone;
   }
 
-  /// The same, with those that wait only for a tie on their thread.
+  /// Like `first` and `next`, but also lists the operations that are held back only by a tie with
+  /// the previous operation of their thread.
   Index first_open() const { return next_open(timeline_.size()); }
   Index next_open(Index p) const { return next_[p] <= horizon() ? next_[p] : kNone; }
 
@@ -64,7 +66,8 @@ class Frontier {
     return p;
   }
 
-  /// With `progress`, these name the set: first its completed operations, then its pending ones.
+  /// These bits and `progress` identify the set. The bits of completed operations come first, then
+  /// those of pending ones.
   std::span<const std::uint64_t> bits() const { return bits_; }
   std::span<const std::uint64_t> completed_bits() const { return {bits_.data(), split_}; }
   std::span<const std::uint64_t> pending_bits() const { return std::span(bits_).subspan(split_); }

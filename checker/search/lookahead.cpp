@@ -5,7 +5,8 @@
 namespace linpoint::detail {
 namespace {
 
-// An observer with many sources is unlikely to starve. Leaving it out keeps the cost linear.
+// An observer with many sources is unlikely to run out of them, so it is not tracked. That keeps
+// the cost of the lookahead linear.
 constexpr Index kMostSources = 12;
 constexpr Index kMostVisible = 2000;
 
@@ -19,7 +20,7 @@ Lookahead::Lookahead(const Timeline& timeline, const Sources& sources)
     const Index before = count(edges);
     Index visible = 0;
     const bool all = sources.for_each_visible(p, kNone, [&](Index other) {
-      if (sources.resets(other) && sources.suits(other, p)) edges.emplace_back(other, p);
+      if (sources.overwrites(other) && sources.suits(other, p)) edges.emplace_back(other, p);
       return count(edges) - before <= kMostSources && ++visible <= kMostVisible;
     });
     if (!all) {
@@ -29,7 +30,7 @@ Lookahead::Lookahead(const Timeline& timeline, const Sources& sources)
     left_[p] = count(edges) - before;
     if (left_[p] != 0) continue;
     starving_.insert(p);
-    if (sources.hider(p) != kNone || !sources.suits(kNone, p)) {
+    if (sources.overwrite_before(p) != kNone || !sources.suits(kNone, p)) {
       hopeless_ = p;
       return;
     }

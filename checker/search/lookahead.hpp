@@ -1,7 +1,9 @@
-// Cuts off a branch as soon as it has used up what a later observer needs.
+// Cuts off a branch of the search as soon as it has used up the writes that a later read needs.
 //
-// An observer whose sources have all been linearized is starving: it can only be served by the
-// present state. A step to a state that does not suit it is a dead end, however far ahead it is.
+// sources.hpp defines observers and their sources. Once all of an observer's sources have been
+// linearized, the observer is starving: no later write can give it the value that it saw, so it
+// depends on the present state. A step to a state that does not suit a starving observer is
+// therefore a dead end, however far ahead that observer is.
 #pragma once
 
 #include "checker/base/index_set.hpp"

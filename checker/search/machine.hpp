@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "checker/timeline.hpp"
+#include "checker/history/timeline.hpp"
 
 namespace linpoint::detail {
 
@@ -25,16 +25,18 @@ concept Machine = requires(M machine, State state, Index p) {
   { machine.bytes() } -> std::same_as<std::size_t>;
 };
 
-/// A machine with operations that reset the state, as a register's writes do. The search uses this
-/// to look ahead.
+/// A machine in which some operations overwrite the whole state, as a register's writes do. The
+/// search uses that to look ahead.
 template <class M>
-concept ResettingMachine = Machine<M> && requires(M machine, State state, Index p) {
-  /// The state after `p`, if that is the same wherever `p` has an effect.
-  { machine.resets_to(p) } -> std::same_as<std::optional<State>>;
-  /// Whether `p` resets the state and is legal in every state.
+concept OverwritingMachine = Machine<M> && requires(M machine, State state, Index p) {
+  /// The state that `p` leaves, if `p` is an overwrite: one that leaves the same state whenever it
+  /// takes effect.
+  { machine.overwrites_with(p) } -> std::same_as<std::optional<State>>;
+  /// Whether `p` is an overwrite that is legal in every state, as a write is and a CAS is not.
   { machine.blind(p) } -> std::same_as<bool>;
-  /// False only if `p` can have no effect or is illegal, both in `state` and after any operations
-  /// that are not resets. Those other operations must be read-only or legal everywhere.
+  /// Whether `p` might be legal and take effect, either in `state` or in a state that follows from
+  /// it with no overwrite in between. True is always a safe answer. The operations that are not
+  /// overwrites must each be read-only, or legal in every state.
   { machine.may_reach(state, p) } -> std::same_as<bool>;
 };
 

@@ -1,7 +1,9 @@
-// The configurations that a search has visited (Lowe, "Testing for linearizability", 2017).
+// The configurations that a search has visited (Lowe, "Testing for linearizability", 2017). A
+// configuration is a set of linearized operations, and the model's state after them.
 //
-// A pending operation never has to be used. So a configuration is also covered by one that differs
-// only in having used fewer of them.
+// A pending operation never has to be linearized, so having used fewer of them leaves more choices.
+// A configuration is therefore also covered by a visited one that differs only in having used a
+// subset of its pending operations.
 #pragma once
 
 #include <algorithm>

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "checker/decision.hpp"
+#include "checker/engine/decision.hpp"
 #include "checker/search/machine.hpp"
 #include "checker/search/shared_trees.hpp"
 
@@ -12,9 +12,9 @@ namespace linpoint::detail {
 
 /// `M` is a machine whose `step` is replaced by `successors(state, p, out)`.
 template <class M>
-class PowerSet {
+class PowerSetMachine {
  public:
-  PowerSet(M machine, const Budget& budget)
+  PowerSetMachine(M machine, const Budget& budget)
       : machine_(std::move(machine)),
         budget_(budget),
         initial_(lists_.make({machine_.initial() + 1})) {}
@@ -24,7 +24,8 @@ class PowerSet {
     next_.clear();
     for (; set != SharedTrees::kEmpty; set = lists_[set].left) {
       machine_.successors(lists_[set].item - 1, p, next_);
-      // A set can double with every step of the search, far faster than that looks at its budget.
+      // One step of the search can double the size of a set, and the search looks at its budget
+      // only every few hundred steps. So the budget is checked here too.
       if (++work_ % 1024 != 0) continue;
       if (const Limit limit = budget_.reached(work_ / 16, bytes()); limit != Limit::none)
         throw LimitReached{limit};

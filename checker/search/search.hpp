@@ -12,7 +12,7 @@
 
 #include <optional>
 
-#include "checker/decision.hpp"
+#include "checker/engine/decision.hpp"
 #include "checker/search/frontier.hpp"
 #include "checker/search/lookahead.hpp"
 #include "checker/search/machine.hpp"
@@ -33,19 +33,20 @@ class Search {
     for (const Index p : timeline.after) {
       if (p != kNone) leads_tie_[p] = true;
     }
-    if constexpr (ResettingMachine<M>) lookahead_.emplace(timeline, Sources::of(timeline, machine));
+    if constexpr (OverwritingMachine<M>)
+      lookahead_.emplace(timeline, Sources::of(timeline, machine));
   }
 
-  Decision run(const Budget& budget) {
+  TimelineDecision run(const Budget& budget) {
     if (lookahead_ && lookahead_->hopeless() != kNone) {
-      return Decision::violation({lookahead_->hopeless()});
+      return TimelineDecision::violation({lookahead_->hopeless()});
     }
     enter(machine_.initial());
     for (std::uint64_t steps = 1; !frontier_.finished(); ++steps) {
-      if (frames_.empty()) return Decision::violation({stuck_at_});
+      if (frames_.empty()) return TimelineDecision::violation({stuck_at_});
       if (steps % 256 == 0) {
         const Limit limit = budget.reached(steps, bytes());
-        if (limit != Limit::none) return Decision::unknown(limit, {stuck_at_});
+        if (limit != Limit::none) return TimelineDecision::unknown(limit, {stuck_at_});
       }
       back_up_to(frames_.back().depth);
       if (const auto move = next_move(frames_.back())) {
@@ -55,11 +56,12 @@ class Search {
         frames_.pop_back();
       }
     }
-    return Decision::pass(frontier_.order());
+    return TimelineDecision::pass(frontier_.order());
   }
 
  private:
-  /// Moves are tried in order of rank, so a frame only remembers the last one.
+  /// A move's place in the order in which moves are tried. A frame need only remember the rank of
+  /// the last move that it tried.
   using Rank = std::uint64_t;
   struct Frame {
     State state;
@@ -80,13 +82,13 @@ class Search {
 
   void take(Index p) {
     frontier_.take(p);
-    if constexpr (ResettingMachine<M>) lookahead_->take(p, frontier_);
+    if constexpr (OverwritingMachine<M>) lookahead_->take(p, frontier_);
   }
 
   void back_up_to(Index depth) {
     while (frontier_.order().size() > depth) {
       const Index p = frontier_.undo();
-      if constexpr (ResettingMachine<M>) lookahead_->undo(p);
+      if constexpr (OverwritingMachine<M>) lookahead_->undo(p);
     }
   }
 
@@ -98,7 +100,7 @@ class Search {
     }
     if (frontier_.finished()) return;
     Index blocked = kNone;
-    if constexpr (ResettingMachine<M>) blocked = lookahead_->starved(machine_, state);
+    if constexpr (OverwritingMachine<M>) blocked = lookahead_->starved(machine_, state);
     if (frontier_.progress() >= furthest_) {
       furthest_ = frontier_.progress();
       stuck_at_ = blocked != kNone ? blocked : frontier_.urgent();
@@ -108,7 +110,9 @@ class Search {
     }
   }
 
-  /// The urgent operation first, then what makes it legal, then the rest; each by deadline.
+  /// The best move that this frame has not tried. The urgent operation is best, then any operation
+  /// that would make the urgent one legal, then the rest. Within each group, the first to respond
+  /// is best.
   std::optional<Move> next_move(Frame& frame) {
     const Index urgent = frontier_.urgent();
     const bool urgent_fits = machine_.step(frame.state, urgent).has_value();
@@ -141,7 +145,7 @@ class Search {
   bool goes_unnoticed(const Move& move, State before) {
     if (!timeline_.pending(move.operation)) return false;
     if (move.state == before) return true;
-    if constexpr (ResettingMachine<M>) {
+    if constexpr (OverwritingMachine<M>) {
       for (Index q = frontier_.first(); q != kNone; q = frontier_.next(q)) {
         if (q == move.operation || machine_.blind(q)) continue;
         const auto state = machine_.step(move.state, q);
@@ -170,11 +174,11 @@ class Search {
 };
 
 template <Machine M>
-Decision run_search(const Timeline& timeline, M machine, const Budget& budget) {
+TimelineDecision run_search(const Timeline& timeline, M machine, const Budget& budget) {
   try {
     return Search<M>(timeline, machine).run(budget);
   } catch (const LimitReached& reached) {
-    return Decision::unknown(reached.limit);
+    return TimelineDecision::unknown(reached.limit);
   }
 }
 

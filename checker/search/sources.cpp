@@ -7,14 +7,15 @@ Sources::Sources(const Timeline& timeline, BigVector<Role> roles,
     : timeline_(timeline),
       roles_(std::move(roles)),
       suits_(std::move(suits)),
-      hiders_(timeline.size() + 1, kNone),
+      overwrites_before_(timeline.size() + 1, kNone),
       ends_(mutator_ends()) {
   for (Index p = 0; p < timeline.size(); ++p) {
-    if (resets(p) && !timeline.pending(p)) hiders_[timeline.last[p] + 1] = p;
+    if (overwrites(p) && !timeline.pending(p)) overwrites_before_[timeline.last[p] + 1] = p;
   }
   for (Index p = 1; p < timeline.size(); ++p) {
-    if (hiders_[p] == kNone || (hiders_[p - 1] != kNone && hiders_[p - 1] > hiders_[p])) {
-      hiders_[p] = hiders_[p - 1];
+    if (overwrites_before_[p] == kNone ||
+        (overwrites_before_[p - 1] != kNone && overwrites_before_[p - 1] > overwrites_before_[p])) {
+      overwrites_before_[p] = overwrites_before_[p - 1];
     }
   }
 }

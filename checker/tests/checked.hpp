@@ -3,10 +3,10 @@
 
 #include <gtest/gtest.h>
 
-#include "checker/check.hpp"
+#include "checker/check/check.hpp"
 #include "checker/formats/format.hpp"
+#include "checker/semantics/verify.hpp"
 #include "checker/tests/generator.hpp"
-#include "checker/verify.hpp"
 
 namespace linpoint::detail::testing {
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "checker/base/random.hpp"
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 
 namespace linpoint::detail::testing {
 

@@ -168,6 +168,23 @@ TEST(Import, StampsKeepTheirOrderHoweverFine) {
   EXPECT_EQ(with_gap("2", "1.5"), Verdict::linearizable);
 }
 
+TEST(Import, EachModelSaysWhereAnEventsKeyGoes) {
+  const auto events = [](const std::string& f, const std::string& value) {
+    const std::string rest = " :process 0 :key 7 :f :" + f + " :value " + value + "}\n";
+    return "{:type :invoke" + rest + "{:type :ok" + rest;
+  };
+  const auto call = [&](const char* model, const char* f, const char* value) {
+    const HistoryData history = parsed(events(f, value), {.model = model});
+    return history.model + " " + history.ops.at(0).args.dump();
+  };
+  EXPECT_EQ(call("kv", "put", "1"), "kv [7,1]");
+  EXPECT_EQ(call("register", "write", "1"), "kv [7,1]");
+  EXPECT_EQ(call("mutex", "acquire", "nil"), "mutex 7");
+  EXPECT_EQ(call("set", "add", "1"), "set [7,1]");
+  EXPECT_EQ(call("multi-register", "txn", "[[:w 2 1]]"), R"(multi-register ["w",[7,2],1])");
+  EXPECT_THAT(error_of(events("enqueue", "1")), HasSubstr("not supported for a queue"));
+}
+
 TEST(Import, InputPastTheLimitsIsRefused) {
   const std::string json = R"({"version": 1, "model": "queue", "meta": )";
   const std::string edn = "{:process 0 :type :invoke :f :write :value ";

@@ -88,7 +88,7 @@ TEST(CoverTree, ReportsEachSlotOnceWhenItReachesTheFloor) {
 TEST(RadixSort, IsAStableSort) {
   Random random(4);
   for (int shift = 0; shift < 64; ++shift) {
-    BigVector<Keyed> fast(random.below(3000U));
+    BigVector<SortEntry> fast(random.below(3000U));
     std::vector<std::pair<std::int64_t, Index>> slow;
     for (Index i = 0; i < fast.size(); ++i) {
       slow.emplace_back(static_cast<std::int64_t>(random.next()) >> shift, i);

@@ -1,7 +1,7 @@
 // Every correct subject passes, and every buggy one is caught.
 #include <gmock/gmock.h>
 
-#include "checker/base/machine.hpp"
+#include "checker/base/host.hpp"
 #include "checker/tests/expected.hpp"
 #include "cli/tests/program.hpp"
 

@@ -2,6 +2,9 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include <cstdlib>
+#include <filesystem>
+
 #include "checker/base/text.hpp"
 #include "cli/tests/program.hpp"
 
@@ -10,10 +13,14 @@ namespace {
 
 using ::testing::HasSubstr;
 
+/// LINPOINT_CORPUS names a folder of histories with a table, verdicts.tsv. Each row is a file's
+/// path within the folder, its verdict, and any options that linpoint needs to read it.
 TEST(Corpus, EveryHistoryGetsItsPublishedVerdictBeforeAndAfterConversion) {
-  const std::string corpus = LINPOINT_SOURCE_DIR "/../shared/corpus/";
+  const char* const given = std::getenv("LINPOINT_CORPUS");
+  if (given == nullptr || *given == 0) GTEST_SKIP() << "LINPOINT_CORPUS is not set";
+  const std::string corpus = std::filesystem::absolute(given).string() + "/";
   std::ifstream table(corpus + "verdicts.tsv");
-  if (!table) GTEST_SKIP() << "../shared/corpus is not there";
+  ASSERT_TRUE(table.is_open()) << "LINPOINT_CORPUS has no verdicts.tsv: " << corpus;
   int rows = 0;
   for (std::string row; std::getline(table, row); ++rows) {
     std::istringstream words(row);
@@ -34,7 +41,20 @@ TEST(Corpus, EveryHistoryGetsItsPublishedVerdictBeforeAndAfterConversion) {
       if (verdict == "linearizable") expect_legal_order(folder / "v1.json", line);
     }
   }
-  EXPECT_GE(rows, 241);
+  EXPECT_GT(rows, 0);
+}
+
+TEST(MakeHistory, WritesLinearizableHistoriesUnlessAskedForAFault) {
+  for (const char* shape :
+       {"queue", "stack", "priority-queue", "set", "register", "queue --format fastlin",
+        "stack --format fastlin", "priority-queue --format fastlin"}) {
+    for (const bool fault : {false, true}) {
+      const auto result =
+          run(fmt::format(R"("$SOURCE/scripts/make-history" {} 500 {} | linpoint check -)", shape,
+                          fault ? "--fault" : ""));
+      EXPECT_EQ(result.exit_code, fault ? 1 : 0) << shape << result.out << result.err;
+    }
+  }
 }
 
 TEST(Schema, DescribesTheExamplesAndWhatIsWritten) {

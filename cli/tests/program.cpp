@@ -5,9 +5,9 @@
 #include <sys/wait.h>
 
 #include "checker/base/text.hpp"
-#include "checker/check.hpp"
+#include "checker/check/check.hpp"
 #include "checker/formats/format.hpp"
-#include "checker/verify.hpp"
+#include "checker/semantics/verify.hpp"
 
 namespace linpoint::detail::testing {
 

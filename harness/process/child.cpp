@@ -18,7 +18,7 @@
 
 #include <linpoint/error.hpp>
 
-#include "checker/decision.hpp"
+#include "checker/engine/budget.hpp"
 
 extern "C" [[gnu::weak]] int __lsan_do_recoverable_leak_check();
 

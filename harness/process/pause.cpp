@@ -5,7 +5,7 @@
 #include <atomic>
 #include <ctime>
 
-#include "checker/base/machine.hpp"
+#include "checker/base/host.hpp"
 
 namespace linpoint::detail {
 

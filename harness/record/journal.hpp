@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <span>
 
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 #include "harness/scenario/scenario.hpp"
 
 namespace linpoint::detail {

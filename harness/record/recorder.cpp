@@ -4,7 +4,7 @@
 #include <deque>
 #include <mutex>
 
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 #include "harness/record/stamp.hpp"
 
 namespace linpoint {

@@ -1,7 +1,7 @@
 #include "harness/record/round_checker.hpp"
 
-#include "checker/check.hpp"
-#include "checker/decide.hpp"
+#include "checker/check/check.hpp"
+#include "checker/decide/decide.hpp"
 
 namespace linpoint::detail {
 
@@ -16,7 +16,7 @@ Verdict RoundChecker::check() {
   tally.checking = true;
   journal_.read(subject_, history_);
   const BoundHistory bound = bind(history_, model_);
-  const Verdict verdict = decide(model_, bound, options, budget_for(options)).decision.verdict;
+  const Verdict verdict = decide(model_, bound, options, budget_for(options)).verdict;
   tally.count(history_.ops.size(), count_overlapping(bound));
   if (verdict == Verdict::unknown) ++tally.undecided;
   tally.checking = false;

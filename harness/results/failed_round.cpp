@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "checker/check.hpp"
+#include "checker/check/check.hpp"
 
 namespace linpoint::detail {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <linpoint/error.hpp>
 
-#include "checker/base/machine.hpp"
+#include "checker/base/host.hpp"
 #include "harness/process/child.hpp"
 #include "harness/process/pause.hpp"
 

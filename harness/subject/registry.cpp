@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "checker/check.hpp"
+#include "checker/check/check.hpp"
 #include "checker/models/custom.hpp"
 
 namespace linpoint::detail {

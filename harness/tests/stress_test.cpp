@@ -12,7 +12,7 @@
 #include <linpoint/check.hpp>
 #include <linpoint/run.hpp>
 
-#include "checker/base/machine.hpp"
+#include "checker/base/host.hpp"
 #include "checker/tests/scratch.hpp"
 #include "harness/scenario/scenario.hpp"
 

@@ -68,7 +68,7 @@ class Stepper {
     const op = this.stops[this.index];
     if (!op) return;
     const { finalState, witnessOnly, oneKey } = this.report.timeline;
-    const noun = ["custom", "kv", "multi-register"].includes(this.report.model) ? "state" : this.report.model;
+    const noun = this.report.stateNoun;
     const state = (text) => element("code", {}, text || "not described");
     this.root.classList.toggle("stuck", Boolean(op.culprit));
     this.root.replaceChildren(...(op.culprit

@@ -1,11 +1,12 @@
-#include "checker/monitors/blind_takes.hpp"
+#include "checker/monitors/pending_takes.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-/// An operation cannot happen while a value is inside that would leave ahead of the one it saw.
-/// Give each such observer a rank, and each value a bar: it obstructs the observers ranked below
-/// that.
+/// A value obstructs a take or a peek if it would leave ahead of the value that the operation saw:
+/// the operation cannot happen while that value is inside. To test this with one comparison, each
+/// take or peek gets a `rank`, from the value that it saw, and each value gets a `bar`. A value
+/// obstructs the operations whose rank is below its bar.
 struct Obstruction {
   const ContainerModel& model;
   const Lifetimes& lives;
@@ -88,11 +89,11 @@ void leave_from(Lifetimes& lives, Index v, Index slot, Index take) {
 }  // namespace
 
 void let_all_leave(Lifetimes& lives, const Indices& unclaimed) {
-  for (const Index v : unclaimed) leave_from(lives, v, lives.blind_takes[0], kNone);
+  for (const Index v : unclaimed) leave_from(lives, v, lives.pending_takes[0], kNone);
 }
 
-std::optional<Indices> share_out(const ContainerModel& model, Lifetimes& lives,
-                                 const Indices& unclaimed) {
+std::optional<Indices> assign_pending_takes(const ContainerModel& model, Lifetimes& lives,
+                                            const Indices& unclaimed) {
   const Timeline& timeline = lives.timeline;
   const Indices obstructed = first_obstructed(model, lives, unclaimed);
   const auto deadline = [&](Index i) {
@@ -101,7 +102,7 @@ std::optional<Indices> share_out(const ContainerModel& model, Lifetimes& lives,
   Indices proof;
   std::size_t next = 0;
   for (const Index i : counting_sort(iota(count(unclaimed)), timeline.size(), deadline)) {
-    const Index take = next < lives.blind_takes.size() ? lives.blind_takes[next++] : kNone;
+    const Index take = next < lives.pending_takes.size() ? lives.pending_takes[next++] : kNone;
     if (obstructed[i] != kNone) {
       proof.insert(proof.end(), {lives.values[unclaimed[i]].add, obstructed[i]});
       if (take > deadline(i)) return proof;

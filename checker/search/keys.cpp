@@ -1,8 +1,8 @@
-#include "checker/models/keys.hpp"
+#include "checker/search/keys.hpp"
 
 namespace linpoint::detail {
 
-KeyNumbers::KeyNumbers(const Model& model, const Timeline& timeline) : of(timeline.size(), 0) {
+KeyNumbers::KeyNumbers(const Semantics& model, const Timeline& timeline) : of(timeline.size(), 0) {
   if (!model.keyed()) {
     keys = 1;
     return;

@@ -1,19 +1,18 @@
-#include "checker/formats/settle.hpp"
+#include "checker/formats/apply_model.hpp"
 
 #include <algorithm>
 #include <set>
 
 #include "checker/base/text.hpp"
-#include "checker/models/multi_register.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-std::vector<Usage> usages_in(const HistoryData& history) {
+std::vector<OperationUse> usages_in(const HistoryData& history) {
   std::set<std::pair<std::uint16_t, std::size_t>> seen;
   for (const Op& op : history.ops) seen.emplace(op.method, op.arguments().size());
-  std::vector<Usage> usages;
+  std::vector<OperationUse> usages;
   usages.reserve(seen.size());
   for (const auto& [method, arity] : seen)
     usages.push_back({history.methods[method], static_cast<int>(arity)});
@@ -28,30 +27,12 @@ void spell_as_boolean(Op& op) {
   if (op.result == 0 || word == "false" || word == "0") op.result = false;
 }
 
-/// A read that matches anything says as little as one that never returned.
-void forget_nil_reads(Op& op, const Signature& signature) {
-  if (op.pending) return;
-  if (signature.name == "txn") {
-    op.set_args(without_null_reads(Call::of(op, signature.verb, false)));
-    op.result = {};
-    op.has_result = false;
-  } else if ((signature.name == "read" || signature.name == "get") && op.has_result &&
-             op.result.is_null()) {
-    op = {.invoke = op.invoke,
-          .args = op.args,
-          .result = {},
-          .thread = op.thread,
-          .method = op.method,
-          .arity = op.arity};
-  }
-}
-
 }  // namespace
 
-void settle(HistoryData& history, const ReadOptions& options) {
+void apply_model(HistoryData& history, const ReadOptions& options) {
   // A reader that was given the model has applied it. The file's parameters belong to the file's
   // model.
-  if (!options.model.empty() && !history.model_settled) {
+  if (!options.model.empty() && !history.model_applied) {
     if (!history.model.empty() && find_model(options.model) != find_model(history.model))
       history.params = {};
     history.model = options.model;
@@ -59,15 +40,16 @@ void settle(HistoryData& history, const ReadOptions& options) {
   if (history.model.empty()) history.model = infer_model(history, usages_in(history));
   for (const auto& [key, value] : members_of(options.params))
     history.params = with_member(history.params, key, value);
-  if (options.independent && !history.model_settled)
+  if (options.independent && !history.model_applied)
     throw Error(history.file + ": --independent is for Jepsen's formats only");
 
-  std::vector<Signature> signatures;
+  std::unique_ptr<Model> model;
   try {
-    signatures = make_model(history.model, history.params)->signatures();
+    model = make_model(history.model, history.params);
   } catch (const Error&) {
     return;  // The check reports it, unless it brings a model of its own.
   }
+  const std::vector<Signature> signatures = model->signatures();
   std::vector<const Signature*> meanings;
   for (const std::string& name : history.methods)
     meanings.push_back(find_signature(signatures, name));
@@ -78,7 +60,8 @@ void settle(HistoryData& history, const ReadOptions& options) {
   for (Op& op : history.ops) {
     const Signature* signature = meanings[op.method];
     if (boolean(signature)) spell_as_boolean(op);
-    if (signature != nullptr && options.nil_matches_any) forget_nil_reads(op, *signature);
+    if (signature != nullptr && options.nil_matches_any && !op.pending)
+      model->forget_nil_reads(op, signature->verb);
   }
 }
 

@@ -1,16 +1,20 @@
-// Time as the engines see it.
+// Time as the engines see it: stamps are replaced by small integers that keep their order.
 //
-// A timeline numbers some of a history's operations in invoke order, from 0. Slot s is the moment
-// just after the invoke of operation s, so operation p is open in the slots from p to last[p], and
-// precedes exactly those after last[p]. That is an interval order. The only precedence it misses is
-// between neighbours on one thread whose stamps tie, and `after` lists those.
+// A timeline holds some of a history's operations, numbered from 0 in order of invoke. That number
+// is an operation's position. Slot s is the moment just after the invoke of the operation at
+// position s. So operation p is open in the slots from p to last[p], and it precedes exactly the
+// operations whose positions are greater than last[p].
+//
+// Slots miss one kind of precedence, a tie: a thread's operation responds at the same stamp as its
+// next one is invoked. The stamps say that the two overlap, but the thread orders them. `after`
+// lists those pairs.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 
 namespace linpoint::detail {
 
@@ -48,7 +52,9 @@ struct BoundHistory {
   Call call(Index id, std::int64_t cut) const {
     return Call::of(op(id), verbs[op(id).method], op(id).pending || op(id).response > cut);
   }
+  /// Whether `a` comes before `b` in `chronological`. They may still overlap.
   bool earlier(Index a, Index b) const;
+  /// Whether every linearization must have `a` before `b`.
   bool precedes(Index a, Index b) const;
   void sort(Indices& ids) const;
 };

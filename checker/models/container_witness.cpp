@@ -1,6 +1,9 @@
-// A container's witness is made of whole values: every add, take and peek of each. Leaving values
-// out of a legal order keeps it legal, except that a refused add needs those that filled the
-// container, and a value that is never seen to leave needs the pending takes.
+// Shrinks a violation of a queue, a stack or a priority queue.
+//
+// The witness is made of whole values: it has every add, take and peek of a value, or none. Leaving
+// whole values out of a legal order keeps the order legal, with two exceptions. An add that was
+// refused needs the values that filled the container. And a value that is never seen to leave needs
+// the pending takes, since one of them may have removed it.
 #include <algorithm>
 
 #include "checker/explain/reducer.hpp"
@@ -9,16 +12,17 @@
 namespace linpoint::detail {
 namespace {
 
-/// A unit is named by its first position. It is a whole value, or one empty or full result.
-class Units {
+/// The pieces that shrinking keeps or drops whole. A unit is all the operations of one value, or a
+/// single empty or full result. It is identified by the position of its first operation.
+class WitnessUnits {
  public:
-  Units(const ContainerModel& model, const Timeline& timeline)
+  WitnessUnits(const ContainerModel& model, const Timeline& timeline)
       : timeline_(timeline), groups_(model, timeline), group_of_(timeline.size(), kNone) {
     for (Index group = 0; group < groups_.size(); ++group) {
       for (const Index p : groups_[group]) group_of_[p] = group;
     }
     for (Index p = 0; p < timeline.size(); ++p) {
-      if (effect(p) == Effect::blind_take) blind_takes_.push_back(p);
+      if (effect(p) == Effect::pending_take) pending_takes_.push_back(p);
     }
   }
 
@@ -41,7 +45,7 @@ class Units {
   std::ptrdiff_t tally(Index unit, Effect wanted) const {
     return std::ranges::count_if(members(unit), [&](Index p) { return effect(p) == wanted; });
   }
-  /// Adds less takes.
+  /// How many more times the value was added than taken.
   std::ptrdiff_t surplus(Index unit) const {
     return is_value(unit) ? tally(unit, Effect::add) - tally(unit, Effect::take) : 0;
   }
@@ -57,7 +61,7 @@ class Units {
       }
       kept.insert(kept.end(), members(unit).begin(), members(unit).end());
     }
-    if (stays) kept.insert(kept.end(), blind_takes_.begin(), blind_takes_.end());
+    if (stays) kept.insert(kept.end(), pending_takes_.begin(), pending_takes_.end());
     std::ranges::sort(kept);
     timeline_.to_ids(kept);
     return kept;
@@ -67,12 +71,12 @@ class Units {
   const Timeline& timeline_;
   ValueGroups groups_;
   Indices group_of_;
-  Indices blind_takes_;
+  Indices pending_takes_;
 };
 
 /// One fault often has several symptoms. These are the plainest: a value that comes out more often
 /// than it went in, and one that never comes out though the container is later found empty.
-std::vector<Indices> plain_symptoms(const Units& units, const Timeline& timeline) {
+std::vector<Indices> plain_symptoms(const WitnessUnits& units, const Timeline& timeline) {
   Index excess = kNone;
   Index missing = kNone;
   Index last_empty = kNone;
@@ -94,11 +98,12 @@ std::vector<Indices> plain_symptoms(const Units& units, const Timeline& timeline
   return found;
 }
 
-/// Only a refused add is wrong. Values that had left before it began played no part.
+/// The witness for a history whose only fault is an add that was refused as full. Values that had
+/// left the container before that add began took up no room, so they may be dropped.
 Witness false_full(const ContainerModel& model, const Violation& violation, Reducer& reducer) {
   Witness witness = reducer.without_needless_reads(reducer.cut_short({violation.ids}));
   const Timeline timeline(reducer.history(), witness.ids);
-  const Units units(model, timeline);
+  const WitnessUnits units(model, timeline);
   Indices refusals;
   for (Index p = 0; p < timeline.size(); ++p) {
     if (units.effect(p) == Effect::full) refusals.push_back(p);
@@ -126,7 +131,7 @@ Witness false_full(const ContainerModel& model, const Violation& violation, Redu
 Witness ContainerModel::reduce(const Violation& violation, Reducer& reducer) const {
   const BoundHistory& history = reducer.history();
   const Timeline timeline(history, violation.ids);
-  const Units units(*this, timeline);
+  const WitnessUnits units(*this, timeline);
   const auto fails = [&](const Indices& kept) { return reducer.fails(units.ids(kept)); };
 
   std::vector<Indices> candidates = plain_symptoms(units, timeline);

@@ -1,14 +1,15 @@
-#include "checker/verify.hpp"
+#include "checker/semantics/verify.hpp"
 
 #include <fmt/core.h>
 
 namespace linpoint::detail {
 
-std::string verify(const Model& model, const BoundHistory& history, std::span<const Index> order) {
+std::string verify(const Semantics& model, const BoundHistory& history,
+                   std::span<const Index> order) {
   const auto reference = model.reference();
   std::vector<bool> placed(history.data.ops.size());
-  // If an operation precedes any that is placed, it precedes the latest invoked, overall or on its
-  // own thread.
+  // No operation may be placed after one that it precedes. It is enough to compare each with two of
+  // those placed so far: the last to be invoked, and the last to be invoked on its own thread.
   Index latest = kNone;
   std::vector<Index> latest_on(history.data.threads.size(), kNone);
   const auto comes_too_late = [&](Index id, Index& rival) {

@@ -1,4 +1,4 @@
-#include "checker/history.hpp"
+#include "checker/history/history.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "checker/timeline.hpp"
+#include "checker/history/timeline.hpp"
 
 #include <fmt/core.h>
 
@@ -10,7 +10,8 @@
 namespace linpoint::detail {
 namespace {
 
-/// The last index from `from` on with a stamp of at most `limit`. It is nearly always close by.
+/// The last index, at or after `from`, whose stamp is at most `limit`. The answer is nearly always
+/// close to `from`, so the range starts small and doubles before it is bisected.
 Index last_at_most(const BigVector<std::int64_t>& stamps, Index from, std::int64_t limit) {
   std::size_t width = 16;
   while (from + width < stamps.size() && stamps[from + width] <= limit) width *= 2;
@@ -62,7 +63,7 @@ bool BoundHistory::precedes(Index a, Index b) const {
 void BoundHistory::sort(Indices& ids) const {
   const auto less = [this](Index a, Index b) { return earlier(a, b); };
   if (std::ranges::is_sorted(ids, less)) return;
-  BigVector<Keyed> entries(ids.size());
+  BigVector<SortEntry> entries(ids.size());
   for (std::size_t i = 0; i < ids.size(); ++i) entries[i] = {op(ids[i]).invoke, ids[i]};
   radix_sort(entries);
   for (std::size_t i = 0, run = 0; i < ids.size(); ++i) {

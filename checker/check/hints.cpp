@@ -1,12 +1,11 @@
-#include "checker/explain/hints.hpp"
+#include "checker/check/hints.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "checker/decide.hpp"
-#include "checker/explain/reducer.hpp"
+#include "checker/decide/decide.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {
@@ -17,10 +16,11 @@ Verdict verdict_under(Value params, const Report& report, Budget budget) {
   const auto model = make_model(report.model->name(), params);
   try {
     const BoundHistory bound = bind(*report.history, *model);
-    // The witness is quick to try, and as true a reason under the weaker model.
-    if (Reducer(*model, bound, budget).fails(report.witness.ids, report.witness.cut))
+    // Try the witness first, because it is small. If it still fails under the weaker model, so does
+    // the whole history.
+    if (make_reducer(*model, bound, budget).fails(report.witness.ids, report.witness.cut))
       return Verdict::violation;
-    return decide(*model, bound, {}, budget).decision.verdict;
+    return decide(*model, bound, {}, budget).verdict;
   } catch (const Error&) {
     return Verdict::unknown;
   }
@@ -39,14 +39,16 @@ bool saw(const Report& report, const Op& reader, const Op& writer) {
 }  // namespace
 
 void try_weaker_contracts(Report& report, const Budget& budget) {
-  const std::vector<Value> candidates = report.model->weaker_params();
+  const WeakerContracts contracts = report.model->weaker_contracts();
+  std::vector<Value> candidates = contracts.params;
+  if (contracts.combined) candidates.push_back(*contracts.combined);
   if (candidates.empty()) return;
   report.weaker.emplace();
   bool undecided = false;
   std::vector<std::string> phrases;
   for (const Value params : candidates) {
-    // The last of three combines the other two.
-    if (candidates.size() == 3 && params == candidates.back() && !phrases.empty()) break;
+    // Giving up every promise is only worth a mention if giving up one was not enough.
+    if (params == contracts.combined && !phrases.empty()) break;
     const Verdict verdict = verdict_under(params, report, budget);
     undecided |= verdict == Verdict::unknown;
     if (verdict != Verdict::linearizable) continue;
@@ -64,10 +66,7 @@ void try_weaker_contracts(Report& report, const Budget& budget) {
         "This history would pass under a weaker contract, with {}{}.", listed(phrases, "or"),
         told.kind == "lost" ? ", though the value would still be missing" : ""));
   } else if (!undecided) {
-    const bool queue = report.model->name() == "queue";
-    told.reasons.push_back(
-        fmt::format("Allowing wrong empty or full results{} would not excuse this.",
-                    queue ? ", or order only for each producer," : ""));
+    told.reasons.push_back(contracts.none_helps);
   }
 }
 

@@ -10,9 +10,9 @@
 
 namespace linpoint::detail {
 
-class Cells {
+class ValueMap {
  public:
-  explicit Cells(Value initial) : initial_(initial) {}
+  explicit ValueMap(Value initial) : initial_(initial) {}
 
   Value initial() const { return initial_; }
   Value& operator[](Value key) { return cells_.try_emplace(key, initial_).first->second; }

@@ -9,7 +9,8 @@ namespace linpoint::detail {
 /// Many fast queues promise less than linearizability. Says whether that would excuse this history.
 void try_weaker_contracts(Report& report, const Budget& budget);
 
-/// Warns where a pass ignored numbers that an operation without a result returned.
+/// Warns if the history records numbers as results of an operation that returns nothing in the
+/// model. The check ignored those numbers, and the user may believe that it compared them.
 void note_ignored_results(Report& report, const BoundHistory& bound);
 
 /// Points to a write that was marked as failed, if the culprit saw its value.

@@ -10,8 +10,6 @@
 
 namespace linpoint::detail {
 
-Budget budget_for(const CheckOptions& options);
-
 /// The model that a history names. Throws `Error`.
 std::shared_ptr<const Model> model_of(const HistoryData& history);
 

@@ -4,25 +4,25 @@
 #include <span>
 
 #include "checker/base/sorting.hpp"
-#include "checker/models/model.hpp"
 #include "checker/search/search.hpp"
 #include "checker/search/shared_trees.hpp"
+#include "checker/semantics/semantics.hpp"
 
 namespace linpoint::detail {
 
 /// Each position's key, numbered from 0 in order of appearance.
 struct KeyNumbers {
-  KeyNumbers(const Model& model, const Timeline& timeline);
+  KeyNumbers(const Semantics& model, const Timeline& timeline);
   Indices of;
   Index keys = 0;
 };
 
-/// Runs a machine for one key on all keys together. Keys are normally searched apart; this is for
-/// histories in which tied stamps couple them.
+/// Makes a machine for all keys out of a machine for one key. Keys are normally searched apart.
+/// This is for histories in which tied stamps order the operations of different keys.
 template <Machine M>
-class EveryKey {
+class AllKeysMachine {
  public:
-  EveryKey(M machine, Indices keys) : machine_(std::move(machine)), keys_(std::move(keys)) {}
+  AllKeysMachine(M machine, Indices keys) : machine_(std::move(machine)), keys_(std::move(keys)) {}
 
   State initial() const { return SharedTrees::kEmpty; }
   std::optional<State> step(State state, Index p) {
@@ -42,11 +42,11 @@ class EveryKey {
 };
 
 template <Machine M>
-Decision search_by_key(const Model& model, const Timeline& timeline, M machine,
-                       const Budget& budget) {
+TimelineDecision search_by_key(const Semantics& model, const Timeline& timeline, M machine,
+                               const Budget& budget) {
   KeyNumbers numbers(model, timeline);
   if (numbers.keys <= 1) return run_search(timeline, std::move(machine), budget);
-  return run_search(timeline, EveryKey(std::move(machine), std::move(numbers.of)), budget);
+  return run_search(timeline, AllKeysMachine(std::move(machine), std::move(numbers.of)), budget);
 }
 
 }  // namespace linpoint::detail

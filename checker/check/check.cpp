@@ -1,4 +1,4 @@
-#include "checker/check.hpp"
+#include "checker/check/check.hpp"
 
 #include <fmt/core.h>
 
@@ -6,9 +6,9 @@
 #include <ostream>
 
 #include "checker/base/text.hpp"
-#include "checker/decide.hpp"
-#include "checker/explain/hints.hpp"
-#include "checker/explain/reducer.hpp"
+#include "checker/check/hints.hpp"
+#include "checker/decide/decide.hpp"
+#include "checker/models/custom.hpp"
 #include "checker/models/registry.hpp"
 #include "checker/report/text.hpp"
 
@@ -17,8 +17,8 @@ namespace detail {
 namespace {
 
 std::vector<std::string> what_made_it_hard(const Model& model, const BoundHistory& history,
-                                           const Decided& decided) {
-  const Timeline part(history, decided.part);
+                                           const HistoryDecision& decision) {
+  const Timeline part(history, decision.part);
   const auto pending = static_cast<std::size_t>(std::ranges::count(part.last, part.size()));
   std::string shape =
       fmt::format("{}, up to {} of them open at once, {} pending",
@@ -30,38 +30,34 @@ std::vector<std::string> what_made_it_hard(const Model& model, const BoundHistor
   } else {
     reasons.push_back(fmt::format("The history has {}.", shape));
   }
-  if (!decided.decision.suspects.empty()) {
-    const Index id = decided.decision.suspects[0];
+  if (!decision.suspects.empty()) {
+    const Index id = decision.suspects[0];
     reasons.push_back(
         fmt::format("No order was found past #{} {}.", id, history.data.call_text(id)));
   }
   reasons.push_back(fmt::format(
       "Try a larger {}, or record fewer threads, fewer pending operations or finer stamps.",
-      decided.decision.limit == Limit::memory ? "--max-memory" : "--timeout"));
+      decision.limit == Limit::memory ? "--max-memory" : "--timeout"));
   if (!model.advice().empty()) reasons.push_back(model.advice());
   return reasons;
 }
 
-Explanation undecided(const Model& model, const BoundHistory& history, const Decided& decided) {
+Explanation undecided(const Model& model, const BoundHistory& history,
+                      const HistoryDecision& decision) {
   if (interrupted) return {"", "interrupted", {}};
-  if (decided.decision.limit == Limit::none) {
+  if (decision.limit == Limit::none) {
     return {"",
             "no monitor applies to this history",
             {"Monitors take sets, mutexes, and containers in which no value is added twice. Use "
              "--engine auto."}};
   }
-  return {"",
-          fmt::format("the search ran out of {}",
-                      decided.decision.limit == Limit::memory ? "memory" : "time"),
-          what_made_it_hard(model, history, decided)};
+  return {
+      "",
+      fmt::format("the search ran out of {}", decision.limit == Limit::memory ? "memory" : "time"),
+      what_made_it_hard(model, history, decision)};
 }
 
 }  // namespace
-
-Budget budget_for(const CheckOptions& options) {
-  return {.deadline = now() + options.timeout_seconds,
-          .memory = options.max_memory != 0 ? options.max_memory : available_memory() / 2};
-}
 
 std::shared_ptr<const Model> model_of(const HistoryData& history) {
   try {
@@ -82,18 +78,17 @@ Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr
   const Model& spec = *report.model;
   const BoundHistory bound = bind(*report.history, spec);
   Budget budget = budget_for(options);
-  Decided decided = decide(spec, bound, options, budget);
+  HistoryDecision decision = decide(spec, bound, options, budget);
 
-  report.verdict = decided.decision.verdict;
-  report.engine = decided.decision.engine;
+  report.verdict = decision.verdict;
+  report.engine = decision.engine;
   report.operations = report.history->ops.size();
   if (report.verdict == Verdict::violation) {
     budget.deadline = now() + std::clamp(30 * (now() - start), 3.0, 3.0 + options.timeout_seconds);
-    Reducer reducer(spec, bound, budget);
-    report.witness =
-        spec.reduce({std::move(decided.part), std::move(decided.decision.suspects)}, reducer);
+    Reducer reducer = make_reducer(spec, bound, budget);
+    report.witness = spec.reduce({std::move(decision.part), std::move(decision.suspects)}, reducer);
     reducer.find_culprit(report.witness);
-    report.explanation = spec.explain(bound, report.witness);
+    report.explanation = spec.explain(bound, report.witness, decide_timeline);
     try_weaker_contracts(report, budget);
     blame_failed_write(report);
     if (!report.history->rival_models.empty()) {
@@ -102,9 +97,9 @@ Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr
           listed(report.history->rival_models, "or")));
     }
   } else if (report.verdict == Verdict::unknown) {
-    report.explanation = undecided(spec, bound, decided);
+    report.explanation = undecided(spec, bound, decision);
   } else {
-    if (options.linearization) report.linearization = std::move(decided.decision.order);
+    if (options.linearization) report.linearization = std::move(decision.order);
     report.overlapping = count_overlapping(bound);
     note_ignored_results(report, bound);
   }
@@ -118,6 +113,14 @@ Result check_borrowed(const HistoryData& history,
   const std::shared_ptr<const HistoryData> borrowed(std::shared_ptr<void>(), &history);
   return to_result(
       or_error(history.file, false, [&] { return check_history(borrowed, model(), options); }));
+}
+
+Result check_with(const History& history, const UserModel& model, const CheckOptions& options) {
+  const HistoryData& data = HistoryData::of(history);
+  std::vector<CustomOperation> operations;
+  for (const std::string& name : data.methods) operations.push_back({name});
+  return check_borrowed(
+      data, [&] { return make_custom(model, operations); }, options);
 }
 
 }  // namespace detail

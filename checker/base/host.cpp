@@ -1,4 +1,4 @@
-#include "checker/base/machine.hpp"
+#include "checker/base/host.hpp"
 
 #include <sched.h>
 #include <sys/resource.h>

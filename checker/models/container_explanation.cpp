@@ -5,17 +5,18 @@
 #include <optional>
 
 #include "checker/base/text.hpp"
-#include "checker/decide.hpp"
 #include "checker/explain/narrator.hpp"
 #include "checker/models/container.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-class Story {
+class ContainerExplainer {
  public:
-  Story(const ContainerModel& model, const BoundHistory& history, const Witness& witness)
+  ContainerExplainer(const ContainerModel& model, const BoundHistory& history,
+                     const Witness& witness, Model::Decider decide)
       : model_(model),
+        decide_(decide),
         history_(history),
         witness_(witness),
         say_(model, history, witness),
@@ -122,7 +123,7 @@ class Story {
   Explanation reordered(const Indices& adds) const {
     const Indices own = with(Effect::add, value(culprit_));
     if (adds.size() != 2 || own.size() != 1) {
-      Explanation told = say_.dead_end("reordered");
+      Explanation told = say_.no_order_fits("reordered");
       told.headline = fmt::format("values left the {} in an impossible order", noun_);
       return told;
     }
@@ -160,8 +161,7 @@ class Story {
     ContainerModel unbounded = model_;
     unbounded.capacity.reset();
     const Timeline timeline(history_, witness_.ids, witness_.cut);
-    return decide_part(unbounded, timeline, Engine::automatic, {.steps = 100'000}).verdict ==
-           Verdict::linearizable;
+    return decide_(unbounded, timeline, {.steps = 100'000}).verdict == Verdict::linearizable;
   }
 
   Explanation overfull() const {
@@ -172,6 +172,7 @@ class Story {
   }
 
   const ContainerModel& model_;
+  Model::Decider decide_;
   const BoundHistory& history_;
   const Witness& witness_;
   Narrator say_;
@@ -181,8 +182,9 @@ class Story {
 
 }  // namespace
 
-Explanation ContainerModel::explain(const BoundHistory& history, const Witness& witness) const {
-  return Story(*this, history, witness).tell();
+Explanation ContainerModel::explain(const BoundHistory& history, const Witness& witness,
+                                    Decider decide) const {
+  return ContainerExplainer(*this, history, witness, decide).tell();
 }
 
 }  // namespace linpoint::detail

@@ -54,9 +54,9 @@ struct HistoryData {
 
   // What an imported file adds.
   Indices end_lines;                         // Where each operation ends, or 0.
-  std::vector<std::pair<Op, Index>> failed;  // What did not happen, and its last line.
+  std::vector<std::pair<Op, Index>> failed;  // Operations marked :fail, and their end lines.
   std::vector<std::string> rival_models;  // If the model was inferred, the others that would fit.
-  bool model_settled = false;             // The reader has applied the options' model.
+  bool model_applied = false;             // The reader has applied the options' model.
 
   static HistoryData& of(History& history) { return *history.data_; }
   static const HistoryData& of(const History& history) { return *history.data_; }

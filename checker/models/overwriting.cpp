@@ -1,4 +1,4 @@
-#include "checker/models/resetting.hpp"
+#include "checker/models/overwriting.hpp"
 
 #include <fmt/core.h>
 
@@ -11,9 +11,11 @@
 namespace linpoint::detail {
 namespace {
 
-/// The reset that suits `p` and is nearest before it, or else nearest after it; or kNone.
+/// The overwrite that suits `p` and is nearest before it, or else nearest after it; or kNone.
 Index nearest_writer(const Timeline& timeline, const Sources& sources, Index p) {
-  const auto writes = [&](Index other) { return sources.resets(other) && sources.suits(other, p); };
+  const auto writes = [&](Index other) {
+    return sources.overwrites(other) && sources.suits(other, p);
+  };
   for (Index other = p; other-- > 0;) {
     if (writes(other)) return other;
   }
@@ -23,8 +25,10 @@ Index nearest_writer(const Timeline& timeline, const Sources& sources, Index p) 
   return kNone;
 }
 
-/// `seeds` with all that they may have observed, and so on, cut where the last seed responds.
-/// Each observer keeps whichever reset came last before it, so a legal order stays legal.
+/// The neighbourhood of `seeds`: the seeds, every write that they may have observed, every write
+/// that those may have observed, and so on. It is cut in time where the last seed responds. In any
+/// legal order of the whole history, each observer here keeps the overwrite that came last before
+/// it, so that order is legal for the neighbourhood too.
 Witness neighbourhood(const Timeline& timeline, const Sources& sources, const Indices& seeds) {
   Witness closed{.cut = std::numeric_limits<std::int64_t>::min()};
   Index end = 0;
@@ -42,16 +46,17 @@ Witness neighbourhood(const Timeline& timeline, const Sources& sources, const In
     if (!sources.depends(p) || p >= end) continue;
     bool served = false;
     sources.for_each_visible(p, end, [&](Index other) {
-      const bool source = sources.resets(other) && sources.suits(other, p);
-      if (source || !sources.resets(other)) keep(other);
+      const bool source = sources.overwrites(other) && sources.suits(other, p);
+      if (source || !sources.overwrites(other)) keep(other);
       served |= source;
       return true;
     });
     if (served || timeline.last[p] >= end) continue;
-    // Show why the value was out of reach, or it would look as if nobody had written it.
+    // No write that `p` can have seen gives its value. Keep the nearest write of that value, and
+    // the overwrite that hid it. Without them, it would look as if nobody had written the value.
     const Index writer = nearest_writer(timeline, sources, p);
     keep(writer);
-    if (writer < p) keep(sources.hider(p));
+    if (writer < p) keep(sources.overwrite_before(p));
   }
   std::ranges::sort(closed.ids);
   timeline.to_ids(closed.ids);
@@ -73,8 +78,8 @@ Index wider(Index radius) { return radius * 2 + 2; }
 
 }  // namespace
 
-bool ResettingModel::refuted_near(const Timeline& timeline, Index centre,
-                                  const Budget& budget) const {
+bool OverwritingModel::refuted_near(const Timeline& timeline, Index centre,
+                                    const Budget& budget) const {
   Verdict verdict = Verdict::linearizable;
   with_sources(timeline, [&](const Sources& sources) {
     for (Index radius = 0; verdict == Verdict::linearizable && radius < timeline.size() / 4;
@@ -86,21 +91,21 @@ bool ResettingModel::refuted_near(const Timeline& timeline, Index centre,
   return verdict == Verdict::violation;
 }
 
-Decision ResettingModel::search(const Timeline& timeline, const Budget& budget) const {
+TimelineDecision OverwritingModel::search(const Timeline& timeline, const Budget& budget) const {
   if (keyed() && KeyNumbers(*this, timeline).keys > 1) return search_plainly(timeline, budget);
   Budget round = budget;
   for (std::uint64_t steps = 20'000 + std::uint64_t{4} * timeline.size();; steps *= 4) {
     round.steps = std::min(steps, budget.steps);
-    Decision decision = search_plainly(timeline, round);
+    TimelineDecision decision = search_plainly(timeline, round);
     if (decision.verdict != Verdict::unknown) return decision;
     if (refuted_near(timeline, decision.suspects[0], round)) {
-      return Decision::violation(std::move(decision.suspects));
+      return TimelineDecision::violation(std::move(decision.suspects));
     }
     if (decision.limit != Limit::steps || round.steps == budget.steps) return decision;
   }
 }
 
-Witness ResettingModel::reduce(const Violation& violation, Reducer& reducer) const {
+Witness OverwritingModel::reduce(const Violation& violation, Reducer& reducer) const {
   const Timeline timeline(reducer.history(), violation.ids);
   if (violation.suspects.empty() || KeyNumbers(*this, timeline).keys > 1) {
     return Model::reduce({reducer.fewest_keys(violation.ids)}, reducer);
@@ -121,12 +126,13 @@ Witness ResettingModel::reduce(const Violation& violation, Reducer& reducer) con
   return witness ? *witness : Model::reduce(violation, reducer);
 }
 
-Explanation ResettingModel::explain(const BoundHistory& history, const Witness& witness) const {
+Explanation OverwritingModel::explain(const BoundHistory& history, const Witness& witness,
+                                      Decider /*decide*/) const {
   const Narrator say(*this, history, witness);
   const Timeline timeline(history, witness.ids);
   const Call culprit = history.call(witness.culprit);
   const std::optional<Value> seen = observed(culprit);
-  if (!seen || KeyNumbers(*this, timeline).keys > 1) return say.dead_end();
+  if (!seen || KeyNumbers(*this, timeline).keys > 1) return say.no_order_fits();
 
   const auto p =
       static_cast<Index>(std::ranges::find(witness.ids, witness.culprit) - witness.ids.begin());
@@ -135,10 +141,10 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
   Explanation told;
   with_sources(timeline, [&](const Sources& sources) {
     const Index writer = nearest_writer(timeline, sources, p);
-    const Index hider = sources.hider(p);
+    const Index latest = sources.overwrite_before(p);
     const bool initial = sources.suits(kNone, p);
     const bool out_of_reach = sources.for_each_visible(p, kNone, [&](Index other) {
-      return timeline.precedes(p, other) || (sources.resets(other) && !sources.suits(other, p));
+      return timeline.precedes(p, other) || (sources.overwrites(other) && !sources.suits(other, p));
     });
     if (writer == kNone && !initial) {
       told = say.never_written(*seen);
@@ -146,8 +152,8 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
       told = say.never_written(*seen);
       told.headline = fmt::format("{} was seen before it was written", value);
       told.reasons[0] = say.must_come_first(witness.culprit, witness.ids[writer]);
-    } else if (out_of_reach && hider != kNone) {
-      const Index overwriter = witness.ids[hider];
+    } else if (out_of_reach && latest != kNone) {
+      const Index overwriter = witness.ids[latest];
       told = {"stale-read",
               fmt::format("{} was seen after it had been overwritten", value),
               {writer < p ? say.must_come_first(witness.ids[writer], overwriter)
@@ -156,13 +162,13 @@ Explanation ResettingModel::explain(const BoundHistory& history, const Witness& 
                fmt::format("No write of {} can have come between #{} and #{}.", value, overwriter,
                            witness.culprit)}};
     } else {
-      told = say.dead_end(read_only(culprit) ? "stale-read" : "other");
+      told = say.no_order_fits(read_only(culprit) ? "stale-read" : "other");
     }
   });
   return told;
 }
 
-std::string ResettingModel::advice() const {
+std::string OverwritingModel::advice() const {
   return "Histories in which every write has its own value are far easier.";
 }
 

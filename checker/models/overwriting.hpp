@@ -1,0 +1,53 @@
+// The base for models in which most writes replace the whole state: a register, or one key of a
+// map.
+//
+// In such a model, a read depends only on the few writes that it can have seen, its sources (see
+// search/sources.hpp). A few operations together with all their sources are called a neighbourhood.
+// A neighbourhood is a history of its own, and is linearizable if the whole history is. So one that
+// fails is a small witness, and it can refute a history that has too much concurrency to search to
+// the end.
+#pragma once
+
+#include <functional>
+
+#include "checker/models/model.hpp"
+#include "checker/search/keys.hpp"
+#include "checker/search/sources.hpp"
+
+namespace linpoint::detail {
+
+class OverwritingModel : public Model {
+ public:
+  TimelineDecision search(const Timeline& timeline, const Budget& budget) const final;
+  Witness reduce(const Violation& violation, Reducer& reducer) const final;
+  Explanation explain(const BoundHistory& history, const Witness& witness,
+                      Decider decide) const override;
+  std::string advice() const override;
+  Hardness hardness() const override { return Hardness::width; }
+
+ protected:
+  /// The value that a completed call must have found, if it names one.
+  virtual std::optional<Value> observed(const Call& call) const = 0;
+  virtual TimelineDecision search_plainly(const Timeline& timeline, const Budget& budget) const = 0;
+  /// Calls `use` with the sources of a timeline that has one key.
+  virtual void with_sources(const Timeline& timeline,
+                            const std::function<void(const Sources&)>& use) const = 0;
+
+ private:
+  bool refuted_near(const Timeline& timeline, Index centre, const Budget& budget) const;
+};
+
+/// Connects an OverwritingModel to its machine, which is built from the model and a timeline.
+template <class Self, class M>
+class OverwritingModelFor : public OverwritingModel {
+  TimelineDecision search_plainly(const Timeline& timeline, const Budget& budget) const final {
+    return search_by_key(*this, timeline, M(static_cast<const Self&>(*this), timeline), budget);
+  }
+  void with_sources(const Timeline& timeline,
+                    const std::function<void(const Sources&)>& use) const final {
+    M machine(static_cast<const Self&>(*this), timeline);
+    use(Sources::of(timeline, machine));
+  }
+};
+
+}  // namespace linpoint::detail

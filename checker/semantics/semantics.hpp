@@ -1,0 +1,68 @@
+// What a model's operations are, and what they do when they run one at a time. This is the part of
+// a model that the layers below the models can ask about. `Model` adds how to search and explain.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "checker/history/timeline.hpp"
+
+namespace linpoint::detail {
+
+enum class Returns : std::uint8_t { nothing, boolean, value, unchecked };
+inline constexpr int kAnyArity = -1;
+
+struct Signature {
+  std::string_view name;
+  Verb verb;
+  int arity;
+  Returns returns;
+  std::vector<std::string_view> aliases = {};
+};
+
+/// A plain sequential object that behaves as the model says. It is written to be obviously right,
+/// not fast, and shares no code with the engines. The verifier, the tests' oracle and the reports
+/// use it.
+class Reference {
+ public:
+  virtual ~Reference() = default;
+  /// Runs the call, and returns false if it could not have given its recorded result. A pending
+  /// call has no result to compare, so it just takes effect.
+  virtual bool apply(const Call& call, Index thread) = 0;
+  /// The state, for a reader.
+  virtual std::string describe() const = 0;
+};
+
+class Semantics {
+ public:
+  virtual ~Semantics() = default;
+
+  virtual std::string name() const = 0;
+  virtual std::vector<Signature> signatures() const = 0;
+  virtual std::unique_ptr<Reference> reference() const = 0;
+
+  /// What to call the object in a sentence, as in "the queue starts as []".
+  virtual std::string noun() const { return name(); }
+  /// What is wrong with a call that has the right number of arguments; empty if nothing is.
+  virtual std::string call_error(const Call& /*call*/) const { return {}; }
+  /// Whether the call's meaning depends on its thread, so that a history must name the thread.
+  virtual bool needs_thread(const Call& /*call*/) const { return false; }
+  /// Whether the call never changes the state.
+  virtual bool read_only(const Call& /*call*/) const { return false; }
+  /// Whether calls with different keys act on independent objects.
+  virtual bool keyed() const { return false; }
+  virtual Value key(const Call& /*call*/) const { return {}; }
+};
+
+/// Looks up a history's operations in a model. Throws `Error` for one that does not fit.
+BoundHistory bind(const HistoryData& history, const Semantics& model);
+
+/// The message for a name that the model lacks.
+std::string unknown_operation(const Semantics& model, std::string_view name);
+
+/// The signature that `name` means, in any letter case; null if there is none.
+const Signature* find_signature(const std::vector<Signature>& signatures, std::string_view name);
+
+}  // namespace linpoint::detail
