@@ -5,12 +5,21 @@
 
 namespace linpoint::detail {
 
-/// One thing that a subject does to shared memory. All of them pass through `Scheduler::access`.
+/// A `std::memory_order`, with the same numbers.
+enum class Order : std::uint8_t { relaxed, consume, acquire, release, acq_rel, seq_cst };
+
+/// From the number that a compiler passes, whose upper bits are hints such as lock elision.
+inline Order order_of(int number) {
+  return (number & 0xff) > __ATOMIC_SEQ_CST ? Order::seq_cst : static_cast<Order>(number & 0xff);
+}
+
+/// One thing that a thread of the subject does and that another thread could notice. Hooks submit
+/// these to the execution. The field's word would be "operation", but here that is a whole call.
 struct Access {
+  /// Saved fingerprints hold these numbers, so a new kind goes at the end.
   enum Kind : std::uint8_t {
-    // Switch points.
-    read,
-    write,
+    read,   // Plain.
+    write,  // Plain.
     load,
     store,
     update,  // An atomic exchange or arithmetic.
@@ -21,21 +30,29 @@ struct Access {
     wait,
     notify,
     yield,
-    // Only in traces.
     failed_cas,
     failed_lock,
     blocked,
     allocate,
     free,
+    assembly,  // A locked instruction or a fence in inline assembly. Its address is unknown.
+    spawn,
+    join,
+    spurious_wake,
+    early_timeout,
+    spurious_cas,  // A weak CAS that failed for no reason.
   };
 
   const volatile void* address;
   std::size_t size;
   Kind kind;
-  int order;  // A std::memory_order. Every access is run as sequentially consistent.
-  const void* pc;
+  const void* pc;  // The return address into the subject.
+  Order order = Order::seq_cst;
+  Order failure_order = Order::seq_cst;  // Of a CAS.
+  bool weak = false;                     // A CAS that may fail for no reason.
 
   std::uintptr_t at() const { return reinterpret_cast<std::uintptr_t>(address); }
+  void* data() const { return const_cast<void*>(address); }
 };
 
 }  // namespace linpoint::detail

@@ -27,7 +27,7 @@ using boost::context::detail::jump_fcontext;
 using boost::context::detail::make_fcontext;
 using boost::context::detail::transfer_t;
 
-constexpr std::size_t kGuardBytes = std::size_t{64} << 10;
+constexpr std::size_t kGuardBytes = std::size_t{1} << 20;
 
 Fibers* the_fibers = nullptr;
 std::atomic<bool> lent;
@@ -71,14 +71,31 @@ Range own_locals() {
   return found;
 }
 
+/// A thread's stack also holds the thread-local variables of every module.
+std::size_t lender_bytes() {
+  constexpr std::size_t kMegabyte = std::size_t{1} << 20;
+  std::size_t total = kMegabyte;
+  dl_iterate_phdr(
+      [](dl_phdr_info* module, std::size_t, void* out) {
+        for (const auto& segment : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
+          if (segment.p_type == PT_TLS)
+            *static_cast<std::size_t*>(out) += segment.p_memsz + segment.p_align;
+        }
+        return 0;
+      },
+      &total);
+  return round_up(total, kMegabyte);
+}
+
 }  // namespace
 
 Fibers::Fibers(bool own_storage, void (*entry)(), void (*on_crash)(int))
     : own_storage_(own_storage),
       entry_(entry),
       on_crash_(on_crash),
-      stacks_(reserve(2, kStackBytes * (kMostFibers + 1))),
-      storage_(reserve(3, kLenderBytes * kMostFibers)) {
+      lender_bytes_(lender_bytes()),
+      stacks_(reserve(Region::stacks, kStackBytes * (kMostLogicalThreads + 1))),
+      storage_(reserve(Region::thread_storage, lender_bytes_ * kMostLogicalThreads)) {
   the_fibers = this;
   contexts_[kHost].thread_pointer = __builtin_thread_pointer();
   contexts_[kHost].live = reinterpret_cast<Exceptions*>(abi::__cxa_get_globals());
@@ -119,10 +136,8 @@ void Fibers::prepare(int fiber) {
   if (!own_storage_) return;
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  pthread_attr_setstack(
-      &attributes, storage_.data() + static_cast<std::size_t>(fiber) * kLenderBytes, kLenderBytes);
-  pthread_t lender{};
-  const int error = pthread_create(&lender, &attributes, lend, &context);
+  pthread_attr_setstack(&attributes, storage(fiber).data(), lender_bytes_);
+  const int error = pthread_create(&context.lender, &attributes, lend, &context);
   pthread_attr_destroy(&attributes);
   if (error != 0) throw Error(std::string("cannot start a thread: ") + std::strerror(error));
   while (!lent.exchange(false)) std::this_thread::yield();

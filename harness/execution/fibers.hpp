@@ -7,19 +7,20 @@
 // subjects.
 #pragma once
 
+#include <pthread.h>
+
 #include <array>
 #include <cstdint>
 #include <string>
 
 #include "harness/execution/range.hpp"
+#include "harness/execution/thread_set.hpp"
 
 namespace linpoint::detail {
 
-inline constexpr int kMostFibers = 64;
-
 class Fibers {
  public:
-  static constexpr int kHost = kMostFibers;  // The real thread's own context.
+  static constexpr int kHost = kMostLogicalThreads;  // The real thread's own context.
 
   /// `entry` runs on each fiber and must not return. `on_crash` is called on a fatal signal in one.
   /// There can be one of these in a process, and it is never destroyed.
@@ -29,6 +30,9 @@ class Fibers {
   void restart(int fiber);
   void switch_to(int fiber);
   int current() const { return current_; }
+  int previous() const { return previous_; }
+  /// What `pthread_self` returns on a fiber that has storage of its own.
+  pthread_t handle(int fiber) const { return contexts_[static_cast<std::size_t>(fiber)].lender; }
 
   Range stack(int fiber) const {
     return {stacks_.begin + static_cast<std::size_t>(fiber) * kStackBytes, kStackBytes};
@@ -36,10 +40,13 @@ class Fibers {
   Range stacks() const { return stacks_; }
   /// The stacks of the sleeping threads, where their thread-local storage lies.
   Range storage() const { return storage_; }
+  Range storage(int fiber) const {
+    return {storage_.begin + static_cast<std::size_t>(fiber) * lender_bytes_, lender_bytes_};
+  }
 
  private:
-  static constexpr std::size_t kStackBytes = std::size_t{4} << 20;
-  static constexpr std::size_t kLenderBytes = std::size_t{2} << 20;
+  // Four times what Linux gives a thread by default. Only what is touched takes memory.
+  static constexpr std::size_t kStackBytes = std::size_t{32} << 20;
 
   /// The C++ runtime's record of exceptions in flight, as the Itanium ABI lays it out.
   struct Exceptions {
@@ -49,6 +56,7 @@ class Fibers {
 
   struct Context {
     void* resume = nullptr;
+    pthread_t lender{};
     void* thread_pointer = nullptr;
     Exceptions* live = nullptr;
     Exceptions saved{};
@@ -63,9 +71,10 @@ class Fibers {
   bool own_storage_;
   void (*entry_)();
   void (*on_crash_)(int);
+  std::size_t lender_bytes_;
   Range stacks_;
   Range storage_;
-  std::array<Context, kMostFibers + 1> contexts_;
+  std::array<Context, kMostLogicalThreads + 1> contexts_;
   int current_ = kHost;
   int previous_ = kHost;
 };

@@ -10,35 +10,27 @@ namespace {
 constexpr std::size_t kArenaBytes = std::size_t{512} << 20;
 constexpr int kUnwritten = 0xcd;
 
-std::size_t round_up(std::size_t n, std::size_t unit) { return (n + unit - 1) & ~(unit - 1); }
-
 }  // namespace
 
 constinit Range Heap::arena_;
 
 Heap::Heap()
     : shadow_(reinterpret_cast<std::uint32_t*>(
-          reserve(1, kArenaBytes / kGranule * sizeof *shadow_).data())) {
-  arena_ = reserve(0, kArenaBytes);
+          reserve(Region::heap_shadow, kArenaBytes / kGranule * sizeof *shadow_).data())) {
+  arena_ = reserve(Region::heap, kArenaBytes);
 }
 
-void Heap::snapshot(const std::vector<Range>& globals) {
-  saved_top_ = top_;
-  saved_bytes_.clear();
+void Heap::snapshot() {
   saved_blocks_ = blocks_;
-  saved_bytes_.emplace_back(Range{arena_.begin, top_}, std::string(arena_.data(), top_));
-  for (const Range& range : globals) {
-    if (range.size != 0) saved_bytes_.emplace_back(range, std::string(range.data(), range.size));
-  }
+  saved_bytes_.assign(arena_.data(), top_);
 }
 
 void Heap::restore(bool reuse) {
   reuse_ = reuse;
-  top_ = saved_top_;
+  top_ = saved_bytes_.size();
   blocks_ = saved_blocks_;
   free_lists_.clear();
-  for (const auto& [range, bytes] : saved_bytes_)
-    std::memcpy(range.data(), bytes.data(), range.size);
+  std::memcpy(arena_.data(), saved_bytes_.data(), top_);
 }
 
 std::uint32_t& Heap::free_list(std::size_t size) {

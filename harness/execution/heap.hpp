@@ -1,5 +1,5 @@
 // The subject's heap under explore. It gives the same addresses in every run, knows which blocks
-// are free, and is put back as it was between schedules, together with the subject's globals.
+// are free, and is put back as it was between schedules.
 #pragma once
 
 #include <cstdint>
@@ -21,8 +21,8 @@ class Heap {
 
   Heap();
 
-  /// Makes the present contents, and those of `globals`, what `restore` goes back to.
-  void snapshot(const std::vector<Range>& globals);
+  /// Makes the present contents what `restore` goes back to.
+  void snapshot();
   /// With `reuse`, a freed block is the next one given out, which invites ABA. Without, none is
   /// given out twice, so that every stale pointer is caught.
   void restore(bool reuse);
@@ -37,6 +37,7 @@ class Heap {
     return address - arena_.begin < top_ ? shadow_[(address - arena_.begin) / kGranule] : 0;
   }
   const Block& operator[](std::uint32_t block) const { return blocks_[block]; }
+  bool is_freed(std::uintptr_t address) const { return blocks_[block_at(address)].freed; }
 
  private:
   static constexpr std::size_t kGranule = 16;
@@ -50,9 +51,8 @@ class Heap {
   std::vector<Block> blocks_{Block{}};
   std::vector<std::pair<std::size_t, std::uint32_t>> free_lists_;  // By size.
 
-  std::size_t saved_top_ = 0;
-  std::vector<Block> saved_blocks_;
-  std::vector<std::pair<Range, std::string>> saved_bytes_;
+  std::vector<Block> saved_blocks_{Block{}};
+  std::string saved_bytes_;
 };
 
 }  // namespace linpoint::detail

@@ -10,9 +10,8 @@
 
 namespace linpoint::detail {
 
-Range reserve(int region, std::size_t bytes) {
-  void* const wish =
-      reinterpret_cast<void*>(0x2000'0000'0000 + (static_cast<std::uintptr_t>(region) << 32));
+Range reserve(Region region, std::size_t bytes) {
+  void* const wish = reinterpret_cast<void*>(address_of(region));
   void* const got =
       mmap(wish, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (got == MAP_FAILED) {

@@ -14,11 +14,24 @@ struct Range {
     return {begin, reinterpret_cast<std::uintptr_t>(last) - begin};
   }
   bool holds(std::uintptr_t address) const { return address - begin < size; }
+  std::uintptr_t end() const { return begin + size; }
   char* data() const { return reinterpret_cast<char*>(begin); }
 };
 
-/// Reserves memory, at the same address in every process if that is free, so that a subject which
-/// hashes or compares addresses repeats itself in a replay. Throws `Error`.
-Range reserve(int region, std::size_t bytes);
+/// `unit` is a power of two.
+inline std::size_t round_up(std::size_t n, std::size_t unit) {
+  return (n + unit - 1) & ~(unit - 1);
+}
+
+/// The parts of the subject's memory. Each has the same address in every process, if that is free,
+/// so that a subject which hashes or compares addresses repeats itself in a replay.
+enum class Region { heap, heap_shadow, stacks, thread_storage = 16, mappings = 256 };
+
+inline std::uintptr_t address_of(Region region) {
+  return 0x2000'0000'0000 + (static_cast<std::uintptr_t>(region) << 32);
+}
+
+/// Throws `Error`.
+Range reserve(Region region, std::size_t bytes);
 
 }  // namespace linpoint::detail

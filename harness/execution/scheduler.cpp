@@ -1,298 +1,178 @@
 #include "harness/execution/scheduler.hpp"
 
 #include <algorithm>
-#include <bit>
+#include <cstdlib>
 
-#include <linpoint/error.hpp>
-
-#include "harness/process/child.hpp"
-
-extern "C" char __executable_start[], _end[];
+#include "checker/base/random.hpp"
 
 namespace linpoint::detail {
 namespace {
 
 constexpr std::uint32_t kStepsInAYield = 10;
-constexpr std::uint32_t kSetUpAllowance = 30;  // Constructors may do far more than operations.
-
-Scheduler* the_scheduler = nullptr;
-
-/// The first of `threads` after `thread`, going round.
-int next_after(ThreadSet threads, int thread) {
-  return (thread + 1 + std::countr_zero(std::rotr(threads, thread + 1))) % kMostFibers;
-}
-
-/// A handler may add more.
-void call_in_reverse(Scheduler::Handlers& handlers) {
-  while (!handlers.empty()) {
-    const auto [handler, argument] = handlers.back();
-    handlers.pop_back();
-    handler(argument);
-  }
-}
+constexpr std::uint32_t kSetUpAllowance = 30;  // Constructors may do far more than calls.
 
 }  // namespace
 
-Scheduler::Scheduler(bool own_storage, std::vector<Range> globals, Range unshared)
-    : fibers_(
-          own_storage, [] { the_scheduler->thread_main(); },
-          [](int signal) { the_scheduler->crash(describe_signal(signal)); }),
-      globals_(std::move(globals)),
-      unshared_(unshared) {
-  the_scheduler = this;
-  heap_.snapshot({});
-}
-
-Fault Scheduler::initialize(const std::function<void()>& work) {
-  const auto strategy = make_replay({});
-  const auto body = [&](int) {
-    work();
-    static_destructors.clear();  // These statics last.
-  };
-  const Fault fault = run(1, body, *strategy, {.patience = 1000});
-  heap_.snapshot(globals_);
-  return fault;
-}
-
-Fault Scheduler::run(int threads, const std::function<void(int)>& body, Strategy& strategy,
-                     const RunSettings& settings) {
-  body_ = &body;
-  strategy_ = &strategy;
+StopReason Scheduler::run(int threads, const SchedulerSettings& settings) {
   settings_ = settings;
-  heap_.restore(settings.reuse_memory);
-  for (int t = 0; t < threads; ++t) {
-    Thread& thread = threads_[static_cast<std::size_t>(t)];
-    thread.exit_handlers.clear();
-    thread = {
-        .spin = {}, .stack = fibers_.stack(t), .exit_handlers = std::move(thread.exit_handlers)};
-    fibers_.restart(t);
-  }
-  schedule_.clear();
-  fault_ = Fault::none;
-  unreleased_ = ~ThreadSet{0} >> (kMostFibers - threads);
-  alive_ = only(0);
-  blocked_ = timed_ = parked_ = in_operation_ = awaiting_ = 0;
-  accesses_ = 0;
-  version_ = 1;
-  ran_ = stalled_ = last_chosen_ran_ = 0;
-  allowed_ = Turn::kUnlimited;
-  chosen_ = fair_ = spoiled_ = false;
-  clock = 1'000'000'000;
-  dice = Random(0);
-  library_mutex = {};
-  static_destructors.clear();
-
-  self_ = threads_.data();
+  threads_.restart(threads);
+  for (int thread = 0; thread < threads; ++thread) prepare(thread);
+  turn_ = {};
+  stall_ = {};
+  last_chosen_ran_ = 0;
+  memory_version_ = 1;
+  in_call_ = 0;
+  solo_ = true;
+  self_ = states_.data();
   self_->started = true;
-  active = this;
   fibers_.switch_to(0);
-  active = nullptr;
-  strategy.end(chosen_ ? ran_ : last_chosen_ran_);
-  return fault_;
+  return stop_reason_;
 }
 
-void Scheduler::thread_main() {
-  try {
-    (*body_)(thread());
-    call_in_reverse(self_->exit_handlers);
-    if ((alive_ | awaiting_) == only(thread())) call_in_reverse(static_destructors);
-  } catch (const Error& error) {
-    end_child(ChildExit::refused, error.what());
-  } catch (...) {
-    crash_text_ = describe_exception();
-    fault_ = Fault::crash;
-  }
-  if (fault_ != Fault::none) fail(fault_);
-  alive_ &= ~only(thread());
-  changed();
-  if (alive_ == 0) alive_ = std::exchange(awaiting_, 0);
-  if (alive_ == 0) fail(Fault::none);
-  reschedule(Why::stopped);
-  std::abort();
+void Scheduler::prepare(int thread) {
+  states_[static_cast<std::size_t>(thread)] = {};
+  pending_[static_cast<std::size_t>(thread)] = nullptr;
+  fibers_.restart(thread);
 }
 
-void Scheduler::fail(Fault fault) {
-  fault_ = fault;
-  faulty_thread_ = thread();
-  if (settings_.tracer != nullptr && fault == Fault::use_after_free)
-    settings_.tracer->forget_value();
-  if (settings_.tracer != nullptr && fault != Fault::crash) settings_.tracer->settle();
+void Scheduler::stop(StopReason reason) {
+  stop_reason_ = reason;
   fibers_.switch_to(Fibers::kHost);
   std::abort();
 }
 
-void Scheduler::crash(std::string_view text) {
-  crash_text_ = text;
-  fail(Fault::crash);
-}
-
-void Scheduler::release() {
-  alive_ = unreleased_;
-  unreleased_ = 0;
+void Scheduler::start_the_rest() {
+  threads_.start_the_rest();
+  solo_ = false;
   self_->started = false;  // Like the others, it has no step to finish.
-  reschedule(Why::stopped);
+  switch_threads(nullptr, Why::stopped);
 }
 
-void Scheduler::await_others() {
-  if (alive_ != only(thread())) {
-    awaiting_ = only(thread());
-    alive_ &= ~awaiting_;
-    reschedule(Why::stopped);
+void Scheduler::await_the_rest() {
+  if ((threads_.alive() & threads_.initial()) != only(thread())) {
+    threads_.sleep(thread(), {.object = this});
+    switch_threads(nullptr, Why::stopped);
   }
-  // What is left is no part of the schedule.
-  if (std::exchange(chosen_, false)) last_chosen_ran_ = ran_;
-  allowed_ = Turn::kUnlimited;
-  unreleased_ = alive_;
+  if (threads_.alive() != only(thread())) return;
+  solo_ = true;
+  last_chosen_ran_ = last_turn();
+  turn_ = {.ran = turn_.ran};
 }
 
-void Scheduler::begin_operation(bool claims_progress) {
-  step(false);
-  in_operation_ |= only(thread());
+int Scheduler::add_thread() {
+  const int thread = threads_.add();
+  prepare(thread);
+  solo_ = false;
+  stall_.steps = 0;
+  return thread;
+}
+
+void Scheduler::end_thread() {
+  threads_.end(thread());
+  memory_changed();
+  if ((threads_.initial() & only(thread())) == 0) stall_ = {};
+  const ThreadSet left = threads_.alive() & threads_.initial();
+  if (left == 0) stop(StopReason::finished);
+  if (threads_.waiting_on(this) == left) {
+    threads_.wake(left);
+    solo_ = threads_.alive() == left;
+  }
+  switch_threads(nullptr, Why::stopped);
+  std::abort();
+}
+
+void Scheduler::begin_call(bool claims_progress) {
+  step(nullptr, false);
+  in_call_ |= only(thread());
   self_->spin = {};
-  self_->fresh = true;
+  self_->just_switched = true;
   self_->claims = claims_progress && settings_.test_claims;
 }
 
-void Scheduler::end_operation() {
-  in_operation_ &= ~only(thread());
-  self_->fresh = self_->claims = false;
-  stalled_ = 0;
-  if (std::exchange(fair_, false) || std::exchange(spoiled_, false)) allowed_ = ran_;
+void Scheduler::end_call() {
+  in_call_ &= ~only(thread());
+  self_->just_switched = self_->claims = false;
+  if (stall_.fair || turn_.extended) turn_.allowed = turn_.ran;
+  stall_ = {};
+  turn_.extended = false;
 }
 
-bool Scheduler::shared_elsewhere(std::uintptr_t address) const {
-  if (std::ranges::any_of(globals_, [&](const Range& range) { return range.holds(address); }))
-    return true;
-  return !Range::of(__executable_start, _end).holds(address) && !fibers_.storage().holds(address);
+void Scheduler::extend_turn() {
+  turn_.extended = turn_.allowed != Turn::kUnlimited;
+  turn_.allowed = Turn::kUnlimited;
 }
 
-bool Scheduler::is_stack_or_static(std::uintptr_t address) const {
-  return fibers_.stacks().holds(address) || Range::of(__executable_start, _end).holds(address);
-}
-
-void Scheduler::trace(const Access& access) {
-  settings_.tracer->record(thread(), access, accesses_, heap_);
-}
-
-void Scheduler::cas_failed(bool spoiled) {
-  settings_.tracer->amend(Access::failed_cas);
-  if (!spoiled) return;
-  // Let the operation finish its retry, so that the rest of the schedule stays in step.
-  spoiled_ = allowed_ != Turn::kUnlimited;
-  allowed_ = Turn::kUnlimited;
-}
-
-void Scheduler::overdue() {
+/// Decides what a long stall means. A call that claims to finish alone is left to try, while the
+/// others stay paused. Otherwise the scheduler turns fair, and if even that does not help, it is a
+/// livelock.
+void Scheduler::stalled() {
   if (settings_.heartbeat != nullptr)
-    settings_.heartbeat->store(accesses_, std::memory_order_relaxed);
-  const bool on_trial = self_->claims && allowed_ == Turn::kUnlimited;
-  const bool others_paused = (in_operation_ & ~only(thread())) != 0;
-  if (on_trial && others_paused && std::min(ran_, stalled_) > kBlockedAfter * settings_.patience)
-    fail(Fault::blocking);
-  const std::uint32_t allowance = in_operation_ != 0 ? 1 : kSetUpAllowance;
-  if (stalled_ / allowance > kLivelockAfter * settings_.patience) fail(Fault::livelock);
-  if (stalled_ % kFairAfter < kStepsInAYield + 2) time_out();
-  if (fair_ || on_trial) return;
-  fair_ = true;
-  allowed_ = ran_;
+    settings_.heartbeat->store(settings_.heartbeat->load() + 1, std::memory_order_relaxed);
+  const bool on_trial = self_->claims && turn_.allowed == Turn::kUnlimited;
+  const bool others_paused = (in_call_ & ~only(thread())) != 0;
+  if (on_trial && others_paused &&
+      std::min(turn_.ran, stall_.steps) > kBlockedAfter * settings_.patience)
+    stop(StopReason::blocking);
+  const std::uint32_t allowance = in_call_ != 0 ? 1 : kSetUpAllowance;
+  if (stall_.steps / allowance > kLivelockAfter * settings_.patience) stop(StopReason::livelock);
+  // The threads that run may be waiting for a sleeper's deadline.
+  if (stall_.steps % kFairAfter < kStepsInAYield + 2)
+    threads_.time_out(stall_.steps > kWatchdogAfter * settings_.patience);
+  if (stall_.fair || on_trial) return;
+  stall_.fair = true;
+  turn_.allowed = turn_.ran;
 }
 
-void Scheduler::yield(const void* pc) {
-  self_->fresh = false;
-  if (settings_.tracer != nullptr) trace({nullptr, 0, Access::yield, 0, pc});
-  stalled_ += kStepsInAYield;
-  step(true);
+void Scheduler::offer_switch() {
+  switch_threads(nullptr, Why::stopped);
+  self_->just_switched = true;
 }
 
-bool Scheduler::block(const Access& on, int holder, bool timed, bool breaks_claim) {
-  if (settings_.tracer != nullptr) {
-    trace({on.address, 0, Access::blocked, 0, on.pc});
-    settings_.tracer->note_holder(holder);
-  }
-  if (self_->claims && breaks_claim && !timed && (alive_ & ~blocked_ & ~only(thread())) != 0)
-    fail(Fault::blocking);
-  if (++stalled_ > kFairAfter) overdue();
-  blocked_ |= only(thread());
-  if (timed) timed_ |= only(thread());
-  self_->blocked_on = on.address;
-  self_->blocked_since = accesses_;
-  reschedule(Why::stopped);
-  timed_ &= ~only(thread());
-  self_->fresh = true;  // Being chosen was the switch point for its next try.
-  return !std::exchange(self_->timed_out, false);
+void Scheduler::yield() {
+  self_->just_switched = false;
+  stall_.steps += kStepsInAYield;
+  step(nullptr, true);
 }
 
-int Scheduler::wake(const volatile void* address, int most) {
-  changed();
-  int woken = 0;
-  for (; woken < most; ++woken) {
-    const Thread* longest = nullptr;
-    for (ThreadSet rest = blocked_; rest != 0; rest &= rest - 1) {
-      const Thread& other = threads_[static_cast<std::size_t>(std::countr_zero(rest))];
-      if (other.blocked_on == address &&
-          (longest == nullptr || other.blocked_since < longest->blocked_since))
-        longest = &other;
-    }
-    if (longest == nullptr) break;
-    blocked_ &= ~only(static_cast<int>(longest - threads_.data()));
-  }
-  return woken;
+bool Scheduler::sleep(const Wait& wait) {
+  const bool others_paused = (threads_.able() & ~only(thread())) != 0;
+  if (self_->claims && wait.breaks_claim && !wait.timed() && others_paused)
+    stop(StopReason::blocking);
+  if (++stall_.steps > kFairAfter) stalled();
+  threads_.sleep(thread(), wait);
+  offer_switch();
+  return !threads_.timed_out(thread());
 }
 
-void Scheduler::time_out() {
-  for (ThreadSet rest = timed_ & blocked_; rest != 0; rest &= rest - 1) {
-    threads_[static_cast<std::size_t>(std::countr_zero(rest))].timed_out = true;
-  }
-  blocked_ &= ~timed_;
-}
-
-Turn Scheduler::choose(Why why) {
-  if (why == Why::spinning) parked_ |= only(thread());
-  if ((alive_ & ~blocked_ & ~parked_) == 0) time_out();
-  const ThreadSet able = alive_ & ~blocked_;
-  if (able == 0) fail(Fault::deadlock);
-  const ThreadSet ready = able & ~parked_;
+Turn Scheduler::next_turn(Why why) {
+  if (why == Why::spinning) threads_.park(thread());
+  if (threads_.ready() == 0) threads_.time_out(threads_.able() == 0);
+  const ThreadSet able = threads_.able();
+  if (able == 0) stop(StopReason::deadlock);
   // Uneven turns keep two threads from chasing each other in step for ever.
-  if (fair_)
-    return {next_after(able, thread()), 1 + static_cast<std::uint32_t>(scramble(stalled_) % 200)};
-  if (ready == 0 || unreleased_ != 0) return {next_after(able, thread())};
+  if (stall_.fair)
+    return {next_after(able, thread()),
+            1 + static_cast<std::uint32_t>(scramble(stall_.steps) % 200)};
+  if (threads_.ready() == 0 || solo_) return {next_after(able, thread())};
 
-  const bool alone = std::has_single_bit(alive_);
-  const Turn turn =
-      strategy_->next({ready, why == Why::preempted ? thread() : -1, last_chosen_ran_, alone});
-  schedule_.push_back(turn);
-  chosen_ = true;
-  return turn;
+  turn_.chosen = true;
+  const bool alone = std::has_single_bit(threads_.alive() & ~threads_.waiting_on(this));
+  return choices_.turn({threads_.ready(), why == Why::preempted ? thread() : -1, last_chosen_ran_,
+                        alone, pending_.data()});
 }
 
-void Scheduler::reschedule(Why why) {
-  if (std::exchange(chosen_, false)) {
-    last_chosen_ran_ = ran_;
+void Scheduler::switch_threads(const Access* next, Why why) {
+  pending_[static_cast<std::size_t>(thread())] = next;
+  if (std::exchange(turn_.chosen, false)) {
+    last_chosen_ran_ = turn_.ran;
   } else if (why == Why::preempted) {
     why = Why::stopped;  // The end of a turn that the scheduler gave is no preemption.
   }
-  if (settings_.tracer != nullptr) settings_.tracer->settle();
-  const Turn turn = choose(why);
-  self_ = &threads_[static_cast<std::size_t>(turn.thread)];
-  ran_ = std::exchange(self_->started, true) ? 1 : 0;
-  allowed_ = turn.steps;
+  const Turn turn = next_turn(why);
+  self_ = &states_[static_cast<std::size_t>(turn.thread)];
+  turn_.ran = std::exchange(self_->started, true) ? 1 : 0;
+  turn_.allowed = turn.steps;
   if (turn.thread != thread()) fibers_.switch_to(turn.thread);
-}
-
-void* Scheduler::allocate(std::size_t size, std::size_t alignment, const void* pc) {
-  if (settings_.tracer != nullptr) settings_.tracer->settle();
-  void* const pointer = heap_.allocate(size, alignment);
-  if (settings_.tracer != nullptr) trace({pointer, 0, Access::allocate, 0, pc});
-  return pointer;
-}
-
-void Scheduler::free(void* pointer, const void* pc) {
-  if (settings_.tracer != nullptr) trace({pointer, 0, Access::free, 0, pc});
-  const auto address = reinterpret_cast<std::uintptr_t>(pointer);
-  const std::uint32_t block = heap_.block_at(address);
-  if (heap_[block].address != address) crash("freed a pointer that is not the start of a block");
-  if (heap_[block].freed) fail(Fault::double_free);
-  heap_.release(block);
 }
 
 }  // namespace linpoint::detail

@@ -1,202 +1,145 @@
-// Runs logical threads one at a time, and switches between them where a strategy says.
+// Runs the logical threads one at a time, and switches between them where the choices say.
 //
-// The strategy's choices are the only freedom. What the scheduler adds for fairness follows from
-// them, so they are enough to repeat a run: a thread that spins or yields waits until memory
-// changes, and when no operation has returned for long, all threads take short turns.
+// The scheduler adds two rules of its own, so that a thread which waits by spinning cannot keep the
+// others from running for ever. A thread that spins or yields is parked until memory changes. And
+// when no call has returned for long, the scheduler turns fair: all threads take short turns. Both
+// rules depend only on what has happened in the run, so the choices are enough to repeat it.
 #pragma once
-
-#include <pthread.h>
 
 #include <array>
 #include <atomic>
-#include <functional>
-#include <string>
 #include <utility>
-#include <vector>
 
-#include "harness/execution/access.hpp"
+#include "harness/execution/choices.hpp"
 #include "harness/execution/fibers.hpp"
-#include "harness/execution/heap.hpp"
 #include "harness/execution/spin.hpp"
-#include "harness/strategies/strategy.hpp"
-#include "harness/trace/tracer.hpp"
+#include "harness/execution/stop_reason.hpp"
+#include "harness/execution/threads.hpp"
 
 namespace linpoint::detail {
 
-/// Why a run stopped before its end.
-enum class Fault { none, crash, deadlock, livelock, use_after_free, double_free, blocking };
-
-struct RunSettings {
-  bool reuse_memory = false;
-  bool test_claims = true;
+struct SchedulerSettings {
+  bool test_claims = true;     // Whether a call that is claimed lock-free must finish alone.
   std::uint32_t patience = 1;  // Scales the steps after which a thread counts as stuck.
-  Tracer* tracer = nullptr;
-  std::uint64_t spoiled_cas = 0;   // The number of an access at which a CAS is made to fail.
-  Event::Bytes spoiled_with = {};  // Another value that its location has had.
-  /// Tells a watchdog that a long wait is under control.
+  /// Tells the parent process that a long wait is under control.
   std::atomic<std::uint64_t>* heartbeat = nullptr;
 };
 
 class Scheduler {
  public:
-  using Handlers = std::vector<std::pair<void (*)(void*), void*>>;
+  Scheduler(Threads& threads, Fibers& fibers, Choices& choices)
+      : threads_(threads), fibers_(fibers), choices_(choices) {}
 
-  /// Set while the subject's code runs under a scheduler.
-  static inline Scheduler* active = nullptr;
-
-  /// There can be one in a process. Plain accesses within `unshared` are not switch points.
-  Scheduler(bool own_storage, std::vector<Range> globals, Range unshared);
-
-  // ---- For whoever sets up runs ----
-
-  /// Runs `work` once, and makes the memory that it leaves the start of every run.
-  Fault initialize(const std::function<void()>& work);
-  /// Calls `body(thread)` on each logical thread. Thread 0 is alone until it calls `release`.
-  Fault run(int threads, const std::function<void(int)>& body, Strategy& strategy,
-            const RunSettings& settings);
-
-  const Schedule& schedule() const { return schedule_; }
-  const std::string& crash_text() const { return crash_text_; }
-  int faulty_thread() const { return faulty_thread_; }
-  std::uint64_t accesses() const { return accesses_; }
-
-  // ---- For a thread's body ----
-
-  void release();
-  /// Waits for all other threads to end.
-  void await_others();
-  /// A switch point, which also serves for the operation's first access. So an operation's interval
-  /// is as short as it can be, yet holds whatever it does out of our sight.
-  void begin_operation(bool claims_progress);
-  void end_operation();
-
-  // ---- For the hooks ----
-
-  /// Every access of the subject's comes here just before it happens.
-  void access(const Access& access) {
-    if (access.kind <= Access::write && !shared(access.at())) return;
-    ++accesses_;
-    if (!std::exchange(self_->fresh, false)) step(self_->spin.spinning(access, version_));
-    if (settings_.tracer != nullptr) trace(access);
-    if (heap_[heap_.block_at(access.at())].freed) fail(Fault::use_after_free);
-    if (access.kind == Access::write) changed();
-  }
-  /// Memory has changed, so spinning threads may get on.
-  void changed() {
-    ++version_;
-    parked_ = 0;
-  }
-  /// Returns whether a CAS that found `expected` is to succeed.
-  bool cas_outcome(bool matched) {
-    const bool succeeds = matched && accesses_ != settings_.spoiled_cas;
-    if (!succeeds && settings_.tracer != nullptr) cas_failed(matched);
-    return succeeds;
-  }
-  const void* spoiled_with() const { return settings_.spoiled_with.data(); }
-  void yield(const void* pc);
-  /// Waits for `wake`. A timed wait also ends, and returns false, when nothing else can happen.
-  bool block(const Access& on, int holder = -1, bool timed = false, bool breaks_claim = true);
-  /// Wakes up to `most` of the threads that wait on an address, longest waiting first.
-  int wake(const volatile void* address, int most = kMostFibers);
-
-  void* allocate(std::size_t size, std::size_t alignment, const void* pc);
-  void free(void* pointer, const void* pc);
-  const Heap& heap() const { return heap_; }
-  bool is_stack_or_static(std::uintptr_t address) const;
+  /// Runs the threads from thread 0 on, and returns when one of them calls `stop`.
+  StopReason run(int threads, const SchedulerSettings& settings);
+  [[noreturn]] void stop(StopReason reason);
 
   int thread() const { return fibers_.current(); }
-  Tracer* tracer() const { return settings_.tracer; }
-  /// The subject's clock, in nanoseconds, and its random numbers. Both restart with every run.
-  std::int64_t clock = 0;
-  Random dice{0};
-  /// Stands in for the locks inside the standard library.
-  pthread_mutex_t library_mutex{};
-  /// Called in reverse when this thread ends.
-  Handlers& exit_handlers() { return self_->exit_handlers; }
-  /// Called in reverse when the last one has. A static that a run constructs is constructed again
-  /// by the next, so whatever it holds outside our heap has to be given back.
-  Handlers static_destructors;
+  /// The steps of the strategy's latest turn.
+  std::uint32_t last_turn() const { return turn_.chosen ? turn_.ran : last_chosen_ran_; }
+  /// True in set-up and tear-down, when there is only one thread and so nothing to choose.
+  bool solo() const { return solo_; }
 
-  [[noreturn]] void fail(Fault fault);
-  [[noreturn]] void crash(std::string_view text);
+  // ---- The life of a thread ----
+
+  /// Ends the set-up: the other initial threads start, and any of them may run first.
+  void start_the_rest();
+  /// Waits for the other initial threads to end.
+  void await_the_rest();
+  /// Adds a thread, which can run from the next switch on.
+  int add_thread();
+  /// The run is over when the last initial thread has ended.
+  [[noreturn]] void end_thread();
+
+  // ---- Calls of the subject ----
+
+  /// Another thread may run here, just before the invoke is stamped. The call's first access gets
+  /// no switch point of its own: that keeps the interval short, and short intervals expose more
+  /// violations.
+  void begin_call(bool claims_progress);
+  void end_call();
+
+  // ---- Switch points ----
+
+  /// Another thread may run before this access.
+  void before(const Access& access) {
+    if (!std::exchange(self_->just_switched, false))
+      step(&access, self_->spin.spinning(access, memory_version_));
+  }
+  /// Lets the strategy pick any thread now, without counting that as a preemption.
+  void offer_switch();
+  void yield();
+  /// Sleeps until woken. Returns false if the deadline came first.
+  bool sleep(const Wait& wait);
+
+  /// Memory has changed, so spinning threads may get on.
+  void memory_changed() {
+    ++memory_version_;
+    threads_.unpark_all();
+  }
+  /// Lets the present call run to its end without using up the turn.
+  void extend_turn();
 
  private:
   enum class Why { preempted, spinning, stopped };
 
-  struct Thread {
+  struct ThreadState {
     SpinDetector spin;
-    Range stack;
-    std::uint64_t blocked_since = 0;
-    const volatile void* blocked_on = nullptr;
     bool started = false;
-    bool fresh = false;   // It has just passed a switch point, which serves for its next access.
-    bool claims = false;  // It is in an operation that claims to finish alone.
-    bool timed_out = false;
-    Handlers exit_handlers;
+    bool just_switched = false;  // It has just passed a switch point, which serves its next access.
+    bool claims = false;         // It is in a call that claims to finish alone.
   };
 
-  // Steps without any operation returning.
+  struct CurrentTurn {
+    std::uint32_t ran = 0;
+    std::uint32_t allowed = Turn::kUnlimited;
+    bool chosen = false;    // By the strategy, rather than by the scheduler.
+    bool extended = false;  // Until the present call returns.
+  };
+
+  /// Counts the steps since a call last returned.
+  struct Stall {
+    std::uint32_t steps = 0;
+    bool fair = false;
+  };
+
+  // In steps of a stall.
   static constexpr std::uint32_t kFairAfter = 1000;
   static constexpr std::uint32_t kBlockedAfter = 3000;
+  static constexpr std::uint32_t kWatchdogAfter = 20'000;
   static constexpr std::uint32_t kLivelockAfter = 30'000;
 
-  bool shared(std::uintptr_t address) const {
-    if (Heap::holds(address)) return true;
-    if (self_->stack.holds(address) || unshared_.holds(address)) return false;
-    return shared_elsewhere(address);
-  }
-  void step(bool spinning) {
-    if (++stalled_ > kFairAfter) overdue();
-    if (spinning && !self_->claims && !fair_) {
-      reschedule(Why::spinning);
-    } else if (ran_ == allowed_) {
-      reschedule(Why::preempted);
+  void step(const Access* next, bool spinning) {
+    if (++stall_.steps > kFairAfter) stalled();
+    if (spinning && !self_->claims && !stall_.fair) {
+      switch_threads(next, Why::spinning);
+    } else if (turn_.ran == turn_.allowed) {
+      switch_threads(next, Why::preempted);
     } else {
-      ++ran_;
+      ++turn_.ran;
     }
   }
 
-  bool shared_elsewhere(std::uintptr_t address) const;
-  void trace(const Access& access);
-  void cas_failed(bool spoiled);
-  void overdue();
-  void reschedule(Why why);
-  Turn choose(Why why);
-  void time_out();
-  [[noreturn]] void thread_main();
+  void prepare(int thread);
+  void stalled();
+  void switch_threads(const Access* next, Why why);
+  Turn next_turn(Why why);
 
-  Heap heap_;
-  Fibers fibers_;
-  std::vector<Range> globals_;
-  Range unshared_;
-  std::array<Thread, kMostFibers> threads_;
-  Thread* self_ = nullptr;
+  Threads& threads_;
+  Fibers& fibers_;
+  Choices& choices_;
+  SchedulerSettings settings_;
+  StopReason stop_reason_ = StopReason::finished;
 
-  const std::function<void(int)>* body_ = nullptr;
-  Strategy* strategy_ = nullptr;
-  RunSettings settings_;
-  Schedule schedule_;
-  Fault fault_ = Fault::none;
-  int faulty_thread_ = 0;
-  std::string crash_text_;
-
-  ThreadSet unreleased_ = 0;  // Not empty while one thread sets up or closes.
-  ThreadSet alive_ = 0;
-  ThreadSet blocked_ = 0;
-  ThreadSet timed_ = 0;
-  ThreadSet parked_ = 0;  // They have spun since memory last changed.
-  ThreadSet in_operation_ = 0;
-  ThreadSet awaiting_ = 0;
-
-  std::uint64_t accesses_ = 0;
-  std::uint64_t version_ = 0;
-  std::uint32_t ran_ = 0;  // Steps of this turn.
-  std::uint32_t allowed_ = 0;
-  std::uint32_t stalled_ = 0;
-  std::uint32_t last_chosen_ran_ = 0;  // Steps of the strategy's last turn.
-  bool chosen_ = false;                // This turn is the strategy's.
-  bool fair_ = false;
-  bool spoiled_ = false;
+  ThreadState* self_ = nullptr;
+  CurrentTurn turn_;
+  Stall stall_;
+  std::uint32_t last_chosen_ran_ = 0;
+  std::uint64_t memory_version_ = 0;
+  ThreadSet in_call_ = 0;
+  bool solo_ = true;
+  std::array<const Access*, kMostLogicalThreads> pending_{};
+  std::array<ThreadState, kMostLogicalThreads> states_;
 };
 
 }  // namespace linpoint::detail

@@ -38,8 +38,8 @@ class SpinDetector {
  private:
   std::uint64_t version_ = 0;
   std::uint64_t anchor_ = 0;
-  std::uint64_t lap_ =
-      0;  // Hashes the accesses since the anchor. A collision only forces a switch.
+  // Hashes the accesses since the anchor. A collision only forces a switch.
+  std::uint64_t lap_ = 0;
   std::uint64_t last_lap_ = 0;
   std::uint32_t length_ = 0;
   std::uint32_t reach_ = 2;

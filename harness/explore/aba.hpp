@@ -3,25 +3,17 @@
 
 #include <optional>
 
-#include "harness/explore/hunt.hpp"
+#include "harness/explore/runner.hpp"
+#include "harness/trace/round_trips.hpp"
 
 namespace linpoint::detail {
 
-/// Indices of events: a thread read a location, others changed it and changed it back, and then
-/// that thread's CAS succeeded on it.
-struct Aba {
-  std::size_t read;
-  std::size_t away;
-  std::size_t back;
-  std::size_t cas;
-};
-
 /// An ABA without which the failure does not happen: it goes away when that CAS is made to fail, as
 /// one with a version tag would have.
-std::optional<Aba> find_aba(Runner& runner, const Failure& failure);
+std::optional<RoundTrip> find_aba(Runner& runner, const Counterexample& found);
 
 /// Whether some thread read one value twice from a location that changed in between. A failure with
 /// that in it often has a sibling that shows a stale CAS.
-bool smells_of_aba(Runner& runner, const Failure& failure);
+bool has_round_trip(Runner& runner, const Counterexample& found);
 
 }  // namespace linpoint::detail

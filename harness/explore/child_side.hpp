@@ -1,7 +1,7 @@
 // The child's side of explore and replay.
 #pragma once
 
-#include "harness/explore/hunt.hpp"
+#include "harness/explore/explorer.hpp"
 #include "harness/explore/saved.hpp"
 
 namespace linpoint::detail {
@@ -12,7 +12,7 @@ namespace linpoint::detail {
 ///   "schedules"  how many, and "operations" in them, leaving out those of shrinking
 ///   "incomplete" true if an exhaustive strategy finished no scenario
 ///   "warning"    optional
-///   "blind"      true if no operation reached a switch point
+///   "unseen"     the operations in which no access was ever seen, as a phrase; or empty
 ///   "misfit"     true if `saved` no longer fits the code
 std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved);
 

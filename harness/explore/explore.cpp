@@ -39,12 +39,15 @@ Report from_answer(Value answer, const Tally& tally, std::shared_ptr<const Model
     return judge(std::make_shared<HistoryData>(read_history(input)), std::move(model));
   }
   Report report = clean_run(tally, {});
-  if (answer["blind"] == true) {
+  if (const std::string unseen = string_of(answer["unseen"]); !unseen.empty()) {
     report.verdict = Verdict::unknown;
-    report.explanation = {"",
-                          "no operation reached a switch point, so no interleaving was tested",
-                          {"The structure's code must be in the instrumented target's sources or "
-                           "their headers, not in a prebuilt library."}};
+    report.explanation = {
+        "",
+        fmt::format(
+            "no access to shared memory was seen in {}, so no interleaving was tested there",
+            unseen),
+        {"The structure's code must be in the instrumented target's sources, their "
+         "headers, or a library that the project builds, not in a prebuilt one."}};
   } else if (answer["incomplete"] == true) {
     report.verdict = Verdict::unknown;
     report.explanation = {"",
@@ -67,11 +70,10 @@ ChildExit with_runner(const Definition& subject, const Model& model, Journal& jo
 }
 
 /// Explore resets the subject's memory between schedules, but not a prebuilt library's. What is
-/// left there can crash a later schedule through no fault of the subject's.
+/// left there can make a later schedule fail through no fault of the subject's.
 bool is_artefact(const Report& report, const Definition& subject, const Model& model,
                  Journal& journal, const RunOptions& options) {
-  const std::string& kind = report.explanation.kind;
-  if ((kind != "crash" && kind != "use-after-free") || report.history->meta["schedule"].is_null())
+  if (report.verdict != Verdict::violation || report.history->meta["schedule"].is_null())
     return false;
   const Trial trial = trial_in(report.history->meta, subject).trial;
   const auto repeat = [&](Runner& runner) { return runner.repeat(trial).failed() ? "" : "passed"; };

@@ -1,7 +1,8 @@
 #include "harness/explore/runner.hpp"
 
-#include "harness/hooks/hook.hpp"
+#include "harness/hooks/runtime.hpp"
 #include "harness/hooks/twins.hpp"
+#include "harness/strategies/strategy.hpp"
 
 extern "C" [[gnu::weak]] void* __tsan_get_current_fiber();
 
@@ -9,7 +10,6 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::uint32_t kFinalPatience = 300;
-constexpr std::size_t kMostCacheBytes = std::size_t{32} << 20;
 
 Range unshared_range(const Journal& journal) {
   if (__tsan_get_current_fiber != nullptr)
@@ -24,125 +24,103 @@ Runner::Runner(const Definition& subject, const Model& model, Journal& journal)
     : subject_(subject),
       model_(model),
       journal_(journal),
-      scheduler_(twins_need_thread_storage(), twin_globals(), unshared_range(journal)),
-      checker_(subject, model, journal) {
-  if (scheduler_.initialize([&] { twin_ = load_twin(subject); }) != Fault::none) {
+      execution_(twins_need_thread_storage(), twin_globals(), unshared_range(journal)),
+      verdicts_(subject, model, journal) {
+  if (execution_.initialize([&] { twin_ = load_twin(subject); }) != StopReason::finished) {
     throw Error("a static initializer failed in the instrumented build");
   }
-  keep_thread_keys();
+  runtime().snapshot();
   if (twin_ == nullptr) {
     throw Error(
         "explore needs an instrumented build of it. Define the subject at namespace scope, in a "
         "source of a target given to linpoint_add_test or linpoint_instrument");
   }
   for (const Method& method : subject.methods)
-    claims_.push_back(subject.progress(method) != Progress::blocking ? 1 : 0);
+    methods_.push_back({subject.progress(method) != Progress::blocking});
+}
+
+std::vector<std::string> Runner::unseen_methods() const {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < methods_.size(); ++i) {
+    const Method& method = subject_.methods[i];
+    if (methods_[i].returned && !methods_[i].touched_shared && method.role != Role::drain)
+      names.push_back(method.name);
+  }
+  return names;
 }
 
 void Runner::load(const Scenario& scenario) {
-  scenario_ = &scenario;
-  if (histories_ && scenario == loaded_) return;
-  loaded_ = scenario;
+  if (scenario == scenario_) return;
+  scenario_ = scenario;
   journal_.lay_out(scenario);
-  key_.resize(2 * journal_.records().size() + 1);
-  histories_.emplace(key_.size());
-  known_.clear();
+  verdicts_.clear();
 }
 
-Outcome Runner::search(Trial& trial, Strategy& strategy, const std::function<bool()>& more) {
+RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<bool()>& more) {
   load(trial.scenario);
+  Instruments instruments;
   while (more() && strategy.begin()) {
-    const Outcome outcome = run(trial, strategy, {.patience = patience_});
-    if (!outcome.failed()) continue;
-    trial.schedule = scheduler_.schedule();
-    return outcome;
+    const RunResult result = run(trial, strategy, instruments);
+    if (!result.failed()) continue;
+    trial.schedule = execution_.schedule();
+    return result;
   }
   return {};
 }
 
-Outcome Runner::repeat(const Trial& trial, RunSettings settings) {
+RunResult Runner::repeat(const Trial& trial, Instruments instruments) {
   load(trial.scenario);
-  settings.patience = std::max(settings.patience, patience_);
-  return run(trial, *make_replay(trial.schedule), settings);
+  return run(trial, *make_replay(trial.schedule), instruments);
 }
 
-bool Runner::confirm(const Trial& trial, const Outcome& outcome) {
-  const bool stuck = outcome.fault == Fault::livelock || outcome.fault == Fault::blocking;
-  if (outcome.illegal || !stuck || patience_ == kFinalPatience) return true;
-  if (repeat(trial, {.patience = kFinalPatience}).like(outcome)) return true;
+bool Runner::confirm(const Counterexample& found) {
+  const StopReason stop = found.result.stop;
+  const bool stuck = stop == StopReason::livelock || stop == StopReason::blocking;
+  if (found.result.illegal || !stuck || patience_ == kFinalPatience) return true;
+  if (repeat(found.trial, {.patience = kFinalPatience}).like(found.result)) return true;
   patience_ = std::min(patience_ * 10, kFinalPatience);
   return false;
 }
 
-Outcome Runner::run(const Trial& trial, Strategy& strategy, RunSettings settings) {
-  settings.reuse_memory = trial.reuse_memory;
-  settings.test_claims = trial.test_claims;
-  settings.heartbeat = &journal_.tally().heartbeat;
+RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instruments) {
+  instruments.patience = std::max(instruments.patience, patience_);
+  instruments.heartbeat = &journal_.tally().heartbeat;
   journal_.rewind();
+  runtime().restore();
   stamp_ = 0;
-  const Fault fault =
-      scheduler_.run(static_cast<int>(trial.scenario.threads.size()), play_, strategy, settings);
-  forget_thread_keys();
-  return {fault, history_is_illegal()};
+  const StopReason stop = execution_.run(static_cast<int>(trial.scenario.threads.size()), play_,
+                                         strategy, trial.rules, instruments);
+  return {stop, verdicts_.is_illegal()};
 }
 
 void Runner::play(int thread) {
-  void* handle = nullptr;
+  if (thread == 0) object_ = twin_->new_object();
+  void* const handle = twin_->new_handle(object_);
   if (thread == 0) {
-    object_ = twin_->new_object();
-    handle = twin_->new_handle(object_);
     for (Record& record : journal_.prefill()) call(record, handle);
-    scheduler_.release();
-  } else {
-    handle = twin_->new_handle(object_);
+    execution_.start_the_rest();
   }
   for (Record& record : journal_.parallel(thread)) call(record, handle);
-  if (thread != scenario_->closer) return twin_->delete_handle(handle);
-  scheduler_.await_others();
-  play_closing(subject_, journal_, [&](Record& record) { call(record, handle); });
+  const bool closes = thread == scenario_->closer;
+  if (closes) {
+    execution_.await_the_rest();
+    play_closing(subject_, journal_, [&](Record& record) { call(record, handle); });
+  }
   twin_->delete_handle(handle);
-  twin_->destroy(object_);
+  if (closes) twin_->destroy(object_);
+  runtime().finish_thread();
+  if (closes) runtime().finish_process();
 }
 
 void Runner::call(Record& record, void* handle) {
-  scheduler_.begin_operation(claims_[record.method] != 0);
-  Tracer* const tracer = scheduler_.tracer();
-  if (tracer != nullptr)
-    tracer->set_operation(record.thread, static_cast<int>(&record - journal_.records().data()));
-  const std::uint64_t accesses = scheduler_.accesses();
+  MethodState& method = methods_[record.method];
+  execution_.begin_call(static_cast<int>(&record - journal_.records().data()),
+                        method.claims_progress);
   record.invoke = stamp_++;
   perform(*twin_, object_, handle, record, journal_.text(record.thread));
   record.response = stamp_++;
-  saw_switch_point_ |= scheduler_.accesses() != accesses;
-  if (tracer != nullptr) tracer->set_operation(record.thread, Event::kNoOperation);
-  scheduler_.end_operation();
-}
-
-bool Runner::history_is_illegal() {
-  std::size_t i = 0;
-  for (const Record& record : journal_.records()) {
-    if (record.kind == Record::Kind::text) return checker_.check() == Verdict::violation;
-    key_[i++] = static_cast<std::uint64_t>(record.invoke + 1) << 36 |
-                static_cast<std::uint64_t>(record.response + 1) << 8 |
-                static_cast<std::uint64_t>(record.kind);
-    key_[i++] = static_cast<std::uint64_t>(record.result);
-  }
-  if (histories_->bytes() > kMostCacheBytes) {
-    histories_.emplace(key_.size());
-    known_.clear();
-  }
-  Tally& tally = journal_.tally();
-  const auto [id, added] = histories_->intern(key_.data());
-  if (!added) {
-    tally.count(known_[id].operations, known_[id].overlapping);
-    return known_[id].illegal;
-  }
-  const std::uint64_t operations = tally.operations;
-  const std::uint64_t overlapping = tally.overlapping;
-  const bool illegal = checker_.check() == Verdict::violation;
-  known_.push_back({illegal, static_cast<std::uint32_t>(tally.operations - operations),
-                    static_cast<std::uint32_t>(tally.overlapping - overlapping)});
-  return illegal;
+  method.returned = true;
+  method.touched_shared |= execution_.end_call();
 }
 
 }  // namespace linpoint::detail

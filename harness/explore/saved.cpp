@@ -9,7 +9,7 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr int kScheduleVersion = 1;
+constexpr int kScheduleVersion = 2;
 
 template <class Range, class Convert>
 Value array_of(const Range& range, Convert convert) {
@@ -43,50 +43,93 @@ Steps steps_in(const Definition& subject, Value list) {
   return steps;
 }
 
+/// ["turn", thread, steps], without the steps if unlimited; or [kind, thread, step, part, answer].
+Value choice_value(const Choice& choice) {
+  const Value name = kChoiceNames[static_cast<std::size_t>(choice.kind)];
+  if (!choice.is_turn())
+    return make_array({name, choice.thread, choice.step, choice.part, choice.value});
+  return choice.is_preemption() ? make_array({name, choice.thread, choice.value})
+                                : make_array({name, choice.thread});
+}
+
+/// `numbers` are those that follow the kind's name. `whole` is for the message.
+Choice choice_in(ChoiceKind kind, std::span<const Value> numbers, int threads, Value whole) {
+  const auto number = [&](std::size_t i, std::int64_t least, std::int64_t most) {
+    const auto found = i < numbers.size() ? int_of(numbers[i]) : std::nullopt;
+    if (!found || *found < least || *found > most)
+      throw Error(fmt::format("{} is not a {}", brief(whole),
+                              kind == ChoiceKind::turn ? "turn" : "choice"));
+    return *found;
+  };
+  const auto small = [&](std::size_t i, std::int64_t least) {
+    return static_cast<std::uint32_t>(number(i, least, UINT32_MAX));
+  };
+  const auto thread = static_cast<int>(number(0, 0, threads - 1));
+  if (kind == ChoiceKind::turn)
+    return Choice::of({thread, numbers.size() > 1 ? small(1, 1) : Turn::kUnlimited});
+  return {kind, thread, small(1, 0), small(2, 0),
+          static_cast<std::uint64_t>(number(3, 1, INT64_MAX))};
+}
+
+/// Version 1 has only turns, and was made before assembly, stacks or thread-local variables could
+/// be switch points.
+void read_version_1(Value schedule, Trial& trial) {
+  trial.rules.switch_at_assembly = false;
+  const auto threads = static_cast<int>(trial.scenario.threads.size());
+  for (const Value turn : schedule["turns"].items())
+    trial.schedule.push_back(choice_in(ChoiceKind::turn, turn.items(), threads, turn));
+}
+
+void read_version_2(Value schedule, Trial& trial) {
+  trial.rules.sharing = {schedule["shared_stacks"] == true,
+                         schedule["shared_thread_locals"] == true};
+  trial.rules.switch_at_assembly = schedule["switch_at_assembly"] != false;
+  for (const Value choice : schedule["choices"].items()) {
+    const std::span<const Value> items = choice.items();
+    const auto* const name =
+        std::ranges::find(kChoiceNames, items.empty() ? "" : string_of(items[0]));
+    if (name == kChoiceNames.end()) throw Error(fmt::format("{} is not a choice", brief(choice)));
+    trial.schedule.push_back(choice_in(static_cast<ChoiceKind>(name - kChoiceNames.begin()),
+                                       items.subspan(1), kMostLogicalThreads, choice));
+  }
+}
+
 }  // namespace
 
 Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved) {
   const Trial& trial = saved.trial;
   const Value threads = array_of(trial.scenario.threads,
                                  [&](const Steps& steps) { return steps_value(subject, steps); });
-  const Value turns = array_of(trial.schedule, [](const Turn& turn) {
-    return turn.steps == Turn::kUnlimited ? make_array({turn.thread})
-                                          : make_array({turn.thread, turn.steps});
-  });
   meta = with_member(meta, "scenario",
                      make_object({{"prefill", steps_value(subject, trial.scenario.prefill)},
                                   {"threads", threads}}));
   return with_member(meta, "schedule",
                      make_object({{"version", kScheduleVersion},
-                                  {"turns", turns},
-                                  {"reuse_memory", trial.reuse_memory},
-                                  {"test_claims", trial.test_claims},
+                                  {"choices", array_of(trial.schedule, choice_value)},
+                                  {"shared_stacks", trial.rules.sharing.stacks},
+                                  {"shared_thread_locals", trial.rules.sharing.thread_locals},
+                                  {"switch_at_assembly", trial.rules.switch_at_assembly},
+                                  {"reuse_memory", trial.rules.reuse_memory},
+                                  {"test_claims", trial.rules.test_claims},
                                   {"fingerprint", saved.fingerprint}}));
 }
 
 SavedTrial trial_in(Value meta, const Definition& subject) {
   const Value schedule = meta["schedule"];
-  if (schedule["version"] != kScheduleVersion) {
-    throw Error(fmt::format("this linpoint reads version {}, not {}", kScheduleVersion,
+  if (schedule["version"] != 1 && schedule["version"] != kScheduleVersion) {
+    throw Error(fmt::format("this linpoint reads versions 1 to {}, not {}", kScheduleVersion,
                             brief(schedule["version"])));
   }
-  Trial trial{{}, {}, schedule["reuse_memory"] == true, schedule["test_claims"] != false};
+  Trial trial{{}, {}, {schedule["reuse_memory"] == true, schedule["test_claims"] != false}};
   trial.scenario.prefill = steps_in(subject, meta["scenario"]["prefill"]);
   for (const Value steps : meta["scenario"]["threads"].items())
     trial.scenario.threads.push_back(steps_in(subject, steps));
   const auto threads = static_cast<int>(trial.scenario.threads.size());
-  if (threads > kMostFibers || threads != subject.allowed_threads(threads)) {
+  if (threads > kMostLogicalThreads || threads != subject.allowed_threads(threads)) {
     throw Error(fmt::format("{} cannot have {} threads", subject.name, threads));
   }
   close(subject, trial.scenario);
-  for (const Value turn : schedule["turns"].items()) {
-    const std::span<const Value> items = turn.items();
-    const std::int64_t thread = items.empty() ? -1 : items[0].as_int();
-    const std::int64_t steps = items.size() > 1 ? items[1].as_int() : Turn::kUnlimited;
-    if (thread < 0 || thread >= threads || steps < 1 || steps > Turn::kUnlimited)
-      throw Error(fmt::format("{} is not a turn", brief(turn)));
-    trial.schedule.push_back({static_cast<int>(thread), static_cast<std::uint32_t>(steps)});
-  }
+  schedule["version"] == 1 ? read_version_1(schedule, trial) : read_version_2(schedule, trial);
   return {std::move(trial), std::string(schedule["fingerprint"].as_string())};
 }
 

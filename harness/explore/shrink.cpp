@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/explore/aba.hpp"
+#include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -90,39 +91,51 @@ std::vector<Scenario> simpler(const Definition& subject, const Scenario& scenari
 
 class Shrinker {
  public:
-  Shrinker(Runner& runner, Failure failure) : runner_(runner), best_(std::move(failure)) {
+  Shrinker(Runner& runner, Counterexample failure) : runner_(runner), best_(std::move(failure)) {
     aba_ = find_aba(runner, best_).has_value();
   }
 
-  Failure run() {
-    drop_turns();
+  Counterexample run() {
+    drop_choices();
     for (bool smaller = true; smaller;) {
       smaller = std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
                                     [&](const Scenario& s) { return try_scenario(s); });
     }
     const int most = std::min(preemptions(), 4);
-    for (int bound = 0;
-         bound <= most && !try_with(best_.trial.scenario, *make_exhaustive({0, bound})); ++bound) {
+    for (int bound = 0; bound <= most && !try_with(best_.trial.scenario, *exhaustive(bound));
+         ++bound) {
     }
-    drop_turns();
+    drop_choices();
     return best_;
   }
 
  private:
   int preemptions() const {
-    return static_cast<int>(std::ranges::count_if(
-        best_.trial.schedule, [](const Turn& turn) { return turn.steps != Turn::kUnlimited; }));
+    return static_cast<int>(std::ranges::count_if(best_.trial.schedule, &Choice::is_preemption));
+  }
+
+  /// With the best failure's random seed, and no more unusual answers than it has.
+  std::unique_ptr<Strategy> exhaustive(int preemptions) const {
+    StrategyOptions options{0, preemptions, 0};
+    for (const Choice& choice : best_.trial.schedule) {
+      if (choice.kind == ChoiceKind::random_seed) {
+        options.seed = choice.value;
+      } else if (!choice.is_turn()) {
+        options.unusual_answers = std::min(options.unusual_answers + 1, 3);
+      }
+    }
+    return make_exhaustive(options);
   }
 
   bool try_with(const Scenario& scenario, Strategy& strategy) {
-    Failure found{{scenario, {}, best_.trial.reuse_memory, best_.trial.test_claims}, {}};
+    Counterexample found{{scenario, {}, best_.trial.rules}, {}};
     std::uint64_t steps = 0;
     const auto more = [&] {
-      return (steps += 50 + (steps == 0 ? 0 : runner_.scheduler().accesses())) < kStepsPerTry &&
+      return (steps += 50 + (steps == 0 ? 0 : runner_.execution().accesses())) < kStepsPerTry &&
              now() < deadline_;
     };
-    while ((found.outcome = runner_.search(found.trial, strategy, more)).failed()) {
-      if (!found.outcome.like(best_.outcome)) continue;
+    while ((found.result = runner_.search(found.trial, strategy, more)).failed()) {
+      if (!found.result.like(best_.result)) continue;
       steps += aba_ ? 20'000 : 0;
       if (aba_ && !find_aba(runner_, found)) continue;
       best_ = std::move(found);
@@ -133,36 +146,37 @@ class Shrinker {
 
   bool try_scenario(const Scenario& scenario) {
     const int bound = std::max(1, preemptions());
-    if (try_with(scenario, *make_exhaustive({0, 1})) ||
+    if (try_with(scenario, *exhaustive(1)) ||
         try_with(scenario, *make_replay(best_.trial.schedule)))
       return true;
-    if (bound >= 2 && try_with(scenario, *make_exhaustive({0, 2}))) return true;
+    if (bound >= 2 && try_with(scenario, *exhaustive(2))) return true;
     return bound >= 3 && try_with(scenario, *make_pct({1, std::min(bound, 5)}));
   }
 
-  /// Lets each turn run on to its natural end, or leaves it out, where the failure stays.
-  void drop_turns() {
+  /// Lets each turn run on to its natural end, and leaves out each choice, where the failure stays.
+  void drop_choices() {
     for (std::size_t i = best_.trial.schedule.size(); i-- > 0;) {
       for (const bool leave_out : {false, true}) {
-        const Failure before = best_;
-        Schedule turns = before.trial.schedule;
-        if (i >= turns.size() || turns[i].steps == Turn::kUnlimited) break;
-        turns[i].steps = Turn::kUnlimited;
-        if (leave_out) turns.erase(turns.begin() + static_cast<std::ptrdiff_t>(i));
-        try_with(before.trial.scenario, *make_replay(turns));
+        const Scenario scenario = best_.trial.scenario;
+        Schedule choices = best_.trial.schedule;
+        if (i >= choices.size()) break;
+        if (choices[i].is_turn() ? !choices[i].is_preemption() : !leave_out) continue;
+        choices[i].value = Turn::kUnlimited;
+        if (leave_out) choices.erase(choices.begin() + static_cast<std::ptrdiff_t>(i));
+        try_with(scenario, *make_replay(choices));
       }
     }
   }
 
   Runner& runner_;
-  Failure best_;
+  Counterexample best_;
   bool aba_ = false;
   double deadline_ = now() + kMostSeconds;
 };
 
 }  // namespace
 
-Failure shrink(Runner& runner, Failure failure) {
+Counterexample shrink(Runner& runner, Counterexample failure) {
   return Shrinker(runner, std::move(failure)).run();
 }
 

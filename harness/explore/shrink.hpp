@@ -1,11 +1,11 @@
 #pragma once
 
-#include "harness/explore/hunt.hpp"
+#include "harness/explore/runner.hpp"
 
 namespace linpoint::detail {
 
 /// A failure of the same sort with fewer threads, operations and switches. One that is due to ABA
 /// stays so.
-Failure shrink(Runner& runner, Failure failure);
+Counterexample shrink(Runner& runner, Counterexample failure);
 
 }  // namespace linpoint::detail

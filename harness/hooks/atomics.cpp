@@ -1,6 +1,7 @@
 // ThreadSanitizer's interface for atomic accesses, and the library calls that compilers
 // use for wide atomics: GCC calls __tsan_atomic128_*, Clang calls __atomic_*.
-#include <algorithm>
+#include <alloca.h>
+
 #include <cstring>
 
 #include "harness/hooks/hook.hpp"
@@ -24,22 +25,6 @@ __extension__ using U128 = unsigned __int128;
 
 constexpr int kSeqCst = __ATOMIC_SEQ_CST;
 
-[[gnu::always_inline]] inline void overwrite(void* target, const void* value, std::size_t size) {
-  if (std::memcmp(target, value, size) == 0) return;
-  std::memcpy(target, value, size);
-  Scheduler::active->changed();
-}
-
-[[gnu::always_inline]] inline bool scheduled_cas(void* target, void* expected, const void* desired,
-                                                 std::size_t size) {
-  if (!Scheduler::active->cas_outcome(std::memcmp(target, expected, size) == 0)) {
-    std::memcpy(expected, target, size);
-    return false;
-  }
-  overwrite(target, desired, size);
-  return true;
-}
-
 template <class T>
 bool real_cas(T* target, T* expected, T desired) {
   if constexpr (sizeof(T) > sizeof(U64)) {
@@ -62,17 +47,15 @@ T real_load(T* source) {
 
 template <class T>
 T load(T* source, int order, const void* pc) {
-  return announce({source, sizeof(T), Access::load, order, pc}) ? *source : real_load(source);
+  if (!exploring()) return maybe_delay(), real_load(source);
+  T value{};
+  execution().load({source, sizeof(T), Access::load, pc, order_of(order)}, &value);
+  return value;
 }
 
 template <class T, class Next>
-T update(T* target, Access::Kind kind, int order, const void* pc, Next next) {
-  if (announce({target, sizeof(T), kind, order, pc})) {
-    const T old = *target;
-    const auto value = static_cast<T>(next(old));
-    overwrite(target, &value, sizeof(T));
-    return old;
-  }
+T real_update(T* target, Next next) {
+  maybe_delay();
   T old = real_load(target);
   while (!real_cas(target, &old, static_cast<T>(next(old)))) {
   }
@@ -80,19 +63,41 @@ T update(T* target, Access::Kind kind, int order, const void* pc, Next next) {
 }
 
 template <class T>
-bool cas(T* target, T* expected, T desired, int order, const void* pc) {
-  if (!announce({target, sizeof(T), Access::cas, order, pc}))
-    return real_cas(target, expected, desired);
-  return scheduled_cas(target, expected, &desired, sizeof(T));
+void store(T* target, T value, int order, const void* pc) {
+  if (!exploring()) return static_cast<void>(real_update(target, [&](T) { return value; }));
+  execution().store({target, sizeof(T), Access::store, pc, order_of(order)}, &value);
 }
 
-/// Clang's form, which tells failure only by returning another value. So a CAS that is made to fail
-/// returns one that the location had in between.
+template <class T, class Next>
+T update(T* target, int order, const void* pc, Next next) {
+  if (!exploring()) return real_update(target, next);
+  T old{};
+  T value{};
+  execution().update({target, sizeof(T), Access::update, pc, order_of(order)},
+                     [&](const void* found) {
+                       std::memcpy(&old, found, sizeof old);
+                       value = static_cast<T>(next(old));
+                       return &value;
+                     });
+  return old;
+}
+
 template <class T>
-T cas_for_value(T* target, T expected, T desired, int order, const void* pc) {
+bool cas(T* target, T* expected, T desired, int order, int failure_order, bool weak,
+         const void* pc) {
+  if (!exploring()) return maybe_delay(), real_cas(target, expected, desired);
+  return execution().compare_exchange(
+      {target, sizeof(T), Access::cas, pc, order_of(order), order_of(failure_order), weak},
+      expected, &desired);
+}
+
+/// Clang's form, which does not say whether it is weak, and tells failure only by returning another
+/// value. So a CAS that is made to fail returns one that the location had in between.
+template <class T>
+T cas_for_value(T* target, T expected, T desired, int order, int failure_order, const void* pc) {
   T found = expected;
-  if (!cas(target, &found, desired, order, pc) && found == expected) {
-    std::memcpy(&found, Scheduler::active->spoiled_with(), sizeof found);
+  if (!cas(target, &found, desired, order, failure_order, false, pc) && found == expected) {
+    std::memcpy(&found, execution().forced_value(), sizeof found);
   }
   return found;
 }
@@ -100,40 +105,41 @@ T cas_for_value(T* target, T expected, T desired, int order, const void* pc) {
 }  // namespace
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
-#define LINPOINT_UPDATE(T, name, kind, next)                     \
-  LINPOINT_HOOK(T, name, T* p, T v, int order) {                 \
-    return update(p, Access::kind, order, LINPOINT_CALLER,       \
-                  [v]([[maybe_unused]] T old) { return next; }); \
+#define LINPOINT_UPDATE(T, name, next)                                                      \
+  LINPOINT_HOOK(T, name, T* p, T v, int order) {                                            \
+    return update(p, order, LINPOINT_CALLER, [v]([[maybe_unused]] T old) { return next; }); \
   }
 
-#define LINPOINT_ATOMICS(T, prefix, suffix)                      \
-  LINPOINT_HOOK(T, prefix##load##suffix, T* p, int order) {      \
-    return load(p, order, LINPOINT_CALLER);                      \
-  }                                                              \
-  LINPOINT_UPDATE(T, prefix##store##suffix, store, v)            \
-  LINPOINT_UPDATE(T, prefix##exchange##suffix, update, v)        \
-  LINPOINT_UPDATE(T, prefix##fetch_add##suffix, update, old + v) \
-  LINPOINT_UPDATE(T, prefix##fetch_sub##suffix, update, old - v) \
-  LINPOINT_UPDATE(T, prefix##fetch_and##suffix, update, old& v)  \
-  LINPOINT_UPDATE(T, prefix##fetch_or##suffix, update, old | v)  \
-  LINPOINT_UPDATE(T, prefix##fetch_xor##suffix, update, old ^ v) \
-  LINPOINT_UPDATE(T, prefix##fetch_nand##suffix, update, ~(old & v))
+#define LINPOINT_ATOMICS(T, prefix, suffix)                          \
+  LINPOINT_HOOK(T, prefix##load##suffix, T* p, int order) {          \
+    return load(p, order, LINPOINT_CALLER);                          \
+  }                                                                  \
+  LINPOINT_HOOK(void, prefix##store##suffix, T* p, T v, int order) { \
+    store(p, v, order, LINPOINT_CALLER);                             \
+  }                                                                  \
+  LINPOINT_UPDATE(T, prefix##exchange##suffix, v)                    \
+  LINPOINT_UPDATE(T, prefix##fetch_add##suffix, old + v)             \
+  LINPOINT_UPDATE(T, prefix##fetch_sub##suffix, old - v)             \
+  LINPOINT_UPDATE(T, prefix##fetch_and##suffix, old& v)              \
+  LINPOINT_UPDATE(T, prefix##fetch_or##suffix, old | v)              \
+  LINPOINT_UPDATE(T, prefix##fetch_xor##suffix, old ^ v)             \
+  LINPOINT_UPDATE(T, prefix##fetch_nand##suffix, ~(old & v))
 
-#define LINPOINT_CAS(T, result, name)                                   \
-  LINPOINT_HOOK(result, name, T* p, T* expected, T v, int order, int) { \
-    return cas(p, expected, v, order, LINPOINT_CALLER);                 \
+#define LINPOINT_CAS(T, result, name, weak)                                           \
+  LINPOINT_HOOK(result, name, T* p, T* expected, T v, int order, int failure_order) { \
+    return cas(p, expected, v, order, failure_order, weak, LINPOINT_CALLER);          \
   }
 
 #define LINPOINT_WIDTH(bits, bytes)                                                                \
   LINPOINT_ATOMICS(U##bits, __tsan_atomic##bits##_, )                                              \
-  LINPOINT_CAS(U##bits, int, __tsan_atomic##bits##_compare_exchange_strong)                        \
-  LINPOINT_CAS(U##bits, int, __tsan_atomic##bits##_compare_exchange_weak)                          \
+  LINPOINT_CAS(U##bits, int, __tsan_atomic##bits##_compare_exchange_strong, false)                 \
+  LINPOINT_CAS(U##bits, int, __tsan_atomic##bits##_compare_exchange_weak, true)                    \
   LINPOINT_HOOK(U##bits, __tsan_atomic##bits##_compare_exchange_val, U##bits* p, U##bits expected, \
-                U##bits v, int order, int) {                                                       \
-    return cas_for_value(p, expected, v, order, LINPOINT_CALLER);                                  \
+                U##bits v, int order, int failure_order) {                                         \
+    return cas_for_value(p, expected, v, order, failure_order, LINPOINT_CALLER);                   \
   }                                                                                                \
   LINPOINT_ATOMICS(U##bits, __atomic_, _##bytes)                                                   \
-  LINPOINT_CAS(U##bits, bool, __atomic_compare_exchange_##bytes)
+  LINPOINT_CAS(U##bits, bool, __atomic_compare_exchange_##bytes, false)
 // NOLINTEND(bugprone-macro-parentheses)
 
 LINPOINT_WIDTH(8, 1)
@@ -143,36 +149,36 @@ LINPOINT_WIDTH(64, 8)
 LINPOINT_WIDTH(128, 16)
 
 LINPOINT_HOOK(void, __atomic_load, std::size_t size, void* p, void* out, int order) {
-  if (!announce({p, size, Access::load, order, LINPOINT_CALLER}))
-    return any_load(size, p, out, kSeqCst);
-  std::memcpy(out, p, size);
+  if (!exploring()) return maybe_delay(), any_load(size, p, out, kSeqCst);
+  execution().load({p, size, Access::load, LINPOINT_CALLER, order_of(order)}, out);
 }
 
 LINPOINT_HOOK(void, __atomic_store, std::size_t size, void* p, void* value, int order) {
-  if (!announce({p, size, Access::store, order, LINPOINT_CALLER}))
-    return any_store(size, p, value, kSeqCst);
-  overwrite(p, value, size);
+  if (!exploring()) return maybe_delay(), any_store(size, p, value, kSeqCst);
+  execution().store({p, size, Access::store, LINPOINT_CALLER, order_of(order)}, value);
 }
 
 LINPOINT_HOOK(void, __atomic_exchange, std::size_t size, void* p, void* value, void* out,
               int order) {
-  if (!announce({p, size, Access::update, order, LINPOINT_CALLER}))
-    return any_exchange(size, p, value, out, kSeqCst);
-  if (std::memcmp(p, value, size) != 0) Scheduler::active->changed();
-  std::memmove(out, value, size);
-  std::swap_ranges(static_cast<char*>(p), static_cast<char*>(p) + size, static_cast<char*>(out));
+  if (!exploring()) return maybe_delay(), any_exchange(size, p, value, out, kSeqCst);
+  // `value` and `out` may be the same. The copy is on the stack, which a run may abandon.
+  void* const copy = std::memcpy(alloca(size), value, size);
+  execution().update({p, size, Access::update, LINPOINT_CALLER, order_of(order)},
+                     [&](const void* found) { return std::memcpy(out, found, size), copy; });
 }
 
 LINPOINT_HOOK(bool, __atomic_compare_exchange, std::size_t size, void* p, void* expected,
-              void* desired, int order, int) {
-  if (!announce({p, size, Access::cas, order, LINPOINT_CALLER}))
-    return any_cas(size, p, expected, desired, kSeqCst, kSeqCst);
-  return scheduled_cas(p, expected, desired, size);
+              void* desired, int order, int failure_order) {
+  if (!exploring()) return maybe_delay(), any_cas(size, p, expected, desired, kSeqCst, kSeqCst);
+  return execution().compare_exchange(
+      {p, size, Access::cas, LINPOINT_CALLER, order_of(order), order_of(failure_order)}, expected,
+      desired);
 }
 
 LINPOINT_HOOK(void, __tsan_atomic_thread_fence, int order) {
   // Under stress every atomic operation above is a full fence already.
-  announce({nullptr, 0, Access::fence, order, LINPOINT_CALLER});
+  if (!exploring()) return maybe_delay();
+  execution().fence({nullptr, 0, Access::fence, LINPOINT_CALLER, order_of(order)});
 }
 
 }  // namespace linpoint::detail

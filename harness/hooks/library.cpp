@@ -1,6 +1,6 @@
 // The parts of libstdc++'s prebuilt code that relink, lock or wait, where explore could not see.
 // The library keeps them private, so they go by their mangled names.
-#include "harness/hooks/hook.hpp"
+#include "harness/hooks/sync.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -12,11 +12,11 @@ struct Links {
 };
 
 Links* follow(Links* const& link, const void* pc) {
-  return announce({&link, sizeof(void*), Access::read, 0, pc}), link;
+  return announce({&link, sizeof(void*), Access::read, pc}), link;
 }
 
 void point(Links*& link, Links* target, const void* pc) {
-  announce({&link, sizeof(void*), Access::write, 0, pc});
+  announce({&link, sizeof(void*), Access::write, pc});
   link = target;
 }
 
@@ -25,9 +25,7 @@ void join(Links* first, Links* second, const void* pc) {
   point(second->previous, first, pc);
 }
 
-void lock_pointers(const void* pc) {
-  lock_mutex(*Scheduler::active, &Scheduler::active->library_mutex, pc);
-}
+void lock_pointers(const void* pc) { lock_mutex(&runtime().library_mutex, pc); }
 
 }  // namespace
 
@@ -66,29 +64,27 @@ void _ZNSt10_Sp_lockerD1Ev(void*);
 }
 
 LINPOINT_HOOK(void, _ZNSt10_Sp_lockerC1EPKv, void* locker, const void* one) {
-  Scheduler::active ? lock_pointers(LINPOINT_CALLER) : _ZNSt10_Sp_lockerC1EPKv(locker, one);
+  exploring() ? lock_pointers(LINPOINT_CALLER) : _ZNSt10_Sp_lockerC1EPKv(locker, one);
 }
 
 LINPOINT_HOOK(void, _ZNSt10_Sp_lockerC1EPKvS1_, void* locker, const void* one, const void* other) {
-  Scheduler::active ? lock_pointers(LINPOINT_CALLER)
-                    : _ZNSt10_Sp_lockerC1EPKvS1_(locker, one, other);
+  exploring() ? lock_pointers(LINPOINT_CALLER) : _ZNSt10_Sp_lockerC1EPKvS1_(locker, one, other);
 }
 
 LINPOINT_HOOK(void, _ZNSt10_Sp_lockerD1Ev, void* locker) {
-  if (Scheduler::active == nullptr) return _ZNSt10_Sp_lockerD1Ev(locker);
-  unlock_mutex(*Scheduler::active, &Scheduler::active->library_mutex, LINPOINT_CALLER);
+  if (!exploring()) return _ZNSt10_Sp_lockerD1Ev(locker);
+  unlock_mutex(&runtime().library_mutex, LINPOINT_CALLER);
 }
 
 // ---- std::future, which waits on a futex ----
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define LINPOINT_FUTURE_WAIT(name)                                                                \
-  extern "C" bool name(void*, int*, int, bool, long, long);                                       \
-  LINPOINT_HOOK(bool, name, void* self, int* word, int value, bool timed, long s, long ns) {      \
-    if (Scheduler::active == nullptr) return name(self, word, value, timed, s, ns);               \
-    const timespec until{s, ns};                                                                  \
-    const Access access = sync_point(*Scheduler::active, Access::wait, word, LINPOINT_CALLER);    \
-    return *word != value || wait_for_wake(*Scheduler::active, access, timed ? &until : nullptr); \
+#define LINPOINT_FUTURE_WAIT(name)                                                           \
+  extern "C" bool name(void*, int*, int, bool, long, long);                                  \
+  LINPOINT_HOOK(bool, name, void* self, int* word, int value, bool timed, long s, long ns) { \
+    if (!exploring()) return name(self, word, value, timed, s, ns);                          \
+    const std::int64_t deadline = timed ? Runtime::at({s, ns}) : Wait::kForever;             \
+    return wait_on_futex(word, value, deadline, LINPOINT_CALLER) != ETIMEDOUT;               \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
@@ -99,9 +95,8 @@ LINPOINT_FUTURE_WAIT(_ZNSt28__atomic_futex_unsigned_base26_M_futex_wait_until_st
 
 extern "C" void _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj(int*);
 LINPOINT_HOOK(void, _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj, int* word) {
-  if (Scheduler::active == nullptr)
-    return _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj(word);
-  notify(word, kMostFibers, LINPOINT_CALLER);
+  if (!exploring()) return _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj(word);
+  notify(word, kMostLogicalThreads, LINPOINT_CALLER);
 }
 
 }  // namespace linpoint::detail

@@ -2,14 +2,10 @@
 // bytes, so it is reset with the rest of the subject's memory.
 #include <pthread.h>
 
-#include <cerrno>
-
-#include "harness/hooks/hook.hpp"
+#include "harness/hooks/sync.hpp"
 
 namespace linpoint::detail {
 namespace {
-
-enum class Patience { none, until_deadline, endless };
 
 /// Zero when the lock is free, as it is after any initializer.
 struct [[gnu::may_alias]] LockState {
@@ -17,95 +13,110 @@ struct [[gnu::may_alias]] LockState {
   std::int16_t holds;  // By the owner, or by readers.
 };
 
-struct Request {
+/// What happens when the owner locks it again.
+enum class Relock { deadlocks, counts, is_an_error };
+
+struct LockRequest {
+  volatile void* lock;
+  Relock relock;
   bool shared = false;
-  bool recursive = false;
-  Patience patience = Patience::endless;
-  const timespec* deadline = nullptr;
 };
 
-int acquire(Scheduler& scheduler, volatile void* lock, Request request, const void* pc) {
-  LockState& state = *static_cast<LockState*>(const_cast<void*>(lock));
-  const auto self = static_cast<std::int16_t>(scheduler.thread() + 1);
+LockRequest on_mutex(pthread_mutex_t* mutex) {
+  const int type = mutex->__data.__kind & 3;
+  return {mutex, type == PTHREAD_MUTEX_RECURSIVE    ? Relock::counts
+                 : type == PTHREAD_MUTEX_ERRORCHECK ? Relock::is_an_error
+                                                    : Relock::deadlocks};
+}
+LockRequest to_read(pthread_rwlock_t* lock) { return {lock, Relock::is_an_error, true}; }
+LockRequest to_write(pthread_rwlock_t* lock) { return {lock, Relock::is_an_error}; }
+LockRequest on_spin_lock(pthread_spinlock_t* lock) { return {lock, Relock::deadlocks}; }
+
+LockState& state_of(volatile void* lock) {
+  return *static_cast<LockState*>(const_cast<void*>(lock));
+}
+std::int16_t as_owner() { return static_cast<std::int16_t>(execution().thread() + 1); }
+
+int acquire(LockRequest request, std::int64_t deadline, const void* pc) {
+  LockState& state = state_of(request.lock);
   for (;;) {
-    const Access access = sync_point(scheduler, Access::lock, lock, pc);
+    const Access access = execution().switch_point(Access::lock, request.lock, pc);
+    const bool own = state.owner == as_owner();
     if (request.shared ? state.owner == 0
-                       : state.holds == 0 || (request.recursive && state.owner == self))
+                       : state.holds == 0 || (own && request.relock == Relock::counts))
       break;
-    if (scheduler.tracer() != nullptr) scheduler.tracer()->amend(Access::failed_lock);
-    if (request.patience == Patience::none) return EBUSY;
-    if (!scheduler.block(access, state.owner - 1, request.patience == Patience::until_deadline)) {
-      return pass_time(scheduler, *request.deadline), ETIMEDOUT;
-    }
+    execution().note_failure(Access::failed_lock);
+    if (deadline == kNoWait) return EBUSY;
+    if (own && request.relock == Relock::is_an_error) return EDEADLK;
+    Wait wait = runtime().wait_until(request.lock, deadline);
+    wait.holder = state.owner - 1;
+    if (const int error = sleep_on(access, wait, false)) return error;
   }
-  if (!request.shared) state.owner = self;
+  if (!request.shared) state.owner = as_owner();
   ++state.holds;
   return 0;
 }
 
-int release(Scheduler& scheduler, volatile void* lock, const void* pc) {
-  LockState& state = *static_cast<LockState*>(const_cast<void*>(lock));
-  sync_point(scheduler, Access::unlock, lock, pc);
-  if (state.holds == 0) scheduler.crash("unlocked a lock that was not locked");
+int release(volatile void* lock, bool checks_owner, const void* pc) {
+  LockState& state = state_of(lock);
+  const Access access = execution().switch_point(Access::unlock, lock, pc);
+  if (checks_owner && state.owner != as_owner()) return EPERM;
+  if (state.holds == 0) execution().crash("unlocked a lock that was not locked");
   if (--state.holds != 0) return 0;
   state.owner = 0;
-  scheduler.wake(lock);
+  execution().wake(access);
   return 0;
-}
-
-Request on_mutex(const pthread_mutex_t* mutex, Patience patience,
-                 const timespec* deadline = nullptr) {
-  return {false, (mutex->__data.__kind & 3) == PTHREAD_MUTEX_RECURSIVE, patience, deadline};
-}
-
-template <bool shared>
-Request on_other(const volatile void* /*lock*/, Patience patience,
-                 const timespec* deadline = nullptr) {
-  return {shared, false, patience, deadline};
 }
 
 }  // namespace
 
-int lock_mutex(Scheduler& scheduler, pthread_mutex_t* mutex, const void* pc) {
-  return acquire(scheduler, mutex, on_mutex(mutex, Patience::endless), pc);
+int lock_mutex(pthread_mutex_t* mutex, const void* pc, std::int64_t deadline) {
+  return acquire(on_mutex(mutex), deadline, pc);
 }
 
-int unlock_mutex(Scheduler& scheduler, pthread_mutex_t* mutex, const void* pc) {
-  return release(scheduler, mutex, pc);
+int unlock_mutex(pthread_mutex_t* mutex, const void* pc) {
+  return release(mutex, on_mutex(mutex).relock != Relock::deadlocks, pc);
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define LINPOINT_ACQUIRE(name, request, arguments, ...)                     \
-  LINPOINT_HOOK(int, name, __VA_ARGS__) {                                   \
-    if (Scheduler::active == nullptr) return maybe_delay(), name arguments; \
-    return acquire(*Scheduler::active, lock, request, LINPOINT_CALLER);     \
+#define LINPOINT_ACQUIRE(name, request, deadline, arguments, ...) \
+  LINPOINT_HOOK(int, name, __VA_ARGS__) {                         \
+    if (!exploring()) return maybe_delay(), name arguments;       \
+    return acquire(request(lock), deadline, LINPOINT_CALLER);     \
   }
-#define LINPOINT_RELEASE(name, Lock)                                    \
-  LINPOINT_HOOK(int, name, Lock* lock) {                                \
-    if (Scheduler::active == nullptr) return maybe_delay(), name(lock); \
-    return release(*Scheduler::active, lock, LINPOINT_CALLER);          \
-  }
-#define LINPOINT_WAYS(prefix, verb, Lock, request)                                     \
-  LINPOINT_ACQUIRE(prefix##verb, request(lock, Patience::endless), (lock), Lock* lock) \
-  LINPOINT_ACQUIRE(prefix##try##verb, request(lock, Patience::none), (lock), Lock* lock)
-#define LINPOINT_TIMED(prefix, verb, Lock, request)                                     \
-  LINPOINT_WAYS(prefix, verb, Lock, request)                                            \
-  LINPOINT_ACQUIRE(prefix##timed##verb, request(lock, Patience::until_deadline, until), \
-                   (lock, until), Lock* lock, const timespec* until)                    \
-  LINPOINT_ACQUIRE(prefix##clock##verb, request(lock, Patience::until_deadline, until), \
-                   (lock, clock, until), Lock* lock, clockid_t clock, const timespec* until)
+#define LINPOINT_WAYS(prefix, verb, Lock, request)                            \
+  LINPOINT_ACQUIRE(prefix##verb, request, Wait::kForever, (lock), Lock* lock) \
+  LINPOINT_ACQUIRE(prefix##try##verb, request, kNoWait, (lock), Lock* lock)
+#define LINPOINT_TIMED(prefix, verb, Lock, request)                                             \
+  LINPOINT_WAYS(prefix, verb, Lock, request)                                                    \
+  LINPOINT_ACQUIRE(prefix##timed##verb, request, deadline_at(until), (lock, until), Lock* lock, \
+                   const timespec* until)                                                       \
+  LINPOINT_ACQUIRE(prefix##clock##verb, request, deadline_at(until), (lock, clock, until),      \
+                   Lock* lock, clockid_t clock, const timespec* until)
 // NOLINTEND(bugprone-macro-parentheses)
 
 LINPOINT_TIMED(pthread_mutex_, lock, pthread_mutex_t, on_mutex)
-LINPOINT_TIMED(pthread_rwlock_, rdlock, pthread_rwlock_t, on_other<true>)
-LINPOINT_TIMED(pthread_rwlock_, wrlock, pthread_rwlock_t, on_other<false>)
-LINPOINT_WAYS(pthread_spin_, lock, pthread_spinlock_t, on_other<false>)
-LINPOINT_RELEASE(pthread_mutex_unlock, pthread_mutex_t)
-LINPOINT_RELEASE(pthread_rwlock_unlock, pthread_rwlock_t)
-LINPOINT_RELEASE(pthread_spin_unlock, pthread_spinlock_t)
+LINPOINT_TIMED(pthread_rwlock_, rdlock, pthread_rwlock_t, to_read)
+LINPOINT_TIMED(pthread_rwlock_, wrlock, pthread_rwlock_t, to_write)
+LINPOINT_WAYS(pthread_spin_, lock, pthread_spinlock_t, on_spin_lock)
+
+LINPOINT_HOOK(int, pthread_mutex_unlock, pthread_mutex_t* lock) {
+  if (!exploring()) return maybe_delay(), pthread_mutex_unlock(lock);
+  return unlock_mutex(lock, LINPOINT_CALLER);
+}
+
+LINPOINT_HOOK(int, pthread_rwlock_unlock, pthread_rwlock_t* lock) {
+  if (!exploring()) return maybe_delay(), pthread_rwlock_unlock(lock);
+  return release(lock, false, LINPOINT_CALLER);
+}
+
+LINPOINT_HOOK(int, pthread_spin_unlock, pthread_spinlock_t* lock) {
+  if (!exploring()) return maybe_delay(), pthread_spin_unlock(lock);
+  return release(lock, false, LINPOINT_CALLER);
+}
 
 LINPOINT_HOOK(int, pthread_spin_init, pthread_spinlock_t* lock, int sharing) {
-  if (Scheduler::active == nullptr) return pthread_spin_init(lock, sharing);
+  if (!exploring()) return pthread_spin_init(lock, sharing);
   *lock = 0;  // The real one starts at 1 on x86.
   return 0;
 }

@@ -1,32 +1,46 @@
-// Allocation. Under explore it comes from the scheduler's heap.
-#include <dlfcn.h>
+// Allocation. Under explore it comes from the execution's heap and mappings.
+#include <malloc.h>
+#include <sys/mman.h>
 
+#include <algorithm>
+#include <bit>
+#include <cstdarg>
 #include <cstdlib>
 #include <cstring>
 #include <new>
 
 #include "harness/hooks/hook.hpp"
+#include "harness/hooks/own_heap.hpp"
 
 namespace linpoint::detail {
 namespace {
 
 constexpr std::size_t kUsual = alignof(std::max_align_t);
-
-/// Returns false if the pointer is for the real allocator, which a wild one could corrupt.
-bool scheduled_free(void* pointer, const void* pc) {
-  const auto address = reinterpret_cast<std::uintptr_t>(pointer);
-  if (Scheduler::active != nullptr && Scheduler::active->is_stack_or_static(address))
-    Scheduler::active->crash("freed memory that is not from the heap");
-  if (!Heap::holds(address)) return false;
-  if (Scheduler::active != nullptr) Scheduler::active->free(pointer, pc);
-  return true;
-}
+constexpr std::size_t kPage = 4096;
 
 void* aligned(std::size_t size, std::size_t alignment, const void* pc) {
-  if (Scheduler::active != nullptr)
-    return Scheduler::active->allocate(size, std::max(alignment, kUsual), pc);
+  alignment = std::bit_ceil(std::clamp(alignment, kUsual, SIZE_MAX / 2));
+  if (exploring()) return execution().allocate(size, alignment, pc);
   void* pointer = nullptr;
-  return posix_memalign(&pointer, std::max(alignment, kUsual), size) == 0 ? pointer : nullptr;
+  return posix_memalign(&pointer, alignment, size) == 0 ? pointer : nullptr;
+}
+
+void* reallocate(void* old, std::size_t size, const void* pc) {
+  const auto address = reinterpret_cast<std::uintptr_t>(old);
+  if (!exploring() || (old != nullptr && !Heap::holds(address))) return std::realloc(old, size);
+  if (old != nullptr && size == 0) return free_if_ours(old, pc), nullptr;
+  void* pointer = aligned(size, kUsual, pc);
+  if (pointer == nullptr || old == nullptr) return pointer;
+  const Heap& heap = execution().memory().heap();
+  std::memcpy(pointer, old, std::min(size, heap[heap.block_at(address)].size));
+  free_if_ours(old, pc);
+  return pointer;
+}
+
+char* duplicate(const char* text, std::size_t length, const void* pc) {
+  auto* const copy = static_cast<char*>(aligned(length + 1, kUsual, pc));
+  if (copy != nullptr) static_cast<char*>(std::memcpy(copy, text, length))[length] = '\0';
+  return copy;
 }
 
 void* or_throw(void* pointer) { return pointer != nullptr ? pointer : throw std::bad_alloc(); }
@@ -39,33 +53,38 @@ using NoThrow = const std::nothrow_t&;
 
 // The names are mangled: nw and dl are the single forms, na and da those for arrays.
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define LINPOINT_NEW(code, op)                                                                     \
-  LINPOINT_HOOK(void*, _Z##code##m, Size size) {                                                   \
-    return Scheduler::active ? or_throw(aligned(size, kUsual, LINPOINT_CALLER)) : op(size);        \
-  }                                                                                                \
-  LINPOINT_HOOK(void*, _Z##code##mRKSt9nothrow_t, Size size, NoThrow tag) {                        \
-    return Scheduler::active ? aligned(size, kUsual, LINPOINT_CALLER) : op(size, tag);             \
-  }                                                                                                \
-  LINPOINT_HOOK(void*, _Z##code##mSt11align_val_t, Size size, Align align) {                       \
-    return Scheduler::active ? or_throw(aligned(size, Size(align), LINPOINT_CALLER))               \
-                             : op(size, align);                                                    \
-  }                                                                                                \
-  LINPOINT_HOOK(void*, _Z##code##mSt11align_val_tRKSt9nothrow_t, Size size, Align align,           \
-                NoThrow tag) {                                                                     \
-    return Scheduler::active ? aligned(size, Size(align), LINPOINT_CALLER) : op(size, align, tag); \
+#define LINPOINT_NEW(code, op)                                                                    \
+  LINPOINT_HOOK(void*, _Z##code##m, Size size) {                                                  \
+    return exploring() ? or_throw(aligned(size, kUsual, LINPOINT_CALLER)) : op(size);             \
+  }                                                                                               \
+  LINPOINT_HOOK(void*, _Z##code##mRKSt9nothrow_t, Size size, NoThrow tag) {                       \
+    return exploring() ? aligned(size, kUsual, LINPOINT_CALLER) : op(size, tag);                  \
+  }                                                                                               \
+  LINPOINT_HOOK(void*, _Z##code##mSt11align_val_t, Size size, Align align) {                      \
+    return exploring() ? or_throw(aligned(size, Size(align), LINPOINT_CALLER)) : op(size, align); \
+  }                                                                                               \
+  LINPOINT_HOOK(void*, _Z##code##mSt11align_val_tRKSt9nothrow_t, Size size, Align align,          \
+                NoThrow tag) {                                                                    \
+    return exploring() ? aligned(size, Size(align), LINPOINT_CALLER) : op(size, align, tag);      \
   }
-#define LINPOINT_DELETE(code, op)                                                 \
-  LINPOINT_HOOK(void, _Z##code##Pv, void* p) {                                    \
-    if (!scheduled_free(p, LINPOINT_CALLER)) op(p);                               \
-  }                                                                               \
-  LINPOINT_HOOK(void, _Z##code##Pvm, void* p, Size) {                             \
-    if (!scheduled_free(p, LINPOINT_CALLER)) op(p);                               \
-  }                                                                               \
-  LINPOINT_HOOK(void, _Z##code##PvSt11align_val_t, void* p, Align align) {        \
-    if (!scheduled_free(p, LINPOINT_CALLER)) op(p, align);                        \
-  }                                                                               \
-  LINPOINT_HOOK(void, _Z##code##PvmSt11align_val_t, void* p, Size, Align align) { \
-    if (!scheduled_free(p, LINPOINT_CALLER)) op(p, align);                        \
+#define LINPOINT_DELETE(code, op)                                                                 \
+  LINPOINT_HOOK(void, _Z##code##Pv, void* p) {                                                    \
+    if (!free_if_ours(p, LINPOINT_CALLER)) op(p);                                                 \
+  }                                                                                               \
+  LINPOINT_HOOK(void, _Z##code##Pvm, void* p, Size) {                                             \
+    if (!free_if_ours(p, LINPOINT_CALLER)) op(p);                                                 \
+  }                                                                                               \
+  LINPOINT_HOOK(void, _Z##code##PvSt11align_val_t, void* p, Align align) {                        \
+    if (!free_if_ours(p, LINPOINT_CALLER)) op(p, align);                                          \
+  }                                                                                               \
+  LINPOINT_HOOK(void, _Z##code##PvmSt11align_val_t, void* p, Size, Align align) {                 \
+    if (!free_if_ours(p, LINPOINT_CALLER)) op(p, align);                                          \
+  }                                                                                               \
+  LINPOINT_HOOK(void, _Z##code##PvRKSt9nothrow_t, void* p, NoThrow) {                             \
+    if (!free_if_ours(p, LINPOINT_CALLER)) op(p);                                                 \
+  }                                                                                               \
+  LINPOINT_HOOK(void, _Z##code##PvSt11align_val_tRKSt9nothrow_t, void* p, Align align, NoThrow) { \
+    if (!free_if_ours(p, LINPOINT_CALLER)) op(p, align);                                          \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
@@ -83,6 +102,7 @@ LINPOINT_HOOK(void*, memalign, Size align, Size size) {
 }
 
 LINPOINT_HOOK(int, posix_memalign, void** out, Size align, Size size) {
+  if (!std::has_single_bit(align) || align < sizeof(void*)) return EINVAL;
   *out = aligned(size, align, LINPOINT_CALLER);
   return *out != nullptr ? 0 : ENOMEM;
 }
@@ -95,31 +115,59 @@ LINPOINT_HOOK(void*, calloc, Size count, Size each) {
 }
 
 LINPOINT_HOOK(void, free, void* p) {
-  if (!scheduled_free(p, LINPOINT_CALLER)) std::free(p);
+  if (!free_if_ours(p, LINPOINT_CALLER)) std::free(p);
+}
+
+LINPOINT_HOOK(void*, valloc, Size size) { return aligned(size, kPage, LINPOINT_CALLER); }
+LINPOINT_HOOK(void*, pvalloc, Size size) {
+  return aligned(round_up(size, kPage), kPage, LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(void*, realloc, void* old, Size size) {
-  const auto address = reinterpret_cast<std::uintptr_t>(old);
-  if (Scheduler::active == nullptr || (old != nullptr && !Heap::holds(address)))
-    return std::realloc(old, size);
-  void* pointer = aligned(size, kUsual, LINPOINT_CALLER);
-  if (pointer == nullptr || old == nullptr) return pointer;
-  const Heap& heap = Scheduler::active->heap();
-  std::memcpy(pointer, old, std::min(size, heap[heap.block_at(address)].size));
-  scheduled_free(old, LINPOINT_CALLER);
-  return pointer;
+  return reallocate(old, size, LINPOINT_CALLER);
+}
+
+LINPOINT_HOOK(void*, reallocarray, void* old, Size count, Size each) {
+  Size size = 0;
+  if (__builtin_mul_overflow(count, each, &size)) return fail_with(ENOMEM), nullptr;
+  return reallocate(old, size, LINPOINT_CALLER);
+}
+
+LINPOINT_HOOK(Size, malloc_usable_size, void* p) {
+  const auto address = reinterpret_cast<std::uintptr_t>(p);
+  if (!exploring() || !Heap::holds(address)) return malloc_usable_size(p);
+  const Heap& heap = execution().memory().heap();
+  return heap[heap.block_at(address)].size;
+}
+
+LINPOINT_HOOK(char*, strdup, const char* text) {
+  return duplicate(text, std::strlen(text), LINPOINT_CALLER);
+}
+LINPOINT_HOOK(char*, strndup, const char* text, Size most) {
+  return duplicate(text, strnlen(text, most), LINPOINT_CALLER);
+}
+
+LINPOINT_HOOK(void*, mmap, void* p, Size size, int protection, int flags, int file, off_t offset) {
+  return exploring() ? execution().mappings().map(p, size, protection, flags, file, offset)
+                     : mmap(p, size, protection, flags, file, offset);
+}
+
+LINPOINT_HOOK(void*, mmap64, void* p, Size size, int protection, int flags, int file,
+              off_t offset) {
+  return linpoint_hook_mmap(p, size, protection, flags, file, offset);
+}
+
+LINPOINT_HOOK(int, munmap, void* p, Size size) {
+  return exploring() ? execution().mappings().unmap(p, size) : munmap(p, size);
+}
+
+LINPOINT_HOOK(void*, mremap, void* p, Size size, Size new_size, int flags, ...) {
+  std::va_list list;
+  va_start(list, flags);
+  void* const target = (flags & MREMAP_FIXED) != 0 ? va_arg(list, void*) : nullptr;
+  va_end(list);
+  return exploring() ? execution().mappings().remap(p, size, new_size, flags, target)
+                     : mremap(p, size, new_size, flags, target);
 }
 
 }  // namespace linpoint::detail
-
-// A string or a vector that the twin made can be freed by code in a prebuilt library, which no hook
-// reaches. Any other pointer goes where it would have gone. A program's own replacement wins over
-// these.
-#if !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wsized-deallocation"
-#endif
-[[gnu::weak]] void operator delete(void* pointer) noexcept {
-  if (linpoint::detail::scheduled_free(pointer, LINPOINT_CALLER)) return;
-  static const auto next = reinterpret_cast<void (*)(void*)>(dlsym(RTLD_NEXT, "_ZdlPv"));
-  next != nullptr ? next(pointer) : std::free(pointer);
-}

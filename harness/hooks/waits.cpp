@@ -1,153 +1,154 @@
-// Waiting for another thread: condition variables, futexes (and so atomic::wait) and semaphores.
-#include <linux/futex.h>
+// Waiting for another thread: condition variables, semaphores and barriers.
 #include <pthread.h>
 #include <semaphore.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
-#include <cerrno>
 #include <condition_variable>
-#include <cstdarg>
 
-#include "harness/hooks/hook.hpp"
+#include "harness/hooks/sync.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-int wait_on_condition(const void* condition, pthread_mutex_t* mutex, const timespec* deadline,
-                      const void* pc) {
-  Scheduler& scheduler = *Scheduler::active;
-  const Access access = sync_point(scheduler, Access::wait, condition, pc);
-  unlock_mutex(scheduler, mutex, pc);  // No switch point lies between its effect and the wait.
-  const bool woken = wait_for_wake(scheduler, access, deadline);
-  lock_mutex(scheduler, mutex, pc);
-  return woken ? 0 : ETIMEDOUT;
-}
-
-int failure(int number) {
-  errno = number;
-  return -1;
-}
-
-long futex(const int* word, int operation, int value, const timespec* timeout, const void* pc) {
-  Scheduler& scheduler = *Scheduler::active;
-  const int command = operation & FUTEX_CMD_MASK;
-  if (command == FUTEX_WAKE || command == FUTEX_WAKE_BITSET) return notify(word, value, pc);
-  if (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET) return failure(ENOSYS);
-  const Access access = sync_point(scheduler, Access::wait, word, pc);
-  if (*word != value) return failure(EAGAIN);
-  if (scheduler.block(access, -1, timeout != nullptr)) return 0;
-  command == FUTEX_WAIT ? spend_time(scheduler, *timeout) : pass_time(scheduler, *timeout);
-  return failure(ETIMEDOUT);
-}
-
 /// The real functions never wait here, so they can keep the count.
-int wait_on_semaphore(sem_t* semaphore, const timespec* deadline, const void* pc) {
-  Scheduler& scheduler = *Scheduler::active;
+int wait_on_semaphore(sem_t* semaphore, std::int64_t deadline, const void* pc) {
   for (;;) {
-    const Access access = sync_point(scheduler, Access::wait, semaphore, pc);
-    if (sem_trywait(semaphore) == 0) return scheduler.changed(), 0;
-    if (!wait_for_wake(scheduler, access, deadline)) return failure(ETIMEDOUT);
+    const Access access = execution().switch_point(Access::wait, semaphore, pc);
+    if (sem_trywait(semaphore) == 0) return execution().state_changed(), 0;
+    if (deadline == kNoWait) return fail_with(EAGAIN);
+    if (const int error = sleep_on(access, runtime().wait_until(semaphore, deadline), false))
+      return fail_with(error);
   }
 }
 
+/// Under explore, this is what a pthread_barrier_t holds.
+struct [[gnu::may_alias]] BarrierState {
+  unsigned parties;
+  unsigned arrived;
+};
+
 }  // namespace
 
-bool wait_for_wake(Scheduler& scheduler, const Access& on, const timespec* deadline) {
-  if (scheduler.block(on, -1, deadline != nullptr)) return true;
-  pass_time(scheduler, *deadline);
-  return false;
+int sleep_on(const Access& on, const Wait& wait, bool may_wake_spuriously) {
+  if (execution().sleep(on, wait, may_wake_spuriously) != Execution::Woken::by_deadline) return 0;
+  runtime().advance_clock(wait.deadline);
+  return ETIMEDOUT;
 }
 
-int notify(const void* object, int most, const void* pc) {
-  sync_point(*Scheduler::active, Access::notify, object, pc);
-  return Scheduler::active->wake(object, most);
+int notify(const void* object, int most, const void* pc, std::uint32_t mask) {
+  return execution().wake(execution().switch_point(Access::notify, object, pc), most, mask);
 }
+
+int wait_on_condition(const void* condition, pthread_mutex_t* mutex, std::int64_t deadline,
+                      const void* pc) {
+  const Access access = execution().switch_point(Access::wait, condition, pc);
+  // No switch point lies between the unlock's effect and the sleep.
+  if (const int error = unlock_mutex(mutex, pc)) return error;
+  const int result = sleep_on(access, runtime().wait_until(condition, deadline), true);
+  lock_mutex(mutex, pc);
+  return result;
+}
+
+// ---- Condition variables ----
 
 using Condition = std::condition_variable;
 
 LINPOINT_HOOK(void, _ZNSt18condition_variable4waitERSt11unique_lockISt5mutexE, Condition* condition,
               std::unique_lock<std::mutex>& lock) {
-  if (Scheduler::active == nullptr) return condition->wait(lock);  // NOLINT: the caller loops.
-  wait_on_condition(condition->native_handle(), lock.mutex()->native_handle(), nullptr,
+  if (!exploring()) return condition->wait(lock);  // NOLINT: the caller loops.
+  wait_on_condition(condition->native_handle(), lock.mutex()->native_handle(), Wait::kForever,
                     LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(void, _ZNSt18condition_variable10notify_oneEv, Condition* condition) {
-  if (Scheduler::active == nullptr) return condition->notify_one();
+  if (!exploring()) return condition->notify_one();
   notify(condition->native_handle(), 1, LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(void, _ZNSt18condition_variable10notify_allEv, Condition* condition) {
-  if (Scheduler::active == nullptr) return condition->notify_all();
-  notify(condition->native_handle(), kMostFibers, LINPOINT_CALLER);
+  if (!exploring()) return condition->notify_all();
+  notify(condition->native_handle(), kMostLogicalThreads, LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(int, pthread_cond_wait, pthread_cond_t* condition, pthread_mutex_t* mutex) {
-  if (Scheduler::active == nullptr) return pthread_cond_wait(condition, mutex);
-  return wait_on_condition(condition, mutex, nullptr, LINPOINT_CALLER);
+  if (!exploring()) return pthread_cond_wait(condition, mutex);
+  return wait_on_condition(condition, mutex, Wait::kForever, LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(int, pthread_cond_timedwait, pthread_cond_t* condition, pthread_mutex_t* mutex,
               const timespec* until) {
-  if (Scheduler::active == nullptr) return pthread_cond_timedwait(condition, mutex, until);
-  return wait_on_condition(condition, mutex, until, LINPOINT_CALLER);
+  if (!exploring()) return pthread_cond_timedwait(condition, mutex, until);
+  return wait_on_condition(condition, mutex, deadline_at(until), LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(int, pthread_cond_clockwait, pthread_cond_t* condition, pthread_mutex_t* mutex,
               clockid_t clock, const timespec* until) {
-  if (Scheduler::active == nullptr) return pthread_cond_clockwait(condition, mutex, clock, until);
-  return wait_on_condition(condition, mutex, until, LINPOINT_CALLER);
+  if (!exploring()) return pthread_cond_clockwait(condition, mutex, clock, until);
+  return wait_on_condition(condition, mutex, deadline_at(until), LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(int, pthread_cond_signal, pthread_cond_t* condition) {
-  if (Scheduler::active == nullptr) return pthread_cond_signal(condition);
+  if (!exploring()) return pthread_cond_signal(condition);
   return notify(condition, 1, LINPOINT_CALLER), 0;
 }
 
 LINPOINT_HOOK(int, pthread_cond_broadcast, pthread_cond_t* condition) {
-  if (Scheduler::active == nullptr) return pthread_cond_broadcast(condition);
-  return notify(condition, kMostFibers, LINPOINT_CALLER), 0;
+  if (!exploring()) return pthread_cond_broadcast(condition);
+  return notify(condition, kMostLogicalThreads, LINPOINT_CALLER), 0;
 }
 
+// ---- Semaphores ----
+
 LINPOINT_HOOK(int, sem_wait, sem_t* semaphore) {
-  if (Scheduler::active == nullptr) return sem_wait(semaphore);
-  return wait_on_semaphore(semaphore, nullptr, LINPOINT_CALLER);
+  if (!exploring()) return sem_wait(semaphore);
+  return wait_on_semaphore(semaphore, Wait::kForever, LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(int, sem_timedwait, sem_t* semaphore, const timespec* until) {
-  if (Scheduler::active == nullptr) return sem_timedwait(semaphore, until);
-  return wait_on_semaphore(semaphore, until, LINPOINT_CALLER);
+  if (!exploring()) return sem_timedwait(semaphore, until);
+  return wait_on_semaphore(semaphore, deadline_at(until), LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(int, sem_clockwait, sem_t* semaphore, clockid_t clock, const timespec* until) {
-  if (Scheduler::active == nullptr) return sem_clockwait(semaphore, clock, until);
-  return wait_on_semaphore(semaphore, until, LINPOINT_CALLER);
+  if (!exploring()) return sem_clockwait(semaphore, clock, until);
+  return wait_on_semaphore(semaphore, deadline_at(until), LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(int, sem_trywait, sem_t* semaphore) {
-  if (Scheduler::active != nullptr)
-    sync_point(*Scheduler::active, Access::wait, semaphore, LINPOINT_CALLER);
-  return sem_trywait(semaphore);
+  if (!exploring()) return sem_trywait(semaphore);
+  return wait_on_semaphore(semaphore, kNoWait, LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(int, sem_post, sem_t* semaphore) {
-  if (Scheduler::active != nullptr) notify(semaphore, kMostFibers, LINPOINT_CALLER);
+  if (exploring()) notify(semaphore, kMostLogicalThreads, LINPOINT_CALLER);
   return sem_post(semaphore);
 }
 
-LINPOINT_HOOK(long, syscall, long number, ...) {
-  std::va_list list;
-  va_start(list, number);
-  std::array<long, 6> a{};
-  for (long& argument : a) argument = va_arg(list, long);
-  va_end(list);
-  if (Scheduler::active != nullptr && number == SYS_futex) {
-    return futex(reinterpret_cast<const int*>(a[0]), static_cast<int>(a[1]), static_cast<int>(a[2]),
-                 reinterpret_cast<const timespec*>(a[3]), LINPOINT_CALLER);
-  }
-  if (Scheduler::active != nullptr && number == SYS_gettid) return logical_thread_id();
-  return syscall(number, a[0], a[1], a[2], a[3], a[4], a[5]);
+LINPOINT_HOOK(int, sem_getvalue, sem_t* semaphore, int* out) {
+  if (exploring()) execution().switch_point(Access::wait, semaphore, LINPOINT_CALLER);
+  return sem_getvalue(semaphore, out);
+}
+
+// ---- Barriers ----
+
+LINPOINT_HOOK(int, pthread_barrier_init, pthread_barrier_t* barrier,
+              const pthread_barrierattr_t* attributes, unsigned parties) {
+  if (!exploring()) return pthread_barrier_init(barrier, attributes, parties);
+  *reinterpret_cast<BarrierState*>(barrier) = {parties, 0};
+  return parties != 0 ? 0 : EINVAL;
+}
+
+LINPOINT_HOOK(int, pthread_barrier_destroy, pthread_barrier_t* barrier) {
+  return exploring() ? 0 : pthread_barrier_destroy(barrier);
+}
+
+LINPOINT_HOOK(int, pthread_barrier_wait, pthread_barrier_t* barrier) {
+  if (!exploring()) return pthread_barrier_wait(barrier);
+  const Access access = execution().switch_point(Access::wait, barrier, LINPOINT_CALLER);
+  BarrierState& state = *reinterpret_cast<BarrierState*>(barrier);
+  if (++state.arrived < state.parties) return sleep_on(access, {.object = barrier}, false);
+  state.arrived = 0;
+  execution().wake(access);
+  return PTHREAD_BARRIER_SERIAL_THREAD;
 }
 
 }  // namespace linpoint::detail

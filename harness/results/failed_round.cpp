@@ -72,6 +72,9 @@ Report judge(const std::shared_ptr<const HistoryData>& history,
     report.cause = string_of(cause["name"]);
     told.reasons.push_back(string_of(cause["reason"]));
   }
+  if (report.verdict == Verdict::violation) {
+    for (const Value note : history->meta["notes"].items()) told.reasons.push_back(string_of(note));
+  }
   return report;
 }
 

@@ -185,7 +185,7 @@ std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& sce
 }
 
 void generate(const Definition& subject, Shape shape, Random& random, Scenario& scenario) {
-  const auto [threads, ops, prefill] = shape;
+  const auto [threads, ops, prefill, shuffled] = shape;
   Generator generator(subject, shape, random);
   // Most bugs live near empty or near full.
   const int shallow = random.percent(85) ? 3 : std::clamp(2 * ops, 4, 40);
@@ -208,8 +208,7 @@ void generate(const Definition& subject, Shape shape, Random& random, Scenario& 
                                            : Side::consumer;
     generator.fill(scenario.threads[static_cast<std::size_t>(t)], ops, side);
   }
-  // Values are handed out in order, which reads best, but a priority queue needs them mixed.
-  if (subject.model_name == "priority-queue") {
+  if (shuffled) {
     const std::vector<std::int64_t*> values = added_values(subject, scenario);
     for (std::size_t i = values.size(); i > 1; --i)
       std::swap(*values[i - 1], *values[random.below(i)]);

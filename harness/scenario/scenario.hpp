@@ -33,9 +33,10 @@ struct Scenario {
 inline constexpr int kMostPrefill = 1024;
 
 struct Shape {
-  int threads;      // The subject must allow so many.
-  int ops;          // For each thread.
-  int prefill = 0;  // The most operations before those; 0 for a few.
+  int threads;            // The subject must allow so many.
+  int ops;                // For each thread.
+  int prefill = 0;        // The most operations before those; 0 for a few.
+  bool shuffled = false;  // Whether added values come in random order, or in rising order.
 };
 
 /// For `Shape::prefill`: past the first few doublings or blocks of a growing structure.

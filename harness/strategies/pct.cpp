@@ -7,6 +7,7 @@
 #include <array>
 #include <bit>
 
+#include "harness/strategies/random_answers.hpp"
 #include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
@@ -18,6 +19,7 @@ class Pct final : public Strategy {
       : random_(options.seed), most_drops_(options.preemptions) {}
 
   bool begin() override {
+    answers_.begin(random_);
     ranked_ = 0;
     bottom_ = 0;
     steps_ = 0;
@@ -27,11 +29,11 @@ class Pct final : public Strategy {
     return true;
   }
 
-  Turn next(const Moment& moment) override {
-    steps_ += moment.ran;
-    if (moment.preempted >= 0) priority(moment.preempted) = --bottom_;
-    int best = std::countr_zero(moment.ready);
-    for (ThreadSet rest = moment.ready; rest != 0; rest &= rest - 1) {
+  Turn next(const SwitchPoint& point) override {
+    steps_ += point.ran;
+    if (point.preempted >= 0) priority(point.preempted) = --bottom_;
+    int best = std::countr_zero(point.ready);
+    for (ThreadSet rest = point.ready; rest != 0; rest &= rest - 1) {
       if (priority(std::countr_zero(rest)) > priority(best)) best = std::countr_zero(rest);
     }
     while (!drops_.empty() && drops_.back() <= steps_) drops_.pop_back();
@@ -39,6 +41,10 @@ class Pct final : public Strategy {
   }
 
   void end(std::uint32_t ran) override { length_ = std::max(1U, steps_ + ran); }
+
+  std::uint64_t answer(const Question& question) override {
+    return answers_.answer(question, random_);
+  }
 
  private:
   int& priority(int thread) {
@@ -49,11 +55,12 @@ class Pct final : public Strategy {
   }
 
   Random random_;
+  RandomAnswers answers_;
   int most_drops_;
   std::uint32_t length_ = 16;  // Of the schedule before.
   std::uint32_t steps_ = 0;
   std::vector<std::uint32_t> drops_;  // The next is last.
-  std::array<int, 64> priorities_{};
+  std::array<int, kMostLogicalThreads> priorities_{};
   ThreadSet ranked_ = 0;
   int bottom_ = 0;
 };

@@ -1,5 +1,6 @@
 // A random walk. Each schedule draws its own typical turn length, since some bugs need lockstep and
 // others one long stall.
+#include "harness/strategies/random_answers.hpp"
 #include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
@@ -10,20 +11,26 @@ class RandomWalk final : public Strategy {
   explicit RandomWalk(std::uint64_t seed) : random_(seed) {}
 
   bool begin() override {
+    answers_.begin(random_);
     longest_ = 3U << random_.below(5);
     return true;
   }
 
-  Turn next(const Moment& moment) override {
-    const ThreadSet others = moment.preempted < 0 ? 0 : moment.ready & ~only(moment.preempted);
-    const int thread = random_member(others != 0 ? others : moment.ready, random_);
+  Turn next(const SwitchPoint& point) override {
+    const ThreadSet others = point.preempted < 0 ? 0 : point.ready & ~only(point.preempted);
+    const int thread = random_member(others != 0 ? others : point.ready, random_);
     // An unlimited turn now and then is what tests a claim of progress.
     return {thread,
-            moment.alone || random_.percent(8) ? Turn::kUnlimited : random_.between(1U, longest_)};
+            point.alone || random_.percent(8) ? Turn::kUnlimited : random_.between(1U, longest_)};
+  }
+
+  std::uint64_t answer(const Question& question) override {
+    return answers_.answer(question, random_);
   }
 
  private:
   Random random_;
+  RandomAnswers answers_;
   std::uint32_t longest_ = 0;
 };
 

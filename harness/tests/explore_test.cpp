@@ -9,6 +9,7 @@
 #include "harness/strategies/strategy.hpp"
 #include "harness/stress/stress.hpp"
 #include "harness/subject/registry.hpp"
+#include "harness/tests/explored.hpp"
 #include "harness/tests/guarded.hpp"
 
 namespace linpoint::testing {
@@ -28,15 +29,6 @@ namespace {
 using namespace detail;
 using detail::testing::Scratch;
 using ::testing::HasSubstr;
-
-RunOptions schedules(std::uint64_t count) {
-  return {.seconds = 600, .seed = 1, .rounds = count, .save = "", .hang_seconds = 600};
-}
-
-Result explored(const std::string& name, const RunOptions& options) {
-  return to_result(
-      or_error(name, true, [&] { return detail::explore(*find_subjects(name)[0], options); }));
-}
 
 TEST(Explore, EveryPrimitivePassesUnderEveryStrategy) {
   for (const Definition* subject : find_subjects("primitive/*")) {
@@ -60,6 +52,11 @@ TEST(Explore, TheSameHooksPassStraightThroughUnderStress) {
     const Result result = to_result(detail::stress(*subject, options));
     EXPECT_TRUE(result) << result;
   }
+}
+
+TEST(Explore, AStructureMayStartThreads) {
+  const Result result = explored("threaded", schedules(5000));
+  EXPECT_TRUE(result) << result;
 }
 
 TEST(Explore, ALongOperationIsNoLivelock) {
@@ -101,16 +98,15 @@ TEST(Explore, NoPreemptionFindsNoRace) {
 TEST(Explore, WhatItCannotSeeIsNoPass) {
   const Result opaque = explored("opaque", schedules(500));
   EXPECT_EQ(opaque.verdict, Verdict::unknown);
-  EXPECT_THAT(opaque.text, HasSubstr("no operation reached a switch point"));
-  EXPECT_THAT(explored("threaded", schedules(5000)).text, HasSubstr("starts threads of its own"));
+  EXPECT_THAT(opaque.text, HasSubstr("no access to shared memory was seen"));
   const Result plain = linpoint::explore(counter_of<Guarded<NoLock>>("unlocked"));
   EXPECT_EQ(plain.verdict, Verdict::error);
   EXPECT_THAT(plain.text, HasSubstr("instrumented"));
   registered_subjects().pop_back();
 }
 
-TEST(Explore, ACrashFromStateThatItCannotResetIsNoViolation) {
-  for (const char* name : {"leaky", "leaky-once"}) {
+TEST(Explore, AFailureFromStateThatItCannotResetIsNoViolation) {
+  for (const char* name : {"leaky", "leaky-once", "leaky-count"}) {
     const Result result = explored(name, schedules(1000));
     EXPECT_EQ(result.verdict, Verdict::unknown) << result;
     EXPECT_THAT(result.text, HasSubstr("did not happen again"));
@@ -152,7 +148,7 @@ std::multiset<std::string> interleavings(Strategy& strategy,
   while (strategy.begin()) {
     std::vector<std::uint32_t> left = lengths;
     std::string order;
-    Moment moment{only(static_cast<int>(left.size())) - 1, -1, 0, false};
+    SwitchPoint moment{only(static_cast<int>(left.size())) - 1, -1, 0, false};
     while (moment.ready != 0) {
       moment.alone = std::has_single_bit(moment.ready);
       const Turn turn = strategy.next(moment);
@@ -181,6 +177,25 @@ TEST(Exhaustive, GivesEachInterleavingWithinTheBoundOnce) {
       if (preemptions <= bound) expected.insert(order);
     } while (std::ranges::next_permutation(order).found);
     EXPECT_EQ(interleavings(*make_exhaustive({0, bound}), {3, 2, 4}), expected) << bound;
+  }
+}
+
+TEST(Exhaustive, GivesEachSetOfUnusualAnswersWithinTheBoundOnce) {
+  for (int bound = 0; bound <= 3; ++bound) {
+    std::multiset<std::string> expected;
+    for (int n = 0; n < 27; ++n) {
+      const std::string digits =
+          std::to_string(n / 9) + std::to_string(n / 3 % 3) + std::to_string(n % 3);
+      if (3 - std::ranges::count(digits, '0') <= bound) expected.insert(digits);
+    }
+    std::multiset<std::string> found;
+    for (const auto strategy = make_exhaustive({0, 0, bound}); strategy->begin();) {
+      std::string digits;
+      for (std::uint32_t step = 1; step <= 3; ++step)
+        digits += std::to_string(strategy->answer({ChoiceKind::waiter, 0, step, 0, 3, nullptr}));
+      found.insert(digits);
+    }
+    EXPECT_EQ(found, expected) << bound;
   }
 }
 

@@ -114,6 +114,12 @@ struct Leaky : Guarded<std::mutex> {
   }
 };
 
+/// The same, but it goes wrong without crashing.
+struct LeakyCount : Counter {
+  LeakyCount() { count_ = opaque_calls() >= 100 ? 1 : 0; }
+  void increment() { count_.fetch_add(1); }
+};
+
 /// It is locked until it grows past 40 keys.
 struct Growing {
   bool add(int key) {
@@ -129,6 +135,7 @@ struct Growing {
 const Subject kSubjects[] = {
     counter_of<Leaky<INT32_MAX>>("leaky"),
     counter_of<Leaky<100>>("leaky-once"),
+    counter_of<LeakyCount>("leaky-count"),
     set<Growing>("growing").keys(60).add(&Growing::add),
     set<Growing>("few-keys").add(&Growing::add),
     counter_of<Racy>("failing/lost"),

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <cstdlib>
 #include <mutex>
 
 #include <linpoint/subject.hpp>
 
 namespace linpoint::testing {
+
+inline void require(bool condition) {
+  if (!condition) std::abort();
+}
 
 /// A counter that is correct exactly if its lock is. Its methods are never inlined, so the linker
 /// has copies to choose between.

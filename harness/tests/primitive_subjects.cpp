@@ -27,10 +27,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-void require(bool condition) {
-  if (!condition) std::abort();
-}
-
 struct Recursive : std::recursive_mutex {
   void lock() { recursive_mutex::lock(), recursive_mutex::lock(); }
   void unlock() { recursive_mutex::unlock(), recursive_mutex::unlock(); }

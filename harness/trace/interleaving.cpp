@@ -1,3 +1,9 @@
+// Chooses the steps that a trace shows.
+//
+// Swapping two steps changes a run only if they conflict: they touch the same bytes, and one of
+// them writes. So every step that conflicts with one of an overlapping call is shown, and so is
+// every marked step. The rest is left out. Only repetition is shortened: a loop that rereads one
+// place is shown once, and a line that sweeps over many places by its first and last.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -8,55 +14,79 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kMostSteps = 5;  // Unmarked, in one stretch of a call.
-constexpr std::size_t kMostLines = 70;
+constexpr std::size_t kMostFromOneSite = 4;  // In one stretch.
+constexpr std::size_t kMostRivals = 400;     // For one word; a run with more is going round a loop.
 constexpr const char* kAndSoOn = "... and so on";
 
-std::string describe(Run& run, const Event& event) {
-  constexpr const char* kVerbs[] = {"read",  "write", "load",     "store",   "update", "CAS",
-                                    "fence", "lock",  "unlock",   "wait on", "notify", "yield",
-                                    "CAS",   "lock",  "sleep on", "new",     "free"};
-  static_assert(std::size(kVerbs) == Access::free + 1);
-  Names& names = run.names;
-  const std::string verb = kVerbs[event.kind];
-  if (event.kind == Access::yield || event.kind == Access::fence) return kVerbs[event.kind];
-  if (event.kind >= Access::allocate) return verb + " " + names.block(event.block);
+std::string describe_access(Names& names, const Event& event, const std::string& verb) {
   const std::string action = verb + " " + names.location(event.address);
-  if (!event.has_value())
-    return action + (event.kind == Access::failed_lock ? ": it is taken" : "");
+  if (!event.has_value()) return action;
   if (event.kind == Access::write || event.kind == Access::store)
     return action + " = " + names.value(event, event.after);
   const std::string before = names.value(event, event.before);
-  if (event.kind == Access::failed_cas) return action + " fails: it is " + before;
+  if (event.is_failed_cas()) return action + " fails: it is " + before;
   if (event.reads()) return action + " -> " + before;
   return fmt::format("{}: {} => {}", action, before, names.value(event, event.after));
 }
 
-/// A run of one thread's events within one call, or between calls.
+std::string describe(Names& names, const Event& event) {
+  const auto access = [&](const char* verb) { return describe_access(names, event, verb); };
+  switch (event.kind) {
+    // clang-format off
+    case Access::read: return access("read");
+    case Access::write: return access("write");
+    case Access::load: return access("load");
+    case Access::store: return access("store");
+    case Access::update: return access("update");
+    case Access::cas: case Access::failed_cas: case Access::spurious_cas: return access("CAS");
+    case Access::fence: return "fence";
+    case Access::assembly: return "inline assembly";
+    case Access::lock: return access("lock");
+    case Access::failed_lock: return access("lock") + ": it is taken";
+    case Access::unlock: return access("unlock");
+    case Access::wait: return access("wait on");
+    case Access::spurious_wake: case Access::early_timeout: return access("stop waiting on");
+    case Access::notify: return access("notify");
+    case Access::yield: return "yield";
+    case Access::allocate: return "new " + names.block(event.block);
+    case Access::free: return "free " + names.block(event.block);
+    case Access::spawn: return fmt::format("start thread {}", event.other_thread);
+    case Access::join: return fmt::format("join thread {}", event.other_thread);
+    // clang-format on
+    case Access::blocked:
+      break;
+  }
+  return event.address != 0 ? access("sleep on")
+                            : fmt::format("wait for thread {}", event.other_thread);
+}
+
+/// A call, or all that a thread does outside its calls.
+using Activity = std::pair<int, Index>;
+
+/// Consecutive events.
 struct Stretch {
   std::size_t begin;
   std::size_t end;
-  Index id;
 };
 
-class Writer {
+class TraceWriter {
  public:
-  explicit Writer(Run& run) : run_(run), events_(run.events) {
+  explicit TraceWriter(TracedRun& run) : run_(run), events_(run.events) {
     for (std::size_t i = 0; i < events_.size(); ++i) {
       const Event& event = events_[i];
-      const Index id = run.id_of(event);
-      if (i == 0 || event.thread != events_[i - 1].thread || id != stretches_.back().id)
-        stretches_.push_back({i, i, id});
+      if (i == 0 || activity(i) != activity(i - 1)) stretches_.push_back({i, i});
       ++stretches_.back().end;
-      if (id != kNone) spans_.try_emplace(id, Stretch{i, i, id}).first->second.end = i + 1;
-      if (parallel(id) && event.address != 0 && event.kind < Access::allocate)
-        touches_[event.address].push_back(i);
+      spans_.try_emplace(activity(i), Stretch{i, i}).first->second.end = i + 1;
+      if (event.kind == Access::spawn) lives_[event.other_thread] = {i, events_.size()};
+      if (event.kind == Access::join) lives_[event.other_thread].end = i;
+      if (id_at(i) == kNone && !lives_.contains(event.thread)) continue;
+      for (const std::uintptr_t word : words_of(event)) touches_[word].push_back(i);
     }
   }
 
   Trace write() {
     for (const Stretch& stretch : stretches_) {
-      if ((is_new(stretch) && lines_.size() < kMostLines) || marked(stretch)) {
+      if (is_new(stretch) || marked(stretch)) {
         write(stretch);
       } else if (!lines_.empty() && lines_.back().text != kAndSoOn) {
         lines_.push_back({lines_.back().thread, kNone, true, kAndSoOn});
@@ -66,111 +96,144 @@ class Writer {
   }
 
  private:
+  static std::vector<std::uintptr_t> words_of(const Event& event) {
+    std::vector<std::uintptr_t> words;
+    for (std::uintptr_t at = event.address / 8;
+         event.size != 0 && at * 8 < event.address + event.size && words.size() < 64; ++at)
+      words.push_back(at);
+    return words;
+  }
+
+  Index id_at(std::size_t i) const { return run_.id_of(events_[i]); }
+  Activity activity(std::size_t i) const { return {events_[i].thread, id_at(i)}; }
   bool parallel(Index id) const { return id >= run_.parallel_from && id < run_.closing_from; }
   bool pending(Index id) const { return id != kNone && run_.history.ops[id].pending; }
   bool marked(const Stretch& stretch) const {
     return run_.marks.lower_bound(stretch.begin) != run_.marks.lower_bound(stretch.end);
   }
 
-  /// False for a stretch that only goes round a loop that its call has been round before.
+  /// False for a stretch that only goes round a loop that its activity has been round before.
   bool is_new(const Stretch& stretch) {
-    bool found =
-        stretch.id == kNone || (spans_.at(stretch.id).end == stretch.end && !pending(stretch.id));
+    const Activity own = activity(stretch.begin);
+    bool found = spans_.at(own).end == stretch.end && !pending(own.second);
     for (std::size_t i = stretch.begin; i < stretch.end; ++i) {
-      found |= ++laps_[{stretch.id, events_[i].stack[0], events_[i].address}] <=
-               (pending(stretch.id) ? 1 : 3);
+      // A loop that never ends may also keep reaching new addresses.
+      const std::uintptr_t address = i < run_.kLongRun ? events_[i].address : 0;
+      found |= ++laps_[{own, events_[i].stack[0], address}] <= (pending(own.second) ? 1 : 3);
     }
     return found;
   }
 
-  /// Whether `other` falls in a pause of the call that `own` belongs to, and conflicts with it:
-  /// with something that call had done before, or with its first change afterwards.
-  bool interferes(std::size_t own, std::size_t other) const {
-    const Index id = run_.id_of(events_[own]);
-    const Stretch& span = spans_.at(id);
-    if (events_[own].thread == events_[other].thread || other < span.begin ||
-        (other >= span.end && !pending(id)))
-      return false;
-    if (own < other) return events_[own].changes() || events_[other].changes();
-    const auto acts = [&](const Event& e) {
-      return run_.id_of(e) == id && (e.changes() || e.kind == Access::failed_cas);
+  /// Whether event `other` comes while the activity of event `own` is under way.
+  bool during(std::size_t own, std::size_t other) const {
+    const Stretch& span = spans_.at(activity(own));
+    return other >= span.begin && (other < span.end || pending(id_at(own)));
+  }
+
+  /// Whether event `own` comes before the start of the other event's thread, or after its join.
+  bool outside_life(std::size_t own, std::size_t other) const {
+    const auto life = lives_.find(events_[other].thread);
+    return life != lives_.end() && (own < life->second.begin || own > life->second.end);
+  }
+
+  bool conflict(std::size_t i, std::size_t j) const {
+    const Event& a = events_[i];
+    const Event& b = events_[j];
+    // A store of the value that is there already counts only if it follows a change.
+    const auto writes = [](const Event& e) {
+      return e.changes() || (e.writes() && !e.has_value());
     };
-    return events_[other].writes() &&
-           std::find_if(&events_[other], &events_[own] + 1, acts) == &events_[own];
+    return a.thread != b.thread && a.overlaps(b) && (writes(a) || writes(b)) &&
+           (during(i, j) || during(j, i)) && !outside_life(i, j) && !outside_life(j, i);
   }
 
   bool contended(std::size_t i) const {
-    const auto found = touches_.find(events_[i].address);
-    if (found == touches_.end() || !std::ranges::binary_search(found->second, i)) return false;
-    const auto rivals =
-        std::span(found->second).first(std::min<std::size_t>(found->second.size(), 200));
-    return std::ranges::any_of(rivals,
-                               [&](std::size_t j) { return interferes(i, j) || interferes(j, i); });
+    return std::ranges::any_of(words_of(events_[i]), [&](std::uintptr_t word) {
+      const auto found = touches_.find(word);
+      if (found == touches_.end() || !std::ranges::binary_search(found->second, i)) return false;
+      const auto rivals =
+          std::span(found->second).first(std::min(found->second.size(), kMostRivals));
+      return std::ranges::any_of(rivals, [&](std::size_t j) { return conflict(i, j); });
+    });
+  }
+
+  /// Whether a read is followed, with no switch, by a CAS whose line shows the same value.
+  bool shown_by_cas(std::size_t i, const Stretch& stretch) const {
+    return events_[i].reads() && !events_[i].is_failed_cas() &&
+           std::any_of(&events_[i], &events_[stretch.end - 1] + 1, [&](const Event& e) {
+             return e.kind == Access::cas && e.address == events_[i].address &&
+                    e.before == events_[i].before;
+           });
+  }
+
+  std::vector<std::size_t> steps_to_show(const Stretch& stretch, bool starts, bool ends) const {
+    const bool stops_here = stretch.end == events_.size() && pending(id_at(stretch.begin));
+    std::vector<std::size_t> shown;
+    std::map<std::pair<const void*, std::uintptr_t>, int> visits;
+    for (std::size_t i = stretch.begin; i < stretch.end; ++i) {
+      const Event& event = events_[i];
+      const int visit = ++visits[{event.stack[0], event.address}];
+      const bool at_switch =
+          (i + 1 == stretch.end && !ends && visit == 1) || (i == stretch.begin && !starts);
+      const bool in_final_loop = stops_here && visit == 4;
+      const bool new_conflict = (visit == 1 || (visit < 4 && event.changes())) && contended(i) &&
+                                !shown_by_cas(i, stretch);
+      if (run_.marks.contains(i) || at_switch || in_final_loop || new_conflict) shown.push_back(i);
+    }
+    return shown;
   }
 
   void write(const Stretch& stretch) {
-    const Index id = stretch.id;
-    const int thread = events_[stretch.begin].thread;
-    const bool starts = id == kNone || spans_.at(id).begin == stretch.begin;
-    const bool ends = id == kNone || (spans_.at(id).end == stretch.end && !pending(id));
-    const bool stops_here = stretch.end == events_.size() && pending(id);
-    if (!parallel(id) && !marked(stretch) && !pending(id)) return;
-    const std::string call = id == kNone
-                                 ? "outside any operation"
-                                 : fmt::format("#{} {}", id, run_.history.call_text(id, ends));
+    const auto [thread, id] = activity(stretch.begin);
+    const Stretch& span = spans_.at({thread, id});
+    const bool spawned = lives_.contains(thread);
+    const bool whole = id == kNone && !spawned;
+    const bool starts = whole || span.begin == stretch.begin;
+    const bool ends = whole || (span.end == stretch.end && !pending(id));
+    const std::vector<std::size_t> shown = steps_to_show(stretch, starts, ends);
+    if (!parallel(id) && !pending(id) && !marked(stretch) &&
+        std::ranges::none_of(shown, [&](std::size_t i) { return contended(i); }))
+      return;
+    const std::string call = spawned ? "its function"
+                             : whole ? "outside any operation"
+                                     : fmt::format("#{} {}", id, run_.history.call_text(id, ends));
     lines_.push_back({thread, id, false, starts ? call : fmt::format("{}, resumed", call)});
-
-    // A loop is shown once, and a resumed call with its first few changes.
-    std::vector<std::size_t> shown;
-    std::map<std::pair<const void*, std::uintptr_t>, int> visits;
-    int changes_wanted = starts || marked(stretch) ? 0 : 3;
-    for (std::size_t i = stretch.begin; i < stretch.end; ++i) {
-      const Event& event = events_[i];
-      const bool again = ++visits[{event.stack[0], event.address}] > 1;
-      const bool at_switch =
-          (i + 1 == stretch.end && !ends && !again) || (i == stretch.begin && !starts);
-      const bool first_change =
-          event.changes() && event.kind != Access::write && changes_wanted-- > 0;
-      const bool in_final_loop = stops_here && visits[{event.stack[0], event.address}] == 4;
-      if (run_.marks.contains(i) || at_switch || first_change || in_final_loop ||
-          (!again && contended(i)))
-        shown.push_back(i);
-    }
-    write_steps(shown, id, starts);
-    if (stops_here && stretch.end - stretch.begin > 1000)
+    write_steps(shown, id);
+    if (stretch.end == events_.size() && pending(id) && stretch.end - stretch.begin > 1000)
       lines_.push_back({thread, id, true, kAndSoOn});
   }
 
-  /// Of a long list, keeps the steps nearest to the switch.
-  void write_steps(const std::vector<std::size_t>& shown, Index id, bool keep_last) {
-    bool skipping = false;
-    for (std::size_t k = 0; k < shown.size(); ++k) {
-      const Event& event = events_[shown[k]];
-      const auto mark = run_.marks.find(shown[k]);
-      const bool far =
-          keep_last ? k + kMostSteps < shown.size() : k >= kMostSteps && k + 1 < shown.size();
-      if (mark == run_.marks.end() && far) {
-        if (!std::exchange(skipping, true)) lines_.push_back({event.thread, id, true, "..."});
+  void write_steps(const std::vector<std::size_t>& shown, Index id) {
+    std::map<decltype(Event::stack), std::pair<std::size_t, std::size_t>> sites;  // Seen, and all.
+    for (const std::size_t i : shown) ++sites[events_[i].stack].second;
+    for (const std::size_t i : shown) {
+      const Event& event = events_[i];
+      const auto mark = run_.marks.find(i);
+      auto& [seen, all] = sites[event.stack];
+      const bool in_sweep = ++seen != 1 && seen != all && all > kMostFromOneSite;
+      if (in_sweep && mark == run_.marks.end()) {
+        if (seen == 2)
+          lines_.push_back({event.thread, id, true, fmt::format("... {} more like it", all - 2)});
         continue;
       }
-      skipping = false;
       const Place& place = run_.places.of(event);
-      lines_.push_back({event.thread, id, true, describe(run_, event), place.location, place.code,
-                        mark == run_.marks.end() ? "" : mark->second});
+      lines_.push_back({event.thread, id, true, describe(run_.names, event), place.location,
+                        place.code, mark == run_.marks.end() ? "" : mark->second});
     }
   }
 
-  Run& run_;
+  TracedRun& run_;
   const std::vector<Event>& events_;
-  std::vector<Stretch> stretches_;
-  std::map<Index, Stretch> spans_;  // From each call's first event to its last.
-  std::map<std::uintptr_t, std::vector<std::size_t>> touches_;  // In the parallel phase.
-  std::map<std::tuple<Index, const void*, std::uintptr_t>, int> laps_;
+  std::vector<Stretch> stretches_;     // Each within one activity.
+  std::map<Activity, Stretch> spans_;  // From its first event to its last.
+  std::map<int, Stretch> lives_;       // Of the threads that the subject started, to their join.
+  std::map<std::uintptr_t, std::vector<std::size_t>> touches_;  // By 8-byte word.
+  std::map<std::tuple<Activity, const void*, std::uintptr_t>, int> laps_;
   std::vector<TraceLine> lines_;
 };
 
 }  // namespace
 
-Trace interleaving(Run& run) { return Writer(run).write(); }
+Trace interleaving(TracedRun& run) { return TraceWriter(run).write(); }
 
 }  // namespace linpoint::detail

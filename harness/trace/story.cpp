@@ -12,21 +12,21 @@ namespace {
 
 /// The latest event before `end` that satisfies `test`, or `end`.
 template <class Test>
-std::size_t latest(const Run& run, std::size_t end, Test test) {
+std::size_t latest(const TracedRun& run, std::size_t end, Test test) {
   for (std::size_t i = end; i-- > 0;) {
     if (test(run.events[i])) return i;
   }
   return end;
 }
 
-std::string actor(const Run& run, const Event& event) {
+std::string actor(const TracedRun& run, const Event& event) {
   const Index id = run.id_of(event);
   return fmt::format(
       "thread {}{}", event.thread,
       id == kNone ? "" : fmt::format(" in #{} {}", id, run.history.call_text(id, false)));
 }
 
-std::string at(const Run& run, const Event& event) {
+std::string at(const TracedRun& run, const Event& event) {
   const std::string& location = run.places.of(event).location;
   return location.empty() ? "" : " at " + location;
 }
@@ -36,7 +36,7 @@ std::string capitalized(std::string text) {
   return text;
 }
 
-Explanation stale_pointer(Run& run, bool twice) {
+Explanation stale_pointer(TracedRun& run, bool twice) {
   const std::size_t last = run.events.size() - 1;
   const Event& use = run.events[last];
   const std::size_t freed = latest(
@@ -54,7 +54,7 @@ Explanation stale_pointer(Run& run, bool twice) {
 }
 
 /// What a thread holds and what it waits for; empty if it is not blocked.
-std::string waiting(Run& run, int thread) {
+std::string waiting(TracedRun& run, int thread) {
   const std::size_t last =
       latest(run, run.events.size(), [&](const Event& e) { return e.thread == thread; });
   if (last == run.events.size() || run.events[last].kind != Access::blocked) return {};
@@ -74,22 +74,26 @@ std::string waiting(Run& run, int thread) {
   }
   const Event& wait = run.events[last];
   run.marks[last] = "stuck";
+  const bool joins = wait.address == 0;
   return capitalized(fmt::format(
       "{} {}waits for {}{}{}.", actor(run, wait),
-      names.empty() ? "" : "holds " + listed(names) + ", and ", run.names.location(wait.address),
-      at(run, wait), wait.holder < 0 ? "" : fmt::format(", which thread {} holds", wait.holder)));
+      names.empty() ? "" : "holds " + listed(names) + ", and ",
+      joins ? fmt::format("thread {} to end", wait.other_thread) : run.names.location(wait.address),
+      at(run, wait),
+      joins || wait.other_thread < 0 ? ""
+                                     : fmt::format(", which thread {} holds", wait.other_thread)));
 }
 
-Explanation deadlock(Run& run) {
+Explanation deadlock(TracedRun& run) {
   Explanation told{"deadlock", "every thread that is left waits, and none can wake it", {}};
-  for (int thread = 0; thread < std::ssize(run.history.threads); ++thread) {
+  for (int thread = 0; thread < run.execution.thread_count(); ++thread) {
     if (std::string sentence = waiting(run, thread); !sentence.empty())
       told.reasons.push_back(std::move(sentence));
   }
   return told;
 }
 
-Explanation blocking(Run& run, int thread) {
+Explanation blocking(TracedRun& run, int thread) {
   const Event& stuck = run.events.back();
   const Index id = run.id_of(stuck);
   Explanation told{
@@ -117,12 +121,13 @@ Explanation blocking(Run& run, int thread) {
 
 }  // namespace
 
-Run::Run(const Runner& runner, const Tracer& tracer, const HistoryData& recorded)
-    : events(tracer.events()),
+TracedRun::TracedRun(const Execution& ended, const Journal& journal, const Tracer& tracer,
+                     const HistoryData& recorded)
+    : execution(ended),
+      events(tracer.events()),
       history(recorded),
       places(events),
-      names(events, places, runner.scheduler().heap()) {
-  const Journal& journal = runner.journal();
+      names(events, places, execution.memory().heap()) {
   for (const Record& record : journal.records()) {
     const auto op = std::ranges::lower_bound(history.ops, record.invoke, {}, &Op::invoke);
     ids.push_back(record.invoke == Record::kUnset ? kNone
@@ -136,30 +141,69 @@ Run::Run(const Runner& runner, const Tracer& tracer, const HistoryData& recorded
   closing_from = count(history.ops) - begun(journal.closing());
 }
 
-Explanation tell_fault(Run& run, const Scheduler& scheduler, Fault fault) {
+Explanation tell_stop(TracedRun& run, StopReason reason) {
   const std::string stopped = where_it_stopped(run.history);
-  switch (fault) {
-    case Fault::use_after_free:
-    case Fault::double_free:
-      return stale_pointer(run, fault == Fault::double_free);
-    case Fault::deadlock:
+  switch (reason) {
+    case StopReason::use_after_free:
+    case StopReason::double_free:
+      return stale_pointer(run, reason == StopReason::double_free);
+    case StopReason::deadlock:
       return deadlock(run);
-    case Fault::blocking:
-      return blocking(run, scheduler.faulty_thread());
-    case Fault::livelock:
+    case StopReason::blocking:
+      return blocking(run, run.execution.last_thread());
+    case StopReason::livelock:
       return {"livelock",
               "the subject runs on, but no operation returns",
               {stopped, "Every thread that could run had its fair share of millions of steps."}};
     default:
       const std::size_t last = latest(run, run.events.size(), [&](const Event& e) {
-        return e.thread == scheduler.faulty_thread();
+        return e.thread == run.execution.last_thread();
       });
       run.marks[last] = "its last step";
-      return {"crash", "the subject " + scheduler.crash_text(), {stopped}};
+      return {"crash", "the subject " + run.execution.crash_text(), {stopped}};
   }
 }
 
-void mark_overwrite(Run& run) {
+std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule) {
+  struct Words {
+    const char* mark;
+    const char* sentence;
+  };
+  static const std::map<ChoiceKind, Words> words = {
+      {ChoiceKind::waiter,
+       {"wakes a later waiter",
+        "A signal may wake any waiter, not only the one that has waited longest."}},
+      {ChoiceKind::spurious_wake,
+       {"a spurious wake-up",
+        "A wait may return though nobody has signalled, so it needs a loop."}},
+      {ChoiceKind::early_timeout,
+       {"times out", "A timed wait may expire whenever the other threads are paused for long."}},
+      {ChoiceKind::weak_cas,
+       {"a spurious failure", "A weak CAS may fail though it finds the value that it expects."}},
+      {ChoiceKind::random_seed,
+       {nullptr, "This depends on the random numbers, or the times, that the subject drew."}},
+  };
+  std::vector<std::string> sentences;
+  for (const Choice& choice : schedule) {
+    const auto found = words.find(choice.kind);
+    if (found == words.end()) continue;
+    const auto [mark, sentence] = found->second;
+    if (std::ranges::count(sentences, sentence) == 0) sentences.emplace_back(sentence);
+    if (mark == nullptr) continue;
+    // Allocations and the like share the step of the access before them.
+    const Access::Kind kind = choice.kind == ChoiceKind::waiter          ? Access::notify
+                              : choice.kind == ChoiceKind::spurious_wake ? Access::spurious_wake
+                              : choice.kind == ChoiceKind::early_timeout ? Access::early_timeout
+                                                                         : Access::spurious_cas;
+    const std::size_t event = latest(run, run.events.size(), [&](const Event& e) {
+      return e.thread == choice.thread && e.step == choice.step && e.kind == kind;
+    });
+    if (event != run.events.size()) run.marks.try_emplace(event, mark);
+  }
+  return sentences;
+}
+
+void mark_overwrite(TracedRun& run) {
   std::map<std::uintptr_t, std::size_t>
       unseen;  // By address, a change that is still its last event.
   for (std::size_t i = 0; i < run.events.size(); ++i) {
@@ -181,20 +225,20 @@ void mark_overwrite(Run& run) {
   }
 }
 
-std::string tell_aba(Run& run, const Aba& aba) {
+std::string tell_aba(TracedRun& run, const RoundTrip& aba) {
   const Event& read = run.events[aba.read];
   const Event& away = run.events[aba.away];
   run.marks[aba.read] = "A: read";
   run.marks[aba.away] = "B: changed";
   run.marks[aba.back] = "A: changed back";
-  run.marks[aba.cas] = "the stale CAS succeeds";
+  run.marks[aba.again] = "the stale CAS succeeds";
   const std::string place = run.names.location(read.address);
   const std::string first = run.names.value(read, read.before);
   return fmt::format(
       "The cause is ABA. Thread {} read {} as {}. It changed to {} and back, so that thread's "
       "CAS{} succeeded on stale data. In a rerun where that CAS was made to fail and retry, the "
       "violation did not happen.",
-      read.thread, place, first, run.names.value(away, away.after), at(run, run.events[aba.cas]));
+      read.thread, place, first, run.names.value(away, away.after), at(run, run.events[aba.again]));
 }
 
 }  // namespace linpoint::detail

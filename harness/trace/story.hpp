@@ -5,15 +5,22 @@
 #include <optional>
 
 #include "checker/report/trace.hpp"
-#include "harness/explore/aba.hpp"
+#include "harness/execution/execution.hpp"
+#include "harness/record/journal.hpp"
 #include "harness/trace/names.hpp"
+#include "harness/trace/round_trips.hpp"
 
 namespace linpoint::detail {
 
 /// A failing run, just after it was repeated with a tracer.
-struct Run {
-  Run(const Runner& runner, const Tracer& tracer, const HistoryData& recorded);
+struct TracedRun {
+  TracedRun(const Execution& ended, const Journal& journal, const Tracer& tracer,
+            const HistoryData& recorded);
 
+  /// A run with more events than this is taken to be going round a loop.
+  static constexpr std::size_t kLongRun = 5000;
+
+  const Execution& execution;
   const std::vector<Event>& events;
   const HistoryData& history;
   Places places;
@@ -30,14 +37,18 @@ struct Run {
 };
 
 /// Each of these also marks the events that it speaks of.
-Explanation tell_fault(Run& run, const Scheduler& scheduler, Fault fault);
-std::string tell_aba(Run& run, const Aba& aba);
+Explanation tell_stop(TracedRun& run, StopReason reason);
+std::string tell_aba(TracedRun& run, const RoundTrip& aba);
+
+/// Marks the steps at which the schedule gave an unusual answer, such as a spurious wake-up.
+/// Returns a sentence for each kind, which says that C++ or POSIX allows it.
+std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule);
 
 /// Marks the first store that wipes out, unread, the change of a call that returned meanwhile.
 /// That is how updates get lost, though the mark only states the fact.
-void mark_overwrite(Run& run);
+void mark_overwrite(TracedRun& run);
 
 /// Calls that nothing interrupted fold to one line, but for the steps that hurt another thread.
-Trace interleaving(Run& run);
+Trace interleaving(TracedRun& run);
 
 }  // namespace linpoint::detail

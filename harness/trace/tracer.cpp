@@ -17,24 +17,16 @@ Event::Bytes contents(const Event& event) {
 
 }  // namespace
 
-void Tracer::record(int thread, const Access& access, std::uint64_t number, const Heap& heap) {
-  settle();
-  const Thread& own = threads_[static_cast<std::size_t>(thread)];
+void Tracer::on_access(const ObservedAccess& seen) {
+  on_done();
   if (events_.size() == kMostEvents) events_.pop_back();
-  Event& event = events_.emplace_back(Event{access.kind,
-                                            thread,
-                                            own.record,
-                                            -1,
-                                            number,
-                                            access.at(),
-                                            access.size,
-                                            heap.block_at(access.at()),
-                                            {},
-                                            {},
-                                            {access.pc}});
-  for (std::size_t i = 1; i < event.stack.size() && i <= own.callers.size(); ++i) {
-    event.stack[i] = own.callers[own.callers.size() - i];
-  }
+  const Access& access = seen.access;
+  Event& event = events_.emplace_back(
+      Event{access.kind, seen.thread, records_[static_cast<std::size_t>(seen.thread)],
+            seen.other_thread, seen.step, seen.number, access.at(), access.size, seen.block});
+  event.stack[0] = access.pc;
+  for (std::size_t i = 1; i < event.stack.size() && i <= seen.callers.size(); ++i)
+    event.stack[i] = seen.callers[seen.callers.size() - i];
   if (!event.has_value()) return;
   // A wild pointer crashes here, as it would have next. The event is then left without a value.
   const Event whole = event;
@@ -43,11 +35,11 @@ void Tracer::record(int thread, const Access& access, std::uint64_t number, cons
   event.before = event.after = contents(whole);
   std::atomic_signal_fence(std::memory_order_seq_cst);
   event.size = whole.size;
-  unsettled_ = !event.reads();
+  awaits_value_ = !event.reads();
 }
 
-void Tracer::settle() {
-  if (std::exchange(unsettled_, false)) events_.back().after = contents(events_.back());
+void Tracer::on_done() {
+  if (std::exchange(awaits_value_, false)) events_.back().after = contents(events_.back());
 }
 
 std::uint64_t Tracer::fingerprint(const Heap& heap) const {

@@ -1,81 +1,66 @@
-// Records every step of one run. Exploring runs without it, and a failure is run again with it.
+// Records every access of one run. Exploring runs without it, and a failure is run again with it.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
-#include "harness/execution/access.hpp"
 #include "harness/execution/heap.hpp"
+#include "harness/execution/observer.hpp"
+#include "harness/execution/thread_set.hpp"
 
 namespace linpoint::detail {
 
 struct Event {
   using Bytes = std::array<std::uint64_t, 2>;
-  static constexpr int kNoOperation = -1;
+  static constexpr int kNoOperation = Observer::kNoCall;
 
   Access::Kind kind;
   int thread;
-  int record;  // The operation's place in the journal.
-  int holder;  // Of the lock that a blocked thread waits for, or -1.
+  int record;        // The operation's place in the journal.
+  int other_thread;  // This, `step` and `number` are those of its `ObservedAccess`.
+  std::uint32_t step;
   std::uint64_t number;
   std::uintptr_t address;
   std::size_t size;
   std::uint32_t block;
-  Bytes before;
-  Bytes after;
-  std::array<const void*, 8> stack;  // Innermost first.
+  Bytes before = {};
+  Bytes after = {};
+  std::array<const void*, 8> stack = {};  // Innermost first.
 
   bool has_value() const { return size != 0 && size <= sizeof before; }
   bool changes() const { return before != after; }
   bool writes() const { return changes() || kind == Access::write || kind == Access::store; }
-  bool reads() const {
-    return kind == Access::read || kind == Access::load || kind == Access::failed_cas;
+  bool is_failed_cas() const { return kind == Access::failed_cas || kind == Access::spurious_cas; }
+  bool reads() const { return kind == Access::read || kind == Access::load || is_failed_cas(); }
+  bool overlaps(const Event& other) const {
+    return address < other.address + other.size && other.address < address + size;
   }
 };
 
-class Tracer {
+class Tracer final : public Observer {
  public:
-  Tracer() { events_.reserve(kMostEvents); }
+  Tracer() { records_.fill(Event::kNoOperation); }
 
   const std::vector<Event>& events() const { return events_; }
-
-  /// Says which operation a thread's events belong to from now on.
-  void set_operation(int thread, int record) {
-    threads_[static_cast<std::size_t>(thread)].record = record;
-  }
-  void enter(int thread, const void* caller) {
-    threads_[static_cast<std::size_t>(thread)].callers.push_back(caller);
-  }
-  void leave(int thread) {
-    auto& callers = threads_[static_cast<std::size_t>(thread)].callers;
-    if (!callers.empty()) callers.pop_back();
-  }
-
-  /// Called just before the access happens.
-  void record(int thread, const Access& access, std::uint64_t number, const Heap& heap);
-  /// Reads what the latest access left in memory.
-  void settle();
-  void amend(Access::Kind kind) { events_.back().kind = kind; }
-  /// The latest access is not going to happen.
-  void forget_value() { events_.back().size = 0; }
-  void note_holder(int holder) { events_.back().holder = holder; }
-
   /// A hash of the steps that leaves out code addresses, so that it survives a rebuild.
   std::uint64_t fingerprint(const Heap& heap) const;
+
+  void on_call(int thread, int record) override {
+    records_[static_cast<std::size_t>(thread)] = record;
+  }
+  void on_access(const ObservedAccess& seen) override;
+  void on_failure(Access::Kind kind) override { events_.back().kind = kind; }
+  void on_done() override;
+  void on_cancelled() override { events_.back().size = 0; }
 
  private:
   // A run that never ends keeps its start, and the last event is always the latest.
   static constexpr std::size_t kMostEvents = 20'000;
 
-  struct Thread {
-    int record = Event::kNoOperation;
-    std::vector<const void*> callers;
-  };
-
   std::vector<Event> events_;
-  std::array<Thread, 64> threads_;
-  bool unsettled_ = false;
+  std::array<int, kMostLogicalThreads> records_{};
+  bool awaits_value_ = false;  // The latest event's `after` is yet to be read.
 };
 
 }  // namespace linpoint::detail

@@ -1,4 +1,4 @@
-#include "harness/explore/hunt.hpp"
+#include "harness/explore/explorer.hpp"
 
 #include <fmt/core.h>
 
@@ -19,8 +19,8 @@ constexpr std::uint64_t kUnlimited = UINT64_MAX;
 int explore_threads(const Definition& subject, const RunOptions& options) {
   const int threads =
       subject.allowed_threads(options.threads != 0 ? options.threads : kMostVariedThreads);
-  if (threads > kMostFibers)
-    throw Error(fmt::format("explore takes up to {} threads", kMostFibers));
+  if (threads > kMostLogicalThreads)
+    throw Error(fmt::format("explore takes up to {} threads", kMostLogicalThreads));
   return threads;
 }
 
@@ -28,7 +28,7 @@ int explore_ops(const RunOptions& options) {
   return options.ops != 0 ? options.ops : kMostVariedOps;
 }
 
-Hunt::Hunt(Runner& runner, const RunOptions& options, const Scenario* fixed)
+Explorer::Explorer(Runner& runner, const RunOptions& options, const Scenario* fixed)
     : runner_(runner),
       options_(options),
       fixed_(fixed),
@@ -43,18 +43,18 @@ Hunt::Hunt(Runner& runner, const RunOptions& options, const Scenario* fixed)
     throw Error(fmt::format("there is no strategy '{}'", options.strategy));
 }
 
-void Hunt::limit(std::uint64_t schedules) {
+void Explorer::limit(std::uint64_t schedules) {
   most_schedules_ = std::min(most_schedules_, schedules_ + schedules);
 }
 
-bool Hunt::over() {
+bool Explorer::over() {
   if (schedules_ % 16 == 1) out_of_time_ = now() > deadline_;
   return out_of_time_ || schedules_ >= most_schedules_;
 }
 
 /// Sizes grow with the number of scenarios tried, not with time, so a seed means the same
 /// everywhere. Small ones keep coming: most bugs need two threads and a few operations.
-void Hunt::draw_scenario() {
+void Explorer::draw_scenario() {
   const int level = static_cast<int>(std::bit_width(scenarios_++ / 16));
   const bool small = only_ != nullptr && only_->finite;
   int threads = random_.percent(level < 3 ? 100 : 60)
@@ -70,19 +70,25 @@ void Hunt::draw_scenario() {
   } else {
     // Deep scenarios are slow, so they are few. Two in a row get both kinds of heap.
     const bool deep = only_ == nullptr && options_.ops == 0 && level >= 3 && scenarios_ % 48 < 2;
-    generate(runner_.subject(), {threads, ops, deep ? deep_prefill(runner_.subject()) : 0}, random_,
-             scenario_);
+    generate(runner_.subject(),
+             {threads, ops, deep ? deep_prefill(runner_.subject()) : 0,
+              runner_.model().orders_by_value()},
+             random_, scenario_);
   }
   most_threads_ = std::max(most_threads_, static_cast<int>(scenario_.threads.size()));
   for (const Steps& steps : scenario_.threads)
     most_ops_ = std::max(most_ops_, static_cast<int>(steps.size()));
 }
 
-void Hunt::plan() {
+void Explorer::plan() {
   draw_scenario();
+  planned_sharing_ = runner_.execution().memory().sharing_seen();
+  // The default leaves unusual answers to the random strategies, which reach them sooner.
+  const int unusual_answers = only_ != nullptr || fixed_ != nullptr ? 1 : 0;
   const auto add = [&](auto make, int preemptions, std::uint64_t schedules, bool reuse) {
-    attempts_.insert(attempts_.begin(),
-                     Attempt{make({random_.next(), preemptions}), schedules, reuse});
+    attempts_.insert(
+        attempts_.begin(),
+        Attempt{make({random_.next(), preemptions, unusual_answers}), schedules, reuse});
   };
   const bool reuse = scenarios_ % 2 == 0;
   if (only_ != nullptr && only_->finite) {
@@ -100,28 +106,31 @@ void Hunt::plan() {
   }
 }
 
-std::optional<Failure> Hunt::next() {
+std::optional<Counterexample> Explorer::next() {
   while (!over()) {
     if (attempts_.empty()) plan();
     Attempt& attempt = attempts_.back();
-    Trial trial{scenario_, {}, attempt.reuse_memory};
+    const Memory& memory = runner_.execution().memory();
+    Trial trial{scenario_, {}, {.reuse_memory = attempt.reuse_memory}};
     const std::uint64_t before = runner_.journal().tally().rounds - schedules_;
-    const Outcome outcome = runner_.search(trial, *attempt.strategy, [&] {
+    const RunResult result = runner_.search(trial, *attempt.strategy, [&] {
       schedules_ = runner_.journal().tally().rounds - before;
+      trial.rules.sharing = memory.sharing_seen();
       return !over() && attempt.schedules-- != 0;
     });
     schedules_ = runner_.journal().tally().rounds - before;
-    if (outcome.failed()) {
-      if (runner_.confirm(trial, outcome)) return Failure{std::move(trial), outcome};
+    if (result.failed()) {
+      Counterexample found{std::move(trial), result};
+      if (runner_.confirm(found)) return found;
       continue;
     }
     attempts_.pop_back();
-    if (attempts_.empty() && !over()) ++exhausted_;
+    if (attempts_.empty() && !over() && memory.sharing_seen() == planned_sharing_) ++exhausted_;
   }
   return std::nullopt;
 }
 
-std::string Hunt::coverage() const {
+std::string Explorer::coverage() const {
   std::string text = fmt::format("{} of {} with up to {} of {}", counted(schedules_, "schedule"),
                                  counted(fixed_ != nullptr ? 1 : scenarios_, "scenario"),
                                  counted(static_cast<std::uint64_t>(most_threads_), "thread"),

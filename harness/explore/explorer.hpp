@@ -5,25 +5,21 @@
 
 #include "harness/explore/runner.hpp"
 #include "harness/scenario/sizes.hpp"
+#include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
 
-struct Failure {
-  Trial trial;
-  Outcome outcome;
-};
-
-/// The most threads, and operations for each, that a hunt will use.
+/// The most threads, and operations for each, that an explorer will use.
 int explore_threads(const Definition& subject, const RunOptions& options);
 int explore_ops(const RunOptions& options);
 
-class Hunt {
+class Explorer {
  public:
   /// With `fixed`, only that scenario is tried. Throws `Error` for an unknown strategy.
-  Hunt(Runner& runner, const RunOptions& options, const Scenario* fixed = nullptr);
+  Explorer(Runner& runner, const RunOptions& options, const Scenario* fixed = nullptr);
 
   /// The next failure. Nothing once the time or the schedules are used up.
-  std::optional<Failure> next();
+  std::optional<Counterexample> next();
   /// Allows only so many more schedules.
   void limit(std::uint64_t schedules);
   std::string coverage() const;
@@ -56,6 +52,7 @@ class Hunt {
   std::vector<Attempt> attempts_;  // The next is last.
   std::uint64_t scenarios_ = 0;
   std::uint64_t exhausted_ = 0;
+  Sharing planned_sharing_;  // What was known when the present attempts were planned.
   int most_threads_ = 0;
   int most_ops_ = 0;
 };

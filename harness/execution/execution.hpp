@@ -1,0 +1,233 @@
+// One run of the subject's code, on logical threads, with every open choice made by a strategy.
+//
+//   hooks ──accesses──► Execution ──► Scheduler, Threads   who may run, who waits for what
+//                          │      ──► Memory               the heap, mappings and globals
+//                          │      ──► Observers            such as the tracer
+//                          ▼
+//                       Choices ◄── a strategy, or a saved schedule
+//
+// A hook only translates a call of the subject's into the calls below, and returns the answer.
+#pragma once
+
+#include <array>
+#include <cstring>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "harness/execution/memory.hpp"
+#include "harness/execution/observer.hpp"
+#include "harness/execution/scheduler.hpp"
+
+namespace linpoint::detail {
+
+/// How a run is set up. With its scenario and its schedule, this is all that it takes to repeat it.
+struct Rules {
+  bool reuse_memory = false;  // See `Heap::restore`.
+  bool test_claims = true;    // See `SchedulerSettings`.
+  Sharing sharing = {};
+  bool switch_at_assembly = true;  // False only for schedules of version 1.
+};
+
+/// Makes one CAS fail although it finds what it expects, to ask what would have happened then.
+struct ForcedFailure {
+  std::uint64_t access = 0;                 // Its `ObservedAccess::number`; 0 for none.
+  std::array<std::uint64_t, 2> found = {};  // Another value that its location has had.
+};
+
+/// What a run is watched and questioned with.
+struct Instruments {
+  std::vector<Observer*> observers = {};
+  ForcedFailure forced_failure = {};
+  std::uint32_t patience = 1;
+  std::atomic<std::uint64_t>* heartbeat = nullptr;
+};
+
+class Execution {
+ public:
+  using Body = std::function<void(int thread)>;
+
+  /// Set while the subject's code runs under an execution.
+  static inline Execution* current = nullptr;
+
+  /// There can be one in a process. See `Fibers` and `Memory` for the arguments.
+  Execution(bool own_storage, std::vector<Range> globals, Range unshared);
+
+  // ---- For whoever sets up runs ----
+
+  /// Runs `work` once, and makes the memory that it leaves the start of every run.
+  StopReason initialize(const std::function<void()>& work);
+  /// Calls `body` on each of `threads`. Thread 0 is alone until it calls `start_the_rest`.
+  StopReason run(int threads, const Body& body, Strategy& strategy, const Rules& rules,
+                 const Instruments& instruments);
+
+  const Schedule& schedule() const { return choices_.schedule(); }
+  const std::string& crash_text() const { return crash_text_; }
+  /// The thread that was running when the run stopped.
+  int last_thread() const { return fibers_.previous(); }
+  int thread_count() const { return threads_.count(); }
+  std::uint64_t accesses() const { return accesses_; }
+  const Memory& memory() const { return memory_; }
+  const Fibers& fibers() const { return fibers_; }
+
+  // ---- For a thread's body ----
+
+  void start_the_rest();
+  void await_the_rest();
+  /// `record` is the call's place in the journal.
+  void begin_call(int record, bool claims_progress);
+  /// Returns whether the call made any access outside its own stack.
+  bool end_call();
+
+  // ---- For the hooks: memory ----
+
+  /// A plain read or write, which the subject's own code then makes.
+  [[gnu::always_inline]] void plain(const Access& access) {
+    if (!memory_.is_shared(access.at())) {
+      if (++private_streak_ % kLongPrivateStreak == 0) memory_.share(access.at());
+      return;
+    }
+    submit(access);
+    if (access.kind == Access::write) scheduler_.memory_changed();
+  }
+  [[gnu::always_inline]] void load(const Access& access, void* out) {
+    submit(access);
+    std::memcpy(out, access.data(), access.size);
+  }
+  [[gnu::always_inline]] void store(const Access& access, const void* value) {
+    submit(access);
+    overwrite(access, value);
+  }
+  /// Replaces the value by the one that `next(old value)` points to.
+  template <class Next>
+  [[gnu::always_inline]] void update(const Access& access, Next next) {
+    submit(access);
+    overwrite(access, next(access.data()));
+  }
+  /// On failure, `expected` gets the value that was found.
+  [[gnu::always_inline]] bool compare_exchange(const Access& access, void* expected,
+                                               const void* desired) {
+    submit(access);
+    const bool matched = std::memcmp(access.data(), expected, access.size) == 0;
+    const bool suspect = access.weak || accesses_ == instruments_->forced_failure.access;
+    if (matched && !(suspect && fails_anyway(access))) return overwrite(access, desired), true;
+    std::memcpy(expected, access.data(), access.size);
+    if (!matched) note_failure(Access::failed_cas);
+    return false;
+  }
+  /// What a CAS that was made to fail can claim to have found.
+  const void* forced_value() const { return instruments_->forced_failure.found.data(); }
+  void fence(const Access& access) { submit(access); }
+  /// A locked instruction or a fence in inline assembly, which the subject's own code then makes.
+  void assembly(const void* pc);
+
+  void* allocate(std::size_t size, std::size_t alignment, const void* pc);
+  void free(void* pointer, const void* pc);
+  Mappings& mappings() { return memory_.mappings(); }
+
+  // ---- For the hooks: locks, waits and threads ----
+
+  /// A switch point before a lock, a wait or a wake-up, which the hook then carries out.
+  Access switch_point(Access::Kind kind, const volatile void* object, const void* pc);
+  /// Tells the observers that the latest access was a failed CAS or a failed lock.
+  void note_failure(Access::Kind kind) {
+    for (Observer* observer : instruments_->observers) observer->on_failure(kind);
+  }
+  /// The hook has changed something that a spinning thread may be waiting for.
+  void state_changed() { scheduler_.memory_changed(); }
+  void yield(const void* pc);
+
+  enum class Woken { by_signal, spuriously, by_deadline };
+  Woken sleep(const Access& on, const Wait& wait, bool may_wake_spuriously);
+  /// Wakes up to `most` of the threads that sleep on the object, and returns how many.
+  int wake(const Access& on, int most = kMostLogicalThreads, std::uint32_t mask = ~0U);
+  /// Makes up to `most` of those threads sleep on another object, and returns how many.
+  int requeue(const Access& on, const volatile void* target, int most);
+
+  /// Starts a thread that calls `body`. Before it can run, `announce` is told its number.
+  void spawn(Body body, const std::function<void(int)>& announce, const void* pc);
+  void join(int thread, const void* pc);
+  /// Keeps a thread from ever running again, as the exit of its process would.
+  void abandon(int thread) { threads_.end(thread); }
+
+  int thread() const { return fibers_.current(); }
+  /// The strategy's seed for the subject's random numbers.
+  std::uint64_t ask_for_seed();
+  void enter_function(const void* caller) {
+    if (!instruments_->observers.empty()) self().callers.push_back(caller);
+  }
+  void leave_function() {
+    if (!instruments_->observers.empty() && !self().callers.empty()) self().callers.pop_back();
+  }
+
+  [[noreturn]] void crash(std::string_view text);
+
+ private:
+  struct Thread {
+    std::uint32_t steps = 0;
+    bool touched_shared = false;       // In its present call.
+    std::vector<const void*> callers;  // Kept only for observers.
+    Body body;                         // Of a thread that the subject started.
+  };
+
+  /// A thread that makes this many accesses to its own memory in a row, with no switch point, may
+  /// be spinning on a flag there that no other thread has had the chance to touch yet.
+  static constexpr std::uint32_t kLongPrivateStreak = 1 << 20;
+
+  Thread& self() { return own_[static_cast<std::size_t>(thread())]; }
+
+  /// Every access comes here just before it happens.
+  [[gnu::always_inline]] void submit(const Access& access) {
+    const bool observed = !instruments_->observers.empty();
+    if (observed) finish_access();
+    scheduler_.before(access);
+    ++accesses_;
+    private_streak_ = 0;
+    Thread& own = self();
+    ++own.steps;
+    if (observed) tell(access);
+    if (Heap::holds(access.at())) {
+      own.touched_shared = true;
+      if (memory_.heap().is_freed(access.at())) stop_at_freed_memory();
+    } else {
+      note_access_outside_heap(access);
+    }
+  }
+  [[gnu::always_inline]] void overwrite(const Access& access, const void* value) {
+    if (std::memcmp(access.data(), value, access.size) == 0) return;
+    std::memcpy(access.data(), value, access.size);
+    scheduler_.memory_changed();
+  }
+
+  void prepare(int thread);
+  void note_access_outside_heap(const Access& access);
+  /// The latest access has had its effect. This comes before anything that may switch threads.
+  void finish_access();
+  void tell(const Access& access, int other_thread = -1);
+  std::uint64_t ask(ChoiceKind kind, std::uint64_t options, const Access& access,
+                    std::uint32_t part = 0);
+  bool fails_anyway(const Access& access);
+  int pick_waiter(const Access& on, ThreadSet waiters, int most);
+  [[noreturn]] void stop_at_freed_memory();
+  [[noreturn]] void thread_main();
+
+  Fibers fibers_;
+  Memory memory_;
+  Threads threads_;
+  Choices choices_;
+  Scheduler scheduler_{threads_, fibers_, choices_};
+
+  const Body* body_ = nullptr;
+  Rules rules_;
+  const Instruments* instruments_ = nullptr;
+  std::uint64_t accesses_ = 0;
+  std::uint32_t private_streak_ = 0;
+  std::string crash_text_;
+  std::array<Thread, kMostLogicalThreads> own_;
+};
+
+/// Ends the child process, because the subject does what explore cannot follow. `what` continues
+/// "it ...".
+[[noreturn]] void refuse(std::string_view what);
+
+}  // namespace linpoint::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "harness/execution/access.hpp"
+
+namespace linpoint::detail {
+
+/// An access, and where in the run it comes.
+struct ObservedAccess {
+  const Access& access;
+  int thread;
+  std::uint32_t step;    // Counts that thread's accesses, from 1.
+  std::uint64_t number;  // Counts those of all threads.
+  std::uint32_t block;   // The heap block that it touches, or 0.
+  int other_thread;      // The holder of the lock that it sleeps on, or the thread that it starts.
+  std::span<const void* const> callers;  // Return addresses, outermost first.
+};
+
+/// Sees what happens in a run, and changes nothing. Give it to `Execution::run` in the settings.
+class Observer {
+ public:
+  static constexpr int kNoCall = -1;
+
+  virtual ~Observer() = default;
+  /// The thread's accesses belong to this record of the journal from now on, or to `kNoCall`.
+  virtual void on_call(int /*thread*/, int /*record*/) {}
+  /// The access is about to happen.
+  virtual void on_access(const ObservedAccess& seen) = 0;
+  /// The latest access turned out to be of this kind: a failed CAS, or a failed lock.
+  virtual void on_failure(Access::Kind /*kind*/) {}
+  /// Memory now holds what the latest access left there. This may be said more than once.
+  virtual void on_done() {}
+  /// The latest access is not going to happen, because it ends the run.
+  virtual void on_cancelled() {}
+};
+
+}  // namespace linpoint::detail

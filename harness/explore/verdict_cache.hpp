@@ -1,0 +1,36 @@
+// Many schedules of a scenario give the same history. Each is compared in full, and decided once.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "checker/search/intern_table.hpp"
+#include "harness/record/round_checker.hpp"
+
+namespace linpoint::detail {
+
+class VerdictCache {
+ public:
+  VerdictCache(const Definition& subject, const Model& model, Journal& journal)
+      : journal_(journal), checker_(subject, model, journal) {}
+
+  /// Call this when the journal has been laid out for another scenario.
+  void clear();
+  /// Decides the history in the journal, and adds it to the tally.
+  bool is_illegal();
+
+ private:
+  struct Known {
+    bool illegal;
+    std::uint32_t operations;
+    std::uint32_t overlapping;
+  };
+
+  Journal& journal_;
+  RoundChecker checker_;
+  std::optional<InternTable> histories_;
+  std::vector<Known> known_;
+  std::vector<std::uint64_t> key_;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace linpoint::detail {
+
+/// Frees a block of the execution's heap. Returns false if the pointer is for the real allocator.
+bool free_if_ours(void* pointer, const void* pc);
+
+}  // namespace linpoint::detail
