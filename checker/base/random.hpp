@@ -31,7 +31,9 @@ class Random {
   template <class T>
   T between(T low, T high) {
     const std::uint64_t span = static_cast<std::uint64_t>(high) - static_cast<std::uint64_t>(low);
-    return static_cast<T>(static_cast<std::uint64_t>(low) + below(span + 1));
+    // The count of all 64-bit numbers does not fit in 64 bits.
+    const std::uint64_t offset = span == UINT64_MAX ? next() : below(span + 1);
+    return static_cast<T>(static_cast<std::uint64_t>(low) + offset);
   }
   bool percent(int chance) { return below(100) < chance; }
 
