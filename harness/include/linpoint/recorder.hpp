@@ -17,6 +17,7 @@
 #include <type_traits>
 
 #include <linpoint/detail/encode.hpp>
+#include <linpoint/detail/standard_library.hpp>
 #include <linpoint/history.hpp>
 
 namespace linpoint {

@@ -79,10 +79,10 @@ struct ClassModel {
     void* callable;
   };
 
-  Spec start;
+  const Spec* start;  // Never freed.
   std::vector<Entry> entries = {};
 
-  Spec initial() const { return start; }
+  Spec initial() const { return *start; }
   std::optional<Spec> step(Spec spec, const Operation& operation) const {
     std::int64_t args[kMostArgs] = {};
     for (std::size_t i = 0; i < operation.args.size() && i < kMostArgs; ++i)
@@ -99,6 +99,11 @@ struct ClassModel {
   { return spec.describe(); }
 };
 
+template <class M>
+const UserModel* keep_model(M model) {
+  return static_cast<ModelAdapter<M>*>(keep(ModelAdapter<M>(std::move(model))));
+}
+
 /// Whether G is a const member function.
 template <class G>
 inline constexpr bool kOnlyLooks = false;
@@ -113,17 +118,16 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
   friend Base;
 
  public:
-  /// Use `linpoint::specified` or `linpoint::modelled` instead.
-  CustomBuilder(detail::Draft draft, M* model) : Base(draft), model_(model) {}
+  using Base::Base;
 
   /// For `specified`: the structure's operation, the specification's, and a range for each
   /// argument. Both must return the same. A const member function of the specification counts as
   /// read-only.
   template <class F, class G, class... Ranges>
-  requires(!std::is_same_v<G, detail::Domain>) CustomBuilder
-      op(std::string_view name, F f, G g, Ranges... ranges) {
+  requires(!std::is_same_v<G, detail::Domain>) CustomBuilder& op(std::string_view name, F f, G g,
+                                                                 Ranges... ranges) {
     static_assert(
-        requires { model_->entries; },
+        requires(M model) { model.entries; },
         "With linpoint::modelled, op() takes one callable, and then ranges.");
     using Spec = typename M::State;
     const auto run = [](void* callable, Spec& spec, const std::int64_t* args) {
@@ -133,17 +137,20 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
           [&](const auto& result) { value = detail::to_value(result); });
       return value;
     };
-    model_->entries.push_back({Value(name).as_string(), run, detail::keep(g)});
+    // Copies of this builder, and subjects made from it, keep the model as it was.
+    M model = static_cast<const detail::ModelAdapter<M>*>(this->writer_.custom())->model();
+    model.entries.push_back({Value(name).as_string(), run, detail::keep(g)});
+    this->writer_.custom(detail::keep_model(std::move(model)));
     return map(name, detail::kOnlyLooks<G> ? detail::Role::look : detail::Role::change, f,
                ranges...);
   }
 
   /// For `modelled`: the structure's operation, and a range for each argument.
   template <class F, class... Ranges>
-  requires(std::is_same_v<Ranges, detail::Domain>&&...) CustomBuilder
-      op(std::string_view name, F f, Ranges... ranges) {
+  requires(std::is_same_v<Ranges, detail::Domain>&&...) CustomBuilder& op(std::string_view name,
+                                                                          F f, Ranges... ranges) {
     static_assert(
-        !requires { model_->entries; },
+        !requires(M model) { model.entries; },
         "With linpoint::specified, op() takes the structure's operation and then the "
         "specification's.");
     return map(name, detail::Role::change, f, ranges...);
@@ -151,13 +158,13 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
 
   /// With `producers` or `consumers`: this operation is the consumers', and those never named here
   /// are the producers'. By default consumers have the read-only ones.
-  CustomBuilder consumer_op(std::string_view name) {
-    return this->draft_.consumer_method(name), *this;
+  CustomBuilder& consumer_op(std::string_view name) {
+    return this->writer_.consumer_method(name), this->chain();
   }
 
  private:
   template <class F, class... Ranges>
-  CustomBuilder map(std::string_view name, detail::Role role, F f, Ranges... ranges) {
+  CustomBuilder& map(std::string_view name, detail::Role role, F f, Ranges... ranges) {
     static_assert(
         sizeof...(Ranges) <= detail::kMostArgs && (std::is_same_v<Ranges, detail::Domain> && ...),
         "An operation takes up to three arguments, each given as linpoint::range(low, high).");
@@ -166,26 +173,20 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
       detail::call_with<sizeof...(Ranges)>(
           target, f, args, [&](const auto& result) { detail::encode(reply, result); });
     };
-    this->draft_.method(name, role, {ranges...}, true, detail::invoker<T, Handle>(body));
-    return *this;
+    this->writer_.method(name, role, {ranges...}, true, detail::invoker<T, Handle>(body));
+    return this->chain();
   }
 
   template <class Own>
-  auto with_handle() const {
-    return CustomBuilder<T, M, Own>(this->draft_, model_);
-  }
-
-  M* model_;
+  using WithHandle = CustomBuilder<T, M, Own>;
 };
 
 /// A subject judged by a model with a pure step, as in <linpoint/model.hpp>.
 template <class T, class M>
 auto modelled(std::string_view name, M model) {
-  auto* adapter = static_cast<detail::ModelAdapter<M>*>(
-      detail::keep(detail::ModelAdapter<M>(std::move(model))));
-  detail::Draft draft(name, "custom");
-  draft.custom(adapter);
-  CustomBuilder<T, M> builder(draft, &adapter->model());
+  detail::DefinitionWriter writer(detail::DefinitionWriter::start(name, "custom"));
+  writer.custom(detail::keep_model(std::move(model)));
+  CustomBuilder<T, M> builder(writer.state());
   if constexpr (std::is_default_constructible_v<T>) builder.construct();
   return builder;
 }
@@ -196,7 +197,8 @@ template <class T, class Spec>
 auto specified(std::string_view name, Spec start = Spec()) {
   static_assert(std::is_copy_constructible_v<Spec>,
                 "A specification must be copyable: the search tries each operation on a copy.");
-  return modelled<T>(name, detail::ClassModel<Spec>{std::move(start)});
+  const auto* kept = static_cast<const Spec*>(detail::keep(std::move(start)));
+  return modelled<T>(name, detail::ClassModel<Spec>{kept});
 }
 
 }  // namespace linpoint

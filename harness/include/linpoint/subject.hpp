@@ -19,7 +19,8 @@ template <class T, class Item, class Handle = detail::NoHandle>
 class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T> {
   using Base = detail::Builder<SubjectBuilder, T>;
   friend Base;
-  using Base::draft_;
+  using Base::chain;
+  using Base::writer_;
   using Self = SubjectBuilder;
   using Domain = detail::Domain;
   using Role = detail::Role;
@@ -34,115 +35,115 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   // ---- The contract ----
 
   /// The structure holds exactly this many values, and then refuses more.
-  Self capacity(std::int64_t values) { return draft_.param("capacity", values), *this; }
+  Self& capacity(std::int64_t values) { return writer_.param("capacity", values), chain(); }
   /// The value at the start, of a register, a counter or every key.
-  Self initial(std::int64_t value) { return draft_.param("initial", value), *this; }
+  Self& initial(std::int64_t value) { return writer_.param("initial", value), chain(); }
   /// A set or a map takes the keys from 1 to `most`; 12 by default. Give more to reach its
   /// resizing.
-  Self keys(int most) { return draft_.keys(most), *this; }
+  Self& keys(int most) { return writer_.keys(most), chain(); }
   /// A priority queue that gives its least value first.
-  Self smallest_first() { return draft_.param("order", R"("min")"), *this; }
+  Self& smallest_first() { return writer_.param("order", R"("min")"), chain(); }
   /// An empty or full result may be wrong. Values must still not be lost, doubled or out of order.
-  Self spurious() { return draft_.param("spurious", "true"), *this; }
+  Self& spurious() { return writer_.param("spurious", "true"), chain(); }
   /// A queue that keeps the order of each thread's values, but not between threads.
-  Self per_producer_order() { return draft_.param("order", R"("per-producer")"), *this; }
+  Self& per_producer_order() { return writer_.param("order", R"("per-producer")"), chain(); }
 
   // ---- Containers ----
   // Adding returns nothing, or whether there was room. Taking and peeking return an optional or a
   // pointer, or are `bool(Item&)`. The second overloads pick `push(const Item&)` from several.
 
   template <class F>
-  Self enqueue(F f) {
+  Self& enqueue(F f) {
     return adder("enqueue", f);
   }
   template <class R = void>
-  Self enqueue(R (T::*f)(const Item&)) {
+  Self& enqueue(R (T::*f)(const Item&)) {
     return adder("enqueue", f);
   }
   template <class F>
-  Self push(F f) {
+  Self& push(F f) {
     return adder("push", f);
   }
   template <class R = void>
-  Self push(R (T::*f)(const Item&)) {
+  Self& push(R (T::*f)(const Item&)) {
     return adder("push", f);
   }
   template <class F>
-  Self insert(F f) {
+  Self& insert(F f) {
     return adder("insert", f);
   }
   template <class R = void>
-  Self insert(R (T::*f)(const Item&)) {
+  Self& insert(R (T::*f)(const Item&)) {
     return adder("insert", f);
   }
 
   template <class F>
-  Self dequeue(F f) {
+  Self& dequeue(F f) {
     return taker("dequeue", Role::take, f);
   }
   template <class F>
-  Self pop(F f) {
+  Self& pop(F f) {
     return taker("pop", Role::take, f);
   }
   template <class F>
-  Self poll(F f) {
+  Self& poll(F f) {
     return taker("poll", Role::take, f);
   }
   template <class F>
-  Self peek(F f) {
+  Self& peek(F f) {
     return taker("peek", Role::look, f);
   }
 
   // ---- Sets: each takes a key, and returns whether it succeeded ----
 
   template <class F>
-  Self add(F f) {
+  Self& add(F f) {
     return map<kSuccess, Domain::key>("add", Role::change, f);
   }
   template <class F>
-  Self remove(F f) {
+  Self& remove(F f) {
     return map<kSuccess, Domain::key>("remove", Role::change, f);
   }
   template <class F>
-  Self contains(F f) {
+  Self& contains(F f) {
     return map<kSuccess, Domain::key>("contains", Role::look, f);
   }
 
   // ---- Counters and registers ----
 
   template <class F>
-  Self increment(F f) {
+  Self& increment(F f) {
     return map<kNothing>("increment", Role::change, f);
   }
   template <class F>
-  Self read(F f) {
+  Self& read(F f) {
     return map<kItem>("read", Role::look, f);
   }
   template <class F>
-  Self write(F f) {
+  Self& write(F f) {
     return map<kNothing, Domain::stored>("write", Role::change, f);
   }
   template <class F>
-  Self cas(F f) {
+  Self& cas(F f) {
     return map<kSuccess, Domain::expected, Domain::stored>("cas", Role::change, f);
   }
   template <class F>
-  Self swap(F f) {
+  Self& swap(F f) {
     return map<kItem, Domain::stored>("swap", Role::change, f);
   }
   template <class F>
-  Self fetch_add(F f) {
+  Self& fetch_add(F f) {
     return map<kItem, Domain::addend>("fetch_add", Role::change, f);
   }
   template <class F>
-  Self fetch_max(F f) {
+  Self& fetch_max(F f) {
     return map<kItem, Domain::stored>("fetch_max", Role::change, f);
   }
 
   // ---- Maps: get returns an optional or a pointer, or is `bool(key, Value&)` ----
 
   template <class F>
-  Self get(F f) {
+  Self& get(F f) {
     if constexpr (Target::template accepts<F, ItemFor<F>>()) {
       return map<kItem, Domain::key>("get", Role::look, f);
     } else if constexpr (!Target::template accepts<F, Item, ItemFor<F>&>()) {
@@ -153,28 +154,28 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
       const auto body = [f](Target target, Args args, detail::Reply& reply) mutable {
         detail::reply_filled<ItemFor<F>>(reply, target, f, detail::to_item<Item>(args[0]));
       };
-      draft_.method("get", Role::look, {Domain{Domain::key}}, true,
-                    detail::invoker<T, Handle>(body));
+      writer_.method("get", Role::look, {Domain{Domain::key}}, true,
+                     detail::invoker<T, Handle>(body));
     }
-    return *this;
+    return chain();
   }
   template <class F>
-  Self put(F f) {
+  Self& put(F f) {
     return map<kNothing, Domain::key, Domain::stored>("put", Role::change, f);
   }
   template <class F>
-  Self erase(F f) {
+  Self& erase(F f) {
     return map<kNothing, Domain::key>("delete", Role::change, f);
   }
 
   // ---- Mutexes: each thread acquires and releases in turn ----
 
   template <class F>
-  Self acquire(F f) {
+  Self& acquire(F f) {
     return map<kNothing>("acquire", Role::lock, f);
   }
   template <class F>
-  Self release(F f) {
+  Self& release(F f) {
     return map<kNothing>("release", Role::unlock, f);
   }
 
@@ -184,14 +185,14 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   using Repeat = A;
 
   template <Returns returns, Domain::Kind... kinds, class F>
-  Self map(std::string_view name, Role role, F f) {
+  Self& map(std::string_view name, Role role, F f) {
     return map<returns, kinds...>(name, role, f, std::make_index_sequence<sizeof...(kinds)>());
   }
 
   template <Returns returns, Domain::Kind... kinds, class F, std::size_t... i>
-  Self map(std::string_view name, Role role, F f, std::index_sequence<i...> /*indices*/) {
+  Self& map(std::string_view name, Role role, F f, std::index_sequence<i...> /*indices*/) {
     using Arg = ItemFor<F>;
-    if constexpr (std::is_pointer_v<Arg> && sizeof...(kinds) != 0) draft_.pointer_items();
+    if constexpr (std::is_pointer_v<Arg> && sizeof...(kinds) != 0) writer_.pointer_items();
     constexpr bool fits = Target::template accepts<F, Repeat<Arg, i>...>();
     static_assert(fits,
                   "linpoint cannot call this with the operation's arguments. Give a member "
@@ -213,14 +214,14 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
           detail::reply_item(reply, run());
         }
       };
-      draft_.method(name, role, {Domain{kinds, 0, detail::largest_item<Arg>()}...},
-                    returns != kNothing, detail::invoker<T, Handle>(body));
+      writer_.method(name, role, {Domain{kinds, 0, detail::largest_item<Arg>()}...},
+                     returns != kNothing, detail::invoker<T, Handle>(body));
     }
-    return *this;
+    return chain();
   }
 
   template <class F>
-  Self adder(std::string_view name, F f) {
+  Self& adder(std::string_view name, F f) {
     if constexpr (Target::template accepts<F, ItemFor<F>>()) {
       using R = decltype(Target{}(f, std::declval<ItemFor<F>>()));
       static_assert(std::is_same_v<R, bool> || !(std::is_arithmetic_v<R> || std::is_enum_v<R>),
@@ -234,7 +235,7 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   }
 
   template <class F>
-  Self taker(std::string_view name, Role role, F f) {
+  Self& taker(std::string_view name, Role role, F f) {
     if constexpr (Target::template accepts<F>()) {
       static_assert(detail::Nullable<std::remove_cvref_t<decltype(Target{}(f))>>,
                     "linpoint cannot tell from this result whether the structure was empty. Wrap "
@@ -248,27 +249,25 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
       const auto body = [f](Target target, Args /*args*/, detail::Reply& reply) mutable {
         detail::reply_filled<ItemFor<F>>(reply, target, f);
       };
-      draft_.method(name, role, {}, true, detail::invoker<T, Handle>(body));
+      writer_.method(name, role, {}, true, detail::invoker<T, Handle>(body));
     } else {
       static_assert(
           detail::kAlwaysFalse<F>,
           "linpoint cannot take an element with this. Give bool try_pop(T&), std::optional<T> "
           "pop(), or a lambda that takes the structure and returns std::optional.");
     }
-    return *this;
+    return chain();
   }
 
   template <class Own>
-  auto with_handle() const {
-    return SubjectBuilder<T, Item, Own>(draft_);
-  }
+  using WithHandle = SubjectBuilder<T, Item, Own>;
 };
 
 namespace detail {
 
 template <class T, class Item>
 SubjectBuilder<T, Item> start(std::string_view name, std::string_view model) {
-  SubjectBuilder<T, Item> builder(Draft(name, model));
+  SubjectBuilder<T, Item> builder(DefinitionWriter::start(name, model));
   if constexpr (std::is_default_constructible_v<T>) builder.construct();
   return builder;
 }

@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <utility>
 
-#include <linpoint/detail/draft.hpp>
+#include <linpoint/detail/definition_writer.hpp>
 
 namespace linpoint::detail {
 

@@ -2,12 +2,13 @@
 // They are public through <linpoint/subject.hpp>; the class itself is not for direct use.
 #pragma once
 
+#include <new>
 #include <string_view>
 #include <type_traits>
 #include <utility>
 
 #include <linpoint/detail/adapt.hpp>
-#include <linpoint/detail/draft.hpp>
+#include <linpoint/detail/definition_writer.hpp>
 
 namespace linpoint {
 
@@ -15,7 +16,7 @@ namespace linpoint {
 /// name for the command line. Define it at namespace scope.
 class Subject {
  private:
-  friend class detail::Draft;
+  friend class detail::DefinitionWriter;
   friend struct detail::Definition;
   explicit Subject(const detail::Definition* definition) : definition_(definition) {}
   const detail::Definition* definition_;
@@ -23,23 +24,24 @@ class Subject {
 
 namespace detail {
 
-/// `Self` is the builder, and `T` the structure.
+/// `Self` is the builder, and `T` the structure. Each call changes the builder that it is made on,
+/// and so do the calls chained to it. Copies, and subjects already made, do not change.
 template <class Self, class T>
 class Builder {
  public:
-  explicit Builder(Draft draft) : draft_(draft) {
+  explicit Builder(DefinitionWriter::State* state) : writer_(state) {
 #ifndef __OPTIMIZE__
-    draft_.unoptimized();
+    writer_.unoptimized();
 #endif
   }
 
-  operator Subject() const { return draft_.finish(); }
+  operator Subject() const { return writer_.finish(); }
 
   // ---- Set-up ----
 
   /// Constructor arguments for each fresh structure.
   template <class... A>
-  Self construct(A... args) {
+  Self& construct(A... args) {
     static_assert(std::is_constructible_v<T, const A&...>,
                   "The structure has no constructor for the arguments given to construct().");
     return factory([args...] { return new T(args...); });
@@ -47,7 +49,7 @@ class Builder {
 
   /// `make()` returns a fresh structure: by value, by `new`, or in a `std::unique_ptr`.
   template <class F>
-  Self factory(F make) {
+  Self& factory(F make) {
     const auto create = [](void* callable) -> void* {
       F& f = *static_cast<F*>(callable);
       if constexpr (std::is_same_v<decltype(f()), T>) {
@@ -58,14 +60,14 @@ class Builder {
         return static_cast<T*>(f().release());
       }
     };
-    draft_.object({create, keep(std::move(make))}, destroy<T>);
-    return self();
+    writer_.object({create, keep(std::move(make))}, destroy<T>);
+    return chain();
   }
 
   /// Each thread calls `set_up(structure)` before its operations. If that returns a handle, the
   /// operations mapped from here on may take `(structure, handle, ...)` or `(handle, ...)`.
   template <class F>
-  auto per_thread(F set_up) {
+  auto& per_thread(F set_up) {
     static_assert(CallableOn<F, T>, "per_thread() needs a callable that takes the structure.");
     using Made = std::remove_cvref_t<std::invoke_result_t<F&, T&>>;
     using Own = std::conditional_t<std::is_void_v<Made>, NoHandle, Made>;
@@ -77,34 +79,40 @@ class Builder {
         return new Own(call_on(*static_cast<F*>(callable), *static_cast<T*>(object)));
       }
     };
-    draft_.handle({attach, keep(std::move(set_up))}, destroy<Own>);
-    return self().template with_handle<Own>();
+    writer_.handle({attach, keep(std::move(set_up))}, destroy<Own>);
+    return chain<typename Self::template WithHandle<Own>>();
   }
 
   // ---- Threads and progress ----
 
-  Self threads(int exactly) { return threads(exactly, exactly); }
-  Self threads(int least, int most) { return draft_.threads(least, most), self(); }
+  Self& threads(int exactly) { return threads(exactly, exactly); }
+  Self& threads(int least, int most) { return writer_.threads(least, most), chain(); }
   /// With either limit, each thread only produces (adds, writes) or only consumes (takes, reads).
-  Self producers(int most) { return draft_.producers(most), self(); }
-  Self consumers(int most) { return draft_.consumers(most), self(); }
+  Self& producers(int most) { return writer_.producers(most), chain(); }
+  Self& consumers(int most) { return writer_.consumers(most), chain(); }
 
   /// Claims a progress guarantee for one operation, by the model's name for it, or for all.
-  Self lock_free(std::string_view op = {}) {
-    return draft_.progress(Progress::lock_free, op), self();
+  Self& lock_free(std::string_view op = {}) {
+    return writer_.progress(Progress::lock_free, op), chain();
   }
-  Self wait_free(std::string_view op = {}) {
-    return draft_.progress(Progress::wait_free, op), self();
+  Self& wait_free(std::string_view op = {}) {
+    return writer_.progress(Progress::wait_free, op), chain();
   }
   /// Makes `bench` compare the other subjects of its model with this one.
-  Self baseline() { return draft_.baseline(), self(); }
+  Self& baseline() { return writer_.baseline(), chain(); }
   /// Marks the structure as wrong on purpose, for `list`.
-  Self fault(std::string_view description) { return draft_.fault(description), self(); }
+  Self& fault(std::string_view description) { return writer_.fault(description), chain(); }
 
  protected:
-  Self& self() { return static_cast<Self&>(*this); }
+  /// What every call returns: a builder that writes to the same definition, and is never freed.
+  /// `*this` would not do, since `per_thread` changes the builder's type, and since a reference to
+  /// the end of a chain that began with a temporary would dangle.
+  template <class Next = Self>
+  Next& chain() {
+    return *::new (callable_storage(sizeof(Next), alignof(Next))) Next(writer_.state());
+  }
 
-  Draft draft_;
+  DefinitionWriter writer_;
 };
 
 }  // namespace detail

@@ -6,6 +6,8 @@
 #include <initializer_list>
 #include <string_view>
 
+#include <linpoint/detail/standard_library.hpp>
+
 namespace linpoint {
 
 class Subject;
@@ -73,9 +75,20 @@ enum class Progress : std::uint8_t { blocking, lock_free, wait_free };
 
 void* callable_storage(std::size_t size, std::size_t alignment);
 
-class Draft {
+/// Fills in a subject's `Definition` for the builders, which keeps that type out of public headers.
+class DefinitionWriter {
  public:
-  Draft(std::string_view name, std::string_view model);
+  /// What has been written so far. It is never freed.
+  struct State;
+  static State* start(std::string_view name, std::string_view model);
+
+  /// Writes to `state`, together with any other writer that was given it.
+  explicit DefinitionWriter(State* state) : state_(state) {}
+  /// A copy has a state of its own.
+  DefinitionWriter(const DefinitionWriter& other);
+  DefinitionWriter& operator=(const DefinitionWriter& other);
+
+  State* state() const { return state_; }
 
   void object(Create create, Destroy* destroy);
   void handle(Attach attach, Destroy* detach);
@@ -83,6 +96,7 @@ class Draft {
               bool has_result, Invoke invoke);
   /// The model must last as long as the program.
   void custom(const UserModel* model);
+  const UserModel* custom() const;
   void param(std::string_view key, std::string_view json);
   void param(std::string_view key, std::int64_t number);
   void threads(int least, int most);
@@ -96,10 +110,14 @@ class Draft {
   void fault(std::string_view description);
   void baseline();
   void unoptimized();
+  /// Registers a copy of the definition, which later writes leave alone. Without a write in
+  /// between, another call returns the same subject.
   Subject finish() const;
 
  private:
-  Definition* definition_;
+  Definition& edit();
+
+  State* state_;
 };
 
 }  // namespace detail
