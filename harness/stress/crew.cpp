@@ -8,6 +8,7 @@
 #include "checker/base/host.hpp"
 #include "harness/process/child.hpp"
 #include "harness/process/pause.hpp"
+#include "harness/stress/thread_sanitizer.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -34,6 +35,7 @@ void spread_out(int first, int steps) {
 Crew::~Crew() {
   task_ = nullptr;
   for (Member& member : members_) {
+    sanitizer_release(&member.calls);
     ++member.calls;
     member.calls.notify_one();
     if (member.thread.joinable()) member.thread.join();
@@ -55,18 +57,22 @@ void Crew::run(int threads, const std::function<void(int)>& task) {
   first_core_ = sched_getcpu();
   busy_ = threads - 1;
   for (std::size_t i = 0; i + 1 < static_cast<std::size_t>(threads); ++i) {
+    sanitizer_release(&members_[i].calls);
     ++members_[i].calls;
     members_[i].calls.notify_one();
   }
   take_part(0);
   while (busy_ != 0) give_way();
+  sanitizer_acquire(&busy_);
 }
 
 void Crew::serve(Member& member, int thread) {
   for (std::uint32_t served = 0;; ++served) {
     member.calls.wait(served);
+    sanitizer_acquire(&member.calls);
     if (task_ == nullptr) return;
     take_part(thread);
+    sanitizer_release(&busy_);
     --busy_;
   }
 }
@@ -84,6 +90,13 @@ void Crew::take_part(int thread) {
 
 void Crew::meet() {
   const std::uint32_t meeting = meetings_;
+  void* const place = &meeting_places_[meeting % 2];
+  sanitizer_release(place);
+  arrive_and_wait(meeting);
+  sanitizer_acquire(place);
+}
+
+void Crew::arrive_and_wait(std::uint32_t meeting) {
   if (++arrived_ == threads_) {
     arrived_.store(0, std::memory_order_relaxed);
     ++meetings_;

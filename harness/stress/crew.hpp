@@ -1,6 +1,7 @@
 // Long-lived threads that run one task together. Thread 0 is the caller.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <cstdint>
 #include <deque>
@@ -31,6 +32,7 @@ class Crew {
 
   void serve(Member& member, int thread);
   void take_part(int thread);
+  void arrive_and_wait(std::uint32_t meeting);
 
   std::deque<Member> members_;
   const std::function<void(int)>* task_ = nullptr;  // Null to dismiss.
@@ -40,6 +42,10 @@ class Crew {
   std::atomic<int> busy_ = 0;
   alignas(64) std::atomic<int> arrived_ = 0;
   std::atomic<std::uint32_t> meetings_ = 0;
+  /// The addresses by which ThreadSanitizer knows even and odd meetings. With only one, a thread
+  /// that is slow to leave a meeting would acquire what a quick one has released at the next, and
+  /// the races between their operations would be hidden.
+  std::array<std::uint64_t, 2> meeting_places_{};
 };
 
 }  // namespace linpoint::detail

@@ -10,6 +10,7 @@
 #include "harness/record/stamp.hpp"
 #include "harness/scenario/sizes.hpp"
 #include "harness/stress/crew.hpp"
+#include "harness/stress/thread_sanitizer.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -32,7 +33,9 @@ class Rounds {
  public:
   Rounds(const Definition& subject, const Model& model, const RunOptions& options, Journal& journal)
       : subject_(subject),
-        twin_(load_twin(subject)),
+        // The twin's accesses go to our hooks, so ThreadSanitizer would see its allocations and
+        // copies but not the atomic operations that order them.
+        twin_(under_thread_sanitizer() ? nullptr : load_twin(subject)),
         options_(options),
         journal_(journal),
         checker_(subject, model, journal),
