@@ -10,8 +10,17 @@ using ::testing::HasSubstr;
 
 const std::string kRoot = LINPOINT_SOURCE_DIR "/";
 
+/// What a command wrote to the file named by its --output, or else to standard output.
+std::string output_of(const Scratch& folder, const std::string& command, const Outcome& outcome) {
+  std::istringstream words(command);
+  for (std::string word; words >> word;) {
+    if (word == "--output" && words >> word) return contents(folder / word);
+  }
+  return outcome.out;
+}
+
 /// Each line that starts with build/linpoint is run, a page's in order. It must exit with 0, or
-/// with the code in its comment.
+/// with the code in its comment, and must print something or fill the file named by --output.
 TEST(Docs, EveryCommandRuns) {
   std::vector<std::string> pages{kRoot + "README.md"};
   for (const auto& entry : std::filesystem::directory_iterator(kRoot + "docs")) {
@@ -31,6 +40,7 @@ TEST(Docs, EveryCommandRuns) {
       EXPECT_EQ(outcome.exit_code, note == std::string::npos ? 0 : line[note + 7] - '0')
           << page << ": " << line << '\n'
           << outcome.err;
+      EXPECT_NE(output_of(folder, line, outcome), "") << page << ": " << line;
     }
   }
   EXPECT_GE(commands, 15);
@@ -38,20 +48,28 @@ TEST(Docs, EveryCommandRuns) {
 
 TEST(Docs, TheReadmeShowsTheRealExampleAndTheRealTrace) {
   const std::string readme = contents(kRoot + "README.md");
-  EXPECT_THAT(readme, HasSubstr(contents(kRoot + "examples/my_queue/my_queue_test.cpp")));
-  EXPECT_THAT(readme, HasSubstr(contents(kRoot + "cli/tests/expected/stack-aba.txt")));
+  for (const char* file :
+       {"examples/my_queue/my_queue_test.cpp", "cli/tests/expected/stack-aba.txt"}) {
+    const std::string shown = contents(kRoot + file);
+    EXPECT_NE(shown, "") << file;
+    EXPECT_THAT(readme, HasSubstr(shown));
+  }
 }
 
 TEST(Docs, EverySubjectAndOptionIsListed) {
   const std::string subjects = contents(kRoot + "docs/subjects.md");
-  for (const Value line : run("linpoint list --json").json())
-    EXPECT_THAT(subjects, HasSubstr(line["subject"].as_string()));
+  const std::vector<Value> listed = run("linpoint list --json").json();
+  EXPECT_GE(listed.size(), 20U);
+  for (const Value line : listed) EXPECT_THAT(subjects, HasSubstr(line["subject"].as_string()));
   const std::string commands = contents(kRoot + "docs/commands.md");
-  std::istringstream options(run("for c in list stress explore check replay convert bench; do "
-                                 "linpoint $c --help; done | grep -oE -- '--[a-z-]+'")
-                                 .out);
-  for (std::string option; options >> option;)
-    EXPECT_NE(commands.find(option), std::string::npos) << option;
+  for (const std::string command :
+       {"list", "stress", "explore", "check", "replay", "convert", "bench"}) {
+    const Outcome help = run("linpoint " + command + " --help | grep -oE -- '--[a-z-]+'");
+    EXPECT_NE(help.out, "") << command;
+    std::istringstream options(help.out);
+    for (std::string option; options >> option;)
+      EXPECT_NE(commands.find(option), std::string::npos) << option;
+  }
 }
 
 }  // namespace
