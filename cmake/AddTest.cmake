@@ -4,12 +4,19 @@
 # Builds the program <name> from the subjects in the sources, with instrumentation, and registers the
 # CTest tests <name>.explore and <name>.stress. With OWN_MAIN, the sources or the libraries bring their
 # own main (GTest::gtest_main, say), and the one test <name> runs it.
+# The libraries that the project builds are instrumented too, as linpoint_instrument describes.
 # Failures are saved in linpoint-failures/ in the current binary directory.
 function(linpoint_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg OWN_MAIN TIME "SOURCES;LIBRARIES;SUBJECTS;ARGS")
   add_executable(${name} ${arg_UNPARSED_ARGUMENTS} ${arg_SOURCES})
   linpoint_instrument(${name})
-  cmake_language(DEFER CALL enable_testing)
+  # CTest reaches a folder's tests only if testing is enabled in every folder above it. The calls are
+  # deferred because enable_testing has no effect inside a function.
+  set(folder ${CMAKE_CURRENT_SOURCE_DIR})
+  while(folder)
+    cmake_language(DEFER DIRECTORY ${folder} CALL enable_testing)
+    get_directory_property(folder DIRECTORY ${folder} PARENT_DIRECTORY)
+  endwhile()
   if(arg_OWN_MAIN)
     target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} linpoint::harness)
     add_test(NAME ${name} COMMAND ${name} ${arg_ARGS})

@@ -3,7 +3,10 @@
 # The linker keeps one copy of each inline function and template. Left alone, it would give the twin
 # plain copies, which explore cannot see into, or give the plain build instrumented ones.
 #
-# Run as a script, with OBJECTS, OUTPUT, HARNESS (the library with the hooks), LD, NM and OBJCOPY.
+# Run as a script, with OUTPUT, HARNESS (the library with the hooks), LD, NM, OBJCOPY, and these inputs:
+#   OBJECTS    the twin's own objects
+#   LIBRARIES  the twins of its libraries, each before those that use it, as <kind>=<archive>. The kind
+#              says how the plain program links the library: static, whole (every member) or shared.
 cmake_minimum_required(VERSION 3.25)
 
 function(run)
@@ -14,8 +17,43 @@ function(run)
   set(output "${output}" PARENT_SCOPE)
 endfunction()
 
+set(scratch "${OUTPUT}.libraries")
+file(REMOVE_RECURSE ${scratch})
+file(MAKE_DIRECTORY ${scratch})
+
+# A library may replace the allocator. The twin must still allocate through the hooks.
+set(hide_allocator _Zn[wa]m* _Zd[la]Pv* malloc calloc realloc reallocarray free aligned_alloc memalign
+                   posix_memalign malloc_usable_size)
+list(TRANSFORM hide_allocator PREPEND --localize-symbol=)
+
+set(libraries "")
+list(FILTER LIBRARIES INCLUDE REGEX "=")
+list(REMOVE_DUPLICATES LIBRARIES)
+foreach(library IN LISTS LIBRARIES)
+  string(REGEX MATCH "^([a-z]+)=(.*)" library "${library}")
+  set(kind ${CMAKE_MATCH_1})
+  set(archive ${CMAKE_MATCH_2})
+  cmake_path(GET archive FILENAME name)
+  set(copy ${scratch}/${name})
+  run(${OBJCOPY} --wildcard ${hide_allocator} ${archive} ${copy})
+  if(kind STREQUAL "shared")
+    # Linked by itself first, so that its hidden symbols cannot meet namesakes in other libraries.
+    run(${LD} -r --force-group-allocation -o ${copy}.shared.o --whole-archive ${copy})
+    run(${OBJCOPY} --localize-hidden ${copy}.shared.o)
+    list(APPEND libraries ${copy}.shared.o)
+  elseif(kind STREQUAL "whole")
+    list(PREPEND libraries --whole-archive ${copy} --no-whole-archive)
+  else()
+    # Where two archives define a symbol, the plain link takes the one that comes first.
+    list(PREPEND libraries ${copy})
+  endif()
+endforeach()
+
+# A program may define a symbol that one of its shared libraries defines too. The program's wins.
 set(joined "${OUTPUT}.joined")
-run(${LD} -r --force-group-allocation -T ${CMAKE_CURRENT_LIST_DIR}/twin.ld -o ${joined} ${OBJECTS})
+run(${LD} -r --force-group-allocation --allow-multiple-definition -T ${CMAKE_CURRENT_LIST_DIR}/twin.ld
+    -o ${joined} ${OBJECTS} --start-group ${libraries} --end-group)
+file(REMOVE_RECURSE ${scratch})
 
 run(${NM} --defined-only --extern-only ${HARNESS})
 string(REGEX MATCHALL "linpoint_hook_[A-Za-z0-9_]+" hooks "${output}")

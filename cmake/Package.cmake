@@ -12,9 +12,11 @@ endif()
 install(EXPORT linpointTargets NAMESPACE linpoint:: DESTINATION ${config_dir})
 write_basic_package_version_file(linpointConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/linpointConfig.cmake ${PROJECT_BINARY_DIR}/linpointConfigVersion.cmake
-              cmake/AddTest.cmake cmake/Instrument.cmake cmake/Isolate.cmake cmake/twin.ld
+              cmake/AddTest.cmake cmake/Instrument.cmake cmake/Isolate.cmake cmake/LinkGraph.cmake
+              cmake/Prerequisites.cmake cmake/Twin.cmake cmake/twin.ld
         DESTINATION ${config_dir})
 install(FILES LICENSE README.md TYPE DOC)
+install(FILES LICENSE TYPE DOC RENAME copyright) # Where Debian looks for it.
 install(DIRECTORY docs TYPE DOC)
 
 set(CPACK_GENERATOR DEB)
@@ -23,5 +25,5 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "binutils, libboost-context-dev, libfmt-dev, libspdlog-dev, nlohmann-json3-dev")
+    "binutils, libboost-context-dev, libdw-dev, libfmt-dev, libspdlog-dev, nlohmann-json3-dev")
 include(CPack)

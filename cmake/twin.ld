@@ -4,6 +4,12 @@ SECTIONS {
   .data.rel.ro : { *(.data.rel.ro .data.rel.ro.*) }
   linpoint_data : { *(.data .data.*) }
   linpoint_bss : { *(.bss .bss.* COMMON) }
-  linpoint_init : { *(SORT_BY_INIT_PRIORITY(.init_array.*)) *(.init_array) }
+  /* Libraries are initialized before the code that uses them. Isolate.cmake gives them these names. */
+  linpoint_init : {
+    *(SORT_BY_INIT_PRIORITY(.init_array.*))
+    *.shared.o(.init_array)
+    *.a:*(.init_array)
+    *(.init_array)
+  }
   /DISCARD/ : { *(.preinit_array .fini_array .fini_array.*) }
 }

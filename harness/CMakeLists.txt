@@ -2,7 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 list(FILTER sources EXCLUDE REGEX "^tests/")
 linpoint_component(harness ${sources})
 target_link_libraries(linpoint_harness PUBLIC linpoint::checker
-                      PRIVATE Boost::context atomic ${CMAKE_DL_LIBS})
+                      PRIVATE Boost::context linpoint::libdw atomic ${CMAKE_DL_LIBS})
 
 linpoint_unit_tests(harness_tests linpoint::harness)
 if(LINPOINT_BUILD_TESTS)

@@ -1,0 +1,28 @@
+# What linpoint needs that has no CMake package. Sets linpoint_unmet to a message if something is missing.
+set(linpoint_unmet "")
+
+find_library(LINPOINT_DW_LIBRARY dw)
+find_path(LINPOINT_DW_INCLUDE_DIR elfutils/libdwfl.h)
+mark_as_advanced(LINPOINT_DW_LIBRARY LINPOINT_DW_INCLUDE_DIR)
+if(NOT LINPOINT_DW_LIBRARY OR NOT LINPOINT_DW_INCLUDE_DIR)
+  set(linpoint_unmet "linpoint needs libdw, from elfutils. On Debian, install libdw-dev.")
+elseif(NOT TARGET linpoint::libdw)
+  add_library(linpoint::libdw UNKNOWN IMPORTED)
+  set_target_properties(linpoint::libdw PROPERTIES IMPORTED_LOCATION ${LINPOINT_DW_LIBRARY}
+                        INTERFACE_INCLUDE_DIRECTORIES ${LINPOINT_DW_INCLUDE_DIR})
+endif()
+
+# An installed linpoint was built with libstdc++. This sees libc++ in the project's flags or as the
+# compiler's default; <linpoint/detail/standard_library.hpp> sees it in the flags of one target.
+function(_linpoint_require_libstdcxx)
+  if(NOT CMAKE_CXX_COMPILER_LOADED)
+    return()
+  endif()
+  set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+  try_compile(uses_libcxx SOURCE_FROM_CONTENT libcxx.cpp
+              "#include <cstddef>\n#ifndef _LIBCPP_VERSION\n#error\n#endif\n" NO_CACHE)
+  if(uses_libcxx)
+    set(linpoint_unmet "linpoint needs libstdc++, not libc++. Build this program without -stdlib=libc++."
+        PARENT_SCOPE)
+  endif()
+endfunction()

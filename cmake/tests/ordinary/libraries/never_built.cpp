@@ -1,0 +1,1 @@
+#error "This is named only under a condition that is false."

@@ -1,0 +1,11 @@
+#include <increments.hpp>
+
+namespace {
+
+struct Registration {
+  Registration() {
+    plugin() = [](int* count) { *count = *count + 1; };
+  }
+} registration;
+
+}  // namespace

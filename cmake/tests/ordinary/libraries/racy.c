@@ -1,0 +1,1 @@
+void INCREMENT(int* count) { *count = *count + 1; }

@@ -1,0 +1,5 @@
+add_subdirectory(libraries)
+add_subdirectory(sanitizer)
+if(GOOGLETEST_SOURCE)
+  add_subdirectory(framework)
+endif()
