@@ -17,6 +17,9 @@ function(run)
   set(output "${output}" PARENT_SCOPE)
 endfunction()
 
+# CMake counts a precompiled header among the objects of a target.
+list(FILTER OBJECTS EXCLUDE REGEX "\\.[gp]ch$")
+
 set(scratch "${OUTPUT}.libraries")
 file(REMOVE_RECURSE ${scratch})
 file(MAKE_DIRECTORY ${scratch})

@@ -1,4 +1,5 @@
-#if !defined(FROM_COMPILE_FLAGS) || !defined(FROM_SOURCE) || __STDC_VERSION__ != 199901L
+#if !defined(FROM_COMPILE_FLAGS) || !defined(FROM_SOURCE) || !defined(FROM_PRECOMPILED_HEADER) || \
+    __STDC_VERSION__ != 199901L
 #error "The twin lacks a setting of the program."
 #endif
 
