@@ -66,7 +66,7 @@ string(REGEX MATCHALL "[^\n]+" needed "${output}")
 # Calls that are known not to depend on which thread makes them. Any other makes explore give each
 # logical thread storage of its own, which is always right but slower.
 string(JOIN "|" threadless
-  "_ZNK?8linpoint.*" "_GLOBAL_OFFSET_TABLE_" "__dso_handle" "__libc_single_threaded" "_Unwind_Resume"
+  "_ZNK?8linpoint.*" "linpoint_.*" "_GLOBAL_OFFSET_TABLE_" "__dso_handle" "__libc_single_threaded" "_Unwind_Resume"
   "__gxx_personality_v0" "__cxa_.*" "__stack_chk_fail" "__atomic_is_lock_free" "_ZT[ISV].*"
   "_ZSt[0-9]+__throw_.*" "_ZSt9terminatev" "_ZSt7nothrow" "_ZSt[0-9]+_Rb_tree_.*" "_ZNK?St8__detail.*"
   "_ZNK?St7__cxx1112basic_string.*" "_ZNSaI.*" "_ZSt11_Hash_bytes.*" "_ZNSt8ios_base4Init.*"
@@ -79,7 +79,8 @@ set(needs_storage FALSE)
 foreach(symbol IN LISTS needed)
   if("linpoint_hook_${symbol}" IN_LIST hooks)
     string(APPEND renames "${symbol} linpoint_hook_${symbol}\n")
-    if(symbol MATCHES "^pthread_.etspecific$")
+    # A thread's handle, and the values of keys that prebuilt code has made, are in its storage.
+    if(symbol MATCHES "^(pthread_(.etspecific|create)|thrd_create|_ZNSt6thread15_M_start_thread.*)$")
       set(needs_storage TRUE)
     endif()
   elseif(symbol MATCHES "^(__tsan_|Annotate[A-Z])")

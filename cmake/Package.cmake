@@ -13,7 +13,7 @@ install(EXPORT linpointTargets NAMESPACE linpoint:: DESTINATION ${config_dir})
 write_basic_package_version_file(linpointConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/linpointConfig.cmake ${PROJECT_BINARY_DIR}/linpointConfigVersion.cmake
               cmake/AddTest.cmake cmake/Instrument.cmake cmake/Isolate.cmake cmake/LinkGraph.cmake
-              cmake/Prerequisites.cmake cmake/Twin.cmake cmake/twin.ld
+              cmake/Prerequisites.cmake cmake/Twin.cmake cmake/twin.ld cmake/twin_prelude.h
         DESTINATION ${config_dir})
 install(FILES LICENSE README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright) # Where Debian looks for it.

@@ -16,9 +16,13 @@ function(_linpoint_instrumentation_flags)
     -O1 -gdwarf-4 -g -gno-split-dwarf -fno-lto
     # The plain build reports the warnings.
     -w)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    # For the switch points in inline assembly.
+    string(APPEND common " -mno-red-zone -include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/twin_prelude.h\"")
+  endif()
   set(GNU "-fno-gnu-unique")
-  # Clang would skip the read in x = x + 1.
-  set(Clang "-fno-addrsig -mllvm -tsan-instrument-read-before-write")
+  # Clang would skip the read in x = x + 1, and leave out the layouts of some classes.
+  set(Clang "-fno-addrsig -fstandalone-debug -mllvm -tsan-instrument-read-before-write")
   return(PROPAGATE common GNU Clang)
 endfunction()
 

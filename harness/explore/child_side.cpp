@@ -27,7 +27,8 @@ std::string document(Runner& runner, const Counterexample& failure) {
   runner.journal().tally().checking = true;
   const auto history = last_round(runner.subject(), runner.journal(), {});
   Value& meta = history->meta;
-  TracedRun run(runner.execution(), runner.journal(), tracer, *history);
+  TracedRun run(runner.execution(), runner.journal(), tracer, *history,
+                {runner.object(), runner.twin().destroy});
   if (result.stop != StopReason::finished)
     meta = with_member(meta, "finding", finding_value(tell_stop(run, result.stop)));
   if (aba)

@@ -40,6 +40,8 @@ class Runner {
 
   const Definition& subject() const { return subject_; }
   const Definition& twin() const { return *twin_; }
+  /// The structure of the latest run.
+  const void* object() const { return object_; }
   const Model& model() const { return model_; }
   Journal& journal() const { return journal_; }
   const Execution& execution() const { return execution_; }

@@ -30,9 +30,10 @@ const Definition* load_twin(const Definition& subject) {
   for (const Initializer initialize : std::span(+__start_linpoint_init, +__stop_linpoint_init))
     initialize();
   const std::vector<const Definition*> twins = namesakes(before);
-  // Subjects at namespace scope register first. A later namesake is not the twin's original.
+  // Subjects at namespace scope register first, in the same order in both builds. A namesake that
+  // was made later has no twin.
   const auto rank = static_cast<std::size_t>(std::ranges::find(plain, &subject) - plain.begin());
-  return twins.size() == 1 && rank == 0 ? twins[0] : nullptr;
+  return rank < twins.size() ? twins[rank] : nullptr;
 }
 
 std::vector<Range> twin_globals() {

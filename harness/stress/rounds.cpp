@@ -35,6 +35,7 @@ class Rounds {
       : subject_(subject),
         // The twin's accesses go to our hooks, so ThreadSanitizer would see its allocations and
         // copies but not the atomic operations that order them.
+        model_(model),
         twin_(under_thread_sanitizer() ? nullptr : load_twin(subject)),
         options_(options),
         journal_(journal),
@@ -92,7 +93,8 @@ class Rounds {
     int round = 0;
     do {
       const int ops = options_.ops != 0 ? options_.ops : random.between(1, batch.most_ops);
-      generate(subject_, {batch.threads, ops, batch.prefill}, random, scenario_);
+      generate(subject_, {batch.threads, ops, batch.prefill, model_.orders_by_value()}, random,
+               scenario_);
       journal_.lay_out(scenario_);
       skew_seed_ = random.next();
       // A fair spin lock crawls when threads outnumber cores, and a whole round could take hours.
@@ -152,6 +154,7 @@ class Rounds {
   }
 
   const Definition& subject_;
+  const Model& model_;
   const Definition* twin_;
   const RunOptions& options_;
   Journal& journal_;

@@ -16,10 +16,11 @@ namespace {
 
 constexpr std::size_t kMostFromOneSite = 4;  // In one stretch.
 constexpr std::size_t kMostRivals = 400;     // For one word; a run with more is going round a loop.
+constexpr std::size_t kLongRun = 5000;  // In events.
 constexpr const char* kAndSoOn = "... and so on";
 
 std::string describe_access(Names& names, const Event& event, const std::string& verb) {
-  const std::string action = verb + " " + names.location(event.address);
+  const std::string action = verb + " " + names.location(event);
   if (!event.has_value()) return action;
   if (event.kind == Access::write || event.kind == Access::store)
     return action + " = " + names.value(event, event.after);
@@ -48,8 +49,8 @@ std::string describe(Names& names, const Event& event) {
     case Access::spurious_wake: case Access::early_timeout: return access("stop waiting on");
     case Access::notify: return access("notify");
     case Access::yield: return "yield";
-    case Access::allocate: return "new " + names.block(event.block);
-    case Access::free: return "free " + names.block(event.block);
+    case Access::allocate: return "new " + names.block(event);
+    case Access::free: return "free " + names.block(event);
     case Access::spawn: return fmt::format("start thread {}", event.other_thread);
     case Access::join: return fmt::format("join thread {}", event.other_thread);
     // clang-format on
@@ -115,12 +116,12 @@ class TraceWriter {
   /// False for a stretch that only goes round a loop that its activity has been round before.
   bool is_new(const Stretch& stretch) {
     const Activity own = activity(stretch.begin);
-    bool found = spans_.at(own).end == stretch.end && !pending(own.second);
-    for (std::size_t i = stretch.begin; i < stretch.end; ++i) {
-      // A loop that never ends may also keep reaching new addresses.
-      const std::uintptr_t address = i < run_.kLongRun ? events_[i].address : 0;
-      found |= ++laps_[{own, events_[i].stack[0], address}] <= (pending(own.second) ? 1 : 3);
-    }
+    const bool returns = !pending(own.second);
+    // A loop that never ends may keep reaching new addresses.
+    if (!returns && stretch.begin > kLongRun) return false;
+    bool found = returns && spans_.at(own).end == stretch.end;
+    for (std::size_t i = stretch.begin; i < stretch.end; ++i)
+      found |= ++laps_[{own, events_[i].stack[0], events_[i].address}] <= (returns ? 3 : 1);
     return found;
   }
 

@@ -3,125 +3,62 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
-#include <utility>
 
 namespace linpoint::detail {
 namespace {
 
-constexpr std::uint64_t kAddressBits = (std::uint64_t{1} << 48) - 1;
-constexpr std::uint64_t kUnwritten = 0xcdcdcdcdcdcdcdcd;
+constexpr std::uint64_t kUnwrittenWord = 0xcdcdcdcdcdcdcdcd;  // The heap fills new blocks with it.
+constexpr std::uintptr_t kMarkLimit = 4;  // Smaller offsets are marks in a pointer's low bits.
+constexpr std::uintptr_t kNullPageBytes = 4096;
 
-bool in_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
-
-/// The identifier that ends at `end`, past any subscript.
-std::string word_before(std::string_view code, std::size_t end) {
-  if (end > 0 && code[end - 1] == ']') end = std::min(code.rfind('[', end), end);
-  std::size_t start = end;
-  while (start > 0 && in_word(code[start - 1])) --start;
-  return std::string(code.substr(start, end - start));
-}
-
-/// The one identifier that comes before any of `marks`; empty if there is none or several.
-std::string sole_word_before(std::string_view code, std::initializer_list<std::string_view> marks) {
-  std::set<std::string> words;
-  for (const std::string_view mark : marks) {
-    for (std::size_t at = code.find(mark); at != std::string::npos; at = code.find(mark, at + 1)) {
-      words.insert(word_before(code, at));
-    }
-  }
-  return words.size() == 1 ? *words.begin() : "";
-}
-
-std::string field_in(std::string_view code, Access::Kind kind) {
-  switch (kind) {
-    case Access::load:
-      return sole_word_before(code, {".load("});
-    case Access::store:
-      return sole_word_before(code, {".store(", ".clear("});
-    case Access::update:
-      return sole_word_before(code, {".exchange(", ".fetch_", ".test_and_set("});
-    case Access::cas:
-    case Access::failed_cas:
-      return sole_word_before(code, {".compare_exchange"});
-    case Access::lock:
-    case Access::failed_lock: {
-      const bool guard =
-          code.find("_lock") != std::string::npos || code.find("lock_guard") != std::string::npos;
-      if (guard && code.find(',') == std::string::npos) return sole_word_before(code, {");", "};"});
-      return sole_word_before(code, {".lock(", ".try_lock("});
-    }
-    case Access::write:
-      return code.find('(') == std::string::npos ? sole_word_before(code, {" = ", " += ", " -= "})
-                                                 : "";
-    default:
-      return "";
-  }
-}
-
-/// A reference parameter says nothing about the field behind it.
-bool is_parameter(const Place& place, const std::string& name) {
-  if (place.code.find(">" + name) != std::string::npos ||
-      place.code.find("." + name) != std::string::npos)
-    return false;
-  return std::ranges::any_of(std::string_view(",)"), [&](char end) {
-    return place.above.find("& " + name + end) != std::string::npos;
-  });
-}
-
-/// The type in "new Node" or "make_unique<Node>"; empty if there is none.
-std::string type_in(std::string_view code) {
-  for (const std::string_view mark : {"new ", "make_unique<", "make_shared<"}) {
-    std::size_t end = code.find(mark);
-    if (end == std::string::npos) continue;
-    for (end += mark.size(); end < code.size() && (in_word(code[end]) || code[end] == ':');) ++end;
-    return word_before(code, end);
-  }
-  return "";
+std::string type_label(const debuginfo::Type& type, bool array) {
+  const debuginfo::Type* const payload = payload_of(type);
+  const debuginfo::Type& shown =
+      payload != nullptr && payload->kind == debuginfo::Type::record && !payload->standard
+          ? *payload
+          : type;
+  std::string name = shown.short_name();
+  name.erase(0, name.find_first_not_of('_'));
+  const bool is_class = !shown.members.empty() && !name.empty();
+  if (array && (!is_class || shown.standard)) return "Array";
+  return is_class ? name : "heap";
 }
 
 }  // namespace
 
-Names::Names(const std::vector<Event>& events, const Places& places, const Heap& heap)
-    : heap_(heap) {
-  for (const Event& event : events) {
-    if (event.kind != Access::allocate) continue;
-    const std::string type = type_in(places.of(event).code);
-    if (object_ == 0) object_ = event.block;
-    types_.try_emplace(event.block, event.block == object_ ? "this"
-                                    : type.empty()         ? "Block"
-                                                           : type);
+Names::Names(const std::vector<Event>& events, const Heap& heap, const Root& root)
+    : events_(events),
+      heap_(heap),
+      root_block_(heap.block_at(reinterpret_cast<std::uintptr_t>(root.object))),
+      objects_(events, heap, root) {
+  std::vector<const Object*> typed;
+  for (const Object& object : objects_.all()) {
+    if (object.type != nullptr && object.clue != Object::root) typed.push_back(&object);
   }
-  // One call can go on to other memory, such as a reference count. Only its first access is named.
-  std::map<int, std::string> named_at;  // By thread.
-  for (const Event& event : events) {
-    const Place& place = places.of(event);
-    const std::string name = field_in(place.code, event.kind);
-    std::string& latest = named_at[event.thread];
-    if (latest != place.location) latest.clear();
-    if (!name.empty() && !is_parameter(place, name) &&
-        std::exchange(latest, place.location).empty())
-      name_field(field_at(event.address), name);
+  std::ranges::stable_sort(typed, {}, &Object::since);
+  for (const Object* object : typed) numbered(kind_of(*object), object->memory.begin);
+
+  for (std::size_t time = 0; time < events.size(); ++time) {
+    const Event& event = events[time];
+    if (event.kind == Access::allocate && event.block != 0) {
+      allocated_.insert(event.block);
+      block_at(event.block, time);  // Numbers the untyped blocks in order too.
+    }
     for (std::size_t i = 0; event.has_value() && i < event.size / 8; ++i) {
-      if (heap.block_at(event.after[i] & kAddressBits) != 0)
-        pointers_.insert(field_at(event.address + 8 * i));
+      if (heap.block_at(Whereabouts::untagged(event.after[i])) != 0)
+        pointers_.insert(field_key(event.address + 8 * i, time));
     }
   }
-  // Blocks of a type are numbered in order of allocation.
-  for (const auto& [id, type] : types_) numbered(type, id);
 }
 
-void Names::name_field(const Field& field, const std::string& name) {
-  fields_.try_emplace(field, name);
-  if (name.starts_with("next") || name.starts_with("prev")) pointers_.insert(field);
+std::size_t Names::time_of(const Event& event) const {
+  return static_cast<std::size_t>(&event - events_.data());
 }
 
-Names::Field Names::field_at(std::uintptr_t address) const {
-  const auto type = types_.find(heap_.block_at(address));
-  if (type == types_.end()) return {"", address};
-  // Blocks of unknown type share no names.
-  return {type->second == "Block" ? std::to_string(type->first) : type->second,
-          address - heap_[type->first].address};
+Names::Field Names::field_key(std::uintptr_t address, std::size_t time) const {
+  const Object* const object = objects_.at(address, time);
+  if (object == nullptr) return {nullptr, address};
+  return {object->type, (address - object->memory.begin) % object->type->size};
 }
 
 std::string Names::numbered(const std::string& kind, std::uintptr_t key) {
@@ -129,50 +66,152 @@ std::string Names::numbered(const std::string& kind, std::uintptr_t key) {
   return fmt::format("{}#{}", kind, numbers.try_emplace(key, numbers.size() + 1).first->second);
 }
 
+std::string Names::kind_of(const Object& object) const {
+  // A request on an operation's stack is a node like any other. In a whole program, though, the
+  // local variables are what the threads share, and the reader knows them by name.
+  const bool node = object.clue == Object::local && root_block_ != 0 &&
+                    object.type->kind == debuginfo::Type::record && !object.type->standard;
+  return object.name.empty() || node ? type_label(*object.type, object.array) : object.name;
+}
+
+std::string Names::label(const Object& object) {
+  if (object.clue == Object::root) return "this";
+  const std::string kind = kind_of(object);
+  return kind == object.name && numbers_[kind].size() == 1 ? kind
+                                                           : numbered(kind, object.memory.begin);
+}
+
+std::string Names::label_with(const Object& object, const std::string& path) {
+  return object.clue == Object::root && path.starts_with('.') ? path.substr(1)
+                                                              : label(object) + path;
+}
+
+std::string Names::untyped_block(std::uint32_t id) {
+  if (id == root_block_ && id != 0) return "this";
+  return numbered(allocated_.contains(id) ? "heap" : "static", heap_[id].address);
+}
+
+std::string Names::untyped_location(std::uintptr_t address) {
+  if (const std::uint32_t id = heap_.block_at(address))
+    return fmt::format("{}+{}", untyped_block(id), address - heap_[id].address);
+  return address < kNullPageBytes ? fmt::format("null+{}", address) : numbered("var", address);
+}
+
+std::string Names::block_at(std::uint32_t id, std::size_t time) {
+  const Object* const object = objects_.in_block(id, time);
+  if (object == nullptr) return untyped_block(id);
+  return label(*object) + (object->array ? "[]" : "");
+}
+
+std::string Names::location_at(std::uintptr_t address, std::size_t size, std::size_t time) {
+  if (const Object* object = objects_.at(address, time))
+    return label_with(*object, object->field_at(address, size).path);
+  // Data behind a header is counted from the header.
+  const Object* const header = objects_.in_block(heap_.block_at(address), time);
+  if (header == nullptr || header->memory.begin > address) return untyped_location(address);
+  return fmt::format("{}+{}", label(*header), address - header->memory.begin);
+}
+
+std::string Names::block(const Event& event) { return block_at(event.block, time_of(event)); }
+
 std::string Names::block(std::uint32_t id) {
-  if (id == object_) return "this";
-  return numbered(types_.contains(id) ? types_[id] : "Static", id);
+  std::set<std::string> names{block_at(id, 0)};
+  for (const Event& event : events_) {
+    if (event.kind == Access::allocate && event.block == id) names.insert(block(event));
+  }
+  return names.size() == 1 ? *names.begin() : untyped_block(id);
+}
+
+std::string Names::location(const Event& event) {
+  return location_at(event.address, event.size, time_of(event));
 }
 
 std::string Names::location(std::uintptr_t address) {
-  const std::uint32_t id = heap_.block_at(address);
-  const auto field = fields_.find(field_at(address));
-  if (field != fields_.end()) {
-    // Two members can each have a field of one name. The first to be shown keeps it plain.
-    const auto& [type, offset] = field->first;
-    const bool clash = shown_.try_emplace({type, field->second}, offset).first->second != offset;
-    const std::string name = !clash    ? field->second
-                             : id != 0 ? fmt::format("{}@{}", field->second, offset)
-                                       : numbered(field->second, address);
-    const bool evident = id == 0 || (id == object_ && name.find('_') != std::string::npos);
-    return evident ? name : block(id) + "." + name;
+  const std::span<const std::size_t> times = objects_.events_at(address);
+  if (times.empty()) return location_at(address, 0, events_.size());
+  const Object* const last = objects_.at(address, times.back());
+  const bool steady = std::ranges::all_of(times, [&](std::size_t time) {
+    const Object* const object = objects_.at(address, time);
+    return object == last ||
+           (object != nullptr && last != nullptr && object->memory.begin == last->memory.begin &&
+            object->name == last->name && same_type(*object->type, *last->type));
+  });
+  if (!steady) return untyped_location(address);
+  // The widest access names what holds all the others.
+  std::size_t size = 0;
+  for (const std::size_t time : times) {
+    const Event& event = events_[time];
+    if (event.has_value()) size = std::max(size, event.size);
   }
-  if (id == 0) return address < 4096 ? fmt::format("null+{}", address) : numbered("var", address);
-  return fmt::format("{}+{}", block(id), address - heap_[id].address);
+  return location_at(address, size, times.back());
 }
 
-std::string Names::word(std::uintptr_t address, std::uint64_t bits, std::size_t size) {
+/// Empty if nothing is known to be at `target`.
+std::string Names::pointer_to(std::uintptr_t target, const debuginfo::Field& from,
+                              std::size_t time) {
+  const auto is_pointee = [&](const Object* object) {
+    return object != nullptr && from.pointee != nullptr && same_type(*object->type, *from.pointee);
+  };
+  const Object* object = objects_.at(target, time);
+  // The end of an array is also the address of whatever comes next.
+  if (const Object* before = objects_.at(target - 1, time);
+      is_pointee(before) && before->array && (from.past_end || !is_pointee(object)))
+    object = before;
+  if (object == nullptr) {
+    const std::uint32_t id = heap_.block_at(target);
+    if (id == 0) return {};
+    const std::uintptr_t offset = target - heap_[id].address;
+    if (offset >= kMarkLimit) return location_at(target, 0, time);
+    return block_at(id, time) + (offset == 0 ? "" : fmt::format("|{}", offset));
+  }
+
+  std::size_t offset = target - object->memory.begin;
+  const std::size_t size = object->type->size;
+  const bool markable =
+      offset < kMarkLimit || (from.pointee != nullptr && from.pointee->size % kMarkLimit == 0);
+  const std::size_t mark = markable && size % kMarkLimit == 0 ? offset % kMarkLimit : 0;
+  offset -= mark;
+  // A node goes by its own name, even where the pointer is to its base or its first member.
+  const bool whole = offset == 0 && !object->array && object->clue != Object::root &&
+                     object->type->element == nullptr && !object->type->name.starts_with("array<");
+  std::string path =
+      whole ? "" : path_to(*object->type, object->array ? offset % size : offset, from.pointee);
+  if (object->array) path.insert(0, fmt::format("[{}]", offset / size));
+  const bool is_variable = object->clue != Object::root && kind_of(*object) == object->name;
+  return fmt::format("{}{}{}", !path.empty() || is_variable ? "&" : "", label_with(*object, path),
+                     mark == 0 ? "" : fmt::format("|{}", mark));
+}
+
+std::string Names::word(std::uintptr_t address, std::uint64_t bits, std::size_t size,
+                        std::size_t time) {
   const int unused = 64 - 8 * static_cast<int>(size);
-  if (bits == kUnwritten >> unused) return "unset";
+  if (bits == kUnwrittenWord >> unused) return "unset";
   const std::int64_t number = static_cast<std::int64_t>(bits << unused) >> unused;
   if (size < 8) return std::to_string(number);
-  const std::uint64_t target = bits & kAddressBits;
+
+  const Object* const holder = objects_.at(address, time);
+  const debuginfo::Field field =
+      holder != nullptr ? holder->field_at(address, size) : debuginfo::Field{};
+  const std::uintptr_t target = Whereabouts::untagged(bits);
   const std::string tag = bits == target ? "" : fmt::format(" tag {}", bits >> 48);
-  if (const std::uint32_t id = heap_.block_at(target)) {
-    const std::uintptr_t offset = target - heap_[id].address;
-    return block(id) + (offset == 0 ? "" : fmt::format("{}{}", offset < 4 ? '|' : '+', offset)) +
-           tag;
-  }
-  if (target < 4 && pointers_.contains(field_at(address)))
+  if (target < kMarkLimit) {
+    if (!field.is_pointer && !pointers_.contains(field_key(address, time)))
+      return std::to_string(number);
     return (target == 0 ? "null" : fmt::format("null|{}", target)) + tag;
+  }
+  if (const std::string name = pointer_to(target, field, time); !name.empty()) return name + tag;
   // Other addresses differ from process to process.
-  return tag.empty() && target >> 44 != 0 ? numbered("address", target) : std::to_string(number);
+  const bool is_address = field.is_pointer ? target >= kNullPageBytes && number != -1
+                                           : tag.empty() && target >> 44 != 0;
+  return is_address ? numbered("address", target) + tag : std::to_string(number);
 }
 
 std::string Names::value(const Event& event, const Event::Bytes& bytes) {
-  if (event.size <= 8) return word(event.address, bytes[0], event.size);
-  return fmt::format("({}, {})", word(event.address, bytes[0], 8),
-                     word(event.address + 8, bytes[1], event.size - 8));
+  const std::size_t time = time_of(event);
+  if (event.size <= 8) return word(event.address, bytes[0], event.size, time);
+  // In two statements, because naming can give out numbers, and their order must not vary.
+  const std::string first = word(event.address, bytes[0], 8, time);
+  return fmt::format("({}, {})", first, word(event.address + 8, bytes[1], event.size - 8, time));
 }
 
 }  // namespace linpoint::detail

@@ -1,40 +1,56 @@
-// Names for addresses and values: "top_", "Node#1.next", "Node#2".
+// Names for addresses and values: "top_", "Node#1.next", "slots[3]", "Node#2", "null".
 //
-// They are read off the source lines that allocate and touch the memory, so they are a guide and
-// not a proof. Where a line leaves a name in doubt, an offset stands in for it.
+// Members of the subject's object and variables go by their names. Other objects go by their type,
+// numbered in order of appearance, and keep the number when their memory is used again for the same
+// type. Where the type is in doubt, an offset stands in: "heap#1+8". No name holds an address, so
+// a run has the same names in every process.
 #pragma once
 
 #include <map>
 #include <set>
 #include <string>
 
-#include "harness/trace/places.hpp"
+#include "harness/trace/objects.hpp"
 
 namespace linpoint::detail {
 
 class Names {
  public:
-  Names(const std::vector<Event>& events, const Places& places, const Heap& heap);
+  /// The heap's memory must still be as the run left it.
+  Names(const std::vector<Event>& events, const Heap& heap, const Root& root = {});
 
-  std::string location(std::uintptr_t address);
-  std::string block(std::uint32_t id);
+  // An event must be an element of `events`, because its position says what the memory held then.
+  std::string location(const Event& event);
+  std::string block(const Event& event);
   /// `bytes` is the event's `before` or `after`.
   std::string value(const Event& event, const Event::Bytes& bytes);
 
- private:
-  using Field = std::pair<std::string, std::uintptr_t>;  // A type and an offset.
+  // These give no type to memory that had several in the run.
+  std::string location(std::uintptr_t address);
+  std::string block(std::uint32_t id);
 
-  void name_field(const Field& field, const std::string& name);
-  Field field_at(std::uintptr_t address) const;
-  std::string word(std::uintptr_t address, std::uint64_t bits, std::size_t size);
+ private:
+  using Field = std::pair<const debuginfo::Type*, std::uintptr_t>;
+
+  std::size_t time_of(const Event& event) const;
+  std::string kind_of(const Object& object) const;
+  std::string label(const Object& object);
+  std::string label_with(const Object& object, const std::string& path);
+  std::string location_at(std::uintptr_t address, std::size_t size, std::size_t time);
+  std::string block_at(std::uint32_t id, std::size_t time);
+  std::string untyped_block(std::uint32_t id);
+  std::string untyped_location(std::uintptr_t address);
+  std::string pointer_to(std::uintptr_t target, const debuginfo::Field& from, std::size_t time);
+  std::string word(std::uintptr_t address, std::uint64_t bits, std::size_t size, std::size_t time);
+  Field field_key(std::uintptr_t address, std::size_t time) const;
   std::string numbered(const std::string& kind, std::uintptr_t key);
 
+  const std::vector<Event>& events_;
   const Heap& heap_;
-  std::uint32_t object_ = 0;  // The structure's own block.
-  std::map<std::uint32_t, std::string> types_;
-  std::map<Field, std::string> fields_;
-  std::map<std::pair<std::string, std::string>, std::uintptr_t> shown_;
-  std::set<Field> pointers_;
+  const std::uint32_t root_block_;
+  const Objects objects_;
+  std::set<std::uint32_t> allocated_;  // The blocks that the run itself allocated.
+  std::set<Field> pointers_;           // The fields that were seen to hold an address.
   std::map<std::string, std::map<std::uintptr_t, std::size_t>> numbers_;
 };
 

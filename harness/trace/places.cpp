@@ -1,96 +1,99 @@
+// Libraries reach memory through wrappers: their own atomic class, a tagged pointer, a spin lock. A
+// wrapper's line is the same for every use, so the line that called it says more.
+//
+// A function is a wrapper if its name tells all that it does. Either its body is one line that
+// works on `this` or on an argument, or it is a short method of a tagged pointer, or a short `lock`
+// or `unlock`. Three kinds of function stay however short they are: a lambda, which has no name; a
+// method called by its own class, which is part of the algorithm; and an operation itself, whose
+// caller is only the test.
 #include "harness/trace/places.hpp"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
-#include <link.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <fstream>
-#include <set>
-#include <sstream>
 
-#include "checker/base/decimal.hpp"
 #include "checker/base/text.hpp"
+#include "harness/debuginfo/fields.hpp"
+#include "harness/debuginfo/frames.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kMostAddresses = 4000;
+using debuginfo::Author;
+using debuginfo::Frame;
 
-std::string output_of(const std::string& command) {
-  std::string text;
-  FILE* pipe = popen(command.c_str(), "re");
-  if (pipe == nullptr) return text;
-  for (int c = 0; (c = std::fgetc(pipe)) != EOF;) text += static_cast<char>(c);
-  pclose(pipe);
-  return text;
+constexpr int kMostPrimitiveLines = 4;
+
+bool is_lock_method(std::string_view name) {
+  if (name.ends_with("_shared")) name.remove_suffix(std::string_view("_shared").size());
+  return name == "lock" || name == "try_lock" || name == "unlock";
 }
 
-bool is_subjects_own(std::string_view path) {
-  const auto has = [&](std::string_view part) { return path.find(part) != std::string_view::npos; };
-  const bool standard = has("/include/c++/") || (has("/c++/") && has("/bits/")) ||
-                        has("/lib/gcc/") || has("/lib/clang/");
-  return !path.starts_with("??") && !standard && !has("/include/linpoint/");
+bool is_lambda(const Frame& frame) { return frame.function == "operator()"; }
+
+bool is_wrapper(const Frame& frame) {
+  if (is_lambda(frame)) return false;
+  const debuginfo::Type* const owner = class_of(frame);
+  const bool primitive =
+      is_lock_method(frame.function) || (owner != nullptr && is_packed_pointer(*owner));
+  return has_parameters(frame) && lines_of_code(frame) <= (primitive ? kMostPrimitiveLines : 1);
 }
 
-Place place_at(const std::string& path, std::int64_t line) {
-  std::ifstream file(path);
-  std::string text;
-  std::string above;
-  for (std::int64_t i = 0; i < line; ++i) {
-    if (i + 40 > line) above += text;
-    if (!std::getline(file, text)) text.clear();
+/// Whether `frame` is a method of the class of `caller`, or of one of its bases.
+bool in_same_class(const Frame& frame, const Frame& caller) {
+  const debuginfo::Type* const inner = class_of(frame);
+  const debuginfo::Type* const outer = class_of(caller);
+  if (inner == nullptr || outer == nullptr) return false;
+  return same_type(*inner, *outer) ||
+         std::ranges::any_of(outer->members, [&](const debuginfo::Member& member) {
+           return member.name.empty() && same_type(*member.type, *inner);
+         });
+}
+
+/// Whether the first of `frames` is linpoint's, or a lambda that maps an operation for it.
+bool is_test_code(std::span<const Frame* const> frames) {
+  return frames[0]->author == Author::linpoint ||
+         (is_lambda(*frames[0]) && frames.size() > 1 && frames[1]->author == Author::linpoint);
+}
+
+const Frame* frame_to_show(const Event& event) {
+  std::vector<const Frame*> frames = debuginfo::frames_of(event.stack);
+  std::erase_if(frames, [](const Frame* frame) {
+    return frame->author == Author::standard || frame->source.line == 0;
+  });
+  const auto own = std::ranges::find(frames, Author::subject, &Frame::author);
+  if (own == frames.end()) return nullptr;
+
+  // A wrapper may call another of its own class, so look past those for a caller outside it.
+  const Frame* shown = *own;
+  for (std::span rest(own, frames.end());
+       rest.size() > 1 && is_wrapper(*rest[0]) && !is_test_code(rest.subspan(1));
+       rest = rest.subspan(1)) {
+    if (!in_same_class(*rest[0], *rest[1])) shown = rest[1];
   }
-  return {fmt::format("{}:{}", path.substr(path.rfind('/') + 1), line),
-          std::string(trimmed(text.substr(0, text.find("//")))), above};
+  return shown;
+}
+
+std::string code_on(const debuginfo::SourceLine& source) {
+  std::ifstream file(source.path);
+  std::string text;
+  for (int i = 0; i < source.line; ++i) {
+    if (!std::getline(file, text)) return {};
+  }
+  return std::string(trimmed(std::string_view(text).substr(0, text.find("//"))));
 }
 
 }  // namespace
 
-Places::Places(const std::vector<Event>& events) {
-  // The twin is linked into the same module as this code.
-  const auto module_of = [](const void* address) {
-    Dl_info info{};
-    link_map* module = nullptr;
-    dladdr1(address, &info, reinterpret_cast<void**>(&module), RTLD_DL_LINKMAP);
-    return module;
-  };
-  const link_map* own = module_of(&kMostAddresses);
-  std::set<const void*> addresses;
-  for (const Event& event : events) {
-    if (addresses.size() < kMostAddresses) addresses.insert(event.stack.begin(), event.stack.end());
-  }
-  std::erase_if(addresses, [&](const void* pc) { return own == nullptr || module_of(pc) != own; });
-  if (addresses.empty()) return;
-
-  const std::string file = *own->l_name != 0 ? own->l_name : fmt::format("/proc/{}/exe", getpid());
-  std::string command = "addr2line -a -i -e " + shell_quoted(file);
-  // A return address belongs to the next line, so ask about the byte before it.
-  for (const void* pc : addresses)
-    command += fmt::format(" {:x}", reinterpret_cast<std::uintptr_t>(pc) - own->l_addr - 1);
-  std::istringstream lines(output_of(command + " 2>/dev/null"));
-  const void* pc = nullptr;
-  for (std::string line; std::getline(lines, line);) {
-    if (line.starts_with("0x")) {
-      pc = reinterpret_cast<const void*>(std::stoull(line, nullptr, 16) + own->l_addr + 1);
-      continue;
-    }
-    line = line.substr(0, line.find(" (discriminator"));
-    const std::size_t colon = line.rfind(':');
-    const std::int64_t number = parse_int(line.substr(colon + 1)).value_or(0);
-    if (number > 0 && is_subjects_own(line) && !places_.contains(pc))
-      places_[pc] = place_at(line.substr(0, colon), number);
-  }
-}
-
 const Place& Places::of(const Event& event) const {
-  for (const void* pc : event.stack) {
-    if (const auto found = places_.find(pc); found != places_.end()) return found->second;
+  const auto [place, added] = places_.try_emplace(event.stack);
+  if (const Frame* frame = added ? frame_to_show(event) : nullptr) {
+    const auto& [path, line] = frame->source;
+    place->second = {fmt::format("{}:{}", path.substr(path.rfind('/') + 1), line),
+                     code_on(frame->source)};
   }
-  static const Place nowhere;
-  return nowhere;
+  return place->second;
 }
 
 }  // namespace linpoint::detail

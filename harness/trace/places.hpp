@@ -1,30 +1,27 @@
-// Finds the line of the subject's source behind each event, through binutils' addr2line.
+// Chooses the line of the subject's source to show for each event.
 #pragma once
 
 #include <map>
 #include <string>
-#include <vector>
 
 #include "harness/trace/tracer.hpp"
 
 namespace linpoint::detail {
 
-/// Empty where there is no debug information, no addr2line, or no source file.
+/// Empty where there is no debug information.
 struct Place {
   std::string location;  // "stack.hpp:42"
-  std::string code;      // That line, trimmed.
-  std::string above;     // The lines before it.
+  std::string code;      // That line, trimmed; empty if the source file is gone.
 };
 
+/// Looks places up as they are asked for, since a trace shows few of its events.
 class Places {
  public:
-  explicit Places(const std::vector<Event>& events);
-
-  /// The innermost frame that is not the standard library's, nor ours.
+  /// The innermost line that is not the standard library's, linpoint's, or a small wrapper's.
   const Place& of(const Event& event) const;
 
  private:
-  std::map<const void*, Place> places_;
+  mutable std::map<decltype(Event::stack), Place> places_;
 };
 
 }  // namespace linpoint::detail

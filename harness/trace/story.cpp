@@ -41,16 +41,16 @@ Explanation stale_pointer(TracedRun& run, bool twice) {
   const Event& use = run.events[last];
   const std::size_t freed = latest(
       run, last, [&](const Event& e) { return e.kind == Access::free && e.block == use.block; });
-  const std::string block = run.names.block(use.block);
+  const std::string block = run.names.block(use);
   run.marks[freed] = "freed here";
   run.marks[last] = twice ? "freed again" : "used after free";
   const Event& free = run.events[freed];
-  return {"use-after-free",
-          fmt::format("{} was {}", block, twice ? "freed twice" : "used after it was freed"),
-          {capitalized(fmt::format("{} freed {}{}.", actor(run, free), block, at(run, free))),
-           fmt::format("Then {} {}{}.", actor(run, use),
-                       twice ? "freed it again" : "touched " + run.names.location(use.address),
-                       at(run, use))}};
+  return {
+      "use-after-free",
+      fmt::format("{} was {}", block, twice ? "freed twice" : "used after it was freed"),
+      {capitalized(fmt::format("{} freed {}{}.", actor(run, free), block, at(run, free))),
+       fmt::format("Then {} {}{}.", actor(run, use),
+                   twice ? "freed it again" : "touched " + run.names.location(use), at(run, use))}};
 }
 
 /// What a thread holds and what it waits for; empty if it is not blocked.
@@ -78,7 +78,7 @@ std::string waiting(TracedRun& run, int thread) {
   return capitalized(fmt::format(
       "{} {}waits for {}{}{}.", actor(run, wait),
       names.empty() ? "" : "holds " + listed(names) + ", and ",
-      joins ? fmt::format("thread {} to end", wait.other_thread) : run.names.location(wait.address),
+      joins ? fmt::format("thread {} to end", wait.other_thread) : run.names.location(wait),
       at(run, wait),
       joins || wait.other_thread < 0 ? ""
                                      : fmt::format(", which thread {} holds", wait.other_thread)));
@@ -122,12 +122,11 @@ Explanation blocking(TracedRun& run, int thread) {
 }  // namespace
 
 TracedRun::TracedRun(const Execution& ended, const Journal& journal, const Tracer& tracer,
-                     const HistoryData& recorded)
+                     const HistoryData& recorded, const Root& root)
     : execution(ended),
       events(tracer.events()),
       history(recorded),
-      places(events),
-      names(events, places, execution.memory().heap()) {
+      names(events, execution.memory().heap(), root) {
   for (const Record& record : journal.records()) {
     const auto op = std::ranges::lower_bound(history.ops, record.invoke, {}, &Op::invoke);
     ids.push_back(record.invoke == Record::kUnset ? kNone
@@ -232,7 +231,7 @@ std::string tell_aba(TracedRun& run, const RoundTrip& aba) {
   run.marks[aba.away] = "B: changed";
   run.marks[aba.back] = "A: changed back";
   run.marks[aba.again] = "the stale CAS succeeds";
-  const std::string place = run.names.location(read.address);
+  const std::string place = run.names.location(read);
   const std::string first = run.names.value(read, read.before);
   return fmt::format(
       "The cause is ABA. Thread {} read {} as {}. It changed to {} and back, so that thread's "

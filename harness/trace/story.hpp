@@ -8,6 +8,7 @@
 #include "harness/execution/execution.hpp"
 #include "harness/record/journal.hpp"
 #include "harness/trace/names.hpp"
+#include "harness/trace/places.hpp"
 #include "harness/trace/round_trips.hpp"
 
 namespace linpoint::detail {
@@ -15,10 +16,7 @@ namespace linpoint::detail {
 /// A failing run, just after it was repeated with a tracer.
 struct TracedRun {
   TracedRun(const Execution& ended, const Journal& journal, const Tracer& tracer,
-            const HistoryData& recorded);
-
-  /// A run with more events than this is taken to be going round a loop.
-  static constexpr std::size_t kLongRun = 5000;
+            const HistoryData& recorded, const Root& root);
 
   const Execution& execution;
   const std::vector<Event>& events;

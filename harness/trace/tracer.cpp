@@ -27,6 +27,7 @@ void Tracer::on_access(const ObservedAccess& seen) {
   event.stack[0] = access.pc;
   for (std::size_t i = 1; i < event.stack.size() && i <= seen.callers.size(); ++i)
     event.stack[i] = seen.callers[seen.callers.size() - i];
+  if (events_.size() < kMostEvents) event.whereabouts.note_address(event.address);
   if (!event.has_value()) return;
   // A wild pointer crashes here, as it would have next. The event is then left without a value.
   const Event whole = event;
@@ -39,7 +40,10 @@ void Tracer::on_access(const ObservedAccess& seen) {
 }
 
 void Tracer::on_done() {
-  if (std::exchange(awaits_value_, false)) events_.back().after = contents(events_.back());
+  if (!std::exchange(awaits_value_, false)) return;
+  Event& event = events_.back();
+  event.after = contents(event);
+  if (events_.size() < kMostEvents) event.whereabouts.note_value(event.after);
 }
 
 std::uint64_t Tracer::fingerprint(const Heap& heap) const {

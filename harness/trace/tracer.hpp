@@ -8,6 +8,7 @@
 #include "harness/execution/heap.hpp"
 #include "harness/execution/observer.hpp"
 #include "harness/execution/thread_set.hpp"
+#include "harness/trace/whereabouts.hpp"
 
 namespace linpoint::detail {
 
@@ -27,6 +28,7 @@ struct Event {
   Bytes before = {};
   Bytes after = {};
   std::array<const void*, 8> stack = {};  // Innermost first.
+  Whereabouts whereabouts = {};
 
   bool has_value() const { return size != 0 && size <= sizeof before; }
   bool changes() const { return before != after; }

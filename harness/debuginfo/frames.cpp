@@ -1,0 +1,177 @@
+#include "harness/debuginfo/frames.hpp"
+
+#include <dwarf.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "harness/debuginfo/program.hpp"
+
+namespace linpoint::detail::debuginfo {
+namespace {
+
+/// One copy of a function's code, and what has been asked about it.
+struct Instance {
+  Die die;
+  std::optional<int> lines = {};
+  std::optional<std::vector<PointerVariable>> pointers = {};
+};
+
+std::unordered_map<const void*, Instance>& instances() {
+  static auto& known = *new std::unordered_map<const void*, Instance>;
+  return known;
+}
+
+int line_in(Die die, unsigned attribute) {
+  return static_cast<int>(number_of(die, attribute).value_or(0));
+}
+
+/// The line table's row for `pc`; null if there is none.
+Dwarf_Line* row_at(Die scope, Dwarf_Addr pc) {
+  Die root;
+  return dwarf_diecu(&scope, &root, nullptr, nullptr) != nullptr ? dwarf_getsrc_die(&root, pc)
+                                                                 : nullptr;
+}
+
+std::vector<Frame> read_frames(Dwarf_Addr pc) {
+  std::vector<Frame> frames;
+  std::vector<Die> scopes = Program::get().scopes_at(pc);
+  if (scopes.empty()) return frames;
+  // The line table has the innermost line. Each inlined call says where its caller was.
+  SourceLine source;
+  if (Dwarf_Line* row = row_at(scopes[0], pc)) {
+    source.path = full_path(scopes[0], dwarf_linesrc(row, nullptr, nullptr));
+    dwarf_lineno(row, &source.line);
+  }
+  std::ranges::reverse(scopes);
+  for (Die& scope : scopes) {
+    if (dwarf_tag(&scope) == DW_TAG_lexical_block) continue;
+    if (source.line == 0) source.path = file_of(scope, DW_AT_decl_file);
+    const std::string_view name = name_of(scope);
+    instances().try_emplace(scope.addr, Instance{scope});
+    frames.push_back(
+        {source, author_of(source.path), std::string(name.substr(0, name.find('<'))), scope.addr});
+    source = {file_of(scope, DW_AT_call_file), line_in(scope, DW_AT_call_line)};
+  }
+  return frames;
+}
+
+/// The entries in a function and in its blocks, but not those in the calls that it inlined.
+std::vector<Die> contents_of(Die function) {
+  std::vector<Die> contents = children_of(function);
+  for (std::size_t i = 0; i < contents.size(); ++i) {
+    if (dwarf_tag(&contents[i]) != DW_TAG_lexical_block) continue;
+    const std::vector<Die> inner = children_of(contents[i]);
+    contents.insert(contents.end(), inner.begin(), inner.end());
+  }
+  return contents;
+}
+
+std::optional<Die> first_parameter(const Frame& frame) {
+  // An inlined copy may lack parameters that its declaration has, so begin with the declaration.
+  std::vector<Die> declarations = declarations_of(instances().at(frame.instance).die);
+  std::ranges::reverse(declarations);
+  for (const Die& declaration : declarations) {
+    for (Die& child : children_of(declaration)) {
+      if (dwarf_tag(&child) == DW_TAG_formal_parameter) return child;
+    }
+  }
+  return std::nullopt;
+}
+
+int count_lines(Die function) {
+  // Beyond this a function is long by any measure, and the exact count would take time.
+  constexpr Dwarf_Addr kMostBytes = 2048;
+  std::set<int> lines;
+  std::vector<Extent> inlined;
+  for (Die& entry : contents_of(function)) {
+    if (dwarf_tag(&entry) != DW_TAG_inlined_subroutine) continue;
+    lines.insert(line_in(entry, DW_AT_call_line));
+    for (const Extent& extent : extents_of(entry)) inlined.push_back(extent);
+  }
+  for (const Extent& extent : extents_of(function)) {
+    for (Dwarf_Addr pc = extent.begin; pc < std::min(extent.end, extent.begin + kMostBytes); ++pc) {
+      int line = 0;
+      if (std::ranges::none_of(inlined, [&](const Extent& e) { return e.holds(pc); }) &&
+          dwarf_lineno(row_at(function, pc), &line) == 0)
+        lines.insert(line);
+    }
+  }
+  // The first line holds the prologue. Any before it are a caller's, which the optimizer mixed in.
+  const auto body = lines.upper_bound(line_in(function, DW_AT_decl_line));
+  return std::max(1, static_cast<int>(std::distance(body, lines.end())));
+}
+
+}  // namespace
+
+const std::vector<Frame>& frames_at(const void* return_address) {
+  static auto& known = *new std::unordered_map<const void*, std::vector<Frame>>;
+  const auto [found, added] = known.try_emplace(return_address);
+  if (added && return_address != nullptr) {
+    // A return address may belong to the next line, so ask about the byte before it.
+    found->second = read_frames(
+        Program::get().file_address(reinterpret_cast<std::uintptr_t>(return_address) - 1));
+  }
+  return found->second;
+}
+
+std::vector<const Frame*> frames_of(std::span<const void* const> stack) {
+  std::vector<const Frame*> frames;
+  for (const void* return_address : stack) {
+    for (const Frame& frame : frames_at(return_address)) frames.push_back(&frame);
+  }
+  return frames;
+}
+
+std::optional<SourceLine> own_line(std::span<const void* const> stack) {
+  for (const void* return_address : stack) {
+    for (const Frame& frame : frames_at(return_address)) {
+      if (frame.author == Author::subject && frame.source.line != 0) return frame.source;
+    }
+  }
+  return std::nullopt;
+}
+
+const Type* class_of(const Frame& frame) {
+  std::optional<Die> first = first_parameter(frame);
+  if (!first || dwarf_hasattr_integrate(&*first, DW_AT_artificial) == 0) return nullptr;
+  const Type* const pointer = type_of(*first);
+  return pointer != nullptr && pointer->kind == Type::pointer ? pointer->target() : nullptr;
+}
+
+bool has_parameters(const Frame& frame) { return first_parameter(frame).has_value(); }
+
+const Type* template_argument_of(const Frame& frame) {
+  return template_argument_of(instances().at(frame.instance).die);
+}
+
+int lines_of_code(const Frame& frame) {
+  Instance& instance = instances().at(frame.instance);
+  if (!instance.lines) instance.lines = count_lines(instance.die);
+  return *instance.lines;
+}
+
+const std::vector<PointerVariable>& pointers_in(const Frame& frame) {
+  Instance& instance = instances().at(frame.instance);
+  if (instance.pointers) return *instance.pointers;
+  std::vector<PointerVariable>& pointers = instance.pointers.emplace();
+  for (const Die& declaration : declarations_of(instance.die)) {
+    for (Die& entry : contents_of(declaration)) {
+      const int tag = dwarf_tag(&entry);
+      if (tag != DW_TAG_variable && tag != DW_TAG_formal_parameter) continue;
+      const Type* const type = type_of(entry);
+      if (type != nullptr && type->kind == Type::pointer && type->target() != nullptr)
+        pointers.push_back({type->target(), line_in(entry, DW_AT_decl_line)});
+    }
+  }
+  return pointers;
+}
+
+const Type* template_argument_at(const void* function) {
+  Program& program = Program::get();
+  const std::vector<Die> scopes =
+      program.scopes_at(program.file_address(reinterpret_cast<std::uintptr_t>(function)));
+  return scopes.empty() ? nullptr : template_argument_of(scopes[0]);
+}
+
+}  // namespace linpoint::detail::debuginfo

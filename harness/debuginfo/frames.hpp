@@ -1,0 +1,59 @@
+// From a return address to the source lines behind it. Each address is looked up once.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "harness/debuginfo/authors.hpp"
+#include "harness/debuginfo/types.hpp"
+
+namespace linpoint::detail::debuginfo {
+
+struct SourceLine {
+  std::string path;  // In full.
+  int line = 0;
+
+  friend bool operator==(const SourceLine&, const SourceLine&) = default;
+};
+
+/// One call of a function, which may have been inlined.
+struct Frame {
+  SourceLine source;  // Its line is 0 where the compiler merged the code of several.
+  Author author;
+  std::string function;  // Without scope or template arguments: "push".
+  /// The same for all frames in one copy of a function's code.
+  const void* instance;
+};
+
+/// Innermost first. Empty if there is no debug information for the address.
+const std::vector<Frame>& frames_at(const void* return_address);
+
+/// The frames of several return addresses, which may include nulls. Both are innermost first.
+std::vector<const Frame*> frames_of(std::span<const void* const> stack);
+
+/// The innermost line that is not the standard library's, Boost.Atomic's or linpoint's.
+std::optional<SourceLine> own_line(std::span<const void* const> stack);
+
+// More about the function of a frame that came from `frames_at`. This is read on demand.
+
+/// The class of `this`; null if the function has none.
+const Type* class_of(const Frame& frame);
+bool has_parameters(const Frame& frame);
+/// The first type argument of a function template; null if there is none.
+const Type* template_argument_of(const Frame& frame);
+/// How many lines of the function's body have code. Lines of functions that it calls do not count.
+int lines_of_code(const Frame& frame);
+
+struct PointerVariable {
+  const Type* pointee;
+  int line;  // Of its declaration.
+};
+/// The function's pointers and references: `this`, parameters and locals.
+const std::vector<PointerVariable>& pointers_in(const Frame& frame);
+
+/// The `T` of `function<T>`, given its address; null if it is unknown.
+const Type* template_argument_at(const void* function);
+
+}  // namespace linpoint::detail::debuginfo

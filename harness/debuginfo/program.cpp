@@ -1,0 +1,297 @@
+#include "harness/debuginfo/program.hpp"
+
+#include <dwarf.h>
+#include <link.h>
+
+#include <filesystem>
+#include <span>
+
+namespace linpoint::detail::debuginfo {
+namespace {
+
+// The linker leaves the entries of functions that it discards at address zero.
+constexpr Dwarf_Addr kLeastCodeAddress = 4096;
+// Bounds the walks that a damaged file could make endless.
+constexpr int kMostNesting = 200;
+
+dl_phdr_info own_module() {
+  dl_phdr_info found{};
+  dl_iterate_phdr(
+      [](dl_phdr_info* module, std::size_t, void* out) {
+        const auto own = reinterpret_cast<std::uintptr_t>(&own_module) - module->dlpi_addr;
+        for (const auto& segment : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
+          if (segment.p_type != PT_LOAD || own - segment.p_vaddr >= segment.p_memsz) continue;
+          *static_cast<dl_phdr_info*>(out) = *module;
+          return 1;
+        }
+        return 0;
+      },
+      &found);
+  return found;
+}
+
+/// Stands in for libdw's search for a separate debug file, which may go to the network.
+int find_no_debug_file(Dwfl_Module*, void**, const char*, Dwarf_Addr, const char*, const char*,
+                       GElf_Word, char**) {
+  return -1;
+}
+
+/// Records `storage` if `ops` give it a fixed address, or a fixed place in thread-local storage.
+void index_storage(Dwarf_Attribute& location, std::span<const Dwarf_Op> ops,
+                   const Unit::Storage& storage, Unit& unit) {
+  if (ops.empty()) return;
+  Dwarf_Addr address = ops[0].number;
+  const bool indirect = ops[0].atom == DW_OP_addrx;
+  Dwarf_Attribute entry;
+  if (indirect && (dwarf_getlocation_attr(&location, ops.data(), &entry) != 0 ||
+                   dwarf_formaddr(&entry, &address) != 0))
+    return;
+  if (ops.size() == 1 && (indirect || ops[0].atom == DW_OP_addr))
+    unit.statics.emplace(address, storage);
+  if (ops.size() == 2 &&
+      (ops[1].atom == DW_OP_GNU_push_tls_address || ops[1].atom == DW_OP_form_tls_address))
+    unit.thread_locals.emplace(address, storage);
+}
+
+void index_variable(Die die, Unit& unit) {
+  Dwarf_Attribute location;
+  Dwarf_Op* first = nullptr;
+  std::size_t count = 0;
+  if (dwarf_attr(&die, DW_AT_location, &location) == nullptr ||
+      dwarf_getlocation(&location, &first, &count) != 0)
+    return;
+  const std::span<const Dwarf_Op> ops(first, count);
+  auto begin = ops.begin();
+  std::size_t offset = 0;
+  for (auto op = begin; op != ops.end(); ++op) {
+    if (op->atom == DW_OP_bit_piece) return;
+    if (op->atom != DW_OP_piece) continue;
+    index_storage(location, {begin, op}, {die, offset, op->number}, unit);
+    offset += op->number;
+    begin = op + 1;
+  }
+  index_storage(location, {begin, ops.end()}, {die}, unit);
+}
+
+/// Visits every scope, since GCC puts a lambda's code inside its class, inside its function.
+void index_scope(Die scope, Unit& unit, int depth) {
+  Die die;
+  if (depth > kMostNesting || dwarf_child(&scope, &die) != 0) return;
+  do {
+    switch (dwarf_tag(&die)) {
+      case DW_TAG_variable:
+        index_variable(die, unit);
+        break;
+      case DW_TAG_inheritance:
+        if (auto base = reference_of(die, DW_AT_type); base && dwarf_peel_type(&*base, &*base) == 0)
+          unit.bases.insert(base->addr);
+        break;
+      case DW_TAG_subprogram:
+        if (dwarf_hasattr(&die, DW_AT_low_pc) != 0 || dwarf_hasattr(&die, DW_AT_ranges) != 0) {
+          for (const Extent& extent : extents_of(die))
+            unit.functions.try_emplace(extent.begin, Unit::Function{extent.end, die});
+        }
+        [[fallthrough]];
+      case DW_TAG_namespace:
+      case DW_TAG_class_type:
+      case DW_TAG_structure_type:
+      case DW_TAG_union_type:
+      case DW_TAG_lexical_block:
+        index_scope(die, unit, depth + 1);
+        break;
+      default:
+        break;
+    }
+  } while (dwarf_siblingof(&die, &die) == 0);
+}
+
+std::optional<Die> code_at(const std::map<Dwarf_Addr, Unit::Function>& code, Dwarf_Addr pc) {
+  auto after = code.upper_bound(pc);
+  if (after == code.begin() || pc >= (--after)->second.end) return std::nullopt;
+  return after->second.die;
+}
+
+std::optional<Die> inner_scope_at(Die scope, Dwarf_Addr pc) {
+  for (Die& child : children_of(scope)) {
+    const int tag = dwarf_tag(&child);
+    if ((tag == DW_TAG_inlined_subroutine || tag == DW_TAG_lexical_block) &&
+        dwarf_haspc(&child, pc) == 1)
+      return child;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Program& Program::get() {
+  static Program& program = *new Program;
+  return program;
+}
+
+Program::Program() {
+  const dl_phdr_info own = own_module();
+  if (own.dlpi_name == nullptr) return;
+  bias_ = own.dlpi_addr;
+  thread_storage_ = reinterpret_cast<std::uintptr_t>(own.dlpi_tls_data) -
+                    reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer());
+
+  static const Dwfl_Callbacks callbacks{nullptr, find_no_debug_file, nullptr, nullptr};
+  static Dwfl* const session = dwfl_begin(&callbacks);
+  if (session == nullptr) return;
+  const char* const file = *own.dlpi_name != 0 ? own.dlpi_name : "/proc/self/exe";
+  module_ = dwfl_report_elf(session, file, file, -1, bias_, true);
+  dwfl_report_end(session, nullptr, nullptr);
+  Dwarf_Addr unused = 0;
+  Dwarf* const dwarf = module_ != nullptr ? dwfl_module_getdwarf(module_, &unused) : nullptr;
+  if (dwarf == nullptr) return;
+
+  // libdw's own lookup by address needs .debug_aranges, which Clang does not write.
+  Die root;
+  for (Dwarf_CU* unit = nullptr;
+       dwarf_get_units(dwarf, unit, &unit, nullptr, nullptr, &root, nullptr) == 0;) {
+    if (root.addr == nullptr || dwarf_tag(&root) != DW_TAG_compile_unit) continue;
+    roots_.push_back(root);
+    for (const Extent& extent : extents_of(root))
+      code_.try_emplace(extent.begin, Unit::Function{extent.end, root});
+  }
+}
+
+const Unit& Program::unit_of(Die die) {
+  Die root{};
+  const bool found = dwarf_diecu(&die, &root, nullptr, nullptr) != nullptr;
+  const auto [unit, added] = units_.try_emplace(root.addr);
+  if (found && added) index_scope(root, unit->second, 0);
+  return unit->second;
+}
+
+std::vector<Die> Program::scopes_at(Dwarf_Addr pc) {
+  std::vector<Die> scopes;
+  const std::optional<Die> root = code_at(code_, pc);
+  if (!root) return scopes;
+  for (auto scope = code_at(unit_of(*root).functions, pc); scope;
+       scope = inner_scope_at(*scope, pc))
+    scopes.push_back(*scope);
+  return scopes;
+}
+
+void Program::read_symbols() {
+  if (symbols_read_ || roots_.empty()) return;
+  symbols_read_ = true;
+  const int count = dwfl_module_getsymtab(module_);
+  for (int i = 1; i < count; ++i) {
+    GElf_Sym symbol;
+    GElf_Addr unused = 0;
+    const char* const name =
+        dwfl_module_getsym_info(module_, i, &symbol, &unused, nullptr, nullptr, nullptr);
+    if (name == nullptr || symbol.st_size == 0) continue;
+    // Virtual tables and the guards of statics have no entries, and a vain search reads every unit.
+    if (std::string_view(name).starts_with("_ZT") || std::string_view(name).starts_with("_ZG"))
+      continue;
+    const int kind = GELF_ST_TYPE(symbol.st_info);
+    if (kind == STT_OBJECT || kind == STT_TLS) {
+      (kind == STT_TLS ? thread_symbols_ : static_symbols_)
+          .emplace(symbol.st_value, symbol.st_value + symbol.st_size);
+    }
+  }
+}
+
+std::optional<Program::Placed> Program::find_variable(
+    const Symbols& symbols, Dwarf_Addr address,
+    std::map<Dwarf_Addr, Unit::Storage> Unit::*variables) {
+  auto symbol = symbols.upper_bound(address);
+  if (symbol == symbols.begin() || address >= (--symbol)->second) return std::nullopt;
+  // The variable is nearly always in a unit whose code has been looked up already.
+  for (const bool indexed : {true, false}) {
+    for (const Die& root : roots_) {
+      if (units_.contains(root.addr) != indexed) continue;
+      const auto& known = unit_of(root).*variables;
+      if (const auto found = known.find(symbol->first); found != known.end())
+        return Placed{found->second, found->first};
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Program::Placed> Program::static_at(Dwarf_Addr address) {
+  read_symbols();
+  return find_variable(static_symbols_, address, &Unit::statics);
+}
+
+std::optional<Program::Placed> Program::thread_local_at(Dwarf_Addr offset) {
+  read_symbols();
+  auto found = find_variable(thread_symbols_, offset - thread_storage_, &Unit::thread_locals);
+  if (found) found->begin += thread_storage_;
+  return found;
+}
+
+std::vector<Die> children_of(Die die) {
+  std::vector<Die> children;
+  for (int end = dwarf_child(&die, &die); end == 0; end = dwarf_siblingof(&die, &die))
+    children.push_back(die);
+  return children;
+}
+
+std::vector<Extent> extents_of(Die die) {
+  std::vector<Extent> extents;
+  Dwarf_Addr base = 0;
+  Extent extent{};
+  for (std::ptrdiff_t next = 0;
+       (next = dwarf_ranges(&die, next, &base, &extent.begin, &extent.end)) > 0;) {
+    if (extent.begin >= kLeastCodeAddress && extent.begin < extent.end) extents.push_back(extent);
+  }
+  return extents;
+}
+
+std::string_view name_of(Die die) {
+  const char* const name = dwarf_diename(&die);
+  return name != nullptr ? name : "";
+}
+
+std::optional<Dwarf_Word> number_of(Die die, unsigned attribute) {
+  Dwarf_Attribute found;
+  Dwarf_Word number = 0;
+  if (dwarf_formudata(dwarf_attr_integrate(&die, attribute, &found), &number) != 0)
+    return std::nullopt;
+  return number;
+}
+
+std::optional<Die> reference_of(Die die, unsigned attribute) {
+  Dwarf_Attribute found;
+  if (dwarf_formref_die(dwarf_attr_integrate(&die, attribute, &found), &die) == nullptr)
+    return std::nullopt;
+  return die;
+}
+
+std::vector<Die> declarations_of(Die die) {
+  std::vector<Die> chain{die};
+  Dwarf_Attribute link;
+  while (std::ssize(chain) < kMostNesting &&
+         (dwarf_attr(&die, DW_AT_abstract_origin, &link) != nullptr ||
+          dwarf_attr(&die, DW_AT_specification, &link) != nullptr) &&
+         dwarf_formref_die(&link, &die) != nullptr)
+    chain.push_back(die);
+  return chain;
+}
+
+std::string full_path(Die die, const char* path) {
+  Die root;
+  if (path == nullptr || dwarf_diecu(&die, &root, nullptr, nullptr) == nullptr) return {};
+  Dwarf_Attribute attribute;
+  const char* const directory = dwarf_formstring(dwarf_attr(&root, DW_AT_comp_dir, &attribute));
+  return (std::filesystem::path(directory != nullptr ? directory : "") / path).lexically_normal();
+}
+
+std::string file_of(Die die, unsigned attribute) {
+  Dwarf_Attribute found;
+  Dwarf_Word index = 0;
+  Die root;
+  Dwarf_Files* files = nullptr;
+  if (dwarf_formudata(dwarf_attr_integrate(&die, attribute, &found), &index) != 0 ||
+      dwarf_cu_die(found.cu, &root, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr) ==
+          nullptr ||
+      dwarf_getsrcfiles(&root, &files, nullptr) != 0)
+    return {};
+  return full_path(root, dwarf_filesrc(files, index, nullptr, nullptr));
+}
+
+}  // namespace linpoint::detail::debuginfo

@@ -1,0 +1,31 @@
+// Finds the call on the running stack that an address belongs to.
+#pragma once
+
+#include <cstdint>
+
+namespace linpoint::detail::debuginfo {
+
+/// The registers from which debug information locates a function's variables.
+struct StackFrame {
+  const void* return_address = nullptr;  // In the function, from the call that it is making.
+  std::uintptr_t stack_pointer = 0;      // The frame's lowest address.
+  std::uintptr_t frame_pointer = 0;
+  std::uintptr_t end = 0;  // DWARF's canonical frame address.
+
+  bool holds(std::uintptr_t address) const { return stack_pointer <= address && address < end; }
+};
+
+// DWARF's numbers for those registers.
+#if defined(__aarch64__)
+inline constexpr int kStackPointerRegister = 31;
+inline constexpr int kFramePointerRegister = 29;
+#else
+inline constexpr int kStackPointerRegister = 7;
+inline constexpr int kFramePointerRegister = 6;
+#endif
+
+/// The caller's frame, or that of one of its callers, which holds `address`; otherwise an empty
+/// one. It unwinds, which takes microseconds, unless the address is far from the stack.
+StackFrame frame_holding(std::uintptr_t address);
+
+}  // namespace linpoint::detail::debuginfo

@@ -1,0 +1,103 @@
+#include "harness/debuginfo/variables.hpp"
+
+#include <dwarf.h>
+
+#include <unordered_map>
+
+#include "harness/debuginfo/fields.hpp"
+#include "harness/debuginfo/program.hpp"
+
+namespace linpoint::detail::debuginfo {
+namespace {
+
+/// A variable at a fixed distance from one of a frame's registers.
+struct Local {
+  Die die;
+  std::uintptr_t StackFrame::*base;
+  Dwarf_Word offset;
+};
+
+std::optional<Variable> variable_holding(std::uintptr_t address, const Unit::Storage& storage,
+                                         std::uintptr_t begin) {
+  Variable variable{std::string(name_of(storage.die)), type_of(storage.die), begin};
+  if (variable.type == nullptr || variable.name.empty()) return std::nullopt;
+  if (storage.piece_size != 0) {
+    const Field piece = field_at(*variable.type, storage.piece_offset, storage.piece_size);
+    if (piece.type->size != storage.piece_size) return std::nullopt;
+    variable.name += piece.path;
+    variable.type = piece.type;
+  }
+  if (address - begin >= variable.type->size) return std::nullopt;
+  return variable;
+}
+
+/// The location in an attribute at `pc`, if it is a single operation; otherwise null.
+const Dwarf_Op* simple_location(Die die, unsigned attribute, Dwarf_Addr pc) {
+  Dwarf_Attribute location;
+  Dwarf_Op* ops = nullptr;
+  std::size_t count = 0;
+  if (dwarf_attr(&die, attribute, &location) == nullptr ||
+      dwarf_getlocation_addr(&location, pc, &ops, &count, 1) != 1 || count != 1)
+    return nullptr;
+  return ops;
+}
+
+std::uintptr_t StackFrame::*frame_register(int number) {
+  if (number == kStackPointerRegister) return &StackFrame::stack_pointer;
+  return number == kFramePointerRegister ? &StackFrame::frame_pointer : nullptr;
+}
+
+std::vector<Local> read_locals(Dwarf_Addr pc) {
+  std::vector<Local> locals;
+  const std::vector<Die> scopes = Program::get().scopes_at(pc);
+  if (scopes.empty()) return locals;
+  std::uintptr_t StackFrame::*frame_base = nullptr;
+  if (const Dwarf_Op* op = simple_location(scopes[0], DW_AT_frame_base, pc)) {
+    frame_base =
+        op->atom == DW_OP_call_frame_cfa ? &StackFrame::end : frame_register(op->atom - DW_OP_reg0);
+  }
+  for (const Die& scope : scopes) {
+    for (const Die& die : children_of(scope)) {
+      const Dwarf_Op* const op = simple_location(die, DW_AT_location, pc);
+      if (op == nullptr) continue;
+      const auto base =
+          op->atom == DW_OP_fbreg ? frame_base : frame_register(op->atom - DW_OP_breg0);
+      if (base != nullptr) locals.push_back({die, base, op->number});
+    }
+  }
+  return locals;
+}
+
+}  // namespace
+
+std::optional<Variable> static_variable_at(std::uintptr_t address) {
+  Program& program = Program::get();
+  const Dwarf_Addr in_file = program.file_address(address);
+  const auto found = program.static_at(in_file);
+  if (!found) return std::nullopt;
+  return variable_holding(address, found->storage, address - (in_file - found->begin));
+}
+
+std::optional<Variable> thread_variable_at(std::uintptr_t address, std::uintptr_t thread_pointer) {
+  const auto found = Program::get().thread_local_at(address - thread_pointer);
+  if (!found) return std::nullopt;
+  return variable_holding(address, found->storage, thread_pointer + found->begin);
+}
+
+std::optional<Variable> stack_variable_at(std::uintptr_t address, const StackFrame& frame) {
+  if (!frame.holds(address)) return std::nullopt;
+  static auto& known = *new std::unordered_map<const void*, std::vector<Local>>;
+  const auto [locals, added] = known.try_emplace(frame.return_address);
+  if (added) {
+    locals->second = read_locals(
+        Program::get().file_address(reinterpret_cast<std::uintptr_t>(frame.return_address) - 1));
+  }
+  // Outer scopes come first: an inlined call's parameter may be described as its caller's memory.
+  for (const Local& local : locals->second) {
+    if (auto found = variable_holding(address, {local.die}, frame.*local.base + local.offset))
+      return found;
+  }
+  return std::nullopt;
+}
+
+}  // namespace linpoint::detail::debuginfo

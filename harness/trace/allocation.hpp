@@ -1,0 +1,54 @@
+// What one heap block holds between its allocation and the next, judged by the code that allocates
+// and touches it. Debug information gives no type for a `new` expression, so this takes clues.
+#pragma once
+
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "harness/debuginfo/types.hpp"
+#include "harness/trace/tracer.hpp"
+
+namespace linpoint::detail {
+
+class Allocation {
+ public:
+  using Type = debuginfo::Type;
+
+  /// `event` is null for a block from before the run, such as a static initializer's.
+  Allocation(const Heap::Block& block, const Event* event)
+      : memory_{block.address, block.size}, event_(event) {}
+
+  const Range& memory() const { return memory_; }
+  void add_access(const Event& event);
+
+  struct Requested {
+    const Type* type;
+    bool array;
+  };
+  /// What `std::allocator<T>` or `make_unique<T>` asked for, which is certain.
+  std::optional<Requested> requested() const;
+  /// The class whose constructor made the first access; null if there is none that fits.
+  const Type* constructed() const;
+  /// The only class that fits among those that pointer variables lead to, where the block is
+  /// allocated or else wherever it is touched. This is the weakest clue.
+  const Type* in_scope() const;
+
+  /// How many `type`s lie in the block from `address` on, given that the first does.
+  std::size_t length(const Type& type, std::uintptr_t address, bool known_array) const;
+  /// Whether a request for `bytes` gets a block of this size.
+  bool is_size_of(std::size_t bytes) const;
+  /// Whether every access could be to a field, if `type`s lie in a row from `address` on.
+  bool accesses_match(const Type& type, std::uintptr_t address) const;
+
+ private:
+  bool could_be(const Type& type) const;
+  bool one_instruction_spans(std::uintptr_t boundary) const;
+
+  Range memory_;
+  const Event* event_;
+  std::vector<const Event*> accesses_;  // The first of each instruction at each address.
+  std::set<std::pair<const void*, std::uintptr_t>> seen_;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,32 @@
+// What must be noted while a thread runs, so that its stack and thread-local variables can be named
+// after it has gone.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "harness/debuginfo/stack_frame.hpp"
+
+namespace linpoint::detail {
+
+/// Both calls must be made on the thread that made the event, before it runs on much further.
+struct Whereabouts {
+  std::uintptr_t thread_pointer = 0;
+  /// The thread's frames that hold the event's address, and those that its value points into.
+  std::array<debuginfo::StackFrame, 3> frames = {};
+
+  void note_address(std::uintptr_t address) {
+    thread_pointer = reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer());
+    frames[0] = debuginfo::frame_holding(address);
+  }
+  /// For an event that has written `words`.
+  void note_value(const std::array<std::uint64_t, 2>& words) {
+    frames[1] = debuginfo::frame_holding(untagged(words[0]));
+    frames[2] = debuginfo::frame_holding(untagged(words[1]));
+  }
+
+  /// Structures keep counters in the high bits of a pointer, which no address uses.
+  static std::uintptr_t untagged(std::uint64_t word) { return word << 16 >> 16; }
+};
+
+}  // namespace linpoint::detail
