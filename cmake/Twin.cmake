@@ -21,8 +21,11 @@ function(_linpoint_instrumentation_flags)
     string(APPEND common " -mno-red-zone -include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/twin_prelude.h\"")
   endif()
   set(GNU "-fno-gnu-unique")
-  # Clang would skip the read in x = x + 1, and leave out the layouts of some classes.
-  set(Clang "-fno-addrsig -fstandalone-debug -mllvm -tsan-instrument-read-before-write")
+  string(JOIN " " Clang -fno-addrsig
+    # Clang would leave out the layouts of some classes.
+    -fstandalone-debug
+    # It would skip the read in x = x + 1, and the fields of a local variable that other threads can reach.
+    -mllvm -tsan-instrument-read-before-write -mllvm -capture-tracking-max-uses-to-explore=0)
   return(PROPAGATE common GNU Clang)
 endfunction()
 

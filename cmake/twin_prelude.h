@@ -31,3 +31,20 @@ __asm__(
     "  linpoint_instruction \\name\n"
     ".endr\n");
 #endif
+
+/* Clang does not instrument these two, so they become CAS loops, which it does. */
+#if defined(__clang__) && !defined(__ASSEMBLER__)
+#define LINPOINT_FETCH_BEST(better, pointer, value, order)                                       \
+  __extension__({                                                                                \
+    __typeof__(&*(pointer)) linpoint_at = (pointer);                                             \
+    __typeof__(__atomic_load_n(linpoint_at, 0)) linpoint_new = (value),                          \
+                                                linpoint_old = __atomic_load_n(linpoint_at, 0);  \
+    while (!__atomic_compare_exchange_n(                                                         \
+        linpoint_at, &linpoint_old, linpoint_new better linpoint_old ? linpoint_new : linpoint_old, \
+        0, (order), 0)) {                                                                        \
+    }                                                                                            \
+    linpoint_old;                                                                                \
+  })
+#define __atomic_fetch_max(pointer, value, order) LINPOINT_FETCH_BEST(>, pointer, value, order)
+#define __atomic_fetch_min(pointer, value, order) LINPOINT_FETCH_BEST(<, pointer, value, order)
+#endif

@@ -91,6 +91,16 @@ TEST(Frozen, VersionOneStillOpens) {
   EXPECT_EQ(lines[3]["kind"], "stale-read");
 }
 
+TEST(Frozen, SchedulesOfEveryVersionReplayStepForStep) {
+  const std::vector<Value> lines =
+      run("linpoint replay --json \"$SOURCE\"/cli/tests/frozen/schedule-v*").json();
+  ASSERT_GE(lines.size(), 4U);
+  for (const Value line : lines) {
+    EXPECT_EQ(line["verdict"], "violation") << line.dump();
+    EXPECT_EQ(line["coverage"], "the saved schedule") << line.dump();
+  }
+}
+
 TEST(Replay, ADamagedScheduleIsAnError) {
   const Outcome outcome = run(
       R"(sed 's/"turns":\[\[0/"turns":[[9/' "$SOURCE/cli/tests/frozen/v1/explored.json" > x.json; linpoint replay x.json)");

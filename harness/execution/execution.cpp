@@ -44,15 +44,20 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
   body_ = &body;
   rules_ = rules;
   instruments_ = &instruments;
-  accesses_ = private_streak_ = 0;
+  accesses_ = private_accesses_ = 0;
+  accesses_at_streak_ = UINT64_MAX;
   memory_.restore(rules.reuse_memory, rules.sharing);
   choices_.restart(strategy);
   for (int thread = 0; thread < threads; ++thread) prepare(thread);
 
   current = this;
+  observed_ = !instruments.observers.empty();
+  skipped_bytes_ = rules.sharing.stacks ? 0 : Fibers::kStackBytes;
   const StopReason reason =
       scheduler_.run(threads, {rules.test_claims, instruments.patience, instruments.heartbeat});
   current = nullptr;
+  observed_ = false;
+  skipped_bytes_ = 0;
   strategy.end(scheduler_.last_turn());
   return reason;
 }
@@ -117,7 +122,7 @@ bool Execution::end_call() {
 
 // ---- Observers and questions ----
 
-void Execution::finish_access() {
+void Execution::tell_done() {
   for (Observer* observer : instruments_->observers) observer->on_done();
 }
 
@@ -139,6 +144,14 @@ std::uint64_t Execution::ask_for_seed() {
 }
 
 // ---- Memory ----
+
+void Execution::note_private_access(const Access& access) {
+  const bool on_stack = memory_.is_on_own_stack(access.at());  // Then `can_skip` has counted it.
+  if (!on_stack && ++private_accesses_ % kLongPrivateStreak != 0) return;
+  if (std::exchange(accesses_at_streak_, accesses_) != accesses_) return;
+  memory_.share(access.at());
+  if (on_stack) skipped_bytes_ = 0;
+}
 
 void Execution::note_access_outside_heap(const Access& access) {
   if (memory_.is_on_own_stack(access.at())) return;
@@ -215,6 +228,7 @@ Execution::Woken Execution::sleep(const Access& on, const Wait& wait, bool may_w
 
 /// There is nothing to choose if all the waiters are going to be picked.
 int Execution::pick_waiter(const Access& on, ThreadSet waiters, int most) {
+  if (most >= kMostLogicalThreads) return first_of(waiters);
   const int count = std::popcount(waiters);
   const std::uint64_t rank = count <= most
                                  ? 0

@@ -81,37 +81,47 @@ class Execution {
 
   // ---- For the hooks: memory ----
 
+  /// A quick test that spares most plain accesses the rest: those to the thread's own stack.
+  [[gnu::always_inline]] static bool can_skip(const volatile void* address) {
+    return Fibers::distance_on_stack(address) < skipped_bytes_ &&
+           (++private_accesses_ % kLongPrivateStreak) != 0;
+  }
   /// A plain read or write, which the subject's own code then makes.
   [[gnu::always_inline]] void plain(const Access& access) {
-    if (!memory_.is_shared(access.at())) {
-      if (++private_streak_ % kLongPrivateStreak == 0) memory_.share(access.at());
-      return;
-    }
+    const bool writes = access.kind == Access::write;
+    if (!memory_.is_shared(access.at())) return note_private_access(access);
     submit(access);
-    if (access.kind == Access::write) scheduler_.memory_changed();
+    if (writes) scheduler_.memory_changed();
   }
+  // These note the size before they submit the access, so that it stays a constant for the
+  // compiler.
   [[gnu::always_inline]] void load(const Access& access, void* out) {
+    const std::size_t size = access.size;
     submit(access);
-    std::memcpy(out, access.data(), access.size);
+    std::memcpy(out, access.data(), size);
   }
   [[gnu::always_inline]] void store(const Access& access, const void* value) {
+    const std::size_t size = access.size;
     submit(access);
-    overwrite(access, value);
+    overwrite(access, value, size);
   }
   /// Replaces the value by the one that `next(old value)` points to.
   template <class Next>
   [[gnu::always_inline]] void update(const Access& access, Next next) {
+    const std::size_t size = access.size;
     submit(access);
-    overwrite(access, next(access.data()));
+    overwrite(access, next(access.data()), size);
   }
   /// On failure, `expected` gets the value that was found.
   [[gnu::always_inline]] bool compare_exchange(const Access& access, void* expected,
                                                const void* desired) {
+    const std::size_t size = access.size;
     submit(access);
-    const bool matched = std::memcmp(access.data(), expected, access.size) == 0;
+    const bool matched = std::memcmp(access.data(), expected, size) == 0;
     const bool suspect = access.weak || accesses_ == instruments_->forced_failure.access;
-    if (matched && !(suspect && fails_anyway(access))) return overwrite(access, desired), true;
-    std::memcpy(expected, access.data(), access.size);
+    if (matched && !(suspect && fails_anyway(access)))
+      return overwrite(access, desired, size), true;
+    std::memcpy(expected, access.data(), size);
     if (!matched) note_failure(Access::failed_cas);
     return false;
   }
@@ -153,11 +163,11 @@ class Execution {
   int thread() const { return fibers_.current(); }
   /// The strategy's seed for the subject's random numbers.
   std::uint64_t ask_for_seed();
-  void enter_function(const void* caller) {
-    if (!instruments_->observers.empty()) self().callers.push_back(caller);
-  }
+  /// Whether the two calls below are needed.
+  static bool keeps_callers() { return observed_; }
+  void enter_function(const void* caller) { self().callers.push_back(caller); }
   void leave_function() {
-    if (!instruments_->observers.empty() && !self().callers.empty()) self().callers.pop_back();
+    if (!self().callers.empty()) self().callers.pop_back();
   }
 
   [[noreturn]] void crash(std::string_view text);
@@ -178,14 +188,12 @@ class Execution {
 
   /// Every access comes here just before it happens.
   [[gnu::always_inline]] void submit(const Access& access) {
-    const bool observed = !instruments_->observers.empty();
-    if (observed) finish_access();
+    finish_access();
     scheduler_.before(access);
     ++accesses_;
-    private_streak_ = 0;
     Thread& own = self();
     ++own.steps;
-    if (observed) tell(access);
+    if (observed_) tell(access);
     if (Heap::holds(access.at())) {
       own.touched_shared = true;
       if (memory_.heap().is_freed(access.at())) stop_at_freed_memory();
@@ -193,16 +201,20 @@ class Execution {
       note_access_outside_heap(access);
     }
   }
-  [[gnu::always_inline]] void overwrite(const Access& access, const void* value) {
-    if (std::memcmp(access.data(), value, access.size) == 0) return;
-    std::memcpy(access.data(), value, access.size);
+  [[gnu::always_inline]] void overwrite(const Access& access, const void* value, std::size_t size) {
+    if (std::memcmp(access.data(), value, size) == 0) return;
+    std::memcpy(access.data(), value, size);
     scheduler_.memory_changed();
   }
 
   void prepare(int thread);
   void note_access_outside_heap(const Access& access);
   /// The latest access has had its effect. This comes before anything that may switch threads.
-  void finish_access();
+  void finish_access() {
+    if (observed_) tell_done();
+  }
+  void tell_done();
+  void note_private_access(const Access& access);
   void tell(const Access& access, int other_thread = -1);
   std::uint64_t ask(ChoiceKind kind, std::uint64_t options, const Access& access,
                     std::uint32_t part = 0);
@@ -210,6 +222,11 @@ class Execution {
   int pick_waiter(const Access& on, ThreadSet waiters, int most);
   [[noreturn]] void stop_at_freed_memory();
   [[noreturn]] void thread_main();
+
+  // Static, so that the hooks can test them without finding the execution first.
+  static inline bool observed_ = false;
+  static inline std::size_t skipped_bytes_ = 0;  // A stack's size, or 0 if `can_skip` is off.
+  static inline std::uint32_t private_accesses_ = 0;
 
   Fibers fibers_;
   Memory memory_;
@@ -221,7 +238,7 @@ class Execution {
   Rules rules_;
   const Instruments* instruments_ = nullptr;
   std::uint64_t accesses_ = 0;
-  std::uint32_t private_streak_ = 0;
+  std::uint64_t accesses_at_streak_ = 0;
   std::string crash_text_;
   std::array<Thread, kMostLogicalThreads> own_;
 };

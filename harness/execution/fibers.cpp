@@ -94,7 +94,7 @@ Fibers::Fibers(bool own_storage, void (*entry)(), void (*on_crash)(int))
       entry_(entry),
       on_crash_(on_crash),
       lender_bytes_(lender_bytes()),
-      stacks_(reserve(Region::stacks, kStackBytes * (kMostLogicalThreads + 1))),
+      stacks_(reserve(Region::stacks, kStackBytes * (kMostLogicalThreads + 1), kStackBytes)),
       storage_(reserve(Region::thread_storage, lender_bytes_ * kMostLogicalThreads)) {
   the_fibers = this;
   contexts_[kHost].thread_pointer = __builtin_thread_pointer();

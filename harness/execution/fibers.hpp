@@ -21,6 +21,15 @@ namespace linpoint::detail {
 class Fibers {
  public:
   static constexpr int kHost = kMostLogicalThreads;  // The real thread's own context.
+  // Four times what Linux gives a thread by default. Only what is touched takes memory.
+  static constexpr std::size_t kStackBytes = std::size_t{32} << 20;
+
+  /// Less than `kStackBytes` exactly if the address is on the calling fiber's stack, since each
+  /// stack is aligned to its size.
+  [[gnu::always_inline]] static std::uintptr_t distance_on_stack(const volatile void* address) {
+    return reinterpret_cast<std::uintptr_t>(address) ^
+           reinterpret_cast<std::uintptr_t>(__builtin_dwarf_cfa());
+  }
 
   /// `entry` runs on each fiber and must not return. `on_crash` is called on a fatal signal in one.
   /// There can be one of these in a process, and it is never destroyed.
@@ -45,9 +54,6 @@ class Fibers {
   }
 
  private:
-  // Four times what Linux gives a thread by default. Only what is touched takes memory.
-  static constexpr std::size_t kStackBytes = std::size_t{32} << 20;
-
   /// The C++ runtime's record of exceptions in flight, as the Itanium ABI lays it out.
   struct Exceptions {
     void* caught;

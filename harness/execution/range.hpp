@@ -32,6 +32,6 @@ inline std::uintptr_t address_of(Region region) {
 }
 
 /// Throws `Error`.
-Range reserve(Region region, std::size_t bytes);
+Range reserve(Region region, std::size_t bytes, std::size_t alignment = 1);
 
 }  // namespace linpoint::detail

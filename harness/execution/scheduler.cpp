@@ -21,7 +21,7 @@ StopReason Scheduler::run(int threads, const SchedulerSettings& settings) {
   stall_ = {};
   last_chosen_ran_ = 0;
   memory_version_ = 1;
-  in_call_ = 0;
+  in_call_ = awaiting_ = 0;
   solo_ = true;
   self_ = states_.data();
   self_->started = true;
@@ -51,6 +51,7 @@ void Scheduler::start_the_rest() {
 void Scheduler::await_the_rest() {
   if ((threads_.alive() & threads_.initial()) != only(thread())) {
     threads_.sleep(thread(), {.object = this});
+    awaiting_ = only(thread());
     switch_threads(nullptr, Why::stopped);
   }
   if (threads_.alive() != only(thread())) return;
@@ -73,8 +74,8 @@ void Scheduler::end_thread() {
   if ((threads_.initial() & only(thread())) == 0) stall_ = {};
   const ThreadSet left = threads_.alive() & threads_.initial();
   if (left == 0) stop(StopReason::finished);
-  if (threads_.waiting_on(this) == left) {
-    threads_.wake(left);
+  if (awaiting_ == left) {
+    threads_.wake(std::exchange(awaiting_, 0));
     solo_ = threads_.alive() == left;
   }
   switch_threads(nullptr, Why::stopped);
@@ -156,7 +157,8 @@ Turn Scheduler::next_turn(Why why) {
   if (threads_.ready() == 0 || solo_) return {next_after(able, thread())};
 
   turn_.chosen = true;
-  const bool alone = std::has_single_bit(threads_.alive() & ~threads_.waiting_on(this));
+  const ThreadSet busy = threads_.alive() & ~awaiting_;
+  const bool alone = (busy & (busy - 1)) == 0;
   return choices_.turn({threads_.ready(), why == Why::preempted ? thread() : -1, last_chosen_ran_,
                         alone, pending_.data()});
 }

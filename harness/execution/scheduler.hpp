@@ -62,7 +62,7 @@ class Scheduler {
   // ---- Switch points ----
 
   /// Another thread may run before this access.
-  void before(const Access& access) {
+  [[gnu::always_inline]] void before(const Access& access) {
     if (!std::exchange(self_->just_switched, false))
       step(&access, self_->spin.spinning(access, memory_version_));
   }
@@ -109,7 +109,7 @@ class Scheduler {
   static constexpr std::uint32_t kWatchdogAfter = 20'000;
   static constexpr std::uint32_t kLivelockAfter = 30'000;
 
-  void step(const Access* next, bool spinning) {
+  [[gnu::always_inline]] void step(const Access* next, bool spinning) {
     if (++stall_.steps > kFairAfter) stalled();
     if (spinning && !self_->claims && !stall_.fair) {
       switch_threads(next, Why::spinning);
@@ -137,6 +137,7 @@ class Scheduler {
   std::uint32_t last_chosen_ran_ = 0;
   std::uint64_t memory_version_ = 0;
   ThreadSet in_call_ = 0;
+  ThreadSet awaiting_ = 0;  // The thread in `await_the_rest`.
   bool solo_ = true;
   std::array<const Access*, kMostLogicalThreads> pending_{};
   std::array<ThreadState, kMostLogicalThreads> states_;

@@ -11,7 +11,7 @@ namespace linpoint::detail {
 class SpinDetector {
  public:
   /// `version` changes whenever memory does.
-  bool spinning(const Access& access, std::uint64_t version) {
+  [[gnu::always_inline]] bool spinning(const Access& access, std::uint64_t version) {
     const std::uint64_t site =
         access.at() * 0x9e3779b97f4a7c15 + reinterpret_cast<std::uintptr_t>(access.pc);
     if (version != version_) {

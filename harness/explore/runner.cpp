@@ -114,7 +114,7 @@ void Runner::play(int thread) {
 
 void Runner::call(Record& record, void* handle) {
   MethodState& method = methods_[record.method];
-  execution_.begin_call(static_cast<int>(&record - journal_.records().data()),
+  execution_.begin_call(static_cast<int>(&record - journal_.prefill().data()),
                         method.claims_progress);
   record.invoke = stamp_++;
   perform(*twin_, object_, handle, record, journal_.text(record.thread));

@@ -26,11 +26,14 @@ class VerdictCache {
     std::uint32_t overlapping;
   };
 
+  bool make_key();
+
   Journal& journal_;
   RoundChecker checker_;
   std::optional<InternTable> histories_;
   std::vector<Known> known_;
-  std::vector<std::uint64_t> key_;
+  std::vector<std::uint64_t> key_;  // A word for each record.
+  std::vector<std::uint16_t> epochs_;
 };
 
 }  // namespace linpoint::detail

@@ -18,9 +18,13 @@ namespace linpoint::detail {
 inline bool exploring() { return Execution::current != nullptr; }
 inline Execution& execution() { return *Execution::current; }
 
+void submit_plain(const volatile void* address, std::size_t size, Access::Kind kind,
+                  const void* pc);
+
 /// Comes before a plain read or write.
-[[gnu::always_inline]] inline void announce(const Access& access) {
-  exploring() ? execution().plain(access) : maybe_delay();
+[[gnu::always_inline]] inline void announce(const volatile void* address, std::size_t size,
+                                            Access::Kind kind, const void* pc) {
+  if (!Execution::can_skip(address)) submit_plain(address, size, kind, pc);
 }
 
 /// For a call that reports its errors through errno.

@@ -12,11 +12,11 @@ struct Links {
 };
 
 Links* follow(Links* const& link, const void* pc) {
-  return announce({&link, sizeof(void*), Access::read, pc}), link;
+  return announce(&link, sizeof(void*), Access::read, pc), link;
 }
 
 void point(Links*& link, Links* target, const void* pc) {
-  announce({&link, sizeof(void*), Access::write, pc});
+  announce(&link, sizeof(void*), Access::write, pc);
   link = target;
 }
 

@@ -18,27 +18,32 @@ void* copy(void* to, const void* from, std::size_t size, const void* pc) {
     const char* const source = static_cast<const char*>(from) + done;
     char* const target = static_cast<char*>(to) + done;
     std::array<char, 8> held{};
-    announce({source, length, Access::read, pc});
+    announce(source, length, Access::read, pc);
     if (length <= held.size()) std::memcpy(held.data(), source, length);
-    announce({target, length, Access::write, pc});
+    announce(target, length, Access::write, pc);
     std::memmove(target, length <= held.size() ? held.data() : source, length);
   }
   return to;
 }
 
 void* fill(void* to, int byte, std::size_t size, const void* pc) {
-  if (size != 0) announce({to, size, Access::write, pc});
+  if (size != 0) announce(to, size, Access::write, pc);
   return std::memset(to, byte, size);
 }
 
 }  // namespace
 
+[[gnu::noinline]] void submit_plain(const volatile void* address, std::size_t size,
+                                    Access::Kind kind, const void* pc) {
+  exploring() ? execution().plain({address, size, kind, pc}) : maybe_delay();
+}
+
 #define LINPOINT_PLAIN(prefix, size)                           \
   LINPOINT_HOOK(void, __tsan_##prefix##read##size, void* p) {  \
-    announce({p, size, Access::read, LINPOINT_CALLER});        \
+    announce(p, size, Access::read, LINPOINT_CALLER);          \
   }                                                            \
   LINPOINT_HOOK(void, __tsan_##prefix##write##size, void* p) { \
-    announce({p, size, Access::write, LINPOINT_CALLER});       \
+    announce(p, size, Access::write, LINPOINT_CALLER);         \
   }
 
 #define LINPOINT_SIZE(size) LINPOINT_PLAIN(, size) LINPOINT_PLAIN(unaligned_, size)
@@ -49,16 +54,16 @@ LINPOINT_SIZE(8)
 LINPOINT_SIZE(16)
 
 LINPOINT_HOOK(void, __tsan_read_range, void* p, std::size_t size) {
-  announce({p, size, Access::read, LINPOINT_CALLER});
+  announce(p, size, Access::read, LINPOINT_CALLER);
 }
 LINPOINT_HOOK(void, __tsan_write_range, void* p, std::size_t size) {
-  announce({p, size, Access::write, LINPOINT_CALLER});
+  announce(p, size, Access::write, LINPOINT_CALLER);
 }
 LINPOINT_HOOK(void, __tsan_vptr_read, void* p) {
-  announce({p, sizeof p, Access::read, LINPOINT_CALLER});
+  announce(p, sizeof p, Access::read, LINPOINT_CALLER);
 }
 LINPOINT_HOOK(void, __tsan_vptr_update, void* p, void*) {
-  announce({p, sizeof p, Access::write, LINPOINT_CALLER});
+  announce(p, sizeof p, Access::write, LINPOINT_CALLER);
 }
 
 #define LINPOINT_COPY(name)                                                  \
@@ -77,11 +82,11 @@ LINPOINT_FILL(memset)
 LINPOINT_FILL(__tsan_memset)
 
 LINPOINT_HOOK(void, __tsan_func_entry, const void* caller) {
-  if (exploring()) execution().enter_function(caller);
+  if (Execution::keeps_callers()) execution().enter_function(caller);
 }
 
 LINPOINT_HOOK(void, __tsan_func_exit, ) {
-  if (exploring()) execution().leave_function();
+  if (Execution::keeps_callers()) execution().leave_function();
 }
 
 /// Stands in for the rest of the sanitizer's interface, such as the annotations in libraries.

@@ -1,12 +1,15 @@
 #include "harness/strategies/strategy.hpp"
 
-#include <bit>
+#include <array>
 
 namespace linpoint::detail {
 
 int random_member(ThreadSet threads, Random& random) {
-  for (int skip = random.below(std::popcount(threads)); skip > 0; --skip) threads &= threads - 1;
-  return std::countr_zero(threads);
+  std::array<std::uint8_t, kMostLogicalThreads> members;
+  std::size_t count = 0;
+  for_each_thread(threads,
+                  [&](int thread) { members[count++] = static_cast<std::uint8_t>(thread); });
+  return members[random.below(count)];
 }
 
 const std::vector<StrategyType>& strategy_types() {
