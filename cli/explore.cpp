@@ -17,16 +17,26 @@ class Explore final : public SubjectCommand {
                 "explore queue/michael-scott --strategy exhaustive --preemptions 2"};
     std::vector<std::string> names{"auto"};
     for (const StrategyType& type : strategy_types()) names.push_back(type.name);
-    options.push_back({"--strategy", "NAME", listed(names, "or"), [this, names](auto& text) {
-                         run_options_.strategy = names[parse_choice(text, names)];
-                       }});
+    add_choice("--strategy", "NAME", names, listed(names, "or"), run_options_.strategy);
     options.push_back(
         {"--preemptions", "N", "The bound of pct and exhaustive (default 2)", [this](auto& text) {
            run_options_.preemptions = static_cast<int>(parse_count(text, 0, 100));
          }});
+    add_choice("--memory", "MODEL", {"c++", "sc"},
+               "c++, or sc for interleavings only (default c++)", run_options_.memory);
+    add_choice("--races", "POLICY", {"auto", "strict", "off"},
+               "auto fails those that do harm; strict, any; or off", run_options_.races);
   }
 
  private:
+  void add_choice(const std::string& flag, const std::string& word,
+                  const std::vector<std::string>& names, const std::string& help,
+                  std::string& target) {
+    options.push_back({flag, word, help, [names, &target](auto& text) {
+                         target = names[parse_choice(text, names)];
+                       }});
+  }
+
   Report run_subject(const Definition& subject, const OnProgress& on_progress) override {
     return explore(subject, run_options_, on_progress);
   }

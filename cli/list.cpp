@@ -30,17 +30,17 @@ class List final : public Command {
     std::size_t model_width = 0;
     for (const Definition* subject : subjects) {
       name_width = std::max(name_width, subject->name.size());
-      model_width = std::max(model_width, subject->model_name.size());
+      model_width = std::max(model_width, subject->shown_model().size());
     }
     for (const Definition* s : subjects) {
       const bool buggy = !s->fault.empty();
       if (json_) {
         print(fmt::format("{{\"subject\":{},\"model\":{},\"buggy\":{},\"progress\":{}{}}}\n",
-                          json_quoted(s->name), json_quoted(s->model_name), buggy,
+                          json_quoted(s->name), json_quoted(s->shown_model()), buggy,
                           json_quoted(s->progress_text()),
                           buggy ? ",\"fault\":" + json_quoted(s->fault) : ""));
       } else {
-        print(printable(fmt::format("{:{}}  {:{}}  {:{}}{}", s->name, name_width, s->model_name,
+        print(printable(fmt::format("{:{}}  {:{}}  {:{}}{}", s->name, name_width, s->shown_model(),
                                     model_width, s->progress_text(), buggy ? 9 : 1,
                                     buggy ? "  " + s->fault : "")) +
               "\n");

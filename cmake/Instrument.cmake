@@ -19,6 +19,8 @@ function(linpoint_instrument target)
   endif()
   # The other linkers lack --force-group-allocation.
   find_program(LINPOINT_LD NAMES ld.bfd ld REQUIRED)
+  find_program(LINPOINT_AS NAMES as REQUIRED)
+  find_program(LINPOINT_READELF NAMES readelf REQUIRED)
   find_program(LINPOINT_NM NAMES nm REQUIRED)
   find_program(LINPOINT_OBJCOPY NAMES objcopy REQUIRED)
 
@@ -40,7 +42,7 @@ function(linpoint_instrument target)
   add_custom_command(OUTPUT ${output}
     COMMAND ${CMAKE_COMMAND} "-DOBJECTS=${OBJECTS}" "-DLIBRARIES=${LIBRARIES}" -DOUTPUT=${output}
             -DHARNESS=$<TARGET_FILE:linpoint::harness> -DLD=${LINPOINT_LD} -DNM=${LINPOINT_NM}
-            -DOBJCOPY=${LINPOINT_OBJCOPY} -P ${script}
+            -DOBJCOPY=${LINPOINT_OBJCOPY} -DAS=${LINPOINT_AS} -DREADELF=${LINPOINT_READELF} -P ${script}
     DEPENDS ${twin} ${OBJECTS} ${DEPENDS} linpoint::harness ${script}
     COMMENT "Isolating the instrumented twin of ${target}"
     VERBATIM)

@@ -3,7 +3,7 @@
 # The linker keeps one copy of each inline function and template. Left alone, it would give the twin
 # plain copies, which explore cannot see into, or give the plain build instrumented ones.
 #
-# Run as a script, with OUTPUT, HARNESS (the library with the hooks), LD, NM, OBJCOPY, and these inputs:
+# Run as a script, with OUTPUT, HARNESS (the library with the hooks), AS, LD, NM, OBJCOPY, READELF, and these inputs:
 #   OBJECTS    the twin's own objects
 #   LIBRARIES  the twins of its libraries, each before those that use it, as <kind>=<archive>. The kind
 #              says how the plain program links the library: static, whole (every member) or shared.
@@ -73,8 +73,20 @@ string(JOIN "|" threadless
   "_ZNSt18condition_variable[CD].*" "strlen" "strcmp" "memcmp" "bcmp"
   "pthread_(mutex|mutexattr|rwlock|cond)_(init|destroy|settype)")
 
+# Calls that are known not to synchronize threads. The memory model takes any other call into prebuilt code
+# to order all memory, which raises no false alarm but can hide a bug.
+set(unsynchronized "${threadless}"
+  "(mem|str|wmem|wcs)[a-z]*" "__(mem|str)[a-z]*_chk" "v?snprintf" "__errno_location" "pthread_(self|equal)"
+  "pthread_[a-z]*attr_[a-z]*" "(pthread_spin|sem|mtx|cnd)_(init|destroy)" "sysconf" "get(env|pid|pagesize)"
+  "get_nprocs" "(a?(sin|cos|tan)h?|atan2|exp2?|log(2|10|1p)?|pow|sqrt|floor|ceil|l*round|fmod|nextafter)[fl]?"
+  "__[a-z]+[sdt][if][0-9]?" "__dynamic_cast" "_ZNK?St15__exception_ptr.*" "_ZSt17(current|rethrow)_exception.*"
+  "_ZSt1[89]uncaught_exception.*" "_ZNK?St[0-9]+[a-z_]*(error|exception|bad_[a-z_]*)[CD].*"
+  "_ZNSt13__future_base.*" "_ZSt1[56][a-z]*_category.*" "_ZNSt6thread(6_StateD|20hardware_concurrency).*"
+  "_ZNK?St13random_device.*" "_ZNSt19_Sp_make_shared_tag.*" "__once_proxy")
+
 set(renames "")
 set(ignored "")
+set(prebuilt "")
 set(needs_storage FALSE)
 foreach(symbol IN LISTS needed)
   if("linpoint_hook_${symbol}" IN_LIST hooks)
@@ -88,8 +100,34 @@ foreach(symbol IN LISTS needed)
       message(FATAL_ERROR "linpoint has no hook for this compiler's ${symbol}")
     endif()
     list(APPEND ignored ${symbol})
-  elseif(NOT symbol MATCHES "^(${threadless})$")
-    set(needs_storage TRUE)
+  else()
+    list(APPEND prebuilt ${symbol})
+    if(NOT symbol MATCHES "^(${threadless})$")
+      set(needs_storage TRUE)
+    endif()
+  endif()
+endforeach()
+
+# Each call into prebuilt code goes through a stub that tells explore of it. An undefined symbol may also
+# be a variable, so only those that are called get one. A weak one must stay null if nothing defines it.
+set(stubs ".globl linpoint_ignored_hook\n.section .note.GNU-stack, \"\", %progbits\n.text\n")
+run(${READELF} --relocs --wide ${joined}
+    COMMAND awk "$3 == \"R_X86_64_PLT32\" && !seen[$5]++ { print $5 }")
+string(REGEX MATCHALL "[^\n]+" called "${output}")
+run(${NM} --undefined-only --no-weak --format=just-symbols ${joined})
+string(REGEX MATCHALL "[^\n]+" strong "${output}")
+list(FILTER prebuilt EXCLUDE REGEX "^(_ZNK?8linpoint|linpoint_|__tls_get_addr|_Unwind_|__gxx_)")
+foreach(symbol IN LISTS prebuilt)
+  if(symbol IN_LIST called AND symbol IN_LIST strong)
+    set(kind unknown)
+    foreach(pattern IN LISTS unsynchronized)
+      if(symbol MATCHES "^(${pattern})$")
+        set(kind known)
+      endif()
+    endforeach()
+    string(APPEND renames "${symbol} linpoint_via_${symbol}\n")
+    string(APPEND stubs ".globl linpoint_via_${symbol}\nlinpoint_via_${symbol}:\n"
+                        "  call linpoint_${kind}_call_hook\n  jmp ${symbol}@PLT\n")
   endif()
 endforeach()
 
@@ -103,7 +141,12 @@ foreach(symbol IN LISTS ignored)
   run(${OBJCOPY} --redefine-sym ${symbol}=linpoint_ignored_hook ${joined})
 endforeach()
 file(WRITE "${OUTPUT}.renames" "# The twin's calls, and the hooks that take them.\n${renames}")
-run(${OBJCOPY} --redefine-syms=${OUTPUT}.renames --keep-global-symbol=linpoint_keeps_none ${joined})
+run(${OBJCOPY} --redefine-syms=${OUTPUT}.renames ${joined})
+file(WRITE "${OUTPUT}.stubs.s" "${stubs}")
+run(${AS} -o ${OUTPUT}.stubs.o ${OUTPUT}.stubs.s)
+run(${LD} -r -o ${joined}.whole ${joined} ${OUTPUT}.stubs.o)
+run(${OBJCOPY} --keep-global-symbol=linpoint_keeps_none ${joined}.whole ${joined})
+file(REMOVE ${joined}.whole)
 if(needs_storage)
   run(${OBJCOPY} --add-symbol linpoint_needs_thread_storage=.text:0,weak ${joined})
 endif()

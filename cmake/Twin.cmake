@@ -14,14 +14,16 @@ function(_linpoint_instrumentation_flags)
     -fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset
     # Traces take their places and names from the debug information.
     -O1 -gdwarf-4 -g -gno-split-dwarf -fno-lto
+    # Isolate.cmake knows a call into prebuilt code by its relocation.
+    -fplt
     # The plain build reports the warnings.
     -w)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     # For the switch points in inline assembly.
     string(APPEND common " -mno-red-zone -include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/twin_prelude.h\"")
   endif()
-  set(GNU "-fno-gnu-unique")
-  string(JOIN " " Clang -fno-addrsig
+  set(GNU "-fno-gnu-unique --param=tsan-distinguish-volatile=1")
+  string(JOIN " " Clang -fno-addrsig -mllvm -tsan-distinguish-volatile
     # Clang would leave out the layouts of some classes.
     -fstandalone-debug
     # It would skip the read in x = x + 1, and the fields of a local variable that other threads can reach.

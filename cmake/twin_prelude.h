@@ -3,6 +3,9 @@
  * Compilers do not instrument inline assembly. So these assembler macros take the place of the
  * `lock` prefix, of `xchg` and of the fences. Each calls a hook, which is a switch point, and then
  * does what it stands for. The twin is built without a red zone, which that call would overwrite. */
+#ifndef LINPOINT_TWIN_PRELUDE
+#define LINPOINT_TWIN_PRELUDE
+
 #if defined(__x86_64__) && !defined(__ASSEMBLER__)
 __asm__(
     ".macro linpoint_prefix name\n"
@@ -47,4 +50,16 @@ __asm__(
   })
 #define __atomic_fetch_max(pointer, value, order) LINPOINT_FETCH_BEST(>, pointer, value, order)
 #define __atomic_fetch_min(pointer, value, order) LINPOINT_FETCH_BEST(<, pointer, value, order)
+#endif
+
+/* Libraries that find ThreadSanitizer compile stronger memory orders, which would hide their bugs.
+ * A macro's argument is expanded before the built-in sees it, so the question becomes another. */
+#if defined(__clang__)
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wbuiltin-macro-redefined"
+#define thread_sanitizer linpoint_no_sanitizer
+#define __has_feature(feature) __has_extension(feature)
+#pragma clang diagnostic pop
+#endif
+
 #endif

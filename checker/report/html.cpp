@@ -128,7 +128,7 @@ class Html final : public Document {
       data["model"] = report.model->name();
       data["stateNoun"] = report.model->state_noun();
       data["trace"] = trace_data(*report.history);
-      add_timeline(report, data);
+      if (!report.is_program) add_timeline(report, data);
     }
     reports_.push_back(embeddable(data));
     Report brief_report = report;

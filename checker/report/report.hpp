@@ -34,7 +34,9 @@ struct Report {
   std::shared_ptr<const Model> model;
 
   // From a run.
+  bool is_program = false;  // It has no operations or model to speak of.
   std::string cause;
+  std::vector<Fix> fix;
   std::optional<std::uint64_t> seed;
   std::optional<std::uint64_t> rounds;
   std::string coverage;  // What was tried, as a phrase.

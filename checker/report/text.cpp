@@ -24,9 +24,12 @@ std::string headline(const Report& report) {
   const Explanation& told = report.explanation;
   if (report.verdict == Verdict::violation) {
     return fmt::format("{} ({}{})", told.headline, told.kind,
-                       report.cause == "aba" ? ", by ABA" : "");
+                       report.cause == "aba"           ? ", by ABA"
+                       : report.cause == "weak-memory" ? ", by weak memory"
+                                                       : "");
   }
   if (report.verdict != Verdict::linearizable) return told.headline;
+  if (report.is_program) return "no failure";
   return report.operations == 0 ? "no operations, so nothing was checked" : "linearizable";
 }
 
@@ -35,7 +38,8 @@ std::string statistics(const Report& report) {
   if (report.verdict == Verdict::linearizable) {
     text += fmt::format(", {}% overlapping another", 100 * report.overlapping / report.operations);
   }
-  if (!report.coverage.empty()) text += "; " + report.coverage;
+  if (!report.coverage.empty())
+    text = report.is_program ? report.coverage : text + "; " + report.coverage;
   if (!report.rounds) text += fmt::format("; {} model, by {}", report.model->name(), report.engine);
   if (report.seed) text += fmt::format("; seed {}", *report.seed);
   return text + fmt::format("; {:.2f} s", report.seconds);
@@ -51,8 +55,9 @@ std::string text_report(const Report& report, bool colour) {
   out += printable(headline(report)) + "\n";
   const Trace trace = report.history && report.rounds ? Trace::of(*report.history) : Trace();
   if (!trace.lines.empty()) {
-    out += "\n" + trace_text(*report.history, trace) + "\n";
-  } else if (!report.witness.ids.empty()) {
+    out += "\n" + (report.is_program ? "" : scenario_text(*report.history, trace) + "\n") +
+           trace_text(trace) + "\n";
+  } else if (!report.witness.ids.empty() && !report.is_program) {
     out += "\n" + witness_diagram(*report.history, report.witness) + "\n";
   }
   for (const std::string& reason : report.explanation.reasons) out += wrapped(reason);
@@ -73,6 +78,7 @@ Result to_result(const Report& report) {
   result.verdict = report.verdict;
   result.kind = report.explanation.kind;
   result.cause = report.cause;
+  result.fix = report.fix;
   result.witness.assign(report.witness.ids.begin(), report.witness.ids.end());
   if (report.linearization) {
     result.linearization.assign(report.linearization->begin(), report.linearization->end());

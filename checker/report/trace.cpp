@@ -80,10 +80,13 @@ Trace Trace::of(const HistoryData& history) {
   return trace;
 }
 
-std::string trace_text(const HistoryData& history, const Trace& trace) {
-  std::string out = phase_line(history, "First:", 0, trace.parallel_from) +
-                    columns(history, trace) +
-                    phase_line(history, "Then:", trace.closing_from, count(history.ops)) + "\n";
+std::string scenario_text(const HistoryData& history, const Trace& trace) {
+  return phase_line(history, "First:", 0, trace.parallel_from) + columns(history, trace) +
+         phase_line(history, "Then:", trace.closing_from, count(history.ops));
+}
+
+std::string trace_text(const Trace& trace) {
+  std::string out;
   std::size_t text_width = 0;
   std::size_t location_width = 0;
   for (const TraceLine& line : trace.lines) {

@@ -30,7 +30,9 @@ struct Trace {
   static Trace of(const HistoryData& history);
 };
 
-/// The scenario with a column for each thread, then the interleaving.
-std::string trace_text(const HistoryData& history, const Trace& trace);
+/// The calls, with a column for each thread.
+std::string scenario_text(const HistoryData& history, const Trace& trace);
+/// The interleaving.
+std::string trace_text(const Trace& trace);
 
 }  // namespace linpoint::detail

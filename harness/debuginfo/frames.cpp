@@ -132,6 +132,24 @@ std::optional<SourceLine> own_line(std::span<const void* const> stack) {
   return std::nullopt;
 }
 
+std::optional<SourceLine> line_of_order(std::span<const void* const> stack) {
+  const auto takes_order = [](const Frame& frame) {
+    for (const Die& declaration : declarations_of(instances().at(frame.instance).die)) {
+      for (Die& child : children_of(declaration)) {
+        const Type* const type =
+            dwarf_tag(&child) == DW_TAG_formal_parameter ? type_of(child) : nullptr;
+        if (type != nullptr && type->name == "memory_order") return true;
+      }
+    }
+    return false;
+  };
+  for (const Frame* frame : frames_of(stack)) {
+    if (frame->author == Author::subject && frame->source.line != 0 && !takes_order(*frame))
+      return frame->source;
+  }
+  return own_line(stack);
+}
+
 const Type* class_of(const Frame& frame) {
   std::optional<Die> first = first_parameter(frame);
   if (!first || dwarf_hasattr_integrate(&*first, DW_AT_artificial) == 0) return nullptr;

@@ -36,6 +36,10 @@ std::vector<const Frame*> frames_of(std::span<const void* const> stack);
 /// The innermost line that is not the standard library's, Boost.Atomic's or linpoint's.
 std::optional<SourceLine> own_line(std::span<const void* const> stack);
 
+/// The line that chose an atomic access's memory order: the innermost of the subject's, but for
+/// wrappers that take the order as a parameter.
+std::optional<SourceLine> line_of_order(std::span<const void* const> stack);
+
 // More about the function of a frame that came from `frames_at`. This is read on demand.
 
 /// The class of `this`; null if the function has none.

@@ -13,6 +13,9 @@ inline Order order_of(int number) {
   return (number & 0xff) > __ATOMIC_SEQ_CST ? Order::seq_cst : static_cast<Order>(number & 0xff);
 }
 
+inline bool acquires(Order order) { return order != Order::relaxed && order != Order::release; }
+inline bool releases(Order order) { return order >= Order::release; }
+
 /// One thing that a thread of the subject does and that another thread could notice. Hooks submit
 /// these to the execution. The field's word would be "operation", but here that is a whole call.
 struct Access {
@@ -50,6 +53,7 @@ struct Access {
   Order order = Order::seq_cst;
   Order failure_order = Order::seq_cst;  // Of a CAS.
   bool weak = false;                     // A CAS that may fail for no reason.
+  bool is_volatile = false;              // Of a plain access.
 
   std::uintptr_t at() const { return reinterpret_cast<std::uintptr_t>(address); }
   void* data() const { return const_cast<void*>(address); }

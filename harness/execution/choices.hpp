@@ -23,11 +23,12 @@ enum class ChoiceKind : std::uint8_t {
   early_timeout,  // 1: a timed wait expires though other threads could still run.
   weak_cas,       // 1: a weak CAS fails though it found what it expected.
   random_seed,    // Seeds the subject's random numbers and its clock.
+  stale_read,     // How many newer stores a load misses.
 };
 
 /// The names in a saved schedule, by kind.
-inline constexpr std::array<std::string_view, 6> kChoiceNames = {
-    "turn", "waiter", "spurious-wake", "early-timeout", "weak-cas", "random-seed"};
+inline constexpr std::array<std::string_view, 7> kChoiceNames = {
+    "turn", "waiter", "spurious-wake", "early-timeout", "weak-cas", "random-seed", "stale-read"};
 
 /// A thread runs until it has taken `steps` steps, or blocks, spins or ends.
 struct Turn {

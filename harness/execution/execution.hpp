@@ -2,6 +2,7 @@
 //
 //   hooks ──accesses──► Execution ──► Scheduler, Threads   who may run, who waits for what
 //                          │      ──► Memory               the heap, mappings and globals
+//                          │      ──► MemoryModel          what a load may return; races
 //                          │      ──► Observers            such as the tracer
 //                          ▼
 //                       Choices ◄── a strategy, or a saved schedule
@@ -12,38 +13,26 @@
 #include <array>
 #include <cstring>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
-#include "harness/execution/memory.hpp"
-#include "harness/execution/observer.hpp"
 #include "harness/execution/scheduler.hpp"
+#include "harness/execution/settings.hpp"
 
 namespace linpoint::detail {
 
-/// How a run is set up. With its scenario and its schedule, this is all that it takes to repeat it.
-struct Rules {
-  bool reuse_memory = false;  // See `Heap::restore`.
-  bool test_claims = true;    // See `SchedulerSettings`.
-  Sharing sharing = {};
-  bool switch_at_assembly = true;  // False only for schedules of version 1.
+/// Something that may order memory, though the memory model cannot see how. The model assumes the
+/// most that it could do.
+enum class Opaque : std::uint8_t {
+  assembly,
+  prebuilt_call,
+  membarrier,
+  volatile_access,
+  unseen_write
 };
 
-/// Makes one CAS fail although it finds what it expects, to ask what would have happened then.
-struct ForcedFailure {
-  std::uint64_t access = 0;                 // Its `ObservedAccess::number`; 0 for none.
-  std::array<std::uint64_t, 2> found = {};  // Another value that its location has had.
-};
-
-/// What a run is watched and questioned with.
-struct Instruments {
-  std::vector<Observer*> observers = {};
-  ForcedFailure forced_failure = {};
-  std::uint32_t patience = 1;
-  std::atomic<std::uint64_t>* heartbeat = nullptr;
-};
-
-class Execution {
+class Execution final : MemoryModel::Host {
  public:
   using Body = std::function<void(int thread)>;
 
@@ -69,15 +58,31 @@ class Execution {
   std::uint64_t accesses() const { return accesses_; }
   const Memory& memory() const { return memory_; }
   const Fibers& fibers() const { return fibers_; }
+  Races& races() { return races_; }
+  const Races& races() const { return races_; }
+  /// Where the memory model first met each kind, in any run.
+  const std::map<Opaque, const void*>& opaque_sites() const { return opaque_sites_; }
 
   // ---- For a thread's body ----
 
   void start_the_rest();
   void await_the_rest();
-  /// `record` is the call's place in the journal.
-  void begin_call(int record, bool claims_progress);
+  /// `record` is the call's place in the journal. The memory model may lower `*invoke` later on.
+  void begin_call(int record, bool claims_progress, std::int64_t* invoke);
   /// Returns whether the call made any access outside its own stack.
-  bool end_call();
+  bool end_call(std::int64_t response);
+
+  /// Stands for an access by the caller to data of its own, before or after the call in `record`.
+  struct Handover {
+    int thread = 0;
+    int record = 0;
+    Time time = 0;  // 0 if every thread knows of it.
+  };
+  Handover hand_over(int record) {
+    return {thread(), record, modelling_ ? model_.tick(thread()) : 0};
+  }
+  /// It is a race unless that access happens before now.
+  void take_over(const Handover& from, int record);
 
   // ---- For the hooks: memory ----
 
@@ -92,12 +97,14 @@ class Execution {
     if (!memory_.is_shared(access.at())) return note_private_access(access);
     submit(access);
     if (writes) scheduler_.memory_changed();
+    if (modelling_) model_plain(access);
   }
   // These note the size before they submit the access, so that it stays a constant for the
   // compiler.
   [[gnu::always_inline]] void load(const Access& access, void* out) {
     const std::size_t size = access.size;
     submit(access);
+    if (modelling_) return model_.load(actor(), adjusted(access), out);
     std::memcpy(out, access.data(), size);
   }
   [[gnu::always_inline]] void store(const Access& access, const void* value) {
@@ -121,15 +128,26 @@ class Execution {
     const bool suspect = access.weak || accesses_ == instruments_->forced_failure.access;
     if (matched && !(suspect && fails_anyway(access)))
       return overwrite(access, desired, size), true;
-    std::memcpy(expected, access.data(), size);
     if (!matched) note_failure(Access::failed_cas);
+    modelling_ ? model_failed_cas(access, expected)
+               : void(std::memcpy(expected, access.data(), size));
     return false;
   }
   /// What a CAS that was made to fail can claim to have found.
   const void* forced_value() const { return instruments_->forced_failure.found.data(); }
-  void fence(const Access& access) { submit(access); }
+  void fence(const Access& access) {
+    submit(access);
+    if (modelling_) model_.fence(thread(), adjusted(access).order);
+  }
   /// A locked instruction or a fence in inline assembly, which the subject's own code then makes.
   void assembly(const void* pc);
+  /// The subject is about to call prebuilt code, of which we may know that it does not synchronize.
+  void prebuilt_call(bool may_synchronize, const void* pc);
+  void order_everything(Opaque why, const void* pc);
+  /// For TSan's annotations: plain accesses in this range, or of this thread for a while, race on
+  /// purpose.
+  void trust(Range range) { trusted_.push_back(range); }
+  void trust_thread(bool begin) { self().trusted += begin ? 1 : -1; }
 
   void* allocate(std::size_t size, std::size_t alignment, const void* pc);
   void free(void* pointer, const void* pc);
@@ -146,6 +164,17 @@ class Execution {
   /// The hook has changed something that a spinning thread may be waiting for.
   void state_changed() { scheduler_.memory_changed(); }
   void yield(const void* pc);
+  /// What a thread did before it released an object happens before what follows a later acquire.
+  void release(const volatile void* object);
+  void acquire(const volatile void* object);
+  /// A store or a load that is part of the present step, and so no switch point. The load is never
+  /// stale.
+  void store_at_once(const Access& access, const void* value);
+  void load_at_once(const Access& access, void* out);
+  /// The kernel's futex calls make one.
+  void full_fence() {
+    if (modelling_) model_.fence(thread(), Order::seq_cst);
+  }
 
   enum class Woken { by_signal, spuriously, by_deadline };
   Woken sleep(const Access& on, const Wait& wait, bool may_wake_spuriously);
@@ -164,7 +193,7 @@ class Execution {
   /// The strategy's seed for the subject's random numbers.
   std::uint64_t ask_for_seed();
   /// Whether the two calls below are needed.
-  static bool keeps_callers() { return observed_; }
+  static bool keeps_callers() { return keeps_callers_; }
   void enter_function(const void* caller) { self().callers.push_back(caller); }
   void leave_function() {
     if (!self().callers.empty()) self().callers.pop_back();
@@ -175,8 +204,9 @@ class Execution {
  private:
   struct Thread {
     std::uint32_t steps = 0;
-    bool touched_shared = false;       // In its present call.
-    std::vector<const void*> callers;  // Kept only for observers.
+    bool touched_shared = false;  // In its present call.
+    int trusted = 0;
+    std::vector<const void*> callers;  // Kept only for observers and for an order policy.
     Body body;                         // Of a thread that the subject started.
   };
 
@@ -184,6 +214,7 @@ class Execution {
   /// be spinning on a flag there that no other thread has had the chance to touch yet.
   static constexpr std::uint32_t kLongPrivateStreak = 1 << 20;
 
+  MemoryModel::Actor actor() { return {thread(), self().steps}; }
   Thread& self() { return own_[static_cast<std::size_t>(thread())]; }
 
   /// Every access comes here just before it happens.
@@ -202,18 +233,37 @@ class Execution {
     }
   }
   [[gnu::always_inline]] void overwrite(const Access& access, const void* value, std::size_t size) {
-    if (std::memcmp(access.data(), value, size) == 0) return;
-    std::memcpy(access.data(), value, size);
-    scheduler_.memory_changed();
+    const LocationId location = modelling_ ? model_.prepare(access) : 0;
+    if (std::memcmp(access.data(), value, size) != 0) {
+      std::memcpy(access.data(), value, size);
+      scheduler_.memory_changed();
+    }
+    if (modelling_) model_.stored(actor(), adjusted(access), location);
   }
+  const Access& adjusted(const Access& access) {
+    if (instruments_->orders == nullptr) return access;
+    instruments_->orders->adjust(adjusted_ = access, self().callers);
+    return adjusted_;
+  }
+
+  /// The memory model runs only while there are several threads.
+  void update_modelling();
+  void model_plain(const Access& access);
+  void model_failed_cas(const Access& access, void* expected);
+  std::uint64_t choose_store(const Access& access, std::uint32_t offset,
+                             std::uint64_t options) override;
+  void on_odd_read(const OddRead& read) override;
+  void on_unseen_write(const Access& access) override;
 
   void prepare(int thread);
   void note_access_outside_heap(const Access& access);
   /// The latest access has had its effect. This comes before anything that may switch threads.
   void finish_access() {
     if (observed_) tell_done();
+    model_.settle();
   }
   void tell_done();
+  void tell_call(int record);
   void note_private_access(const Access& access);
   void tell(const Access& access, int other_thread = -1);
   std::uint64_t ask(ChoiceKind kind, std::uint64_t options, const Access& access,
@@ -225,6 +275,7 @@ class Execution {
 
   // Static, so that the hooks can test them without finding the execution first.
   static inline bool observed_ = false;
+  static inline bool keeps_callers_ = false;
   static inline std::size_t skipped_bytes_ = 0;  // A stack's size, or 0 if `can_skip` is off.
   static inline std::uint32_t private_accesses_ = 0;
 
@@ -233,6 +284,9 @@ class Execution {
   Threads threads_;
   Choices choices_;
   Scheduler scheduler_{threads_, fibers_, choices_};
+  Races races_;
+  MemoryModel model_{*this, races_};
+  bool modelling_ = false;
 
   const Body* body_ = nullptr;
   Rules rules_;
@@ -240,8 +294,16 @@ class Execution {
   std::uint64_t accesses_ = 0;
   std::uint64_t accesses_at_streak_ = 0;
   std::string crash_text_;
+  Access adjusted_{};
+  std::map<Opaque, const void*> opaque_sites_;
+  std::vector<Range> trusted_;
+  std::size_t lasting_trusted_ = 0;  // Those from static initializers.
   std::array<Thread, kMostLogicalThreads> own_;
 };
+
+/// Tells the stubs in hooks/assembly.cpp whether a call into prebuilt code is of any interest: 1
+/// for one that may synchronize, and 2 for any.
+extern "C" [[gnu::visibility("hidden")]] std::uint8_t linpoint_watched_calls;
 
 /// Ends the child process, because the subject does what explore cannot follow. `what` continues
 /// "it ...".

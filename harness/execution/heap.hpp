@@ -32,6 +32,7 @@ class Heap {
   void release(std::uint32_t block);
 
   static bool holds(std::uintptr_t address) { return arena_.holds(address); }
+  Range in_use() const { return {arena_.begin, top_}; }
   /// The block at an address, counting from 1; 0 if there is none.
   std::uint32_t block_at(std::uintptr_t address) const {
     return address - arena_.begin < top_ ? shadow_[(address - arena_.begin) / kGranule] : 0;

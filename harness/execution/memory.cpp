@@ -39,6 +39,12 @@ void Memory::share(std::uintptr_t address) {
   if (fibers_.storage().holds(address)) assumed_.thread_locals = seen_.thread_locals = true;
 }
 
+std::vector<Range> Memory::ranges() const {
+  std::vector<Range> all = globals_;
+  all.push_back(heap_.in_use());
+  return all;
+}
+
 bool Memory::is_stack_or_static(std::uintptr_t address) const {
   return fibers_.stacks().holds(address) || Range::of(__executable_start, _end).holds(address);
 }

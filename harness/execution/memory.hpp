@@ -41,6 +41,13 @@ class Memory {
   bool is_on_own_stack(std::uintptr_t address) const {
     return fibers_.stack(fibers_.current()).holds(address);
   }
+  /// False for memory from a prebuilt allocator, which may reuse it without our knowing.
+  bool is_managed(std::uintptr_t address) const {
+    return Heap::holds(address) || is_stack_or_static(address) ||
+           fibers_.storage().holds(address) || mappings_.holds(address);
+  }
+  /// The heap and the globals.
+  std::vector<Range> ranges() const;
   bool is_stack_or_static(std::uintptr_t address) const;
   /// What has been assumed of any run so far, or seen in it.
   Sharing sharing_seen() const { return seen_; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -15,7 +16,24 @@ struct ObservedAccess {
   std::uint64_t number;  // Counts those of all threads.
   std::uint32_t block;   // The heap block that it touches, or 0.
   int other_thread;      // The holder of the lock that it sleeps on, or the thread that it starts.
+  bool solo;             // No other thread is alive.
   std::span<const void* const> callers;  // Return addresses, outermost first.
+};
+
+/// A read, or a part of one, that does not return what is in memory.
+struct OddRead {
+  /// An access, by its thread and that thread's step. The thread is -1 if it is not known.
+  struct Step {
+    int thread = -1;
+    std::uint32_t step = 0;
+  };
+
+  std::size_t offset;  // Within the access.
+  std::size_t size;
+  std::array<std::uint64_t, 2> value;
+  bool from_future;  // The value is that of a write that comes later. Otherwise it is stale:
+  Step source = {};  // It is the value of this store,
+  Step missed = {};  // and this one came next.
 };
 
 /// Sees what happens in a run, and changes nothing. Give it to `Execution::run` in the settings.
@@ -26,10 +44,15 @@ class Observer {
   virtual ~Observer() = default;
   /// The thread's accesses belong to this record of the journal from now on, or to `kNoCall`.
   virtual void on_call(int /*thread*/, int /*record*/) {}
+  /// The set-up is over, and the other threads start.
+  virtual void on_start() {}
   /// The access is about to happen.
   virtual void on_access(const ObservedAccess& seen) = 0;
   /// The latest access turned out to be of this kind: a failed CAS, or a failed lock.
   virtual void on_failure(Access::Kind /*kind*/) {}
+  virtual void on_odd_read(const OddRead& /*read*/) {}
+  /// The subject calls prebuilt code, which may change memory without any access being seen.
+  virtual void on_prebuilt_call() {}
   /// Memory now holds what the latest access left there. This may be said more than once.
   virtual void on_done() {}
   /// The latest access is not going to happen, because it ends the run.

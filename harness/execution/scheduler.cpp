@@ -44,6 +44,9 @@ void Scheduler::stop(StopReason reason) {
 void Scheduler::start_the_rest() {
   threads_.start_the_rest();
   solo_ = false;
+}
+
+void Scheduler::switch_at_start() {
   self_->started = false;  // Like the others, it has no step to finish.
   switch_threads(nullptr, Why::stopped);
 }

@@ -42,8 +42,10 @@ class Scheduler {
 
   // ---- The life of a thread ----
 
-  /// Ends the set-up: the other initial threads start, and any of them may run first.
+  /// Ends the set-up: the other initial threads come to life.
   void start_the_rest();
+  /// Lets any of them run first.
+  void switch_at_start();
   /// Waits for the other initial threads to end.
   void await_the_rest();
   /// Adds a thread, which can run from the next switch on.

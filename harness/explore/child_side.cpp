@@ -5,63 +5,51 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/format.hpp"
 #include "harness/explore/aba.hpp"
+#include "harness/explore/document.hpp"
 #include "harness/explore/shrink.hpp"
+#include "harness/explore/unseen_writes.hpp"
 #include "harness/results/failed_round.hpp"
-#include "harness/trace/story.hpp"
+#include "harness/trace/weak_story.hpp"
 
 namespace linpoint::detail {
 namespace {
 
 constexpr std::uint64_t kSchedulesForAba = 150'000;
-
-std::string fingerprint(const Runner& runner, const Tracer& tracer) {
-  return fmt::format("{:016x}", tracer.fingerprint(runner.execution().memory().heap()));
-}
-
-/// Runs the failure once more with a tracer, and returns all that a report or a replay needs.
-std::string document(Runner& runner, const Counterexample& failure) {
-  const std::optional<RoundTrip> aba = find_aba(runner, failure);
-  Tracer tracer;
-  const RunResult result = runner.repeat(failure.trial, {.observers = {&tracer}});
-  if (!result.failed()) return {};
-  runner.journal().tally().checking = true;
-  const auto history = last_round(runner.subject(), runner.journal(), {});
-  Value& meta = history->meta;
-  TracedRun run(runner.execution(), runner.journal(), tracer, *history,
-                {runner.object(), runner.twin().destroy});
-  if (result.stop != StopReason::finished)
-    meta = with_member(meta, "finding", finding_value(tell_stop(run, result.stop)));
-  if (aba)
-    meta =
-        with_member(meta, "cause", make_object({{"name", "aba"}, {"reason", tell_aba(run, *aba)}}));
-  const std::vector<std::string> notes = tell_choices(run, failure.trial.schedule);
-  if (!notes.empty())
-    meta = with_member(meta, "notes", Value::array(std::vector<Value>(notes.begin(), notes.end())));
-  if (!aba && result.illegal) mark_overwrite(run);
-  meta = with_member(meta, "trace", interleaving(run).to_value());
-  meta = with_trial(meta, runner.subject(), {failure.trial, fingerprint(runner, tracer)});
-  return history_text(*history);
-}
+constexpr std::uint64_t kSchedulesForAnInterleaving = 20'000;
 
 /// An operation that cannot finish alone may be one that cannot finish at all, which is worse.
-Counterexample at_its_worst(Runner& runner, Counterexample failure) {
-  if (failure.result.stop != StopReason::blocking || failure.result.illegal) return failure;
-  Counterexample freed = failure;
+Counterexample at_its_worst(Runner& runner, Counterexample found) {
+  if (found.result.stop != StopReason::blocking || found.result.illegal) return found;
+  Counterexample freed = found;
   freed.trial.rules.test_claims = false;
   freed.result = runner.repeat(freed.trial);
-  return freed.result.failed() && runner.confirm(freed) ? freed : failure;
+  return freed.result.failed() && runner.confirm(freed) ? freed : found;
 }
 
-Counterexample simplest(Runner& runner, const Counterexample& found) {
-  const Counterexample failure = at_its_worst(runner, found);
-  const Counterexample shrunk = shrink(runner, failure);
-  return runner.confirm(shrunk) ? shrunk : failure;
+Counterexample simplest(Runner& runner, const Counterexample& first) {
+  const Counterexample found = at_its_worst(runner, first);
+  const Counterexample shrunk = shrink(runner, found);
+  return runner.confirm(shrunk) ? shrunk : found;
+}
+
+/// A bug that a mere interleaving shows is told that way, though the memory model found it first.
+Counterexample as_interleaving(Runner& runner, Explorer& explorer, const Counterexample& found) {
+  explorer.use_sequential_consistency();
+  Counterexample plain = found;
+  plain.trial.rules = found.trial.rules.sequentially_consistent();
+  std::erase_if(plain.trial.schedule,
+                [](const Choice& c) { return c.kind == ChoiceKind::stale_read; });
+  plain.result = runner.repeat(plain.trial);
+  if (plain.result.failed() && runner.confirm(plain)) return plain;
+  explorer.limit(kSchedulesForAnInterleaving);
+  return explorer.next().value_or(found);
 }
 
 /// Reused nodes fool plain re-reads as well as a CAS. A failure that shows the stale CAS says more.
 Counterexample clearest(Runner& runner, Explorer& explorer, const Counterexample& first) {
-  Counterexample best = simplest(runner, first);
-  if (find_aba(runner, best) || !has_round_trip(runner, best)) return best;
+  Counterexample best = simplest(runner, as_interleaving(runner, explorer, first));
+  if (best.needs_memory_model() || find_aba(runner, best) || !has_round_trip(runner, best))
+    return best;
   explorer.limit(kSchedulesForAba);
   for (int tries = 0; tries < 300; ++tries) {
     const std::optional<Counterexample> other = explorer.next();
@@ -71,44 +59,70 @@ Counterexample clearest(Runner& runner, Explorer& explorer, const Counterexample
   return best;
 }
 
+/// The next failure that the memory model can vouch for.
+std::optional<Counterexample> next_trustworthy(Runner& runner, Explorer& explorer,
+                                               std::vector<std::string>& warnings) {
+  std::optional<Counterexample> found = explorer.next();
+  const void* const pc =
+      found && found->needs_memory_model() ? find_unseen_write(runner, found->trial) : nullptr;
+  if (pc == nullptr) return found;
+  warnings.push_back(fmt::format(
+      "near {}, memory is written by code that explore cannot see, such as inline assembly or a "
+      "prebuilt library. That code may order memory too, so the run fell back to --memory sc.",
+      short_place(pc)));
+  explorer.use_sequential_consistency();
+  return explorer.next();
+}
+
+/// The failure that is in the journal, with no trace, in case it cannot be had again.
+std::string as_seen(Runner& runner, const Counterexample& found) {
+  const ChildExit seen = found.result.illegal
+                             ? ChildExit{}
+                             : ChildExit{ChildExit::crashed, "crashed, raced or got stuck"};
+  const auto round = last_round(runner.subject(), runner.journal(), seen);
+  round->meta = with_trial(round->meta, runner.subject(), {found.trial, ""});
+  return history_text(*round);
+}
+
 }  // namespace
 
 std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved) {
+  if (const auto again = saved != nullptr ? fails_as_saved(runner, *saved) : std::nullopt) {
+    return make_object({{"history", document(runner, *again)},
+                        {"schedules", 1},
+                        {"coverage", "the saved schedule"}})
+        .dump();
+  }
+  Rules rules = rules_for(runner.subject(), options);
   if (saved != nullptr) {
-    Tracer tracer;
-    const Counterexample again{saved->trial, runner.repeat(saved->trial, {.observers = {&tracer}})};
-    if (again.result.failed() && fingerprint(runner, tracer) == saved->fingerprint &&
-        runner.confirm(again)) {
-      return make_object({{"history", document(runner, again)},
-                          {"schedules", 1},
-                          {"coverage", "the saved schedule"}})
-          .dump();
-    }
+    rules.stale_reads = saved->trial.rules.stale_reads && rules.stale_reads;
+    rules.races = saved->trial.rules.races;
   }
-  Explorer explorer(runner, options, saved != nullptr ? &saved->trial.scenario : nullptr);
-  const std::optional<Counterexample> failure = explorer.next();
+  Explorer explorer(runner, options, {rules, saved != nullptr ? &saved->trial.scenario : nullptr});
+  std::vector<std::string> warnings;
+  const std::optional<Counterexample> found = next_trustworthy(runner, explorer, warnings);
   const Tally& tally = runner.journal().tally();
-  const std::vector<std::string> unseen = runner.unseen_methods();
-  Members answer{{"schedules", tally.rounds.load()}, {"operations", tally.operations.load()},
-                 {"coverage", explorer.coverage()},  {"misfit", saved != nullptr},
-                 {"unseen", listed(unseen)},         {"incomplete", explorer.incomplete()}};
-  if (!failure) return make_object(answer).dump();
-
-  // Keep what was seen, in case it cannot be had again.
-  const ChildExit seen =
-      failure->result.illegal ? ChildExit{} : ChildExit{ChildExit::crashed, "crashed or got stuck"};
-  const auto round = last_round(runner.subject(), runner.journal(), seen);
-  round->meta = with_trial(round->meta, runner.subject(), {failure->trial, ""});
-  const std::string first = history_text(*round);
-  std::string history;
-  if (runner.repeat(failure->trial).like(failure->result))
-    history = document(runner, clearest(runner, explorer, *failure));
-  if (history.empty()) {
-    answer.emplace_back("warning",
-                        "the subject does not repeat itself under one schedule, so there is no "
-                        "trace. It may keep state in a prebuilt library.");
+  Members answer{
+      {"schedules", tally.rounds.load()},          {"operations", tally.operations.load()},
+      {"coverage", explorer.coverage()},           {"misfit", saved != nullptr},
+      {"unseen", listed(runner.unseen_methods())}, {"incomplete", explorer.incomplete()}};
+  if (found) {
+    const std::string seen = as_seen(runner, *found);
+    std::string history;
+    if (runner.repeat(found->trial).like(found->result))
+      history = document(runner, clearest(runner, explorer, *found));
+    if (history.empty()) {
+      warnings.emplace_back(
+          "the subject does not repeat itself under one schedule, so there is no "
+          "trace. It may keep state in a prebuilt library.");
+    }
+    answer.emplace_back("history", history.empty() ? seen : history);
+  } else if (warnings.empty()) {
+    runner.journal().tally().checking = true;
+    warnings = memory_model_warnings(runner.execution());
   }
-  answer.emplace_back("history", history.empty() ? first : history);
+  answer.emplace_back("warnings",
+                      Value::array(std::vector<Value>(warnings.begin(), warnings.end())));
   return make_object(answer).dump();
 }
 

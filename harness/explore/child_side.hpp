@@ -11,7 +11,7 @@ namespace linpoint::detail {
 ///   "coverage"   what was tried
 ///   "schedules"  how many, and "operations" in them, leaving out those of shrinking
 ///   "incomplete" true if an exhaustive strategy finished no scenario
-///   "warning"    optional
+///   "warnings"   a list
 ///   "unseen"     the operations in which no access was ever seen, as a phrase; or empty
 ///   "misfit"     true if `saved` no longer fits the code
 std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved);

@@ -127,7 +127,8 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
                             : static_cast<std::uint64_t>(answer["operations"].as_int());
   }
   note_keys(report, subject);
-  if (!answer["warning"].is_null()) report.warnings.push_back(string_of(answer["warning"]));
+  for (const Value warning : answer["warnings"].items())
+    report.warnings.push_back(string_of(warning));
   const bool afresh = answer["misfit"] == true;
   if (afresh)
     report.warnings.emplace_back(

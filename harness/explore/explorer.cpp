@@ -28,10 +28,27 @@ int explore_ops(const RunOptions& options) {
   return options.ops != 0 ? options.ops : kMostVariedOps;
 }
 
-Explorer::Explorer(Runner& runner, const RunOptions& options, const Scenario* fixed)
+Rules rules_for(const Definition& subject, const RunOptions& options) {
+  for (const std::string& memory : {options.memory, subject.memory}) {
+    if (memory != "c++" && memory != "sc")
+      throw Error(fmt::format("there is no memory model '{}', only c++ and sc", memory));
+  }
+  const auto* const name = std::ranges::find(kRacePolicyNames, options.races);
+  if (name == kRacePolicyNames.end())
+    throw Error(
+        fmt::format("there is no policy '{}' for races, only auto, strict and off", options.races));
+  Rules rules{.stale_reads = options.memory != "sc" && subject.memory != "sc",
+              .races = static_cast<RacePolicy>(name - kRacePolicyNames.begin())};
+  if (!rules.stale_reads && rules.races == RacePolicy::automatic) rules.races = RacePolicy::off;
+  return rules;
+}
+
+Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope)
     : runner_(runner),
       options_(options),
-      fixed_(fixed),
+      rules_(scope.rules),
+      fixed_(scope.scenario),
+      only_weak_(scope.only_weak),
       sizes_(runner.model()),
       random_(*options.seed),
       deadline_(now() + options.seconds),
@@ -44,7 +61,8 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scenario* fi
 }
 
 void Explorer::limit(std::uint64_t schedules) {
-  most_schedules_ = std::min(most_schedules_, schedules_ + schedules);
+  most_schedules_ =
+      std::min(options_.rounds != 0 ? options_.rounds : kUnlimited, schedules_ + schedules);
 }
 
 bool Explorer::over() {
@@ -85,24 +103,27 @@ void Explorer::plan() {
   planned_sharing_ = runner_.execution().memory().sharing_seen();
   // The default leaves unusual answers to the random strategies, which reach them sooner.
   const int unusual_answers = only_ != nullptr || fixed_ != nullptr ? 1 : 0;
-  const auto add = [&](auto make, int preemptions, std::uint64_t schedules, bool reuse) {
-    attempts_.insert(
-        attempts_.begin(),
-        Attempt{make({random_.next(), preemptions, unusual_answers}), schedules, reuse});
-  };
   const bool reuse = scenarios_ % 2 == 0;
+  const auto add = [&](auto make, int preemptions, std::uint64_t schedules, bool reuse_memory,
+                       bool weak = true) {
+    attempts_.insert(attempts_.begin(),
+                     Attempt{make({random_.next(), preemptions, unusual_answers}), schedules,
+                             reuse_memory, weak});
+  };
+  const bool one_scenario = fixed_ != nullptr || runner_.subject().is_program;
   if (only_ != nullptr && only_->finite) {
     add(only_->make, options_.preemptions, kUnlimited, false);
     add(only_->make, options_.preemptions, kUnlimited, true);
   } else if (only_ != nullptr) {
     add(only_->make, options_.preemptions, 1000, reuse);
-  } else if (fixed_ != nullptr && scenarios_ <= 6) {
-    add(make_exhaustive, static_cast<int>(scenarios_ + 1) / 2, 50'000, reuse);
+  } else if (one_scenario && !only_weak_ && scenarios_ <= 6) {
+    add(make_exhaustive, static_cast<int>(scenarios_ + 1) / 2, 5000, reuse);
+    add(make_random, 0, 500, reuse);
   } else {
     const bool early = scenarios_ <= 32;
-    add(make_exhaustive, 1, 150, reuse);
+    if (!only_weak_ && !one_scenario) add(make_exhaustive, 1, 150, reuse, false);
     add(make_pct, early ? 2 : random_.between(2, 5), early ? 30 : 100, reuse);
-    if (!early) add(make_random, 0, 60, reuse);
+    if (!early || only_weak_) add(make_random, 0, early ? 20 : 60, reuse);
   }
 }
 
@@ -111,7 +132,8 @@ std::optional<Counterexample> Explorer::next() {
     if (attempts_.empty()) plan();
     Attempt& attempt = attempts_.back();
     const Memory& memory = runner_.execution().memory();
-    Trial trial{scenario_, {}, {.reuse_memory = attempt.reuse_memory}};
+    Trial trial{scenario_, {}, attempt.weak ? rules_ : rules_.sequentially_consistent()};
+    trial.rules.reuse_memory = attempt.reuse_memory;
     const std::uint64_t before = runner_.journal().tally().rounds - schedules_;
     const RunResult result = runner_.search(trial, *attempt.strategy, [&] {
       schedules_ = runner_.journal().tally().rounds - before;
@@ -121,6 +143,9 @@ std::optional<Counterexample> Explorer::next() {
     schedules_ = runner_.journal().tally().rounds - before;
     if (result.failed()) {
       Counterexample found{std::move(trial), result};
+      // The memory model has missed some accesses if sharing came to light only in this run.
+      if (found.needs_memory_model() && memory.sharing_seen() != found.trial.rules.sharing)
+        continue;
       if (runner_.confirm(found)) return found;
       continue;
     }
@@ -135,11 +160,13 @@ std::string Explorer::coverage() const {
                                  counted(fixed_ != nullptr ? 1 : scenarios_, "scenario"),
                                  counted(static_cast<std::uint64_t>(most_threads_), "thread"),
                                  counted(static_cast<std::uint64_t>(most_ops_), "operation"));
+  if (runner_.subject().is_program) text = counted(schedules_, "schedule");
   if (only_ != nullptr && only_->finite) {
     text += fmt::format(", {} of them exhausted at {}", grouped(exhausted_),
                         counted(static_cast<std::uint64_t>(options_.preemptions), "preemption"));
   }
-  return text + "; sequentially consistent interleavings only";
+  return text + (rules_.stale_reads ? "; C++20 memory model"
+                                    : "; sequentially consistent interleavings only");
 }
 
 }  // namespace linpoint::detail

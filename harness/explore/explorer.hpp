@@ -13,15 +13,26 @@ namespace linpoint::detail {
 int explore_threads(const Definition& subject, const RunOptions& options);
 int explore_ops(const RunOptions& options);
 
+/// The memory model and the policy for races that the options and the subject ask for. Throws
+/// `Error`.
+Rules rules_for(const Definition& subject, const RunOptions& options);
+
 class Explorer {
  public:
-  /// With `fixed`, only that scenario is tried. Throws `Error` for an unknown strategy.
-  Explorer(Runner& runner, const RunOptions& options, const Scenario* fixed = nullptr);
+  struct Scope {
+    Rules rules;
+    const Scenario* scenario = nullptr;  // The only one to try.
+    bool only_weak = false;  // Leaves out the schedules that do without the memory model.
+  };
+
+  /// Throws `Error` for an unknown strategy.
+  Explorer(Runner& runner, const RunOptions& options, const Scope& scope);
 
   /// The next failure. Nothing once the time or the schedules are used up.
   std::optional<Counterexample> next();
-  /// Allows only so many more schedules.
+  /// Allows so many more schedules, within the options' own limit.
   void limit(std::uint64_t schedules);
+  void use_sequential_consistency() { rules_ = rules_.sequentially_consistent(); }
   std::string coverage() const;
   /// Whether an exhaustive strategy has yet to finish a scenario.
   bool incomplete() const { return only_ != nullptr && only_->finite && exhausted_ == 0; }
@@ -35,11 +46,14 @@ class Explorer {
     std::unique_ptr<Strategy> strategy;
     std::uint64_t schedules;
     bool reuse_memory;
+    bool weak;
   };
 
   Runner& runner_;
   const RunOptions& options_;
+  Rules rules_;
   const Scenario* fixed_;
+  bool only_weak_;
   Sizes sizes_;
   const StrategyType* only_ = nullptr;  // Null for the default mixture.
   Random random_;

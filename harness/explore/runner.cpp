@@ -1,5 +1,8 @@
 #include "harness/explore/runner.hpp"
 
+#include <algorithm>
+
+#include "harness/explore/future_reads.hpp"
 #include "harness/hooks/runtime.hpp"
 #include "harness/hooks/twins.hpp"
 #include "harness/strategies/strategy.hpp"
@@ -20,6 +23,12 @@ Range unshared_range(const Journal& journal) {
 
 }  // namespace
 
+bool Counterexample::needs_memory_model() const {
+  return (result.racy && !result.illegal && result.stop == StopReason::finished) ||
+         trial.rules.future_read ||
+         std::ranges::count(trial.schedule, ChoiceKind::stale_read, &Choice::kind) != 0;
+}
+
 Runner::Runner(const Definition& subject, const Model& model, Journal& journal)
     : subject_(subject),
       model_(model),
@@ -35,13 +44,20 @@ Runner::Runner(const Definition& subject, const Model& model, Journal& journal)
         "explore needs an instrumented build of it. Define the subject at namespace scope, in a "
         "source of a target given to linpoint_add_test or linpoint_instrument");
   }
-  for (const Method& method : subject.methods)
-    methods_.push_back({subject.progress(method) != Progress::blocking});
+  const bool holds_pointers = subject.has_pointer_items &&
+                              std::ranges::count(subject.methods, Role::add, &Method::role) != 0;
+  for (const Method& method : subject.methods) {
+    const Role role = method.role;
+    methods_.push_back(
+        {subject.progress(method) != Progress::blocking,
+         role == Role::unlock || (holds_pointers && role == Role::add),
+         role == Role::lock || (holds_pointers && (takes(role) || role == Role::look))});
+  }
 }
 
 std::vector<std::string> Runner::unseen_methods() const {
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < methods_.size(); ++i) {
+  for (std::size_t i = 0; i < methods_.size() && !subject_.is_program; ++i) {
     const Method& method = subject_.methods[i];
     if (methods_[i].returned && !methods_[i].touched_shared && method.role != Role::drain)
       names.push_back(method.name);
@@ -58,12 +74,15 @@ void Runner::load(const Scenario& scenario) {
 
 RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<bool()>& more) {
   load(trial.scenario);
+  trial.rules.future_read.reset();
   Instruments instruments;
   while (more() && strategy.begin()) {
-    const RunResult result = run(trial, strategy, instruments);
-    if (!result.failed()) continue;
+    RunResult result = run(trial, strategy, instruments);
+    if (!result.failed() && (execution_.races().reruns().empty() || !trial.rules.stale_reads))
+      continue;
     trial.schedule = execution_.schedule();
-    return result;
+    if (!result.failed()) result = try_future_reads(*this, trial);
+    if (result.failed()) return result;
   }
   return {};
 }
@@ -85,12 +104,16 @@ bool Runner::confirm(const Counterexample& found) {
 RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instruments) {
   instruments.patience = std::max(instruments.patience, patience_);
   instruments.heartbeat = &journal_.tally().heartbeat;
+  instruments.orders = orders_;
   journal_.rewind();
+  handed_over_.clear();
   runtime().restore();
   stamp_ = 0;
   const StopReason stop = execution_.run(static_cast<int>(trial.scenario.threads.size()), play_,
                                          strategy, trial.rules, instruments);
-  return {stop, verdicts_.is_illegal()};
+  // A read may only return a later write's value if that write then happens.
+  if (trial.rules.future_read && !execution_.races().fulfilment()) return {};
+  return {stop, verdicts_.is_illegal(), execution_.races().failure().has_value()};
 }
 
 void Runner::play(int thread) {
@@ -114,13 +137,26 @@ void Runner::play(int thread) {
 
 void Runner::call(Record& record, void* handle) {
   MethodState& method = methods_[record.method];
-  execution_.begin_call(static_cast<int>(&record - journal_.prefill().data()),
-                        method.claims_progress);
+  const auto index = static_cast<int>(&record - journal_.prefill().data());
+  execution_.begin_call(index, method.claims_progress, &record.invoke);
+  if (method.hands_over) hand_over(record, index);
   record.invoke = stamp_++;
   perform(*twin_, object_, handle, record, journal_.text(record.thread));
   record.response = stamp_++;
   method.returned = true;
-  method.touched_shared |= execution_.end_call();
+  method.touched_shared |= execution_.end_call(record.response);
+  if (method.takes_over) take_over(record, index);
+}
+
+void Runner::hand_over(const Record& record, int index) {
+  handed_over_.emplace_back(record.args[0], execution_.hand_over(index));
+}
+
+void Runner::take_over(const Record& record, int index) {
+  if (record.kind == Record::Kind::null) return;
+  const auto latest = std::find_if(handed_over_.rbegin(), handed_over_.rend(),
+                                   [&](const auto& given) { return given.first == record.result; });
+  if (latest != handed_over_.rend()) execution_.take_over(latest->second, index);
 }
 
 }  // namespace linpoint::detail

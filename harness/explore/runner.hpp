@@ -18,11 +18,13 @@ struct Trial {
 struct RunResult {
   StopReason stop = StopReason::finished;
   bool illegal = false;  // The history, as far as it got, is not linearizable.
+  bool racy = false;     // It has a data race that fails it.
 
-  bool failed() const { return illegal || stop != StopReason::finished; }
+  bool failed() const { return illegal || racy || stop != StopReason::finished; }
   /// Whether two failures are one to a reader.
   bool like(const RunResult& other) const {
-    return illegal == other.illegal && (illegal || stop == other.stop);
+    return failed() == other.failed() && illegal == other.illegal &&
+           (illegal || stop == other.stop);
   }
 };
 
@@ -30,6 +32,9 @@ struct RunResult {
 struct Counterexample {
   Trial trial;
   RunResult result;
+
+  /// Whether it has a stale read or a read of a later write, or fails only by a race.
+  bool needs_memory_model() const;
 };
 
 /// Lives in the child process, and there can be only one.
@@ -48,6 +53,10 @@ class Runner {
   /// The methods that have returned, but have never been seen to touch shared memory.
   std::vector<std::string> unseen_methods() const;
 
+  /// All runs use these orders from now on, or those of the source if null.
+  void set_orders(OrderPolicy* orders) { orders_ = orders; }
+  void renew_reruns() { execution_.races().renew_reruns(); }
+
   /// Runs schedules of `strategy` until one fails or `more` says no. The failing one is left in
   /// `trial`.
   RunResult search(Trial& trial, Strategy& strategy, const std::function<bool()>& more);
@@ -59,6 +68,8 @@ class Runner {
  private:
   struct MethodState {
     bool claims_progress;
+    bool hands_over;  // Callers rely on it to order their own data before a call that takes over.
+    bool takes_over;
     bool returned = false;
     bool touched_shared = false;
   };
@@ -67,6 +78,8 @@ class Runner {
   RunResult run(const Trial& trial, Strategy& strategy, Instruments& instruments);
   void play(int thread);
   void call(Record& record, void* handle);
+  void hand_over(const Record& record, int index);
+  void take_over(const Record& record, int index);
 
   const Definition& subject_;
   const Model& model_;
@@ -77,10 +90,13 @@ class Runner {
   std::vector<MethodState> methods_;
   const Execution::Body play_ = [this](int thread) { play(thread); };
   std::uint32_t patience_ = 1;
+  OrderPolicy* orders_ = nullptr;
 
   std::optional<Scenario> scenario_;
   void* object_ = nullptr;
   std::int64_t stamp_ = 0;
+  /// What callers have handed to the structure: by pointer element, or by 0 for a lock's release.
+  std::vector<std::pair<std::int64_t, Execution::Handover>> handed_over_;
 };
 
 }  // namespace linpoint::detail

@@ -80,7 +80,35 @@ void read_version_1(Value schedule, Trial& trial) {
     trial.schedule.push_back(choice_in(ChoiceKind::turn, turn.items(), threads, turn));
 }
 
+/// [thread, step, offset, size, value...], with the value as two signed words.
+Value future_read_value(const std::optional<FutureRead>& read) {
+  if (!read) return {};
+  return make_array({read->thread, read->step, read->offset, read->size,
+                     static_cast<std::int64_t>(read->value[0]),
+                     static_cast<std::int64_t>(read->value[1])});
+}
+
+std::optional<FutureRead> future_read_in(Value saved) {
+  if (saved.is_null()) return std::nullopt;
+  const std::span<const Value> items = saved.items();
+  const auto within = [&](std::size_t i, std::int64_t most) {
+    return items[i].as_int() >= 0 && items[i].as_int() <= most;
+  };
+  if (items.size() != 6 || !within(0, kMostLogicalThreads - 1) || !within(1, INT32_MAX) ||
+      !within(2, INT32_MAX) || !within(3, sizeof(Contents)))
+    throw Error(fmt::format("{} is not a read of a later write", brief(saved)));
+  const auto small = [&](std::size_t i) { return static_cast<std::uint32_t>(items[i].as_int()); };
+  const auto word = [&](std::size_t i) { return static_cast<std::uint64_t>(items[i].as_int()); };
+  return FutureRead{static_cast<int>(small(0)), small(1), small(2), small(3), {word(4), word(5)}};
+}
+
 void read_version_2(Value schedule, Trial& trial) {
+  const auto* const races = std::ranges::find(kRacePolicyNames, string_of(schedule["races"]));
+  if (races == kRacePolicyNames.end())
+    throw Error(fmt::format("{} is not a policy for races", brief(schedule["races"])));
+  trial.rules.races = static_cast<RacePolicy>(races - kRacePolicyNames.begin());
+  trial.rules.stale_reads = schedule["memory"] == "c++";
+  trial.rules.future_read = future_read_in(schedule["future_read"]);
   trial.rules.sharing = {schedule["shared_stacks"] == true,
                          schedule["shared_thread_locals"] == true};
   trial.rules.switch_at_assembly = schedule["switch_at_assembly"] != false;
@@ -103,15 +131,19 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
   meta = with_member(meta, "scenario",
                      make_object({{"prefill", steps_value(subject, trial.scenario.prefill)},
                                   {"threads", threads}}));
-  return with_member(meta, "schedule",
-                     make_object({{"version", kScheduleVersion},
-                                  {"choices", array_of(trial.schedule, choice_value)},
-                                  {"shared_stacks", trial.rules.sharing.stacks},
-                                  {"shared_thread_locals", trial.rules.sharing.thread_locals},
-                                  {"switch_at_assembly", trial.rules.switch_at_assembly},
-                                  {"reuse_memory", trial.rules.reuse_memory},
-                                  {"test_claims", trial.rules.test_claims},
-                                  {"fingerprint", saved.fingerprint}}));
+  return with_member(
+      meta, "schedule",
+      make_object({{"version", kScheduleVersion},
+                   {"choices", array_of(trial.schedule, choice_value)},
+                   {"shared_stacks", trial.rules.sharing.stacks},
+                   {"shared_thread_locals", trial.rules.sharing.thread_locals},
+                   {"switch_at_assembly", trial.rules.switch_at_assembly},
+                   {"memory", trial.rules.stale_reads ? "c++" : "sc"},
+                   {"races", kRacePolicyNames[static_cast<std::size_t>(trial.rules.races)]},
+                   {"future_read", future_read_value(trial.rules.future_read)},
+                   {"reuse_memory", trial.rules.reuse_memory},
+                   {"test_claims", trial.rules.test_claims},
+                   {"fingerprint", saved.fingerprint}}));
 }
 
 SavedTrial trial_in(Value meta, const Definition& subject) {

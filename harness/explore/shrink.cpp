@@ -92,7 +92,7 @@ std::vector<Scenario> simpler(const Definition& subject, const Scenario& scenari
 class Shrinker {
  public:
   Shrinker(Runner& runner, Counterexample failure) : runner_(runner), best_(std::move(failure)) {
-    aba_ = find_aba(runner, best_).has_value();
+    aba_ = !best_.needs_memory_model() && find_aba(runner, best_);
   }
 
   Counterexample run() {
@@ -130,6 +130,7 @@ class Shrinker {
   bool try_with(const Scenario& scenario, Strategy& strategy) {
     Counterexample found{{scenario, {}, best_.trial.rules}, {}};
     std::uint64_t steps = 0;
+    runner_.renew_reruns();
     const auto more = [&] {
       return (steps += 50 + (steps == 0 ? 0 : runner_.execution().accesses())) < kStepsPerTry &&
              now() < deadline_;
@@ -150,7 +151,8 @@ class Shrinker {
         try_with(scenario, *make_replay(best_.trial.schedule)))
       return true;
     if (bound >= 2 && try_with(scenario, *exhaustive(2))) return true;
-    return bound >= 3 && try_with(scenario, *make_pct({1, std::min(bound, 5)}));
+    return (bound >= 3 || best_.needs_memory_model()) &&
+           try_with(scenario, *make_pct({1, std::min(bound, 5)}));
   }
 
   /// Lets each turn run on to its natural end, and leaves out each choice, where the failure stays.

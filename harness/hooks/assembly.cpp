@@ -1,6 +1,8 @@
-// The hook that cmake/twin_prelude.h puts before each locked instruction, exchange and
-// fence in inline assembly. The compiler does not know of that call, so the hook keeps every
-// register and flag, though other threads may run before it returns.
+// Hooks that are called where the compiler does not know of a call, and so must keep every register
+// and flag, though other threads may run before they return.
+//
+// cmake/twin_prelude.h puts one before each locked instruction, exchange and fence in inline
+// assembly. cmake/Isolate.cmake puts the others before each call into prebuilt code.
 #include "harness/hooks/hook.hpp"
 
 #if defined(__x86_64__)
@@ -16,14 +18,29 @@ extern "C" {
   exploring() ? execution().assembly(pc) : maybe_delay();
 }
 
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_unknown_call(const void* pc) {
+  linpoint::detail::execution().prebuilt_call(true, pc);
+}
+
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_known_call(const void* pc) {
+  linpoint::detail::execution().prebuilt_call(false, pc);
+}
+
 }  // extern "C"
 
 asm(R"(
   .pushsection .text
-  .globl linpoint_assembly_hook
-  .hidden linpoint_assembly_hook
-  .type linpoint_assembly_hook, @function
-linpoint_assembly_hook:
+  # `caller` says where the return address into the subject is. With `watch`, the hook returns at
+  # once unless that bit of linpoint_watched_calls is set.
+  .macro linpoint_stub name, function, caller, watch=0
+  .globl \name
+  .hidden \name
+  .type \name, @function
+\name:
+  .if \watch
+  testb $\watch, linpoint_watched_calls(%rip)
+  jz 3f
+  .endif
   pushq %rbp
   movq %rsp, %rbp
   pushfq
@@ -36,21 +53,21 @@ linpoint_assembly_hook:
   cmpb $0, linpoint_has_avx(%rip)
   je 1f
   .irp offset, 512, 520, 528, 536, 544, 552, 560, 568
-  movq $0, \offset(%rsp)  # xsave's header must start clear.
+  movq $0, \offset(%rsp)  # The header of an xsave area must start clear.
   .endr
   movl $0xe7, %eax        # The registers of x87, SSE, AVX and AVX-512.
   xorl %edx, %edx
   xsave (%rsp)
-  movq 8(%rbp), %rdi
-  call linpoint_before_assembly
+  movq \caller(%rbp), %rdi
+  call \function
   movl $0xe7, %eax
   xorl %edx, %edx
   xrstor (%rsp)
   jmp 2f
 1:
   fxsave (%rsp)
-  movq 8(%rbp), %rdi
-  call linpoint_before_assembly
+  movq \caller(%rbp), %rdi
+  call \function
   fxrstor (%rsp)
 2:
   leaq -80(%rbp), %rsp
@@ -59,8 +76,13 @@ linpoint_assembly_hook:
   .endr
   popfq
   popq %rbp
+3:
   ret
-  .size linpoint_assembly_hook, . - linpoint_assembly_hook
+  .size \name, . - \name
+  .endm
+  linpoint_stub linpoint_assembly_hook, linpoint_before_assembly, 8
+  linpoint_stub linpoint_unknown_call_hook, linpoint_before_unknown_call, 16, 1
+  linpoint_stub linpoint_known_call_hook, linpoint_before_known_call, 16, 2
   .popsection
 )");
 

@@ -1,5 +1,8 @@
 #include "harness/hooks/delays.hpp"
 
+#include <atomic>
+
+#include "checker/base/host.hpp"
 #include "checker/base/random.hpp"
 #include "harness/process/pause.hpp"
 
@@ -11,20 +14,31 @@ struct Delays {
   std::uint32_t period = 0;
   std::uint32_t countdown = 0;
   bool crowded = false;
+  bool set = false;
 
   void rewind() { countdown = period == 0 ? 0 : random.between(1U, 2 * period); }
 };
 
 constinit thread_local Delays delays;
 
+// The latest settings, for the threads that the subject starts itself.
+std::atomic<std::uint64_t> next_seed;
+std::atomic<std::uint32_t> latest_period;
+
 }  // namespace
 
 void set_delays(std::uint64_t seed, std::uint32_t period, bool crowded) {
-  delays = {Random(seed), period, 0, crowded};
+  next_seed.store(seed, std::memory_order_relaxed);
+  latest_period.store(period, std::memory_order_relaxed);
+  delays = {Random(seed), period, 0, crowded, true};
   delays.rewind();
 }
 
 void maybe_delay() {
+  if (!delays.set) {
+    delays = {Random(++next_seed), latest_period, 0, core_count() < 2, true};
+    delays.rewind();
+  }
   if (delays.countdown == 0 || --delays.countdown != 0) return;
   delays.rewind();
   if (delays.crowded) return give_way();

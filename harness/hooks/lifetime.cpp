@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "harness/hooks/sync.hpp"
+#include "harness/process/child.hpp"
 
 extern "C" [[noreturn]] void fail_assertion(const char*, const char*, unsigned,
                                             const char*) asm("__assert_fail");
@@ -21,12 +22,16 @@ bool enter_once(void* flag, const void* pc) {
   Once& once = *static_cast<Once*>(flag);
   const Access access = execution().switch_point(Access::wait, flag, pc);
   while (once.busy != 0) sleep_on(access, {.object = flag, .breaks_claim = false}, false);
+  execution().acquire(flag);
   once.busy = once.done == 0 ? 1 : 0;
   return once.busy != 0;
 }
 
 void leave_once(void* flag, bool done, const void* pc) {
-  *static_cast<Once*>(flag) = {done ? std::uint8_t{1} : std::uint8_t{0}, 0};
+  const std::uint8_t byte = done ? 1 : 0;
+  execution().store_at_once({flag, 1, Access::store, pc, Order::release}, &byte);
+  static_cast<Once*>(flag)->busy = 0;
+  execution().release(flag);
   execution().wake({flag, 0, Access::notify, pc});
 }
 
@@ -99,7 +104,7 @@ LINPOINT_HOOK(void, __assert_fail, const char* condition, const char* file, unsi
               const char* function) {
   if (!exploring()) fail_assertion(condition, file, line, function);
   const std::string_view path = file;
-  execution().crash(fmt::format("failed the assertion {} at {}:{}", condition,
+  execution().crash(fmt::format("{}{} at {}:{}", kFailedAssertion, condition,
                                 path.substr(path.rfind('/') + 1), line));
 }
 

@@ -35,6 +35,8 @@ LockRequest on_spin_lock(pthread_spinlock_t* lock) { return {lock, Relock::deadl
 LockState& state_of(volatile void* lock) {
   return *static_cast<LockState*>(const_cast<void*>(lock));
 }
+/// Readers release an object of their own, since they do not order one another.
+volatile void* readers_of(volatile void* lock) { return &state_of(lock).holds; }
 std::int16_t as_owner() { return static_cast<std::int16_t>(execution().thread() + 1); }
 
 int acquire(LockRequest request, std::int64_t deadline, const void* pc) {
@@ -54,6 +56,8 @@ int acquire(LockRequest request, std::int64_t deadline, const void* pc) {
   }
   if (!request.shared) state.owner = as_owner();
   ++state.holds;
+  execution().acquire(request.lock);
+  if (!request.shared) execution().acquire(readers_of(request.lock));
   return 0;
 }
 
@@ -62,6 +66,7 @@ int release(volatile void* lock, bool checks_owner, const void* pc) {
   const Access access = execution().switch_point(Access::unlock, lock, pc);
   if (checks_owner && state.owner != as_owner()) return EPERM;
   if (state.holds == 0) execution().crash("unlocked a lock that was not locked");
+  execution().release(state.owner != 0 ? lock : readers_of(lock));
   if (--state.holds != 0) return 0;
   state.owner = 0;
   execution().wake(access);

@@ -1,6 +1,7 @@
 // Plain accesses: those that the compiler instruments, and those in library calls that it does not.
+#include <alloca.h>
+
 #include <algorithm>
-#include <array>
 #include <cstring>
 
 #include "harness/hooks/hook.hpp"
@@ -8,22 +9,31 @@
 namespace linpoint::detail {
 namespace {
 
+constexpr std::size_t kMostHeld = std::size_t{1} << 20;
+
 /// A real copy is not atomic, so another thread may run between its pieces.
 void* copy(void* to, const void* from, std::size_t size, const void* pc) {
   const bool overlap = Range{reinterpret_cast<std::uintptr_t>(from), size}.holds(
       reinterpret_cast<std::uintptr_t>(to));
   const std::size_t piece = overlap ? size : std::max<std::size_t>(8, size / 32 * 8);
+  void* const held = piece <= kMostHeld ? alloca(piece) : nullptr;
   for (std::size_t done = 0; done < size; done += piece) {
     const std::size_t length = std::min(piece, size - done);
     const char* const source = static_cast<const char*>(from) + done;
     char* const target = static_cast<char*>(to) + done;
-    std::array<char, 8> held{};
     announce(source, length, Access::read, pc);
-    if (length <= held.size()) std::memcpy(held.data(), source, length);
+    const void* const value = held != nullptr ? std::memcpy(held, source, length) : source;
     announce(target, length, Access::write, pc);
-    std::memmove(target, length <= held.size() ? held.data() : source, length);
+    std::memmove(target, value, length);
   }
   return to;
+}
+
+void announce_volatile(const void* address, std::size_t size, Access::Kind kind, const void* pc) {
+  if (Execution::can_skip(address)) return;
+  exploring() ? execution().plain(
+                    {.address = address, .size = size, .kind = kind, .pc = pc, .is_volatile = true})
+              : maybe_delay();
 }
 
 void* fill(void* to, int byte, std::size_t size, const void* pc) {
@@ -38,12 +48,18 @@ void* fill(void* to, int byte, std::size_t size, const void* pc) {
   exploring() ? execution().plain({address, size, kind, pc}) : maybe_delay();
 }
 
-#define LINPOINT_PLAIN(prefix, size)                           \
-  LINPOINT_HOOK(void, __tsan_##prefix##read##size, void* p) {  \
-    announce(p, size, Access::read, LINPOINT_CALLER);          \
-  }                                                            \
-  LINPOINT_HOOK(void, __tsan_##prefix##write##size, void* p) { \
-    announce(p, size, Access::write, LINPOINT_CALLER);         \
+#define LINPOINT_PLAIN(prefix, size)                                    \
+  LINPOINT_HOOK(void, __tsan_##prefix##read##size, void* p) {           \
+    announce(p, size, Access::read, LINPOINT_CALLER);                   \
+  }                                                                     \
+  LINPOINT_HOOK(void, __tsan_##prefix##write##size, void* p) {          \
+    announce(p, size, Access::write, LINPOINT_CALLER);                  \
+  }                                                                     \
+  LINPOINT_HOOK(void, __tsan_##prefix##volatile_read##size, void* p) {  \
+    announce_volatile(p, size, Access::read, LINPOINT_CALLER);          \
+  }                                                                     \
+  LINPOINT_HOOK(void, __tsan_##prefix##volatile_write##size, void* p) { \
+    announce_volatile(p, size, Access::write, LINPOINT_CALLER);         \
   }
 
 #define LINPOINT_SIZE(size) LINPOINT_PLAIN(, size) LINPOINT_PLAIN(unaligned_, size)
@@ -88,8 +104,5 @@ LINPOINT_HOOK(void, __tsan_func_entry, const void* caller) {
 LINPOINT_HOOK(void, __tsan_func_exit, ) {
   if (Execution::keeps_callers()) execution().leave_function();
 }
-
-/// Stands in for the rest of the sanitizer's interface, such as the annotations in libraries.
-extern "C" long linpoint_ignored_hook() { return 0; }
 
 }  // namespace linpoint::detail

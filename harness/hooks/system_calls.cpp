@@ -106,6 +106,11 @@ long explored_system_call(long number, const Arguments& a, const void* pc) {
                                      static_cast<int>(a[4]), a[5]));
     case SYS_munmap:
       return execution().mappings().unmap(address, size);
+    case SYS_membarrier:
+      execution().fence({nullptr, 0, Access::fence, pc});
+      execution().order_everything(Opaque::membarrier, pc);
+      // Only a query needs the kernel, and the others would be slow.
+      return a[0] == 0 ? real_system_call(number, a) : 0;
     case kFutexWaitv:
       refuse("calls futex_waitv");
     case SYS_clone:
@@ -113,6 +118,7 @@ long explored_system_call(long number, const Arguments& a, const void* pc) {
     case SYS_tgkill:
       refuse("calls tgkill");
     default:
+      execution().prebuilt_call(true, pc);
       return real_system_call(number, a);
   }
 }
@@ -122,7 +128,10 @@ long explored_system_call(long number, const Arguments& a, const void* pc) {
 int wait_on_futex(const int* word, int value, std::int64_t deadline, const void* pc,
                   std::uint32_t mask) {
   const Access access = execution().switch_point(Access::wait, word, pc);
-  if (*word != value) return EAGAIN;
+  int found = 0;
+  execution().full_fence();
+  execution().load_at_once({word, sizeof found, Access::load, pc, Order::relaxed}, &found);
+  if (found != value) return EAGAIN;
   Wait wait = runtime().wait_until(word, deadline);
   wait.mask = mask;
   return sleep_on(access, wait, true);

@@ -16,17 +16,19 @@
 namespace linpoint::detail {
 namespace {
 
-void refuse_if_it_would_wait(int file, const char* what) {
+void refuse_if_it_would_wait(int file, const char* what, const void* pc) {
   pollfd watched{file, POLLIN, 0};
-  if (exploring() && poll(&watched, 1, 0) == 0 && (fcntl(file, F_GETFL) & O_NONBLOCK) == 0)
-    refuse(what);
+  if (!exploring()) return;
+  if (poll(&watched, 1, 0) == 0 && (fcntl(file, F_GETFL) & O_NONBLOCK) == 0) refuse(what);
+  execution().prebuilt_call(true, pc);
 }
 
 /// Under explore, `call` is made with no timeout, and must find something ready.
 template <class Call>
-int without_waiting(bool may_wait, const char* what, Call call) {
+[[gnu::always_inline]] inline int without_waiting(bool may_wait, const char* what, Call call) {
   const int ready = call();
   if (ready == 0 && may_wait) refuse(what);
+  execution().prebuilt_call(true, LINPOINT_CALLER);
   return ready;
 }
 
@@ -57,12 +59,12 @@ LINPOINT_REFUSED(int, swapcontext, (from, to), ucontext_t* from, const ucontext_
 LINPOINT_REFUSED(int, setcontext, (to), const ucontext_t* to)
 
 LINPOINT_HOOK(ssize_t, read, int file, void* out, std::size_t size) {
-  refuse_if_it_would_wait(file, "waits in read");
+  refuse_if_it_would_wait(file, "waits in read", LINPOINT_CALLER);
   return read(file, out, size);
 }
 
 LINPOINT_HOOK(int, eventfd_read, int file, eventfd_t* out) {
-  refuse_if_it_would_wait(file, "waits in eventfd_read");
+  refuse_if_it_would_wait(file, "waits in eventfd_read", LINPOINT_CALLER);
   return eventfd_read(file, out);
 }
 

@@ -13,7 +13,10 @@ namespace {
 int wait_on_semaphore(sem_t* semaphore, std::int64_t deadline, const void* pc) {
   for (;;) {
     const Access access = execution().switch_point(Access::wait, semaphore, pc);
-    if (sem_trywait(semaphore) == 0) return execution().state_changed(), 0;
+    if (sem_trywait(semaphore) == 0) {
+      execution().acquire(semaphore);
+      return execution().state_changed(), 0;
+    }
     if (deadline == kNoWait) return fail_with(EAGAIN);
     if (const int error = sleep_on(access, runtime().wait_until(semaphore, deadline), false))
       return fail_with(error);
@@ -35,7 +38,9 @@ int sleep_on(const Access& on, const Wait& wait, bool may_wake_spuriously) {
 }
 
 int notify(const void* object, int most, const void* pc, std::uint32_t mask) {
-  return execution().wake(execution().switch_point(Access::notify, object, pc), most, mask);
+  const Access access = execution().switch_point(Access::notify, object, pc);
+  execution().full_fence();
+  return execution().wake(access, most, mask);
 }
 
 int wait_on_condition(const void* condition, pthread_mutex_t* mutex, std::int64_t deadline,
@@ -119,12 +124,18 @@ LINPOINT_HOOK(int, sem_trywait, sem_t* semaphore) {
 }
 
 LINPOINT_HOOK(int, sem_post, sem_t* semaphore) {
-  if (exploring()) notify(semaphore, kMostLogicalThreads, LINPOINT_CALLER);
+  if (exploring()) {
+    notify(semaphore, kMostLogicalThreads, LINPOINT_CALLER);
+    execution().release(semaphore);
+  }
   return sem_post(semaphore);
 }
 
 LINPOINT_HOOK(int, sem_getvalue, sem_t* semaphore, int* out) {
-  if (exploring()) execution().switch_point(Access::wait, semaphore, LINPOINT_CALLER);
+  if (exploring()) {
+    execution().switch_point(Access::wait, semaphore, LINPOINT_CALLER);
+    execution().acquire(semaphore);
+  }
   return sem_getvalue(semaphore, out);
 }
 
@@ -145,8 +156,10 @@ LINPOINT_HOOK(int, pthread_barrier_wait, pthread_barrier_t* barrier) {
   if (!exploring()) return pthread_barrier_wait(barrier);
   const Access access = execution().switch_point(Access::wait, barrier, LINPOINT_CALLER);
   BarrierState& state = *reinterpret_cast<BarrierState*>(barrier);
+  execution().release(barrier);
   if (++state.arrived < state.parties) return sleep_on(access, {.object = barrier}, false);
   state.arrived = 0;
+  execution().acquire(barrier);
   execution().wake(access);
   return PTHREAD_BARRIER_SERIAL_THREAD;
 }

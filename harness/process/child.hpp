@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <string>
+#include <string_view>
 
 namespace linpoint::detail {
 
@@ -15,6 +16,9 @@ struct ChildExit {
   /// ...".
   std::string text;
 };
+
+/// How the text for a failed `assert` begins.
+inline constexpr std::string_view kFailedAssertion = "failed the assertion ";
 
 /// Ends the child process from any of its threads.
 [[noreturn]] void end_child(ChildExit::How how, const std::string& text);

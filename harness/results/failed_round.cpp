@@ -10,6 +10,8 @@
 namespace linpoint::detail {
 namespace {
 
+constexpr const char* kNeverReturned = " never returned.";
+
 Indices pending_ids(const HistoryData& history) {
   Indices ids;
   for (Index id = 0; id < history.ops.size(); ++id) {
@@ -29,7 +31,20 @@ std::string where_it_stopped(const HistoryData& history) {
   }
   if (pending.size() > 4) calls.push_back(fmt::format("{} more", pending.size() - 4));
   if (calls.empty()) return "No operation was open: it happened in set-up or tear-down.";
-  return fmt::format("{} never returned.", listed(calls));
+  return listed(calls) + kNeverReturned;
+}
+
+Explanation for_subject(const Definition& subject, Explanation told) {
+  if (!subject.is_program) return told;
+  constexpr std::string_view kSubject = "the subject ";
+  if (told.headline.starts_with(kSubject)) {
+    if (told.headline.substr(kSubject.size()).starts_with(kFailedAssertion))
+      told.kind = "assertion";
+    told.headline.replace(0, kSubject.size(), "the program ");
+  }
+  std::erase_if(told.reasons,
+                [](const std::string& reason) { return reason.ends_with(kNeverReturned); });
+  return told;
 }
 
 Value finding_value(const Explanation& told) {
@@ -49,7 +64,7 @@ std::shared_ptr<HistoryData> last_round(const Definition& subject, const Journal
   const Explanation told{ending.how == ChildExit::hung ? "hang" : "crash",
                          "the subject " + ending.text,
                          {where_it_stopped(*history)}};
-  history->meta = with_member(history->meta, "finding", finding_value(told));
+  history->meta = with_member(history->meta, "finding", finding_value(for_subject(subject, told)));
   return history;
 }
 
@@ -67,13 +82,19 @@ Report judge(const std::shared_ptr<const HistoryData>& history,
     for (const Value reason : finding["reasons"].items()) told.reasons.push_back(string_of(reason));
     report.witness.ids = pending_ids(*history);
   }
+  if (report.verdict != Verdict::violation) return report;
+  for (const Value note : history->meta["notes"].items()) told.reasons.push_back(string_of(note));
   const Value cause = history->meta["cause"];
-  if (report.verdict == Verdict::violation && !cause.is_null()) {
-    report.cause = string_of(cause["name"]);
-    told.reasons.push_back(string_of(cause["reason"]));
-  }
-  if (report.verdict == Verdict::violation) {
-    for (const Value note : history->meta["notes"].items()) told.reasons.push_back(string_of(note));
+  if (cause.is_null()) return report;
+  report.cause = string_of(cause["name"]);
+  told.reasons.push_back(string_of(cause["reason"]));
+  for (const Value change : cause["fix"].items()) {
+    const Fix& fix = report.fix.emplace_back(
+        Fix{string_of(change["file"]), static_cast<int>(int_of(change["line"]).value_or(0)),
+            string_of(change["from"]), string_of(change["to"])});
+    told.reasons.push_back(fmt::format("{}:{}: {}, needs {} (the {}).",
+                                       fix.file.substr(fix.file.rfind('/') + 1), fix.line, fix.from,
+                                       fix.to, string_of(change["operation"])));
   }
   return report;
 }

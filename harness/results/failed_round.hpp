@@ -15,6 +15,9 @@ namespace linpoint::detail {
 /// A sentence on the operations that never returned.
 std::string where_it_stopped(const HistoryData& history);
 
+/// A program has no operations to speak of, and its failed assertion is a kind of its own.
+Explanation for_subject(const Definition& subject, Explanation told);
+
 /// The value for the "finding" in a history's meta.
 Value finding_value(const Explanation& told);
 

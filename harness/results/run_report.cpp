@@ -28,6 +28,7 @@ void describe_run(Report& report, const Definition& subject, const RunOptions& o
                   const Tally& tally) {
   report.name = subject.name;
   report.is_subject = true;
+  report.is_program = subject.is_program;
   report.seed = options.seed;
   report.rounds = tally.rounds;
   report.operations = std::max<std::uint64_t>(report.operations, tally.operations);
@@ -37,7 +38,8 @@ void describe_run(Report& report, const Definition& subject, const RunOptions& o
         "its elements are raw pointers, which point nowhere. If the structure follows them, map "
         "its operations with lambdas that allocate.");
   }
-  if (options.threads != 0 && subject.allowed_threads(options.threads) != options.threads) {
+  if (options.threads != 0 && !subject.is_program &&
+      subject.allowed_threads(options.threads) != options.threads) {
     report.warnings.push_back(
         fmt::format("this subject cannot have {}, so it had {}.",
                     counted(static_cast<std::uint64_t>(options.threads), "thread"),
@@ -46,7 +48,7 @@ void describe_run(Report& report, const Definition& subject, const RunOptions& o
 }
 
 void warn_of_little_overlap(Report& report) {
-  if (report.verdict != Verdict::linearizable ||
+  if (report.verdict != Verdict::linearizable || report.is_program ||
       report.overlapping >= std::max<std::uint64_t>(100, report.operations / 100))
     return;
   report.warnings.push_back(

@@ -185,6 +185,10 @@ std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& sce
 }
 
 void generate(const Definition& subject, Shape shape, Random& random, Scenario& scenario) {
+  if (subject.is_program) {
+    scenario = {.prefill = {}, .threads = {{Step{}}}, .closing = {}};
+    return;
+  }
   const auto [threads, ops, prefill, shuffled] = shape;
   Generator generator(subject, shape, random);
   // Most bugs live near empty or near full.

@@ -9,6 +9,7 @@
 #include "harness/record/round_checker.hpp"
 #include "harness/record/stamp.hpp"
 #include "harness/scenario/sizes.hpp"
+#include "harness/stress/assertions.hpp"
 #include "harness/stress/crew.hpp"
 #include "harness/stress/thread_sanitizer.hpp"
 
@@ -187,6 +188,7 @@ std::size_t stress_operations(const Definition& subject, const RunOptions& optio
 
 void run_rounds(const Definition& subject, const Model& model, const RunOptions& options,
                 Journal& journal) {
+  if (subject.is_program) report_assertions();
   Rounds(subject, model, options, journal).run();
 }
 

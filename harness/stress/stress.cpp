@@ -41,6 +41,9 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
       fmt::format("{} of up to {} on {}", counted(tally.rounds, "round"),
                   counted(static_cast<std::uint64_t>(tally.most_threads), "real thread"),
                   counted(core_count(), "core"));
+  if (subject.is_program)
+    report.coverage =
+        fmt::format("{} on {}", counted(tally.rounds, "round"), counted(core_count(), "core"));
   note_keys(report, subject);
   if (report.verdict == Verdict::violation) save_failure(report, options);
   warn_of_little_overlap(report);

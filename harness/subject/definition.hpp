@@ -32,6 +32,8 @@ struct Definition {
   Value params;
   const UserModel* custom = nullptr;
   std::string fault;
+  std::string memory = "c++";
+  bool is_program = false;  // Its one method starts threads of its own, and has no model.
   bool baseline = false;
   bool optimized = true;
   bool has_pointer_items = false;
@@ -54,6 +56,7 @@ struct Definition {
 
   /// Throws `Error` if the definition is incomplete or does not fit the model.
   std::shared_ptr<const Model> model() const;
+  std::string shown_model() const { return is_program ? "program" : model_name; }
   Progress progress(const Method& method) const;
   /// "lock-free; wait-free contains"
   std::string progress_text() const;

@@ -4,6 +4,8 @@
 #include <deque>
 #include <memory_resource>
 
+#include <linpoint/model.hpp>
+
 #include "harness/subject/registry.hpp"
 
 namespace linpoint::detail {
@@ -39,6 +41,13 @@ void complete(Definition& subject) {
   }
   if (subject.params["spurious"] == true) add_drain(subject);
 }
+
+/// The model of a program, whose history is one call.
+struct AnythingGoes {
+  using State = int;
+  State initial() const { return 0; }
+  std::optional<State> step(State state, const Operation& /*operation*/) const { return state; }
+};
 
 /// The copy is never freed, and stays reachable so that a leak checker does not report it.
 template <class T>
@@ -128,6 +137,17 @@ void DefinitionWriter::progress(Progress claim, std::string_view method) {
   edit().claims.emplace_back(method, claim);
 }
 void DefinitionWriter::fault(std::string_view description) { edit().fault = description; }
+
+void DefinitionWriter::memory(std::string_view model) { edit().memory = model; }
+
+void DefinitionWriter::program(Invoke body) {
+  static const auto* const model = new ModelAdapter<AnythingGoes>({});
+  edit().is_program = true;
+  custom(model);
+  threads(1, 1);
+  object({[](void*) -> void* { return nullptr; }, nullptr}, [](void*) {});
+  method("run", Role::change, {}, false, body);
+}
 
 void DefinitionWriter::baseline() { edit().baseline = true; }
 

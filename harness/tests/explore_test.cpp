@@ -38,7 +38,7 @@ TEST(Explore, EveryPrimitivePassesUnderEveryStrategy) {
       options.threads = options.strategy == "auto" ? 0 : 3;
       const Result result = explored(subject->name, options);
       EXPECT_TRUE(result) << result;
-      EXPECT_THAT(result.text, HasSubstr("sequentially"));
+      EXPECT_THAT(result.text, HasSubstr("model"));
     }
   }
 }

@@ -16,7 +16,7 @@ namespace {
 
 constexpr std::size_t kMostFromOneSite = 4;  // In one stretch.
 constexpr std::size_t kMostRivals = 400;     // For one word; a run with more is going round a loop.
-constexpr std::size_t kLongRun = 5000;  // In events.
+constexpr std::size_t kLongRun = 5000;       // In events.
 constexpr const char* kAndSoOn = "... and so on";
 
 std::string describe_access(Names& names, const Event& event, const std::string& verb) {
@@ -128,6 +128,9 @@ class TraceWriter {
   /// Whether event `other` comes while the activity of event `own` is under way.
   bool during(std::size_t own, std::size_t other) const {
     const Stretch& span = spans_.at(activity(own));
+    // A stale read may have moved the call's invoke back over a call that had returned.
+    if (other < span.begin && id_at(own) != kNone && id_at(other) != kNone)
+      return run_.history.ops[id_at(own)].invoke <= run_.history.ops[id_at(other)].response;
     return other >= span.begin && (other < span.end || pending(id_at(own)));
   }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "checker/base/sorting.hpp"
 #include "checker/base/text.hpp"
 #include "harness/results/failed_round.hpp"
 
@@ -17,23 +18,6 @@ std::size_t latest(const TracedRun& run, std::size_t end, Test test) {
     if (test(run.events[i])) return i;
   }
   return end;
-}
-
-std::string actor(const TracedRun& run, const Event& event) {
-  const Index id = run.id_of(event);
-  return fmt::format(
-      "thread {}{}", event.thread,
-      id == kNone ? "" : fmt::format(" in #{} {}", id, run.history.call_text(id, false)));
-}
-
-std::string at(const TracedRun& run, const Event& event) {
-  const std::string& location = run.places.of(event).location;
-  return location.empty() ? "" : " at " + location;
-}
-
-std::string capitalized(std::string text) {
-  text[0] = static_cast<char>(std::toupper(text[0]));
-  return text;
 }
 
 Explanation stale_pointer(TracedRun& run, bool twice) {
@@ -121,20 +105,39 @@ Explanation blocking(TracedRun& run, int thread) {
 
 }  // namespace
 
+std::string actor(const TracedRun& run, const Event& event) {
+  const Index id = run.id_of(event);
+  return fmt::format(
+      "thread {}{}", event.thread,
+      id == kNone ? "" : fmt::format(" in #{} {}", id, run.history.call_text(id, false)));
+}
+
+std::string at(const TracedRun& run, const Event& event) {
+  const std::string& location = run.places.of(event).location;
+  return location.empty() ? "" : " at " + location;
+}
+
+std::string capitalized(std::string text) {
+  text[0] = static_cast<char>(std::toupper(text[0]));
+  return text;
+}
+
 TracedRun::TracedRun(const Execution& ended, const Journal& journal, const Tracer& tracer,
                      const HistoryData& recorded, const Root& root)
     : execution(ended),
       events(tracer.events()),
       history(recorded),
       names(events, execution.memory().heap(), root) {
-  for (const Record& record : journal.records()) {
-    const auto op = std::ranges::lower_bound(history.ops, record.invoke, {}, &Op::invoke);
-    ids.push_back(record.invoke == Record::kUnset ? kNone
-                                                  : static_cast<Index>(op - history.ops.begin()));
-  }
-  const auto begun = [](std::span<const Record> records) {
+  // The history has the records that began, in a stable order by invoke.
+  const std::span<const Record> records = journal.records();
+  Indices order = iota(count(records));
+  std::erase_if(order, [&](Index i) { return records[i].invoke == Record::kUnset; });
+  std::ranges::stable_sort(order, {}, [&](Index i) { return records[i].invoke; });
+  ids.assign(records.size(), kNone);
+  for (Index id = 0; id < order.size(); ++id) ids[order[id]] = id;
+  const auto begun = [](std::span<const Record> phase) {
     return static_cast<Index>(
-        std::ranges::count_if(records, [](const Record& r) { return r.invoke != Record::kUnset; }));
+        std::ranges::count_if(phase, [](const Record& r) { return r.invoke != Record::kUnset; }));
   };
   parallel_from = begun(journal.prefill());
   closing_from = count(history.ops) - begun(journal.closing());

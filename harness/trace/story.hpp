@@ -34,6 +34,12 @@ struct TracedRun {
   }
 };
 
+/// "thread 1 in #2 pop()"
+std::string actor(const TracedRun& run, const Event& event);
+/// " at stack.hpp:42", or nothing.
+std::string at(const TracedRun& run, const Event& event);
+std::string capitalized(std::string text);
+
 /// Each of these also marks the events that it speaks of.
 Explanation tell_stop(TracedRun& run, StopReason reason);
 std::string tell_aba(TracedRun& run, const RoundTrip& aba);

@@ -1,5 +1,6 @@
 #include "harness/trace/tracer.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <cstring>
 #include <utility>
@@ -17,6 +18,22 @@ Event::Bytes contents(const Event& event) {
 
 }  // namespace
 
+std::size_t find_access(const std::vector<Event>& events, int thread, std::uint32_t step) {
+  // Allocations and the like share the step of the access before them.
+  const auto found = std::ranges::find_if(
+      events, [&](const Event& e) { return e.thread == thread && e.step == step; });
+  return static_cast<std::size_t>(found - events.begin());
+}
+
+void Tracer::on_odd_read(const OddRead& read) {
+  Event& event = events_.back();
+  if (!event.odd_read || read.from_future) event.odd_read = read;
+  if (!event.has_value()) return;
+  std::memcpy(reinterpret_cast<char*>(event.before.data()) + read.offset, read.value.data(),
+              read.size);
+  event.after = event.before;
+}
+
 void Tracer::on_access(const ObservedAccess& seen) {
   on_done();
   if (events_.size() == kMostEvents) events_.pop_back();
@@ -24,6 +41,7 @@ void Tracer::on_access(const ObservedAccess& seen) {
   Event& event = events_.emplace_back(
       Event{access.kind, seen.thread, records_[static_cast<std::size_t>(seen.thread)],
             seen.other_thread, seen.step, seen.number, access.at(), access.size, seen.block});
+  event.order = access.order;
   event.stack[0] = access.pc;
   for (std::size_t i = 1; i < event.stack.size() && i <= seen.callers.size(); ++i)
     event.stack[i] = seen.callers[seen.callers.size() - i];
@@ -37,9 +55,16 @@ void Tracer::on_access(const ObservedAccess& seen) {
   std::atomic_signal_fence(std::memory_order_seq_cst);
   event.size = whole.size;
   awaits_value_ = !event.reads();
+  if (event.kind == Access::read && events_.size() > 1) {
+    const Event& before = events_.end()[-2];
+    may_be_copy_ = before.kind == Access::write && before.thread == event.thread &&
+                   before.size == event.size && !before.overlaps(event);
+  }
 }
 
 void Tracer::on_done() {
+  // GCC announces a struct copy as a write and then a read, and only then copies.
+  if (std::exchange(may_be_copy_, false)) events_.end()[-2].after = contents(events_.end()[-2]);
   if (!std::exchange(awaits_value_, false)) return;
   Event& event = events_.back();
   event.after = contents(event);

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "harness/execution/heap.hpp"
@@ -29,6 +30,8 @@ struct Event {
   Bytes after = {};
   std::array<const void*, 8> stack = {};  // Innermost first.
   Whereabouts whereabouts = {};
+  Order order = Order::relaxed;
+  std::optional<OddRead> odd_read = {};  // Then `before` is what it returned.
 
   bool has_value() const { return size != 0 && size <= sizeof before; }
   bool changes() const { return before != after; }
@@ -39,6 +42,9 @@ struct Event {
     return address < other.address + other.size && other.address < address + size;
   }
 };
+
+/// The index of a thread's load, store or the like; the size of `events` if it is not among them.
+std::size_t find_access(const std::vector<Event>& events, int thread, std::uint32_t step);
 
 class Tracer final : public Observer {
  public:
@@ -53,6 +59,7 @@ class Tracer final : public Observer {
   }
   void on_access(const ObservedAccess& seen) override;
   void on_failure(Access::Kind kind) override { events_.back().kind = kind; }
+  void on_odd_read(const OddRead& read) override;
   void on_done() override;
   void on_cancelled() override { events_.back().size = 0; }
 
@@ -63,6 +70,7 @@ class Tracer final : public Observer {
   std::vector<Event> events_;
   std::array<int, kMostLogicalThreads> records_{};
   bool awaits_value_ = false;  // The latest event's `after` is yet to be read.
+  bool may_be_copy_ = false;
 };
 
 }  // namespace linpoint::detail

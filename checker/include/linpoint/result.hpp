@@ -10,18 +10,27 @@ namespace linpoint {
 
 enum class Verdict { linearizable, violation, unknown, error };
 
+/// A memory order that has to be stronger.
+struct Fix {
+  std::string file;
+  int line = 0;
+  std::string from;  ///< Such as "relaxed".
+  std::string to;
+};
+
 /// The outcome of a check or a run. The fields are those of `--json`.
 struct Result {
   Verdict verdict = Verdict::unknown;
   std::string kind;                          ///< The symptom of a violation, such as "lost".
-  std::string cause;                         ///< "aba" where a schedule shows it.
+  std::string cause;                         ///< "aba" or "weak-memory", where a rerun shows it.
   std::vector<std::uint32_t> witness;        ///< The operations that prove a violation.
   std::vector<std::uint32_t> linearization;  ///< A legal order, if one was asked for.
   std::uint64_t operations = 0;
   double seconds = 0;
   std::string engine;
-  std::string saved;  ///< The path of a saved failure.
-  std::string text;   ///< What the command line would print.
+  std::string saved;          ///< The path of a saved failure.
+  std::string text;           ///< What the command line would print.
+  std::vector<Fix> fix = {};  ///< For "weak-memory": the changes that remove the failure.
 
   /// True for a pass only: undecided is false.
   explicit operator bool() const { return verdict == Verdict::linearizable; }

@@ -3,5 +3,6 @@
 // compile.
 #pragma once
 
+#include <linpoint/program.hpp>
 #include <linpoint/run.hpp>
 #include <linpoint/subject.hpp>

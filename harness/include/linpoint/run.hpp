@@ -19,6 +19,8 @@ struct RunOptions {
   double hang_seconds = 5;                 ///< How long no operation may return.
   std::string strategy = "auto";           ///< For explore; or "random", "pct", "exhaustive".
   int preemptions = 2;                     ///< The bound of "pct" and "exhaustive".
+  std::string memory = "c++";              ///< For explore; or "sc", for interleavings only.
+  std::string races = "auto";              ///< For explore; or "strict", "off".
 };
 
 /// Runs the subject on real threads, in a child process, and checks every round.

@@ -108,6 +108,9 @@ class DefinitionWriter {
   /// An empty `method` means all.
   void progress(Progress claim, std::string_view method);
   void fault(std::string_view description);
+  void memory(std::string_view model);
+  /// Makes `body` the one method, with no object and no model.
+  void program(Invoke body);
   void baseline();
   void unoptimized();
   /// Registers a copy of the definition, which later writes leave alone. Without a write in

@@ -1,0 +1,129 @@
+// The part of `Execution` that deals with memory, off the hot path.
+#include <algorithm>
+
+#include "harness/execution/execution.hpp"
+
+namespace linpoint::detail {
+
+void Execution::note_private_access(const Access& access) {
+  const bool on_stack = memory_.is_on_own_stack(access.at());  // Then `can_skip` has counted it.
+  if (!on_stack && ++private_accesses_ % kLongPrivateStreak != 0) return;
+  if (std::exchange(accesses_at_streak_, accesses_) != accesses_) return;
+  memory_.share(access.at());
+  if (on_stack) skipped_bytes_ = 0;
+}
+
+void Execution::note_access_outside_heap(const Access& access) {
+  if (memory_.is_on_own_stack(access.at())) return;
+  self().touched_shared = true;
+  memory_.is_shared(access.at());  // Notices a visit to another thread's stack or storage.
+}
+
+bool Execution::fails_anyway(const Access& access) {
+  if (accesses_ == instruments_->forced_failure.access) {
+    // Let the call finish its retry, so that the rest of the schedule stays in step.
+    scheduler_.extend_turn();
+    note_failure(Access::failed_cas);
+    return true;
+  }
+  if (ask(ChoiceKind::weak_cas, 2, access) == 0) return false;
+  note_failure(Access::spurious_cas);
+  scheduler_.memory_changed();  // Its retry is no spin.
+  return true;
+}
+
+void Execution::assembly(const void* pc) {
+  if (!rules_.switch_at_assembly) return;
+  submit({nullptr, 0, Access::assembly, pc});
+  order_everything(Opaque::assembly, pc);
+  // We cannot tell whether it changes memory. The other threads get to look again, while this one
+  // still counts as spinning if it keeps coming back here.
+  threads_.unpark_all();
+}
+
+void* Execution::allocate(std::size_t size, std::size_t alignment, const void* pc) {
+  finish_access();
+  void* const pointer = memory_.heap().allocate(size, alignment);
+  tell({pointer, 0, Access::allocate, pc});
+  if (rules_.reuse_memory) acquire(pointer);  // From whoever freed the block.
+  return pointer;
+}
+
+void Execution::free(void* pointer, const void* pc) {
+  finish_access();
+  tell({pointer, 0, Access::free, pc});
+  Heap& heap = memory_.heap();
+  const auto address = reinterpret_cast<std::uintptr_t>(pointer);
+  const std::uint32_t block = heap.block_at(address);
+  if (heap[block].address != address) crash("freed a pointer that is not the start of a block");
+  if (heap[block].freed) scheduler_.stop(StopReason::double_free);
+  if (modelling_) model_.free(actor(), {address, heap[block].size}, pc);
+  if (rules_.reuse_memory) release(pointer);
+  heap.release(block);
+}
+
+// ---- With the memory model ----
+
+void Execution::model_plain(const Access& access) {
+  if (access.is_volatile) opaque_sites_.try_emplace(Opaque::volatile_access, access.pc);
+  const bool trusted =
+      access.is_volatile || self().trusted > 0 || !memory_.is_managed(access.at()) ||
+      std::ranges::any_of(trusted_, [&](const Range& range) { return range.holds(access.at()); });
+  access.kind == Access::write ? model_.write(actor(), access, trusted)
+                               : model_.read(actor(), access, trusted);
+}
+
+/// A failed CAS is a load, and then a plain write to `expected`, which is often a node's link.
+void Execution::model_failed_cas(const Access& access, void* expected) {
+  Access load = adjusted(access);
+  load.order = load.failure_order;
+  const Access write{expected, access.size, Access::write, access.pc};
+  if (memory_.is_shared(write.at())) model_plain(write);
+  model_.load(actor(), load, expected, true);
+  model_.settle();
+}
+
+void Execution::store_at_once(const Access& access, const void* value) {
+  prebuilt_call(false, access.pc);
+  const LocationId location = modelling_ ? model_.prepare(access) : 0;
+  std::memcpy(access.data(), value, access.size);
+  if (modelling_) model_.stored(actor(), access, location);
+}
+
+void Execution::load_at_once(const Access& access, void* out) {
+  modelling_ ? model_.load(actor(), access, out, true)
+             : void(std::memcpy(out, access.data(), access.size));
+}
+
+void Execution::order_everything(Opaque why, const void* pc) {
+  if (!modelling_) return;
+  model_.settle();
+  model_.order_everything();
+  opaque_sites_.try_emplace(why, pc);
+}
+
+void Execution::prebuilt_call(bool may_synchronize, const void* pc) {
+  finish_access();
+  for (Observer* observer : instruments_->observers) observer->on_prebuilt_call();
+  if (may_synchronize) order_everything(Opaque::prebuilt_call, pc);
+}
+
+std::uint64_t Execution::choose_store(const Access& access, std::uint32_t offset,
+                                      std::uint64_t options) {
+  return rules_.stale_reads ? ask(ChoiceKind::stale_read, options, access, offset) : 0;
+}
+
+void Execution::on_odd_read(const OddRead& read) {
+  // A thread must not be parked as a spinner on the strength of a value that is out of date.
+  scheduler_.memory_changed();
+  for (Observer* observer : instruments_->observers) observer->on_odd_read(read);
+}
+
+void Execution::on_unseen_write(const Access& access) {
+  // Compilers do not report all of a function's writes to its own frame.
+  if (memory_.is_on_own_stack(access.at())) return;
+  model_.order_everything();
+  opaque_sites_.try_emplace(Opaque::unseen_write, access.pc);
+}
+
+}  // namespace linpoint::detail

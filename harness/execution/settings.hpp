@@ -1,0 +1,54 @@
+// What `Execution::run` is given besides the threads and the strategy.
+#pragma once
+
+#include <atomic>
+#include <optional>
+#include <vector>
+
+#include "harness/execution/memory.hpp"
+#include "harness/execution/observer.hpp"
+#include "harness/execution/weak/memory_model.hpp"
+
+namespace linpoint::detail {
+
+/// How a run is set up. With its scenario and its schedule, this is all that it takes to repeat it.
+struct Rules {
+  bool reuse_memory = false;  // See `Heap::restore`.
+  bool test_claims = true;    // See `SchedulerSettings`.
+  Sharing sharing = {};
+  bool switch_at_assembly = true;  // False only for schedules of version 1.
+  bool stale_reads = false;
+  RacePolicy races = RacePolicy::off;
+  std::optional<FutureRead> future_read = {};
+
+  Rules sequentially_consistent() const {
+    return {reuse_memory, test_claims, sharing, switch_at_assembly};
+  }
+  bool need_memory_model() const { return stale_reads || races != RacePolicy::off; }
+};
+
+/// Changes the memory orders of a run's atomic accesses and fences, to ask what would happen if the
+/// source had others.
+class OrderPolicy {
+ public:
+  virtual ~OrderPolicy() = default;
+  /// `callers` are return addresses, outermost first.
+  virtual void adjust(Access& access, std::span<const void* const> callers) = 0;
+};
+
+/// Makes one CAS fail although it finds what it expects, to ask what would have happened then.
+struct ForcedFailure {
+  std::uint64_t access = 0;                 // Its `ObservedAccess::number`; 0 for none.
+  std::array<std::uint64_t, 2> found = {};  // Another value that its location has had.
+};
+
+/// What a run is watched and questioned with.
+struct Instruments {
+  std::vector<Observer*> observers = {};
+  ForcedFailure forced_failure = {};
+  OrderPolicy* orders = nullptr;
+  std::uint32_t patience = 1;
+  std::atomic<std::uint64_t>* heartbeat = nullptr;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,194 @@
+#include "harness/execution/weak/locations.hpp"
+
+#include <utility>
+
+namespace linpoint::detail {
+
+void Locations::restart(std::size_t width) {
+  if (++run_ == 0) {
+    std::ranges::fill(slots_, Slot{});
+    run_ = 1;
+  }
+  used_slots_ = 0;
+  width_ = width;
+  locations_.resize(1);
+  stores_.resize(1);
+  free_location_ = free_store_ = 0;
+  released_.restart(width);
+  seen_.restart(width);
+  reads_.restart(width);
+}
+
+void Locations::widen(std::size_t width) {
+  width_ = width;
+  released_.widen(stores_.size(), width, {});
+  seen_.widen(stores_.size(), width, kUnseen);
+  reads_.widen(locations_.size(), width, {});
+}
+
+std::uint32_t& Locations::entry(std::uintptr_t key) {
+  if (2 * used_slots_ > slots_.size()) {
+    for (const Slot& old : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+      if (old.run == run_) slot_for(old.key) = old;
+    }
+  }
+  Slot& slot = slot_for(key);
+  if (slot.run != run_) {
+    slot = {key, 0, run_};
+    ++used_slots_;
+  }
+  return slot.first;
+}
+
+StoreId Locations::new_store() {
+  StoreId id = free_store_;
+  if (id != 0) {
+    free_store_ = std::exchange(stores_[id], {}).previous;
+  } else {
+    id = static_cast<StoreId>(stores_.size());
+    stores_.emplace_back();
+    released_.ensure(id);
+    seen_.ensure(id);
+  }
+  seen_.fill(id, kUnseen);
+  return id;
+}
+
+void Locations::free_stores(StoreId first) {
+  while (first != 0) {
+    const StoreId next = std::exchange(stores_[first].previous, free_store_);
+    free_store_ = std::exchange(first, next);
+  }
+}
+
+StoreId Locations::object(std::uintptr_t address) {
+  std::uint32_t& id = entry(~address);  // No granule has such a number.
+  if (id == 0) {
+    id = new_store();
+    released_.fill(id, {});
+  }
+  return id;
+}
+
+StoreId Locations::append(LocationId id) {
+  const StoreId added = new_store();
+  Location& location = locations_[id];
+  stores_[added].previous = std::exchange(location.newest, added);
+  if (location.stores < kMostStores) return ++location.stores, added;
+  StoreId last = added;
+  for (std::uint32_t kept = 1; kept < kMostStores; ++kept) last = stores_[last].previous;
+  free_stores(std::exchange(stores_[last].previous, 0));
+  return added;
+}
+
+void Locations::collapse(LocationId id) {
+  Location& location = locations_[id];
+  Store& newest = stores_[location.newest];
+  free_stores(newest.previous);
+  newest = {.value = location.contents(), .touch = {}, .responses = newest.responses};
+  location.stores = 1;
+  reads_.fill(id, {});
+}
+
+/// A location with no store yet.
+LocationId Locations::link(Range range) {
+  LocationId id = free_location_;
+  if (id != 0) {
+    free_location_ = locations_[id].next;
+  } else {
+    id = static_cast<LocationId>(locations_.size());
+    locations_.emplace_back();
+    reads_.ensure(id);
+  }
+  locations_[id] = {range, std::exchange(entry(range.begin / kGranule), id)};
+  reads_.fill(id, {});
+  return id;
+}
+
+void Locations::erase(LocationId id) {
+  Location& location = locations_[id];
+  LocationId* link = &entry(location.range.begin / kGranule);
+  while (*link != id) link = &locations_[*link].next;
+  *link = location.next;
+  free_stores(location.newest);
+  location = {.range = {}, .next = std::exchange(free_location_, id)};
+}
+
+/// Returns the part from `at` on.
+LocationId Locations::split(LocationId id, std::uintptr_t at) {
+  const Range range = locations_[id].range;
+  const std::size_t offset = at - range.begin;
+  const LocationId upper = link({at, range.size - offset});
+  locations_[id].range.size = offset;
+  locations_[upper].stores = locations_[id].stores;
+  reads_.copy(upper, id);
+  StoreId later = 0;
+  for (StoreId from = locations_[id].newest; from != 0; from = stores_[from].previous) {
+    const StoreId copy = new_store();
+    (later == 0 ? locations_[upper].newest : stores_[later].previous) = copy;
+    later = copy;
+    const Contents value = stores_[from].value;
+    stores_[copy] = stores_[from];
+    stores_[copy].previous = 0;
+    stores_[copy].value =
+        contents_of(reinterpret_cast<const char*>(value.data()) + offset, range.size - offset);
+    stores_[from].value = contents_of(value.data(), offset);
+    released_.copy(copy, from);
+    seen_.copy(copy, from);
+  }
+  return upper;
+}
+
+/// The location that starts at `at`, and ends by `end`. A new one ends by a multiple of `unit`.
+LocationId Locations::part_at(std::uintptr_t at, std::uintptr_t end, std::size_t unit) {
+  std::uintptr_t free_until = std::min(end, round_up(at + 1, unit));
+  for (LocationId id = first_in(at / kGranule); id != 0; id = locations_[id].next) {
+    const Range range = locations_[id].range;
+    if (range.begin > at) free_until = std::min(free_until, range.begin);
+    if (!range.holds(at)) continue;
+    if (range.begin < at) id = split(id, at);
+    if (range.end() > end) split(id, end);
+    return id;
+  }
+  const Range range{at, free_until - at};
+  const Contents value = contents_of(range.data(), range.size);  // A wild pointer crashes here.
+  const LocationId id = link(range);
+  const StoreId first = append(id);
+  stores_[first].value = value;
+  released_.fill(first, {});
+  return id;
+}
+
+LocationId Locations::merge(Range range) {
+  const LocationId id = part_at(range.begin, range.end(), kGranule);
+  while (locations_[id].range.size < range.size) {
+    const LocationId other = part_at(locations_[id].range.end(), range.end(), kGranule);
+    const StoreId kept = locations_[id].newest;
+    const StoreId dropped = locations_[other].newest;
+    views::join(released_[kept], released_[dropped], width_);
+    stores_[kept].responses = std::max(stores_[kept].responses, stores_[dropped].responses);
+    locations_[id].range.size += locations_[other].range.size;
+    erase(other);
+    collapse(id);
+  }
+  return id;
+}
+
+const std::vector<LocationId>& Locations::overlapping(Range range) {
+  found_.clear();
+  const auto note = [&](LocationId id) {
+    const Range own = locations_[id].range;
+    if (own.begin < range.end() && range.begin < own.end()) found_.push_back(id);
+  };
+  if (range.size / kGranule > locations_.size()) {
+    for (LocationId id = 1; id < locations_.size(); ++id) note(id);
+    return found_;
+  }
+  for (std::uintptr_t granule = range.begin / kGranule; granule * kGranule < range.end();
+       ++granule) {
+    for (LocationId id = first_in(granule); id != 0; id = locations_[id].next) note(id);
+  }
+  return found_;
+}
+
+}  // namespace linpoint::detail

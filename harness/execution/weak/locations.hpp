@@ -1,0 +1,165 @@
+// What the memory model remembers of each location: its latest stores, and who last read it.
+//
+// Locations never overlap, and none crosses a 16-byte granule. They take their shape from the
+// accesses. An access to part of a location splits it, and both parts keep its history. An atomic
+// access to several locations merges them, and only their newest values are kept.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "harness/execution/range.hpp"
+#include "harness/execution/weak/views.hpp"
+
+namespace linpoint::detail {
+
+/// The contents of a location, padded with zeros.
+using Contents = std::array<std::uint64_t, 2>;
+
+inline Contents contents_of(const void* data, std::size_t size) {
+  Contents contents{};
+  // Constant sizes spare the usual cases a call.
+  switch (size) {
+    case 4:
+      std::memcpy(contents.data(), data, 4);
+      break;
+    case 8:
+      std::memcpy(contents.data(), data, 8);
+      break;
+    case 16:
+      std::memcpy(contents.data(), data, 16);
+      break;
+    default:
+      std::memcpy(contents.data(), data, size);
+  }
+  return contents;
+}
+
+/// An access by some thread.
+struct Touch {
+  const void* pc = nullptr;
+  Time time = 0;  // 0 if there was none.
+  std::uint32_t step : 31 = 0;
+  std::uint32_t plain : 1 = 0;
+};
+
+using LocationId = std::uint32_t;  // These count from 1, and 0 is none.
+using StoreId = std::uint32_t;
+
+struct Store {
+  static constexpr int kNobody = -1;  // The location held the value when we first looked.
+
+  Contents value{};
+  Touch touch;
+  int thread = kNobody;
+  StoreId previous = 0;
+  std::uint32_t responses = 0;  // Whoever reads this must see what the first so many calls did.
+};
+
+struct Location {
+  Range range;
+  LocationId next = 0;  // In the same granule.
+  StoreId newest = 0;
+  std::uint32_t stores = 0;
+
+  Contents contents() const { return contents_of(range.data(), range.size); }
+};
+
+class Locations {
+ public:
+  static constexpr std::size_t kGranule = 16;
+  static constexpr Time kUnseen = INT32_MAX;
+
+  void restart(std::size_t width);
+  void widen(std::size_t width);
+
+  Location& operator[](LocationId id) { return locations_[id]; }
+  Store& store(StoreId id) { return stores_[id]; }
+  /// What an acquire of this store learns.
+  Known* released(StoreId id) { return released_[id]; }
+  /// By lane, when each thread first wrote or read this store.
+  Time* seen(StoreId id) { return seen_[id]; }
+  /// By lane, each thread's latest read.
+  Touch* reads(LocationId id) { return reads_[id]; }
+
+  static bool fits_a_granule(Range range) {
+    return range.begin % kGranule + range.size <= kGranule;
+  }
+  /// The one location for an atomic access, which must fit a granule.
+  LocationId whole(Range range) {
+    const LocationId id = exactly(range);
+    return id != 0 ? id : merge(range);
+  }
+  /// Calls `visit` with each location of a plain access, making them where there are none.
+  template <class Visit>
+  void for_each_part(Range range, Visit visit) {
+    if (const LocationId id = exactly(range)) return visit(id);
+    for (std::uintptr_t at = range.begin; at < range.end();) {
+      const LocationId id = part_at(at, range.end(), sizeof(std::uint64_t));
+      at = locations_[id].range.end();
+      visit(id);
+    }
+  }
+  /// The locations that overlap a range of any size. The list is good until the next call.
+  const std::vector<LocationId>& overlapping(Range range);
+  void erase(LocationId id);
+
+  /// A store that only serves to hold the view that a lock, or the like, has released.
+  StoreId object(std::uintptr_t address);
+
+  /// Adds a newest store, which nobody has seen, and whose released view is yet to be set.
+  StoreId append(LocationId id);
+  /// Leaves one store, which everybody sees, with the value that is in memory now.
+  void collapse(LocationId id);
+
+ private:
+  /// Older stores are forgotten, so that a long run takes no more memory than a short one.
+  static constexpr std::uint32_t kMostStores = 8;
+
+  struct Slot {
+    std::uintptr_t key = 0;
+    std::uint32_t first = 0;
+    std::uint32_t run = 0;  // The slot is free unless this is the present run.
+  };
+
+  Slot& slot_for(std::uintptr_t key) {
+    const std::size_t mask = slots_.size() - 1;
+    std::size_t i = key * 0x9e3779b97f4a7c15 >> 40 & mask;
+    while (slots_[i].run == run_ && slots_[i].key != key) i = (i + 1) & mask;
+    return slots_[i];
+  }
+  LocationId first_in(std::uintptr_t granule) {
+    const Slot& slot = slot_for(granule);
+    return slot.run == run_ ? slot.first : 0;
+  }
+  LocationId exactly(Range range) {
+    LocationId id = first_in(range.begin / kGranule);
+    while (id != 0 && locations_[id].range.begin != range.begin) id = locations_[id].next;
+    return id != 0 && locations_[id].range.size == range.size ? id : 0;
+  }
+
+  std::uint32_t& entry(std::uintptr_t key);
+  LocationId part_at(std::uintptr_t at, std::uintptr_t end, std::size_t unit);
+  LocationId link(Range range);
+  LocationId split(LocationId id, std::uintptr_t at);
+  LocationId merge(Range range);
+  StoreId new_store();
+  void free_stores(StoreId first);
+
+  std::vector<Slot> slots_ = std::vector<Slot>(256);
+  std::size_t used_slots_ = 0;
+  std::uint32_t run_ = 0;
+  std::size_t width_ = 0;
+
+  std::vector<Location> locations_;
+  std::vector<Store> stores_;
+  LocationId free_location_ = 0;  // Lists, through `next` and `previous`.
+  StoreId free_store_ = 0;
+  Rows<Known> released_;
+  Rows<Time> seen_;
+  Rows<Touch> reads_;
+  std::vector<LocationId> found_;
+};
+
+}  // namespace linpoint::detail

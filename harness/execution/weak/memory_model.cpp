@@ -1,0 +1,326 @@
+#include "harness/execution/weak/memory_model.hpp"
+
+#include <utility>
+
+namespace linpoint::detail {
+namespace {
+
+/// A longer plain access gets no locations of its own, so that a large memset stays cheap.
+constexpr std::size_t kLongestTracked = 256;
+
+std::size_t width_for(int threads) { return round_up(lane_of(threads), 2); }
+Range range_of(const Access& access) { return {access.at(), access.size}; }
+
+Touch touch_of(MemoryModel::Actor actor, const Access& access, Time time, bool plain) {
+  return {access.pc, time, actor.step & INT32_MAX, plain};
+}
+
+}  // namespace
+
+// ---- Threads, calls and locks ----
+
+void MemoryModel::restart(int threads, const std::optional<FutureRead>& future_read) {
+  threads_ = threads;
+  width_ = width_for(threads);
+  locations_.restart(width_);
+  real_time_.restart(width_);
+  views_.restart(width_);
+  views_.ensure(first_row(threads));
+  std::fill(views_[0], views_[first_row(threads)], Known{});
+  std::fill_n(states_.begin(), threads, ThreadState{});
+  responses_.clear();
+  future_read_ = future_read;
+  unsettled_ = false;
+  patches_.clear();
+  plain_write_.reset();
+}
+
+void MemoryModel::add_thread(int thread) {
+  if (const std::size_t width = width_for(thread + 1); width > width_) {
+    width_ = width;
+    locations_.widen(width);
+    real_time_.widen(responses_.size(), width, {});
+    views_.widen(first_row(threads_), width, {});
+  }
+  threads_ = thread + 1;
+  views_.ensure(first_row(threads_));
+  std::fill(view(thread), views_[first_row(threads_)], Known{});
+  state(thread) = {};
+}
+
+void MemoryModel::synchronize(int from, int to) {
+  views::join(view(to), view(from), width_);
+  hear_all_responses(to);
+}
+
+void MemoryModel::release(int thread, std::uintptr_t object) {
+  views::join(locations_.released(locations_.object(object)), view(thread), width_);
+}
+
+void MemoryModel::acquire(int thread, std::uintptr_t object) {
+  views::join(view(thread), locations_.released(locations_.object(object)), width_);
+  hear_all_responses(thread);
+}
+
+void MemoryModel::order_everything() {
+  for (int thread = 1; thread < threads_; ++thread) synchronize(thread, 0);
+  views::join_visible(views_[kSeqCstView], view(0), width_);
+  for (int thread = 0; thread < threads_; ++thread) {
+    synchronize(0, thread);
+    views::copy(fenced(thread), view(thread), width_);
+  }
+}
+
+void MemoryModel::begin_call(int thread, std::int64_t* invoke) {
+  state(thread).invoke = invoke;
+  state(thread).responses_before_call = static_cast<std::uint32_t>(responses_.size());
+}
+
+void MemoryModel::end_call(int thread, std::int64_t response) {
+  state(thread).invoke = nullptr;
+  views::join_visible(views_[kRealTimeView], view(thread), width_);
+  views::join_visible(view(thread), views_[kRealTimeView], width_);
+  real_time_.ensure(responses_.size());
+  views::copy(real_time_[responses_.size()], views_[kRealTimeView], width_);
+  responses_.push_back(response);
+}
+
+// ---- Choosing a store ----
+
+bool MemoryModel::is_visible(StoreId store, const Known* in) {
+  const Time* const seen = locations_.seen(store);
+  bool visible = false;
+  for (std::size_t lane = 0; lane < width_; ++lane) visible |= seen[lane] <= in[lane].visible;
+  return visible;
+}
+
+StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, bool seq_cst) {
+  const StoreId newest = locations_[id].newest;
+  const auto hides_older = [&](StoreId store) {
+    if (locations_.store(store).previous == 0 || is_visible(store, view(thread))) return true;
+    if (seq_cst && is_visible(store, views_[kSeqCstView])) return true;
+    // Outside a call there is no invoke stamp to move.
+    const std::size_t heard =
+        state(thread).invoke != nullptr ? state(thread).responses_heard : responses_.size();
+    return heard != 0 && is_visible(store, real_time_[heard - 1]);
+  };
+  std::uint64_t options = 1;
+  for (StoreId store = newest; !hides_older(store); store = locations_.store(store).previous)
+    ++options;
+  if (options == 1) return newest;
+
+  const Range range = locations_[id].range;
+  const auto offset = static_cast<std::uint32_t>(range.begin - access.at());
+  StoreId chosen = newest;
+  StoreId successor = 0;
+  for (std::uint64_t age = host_.choose_store(access, offset, options); age != 0; --age) {
+    missed(thread, chosen);
+    successor = std::exchange(chosen, locations_.store(chosen).previous);
+  }
+  if (successor == 0) return newest;
+  const Store& read = locations_.store(chosen);
+  const Store& next = locations_.store(successor);
+  host_.on_odd_read({offset,
+                     range.size,
+                     read.value,
+                     false,
+                     {read.thread, read.touch.step},
+                     {next.thread, next.touch.step}});
+  return chosen;
+}
+
+/// Moves the thread's invoke back to the first response by which the store had been seen.
+void MemoryModel::missed(int thread, StoreId store) {
+  std::int64_t* const invoke = state(thread).invoke;
+  for (std::size_t i = responses_.size(); i-- > 0 && is_visible(store, real_time_[i]);)
+    *invoke = std::min(*invoke, responses_[i]);
+}
+
+// ---- Reading and writing one location ----
+
+/// Code that we cannot see may have written here, and may have synchronized in doing so.
+void MemoryModel::check_contents(LocationId id, const Access& access, bool reads) {
+  const Location& location = locations_[id];
+  const Contents found = location.contents();
+  const Contents& known = locations_.store(location.newest).value;
+  if (found[0] == known[0] && found[1] == known[1]) return;
+  locations_.collapse(id);
+  if (reads) host_.on_unseen_write(access);
+}
+
+void MemoryModel::mark_seq_cst(StoreId store) {
+  Time& mark = locations_.seen(store)[kSeqCstLane];
+  mark = std::min(mark, ++views_[kSeqCstView][kSeqCstLane].visible);
+}
+
+void MemoryModel::observe(int thread, StoreId store, Order order, Time time) {
+  Time& seen = locations_.seen(store)[lane_of(thread)];
+  seen = std::min(seen, time);
+  if (order == Order::seq_cst) mark_seq_cst(store);
+  views::join(acquires(order) ? view(thread) : unacquired(thread), locations_.released(store),
+              width_);
+  const Store& read = locations_.store(store);
+  std::uint32_t& heard = state(thread).responses_heard;
+  if (read.thread != thread) heard = std::max(heard, read.responses);
+}
+
+void MemoryModel::read_location(Actor actor, const Access& access, LocationId id, StoreId store,
+                                Order order, bool plain) {
+  const Touch touch = touch_of(actor, access, tick(actor.thread), plain);
+  observe(actor.thread, store, order, touch.time);
+  if (races_.wanted()) check_read(actor, touch, id);
+}
+
+/// With `continues`, the store is part of a read-modify-write, and so of a release sequence.
+void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, Order order,
+                            bool plain, bool continues) {
+  const int thread = actor.thread;
+  const Touch touch = touch_of(actor, access, tick(thread), plain);
+  const Contents value = locations_[id].contents();
+  const StoreId previous = locations_[id].newest;
+  if (continues) observe(thread, previous, order, touch.time);
+  if (races_.wanted()) check_write(actor, touch, id, value);
+
+  const StoreId added = locations_.append(id);
+  Store& store = locations_.store(added);
+  store.value = value;
+  store.touch = touch;
+  store.thread = thread;
+  store.responses = std::max(state(thread).responses_heard, state(thread).responses_before_call);
+  locations_.seen(added)[lane_of(thread)] = touch.time;
+  if (order == Order::seq_cst) mark_seq_cst(added);
+  Known* const released = locations_.released(added);
+  views::copy(released, releases(order) ? view(thread) : fenced(thread), width_);
+  if (continues) views::join(released, locations_.released(previous), width_);
+}
+
+// ---- Atomic accesses ----
+//
+// One that does not fit a granule is done under a lock by the compiler's library. Here it acquires,
+// releases and fences, and has no location.
+
+void MemoryModel::load(Actor actor, const Access& access, void* out, bool newest) {
+  const LocationId id = prepare(access);
+  if (id == 0) {
+    std::memcpy(out, access.data(), access.size);
+    return stored(actor, access, id);
+  }
+  const StoreId store = newest ? locations_[id].newest
+                               : choose(actor.thread, access, id, access.order == Order::seq_cst);
+  std::memcpy(out, locations_.store(store).value.data(), access.size);
+  read_location(actor, access, id, store, access.order, false);
+}
+
+LocationId MemoryModel::prepare(const Access& access) {
+  if (!Locations::fits_a_granule(range_of(access))) return 0;
+  const LocationId id = locations_.whole(range_of(access));
+  check_contents(id, access, access.kind != Access::store);
+  return id;
+}
+
+void MemoryModel::stored(Actor actor, const Access& access, LocationId location) {
+  if (location != 0)
+    return add_store(actor, access, location, access.order, false, access.kind != Access::store);
+  for (const LocationId id : locations_.overlapping(range_of(access))) locations_.erase(id);
+  acquire(actor.thread, access.at());
+  fence(actor.thread, Order::seq_cst);
+  release(actor.thread, access.at());
+}
+
+void MemoryModel::fence(int thread, Order order) {
+  if (acquires(order)) views::join(view(thread), unacquired(thread), width_);
+  if (order == Order::seq_cst) {
+    views::join_visible(views_[kSeqCstView], view(thread), width_);
+    views::join_visible(view(thread), views_[kSeqCstView], width_);
+  }
+  if (!releases(order)) return;
+  views::copy(fenced(thread), view(thread), width_);
+  state(thread).has_release_fence = true;
+}
+
+// ---- Plain accesses ----
+//
+// They count as relaxed ones, and so synchronize through fences: a sequence lock over plain words
+// relies on that.
+
+void MemoryModel::show(Range range, const Contents& value) {
+  patches_.push_back({range, value, contents_of(range.data(), range.size)});
+  std::memcpy(range.data(), value.data(), range.size);
+  unsettled_ = true;
+}
+
+void MemoryModel::read(Actor actor, const Access& access, bool trusted) {
+  const bool tracked = access.size <= kLongestTracked;
+  const ThreadState& own = state(actor.thread);
+  if (own.last_write_step + 1 == actor.step && own.last_write.size == access.size && tracked) {
+    locations_.for_each_part(range_of(own.last_write),
+                             [&](LocationId id) { check_contents(id, access, false); });
+    plain_write_ = {
+        {actor.thread, own.last_write_step}, own.last_write, own.last_write_trusted, true};
+    unsettled_ = true;
+  }
+  const auto visit = [&](LocationId id) {
+    check_contents(id, access, true);
+    const StoreId store =
+        trusted || !tracked ? locations_[id].newest : choose(actor.thread, access, id, false);
+    if (store != locations_[id].newest) show(locations_[id].range, locations_.store(store).value);
+    read_location(actor, access, id, store, trusted ? Order::acquire : Order::relaxed, !trusted);
+  };
+  if (tracked) {
+    locations_.for_each_part(range_of(access), visit);
+  } else {
+    std::ranges::for_each(locations_.overlapping(range_of(access)), visit);
+  }
+
+  if (const auto& future = future_read_; future && future->thread == actor.thread &&
+                                         future->step == actor.step &&
+                                         future->offset + future->size <= access.size) {
+    show({access.at() + future->offset, future->size}, future->value);
+    host_.on_odd_read({future->offset, future->size, future->value, true});
+  }
+}
+
+void MemoryModel::write(Actor actor, const Access& access, bool trusted) {
+  ThreadState& own = state(actor.thread);
+  if (access.size > kLongestTracked) {
+    // Every thread will see this write at once. So they must also see what it would have released.
+    for (const LocationId id : locations_.overlapping(range_of(access))) locations_.erase(id);
+    if (own.has_release_fence || trusted) order_everything();
+    return;
+  }
+  locations_.for_each_part(range_of(access),
+                           [&](LocationId id) { check_contents(id, access, false); });
+  own.last_write = access;
+  own.last_write_step = actor.step;
+  own.last_write_trusted = trusted;
+  plain_write_ = {actor, access, trusted, false};
+  unsettled_ = true;
+}
+
+void MemoryModel::settle_plain() {
+  unsettled_ = false;
+  for (; !patches_.empty(); patches_.pop_back()) {
+    const auto& [range, shown, real] = patches_.back();
+    if (contents_of(range.data(), range.size) == shown)
+      std::memcpy(range.data(), real.data(), range.size);
+  }
+  if (!plain_write_) return;
+  const PlainWrite write = *std::exchange(plain_write_, std::nullopt);
+  locations_.for_each_part(range_of(write.access), [&](LocationId id) {
+    if (write.only_if_changed &&
+        locations_[id].contents() == locations_.store(locations_[id].newest).value)
+      return;
+    add_store(write.actor, write.access, id, write.trusted ? Order::release : Order::relaxed,
+              !write.trusted, false);
+  });
+}
+
+void MemoryModel::free(Actor actor, Range block, const void* pc) {
+  for (const LocationId id : locations_.overlapping(block)) {
+    if (races_.wanted()) check_free(actor, pc, id);
+    locations_.erase(id);
+  }
+  state(actor.thread).last_write = {};
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,191 @@
+// The C++20 memory model, as RC11 (Lahav, Vafeiadis, Kang, Hur and Dreyer, 2017) with C++20's
+// release sequences, run with vector clocks in the manner of Lidbury and Donaldson (2017).
+//
+// Memory always holds each location's newest store. A load may instead return an older one, unless
+// the thread must see something newer: a store that, within its view, some thread has written or
+// read. Each store carries the view that an acquire of it learns.
+//
+// The order of seq_cst accesses and fences is the order in which they run. Such an access marks its
+// store in one global view, which every seq_cst load must respect. A seq_cst fence also exchanges
+// its thread's visibility with that view, but gains no happens-before from it.
+//
+// Real time is a second global view, which each call joins as it returns. A load that misses what a
+// returned call saw moves its own call's invoke stamp back before that response. The history is
+// then that of a run in which the call began early and stalled.
+//
+// It departs from the standard only by leaving executions out. A location's stores are ordered as
+// they run, a read-modify-write or a CAS reads the newest, and no atomic load reads a store that
+// has yet to run. An access costs O(threads), and a location keeps a bounded number of stores.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "harness/execution/access.hpp"
+#include "harness/execution/observer.hpp"
+#include "harness/execution/thread_set.hpp"
+#include "harness/execution/weak/races.hpp"
+
+namespace linpoint::detail {
+
+/// Makes one plain read return what a racing write is going to store later.
+struct FutureRead {
+  int thread;
+  std::uint32_t step;
+  std::uint32_t offset;  // Within the access.
+  std::uint32_t size;
+  Contents value;
+};
+
+class MemoryModel {
+ public:
+  /// What the model needs from the execution.
+  class Host {
+   public:
+    /// Which store a load reads, counting back from the newest.
+    virtual std::uint64_t choose_store(const Access& access, std::uint32_t offset,
+                                       std::uint64_t options) = 0;
+    virtual void on_odd_read(const OddRead& read) = 0;
+    /// Memory that was about to be read has been changed by code that we cannot see.
+    virtual void on_unseen_write(const Access& access) = 0;
+
+   protected:
+    ~Host() = default;
+  };
+
+  /// The thread that acts, and how many accesses it has made.
+  struct Actor {
+    int thread;
+    std::uint32_t step;
+  };
+
+  MemoryModel(Host& host, Races& races) : host_(host), races_(races) {}
+
+  /// All that has happened so far is known to all threads.
+  void restart(int threads, const std::optional<FutureRead>& future_read);
+
+  // ---- Threads, calls and locks ----
+
+  void add_thread(int thread);
+  /// All that `from` has done happens before what `to` does next.
+  void synchronize(int from, int to);
+  void release(int thread, std::uintptr_t object);
+  void acquire(int thread, std::uintptr_t object);
+  /// The most that code which we cannot see could do: all threads synchronize with each other.
+  void order_everything();
+
+  /// The model may lower the stamp.
+  void begin_call(int thread, std::int64_t* invoke);
+  void end_call(int thread, std::int64_t response);
+
+  /// A time for a step that the thread takes now, though it accesses nothing.
+  Time tick(int thread) {
+    Known& own = view(thread)[lane_of(thread)];
+    return own.visible = ++own.happened;
+  }
+  bool happens_before(int from, Time time, int to) {
+    return time <= view(to)[lane_of(from)].happened;
+  }
+
+  // ---- Atomic accesses. The caller changes the memory, between `update` and `stored`. ----
+
+  /// With `newest`, it cannot be stale.
+  void load(Actor actor, const Access& access, void* out, bool newest = false);
+  /// The first half of a store, or of a read-modify-write.
+  LocationId prepare(const Access& access);
+  void stored(Actor actor, const Access& access, LocationId location);
+  void fence(int thread, Order order);
+
+  // ---- Plain accesses, which the subject's code makes between these calls and `settle` ----
+
+  /// A `trusted` access is one that its author means as an atomic: it acquires or releases, it is
+  /// never stale, and it does not race with other such accesses.
+  void read(Actor actor, const Access& access, bool trusted);
+  void write(Actor actor, const Access& access, bool trusted);
+  void settle() {
+    if (unsettled_) settle_plain();
+  }
+
+  /// The run is over, perhaps in the middle of an access.
+  void abandon() { unsettled_ = false; }
+
+  void free(Actor actor, Range block, const void* pc);
+
+ private:
+  struct ThreadState {
+    std::int64_t* invoke = nullptr;  // Of its call, if it is in one.
+    std::uint32_t responses_before_call = 0;
+    /// It must see what the first so many calls did, because it has heard from a call that began
+    /// after them, whose invoke stamp stays where it is.
+    std::uint32_t responses_heard = 0;
+    bool has_release_fence = false;
+    /// Its last plain write. GCC announces a struct copy as a write and then a read, and only then
+    /// copies, so a write may turn out to have been announced one access early.
+    Access last_write{};
+    std::uint32_t last_write_step = 0;
+    bool last_write_trusted = false;
+  };
+
+  /// A plain read's location holds another value until `settle`.
+  struct Patch {
+    Range range;
+    Contents shown;
+    Contents real;
+  };
+
+  struct PlainWrite {
+    Actor actor;
+    Access access;
+    bool trusted;
+    bool only_if_changed;
+  };
+
+  // The rows of `views_`.
+  static constexpr std::size_t kSeqCstView = 0;
+  static constexpr std::size_t kRealTimeView = 1;
+  static std::size_t first_row(int thread) { return 2 + 3 * static_cast<std::size_t>(thread); }
+  Known* view(int thread) { return views_[first_row(thread)]; }
+  /// What its relaxed loads have read, for its next acquire fence.
+  Known* unacquired(int thread) { return views_[first_row(thread) + 1]; }
+  /// Its view at its last release fence, for its relaxed stores.
+  Known* fenced(int thread) { return views_[first_row(thread) + 2]; }
+  ThreadState& state(int thread) { return states_[static_cast<std::size_t>(thread)]; }
+
+  void hear_all_responses(int thread) {
+    state(thread).responses_heard = static_cast<std::uint32_t>(responses_.size());
+  }
+  bool is_visible(StoreId store, const Known* in);
+  void check_contents(LocationId id, const Access& access, bool reads);
+  StoreId choose(int thread, const Access& access, LocationId id, bool seq_cst);
+  void missed(int thread, StoreId store);
+  void observe(int thread, StoreId store, Order order, Time time);
+  void read_location(Actor actor, const Access& access, LocationId id, StoreId store, Order order,
+                     bool plain);
+  void add_store(Actor actor, const Access& access, LocationId id, Order order, bool plain,
+                 bool continues);
+  void mark_seq_cst(StoreId store);
+  void show(Range range, const Contents& value);
+  void settle_plain();
+
+  // In race_checks.cpp.
+  void check_read(Actor actor, const Touch& read, LocationId id);
+  void check_write(Actor actor, const Touch& write, LocationId id, const Contents& value);
+  void check_free(Actor actor, const void* pc, LocationId id);
+
+  Host& host_;
+  Races& races_;
+  Locations locations_;
+  Rows<Known> views_;
+  std::size_t width_ = 0;
+  int threads_ = 0;
+  std::array<ThreadState, kMostLogicalThreads> states_;
+  std::vector<std::int64_t> responses_;  // Their stamps.
+  Rows<Known> real_time_;                // The real-time view after each of them.
+
+  std::optional<FutureRead> future_read_;
+  bool unsettled_ = false;
+  std::vector<Patch> patches_;
+  std::optional<PlainWrite> plain_write_;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,83 @@
+// Which data races fail a run.
+//
+// Real libraries read racily on purpose and throw the value away, so by default a race fails a run
+// only by its consequence. A racy read may be stale, which the memory model sees to, and may return
+// a later write's value, which explore/future_reads.cpp tries. Two racing writes of different
+// bytes, a race with a free, and a failure to order the caller's data are harmful in themselves.
+// Any other race is only remembered, for a warning.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "harness/execution/weak/locations.hpp"
+
+namespace linpoint::detail {
+
+enum class RacePolicy : std::uint8_t { automatic, strict, off };
+inline constexpr std::array<std::string_view, 3> kRacePolicyNames = {"auto", "strict", "off"};
+
+/// Two accesses of which neither happens before the other. The second ran later.
+struct Race {
+  enum Kind : std::uint8_t {
+    write_then_read,
+    read_then_write,
+    two_writes,
+    with_free,
+    hand_over,  // Two calls, which their callers rely on to be ordered. The steps are records.
+  };
+  struct Side {
+    int thread;
+    std::uint32_t step;
+    const void* pc;
+  };
+
+  Kind kind;
+  Side first;
+  Side second;
+  Range range = {};
+  Contents written = {};  // By the second, for `read_then_write`.
+};
+
+class Races {
+ public:
+  /// A race between two sites, and how many runs have offered it for a rerun.
+  struct Seen {
+    Race race;
+    std::uint64_t offers = 0;
+  };
+
+  void restart(RacePolicy policy) {
+    policy_ = policy;
+    failure_.reset();
+    fulfilment_.reset();
+    reruns_.clear();
+  }
+  bool wanted() const { return policy_ != RacePolicy::off; }
+
+  /// `may_matter` is for a plain read that would have got another value from the later write.
+  void add(const Race& race, bool harmful, bool may_matter = false);
+
+  /// The first race that fails this run.
+  const std::optional<Race>& failure() const { return failure_; }
+  /// The race in which a write has stored what a `FutureRead` returned before.
+  const std::optional<Race>& fulfilment() const { return fulfilment_; }
+  void fulfil(const Race& race) { fulfilment_ = race; }
+  /// This run's races that are worth a rerun, in which the read returns the later write's value.
+  const std::vector<Race>& reruns() const { return reruns_; }
+  /// Reruns thin out for a pair of sites that has had many. This makes them frequent again.
+  void renew_reruns();
+  /// One for each pair of sites, from all runs so far.
+  const std::vector<Seen>& seen() const { return seen_; }
+
+ private:
+  RacePolicy policy_ = RacePolicy::off;
+  std::optional<Race> failure_;
+  std::optional<Race> fulfilment_;
+  std::vector<Race> reruns_;
+  std::vector<Seen> seen_;
+};
+
+}  // namespace linpoint::detail

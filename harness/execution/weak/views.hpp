@@ -1,0 +1,85 @@
+// Vector clocks, kept as rows of one table so that a run allocates nothing once it is warm.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+namespace linpoint::detail {
+
+/// A thread's own count of what it has done, from 1.
+using Time = std::int32_t;
+
+/// A row has a lane for each thread. Lane 0 belongs to no thread: it counts seq_cst accesses.
+inline constexpr std::size_t kSeqCstLane = 0;
+inline std::size_t lane_of(int thread) { return static_cast<std::size_t>(thread) + 1; }
+
+/// Rows of equal width. A new row holds whatever was there before.
+template <class Cell>
+class Rows {
+ public:
+  /// The pointer is good until a row is added or the rows are widened.
+  Cell* operator[](std::size_t row) { return cells_.data() + row * width_; }
+  const Cell* operator[](std::size_t row) const { return cells_.data() + row * width_; }
+
+  void restart(std::size_t width) { width_ = width; }
+  void ensure(std::size_t row) {
+    if ((row + 1) * width_ > cells_.size()) cells_.resize(2 * (row + 1) * width_);
+  }
+  void fill(std::size_t row, Cell cell) { std::fill_n((*this)[row], width_, cell); }
+  void copy(std::size_t to, std::size_t from) { std::copy_n((*this)[from], width_, (*this)[to]); }
+
+  void widen(std::size_t rows, std::size_t width, Cell padding) {
+    std::vector<Cell> wider(std::max(rows * width, cells_.size()), padding);
+    for (std::size_t row = 0; row < rows && (row + 1) * width_ <= cells_.size(); ++row)
+      std::copy_n((*this)[row], width_, &wider[row * width]);
+    cells_ = std::move(wider);
+    width_ = width;
+  }
+
+ private:
+  std::vector<Cell> cells_;
+  std::size_t width_ = 0;
+};
+
+/// What is known of one thread. A row of these is a view.
+struct Known {
+  Time happened = 0;  // Its steps up to this time happen before. This decides what is a race.
+  Time visible = 0;   // Its steps up to this time must be seen. This limits stale reads.
+};
+
+/// These take an even width, and work on two lanes at a time.
+namespace views {
+
+using Pair [[gnu::vector_size(16), gnu::aligned(4), gnu::may_alias]] = Time;
+
+inline Pair& pair_at(Known* view, std::size_t lane) {
+  return *reinterpret_cast<Pair*>(view + lane);
+}
+inline Pair pair_at(const Known* view, std::size_t lane) {
+  return *reinterpret_cast<const Pair*>(view + lane);
+}
+
+inline void copy(Known* to, const Known* from, std::size_t width) {
+  for (std::size_t lane = 0; lane < width; lane += 2) {
+    pair_at(to, lane) = pair_at(from, lane);
+    asm("");  // Or the compiler would call memcpy for these few bytes.
+  }
+}
+
+inline void join(Known* to, const Known* from, std::size_t width,
+                 Pair mask = Pair{-1, -1, -1, -1}) {
+  for (std::size_t lane = 0; lane < width; lane += 2) {
+    const Pair own = pair_at(to, lane);
+    const Pair other = pair_at(from, lane) & mask;
+    pair_at(to, lane) = own > other ? own : other;
+  }
+}
+
+inline void join_visible(Known* to, const Known* from, std::size_t width) {
+  join(to, from, width, Pair{0, -1, 0, -1});
+}
+
+}  // namespace views
+}  // namespace linpoint::detail

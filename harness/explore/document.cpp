@@ -1,0 +1,70 @@
+#include "harness/explore/document.hpp"
+
+#include <fmt/core.h>
+
+#include "checker/formats/format.hpp"
+#include "harness/explore/aba.hpp"
+#include "harness/explore/fix.hpp"
+#include "harness/results/failed_round.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+std::string fingerprint(const Runner& runner, const Tracer& tracer) {
+  return fmt::format("{:016x}", tracer.fingerprint(runner.execution().memory().heap()));
+}
+
+/// What the history cannot show.
+std::optional<Explanation> finding_of(TracedRun& run, const Definition& subject,
+                                      const RunResult& result) {
+  if (result.stop != StopReason::finished) return for_subject(subject, tell_stop(run, result.stop));
+  if (result.racy && !result.illegal) return tell_race(run, *run.execution.races().failure());
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string document(Runner& runner, const Counterexample& found) {
+  const bool weak = found.needs_memory_model();
+  const std::optional<RoundTrip> aba = weak ? std::nullopt : find_aba(runner, found);
+  const std::optional<OrderFix> fix = weak ? find_fix(runner, found) : std::nullopt;
+  Tracer tracer;
+  const RunResult result = runner.repeat(found.trial, {.observers = {&tracer}});
+  if (!result.failed()) return {};
+
+  runner.journal().tally().checking = true;
+  const Definition& subject = runner.subject();
+  const auto history = last_round(subject, runner.journal(), {});
+  TracedRun run(runner.execution(), runner.journal(), tracer, *history,
+                subject.is_program ? Root{} : Root{runner.object(), runner.twin().destroy});
+  const auto add = [&](std::string_view key, Value value) {
+    history->meta = with_member(history->meta, key, value);
+  };
+  std::vector<std::string> notes = tell_odd_reads(run);
+  if (const auto finding = finding_of(run, subject, result))
+    add("finding", finding_value(*finding));
+  if (aba) add("cause", make_object({{"name", "aba"}, {"reason", tell_aba(run, *aba)}}));
+  if (fix) add("cause", tell_fix(run, *fix));
+  if (weak && !fix) {
+    notes.emplace_back(
+        "No stronger orders for the atomics that are there were found to remove this. It may need "
+        "a fence, a lock, or an atomic in place of a plain variable.");
+  }
+  std::ranges::copy(tell_choices(run, found.trial.schedule), std::back_inserter(notes));
+  if (!notes.empty()) add("notes", Value::array(std::vector<Value>(notes.begin(), notes.end())));
+  if (!aba && !weak && result.illegal) mark_overwrite(run);
+  add("trace", interleaving(run).to_value());
+  history->meta = with_trial(history->meta, subject, {found.trial, fingerprint(runner, tracer)});
+  return history_text(*history);
+}
+
+std::optional<Counterexample> fails_as_saved(Runner& runner, const SavedTrial& saved) {
+  Tracer tracer;
+  const Counterexample again{saved.trial, runner.repeat(saved.trial, {.observers = {&tracer}})};
+  if (again.result.failed() && fingerprint(runner, tracer) == saved.fingerprint &&
+      runner.confirm(again))
+    return again;
+  return std::nullopt;
+}
+
+}  // namespace linpoint::detail

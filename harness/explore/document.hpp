@@ -1,0 +1,17 @@
+// Turns a counterexample into a history whose meta has all that a report or a replay needs.
+#pragma once
+
+#include <string>
+
+#include "harness/explore/saved.hpp"
+
+namespace linpoint::detail {
+
+/// Finds the failure's cause, and runs it once more with a tracer. Returns the history in format
+/// version 1, or nothing if it did not fail this time.
+std::string document(Runner& runner, const Counterexample& found);
+
+/// Runs a saved trial. Nothing unless it takes the same steps as it did, and fails.
+std::optional<Counterexample> fails_as_saved(Runner& runner, const SavedTrial& saved);
+
+}  // namespace linpoint::detail

@@ -1,0 +1,151 @@
+// A set of changes is first tried on the failures that are known, which refutes most sets in one
+// run, and then on other schedules of their scenarios. The smallest set that holds is then explored
+// like a new subject. If that finds a failure which stronger orders would also remove, it joins the
+// known ones and the search starts again.
+#include "harness/explore/fix.hpp"
+
+#include <algorithm>
+
+#include "harness/explore/explorer.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+constexpr std::uint64_t kSchedulesForAScenario = 600;
+constexpr std::uint64_t kSchedulesToConfirm = 25'000;
+constexpr int kMostRounds = 10;
+constexpr double kMostSeconds = 10;
+
+using Changes = std::map<std::size_t, Order>;
+
+class FixSearch {
+ public:
+  FixSearch(Runner& runner, const Counterexample& found) : runner_(runner), known_{found.trial} {
+    rules_.stale_reads = found.trial.rules.stale_reads;
+    rules_.races = found.trial.rules.races;
+    runner_.set_orders(&orders_);
+  }
+  FixSearch(const FixSearch&) = delete;
+  FixSearch& operator=(const FixSearch&) = delete;
+  ~FixSearch() { runner_.set_orders(nullptr); }
+
+  std::optional<OrderFix> run() {
+    if (!runner_.repeat(known_[0]).failed() || !is_due_to_orders(known_[0])) return std::nullopt;
+    for (int round = 0; round < kMostRounds; ++round) {
+      const std::optional<Changes> changes = smallest();
+      if (!changes || now() > deadline_) return std::nullopt;
+      orders_.changes = *changes;
+      const std::uint64_t before = runner_.journal().tally().rounds;
+      if (!finds_failure(nullptr, kSchedulesToConfirm))
+        return fix_of(*changes, runner_.journal().tally().rounds - before);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  bool is_due_to_orders(const Trial& trial) {
+    orders_.all_seq_cst = true;
+    const bool failed = runner_.repeat(trial).failed();
+    orders_.all_seq_cst = false;
+    return !failed;
+  }
+
+  /// Explores with the present changes. A failure is added to those known.
+  bool finds_failure(const Scenario* scenario, std::uint64_t schedules) {
+    const RunOptions options{
+        .seconds = deadline_ - now(), .seed = known_.size(), .rounds = schedules};
+    runner_.renew_reruns();
+    Explorer explorer(runner_, options, {rules_, scenario, true});
+    // The subject may have other bugs, which no order mends.
+    for (int others = 0; others < 50; ++others) {
+      const std::optional<Counterexample> found = explorer.next();
+      if (!found) break;
+      if (is_due_to_orders(found->trial)) return known_.push_back(found->trial), true;
+    }
+    return false;
+  }
+
+  bool holds(const Changes& changes) {
+    orders_.changes = changes;
+    if (now() > deadline_ || std::ranges::any_of(known_, [&](const Trial& trial) {
+          return runner_.repeat(trial).failed();
+        }))
+      return false;
+    const Scenario first = known_.front().scenario;
+    const Scenario last = known_.back().scenario;
+    return !finds_failure(&first, kSchedulesForAScenario) &&
+           (last == first || !finds_failure(&last, kSchedulesForAScenario));
+  }
+
+  /// Each site with the strongest order that it can have, up to `most`.
+  Changes all_up_to(Order most) const {
+    Changes changes;
+    for (std::size_t site = 0; site < orders_.sites().size(); ++site) {
+      for (const Order order : orders_.sites()[site].stronger()) {
+        if (order <= most) changes[site] = order;
+      }
+    }
+    return changes;
+  }
+
+  std::optional<Changes> smallest() {
+    for (const Order most : {Order::acq_rel, Order::seq_cst}) {
+      const Changes all = all_up_to(most);
+      if (!holds(all)) continue;
+      for (const auto& change : all) {
+        if (holds({change})) return weakest({change});
+      }
+      return weakest(fewest(all));
+    }
+    return std::nullopt;
+  }
+
+  /// Leaves out ever shorter runs of sites.
+  Changes fewest(Changes changes) {
+    for (std::size_t run = std::bit_ceil(changes.size()) / 2; run != 0; run /= 2) {
+      for (std::size_t from = 0; from < changes.size();) {
+        Changes rest = changes;
+        const auto at = [&](std::size_t i) {
+          return std::next(rest.begin(), static_cast<std::ptrdiff_t>(std::min(i, rest.size())));
+        };
+        rest.erase(at(from), at(from + run));
+        holds(rest) ? void(changes = rest) : void(from += run);
+      }
+    }
+    return changes;
+  }
+
+  Changes weakest(Changes changes) {
+    for (auto& [site, order] : changes) {
+      const Order enough = order;
+      for (const Order weaker : orders_.sites()[site].stronger()) {
+        order = weaker;
+        if (weaker == enough || holds(changes)) break;
+      }
+    }
+    return changes;
+  }
+
+  OrderFix fix_of(const Changes& changes, std::uint64_t schedules) const {
+    OrderFix fix{{}, schedules};
+    for (const auto& [site, order] : changes) fix.changes.push_back({orders_.sites()[site], order});
+    std::ranges::sort(fix.changes, {}, [](const OrderChange& change) {
+      return std::tie(change.site.source.path, change.site.source.line, change.site.kind);
+    });
+    return fix;
+  }
+
+  Runner& runner_;
+  SiteOrders orders_;
+  Rules rules_;
+  std::vector<Trial> known_;
+  double deadline_ = now() + kMostSeconds;
+};
+
+}  // namespace
+
+std::optional<OrderFix> find_fix(Runner& runner, const Counterexample& found) {
+  return FixSearch(runner, found).run();
+}
+
+}  // namespace linpoint::detail

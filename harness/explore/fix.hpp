@@ -1,0 +1,15 @@
+// Finds the memory orders that a failure is due to, by running with stronger ones.
+#pragma once
+
+#include <linpoint/run.hpp>
+
+#include "harness/explore/runner.hpp"
+#include "harness/trace/weak_story.hpp"
+
+namespace linpoint::detail {
+
+/// Changes under which neither this failure nor a like one was found again, and of which none can
+/// be left out or made weaker. Nothing if no orders help, or if the search ran out of time.
+std::optional<OrderFix> find_fix(Runner& runner, const Counterexample& found);
+
+}  // namespace linpoint::detail

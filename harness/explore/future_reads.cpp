@@ -1,0 +1,68 @@
+#include "harness/explore/future_reads.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "harness/trace/tracer.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+/// An acquire fence keeps every later access behind the read. Its reader is entitled to notice the
+/// write and retry, as with a sequence lock.
+bool is_fenced(const std::vector<Event>& events, std::size_t read, std::size_t write) {
+  for (std::size_t i = read; i < events.size(); ++i) {
+    const Event& event = events[i];
+    if (event.thread != events[read].thread) continue;
+    if (i > write && event.record != events[read].record) break;
+    if (event.kind == Access::assembly || (event.kind == Access::fence && acquires(event.order)))
+      return true;
+  }
+  return false;
+}
+
+bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t write) {
+  const int reader = events[read].thread;
+  ThreadSet reached = only(reader);
+  std::set<std::uintptr_t> carriers;  // The locations whose newest store comes after the read.
+  bool held_back =
+      false;  // A step that both releases and acquires keeps what follows behind the read.
+  for (std::size_t i = read + 1; i < write; ++i) {
+    const Event& event = events[i];
+    const bool updates = event.kind == Access::update || event.kind == Access::cas;
+    if ((updates || event.reads()) && !event.odd_read && carriers.contains(event.address))
+      reached |= only(event.thread);
+    if (!updates && !event.writes()) continue;
+    if ((reached & only(event.thread)) != 0 && !(event.thread == reader && held_back)) {
+      carriers.insert(event.address);
+    } else if (!updates) {
+      carriers.erase(event.address);
+    }
+    held_back |= event.thread == reader && updates && event.order >= Order::acq_rel;
+  }
+  return (reached & only(events[write].thread)) != 0;
+}
+
+}  // namespace
+
+RunResult try_future_reads(Runner& runner, Trial& trial) {
+  const std::vector<Race> races = runner.execution().races().reruns();
+  Tracer tracer;
+  runner.repeat(trial, {.observers = {&tracer}});
+  const std::vector<Event>& events = tracer.events();
+  for (const Race& race : races) {
+    const std::size_t read = find_access(events, race.first.thread, race.first.step);
+    const std::size_t write = find_access(events, race.second.thread, race.second.step);
+    if (read >= write || write == events.size() || is_fenced(events, read, write) ||
+        !leads_to(events, read, write))
+      continue;
+    trial.rules.future_read = {race.first.thread, race.first.step,
+                               static_cast<std::uint32_t>(race.range.begin - events[read].address),
+                               static_cast<std::uint32_t>(race.range.size), race.written};
+    if (const RunResult result = runner.repeat(trial); result.failed()) return result;
+  }
+  trial.rules.future_read.reset();
+  return {};
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,19 @@
+// Shows the harm in a plain read that races with a later write.
+//
+// No stale value can show it, since the read comes first. But with nothing to order the two, a
+// processor may delay the read until after the write, even though the write waited for a flag that
+// the reader set afterwards. So the run is repeated with the read returning the written value.
+//
+// That is tried only where the read leads to the write, through program order and reads-from.
+// Anywhere else, an ordinary schedule can put the write first.
+#pragma once
+
+#include "harness/explore/runner.hpp"
+
+namespace linpoint::detail {
+
+/// Reruns a trial that has just passed, for the races that it offered. If one rerun fails, the
+/// trial is changed to that.
+RunResult try_future_reads(Runner& runner, Trial& trial);
+
+}  // namespace linpoint::detail

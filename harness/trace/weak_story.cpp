@@ -1,0 +1,189 @@
+#include "harness/trace/weak_story.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "checker/base/text.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+constexpr std::size_t kMostOddReadsTold = 4;
+
+const char* did(const Event& event) {
+  return event.kind == Access::free ? "freed" : event.reads() ? "read" : "wrote";
+}
+
+std::string tell_stale_read(TracedRun& run, std::size_t i, const OddRead& odd) {
+  const Event& read = run.events[i];
+  const std::size_t source = find_access(run.events, odd.source.thread, odd.source.step);
+  const std::size_t missed = find_access(run.events, odd.missed.thread, odd.missed.step);
+  run.marks[i] = "stale";
+  std::string text = capitalized(fmt::format(
+      "{} read {}{}{}", actor(run, read), run.names.location(read),
+      read.has_value() ? " as " + run.names.value(read, read.before) : "", at(run, read)));
+  if (source != run.events.size()) {
+    run.marks.try_emplace(source, fmt::format("thread {} reads this later", read.thread));
+    text += fmt::format(", from the store{}", at(run, run.events[source]));
+  } else {
+    text += ", its value from before the threads started";
+  }
+  if (missed == run.events.size()) return text + ".";
+  const Event& store = run.events[missed];
+  run.marks[missed] = fmt::format("thread {} misses this", read.thread);
+  return text + fmt::format(". It missed thread {}'s store{}{}.", store.thread,
+                            store.has_value() ? " of " + run.names.value(store, store.after) : "",
+                            at(run, store));
+}
+
+std::string tell_future_read(TracedRun& run, std::size_t i) {
+  const Event& read = run.events[i];
+  const Race::Side later = run.execution.races().fulfilment()->second;
+  const std::size_t write = find_access(run.events, later.thread, later.step);
+  run.marks[i] = "gets the later write";
+  run.marks[write] = "races with that read";
+  return capitalized(
+      fmt::format("{} read {}{}, and nothing orders that before thread {}'s later write{}. So the "
+                  "read may return what that wrote, as it did here.",
+                  actor(run, read), run.names.location(read), at(run, read), later.thread,
+                  write != run.events.size() ? at(run, run.events[write]) : ""));
+}
+
+/// Marks the last change that the first call made and the second read.
+void mark_hand_over(TracedRun& run, int from, int to) {
+  for (std::size_t i = run.events.size(); i-- > 0;) {
+    if (run.events[i].record != from || !run.events[i].changes()) continue;
+    for (std::size_t j = run.events.size(); --j > i;) {
+      if (run.events[j].record != to || !run.events[j].overlaps(run.events[i])) continue;
+      run.marks.try_emplace(i, "hands over");
+      run.marks.try_emplace(j, "takes over, with no ordering");
+      return;
+    }
+  }
+}
+
+Explanation tell_hand_over(TracedRun& run, const Race& race) {
+  mark_hand_over(run, static_cast<int>(race.first.step), static_cast<int>(race.second.step));
+  const auto call = [&](const Race::Side& side) {
+    const Index id = run.ids[side.step];
+    return fmt::format("#{} {} on thread {}", id, run.history.call_text(id), side.thread);
+  };
+  return {"data-race",
+          "the structure does not order its callers' own data",
+          {fmt::format("What was written before {} need not be visible after {}.", call(race.first),
+                       call(race.second)),
+           "Callers rely on that: for the data that a lock protects, and for what an element "
+           "points to."}};
+}
+
+const char* opaque_name(Opaque kind) {
+  constexpr std::array kNames{"inline assembly", "a call into prebuilt code", "membarrier",
+                              "a volatile access",
+                              "a value that was written by code which explore cannot see"};
+  return kNames[static_cast<std::size_t>(kind)];
+}
+
+}  // namespace
+
+std::vector<std::string> tell_odd_reads(TracedRun& run) {
+  std::vector<std::string> sentences;
+  for (std::size_t i = 0; i < run.events.size(); ++i) {
+    const std::optional<OddRead>& odd = run.events[i].odd_read;
+    if (!odd) continue;
+    std::string sentence =
+        odd->from_future ? tell_future_read(run, i) : tell_stale_read(run, i, *odd);
+    if (sentences.size() < kMostOddReadsTold && std::ranges::count(sentences, sentence) == 0)
+      sentences.push_back(std::move(sentence));
+  }
+  return sentences;
+}
+
+Explanation tell_race(TracedRun& run, const Race& race) {
+  if (race.kind == Race::hand_over) return tell_hand_over(run, race);
+  const std::size_t first = find_access(run.events, race.first.thread, race.first.step);
+  std::size_t second = find_access(run.events, race.second.thread, race.second.step);
+  if (race.kind == Race::with_free) {
+    const auto frees = [&](const Event& e) {
+      return e.kind == Access::free && e.thread == race.second.thread &&
+             e.step == race.second.step && first != run.events.size() &&
+             e.block == run.events[first].block;
+    };
+    second = static_cast<std::size_t>(std::ranges::find_if(run.events, frees) - run.events.begin());
+  }
+  if (first == run.events.size() || second == run.events.size()) {
+    return {"data-race",
+            "two accesses race",
+            {fmt::format("They are at {} and {}.", short_place(race.first.pc),
+                         short_place(race.second.pc))}};
+  }
+  const Event& a = run.events[first];
+  const Event& b = run.events[second];
+  run.marks[first] = "races";
+  run.marks[second] = "races with that";
+  const bool freed = race.kind == Race::with_free;
+  const std::string place = run.names.location(a);
+  return {"data-race",
+          freed ? fmt::format("{} was freed while an access to it could still be under way",
+                              run.names.block(b))
+                : fmt::format("two threads race on {}", place),
+          {capitalized(fmt::format("{} {} {}{}.", actor(run, a), did(a), place, at(run, a))),
+           fmt::format("Then {} {} {}{}, and nothing orders the two.", actor(run, b), did(b),
+                       freed ? run.names.block(b) : "it", at(run, b))}};
+}
+
+Value tell_fix(TracedRun& run, const OrderFix& fix) {
+  // Each change is marked where it last ran, up to the last step that has a mark.
+  const std::size_t end = run.marks.empty()
+                              ? run.events.size()
+                              : std::min(run.marks.rbegin()->first + 1, run.events.size());
+  std::vector<Value> changes;
+  for (const auto& [site, to] : fix.changes) {
+    changes.push_back(make_object({{"file", site.source.path},
+                                   {"line", site.source.line},
+                                   {"from", order_name(site.order)},
+                                   {"to", order_name(to)},
+                                   {"operation", site.what()}}));
+    for (std::size_t i = end; i-- > 0;) {
+      const Event& event = run.events[i];
+      if (event.kind != site.kind || debuginfo::line_of_order(event.stack) != site.source) continue;
+      std::string& mark = run.marks[i];
+      mark += fmt::format("{}needs {}", mark.empty() ? "" : "; ", order_name(to));
+      break;
+    }
+  }
+  return make_object({{"name", "weak-memory"},
+                      {"reason", fmt::format("The cause is weak memory. With {}, the failure was "
+                                             "gone, and {} found no other like it.",
+                                             changes.size() == 1 ? "the stronger order below"
+                                                                 : "the stronger orders below",
+                                             counted(fix.schedules, "more schedule"))},
+                      {"fix", Value::array(changes)}});
+}
+
+std::vector<std::string> memory_model_warnings(const Execution& execution) {
+  std::vector<std::string> warnings;
+  std::set<std::set<std::string>> pairs;
+  for (const Races::Seen& seen : execution.races().seen()) {
+    const Race& race = seen.race;
+    const std::string first = short_place(race.first.pc);
+    const std::string second = short_place(race.second.pc);
+    if (!pairs.insert({first, second}).second) continue;
+    warnings.push_back(
+        fmt::format("a data race between the {} at {} and the {} at {} did no harm in these "
+                    "schedules. --races strict fails on it.",
+                    race.kind == Race::read_then_write ? "read" : "write", first,
+                    race.kind == Race::write_then_read ? "read" : "write", second));
+  }
+  for (const auto& [kind, pc] : execution.opaque_sites()) {
+    warnings.push_back(
+        fmt::format("{}, first at {}, was taken to {}. That can hide a weak-memory bug.",
+                    opaque_name(kind), short_place(pc),
+                    kind == Opaque::volatile_access ? "be an atomic that acquires or releases"
+                                                    : "order all memory"));
+  }
+  return warnings;
+}
+
+}  // namespace linpoint::detail
