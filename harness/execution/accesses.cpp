@@ -73,6 +73,15 @@ void Execution::model_plain(const Access& access) {
                                : model_.read(actor(), access, trusted);
 }
 
+void Execution::model_store(const Access& access, const void* value) {
+  const Access& store = adjusted(access);
+  const LocationId location = model_.prepare(store);
+  if (location != 0 && model_.store_behind_others(actor(), store, location, value)) return;
+  if (std::memcmp(access.data(), value, access.size) != 0) scheduler_.memory_changed();
+  std::memcpy(access.data(), value, access.size);
+  model_.stored(actor(), store, location);
+}
+
 /// A failed CAS is a load, and then a plain write to `expected`, which is often a node's link.
 void Execution::model_failed_cas(const Access& access, void* expected) {
   Access load = adjusted(access);
@@ -108,15 +117,15 @@ void Execution::prebuilt_call(bool may_synchronize, const void* pc) {
   if (may_synchronize) order_everything(Opaque::prebuilt_call, pc);
 }
 
-std::uint64_t Execution::choose_store(const Access& access, std::uint32_t offset,
-                                      std::uint64_t options) {
-  return rules_.stale_reads ? ask(ChoiceKind::stale_read, options, access, offset) : 0;
+std::uint64_t Execution::choose(ChoiceKind kind, const Access& access, std::uint32_t offset,
+                                std::uint64_t options) {
+  return rules_.stale_reads ? ask(kind, options, access, offset) : 0;
 }
 
-void Execution::on_odd_read(const OddRead& read) {
+void Execution::on_anomaly(const Anomaly& read) {
   // A thread must not be parked as a spinner on the strength of a value that is out of date.
   scheduler_.memory_changed();
-  for (Observer* observer : instruments_->observers) observer->on_odd_read(read);
+  for (Observer* observer : instruments_->observers) observer->on_anomaly(read);
 }
 
 void Execution::on_unseen_write(const Access& access) {

@@ -18,17 +18,19 @@ namespace linpoint::detail {
 /// For each kind of question, 0 is the usual answer.
 enum class ChoiceKind : std::uint8_t {
   turn,
-  waiter,         // Which of the waiters a signal wakes, from the one that has waited longest.
-  spurious_wake,  // 1: a wait returns though nobody has signalled.
-  early_timeout,  // 1: a timed wait expires though other threads could still run.
-  weak_cas,       // 1: a weak CAS fails though it found what it expected.
-  random_seed,    // Seeds the subject's random numbers and its clock.
-  stale_read,     // How many newer stores a load misses.
+  waiter,             // Which of the waiters a signal wakes, from the one that has waited longest.
+  spurious_wake,      // 1: a wait returns though nobody has signalled.
+  early_timeout,      // 1: a timed wait expires though other threads could still run.
+  weak_cas,           // 1: a weak CAS fails though it found what it expected.
+  random_seed,        // Seeds the subject's random numbers and its clock.
+  stale_read,         // How many newer stores a load misses.
+  overwritten_store,  // How many stores that ran earlier take effect after this one.
 };
 
 /// The names in a saved schedule, by kind.
-inline constexpr std::array<std::string_view, 7> kChoiceNames = {
-    "turn", "waiter", "spurious-wake", "early-timeout", "weak-cas", "random-seed", "stale-read"};
+inline constexpr std::array<std::string_view, 8> kChoiceNames = {
+    "turn",     "waiter",      "spurious-wake", "early-timeout",
+    "weak-cas", "random-seed", "stale-read",    "overwritten-store"};
 
 /// A thread runs until it has taken `steps` steps, or blocks, spins or ends.
 struct Turn {
@@ -65,6 +67,9 @@ struct Choice {
 
   static Choice of(Turn turn) { return {ChoiceKind::turn, turn.thread, 0, 0, turn.steps}; }
   bool is_turn() const { return kind == ChoiceKind::turn; }
+  bool is_weak() const {
+    return kind == ChoiceKind::stale_read || kind == ChoiceKind::overwritten_store;
+  }
   bool is_preemption() const { return is_turn() && value != Turn::kUnlimited; }
   friend bool operator==(const Choice&, const Choice&) = default;
 };

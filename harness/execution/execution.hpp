@@ -110,6 +110,7 @@ class Execution final : MemoryModel::Host {
   [[gnu::always_inline]] void store(const Access& access, const void* value) {
     const std::size_t size = access.size;
     submit(access);
+    if (modelling_) return model_store(access, value);
     overwrite(access, value, size);
   }
   /// Replaces the value by the one that `next(old value)` points to.
@@ -249,18 +250,19 @@ class Execution final : MemoryModel::Host {
   /// The memory model runs only while there are several threads.
   void update_modelling();
   void model_plain(const Access& access);
+  void model_store(const Access& access, const void* value);
   void model_failed_cas(const Access& access, void* expected);
-  std::uint64_t choose_store(const Access& access, std::uint32_t offset,
-                             std::uint64_t options) override;
-  void on_odd_read(const OddRead& read) override;
+  std::uint64_t choose(ChoiceKind kind, const Access& access, std::uint32_t offset,
+                       std::uint64_t options) override;
+  void on_anomaly(const Anomaly& read) override;
   void on_unseen_write(const Access& access) override;
 
   void prepare(int thread);
   void note_access_outside_heap(const Access& access);
   /// The latest access has had its effect. This comes before anything that may switch threads.
   void finish_access() {
-    if (observed_) tell_done();
     model_.settle();
+    if (observed_) tell_done();
   }
   void tell_done();
   void tell_call(int record);

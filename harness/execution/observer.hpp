@@ -20,8 +20,13 @@ struct ObservedAccess {
   std::span<const void* const> callers;  // Return addresses, outermost first.
 };
 
-/// A read, or a part of one, that does not return what is in memory.
-struct OddRead {
+/// An access, or a part of one, that does what no interleaving would.
+struct Anomaly {
+  enum Kind : std::uint8_t {
+    stale_read,         // It returns the value of `source`, and `missed` came next.
+    future_read,        // It returns the value of a write that comes later.
+    overwritten_store,  // It takes effect before `missed`, which ran earlier.
+  };
   /// An access, by its thread and that thread's step. The thread is -1 if it is not known.
   struct Step {
     int thread = -1;
@@ -31,9 +36,9 @@ struct OddRead {
   std::size_t offset;  // Within the access.
   std::size_t size;
   std::array<std::uint64_t, 2> value;
-  bool from_future;  // The value is that of a write that comes later. Otherwise it is stale:
-  Step source = {};  // It is the value of this store,
-  Step missed = {};  // and this one came next.
+  Kind kind;
+  Step source = {};
+  Step missed = {};
 };
 
 /// Sees what happens in a run, and changes nothing. Give it to `Execution::run` in the settings.
@@ -50,7 +55,7 @@ class Observer {
   virtual void on_access(const ObservedAccess& seen) = 0;
   /// The latest access turned out to be of this kind: a failed CAS, or a failed lock.
   virtual void on_failure(Access::Kind /*kind*/) {}
-  virtual void on_odd_read(const OddRead& /*read*/) {}
+  virtual void on_anomaly(const Anomaly& /*anomaly*/) {}
   /// The subject calls prebuilt code, which may change memory without any access being seen.
   virtual void on_prebuilt_call() {}
   /// Memory now holds what the latest access left there. This may be said more than once.

@@ -37,8 +37,7 @@ Counterexample as_interleaving(Runner& runner, Explorer& explorer, const Counter
   explorer.use_sequential_consistency();
   Counterexample plain = found;
   plain.trial.rules = found.trial.rules.sequentially_consistent();
-  std::erase_if(plain.trial.schedule,
-                [](const Choice& c) { return c.kind == ChoiceKind::stale_read; });
+  std::erase_if(plain.trial.schedule, [](const Choice& c) { return c.is_weak(); });
   plain.result = runner.repeat(plain.trial);
   if (plain.result.failed() && runner.confirm(plain)) return plain;
   explorer.limit(kSchedulesForAnInterleaving);

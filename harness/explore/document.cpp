@@ -40,7 +40,7 @@ std::string document(Runner& runner, const Counterexample& found) {
   const auto add = [&](std::string_view key, Value value) {
     history->meta = with_member(history->meta, key, value);
   };
-  std::vector<std::string> notes = tell_odd_reads(run);
+  std::vector<std::string> notes = tell_anomalies(run);
   if (const auto finding = finding_of(run, subject, result))
     add("finding", finding_value(*finding));
   if (aba) add("cause", make_object({{"name", "aba"}, {"reason", tell_aba(run, *aba)}}));

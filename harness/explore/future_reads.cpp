@@ -30,9 +30,9 @@ bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t wr
   for (std::size_t i = read + 1; i < write; ++i) {
     const Event& event = events[i];
     const bool updates = event.kind == Access::update || event.kind == Access::cas;
-    if ((updates || event.reads()) && !event.odd_read && carriers.contains(event.address))
+    if ((updates || event.reads()) && !event.anomaly && carriers.contains(event.address))
       reached |= only(event.thread);
-    if (!updates && !event.writes()) continue;
+    if (event.anomaly || (!updates && !event.writes())) continue;
     if ((reached & only(event.thread)) != 0 && !(event.thread == reader && held_back)) {
       carriers.insert(event.address);
     } else if (!updates) {

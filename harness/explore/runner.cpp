@@ -25,8 +25,7 @@ Range unshared_range(const Journal& journal) {
 
 bool Counterexample::needs_memory_model() const {
   return (result.racy && !result.illegal && result.stop == StopReason::finished) ||
-         trial.rules.future_read ||
-         std::ranges::count(trial.schedule, ChoiceKind::stale_read, &Choice::kind) != 0;
+         trial.rules.future_read || std::ranges::any_of(trial.schedule, &Choice::is_weak);
 }
 
 Runner::Runner(const Definition& subject, const Model& model, Journal& journal)

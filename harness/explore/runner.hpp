@@ -33,7 +33,7 @@ struct Counterexample {
   Trial trial;
   RunResult result;
 
-  /// Whether it has a stale read or a read of a later write, or fails only by a race.
+  /// Whether it has an anomaly, such as a stale read, or fails only by a race.
   bool needs_memory_model() const;
 };
 

@@ -21,6 +21,8 @@ class RandomAnswers {
       case ChoiceKind::waiter:
       case ChoiceKind::random_seed:
         return random.below(question.options);
+      case ChoiceKind::overwritten_store:
+        return random.percent(stale_percent_ / 2) ? 1 + random.below(question.options - 1) : 0;
       case ChoiceKind::stale_read:
         if (!random.percent(stale_percent_)) return 0;
         return random.percent(40) ? question.options - 1 : 1 + random.below(question.options - 1);

@@ -25,13 +25,14 @@ std::size_t find_access(const std::vector<Event>& events, int thread, std::uint3
   return static_cast<std::size_t>(found - events.begin());
 }
 
-void Tracer::on_odd_read(const OddRead& read) {
+void Tracer::on_anomaly(const Anomaly& anomaly) {
   Event& event = events_.back();
-  if (!event.odd_read || read.from_future) event.odd_read = read;
+  if (!event.anomaly || anomaly.kind == Anomaly::future_read) event.anomaly = anomaly;
   if (!event.has_value()) return;
-  std::memcpy(reinterpret_cast<char*>(event.before.data()) + read.offset, read.value.data(),
-              read.size);
-  event.after = event.before;
+  std::memcpy(reinterpret_cast<char*>(event.after.data()) + anomaly.offset, anomaly.value.data(),
+              anomaly.size);
+  if (event.reads()) event.before = event.after;
+  awaits_value_ = false;
 }
 
 void Tracer::on_access(const ObservedAccess& seen) {

@@ -31,7 +31,7 @@ struct Event {
   std::array<const void*, 8> stack = {};  // Innermost first.
   Whereabouts whereabouts = {};
   Order order = Order::relaxed;
-  std::optional<OddRead> odd_read = {};  // Then `before` is what it returned.
+  std::optional<Anomaly> anomaly = {};  // Then `after` is what it returned or stored.
 
   bool has_value() const { return size != 0 && size <= sizeof before; }
   bool changes() const { return before != after; }
@@ -59,7 +59,7 @@ class Tracer final : public Observer {
   }
   void on_access(const ObservedAccess& seen) override;
   void on_failure(Access::Kind kind) override { events_.back().kind = kind; }
-  void on_odd_read(const OddRead& read) override;
+  void on_anomaly(const Anomaly& anomaly) override;
   void on_done() override;
   void on_cancelled() override { events_.back().size = 0; }
 

@@ -10,13 +10,13 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kMostOddReadsTold = 4;
+constexpr std::size_t kMostAnomaliesTold = 4;
 
 const char* did(const Event& event) {
   return event.kind == Access::free ? "freed" : event.reads() ? "read" : "wrote";
 }
 
-std::string tell_stale_read(TracedRun& run, std::size_t i, const OddRead& odd) {
+std::string tell_stale_read(TracedRun& run, std::size_t i, const Anomaly& odd) {
   const Event& read = run.events[i];
   const std::size_t source = find_access(run.events, odd.source.thread, odd.source.step);
   const std::size_t missed = find_access(run.events, odd.missed.thread, odd.missed.step);
@@ -36,6 +36,17 @@ std::string tell_stale_read(TracedRun& run, std::size_t i, const OddRead& odd) {
   return text + fmt::format(". It missed thread {}'s store{}{}.", store.thread,
                             store.has_value() ? " of " + run.names.value(store, store.after) : "",
                             at(run, store));
+}
+
+std::string tell_overwritten_store(TracedRun& run, std::size_t i, const Anomaly& odd) {
+  const Event& store = run.events[i];
+  const std::size_t later = find_access(run.events, odd.missed.thread, odd.missed.step);
+  run.marks[i] = fmt::format("takes effect before thread {}'s store", odd.missed.thread);
+  run.marks.try_emplace(later, "takes effect late");
+  return capitalized(fmt::format(
+      "{} stored to {}{}, but thread {}'s earlier store{} was delayed, and overwrote that.",
+      actor(run, store), run.names.location(store), at(run, store), odd.missed.thread,
+      later != run.events.size() ? at(run, run.events[later]) : ""));
 }
 
 std::string tell_future_read(TracedRun& run, std::size_t i) {
@@ -87,14 +98,16 @@ const char* opaque_name(Opaque kind) {
 
 }  // namespace
 
-std::vector<std::string> tell_odd_reads(TracedRun& run) {
+std::vector<std::string> tell_anomalies(TracedRun& run) {
   std::vector<std::string> sentences;
   for (std::size_t i = 0; i < run.events.size(); ++i) {
-    const std::optional<OddRead>& odd = run.events[i].odd_read;
+    const std::optional<Anomaly>& odd = run.events[i].anomaly;
     if (!odd) continue;
-    std::string sentence =
-        odd->from_future ? tell_future_read(run, i) : tell_stale_read(run, i, *odd);
-    if (sentences.size() < kMostOddReadsTold && std::ranges::count(sentences, sentence) == 0)
+    std::string sentence = odd->kind == Anomaly::future_read ? tell_future_read(run, i)
+                           : odd->kind == Anomaly::overwritten_store
+                               ? tell_overwritten_store(run, i, *odd)
+                               : tell_stale_read(run, i, *odd);
+    if (sentences.size() < kMostAnomaliesTold && std::ranges::count(sentences, sentence) == 0)
       sentences.push_back(std::move(sentence));
   }
   return sentences;

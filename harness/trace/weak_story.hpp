@@ -17,8 +17,8 @@ struct OrderFix {
   std::uint64_t schedules;  // That ran with the changes, and did not fail.
 };
 
-/// A sentence for each read that did not return the newest value.
-std::vector<std::string> tell_odd_reads(TracedRun& run);
+/// A sentence for each access that did what no interleaving would.
+std::vector<std::string> tell_anomalies(TracedRun& run);
 Explanation tell_race(TracedRun& run, const Race& race);
 /// The "cause" for a failure's meta.
 Value tell_fix(TracedRun& run, const OrderFix& fix);

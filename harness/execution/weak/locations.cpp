@@ -81,6 +81,12 @@ StoreId Locations::append(LocationId id) {
   return added;
 }
 
+void Locations::move_newest_behind(LocationId id, StoreId later) {
+  const StoreId moved = locations_[id].newest;
+  locations_[id].newest = stores_[moved].previous;
+  stores_[moved].previous = std::exchange(stores_[later].previous, moved);
+}
+
 void Locations::collapse(LocationId id) {
   Location& location = locations_[id];
   Store& newest = stores_[location.newest];

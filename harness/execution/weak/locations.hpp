@@ -54,6 +54,7 @@ struct Store {
   Touch touch;
   int thread = kNobody;
   StoreId previous = 0;
+  bool continues = false;       // It is a read-modify-write of the previous one.
   std::uint32_t responses = 0;  // Whoever reads this must see what the first so many calls did.
 };
 
@@ -70,6 +71,8 @@ class Locations {
  public:
   static constexpr std::size_t kGranule = 16;
   static constexpr Time kUnseen = INT32_MAX;
+  /// Older stores are forgotten, so that a long run takes no more memory than a short one.
+  static constexpr std::uint32_t kMostStores = 8;
 
   void restart(std::size_t width);
   void widen(std::size_t width);
@@ -110,13 +113,12 @@ class Locations {
 
   /// Adds a newest store, which nobody has seen, and whose released view is yet to be set.
   StoreId append(LocationId id);
+  /// Makes the newest store the one before `later`.
+  void move_newest_behind(LocationId id, StoreId later);
   /// Leaves one store, which everybody sees, with the value that is in memory now.
   void collapse(LocationId id);
 
  private:
-  /// Older stores are forgotten, so that a long run takes no more memory than a short one.
-  static constexpr std::uint32_t kMostStores = 8;
-
   struct Slot {
     std::uintptr_t key = 0;
     std::uint32_t first = 0;

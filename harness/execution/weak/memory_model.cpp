@@ -94,18 +94,21 @@ bool MemoryModel::is_visible(StoreId store, const Known* in) {
   return visible;
 }
 
+/// Whether the thread is too late for anything older than this store.
+bool MemoryModel::must_see(int thread, StoreId store, bool seq_cst) {
+  if (locations_.store(store).previous == 0 || is_visible(store, view(thread))) return true;
+  if (seq_cst && is_visible(store, views_[kSeqCstView])) return true;
+  // Outside a call there is no invoke stamp to move.
+  const std::size_t heard =
+      state(thread).invoke != nullptr ? state(thread).responses_heard : responses_.size();
+  return heard != 0 && is_visible(store, real_time_[heard - 1]);
+}
+
 StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, bool seq_cst) {
   const StoreId newest = locations_[id].newest;
-  const auto hides_older = [&](StoreId store) {
-    if (locations_.store(store).previous == 0 || is_visible(store, view(thread))) return true;
-    if (seq_cst && is_visible(store, views_[kSeqCstView])) return true;
-    // Outside a call there is no invoke stamp to move.
-    const std::size_t heard =
-        state(thread).invoke != nullptr ? state(thread).responses_heard : responses_.size();
-    return heard != 0 && is_visible(store, real_time_[heard - 1]);
-  };
   std::uint64_t options = 1;
-  for (StoreId store = newest; !hides_older(store); store = locations_.store(store).previous)
+  for (StoreId store = newest; !must_see(thread, store, seq_cst);
+       store = locations_.store(store).previous)
     ++options;
   if (options == 1) return newest;
 
@@ -113,19 +116,20 @@ StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, boo
   const auto offset = static_cast<std::uint32_t>(range.begin - access.at());
   StoreId chosen = newest;
   StoreId successor = 0;
-  for (std::uint64_t age = host_.choose_store(access, offset, options); age != 0; --age) {
+  for (std::uint64_t age = host_.choose(ChoiceKind::stale_read, access, offset, options); age != 0;
+       --age) {
     missed(thread, chosen);
     successor = std::exchange(chosen, locations_.store(chosen).previous);
   }
   if (successor == 0) return newest;
   const Store& read = locations_.store(chosen);
   const Store& next = locations_.store(successor);
-  host_.on_odd_read({offset,
-                     range.size,
-                     read.value,
-                     false,
-                     {read.thread, read.touch.step},
-                     {next.thread, next.touch.step}});
+  host_.on_anomaly({offset,
+                    range.size,
+                    read.value,
+                    Anomaly::stale_read,
+                    {read.thread, read.touch.step},
+                    {next.thread, next.touch.step}});
   return chosen;
 }
 
@@ -172,11 +176,10 @@ void MemoryModel::read_location(Actor actor, const Access& access, LocationId id
 }
 
 /// With `continues`, the store is part of a read-modify-write, and so of a release sequence.
-void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, Order order,
-                            bool plain, bool continues) {
+void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, const Contents& value,
+                            Order order, bool plain, bool continues) {
   const int thread = actor.thread;
   const Touch touch = touch_of(actor, access, tick(thread), plain);
-  const Contents value = locations_[id].contents();
   const StoreId previous = locations_[id].newest;
   if (continues) observe(thread, previous, order, touch.time);
   if (races_.wanted()) check_write(actor, touch, id, value);
@@ -186,6 +189,7 @@ void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, Or
   store.value = value;
   store.touch = touch;
   store.thread = thread;
+  store.continues = continues;
   store.responses = std::max(state(thread).responses_heard, state(thread).responses_before_call);
   locations_.seen(added)[lane_of(thread)] = touch.time;
   if (order == Order::seq_cst) mark_seq_cst(added);
@@ -218,9 +222,39 @@ LocationId MemoryModel::prepare(const Access& access) {
   return id;
 }
 
+bool MemoryModel::store_behind_others(Actor actor, const Access& access, LocationId location,
+                                      const void* value) {
+  // The stores that this one could come just before. None may part a read-modify-write from what it
+  // read.
+  std::array<StoreId, Locations::kMostStores> places{};
+  std::uint64_t options = 1;
+  for (StoreId at = locations_[location].newest;
+       !must_see(actor.thread, at, access.order == Order::seq_cst) &&
+       !locations_.store(at).touch.plain;
+       at = locations_.store(at).previous) {
+    if (!locations_.store(at).continues) places[options++] = at;
+  }
+  const std::uint64_t answer =
+      options == 1 ? 0 : host_.choose(ChoiceKind::overwritten_store, access, 0, options);
+  if (answer == 0) return false;
+
+  const StoreId place = places[answer];
+  for (StoreId at = locations_[location].newest; at != locations_.store(place).previous;
+       at = locations_.store(at).previous)
+    missed(actor.thread, at);
+  const Contents contents = contents_of(value, access.size);
+  add_store(actor, access, location, contents, access.order, false, false);
+  locations_.move_newest_behind(location, place);
+  const Store& later = locations_.store(place);
+  host_.on_anomaly(
+      {0, access.size, contents, Anomaly::overwritten_store, {}, {later.thread, later.touch.step}});
+  return true;
+}
+
 void MemoryModel::stored(Actor actor, const Access& access, LocationId location) {
   if (location != 0)
-    return add_store(actor, access, location, access.order, false, access.kind != Access::store);
+    return add_store(actor, access, location, locations_[location].contents(), access.order, false,
+                     access.kind != Access::store);
   for (const LocationId id : locations_.overlapping(range_of(access))) locations_.erase(id);
   acquire(actor.thread, access.at());
   fence(actor.thread, Order::seq_cst);
@@ -276,7 +310,7 @@ void MemoryModel::read(Actor actor, const Access& access, bool trusted) {
                                          future->step == actor.step &&
                                          future->offset + future->size <= access.size) {
     show({access.at() + future->offset, future->size}, future->value);
-    host_.on_odd_read({future->offset, future->size, future->value, true});
+    host_.on_anomaly({future->offset, future->size, future->value, Anomaly::future_read});
   }
 }
 
@@ -310,8 +344,8 @@ void MemoryModel::settle_plain() {
     if (write.only_if_changed &&
         locations_[id].contents() == locations_.store(locations_[id].newest).value)
       return;
-    add_store(write.actor, write.access, id, write.trusted ? Order::release : Order::relaxed,
-              !write.trusted, false);
+    add_store(write.actor, write.access, id, locations_[id].contents(),
+              write.trusted ? Order::release : Order::relaxed, !write.trusted, false);
   });
 }
 

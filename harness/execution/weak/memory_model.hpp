@@ -13,15 +13,19 @@
 // returned call saw moves its own call's invoke stamp back before that response. The history is
 // then that of a run in which the call began early and stalled.
 //
-// It departs from the standard only by leaving executions out. A location's stores are ordered as
-// they run, a read-modify-write or a CAS reads the newest, and no atomic load reads a store that
-// has yet to run. An access costs O(threads), and a location keeps a bounded number of stores.
+// A store may take effect before others that ran earlier, by the same rule by which a load could
+// have missed those.
+//
+// The model departs from the standard only by leaving executions out. A read-modify-write or a CAS
+// reads the newest store, and no atomic load reads a store that has yet to run. An access costs
+// O(threads), and a location keeps a bounded number of stores.
 #pragma once
 
 #include <array>
 #include <optional>
 
 #include "harness/execution/access.hpp"
+#include "harness/execution/choices.hpp"
 #include "harness/execution/observer.hpp"
 #include "harness/execution/thread_set.hpp"
 #include "harness/execution/weak/races.hpp"
@@ -42,10 +46,10 @@ class MemoryModel {
   /// What the model needs from the execution.
   class Host {
    public:
-    /// Which store a load reads, counting back from the newest.
-    virtual std::uint64_t choose_store(const Access& access, std::uint32_t offset,
-                                       std::uint64_t options) = 0;
-    virtual void on_odd_read(const OddRead& read) = 0;
+    /// How many stores, counting back from the newest, a load misses or a store goes behind.
+    virtual std::uint64_t choose(ChoiceKind kind, const Access& access, std::uint32_t offset,
+                                 std::uint64_t options) = 0;
+    virtual void on_anomaly(const Anomaly& read) = 0;
     /// Memory that was about to be read has been changed by code that we cannot see.
     virtual void on_unseen_write(const Access& access) = 0;
 
@@ -87,12 +91,16 @@ class MemoryModel {
     return time <= view(to)[lane_of(from)].happened;
   }
 
-  // ---- Atomic accesses. The caller changes the memory, between `update` and `stored`. ----
+  // ---- Atomic accesses. The caller changes the memory, between `prepare` and `stored`. ----
 
   /// With `newest`, it cannot be stale.
   void load(Actor actor, const Access& access, void* out, bool newest = false);
   /// The first half of a store, or of a read-modify-write.
   LocationId prepare(const Access& access);
+  /// A store may take effect before others that its thread has not seen. Returns whether it does.
+  /// It is then complete, and memory stays as it is.
+  bool store_behind_others(Actor actor, const Access& access, LocationId location,
+                           const void* value);
   void stored(Actor actor, const Access& access, LocationId location);
   void fence(int thread, Order order);
 
@@ -156,13 +164,14 @@ class MemoryModel {
   }
   bool is_visible(StoreId store, const Known* in);
   void check_contents(LocationId id, const Access& access, bool reads);
+  bool must_see(int thread, StoreId store, bool seq_cst);
   StoreId choose(int thread, const Access& access, LocationId id, bool seq_cst);
   void missed(int thread, StoreId store);
   void observe(int thread, StoreId store, Order order, Time time);
   void read_location(Actor actor, const Access& access, LocationId id, StoreId store, Order order,
                      bool plain);
-  void add_store(Actor actor, const Access& access, LocationId id, Order order, bool plain,
-                 bool continues);
+  void add_store(Actor actor, const Access& access, LocationId id, const Contents& value,
+                 Order order, bool plain, bool continues);
   void mark_seq_cst(StoreId store);
   void show(Range range, const Contents& value);
   void settle_plain();
