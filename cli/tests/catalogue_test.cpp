@@ -34,9 +34,10 @@ TEST(Catalogue, CorrectSubjectsPassExploring) {
   }
 }
 
-TEST(Catalogue, ExploreCatchesEveryInterleavingBugAndReplaysIt) {
+TEST(Catalogue, ExploreCatchesEveryBugAndReplaysIt) {
   for (const std::string& name : subjects(true)) {
-    if (name == "buggy/counter-peterson-weak") continue;
+    const bool weak = name.ends_with("-weak") || name.find("-missing-") != std::string::npos ||
+                      name.ends_with("-racy-free");
     for (int seed = 1; seed <= 3; ++seed) {
       const Scratch folder;
       const Value found =
@@ -46,12 +47,20 @@ TEST(Catalogue, ExploreCatchesEveryInterleavingBugAndReplaysIt) {
               .at(0);
       ASSERT_EQ(found["verdict"], "violation") << name;
       EXPECT_EQ(found["cause"] == "aba", name.ends_with("-aba")) << found.dump();
+      EXPECT_EQ(found["cause"] == "weak-memory", weak) << found.dump();
       const Value again = run(folder, "linpoint replay --json linpoint-failures").json().at(0);
-      for (const char* field : {"verdict", "kind", "cause", "witness", "message"})
+      for (const char* field : {"verdict", "kind", "cause", "witness", "message", "fix"})
         EXPECT_EQ(again[field], found[field]) << name;
       EXPECT_EQ(again["schedules"], 1) << again.dump();
     }
   }
+}
+
+TEST(Catalogue, PetersonsLockNeedsAllItsStoresAndLoadsSeqCst) {
+  const Value found =
+      run("linpoint explore buggy/counter-peterson-weak --json --seed 1 --time 10m").json().at(0);
+  ASSERT_EQ(found["fix"].items().size(), 3U) << found.dump();
+  for (const Value change : found["fix"].items()) EXPECT_EQ(change["to"], "seq_cst");
 }
 
 TEST(Catalogue, TheAbaTraceIsAsExpected) {

@@ -83,6 +83,7 @@ void Execution::spawn(Body body, const std::function<void(int)>& announce, const
   finish_access();
   const int child = scheduler_.add_thread();
   prepare(child);
+  announce(child);
   if (modelling_) {
     model_.add_thread(child);
     model_.synchronize(thread(), child);
@@ -91,7 +92,6 @@ void Execution::spawn(Body body, const std::function<void(int)>& announce, const
   own_[static_cast<std::size_t>(child)].body = std::move(body);
   self().touched_shared = true;
   tell({nullptr, 0, Access::spawn, pc}, child);
-  announce(child);
   scheduler_.offer_switch();
 }
 

@@ -99,9 +99,10 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
   auto operations =
       static_cast<std::size_t>(threads) * static_cast<std::size_t>(explore_ops(options));
   if (saved != nullptr) {
-    threads = static_cast<int>(saved->trial.scenario.threads.size());
-    operations = saved->trial.scenario.prefill.size();
-    for (const Steps& steps : saved->trial.scenario.threads) operations += steps.size();
+    const Scenario& scenario = saved->trial.scenario;
+    threads = std::max(threads, static_cast<int>(scenario.threads.size()));
+    operations += scenario.prefill.size();
+    for (const Steps& steps : scenario.threads) operations += steps.size();
   }
   Journal journal(threads, operations);
   const ChildExit ending =

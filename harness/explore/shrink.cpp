@@ -127,12 +127,13 @@ class Shrinker {
     return make_exhaustive(options);
   }
 
-  bool try_with(const Scenario& scenario, Strategy& strategy) {
+  bool try_with(const Scenario& scenario, Strategy& strategy,
+                std::uint64_t most_steps = kStepsPerTry) {
     Counterexample found{{scenario, {}, best_.trial.rules}, {}};
     std::uint64_t steps = 0;
     runner_.renew_reruns();
     const auto more = [&] {
-      return (steps += 50 + (steps == 0 ? 0 : runner_.execution().accesses())) < kStepsPerTry &&
+      return (steps += 50 + (steps == 0 ? 0 : runner_.execution().accesses())) < most_steps &&
              now() < deadline_;
     };
     while ((found.result = runner_.search(found.trial, strategy, more)).failed()) {
@@ -151,8 +152,9 @@ class Shrinker {
         try_with(scenario, *make_replay(best_.trial.schedule)))
       return true;
     if (bound >= 2 && try_with(scenario, *exhaustive(2))) return true;
-    return (bound >= 3 || best_.needs_memory_model()) &&
-           try_with(scenario, *make_pct({1, std::min(bound, 5)}));
+    if (bound < 3 && !best_.needs_memory_model()) return false;
+    return try_with(scenario, *make_pct({1, std::min(bound, 5)}),
+                    kStepsPerTry / (bound < 3 ? 50 : 1));
   }
 
   /// Lets each turn run on to its natural end, and leaves out each choice, where the failure stays.

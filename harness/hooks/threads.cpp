@@ -37,9 +37,13 @@ int detach_thread(pthread_t handle) {
 /// A std::thread is its handle, and 0 once it has none.
 pthread_t& handle_in(std::thread* thread) { return *reinterpret_cast<pthread_t*>(thread); }
 
-void finish_with(std::thread* thread, int error) {
+void set_handle(pthread_t* place, pthread_t handle, const void* pc) {
+  execution().store_at_once({place, sizeof handle, Access::store, pc, Order::relaxed}, &handle);
+}
+
+void finish_with(std::thread* thread, int error, const void* pc) {
   if (error != 0) throw std::system_error(error, std::generic_category());
-  handle_in(thread) = 0;
+  set_handle(&handle_in(thread), 0, pc);
 }
 
 }  // namespace
@@ -56,7 +60,7 @@ void start_thread(pthread_t* handle, std::function<void*()> main, bool detached,
     runtime().finish_thread();
   };
   const auto announce = [&](int thread) {
-    *handle = execution().fibers().handle(thread);
+    set_handle(handle, execution().fibers().handle(thread), pc);
     runtime().spawned(thread) = {.joinable = !detached, .detached = detached};
   };
   execution().spawn(body, announce, pc);
@@ -107,11 +111,12 @@ LINPOINT_HOOK(void,
 
 LINPOINT_HOOK(void, _ZNSt6thread4joinEv, std::thread* thread) {
   if (!exploring()) return thread->join();
-  finish_with(thread, join_thread(handle_in(thread), nullptr, LINPOINT_CALLER));
+  finish_with(thread, join_thread(handle_in(thread), nullptr, LINPOINT_CALLER), LINPOINT_CALLER);
 }
 
 LINPOINT_HOOK(void, _ZNSt6thread6detachEv, std::thread* thread) {
-  exploring() ? finish_with(thread, detach_thread(handle_in(thread))) : thread->detach();
+  exploring() ? finish_with(thread, detach_thread(handle_in(thread)), LINPOINT_CALLER)
+              : thread->detach();
 }
 
 }  // namespace linpoint::detail

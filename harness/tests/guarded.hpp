@@ -43,6 +43,7 @@ auto counter_of(std::string_view name) {
 /// Defined in a file that is not instrumented.
 void opaque_increment(int& count);
 int opaque_read(const int& count);
+extern "C" void opaque_fence();
 /// How often this has been called in the process.
 int opaque_calls();
 

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "checker/base/text.hpp"
 #include "harness/trace/story.hpp"
@@ -61,6 +62,10 @@ std::string describe(Names& names, const Event& event) {
                             : fmt::format("wait for thread {}", event.other_thread);
 }
 
+bool is_signal_or_sleep(const Event& event) {
+  return event.kind == Access::notify || (event.kind == Access::blocked && event.address != 0);
+}
+
 /// A call, or all that a thread does outside its calls.
 using Activity = std::pair<int, Index>;
 
@@ -78,6 +83,7 @@ class TraceWriter {
       if (i == 0 || activity(i) != activity(i - 1)) stretches_.push_back({i, i});
       ++stretches_.back().end;
       spans_.try_emplace(activity(i), Stretch{i, i}).first->second.end = i + 1;
+      if (run.marks.contains(i)) with_marks_.insert(activity(i));
       if (event.kind == Access::spawn) lives_[event.other_thread] = {i, events_.size()};
       if (event.kind == Access::join) lives_[event.other_thread].end = i;
       if (id_at(i) == kNone && !lives_.contains(event.thread)) continue;
@@ -98,6 +104,7 @@ class TraceWriter {
 
  private:
   static std::vector<std::uintptr_t> words_of(const Event& event) {
+    if (is_signal_or_sleep(event)) return {event.address / 8};
     std::vector<std::uintptr_t> words;
     for (std::uintptr_t at = event.address / 8;
          event.size != 0 && at * 8 < event.address + event.size && words.size() < 64; ++at)
@@ -128,6 +135,8 @@ class TraceWriter {
   /// Whether event `other` comes while the activity of event `own` is under way.
   bool during(std::size_t own, std::size_t other) const {
     const Stretch& span = spans_.at(activity(own));
+    // The failure depends on how its marked calls communicate, even if they do not overlap.
+    if (with_marks_.contains(activity(own)) && with_marks_.contains(activity(other))) return true;
     // A stale read may have moved the call's invoke back over a call that had returned.
     if (other < span.begin && id_at(own) != kNone && id_at(other) != kNone)
       return run_.history.ops[id_at(own)].invoke <= run_.history.ops[id_at(other)].response;
@@ -147,7 +156,9 @@ class TraceWriter {
     const auto writes = [](const Event& e) {
       return e.changes() || (e.writes() && !e.has_value());
     };
-    return a.thread != b.thread && a.overlaps(b) && (writes(a) || writes(b)) &&
+    const bool signals = is_signal_or_sleep(a) && is_signal_or_sleep(b) && a.kind != b.kind &&
+                         a.address == b.address;
+    return a.thread != b.thread && (signals || (a.overlaps(b) && (writes(a) || writes(b)))) &&
            (during(i, j) || during(j, i)) && !outside_life(i, j) && !outside_life(j, i);
   }
 
@@ -233,6 +244,7 @@ class TraceWriter {
   std::map<int, Stretch> lives_;       // Of the threads that the subject started, to their join.
   std::map<std::uintptr_t, std::vector<std::size_t>> touches_;  // By 8-byte word.
   std::map<std::tuple<Activity, const void*, std::uintptr_t>, int> laps_;
+  std::set<Activity> with_marks_;
   std::vector<TraceLine> lines_;
 };
 

@@ -161,7 +161,7 @@ Explanation tell_stop(TracedRun& run, StopReason reason) {
       const std::size_t last = latest(run, run.events.size(), [&](const Event& e) {
         return e.thread == run.execution.last_thread();
       });
-      run.marks[last] = "its last step";
+      run.marks.try_emplace(last, "its last step");
       return {"crash", "the subject " + run.execution.crash_text(), {stopped}};
   }
 }

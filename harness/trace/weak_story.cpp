@@ -25,10 +25,10 @@ std::string tell_stale_read(TracedRun& run, std::size_t i, const Anomaly& odd) {
       "{} read {}{}{}", actor(run, read), run.names.location(read),
       read.has_value() ? " as " + run.names.value(read, read.before) : "", at(run, read)));
   if (source != run.events.size()) {
-    run.marks.try_emplace(source, fmt::format("thread {} reads this later", read.thread));
+    run.marks.try_emplace(source, "the stale value");
     text += fmt::format(", from the store{}", at(run, run.events[source]));
   } else {
-    text += ", its value from before the threads started";
+    text += ", its earlier value";
   }
   if (missed == run.events.size()) return text + ".";
   const Event& store = run.events[missed];
@@ -163,6 +163,8 @@ Value tell_fix(TracedRun& run, const OrderFix& fix) {
       if (event.kind != site.kind || debuginfo::line_of_order(event.stack) != site.source) continue;
       std::string& mark = run.marks[i];
       mark += fmt::format("{}needs {}", mark.empty() ? "" : "; ", order_name(to));
+      if (run.places.of(event).location != short_place(site.source))
+        mark += " at " + short_place(site.source);
       break;
     }
   }

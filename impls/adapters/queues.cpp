@@ -2,6 +2,7 @@
 
 #include "impls/buggy/queue_aba.hpp"
 #include "impls/buggy/queue_lost_enqueue.hpp"
+#include "impls/buggy/queue_missing_release.hpp"
 #include "impls/buggy/queue_no_helping.hpp"
 #include "impls/buggy/queue_unlocked_enqueue.hpp"
 #include "impls/queue/michael_scott.hpp"
@@ -44,6 +45,12 @@ const linpoint::Subject kSubjects[] = {
     queue<buggy::NoHelpingQueue<int>>("buggy/queue-no-helping")
         .lock_free()
         .fault("waits for a lagging tail, yet claims to be lock-free"),
+    queue<buggy::MissingReleaseRing<int, 2>>("buggy/queue-missing-release")
+        .capacity(2)
+        .producers(1)
+        .consumers(1)
+        .wait_free()
+        .fault("publishes a slot with a relaxed store"),
 };
 
 }  // namespace

@@ -12,8 +12,6 @@ linpoint_add_test(subjects ${adapters} LIBRARIES atomic TIME 200ms ARGS --seed 1
 target_include_directories(subjects PRIVATE ${root})
 target_compile_options(subjects PRIVATE -mcx16)
 
-# The one that is left out needs weak memory.
-add_test(NAME bugs COMMAND subjects explore "buggy/[qs]*" buggy/counter-racy buggy/counter-single-cas
-                           --seed 1 --time 10m --schedules 1000000)
+add_test(NAME bugs COMMAND subjects explore "buggy/*" --seed 1 --time 10m --schedules 1000000)
 set_tests_properties(bugs PROPERTIES
-                     PASS_REGULAR_EXPRESSION "by ABA.*by ABA.* 0 linearizable, 15 violations")
+                     PASS_REGULAR_EXPRESSION "by ABA.*by ABA.* 0 linearizable, 19 violations")

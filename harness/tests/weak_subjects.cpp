@@ -1,0 +1,196 @@
+// Subjects for the memory model. Those under "ordered/" are correct, though some order their data
+// in ways that explore cannot see. Those under "weak/" are right in every interleaving, and wrong.
+#include <linux/membarrier.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <optional>
+#include <utility>
+
+#include "harness/tests/guarded.hpp"
+
+extern "C" {
+[[gnu::weak]] void __tsan_acquire(void*);
+[[gnu::weak]] void __tsan_release(void*);
+[[gnu::weak]] void AnnotateBenignRaceSized(const char*, int, const volatile void*, std::size_t,
+                                           const char*);
+}
+
+namespace linpoint::testing {
+namespace {
+
+constexpr auto relaxed = std::memory_order_relaxed;
+constexpr auto acquire = std::memory_order_acquire;
+constexpr auto release = std::memory_order_release;
+
+// ---- A ring of one slot, whose index is published in one way or another ----
+
+template <class Index, class Slot = int>
+struct OneSlot {
+  bool push(int item) {
+    const int at = tail.get();
+    if (at != head.get()) return false;
+    slot = Slot{item};
+    return tail.set(at + 1), true;
+  }
+  std::optional<int> pop() {
+    const int at = head.get();
+    if (at == tail.get()) return std::nullopt;
+    const Slot item = slot;
+    return head.set(at + 1), static_cast<int>(item);
+  }
+  Slot slot{};
+  Index head, tail;
+};
+
+template <std::memory_order loads, std::memory_order stores>
+struct Ordered {
+  int get() const { return index.load(loads); }
+  void set(int next) { index.store(next, stores); }
+  std::atomic<int> index = 0;
+};
+using Relaxed = Ordered<relaxed, relaxed>;
+
+template <void (*after_load)(void*), void (*before_store)(void*)>
+struct Helped : Relaxed {
+  int get() {
+    const int found = Relaxed::get();
+    return after_load(this), found;
+  }
+  void set(int next) { before_store(this), Relaxed::set(next); }
+};
+void nothing(void* /*index*/) { std::atomic_signal_fence(std::memory_order_seq_cst); }
+void acquire_fence(void* /*index*/) { std::atomic_thread_fence(acquire); }
+void release_fence(void* /*index*/) { std::atomic_thread_fence(release); }
+void assembly_fence(void* /*index*/) { asm volatile("mfence" ::: "memory"); }
+void prebuilt_fence(void* /*index*/) { opaque_fence(); }
+void barrier_everywhere(void* /*index*/) { syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL, 0, 0); }
+void annotated_acquire(void* index) {
+  if (__tsan_acquire != nullptr) __tsan_acquire(index);
+}
+void annotated_release(void* index) {
+  if (__tsan_release != nullptr) __tsan_release(index);
+}
+
+struct Volatile {
+  int get() const { return index; }
+  void set(int next) { index = next; }
+  volatile int index = 0;
+};
+
+/// The plain read keeps explore from finding the operation empty.
+struct Moves {
+  int get() const {
+    int found = 0;
+    asm volatile("movl %1, %0" : "=r"(found) : "m"(index) : "memory");
+    return found + zero;
+  }
+  void set(int next) { asm volatile("movl %1, %0" : "=m"(index) : "r"(next) : "memory"); }
+  int index = 0;
+  int zero = 0;
+};
+
+/// GCC copies it with a write hook and then a read hook.
+struct Triple {
+  explicit Triple(int item = 0) : parts{item, item, item} {}
+  explicit operator int() const { return parts[0] == parts[2] ? static_cast<int>(parts[1]) : -1; }
+  std::array<long, 3> parts;
+};
+
+// ---- Races ----
+
+/// A sequence lock over plain words, for one writer.
+template <bool fenced>
+struct PlainSequence {
+  void write(int value) {
+    const int version = sequence.load(relaxed);
+    sequence.store(version + 1, relaxed);
+    std::atomic_thread_fence(release);
+    triple = Triple(value);
+    sequence.store(version + 2, release);
+  }
+  int read() const {
+    for (;;) {
+      const int version = sequence.load(acquire);
+      const Triple copy = triple;
+      fenced ? acquire_fence(nullptr) : nothing(nullptr);
+      if (version % 2 == 0 && version == sequence.load(relaxed)) return static_cast<int>(copy);
+    }
+  }
+  std::atomic<int> sequence = 0;
+  Triple triple;
+};
+
+/// Its results are right, but every increment overwrites `latest`.
+template <bool annotated>
+struct Noted {
+  Noted() {
+    if (annotated && AnnotateBenignRaceSized != nullptr)
+      AnnotateBenignRaceSized("", 0, &latest, sizeof latest, "");
+  }
+  void increment() { latest = ++count; }
+  int read() const { return count; }
+  std::atomic<int> count = 0;
+  int latest = 0;
+};
+
+/// It never follows its pointers, so only its callers suffer if it does not order them.
+template <std::memory_order stores>
+struct PointerBox {
+  bool push(int* item) {
+    int* none = nullptr;
+    return slot.compare_exchange_strong(none, item, stores, relaxed);
+  }
+  int* pop() { return slot.exchange(nullptr, acquire); }
+  std::atomic<int*> slot = nullptr;
+};
+
+struct UnorderedLock {
+  void lock() {
+    while (held.exchange(true, relaxed)) {
+    }
+  }
+  void unlock() { held.store(false, release); }
+  std::atomic<bool> held = false;
+};
+
+template <class T>
+auto ring(const char* name) {
+  return queue<T, int>(name).capacity(1).producers(1).consumers(1).enqueue(&T::push).dequeue(
+      &T::pop);
+}
+template <class T>
+auto box(const char* name) {
+  return queue<T, int*>(name).capacity(1).enqueue(&T::push).dequeue(&T::pop);
+}
+template <class T>
+auto cell(const char* name) {
+  return atomic_register<T, int>(name).producers(1).write(&T::write).read(&T::read);
+}
+
+const Subject kSubjects[] = {
+    ring<OneSlot<Ordered<acquire, release>, Triple>>("ordered/release"),
+    ring<OneSlot<Helped<acquire_fence, release_fence>>>("ordered/fences"),
+    ring<OneSlot<Helped<assembly_fence, assembly_fence>>>("ordered/assembly"),
+    ring<OneSlot<Helped<prebuilt_fence, prebuilt_fence>>>("ordered/prebuilt"),
+    ring<OneSlot<Helped<nothing, barrier_everywhere>>>("ordered/membarrier"),
+    ring<OneSlot<Helped<annotated_acquire, annotated_release>>>("ordered/annotations"),
+    ring<OneSlot<Volatile>>("ordered/volatile"),
+    ring<OneSlot<Moves>>("ordered/moves"),
+    ring<OneSlot<Relaxed>>("ordered/declared-sc").memory("sc"),
+    cell<PlainSequence<true>>("ordered/sequence"),
+    counter_of<Noted<true>>("ordered/benign"),
+    box<PointerBox<release>>("ordered/pointers"),
+
+    ring<OneSlot<Ordered<acquire, relaxed>, Triple>>("weak/no-release"),
+    ring<OneSlot<Ordered<relaxed, release>>>("weak/no-acquire"),
+    cell<PlainSequence<false>>("weak/no-fence"),
+    counter_of<Noted<false>>("weak/two-writes"),
+    box<PointerBox<relaxed>>("weak/pointers"),
+    mutex<UnorderedLock>("weak/lock").acquire(&UnorderedLock::lock).release(&UnorderedLock::unlock),
+};
+
+}  // namespace
+}  // namespace linpoint::testing

@@ -1,0 +1,126 @@
+// The memory model, races and whole programs, as a user meets them.
+#include <gmock/gmock.h>
+
+#include <atomic>
+
+#include "checker/tests/expected.hpp"
+#include "harness/stress/stress.hpp"
+#include "harness/tests/explored.hpp"
+#include "harness/tests/guarded.hpp"
+
+namespace linpoint::testing {
+
+void opaque_fence() { std::atomic_thread_fence(std::memory_order_seq_cst); }
+
+namespace {
+
+using namespace detail;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+RunOptions with(std::string RunOptions::*field, const char* value) {
+  RunOptions options = schedules(10'000);
+  options.*field = value;
+  return options;
+}
+
+TEST(WeakMemory, OrderingOfEveryKindRaisesNoAlarm) {
+  for (const Definition* subject : find_subjects("ordered/*")) {
+    const Result result = explored(subject->name, schedules(10'000));
+    EXPECT_TRUE(result) << result;
+  }
+}
+
+TEST(WeakMemory, APassSaysWhatItHadToAssume) {
+  for (const auto& [name, words] : {std::pair{"assembly", "inline assembly,"},
+                                    {"prebuilt", "prebuilt code,"},
+                                    {"membarrier", "membarrier,"},
+                                    {"volatile", "a volatile access,"},
+                                    {"moves", "sequentially"},
+                                    {"sequence", "a data race between"}}) {
+    EXPECT_THAT(explored(std::string("ordered/") + name, schedules(5000)).text, HasSubstr(words));
+  }
+  EXPECT_THAT(explored("ordered/release", schedules(5000)).text, Not(HasSubstr("Warning")));
+}
+
+TEST(WeakMemory, BugsAreFoundAndReplayedButNotUnderSequentialConsistency) {
+  const detail::testing::Scratch scratch;
+  RunOptions options = schedules(1'000'000);
+  options.save = scratch.path();
+  for (const Definition* subject : find_subjects("weak/*")) {
+    const Result found = explored(subject->name, options);
+    ASSERT_EQ(found.verdict, Verdict::violation) << found;
+    const Result again = linpoint::replay(found.saved, options);
+    EXPECT_EQ(again.kind, found.kind) << again;
+    EXPECT_THAT(again.text, HasSubstr("the saved schedule;"));
+    EXPECT_TRUE(explored(subject->name, with(&RunOptions::memory, "sc"))) << subject->name;
+  }
+}
+
+TEST(WeakMemory, TheFixIsNamedOnlyWhereAnOrderMendsIt) {
+  for (const auto& [name, order] : {std::pair{"weak/no-release", "release"},
+                                    {"weak/no-acquire", "acquire"},
+                                    {"weak/pointers", "release"},
+                                    {"weak/lock", "acquire"},
+                                    {"program/weak", "release"}}) {
+    const Result result = explored(name, schedules(1'000'000));
+    EXPECT_EQ(result.cause, "weak-memory");
+    ASSERT_EQ(result.fix.size(), 1U) << result;
+    EXPECT_EQ(result.fix[0].from + " " + result.fix[0].to, std::string("relaxed ") + order);
+  }
+  const Result result = explored("weak/two-writes", schedules(1'000'000));
+  EXPECT_EQ(result.kind, "data-race");
+  EXPECT_TRUE(result.cause.empty() && result.fix.empty()) << result;
+}
+
+TEST(WeakMemory, FailuresAreToldAsExpected) {
+  for (const char* name : {"weak/no-acquire", "weak/two-writes", "weak/pointers", "program/weak",
+                           "program/deadlock"}) {
+    std::string file = name;
+    std::ranges::replace(file, '/', '-');
+    detail::testing::expect_report(explored(name, schedules(1'000'000)).text,
+                                   "harness/tests/expected/" + file + ".txt");
+  }
+}
+
+TEST(Races, ThePolicyDecidesWhichFail) {
+  EXPECT_EQ(explored("ordered/sequence", with(&RunOptions::races, "strict")).kind, "data-race");
+  EXPECT_TRUE(explored("ordered/release", with(&RunOptions::races, "strict")));
+  EXPECT_TRUE(explored("weak/two-writes", with(&RunOptions::races, "off")));
+  EXPECT_THAT(explored("ordered/sequence", with(&RunOptions::races, "off")).text,
+              Not(HasSubstr("Warning")));
+  EXPECT_EQ(explored("ordered/release", with(&RunOptions::races, "some")).verdict, Verdict::error);
+  EXPECT_EQ(explored("ordered/release", with(&RunOptions::memory, "arm")).verdict, Verdict::error);
+}
+
+TEST(Programs, CorrectOnesPass) {
+  for (const Definition* subject : find_subjects("program/ok-*")) {
+    const Result result = explored(subject->name, schedules(3000));
+    EXPECT_TRUE(result) << result;
+    EXPECT_THAT(result.text, Not(HasSubstr("Warning")));
+    const Result stressed = to_result(detail::stress(*subject, schedules(200)));
+    EXPECT_TRUE(stressed) << stressed;
+  }
+}
+
+TEST(Programs, EachWayToFailIsFoundAndReplayed) {
+  const detail::testing::Scratch scratch;
+  RunOptions options = schedules(1'000'000);
+  options.save = scratch.path();
+  for (const std::string kind : {"assertion", "crash", "deadlock", "use-after-free", "data-race"}) {
+    const Result found = explored("program/" + kind, options);
+    EXPECT_EQ(found.kind, kind) << found;
+    EXPECT_EQ(linpoint::replay(found.saved, options).kind, kind);
+  }
+}
+
+TEST(Programs, StressReportsAnAssertion) {
+  const Result result =
+      to_result(detail::stress(*find_subjects("program/always")[0], schedules(10)));
+  EXPECT_EQ(result.kind, "assertion");
+  EXPECT_THAT(result.text,
+              HasSubstr("failed the assertion getpid() == 0 at program_subjects.cpp:"));
+}
+
+}  // namespace
+}  // namespace linpoint::testing
