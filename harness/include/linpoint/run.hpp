@@ -21,6 +21,11 @@ struct RunOptions {
   int preemptions = 2;                     ///< The bound of "pct" and "exhaustive".
   std::string memory = "c++";              ///< For explore; or "sc", for interleavings only.
   std::string races = "auto";              ///< For explore; or "strict", "off".
+  /// For explore: try only this one, such as "push(1); pop() push(2) | pop()".
+  std::string scenario = {};
+  int jobs = 1;  ///< For explore: how many processes search side by side.
+  /// Makes `preemptions` bound "exhaustive" even where it has its default value.
+  bool bound_preemptions = false;
 };
 
 /// Runs the subject on real threads, in a child process, and checks every round.
