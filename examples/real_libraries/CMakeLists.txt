@@ -18,3 +18,15 @@ foreach(library moodycamel atomic_queue)
   set_tests_properties(${library}_test.strict PROPERTIES
                        PASS_REGULAR_EXPRESSION "\"verdict\":\"violation\"")
 endforeach()
+
+# These have memory orders that are too weak. docs/subjects.md says which. A failure ends each early.
+# Boost's printed fix varies with the seed, so its test expects only the loss and a stale read.
+add_test(NAME boost_test.weak COMMAND boost_test explore "weak/*" --seed 3 --time 5m --json)
+set_tests_properties(boost_test.weak PROPERTIES PASS_REGULAR_EXPRESSION
+                     "\"verdict\":\"violation\",\"kind\":\"lost\".*It missed thread")
+
+# The search for a fix has a time limit, so a busy machine may print none. Any that it prints is this.
+set(fix [["cause":"weak-memory","fix":.{"file":"[^"]*/_concurrent_queue_base.h","line":126,"from":"relaxed","to":"acquire"}.,]])
+add_test(NAME tbb_test.weak COMMAND tbb_test explore "weak/*" --seed 3 --time 5m --json)
+set_tests_properties(tbb_test.weak PROPERTIES PASS_REGULAR_EXPRESSION
+                     "\"verdict\":\"violation\",\"kind\":\"[a-z]+\",(${fix})?\"witness\".*It missed thread")

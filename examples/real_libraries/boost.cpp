@@ -13,12 +13,18 @@ using Ring = boost::lockfree::spsc_queue<int, boost::lockfree::capacity<3>>;
 constexpr auto push = [](auto& container, int value) { return container.push(value); };
 constexpr auto pop = [](auto& container, int& out) { return container.pop(out); };
 
+auto queue(std::string_view name) {
+  return linpoint::queue<Queue>(name)
+      .construct(std::size_t{0})
+      .enqueue(push)
+      .dequeue(pop)
+      .lock_free();
+}
+
 const linpoint::Subject subjects[] = {
-    linpoint::queue<Queue>("boost/queue")
-        .construct(std::size_t{0})
-        .enqueue(push)
-        .dequeue(pop)
-        .lock_free(),
+    // The queue loses a value under the C++ memory model. Its interleavings are still tested.
+    queue("weak/boost-queue"),
+    queue("boost/queue").memory("sc"),
     linpoint::stack<Stack>("boost/stack").construct(std::size_t{0}).push(push).pop(pop).lock_free(),
     linpoint::queue<Ring>("boost/spsc_queue")
         .capacity(3)

@@ -8,8 +8,15 @@ namespace {
 using Queue = tbb::concurrent_queue<int>;
 using Map = tbb::concurrent_hash_map<int, int>;
 
+auto queue(std::string_view name) {
+  return linpoint::queue<Queue>(name).enqueue(&Queue::push).dequeue(&Queue::try_pop);
+}
+
 const linpoint::Subject subjects[] = {
-    linpoint::queue<Queue>("tbb/concurrent_queue").enqueue(&Queue::push).dequeue(&Queue::try_pop),
+    // The queue loses a value or crashes under the C++ memory model. Its interleavings are still
+    // tested.
+    queue("weak/tbb-concurrent_queue"),
+    queue("tbb/concurrent_queue").memory("sc"),
     linpoint::set<Map, int>("tbb/concurrent_hash_map")
         .add([](Map& map, int key) {
           return map.insert({key, key});
