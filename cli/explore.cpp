@@ -21,6 +21,14 @@ class Explore final : public SubjectCommand {
     options.push_back(
         {"--preemptions", "N", "The bound of pct and exhaustive (default 2)", [this](auto& text) {
            run_options_.preemptions = static_cast<int>(parse_count(text, 0, 100));
+           run_options_.bound_preemptions = true;
+         }});
+    options.push_back({"--scenario", "CALLS",
+                       "Try only this, such as 'push(1); pop() push(2) | pop()'",
+                       [this](auto& text) { run_options_.scenario = text; }});
+    options.push_back(
+        {"--jobs", "N", "Processes that search side by side (default 1)", [this](auto& text) {
+           run_options_.jobs = static_cast<int>(parse_count(text, 1, kMostJobs));
          }});
     add_choice("--memory", "MODEL", {"c++", "sc"},
                "c++, or sc for interleavings only (default c++)", run_options_.memory);

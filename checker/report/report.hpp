@@ -40,6 +40,7 @@ struct Report {
   std::optional<std::uint64_t> seed;
   std::optional<std::uint64_t> rounds;
   std::string coverage;  // What was tried, as a phrase.
+  std::string scenario;  // Of a failure, as --scenario takes it.
   std::string saved;
   std::string command;  // Checks a failure again.
 };

@@ -68,6 +68,9 @@ std::string text_report(const Report& report, bool colour) {
     out += wrapped(order);
   }
   for (const std::string& warning : report.warnings) out += wrapped("Warning: " + warning);
+  if (!report.scenario.empty())
+    out += "  Explore this scenario alone with:\n    --scenario " +
+           printable(shell_quoted(report.scenario)) + "\n";
   if (!report.command.empty())
     out += "  Check it again with:\n    " + printable(report.command) + "\n";
   return out;

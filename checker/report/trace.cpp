@@ -10,14 +10,36 @@
 namespace linpoint::detail {
 namespace {
 
+constexpr std::size_t kMostListed = 10;  // Calls of one phase, or of one thread.
+
 std::string call_with_id(const HistoryData& history, Index id) {
   return fmt::format("#{} {}{}", id, history.call_text(id), history.ops[id].pending ? " ..." : "");
 }
 
+/// "511 pushes and 3 pops"
+std::string calls_by_method(const HistoryData& history, Index from, Index to) {
+  std::vector<std::string> parts;
+  for (std::size_t method = 0; method < history.methods.size(); ++method) {
+    const auto calls = static_cast<std::uint64_t>(
+        std::count_if(history.ops.begin() + from, history.ops.begin() + to,
+                      [&](const Op& op) { return op.method == method; }));
+    const std::string& name = history.methods[method];
+    const char* const ending = calls == 1                                   ? ""
+                               : name.ends_with('s')                        ? " calls"
+                               : name.ends_with('h') || name.ends_with('x') ? "es"
+                                                                            : "s";
+    if (calls != 0) parts.push_back(fmt::format("{} {}{}", grouped(calls), name, ending));
+  }
+  return listed(parts);
+}
+
 std::string phase_line(const HistoryData& history, const char* label, Index from, Index to) {
+  if (to <= from) return "";
+  if (to - from > kMostListed)
+    return wrapped(fmt::format("{} {}", label, calls_by_method(history, from, to)), 4);
   std::vector<std::string> calls;
   for (Index id = from; id < to; ++id) calls.push_back(call_with_id(history, id));
-  return calls.empty() ? "" : wrapped(fmt::format("{} {}", label, joined(calls, ", ")), 4);
+  return wrapped(fmt::format("{} {}", label, joined(calls, ", ")), 4);
 }
 
 std::string columns(const HistoryData& history, const Trace& trace) {
@@ -28,7 +50,13 @@ std::string columns(const HistoryData& history, const Trace& trace) {
     const std::string thread = history.thread_text(id);
     auto& column = cells.try_emplace(thread, 1, thread).first->second;
     column.push_back(call_with_id(history, id));
-    width = std::max({width, thread.size(), column.back().size()});
+  }
+  for (auto& [thread, column] : cells) {
+    if (constexpr std::ptrdiff_t kKept = 3; column.size() > kMostListed + 1) {
+      const std::string gap = fmt::format("... {} more", grouped(column.size() - 1 - 2 * kKept));
+      *column.erase(column.begin() + kKept + 1, column.end() - kKept - 1) = gap;
+    }
+    for (const std::string& cell : column) width = std::max(width, cell.size());
     height = std::max(height, column.size());
   }
   std::string out;

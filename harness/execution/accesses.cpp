@@ -6,6 +6,9 @@
 namespace linpoint::detail {
 
 void Execution::note_private_access(const Access& access) {
+  if (rules_.check_bounds && access.kind == Access::write &&
+      memory_.is_just_past_globals(access.at()))
+    scheduler_.stop(StopReason::out_of_bounds);
   const bool on_stack = memory_.is_on_own_stack(access.at());  // Then `can_skip` has counted it.
   if (!on_stack && ++private_accesses_ % kLongPrivateStreak != 0) return;
   if (std::exchange(accesses_at_streak_, accesses_) != accesses_) return;

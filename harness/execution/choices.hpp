@@ -5,6 +5,7 @@
 // records them in one schedule, which is enough to repeat the run.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string_view>
@@ -98,6 +99,16 @@ class Choices {
 
   Turn turn(const SwitchPoint& point) {
     const Turn turn = strategy_->next(point);
+    // A strategy that watches takes a step at a time. Those of one thread in a row are one turn.
+    if (point.preempted == turn.thread &&
+        schedule_[latest_turn_].value == latest_length_ + point.ran) {
+      Choice& latest = schedule_[latest_turn_];
+      latest_length_ = latest.value;
+      latest.value = std::min<std::uint64_t>(latest.value + turn.steps, Turn::kUnlimited);
+      return turn;
+    }
+    latest_turn_ = schedule_.size();
+    latest_length_ = 0;
     schedule_.push_back(Choice::of(turn));
     return turn;
   }
@@ -120,6 +131,8 @@ class Choices {
 
   Strategy* strategy_ = nullptr;
   Schedule schedule_;
+  std::size_t latest_turn_ = 0;
+  std::uint64_t latest_length_ = 0;  // Of that turn, before its latest part.
   int unusual_ = 0;
 };
 

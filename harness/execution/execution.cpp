@@ -50,6 +50,7 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
   accesses_ = private_accesses_ = 0;
   accesses_at_streak_ = UINT64_MAX;
   memory_.restore(rules.reuse_memory, rules.sharing);
+  if (rules.check_bounds) memory_.heap().leave_gaps();
   choices_.restart(strategy);
   races_.restart(rules.races);
   trusted_.resize(lasting_trusted_);
@@ -59,8 +60,8 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
   observed_ = !instruments.observers.empty();
   keeps_callers_ = observed_ || instruments.orders != nullptr;
   skipped_bytes_ = rules.sharing.stacks ? 0 : Fibers::kStackBytes;
-  const StopReason reason =
-      scheduler_.run(threads, {rules.test_claims, instruments.patience, instruments.heartbeat});
+  const StopReason reason = scheduler_.run(
+      threads, {rules.endurance, rules.test_claims, instruments.patience, instruments.heartbeat});
   current = nullptr;
   observed_ = keeps_callers_ = modelling_ = false;
   linpoint_watched_calls = 0;
@@ -98,7 +99,8 @@ void Execution::crash(std::string_view text) {
   scheduler_.stop(StopReason::crash);
 }
 
-void Execution::stop_at_freed_memory() {
+void Execution::stop_at_freed_memory(const Access& access) {
+  if (memory_.heap().block_at(access.at()) == 0) scheduler_.stop(StopReason::out_of_bounds);
   for (Observer* observer : instruments_->observers) observer->on_cancelled();
   scheduler_.stop(StopReason::use_after_free);
 }

@@ -228,7 +228,7 @@ class Execution final : MemoryModel::Host {
     if (observed_) tell(access);
     if (Heap::holds(access.at())) {
       own.touched_shared = true;
-      if (memory_.heap().is_freed(access.at())) stop_at_freed_memory();
+      if (memory_.heap().is_freed(access.at())) stop_at_freed_memory(access);
     } else {
       note_access_outside_heap(access);
     }
@@ -272,7 +272,7 @@ class Execution final : MemoryModel::Host {
                     std::uint32_t part = 0);
   bool fails_anyway(const Access& access);
   int pick_waiter(const Access& on, ThreadSet waiters, int most);
-  [[noreturn]] void stop_at_freed_memory();
+  [[noreturn]] void stop_at_freed_memory(const Access& access);
   [[noreturn]] void thread_main();
 
   // Static, so that the hooks can test them without finding the execution first.

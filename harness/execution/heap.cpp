@@ -27,6 +27,7 @@ void Heap::snapshot() {
 
 void Heap::restore(bool reuse) {
   reuse_ = reuse;
+  gap_ = 0;
   top_ = saved_bytes_.size();
   blocks_ = saved_blocks_;
   free_lists_.clear();
@@ -48,7 +49,7 @@ void* Heap::allocate(std::size_t size, std::size_t alignment) {
     free_list(size) = blocks_[block].next_free;
     blocks_[block].freed = false;
   } else {
-    const std::size_t start = round_up(top_, alignment);
+    const std::size_t start = round_up(top_ + gap_, alignment);
     if (start + size > kArenaBytes) return nullptr;
     block = static_cast<std::uint32_t>(blocks_.size());
     blocks_.push_back({arena_.begin + start, size, 0, false});

@@ -27,6 +27,9 @@ class Heap {
   /// given out twice, so that every stale pointer is caught.
   void restore(bool reuse);
 
+  /// Until the next `restore`, blocks lie apart, and the memory between them counts as freed.
+  void leave_gaps() { gap_ = 16 * kGranule, blocks_[0].freed = true; }
+
   /// Null if there is no room.
   void* allocate(std::size_t size, std::size_t alignment);
   void release(std::uint32_t block);
@@ -48,6 +51,7 @@ class Heap {
   static Range arena_;  // There is one heap in a process, or none.
   std::uint32_t* shadow_;
   std::size_t top_ = 0;
+  std::size_t gap_ = 0;
   bool reuse_ = false;
   std::vector<Block> blocks_{Block{}};
   std::vector<std::pair<std::size_t, std::uint32_t>> free_lists_;  // By size.

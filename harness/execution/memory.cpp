@@ -39,6 +39,13 @@ void Memory::share(std::uintptr_t address) {
   if (fibers_.storage().holds(address)) assumed_.thread_locals = seen_.thread_locals = true;
 }
 
+bool Memory::is_just_past_globals(std::uintptr_t address) const {
+  constexpr std::size_t kNear = 4096;
+  return std::ranges::any_of(globals_, [&](const Range& range) {
+    return Range{range.end(), kNear}.holds(address);
+  });
+}
+
 std::vector<Range> Memory::ranges() const {
   std::vector<Range> all = globals_;
   all.push_back(heap_.in_use());

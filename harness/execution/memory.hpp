@@ -46,6 +46,7 @@ class Memory {
     return Heap::holds(address) || is_stack_or_static(address) ||
            fibers_.storage().holds(address) || mappings_.holds(address);
   }
+  bool is_just_past_globals(std::uintptr_t address) const;
   /// The heap and the globals.
   std::vector<Range> ranges() const;
   bool is_stack_or_static(std::uintptr_t address) const;

@@ -112,6 +112,11 @@ void Scheduler::extend_turn() {
 void Scheduler::stalled() {
   if (settings_.heartbeat != nullptr)
     settings_.heartbeat->store(settings_.heartbeat->load() + 1, std::memory_order_relaxed);
+  if (std::uint32_t& left = settings_.endurance.stalled_steps; left != 0) {
+    --left;
+    stall_.steps = kFairAfter;
+    return;
+  }
   const bool on_trial = self_->claims && turn_.allowed == Turn::kUnlimited;
   const bool others_paused = (in_call_ & ~only(thread())) != 0;
   if (on_trial && others_paused &&

@@ -18,7 +18,15 @@
 
 namespace linpoint::detail {
 
+/// For how many steps of a run the scheduler holds back its two rules. A bounded spin can then run
+/// out, and a thread can stay paused throughout another's long call.
+struct Endurance {
+  std::uint32_t spinning_steps = 0;
+  std::uint32_t stalled_steps = 0;
+};
+
 struct SchedulerSettings {
+  Endurance endurance;
   bool test_claims = true;     // Whether a call that is claimed lock-free must finish alone.
   std::uint32_t patience = 1;  // Scales the steps after which a thread counts as stuck.
   /// Tells the parent process that a long wait is under control.
@@ -113,7 +121,7 @@ class Scheduler {
 
   [[gnu::always_inline]] void step(const Access* next, bool spinning) {
     if (++stall_.steps > kFairAfter) stalled();
-    if (spinning && !self_->claims && !stall_.fair) {
+    if (spinning && !self_->claims && !stall_.fair && !endures_spinning()) {
       switch_threads(next, Why::spinning);
     } else if (turn_.ran == turn_.allowed) {
       switch_threads(next, Why::preempted);
@@ -122,6 +130,9 @@ class Scheduler {
     }
   }
 
+  bool endures_spinning() {
+    return settings_.endurance.spinning_steps != 0 && (--settings_.endurance.spinning_steps, true);
+  }
   void prepare(int thread);
   void stalled();
   void switch_threads(const Access* next, Why why);

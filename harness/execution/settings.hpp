@@ -7,6 +7,7 @@
 
 #include "harness/execution/memory.hpp"
 #include "harness/execution/observer.hpp"
+#include "harness/execution/scheduler.hpp"
 #include "harness/execution/weak/memory_model.hpp"
 
 namespace linpoint::detail {
@@ -17,12 +18,15 @@ struct Rules {
   bool test_claims = true;    // See `SchedulerSettings`.
   Sharing sharing = {};
   bool switch_at_assembly = true;  // False only for schedules of version 1.
+  Endurance endurance = {};
+  /// Leaves gaps between heap blocks, and stops at an access there or past the globals.
+  bool check_bounds = false;
   bool stale_reads = false;
   RacePolicy races = RacePolicy::off;
   std::optional<FutureRead> future_read = {};
 
   Rules sequentially_consistent() const {
-    return {reuse_memory, test_claims, sharing, switch_at_assembly};
+    return {reuse_memory, test_claims, sharing, switch_at_assembly, endurance};
   }
   bool need_memory_model() const { return stale_reads || races != RacePolicy::off; }
 };

@@ -10,7 +10,8 @@ enum class StopReason {
   livelock,
   use_after_free,
   double_free,
-  blocking
+  blocking,
+  out_of_bounds
 };
 
 }  // namespace linpoint::detail

@@ -14,6 +14,8 @@
 namespace linpoint::detail {
 namespace {
 
+constexpr std::size_t kFewCalls =
+    24;  // A failure that needs more is not found again by small scenarios.
 constexpr std::uint64_t kSchedulesForAba = 150'000;
 constexpr std::uint64_t kSchedulesForAnInterleaving = 20'000;
 
@@ -47,7 +49,8 @@ Counterexample as_interleaving(Runner& runner, Explorer& explorer, const Counter
 /// Reused nodes fool plain re-reads as well as a CAS. A failure that shows the stale CAS says more.
 Counterexample clearest(Runner& runner, Explorer& explorer, const Counterexample& first) {
   Counterexample best = simplest(runner, as_interleaving(runner, explorer, first));
-  if (best.needs_memory_model() || find_aba(runner, best) || !has_round_trip(runner, best))
+  if (best.needs_memory_model() || count_calls(best.trial.scenario) > kFewCalls ||
+      find_aba(runner, best) || !has_round_trip(runner, best))
     return best;
   explorer.limit(kSchedulesForAba);
   for (int tries = 0; tries < 300; ++tries) {
@@ -85,11 +88,11 @@ std::string as_seen(Runner& runner, const Counterexample& found) {
 
 }  // namespace
 
-std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved) {
+std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved,
+                             const Scenario* scenario) {
   if (const auto again = saved != nullptr ? fails_as_saved(runner, *saved) : std::nullopt) {
-    return make_object({{"history", document(runner, *again)},
-                        {"schedules", 1},
-                        {"coverage", "the saved schedule"}})
+    return make_object(
+               {{"history", document(runner, *again, saved->found_after)}, {"schedules", 1}})
         .dump();
   }
   Rules rules = rules_for(runner.subject(), options);
@@ -97,28 +100,30 @@ std::string explore_in_child(Runner& runner, const RunOptions& options, const Sa
     rules.stale_reads = saved->trial.rules.stale_reads && rules.stale_reads;
     rules.races = saved->trial.rules.races;
   }
-  Explorer explorer(runner, options, {rules, saved != nullptr ? &saved->trial.scenario : nullptr});
+  Explorer explorer(runner, options, {rules, scenario});
   std::vector<std::string> warnings;
   const std::optional<Counterexample> found = next_trustworthy(runner, explorer, warnings);
   const Tally& tally = runner.journal().tally();
   Members answer{
-      {"schedules", tally.rounds.load()},          {"operations", tally.operations.load()},
+      {"schedules", explorer.schedules()},         {"operations", tally.operations.load()},
       {"coverage", explorer.coverage()},           {"misfit", saved != nullptr},
       {"unseen", listed(runner.unseen_methods())}, {"incomplete", explorer.incomplete()}};
   if (found) {
+    const std::uint64_t schedules = explorer.schedules();
     const std::string seen = as_seen(runner, *found);
     std::string history;
     if (runner.repeat(found->trial).like(found->result))
-      history = document(runner, clearest(runner, explorer, *found));
+      history = document(runner, clearest(runner, explorer, *found), schedules);
     if (history.empty()) {
       warnings.emplace_back(
           "the subject does not repeat itself under one schedule, so there is no "
           "trace. It may keep state in a prebuilt library.");
     }
     answer.emplace_back("history", history.empty() ? seen : history);
-  } else if (warnings.empty()) {
+  } else {
     runner.journal().tally().checking = true;
-    warnings = memory_model_warnings(runner.execution());
+    if (warnings.empty()) warnings = memory_model_warnings(runner.execution());
+    if (!explorer.warning().empty()) warnings.push_back(explorer.warning());
   }
   answer.emplace_back("warnings",
                       Value::array(std::vector<Value>(warnings.begin(), warnings.end())));

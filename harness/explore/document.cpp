@@ -24,10 +24,11 @@ std::optional<Explanation> finding_of(TracedRun& run, const Definition& subject,
 
 }  // namespace
 
-std::string document(Runner& runner, const Counterexample& found) {
+std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find) {
   const bool weak = found.needs_memory_model();
   const std::optional<RoundTrip> aba = weak ? std::nullopt : find_aba(runner, found);
-  const std::optional<OrderFix> fix = weak ? find_fix(runner, found) : std::nullopt;
+  const std::optional<OrderFix> fix =
+      weak ? find_fix(runner, found, schedules_to_find) : std::nullopt;
   Tracer tracer;
   const RunResult result = runner.repeat(found.trial, {.observers = {&tracer}});
   if (!result.failed()) return {};
@@ -54,7 +55,8 @@ std::string document(Runner& runner, const Counterexample& found) {
   if (!notes.empty()) add("notes", Value::array(std::vector<Value>(notes.begin(), notes.end())));
   if (!aba && !weak && result.illegal) mark_overwrite(run);
   add("trace", interleaving(run).to_value());
-  history->meta = with_trial(history->meta, subject, {found.trial, fingerprint(runner, tracer)});
+  history->meta = with_trial(history->meta, subject,
+                             {found.trial, fingerprint(runner, tracer), schedules_to_find});
   return history_text(*history);
 }
 

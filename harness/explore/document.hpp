@@ -9,7 +9,7 @@ namespace linpoint::detail {
 
 /// Finds the failure's cause, and runs it once more with a tracer. Returns the history in format
 /// version 1, or nothing if it did not fail this time.
-std::string document(Runner& runner, const Counterexample& found);
+std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find);
 
 /// Runs a saved trial. Nothing unless it takes the same steps as it did, and fails.
 std::optional<Counterexample> fails_as_saved(Runner& runner, const SavedTrial& saved);

@@ -7,10 +7,11 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/report/text.hpp"
-#include "harness/explore/child_side.hpp"
+#include "harness/explore/jobs.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/results/run_report.hpp"
 #include "harness/results/save.hpp"
+#include "harness/scenario/notation.hpp"
 #include "harness/subject/registry.hpp"
 
 namespace linpoint {
@@ -57,18 +58,6 @@ Report from_answer(Value answer, const Tally& tally, std::shared_ptr<const Model
   return report;
 }
 
-/// Calls `work` with a runner, in a new child process.
-ChildExit with_runner(const Definition& subject, const Model& model, Journal& journal,
-                      const RunOptions& options, const OnProgress& on_progress,
-                      const std::function<std::string(Runner&)>& work) {
-  return run_subject(subject, journal, options, on_progress, [&] {
-    // Never destroyed: its fibers may be in the middle of anything.
-    static Runner* runner = nullptr;
-    runner = new Runner(subject, model, journal);
-    return work(*runner);
-  });
-}
-
 /// Explore resets the subject's memory between schedules, but not a prebuilt library's. What is
 /// left there can make a later schedule fail through no fault of the subject's.
 bool is_artefact(const Report& report, const Definition& subject, const Model& model,
@@ -76,8 +65,10 @@ bool is_artefact(const Report& report, const Definition& subject, const Model& m
   if (report.verdict != Verdict::violation || report.history->meta["schedule"].is_null())
     return false;
   const Trial trial = trial_in(report.history->meta, subject).trial;
-  const auto repeat = [&](Runner& runner) { return runner.repeat(trial).failed() ? "" : "passed"; };
-  return with_runner(subject, model, journal, options, {}, repeat).text == "passed";
+  const auto repeat = [&] {
+    return make_runner(subject, model, journal).repeat(trial).failed() ? "" : "passed";
+  };
+  return run_subject(subject, journal, options, {}, repeat).text == "passed";
 }
 
 Report artefact(const Report& failure) {
@@ -95,21 +86,10 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
   const double start = now();
   const RunOptions options = settled(given);
   const auto model = subject.model();
-  int threads = explore_threads(subject, options);
-  auto operations =
-      static_cast<std::size_t>(threads) * static_cast<std::size_t>(explore_ops(options));
-  if (saved != nullptr) {
-    const Scenario& scenario = saved->trial.scenario;
-    threads = std::max(threads, static_cast<int>(scenario.threads.size()));
-    operations += scenario.prefill.size();
-    for (const Steps& steps : scenario.threads) operations += steps.size();
-  }
-  Journal journal(threads, operations);
-  const ChildExit ending =
-      with_runner(subject, *model, journal, options, on_progress,
-                  [&](Runner& runner) { return explore_in_child(runner, options, saved); });
-
-  const Value answer = ending.how == ChildExit::finished ? Value::parse(ending.text) : Value();
+  const Search search = search_in_jobs(subject, *model, options, saved, on_progress);
+  const ChildExit& ending = search.ending;
+  const Value answer = search.answer;
+  Journal& journal = *search.journal;
   Report report = ending.how == ChildExit::finished ? from_answer(answer, journal.tally(), model)
                   : ending.how == ChildExit::stopped
                       ? clean_run(journal.tally(), ending)
@@ -119,15 +99,21 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
   report.model = model;
   report.engine = "explore";
   describe_run(report, subject, options, journal.tally());
+  report.seed = search.seed;
   report.coverage = counted(*report.rounds, "schedule");
   if (!answer.is_null()) {
-    report.coverage = string_of(answer["coverage"]);
     report.rounds = answer["schedules"].as_int();
+    report.coverage = answer["coverage"].is_null()
+                          ? "the saved schedule"
+                          : counted(*report.rounds, "schedule") + string_of(answer["coverage"]);
     report.operations = answer["operations"].is_null()
                             ? in_failure
                             : static_cast<std::uint64_t>(answer["operations"].as_int());
   }
-  note_keys(report, subject);
+  if (report.verdict == Verdict::violation && !subject.is_program &&
+      !report.history->meta["schedule"].is_null())
+    report.scenario =
+        scenario_notation(subject, trial_in(report.history->meta, subject).trial.scenario);
   for (const Value warning : answer["warnings"].items())
     report.warnings.push_back(string_of(warning));
   const bool afresh = answer["misfit"] == true;

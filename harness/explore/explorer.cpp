@@ -12,7 +12,11 @@ namespace {
 
 constexpr int kMostVariedThreads = 4;
 constexpr int kMostVariedOps = 6;
-constexpr std::uint64_t kUnlimited = UINT64_MAX;
+constexpr std::uint64_t kUnlimited = Attempt::kUnlimited;
+// In effort.
+constexpr std::uint64_t kHeadStartOfSmallScenarios = 500'000;
+constexpr std::uint64_t kLongestSmallAttempt = 500'000;
+constexpr std::uint64_t kBetweenClockReadings = 5000;
 
 }  // namespace
 
@@ -58,113 +62,150 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
   }
   if (only_ == nullptr && options.strategy != "auto")
     throw Error(fmt::format("there is no strategy '{}'", options.strategy));
+  if (only_ == nullptr && fixed_ == nullptr && !only_weak_ && options.ops == 0 &&
+      !runner.subject().is_program)
+    depth_.emplace(runner, options);
 }
 
 void Explorer::limit(std::uint64_t schedules) {
   most_schedules_ =
       std::min(options_.rounds != 0 ? options_.rounds : kUnlimited, schedules_ + schedules);
+  may_go_deep_ = false;
+  if (deep_) attempts_.clear();
 }
 
 bool Explorer::over() {
-  if (schedules_ % 16 == 1) out_of_time_ = now() > deadline_;
+  if (schedules_ != 0 && runner_.effort() >= next_clock_reading_) {
+    next_clock_reading_ = runner_.effort() + kBetweenClockReadings;
+    out_of_time_ = now() > deadline_;
+  }
   return out_of_time_ || schedules_ >= most_schedules_;
 }
 
-/// Sizes grow with the number of scenarios tried, not with time, so a seed means the same
-/// everywhere. Small ones keep coming: most bugs need two threads and a few operations.
-void Explorer::draw_scenario() {
-  const int level = static_cast<int>(std::bit_width(scenarios_++ / 16));
-  const bool small = only_ != nullptr && only_->finite;
-  int threads = random_.percent(level < 3 ? 100 : 60)
-                    ? 2
-                    : random_.between(3, level < 6 || small ? 3 : kMostVariedThreads);
-  threads = sizes_.threads(threads, std::max(1, options_.ops));
-  threads = runner_.subject().allowed_threads(options_.threads != 0 ? options_.threads : threads);
-  const int most_ops = std::min(2 + level / 2, small ? (threads > 2 ? 2 : 3) : kMostVariedOps);
-  const int ops =
-      options_.ops != 0 ? options_.ops : random_.between(1, sizes_.ops(most_ops, threads));
+/// Sizes grow with the number of scenarios tried. The smallest keep coming: most bugs need two
+/// threads and a few operations.
+void Explorer::draw_small_scenario() {
+  const int level = static_cast<int>(std::bit_width(small_scenarios_++ / 16));
   if (fixed_ != nullptr) {
     scenario_ = *fixed_;
-  } else {
-    // Deep scenarios are slow, so they are few. Two in a row get both kinds of heap.
-    const bool deep = only_ == nullptr && options_.ops == 0 && level >= 3 && scenarios_ % 48 < 2;
-    generate(runner_.subject(),
-             {threads, ops, deep ? deep_prefill(runner_.subject()) : 0,
-              runner_.model().orders_by_value()},
-             random_, scenario_);
+    return;
   }
-  most_threads_ = std::max(most_threads_, static_cast<int>(scenario_.threads.size()));
-  for (const Steps& steps : scenario_.threads)
-    most_ops_ = std::max(most_ops_, static_cast<int>(steps.size()));
+  int threads = random_.percent(level < 3 ? 100 : 60)
+                    ? 2
+                    : random_.between(3, level < 6 ? 3 : kMostVariedThreads);
+  threads = sizes_.threads(threads, std::max(1, options_.ops));
+  threads = runner_.subject().allowed_threads(options_.threads != 0 ? options_.threads : threads);
+  const int most_ops = std::min(2 + level / 2, kMostVariedOps);
+  const int ops =
+      options_.ops != 0 ? options_.ops : random_.between(1, sizes_.ops(most_ops, threads));
+  // A longer prefill is slow, so few get one. Two in a row get both kinds of heap.
+  const bool longer =
+      only_ == nullptr && options_.ops == 0 && level >= 3 && small_scenarios_ % 48 < 2;
+  generate(runner_.subject(),
+           {threads, ops, longer ? deep_prefill(runner_.subject()) : 0,
+            runner_.model().orders_by_value()},
+           random_, scenario_);
+}
+
+void Explorer::plan_small() {
+  draw_small_scenario();
+  const bool reuse = small_scenarios_ % 2 == 0;
+  const bool early = small_scenarios_ <= 32;
+  const bool program = runner_.subject().is_program;
+  const auto add = [&](auto make, int preemptions, std::uint64_t schedules,
+                       int unusual_answers = 0) -> Attempt& {
+    Attempt& attempt = attempts_.emplace_back(
+        Attempt{make({random_.next(), preemptions, unusual_answers}), schedules, reuse});
+    if (only_ == nullptr) attempt.effort = kLongestSmallAttempt;
+    // A program is one long call, so the scheduler would soon turn fair.
+    if (program && random_.percent(70))
+      attempt.endurance.stalled_steps = draw_endurance(random_).stalled_steps;
+    return attempt;
+  };
+  if (only_ != nullptr) {
+    add(only_->make, options_.preemptions, only_->finite ? kUnlimited : 1000, 1);
+    return;
+  }
+  const bool one_scenario = fixed_ != nullptr || program;
+  if (one_scenario && !only_weak_ && small_scenarios_ <= 6) {
+    add(make_exhaustive, static_cast<int>(small_scenarios_ + 1) / 2, 5000, 1);
+  } else if (!one_scenario && !only_weak_) {
+    // This leaves unusual answers to the random strategies, which reach them sooner.
+    add(make_exhaustive, 1, 150).weak = false;
+  }
+  add(make_pct, early ? 2 : random_.between(2, 5), early ? 30 : 100);
+  if (!early || one_scenario || only_weak_) add(make_random, 0, early ? 20 : 60);
+  if (one_scenario) {
+    Attempt& starving = add(make_starver, 0, 40);
+    starving.effort = std::max(starving.effort, 1000 * count_calls(scenario_));
+    if (!only_weak_) starving.endurance = draw_endurance(random_);
+  }
 }
 
 void Explorer::plan() {
-  draw_scenario();
-  planned_sharing_ = runner_.execution().memory().sharing_seen();
-  // The default leaves unusual answers to the random strategies, which reach them sooner.
-  const int unusual_answers = only_ != nullptr || fixed_ != nullptr ? 1 : 0;
-  const bool reuse = scenarios_ % 2 == 0;
-  const auto add = [&](auto make, int preemptions, std::uint64_t schedules, bool reuse_memory,
-                       bool weak = true) {
-    attempts_.insert(attempts_.begin(),
-                     Attempt{make({random_.next(), preemptions, unusual_answers}), schedules,
-                             reuse_memory, weak});
-  };
-  const bool one_scenario = fixed_ != nullptr || runner_.subject().is_program;
-  if (only_ != nullptr && only_->finite) {
-    add(only_->make, options_.preemptions, kUnlimited, false);
-    add(only_->make, options_.preemptions, kUnlimited, true);
-  } else if (only_ != nullptr) {
-    add(only_->make, options_.preemptions, 1000, reuse);
-  } else if (one_scenario && !only_weak_ && scenarios_ <= 6) {
-    add(make_exhaustive, static_cast<int>(scenarios_ + 1) / 2, 5000, reuse);
-    add(make_random, 0, 500, reuse);
-  } else {
-    const bool early = scenarios_ <= 32;
-    if (!only_weak_ && !one_scenario) add(make_exhaustive, 1, 150, reuse, false);
-    add(make_pct, early ? 2 : random_.between(2, 5), early ? 30 : 100, reuse);
-    if (!early || only_weak_) add(make_random, 0, early ? 20 : 60, reuse);
+  deep_ = depth_ && may_go_deep_ && small_effort_ > deep_effort_ + kHeadStartOfSmallScenarios;
+  deep_ ? void(attempts_ = depth_->plan(scenario_)) : plan_small();
+  if (attempts_.empty()) return;
+  std::ranges::reverse(attempts_);
+  ++scenarios_;
+  most_threads_ = std::max(most_threads_, scenario_.threads.size());
+  for (const Steps& steps : scenario_.threads) most_ops_ = std::max(most_ops_, steps.size());
+  most_prefill_ = std::max(most_prefill_, scenario_.prefill.size());
+  most_keys_ = std::max(most_keys_, largest_key(runner_.subject(), scenario_));
+}
+
+/// Runs an attempt until it is used up, and then drops it; or until a schedule fails.
+std::optional<Counterexample> Explorer::run(Attempt& attempt) {
+  const Memory& memory = runner_.execution().memory();
+  Trial trial{scenario_, {}, attempt.weak ? rules_ : rules_.sequentially_consistent()};
+  trial.rules.reuse_memory = attempt.reuse_memory;
+  trial.rules.endurance = attempt.endurance;
+  const std::uint64_t effort = runner_.effort();
+  const std::uint64_t uncounted = runner_.journal().tally().rounds - schedules_;
+  const RunResult result = runner_.search(trial, *attempt.strategy, [&] {
+    schedules_ = runner_.journal().tally().rounds - uncounted;
+    trial.rules.sharing = memory.sharing_seen();
+    return !over() && runner_.effort() - effort < attempt.effort && attempt.schedules-- != 0;
+  });
+  schedules_ = runner_.journal().tally().rounds - uncounted;
+  if (!result.failed()) {
+    attempts_.pop_back();
+    if (!over()) ++exhausted_;
+    return std::nullopt;
   }
+  Counterexample found{std::move(trial), result};
+  // The memory model has missed some accesses if sharing came to light only in this run.
+  if (found.needs_memory_model() && memory.sharing_seen() != found.trial.rules.sharing)
+    return std::nullopt;
+  if (!runner_.confirm(found)) return std::nullopt;
+  if (deep_ && depth_->is_past_a_limit(found)) return attempts_.clear(), std::nullopt;
+  if (deep_) runner_.repeat(found.trial);  // Callers expect the failure in the journal.
+  return found;
 }
 
 std::optional<Counterexample> Explorer::next() {
   while (!over()) {
+    const std::uint64_t effort = runner_.effort();
+    const std::uint64_t rounds = runner_.journal().tally().rounds;
     if (attempts_.empty()) plan();
-    Attempt& attempt = attempts_.back();
-    const Memory& memory = runner_.execution().memory();
-    Trial trial{scenario_, {}, attempt.weak ? rules_ : rules_.sequentially_consistent()};
-    trial.rules.reuse_memory = attempt.reuse_memory;
-    const std::uint64_t before = runner_.journal().tally().rounds - schedules_;
-    const RunResult result = runner_.search(trial, *attempt.strategy, [&] {
-      schedules_ = runner_.journal().tally().rounds - before;
-      trial.rules.sharing = memory.sharing_seen();
-      return !over() && attempt.schedules-- != 0;
-    });
-    schedules_ = runner_.journal().tally().rounds - before;
-    if (result.failed()) {
-      Counterexample found{std::move(trial), result};
-      // The memory model has missed some accesses if sharing came to light only in this run.
-      if (found.needs_memory_model() && memory.sharing_seen() != found.trial.rules.sharing)
-        continue;
-      if (runner_.confirm(found)) return found;
-      continue;
-    }
-    attempts_.pop_back();
-    if (attempts_.empty() && !over() && memory.sharing_seen() == planned_sharing_) ++exhausted_;
+    schedules_ += runner_.journal().tally().rounds - rounds;
+    std::optional<Counterexample> found = attempts_.empty() ? std::nullopt : run(attempts_.back());
+    (deep_ ? deep_effort_ : small_effort_) += runner_.effort() - effort;
+    if (found) return found;
   }
   return std::nullopt;
 }
 
 std::string Explorer::coverage() const {
-  std::string text = fmt::format("{} of {} with up to {} of {}", counted(schedules_, "schedule"),
-                                 counted(fixed_ != nullptr ? 1 : scenarios_, "scenario"),
-                                 counted(static_cast<std::uint64_t>(most_threads_), "thread"),
-                                 counted(static_cast<std::uint64_t>(most_ops_), "operation"));
-  if (runner_.subject().is_program) text = counted(schedules_, "schedule");
-  if (only_ != nullptr && only_->finite) {
-    text += fmt::format(", {} of them exhausted at {}", grouped(exhausted_),
-                        counted(static_cast<std::uint64_t>(options_.preemptions), "preemption"));
+  std::string text;
+  if (!runner_.subject().is_program) {
+    text = fmt::format(" of {} with up to {} of {}",
+                       counted(fixed_ != nullptr ? 1 : scenarios_, "scenario"),
+                       counted(most_threads_, "thread"), counted(most_ops_, "operation"));
   }
+  if (most_prefill_ > 8) text += ", after up to " + grouped(most_prefill_);
+  if (most_keys_ != 0)
+    text += "; at most " + counted(static_cast<std::uint64_t>(most_keys_), "key");
   return text + (rules_.stale_reads ? "; C++20 memory model"
                                     : "; sequentially consistent interleavings only");
 }

@@ -1,15 +1,19 @@
 // Chooses scenarios and strategies until a schedule fails.
+//
+// The default divides its effort between many small scenarios, which find most bugs and give the
+// clearest traces, and the large ones of `Depth`. Everything goes by counts and not by time, so a
+// seed means the same everywhere.
 #pragma once
 
 #include <linpoint/run.hpp>
 
-#include "harness/explore/runner.hpp"
+#include "harness/explore/depth.hpp"
 #include "harness/scenario/sizes.hpp"
 #include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
 
-/// The most threads, and operations for each, that an explorer will use.
+/// The most threads, and operations for each, of an explorer's small scenarios.
 int explore_threads(const Definition& subject, const RunOptions& options);
 int explore_ops(const RunOptions& options);
 
@@ -22,7 +26,7 @@ class Explorer {
   struct Scope {
     Rules rules;
     const Scenario* scenario = nullptr;  // The only one to try.
-    bool only_weak = false;  // Leaves out the schedules that do without the memory model.
+    bool only_weak = false;  // Leaves out large scenarios, and schedules without the memory model.
   };
 
   /// Throws `Error` for an unknown strategy.
@@ -30,24 +34,24 @@ class Explorer {
 
   /// The next failure. Nothing once the time or the schedules are used up.
   std::optional<Counterexample> next();
-  /// Allows so many more schedules, within the options' own limit.
+  /// Allows so many more schedules, within the options' own limit, and only on small scenarios.
   void limit(std::uint64_t schedules);
   void use_sequential_consistency() { rules_ = rules_.sequentially_consistent(); }
+
+  std::uint64_t schedules() const { return schedules_; }
+  /// What the schedules covered, as a phrase that can follow their number.
   std::string coverage() const;
+  /// Empty unless the structure has a limit that kept the scenarios small.
+  std::string warning() const { return depth_ ? depth_->warning() : ""; }
   /// Whether an exhaustive strategy has yet to finish a scenario.
   bool incomplete() const { return only_ != nullptr && only_->finite && exhausted_ == 0; }
 
  private:
   bool over();
-  void draw_scenario();
+  void draw_small_scenario();
+  void plan_small();
   void plan();
-
-  struct Attempt {
-    std::unique_ptr<Strategy> strategy;
-    std::uint64_t schedules;
-    bool reuse_memory;
-    bool weak;
-  };
+  std::optional<Counterexample> run(Attempt& attempt);
 
   Runner& runner_;
   const RunOptions& options_;
@@ -57,18 +61,28 @@ class Explorer {
   Sizes sizes_;
   const StrategyType* only_ = nullptr;  // Null for the default mixture.
   Random random_;
+  std::optional<Depth> depth_;
+  bool may_go_deep_ = true;
+
   double deadline_;
+  bool out_of_time_ = false;
+  std::uint64_t next_clock_reading_ = 0;  // In effort.
   std::uint64_t most_schedules_;
   std::uint64_t schedules_ = 0;
-  bool out_of_time_ = false;
+  std::uint64_t small_effort_ = 0;
+  std::uint64_t deep_effort_ = 0;
 
   Scenario scenario_;
+  bool deep_ = false;              // The scenario is from `depth_`.
   std::vector<Attempt> attempts_;  // The next is last.
+
+  std::uint64_t small_scenarios_ = 0;
   std::uint64_t scenarios_ = 0;
   std::uint64_t exhausted_ = 0;
-  Sharing planned_sharing_;  // What was known when the present attempts were planned.
-  int most_threads_ = 0;
-  int most_ops_ = 0;
+  std::size_t most_threads_ = 0;
+  std::size_t most_ops_ = 0;
+  std::size_t most_prefill_ = 0;
+  int most_keys_ = 0;
 };
 
 }  // namespace linpoint::detail

@@ -14,13 +14,14 @@ namespace {
 constexpr std::uint64_t kSchedulesForAScenario = 600;
 constexpr std::uint64_t kSchedulesToConfirm = 25'000;
 constexpr int kMostRounds = 10;
-constexpr double kMostSeconds = 10;
+constexpr double kMostSeconds = 20;
 
 using Changes = std::map<std::size_t, Order>;
 
 class FixSearch {
  public:
-  FixSearch(Runner& runner, const Counterexample& found) : runner_(runner), known_{found.trial} {
+  FixSearch(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find)
+      : runner_(runner), known_{found.trial}, schedules_to_find_(schedules_to_find) {
     rules_.stale_reads = found.trial.rules.stale_reads;
     rules_.races = found.trial.rules.races;
     runner_.set_orders(&orders_);
@@ -31,18 +32,29 @@ class FixSearch {
 
   std::optional<OrderFix> run() {
     if (!runner_.repeat(known_[0]).failed() || !is_due_to_orders(known_[0])) return std::nullopt;
+    calibrate();
     for (int round = 0; round < kMostRounds; ++round) {
       const std::optional<Changes> changes = smallest();
       if (!changes || now() > deadline_) return std::nullopt;
       orders_.changes = *changes;
       const std::uint64_t before = runner_.journal().tally().rounds;
-      if (!finds_failure(nullptr, kSchedulesToConfirm))
+      if (!finds_failure(nullptr, std::max(kSchedulesToConfirm, 4 * schedules_to_find_)))
         return fix_of(*changes, runner_.journal().tally().rounds - before);
     }
     return std::nullopt;
   }
 
  private:
+  /// A rare failure needs more schedules before its absence means anything.
+  void calibrate() {
+    const Scenario scenario = known_.front().scenario;
+    const std::uint64_t before = runner_.journal().tally().rounds;
+    for (int finds = 0; finds < 3 && finds_failure(&scenario, kSchedulesToConfirm); ++finds) {
+    }
+    for_a_scenario_ = std::clamp(2 * (runner_.journal().tally().rounds - before),
+                                 kSchedulesForAScenario, kSchedulesToConfirm);
+  }
+
   bool is_due_to_orders(const Trial& trial) {
     orders_.all_seq_cst = true;
     const bool failed = runner_.repeat(trial).failed();
@@ -73,8 +85,8 @@ class FixSearch {
       return false;
     const Scenario first = known_.front().scenario;
     const Scenario last = known_.back().scenario;
-    return !finds_failure(&first, kSchedulesForAScenario) &&
-           (last == first || !finds_failure(&last, kSchedulesForAScenario));
+    return !finds_failure(&first, for_a_scenario_) &&
+           (last == first || !finds_failure(&last, for_a_scenario_));
   }
 
   /// Each site with the strongest order that it can have, up to `most`.
@@ -139,13 +151,16 @@ class FixSearch {
   SiteOrders orders_;
   Rules rules_;
   std::vector<Trial> known_;
+  std::uint64_t schedules_to_find_;
+  std::uint64_t for_a_scenario_ = kSchedulesForAScenario;
   double deadline_ = now() + kMostSeconds;
 };
 
 }  // namespace
 
-std::optional<OrderFix> find_fix(Runner& runner, const Counterexample& found) {
-  return FixSearch(runner, found).run();
+std::optional<OrderFix> find_fix(Runner& runner, const Counterexample& found,
+                                 std::uint64_t schedules_to_find) {
+  return FixSearch(runner, found, schedules_to_find).run();
 }
 
 }  // namespace linpoint::detail

@@ -13,6 +13,8 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::uint32_t kFinalPatience = 300;
+constexpr std::uint64_t kEffortOfARun = 30;
+constexpr std::uint64_t kEffortOfAStamp = 4;  // Mostly for checking the history.
 
 Range unshared_range(const Journal& journal) {
   if (__tsan_get_current_fiber != nullptr)
@@ -86,6 +88,14 @@ RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<b
   return {};
 }
 
+RunResult Runner::run_once(Trial& trial, Strategy& strategy, Instruments instruments) {
+  load(trial.scenario);
+  strategy.begin();
+  const RunResult result = run(trial, strategy, instruments);
+  trial.schedule = execution_.schedule();
+  return result;
+}
+
 RunResult Runner::repeat(const Trial& trial, Instruments instruments) {
   load(trial.scenario);
   return run(trial, *make_replay(trial.schedule), instruments);
@@ -110,6 +120,8 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   stamp_ = 0;
   const StopReason stop = execution_.run(static_cast<int>(trial.scenario.threads.size()), play_,
                                          strategy, trial.rules, instruments);
+  effort_ +=
+      kEffortOfARun + execution_.accesses() + kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
   // A read may only return a later write's value if that write then happens.
   if (trial.rules.future_read && !execution_.races().fulfilment()) return {};
   return {stop, verdicts_.is_illegal(), execution_.races().failure().has_value()};

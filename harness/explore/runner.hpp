@@ -53,6 +53,9 @@ class Runner {
   /// The methods that have returned, but have never been seen to touch shared memory.
   std::vector<std::string> unseen_methods() const;
 
+  /// The work of all runs so far, in accesses or their like. It stands in for time.
+  std::uint64_t effort() const { return effort_; }
+
   /// All runs use these orders from now on, or those of the source if null.
   void set_orders(OrderPolicy* orders) { orders_ = orders; }
   void renew_reruns() { execution_.races().renew_reruns(); }
@@ -60,6 +63,8 @@ class Runner {
   /// Runs schedules of `strategy` until one fails or `more` says no. The failing one is left in
   /// `trial`.
   RunResult search(Trial& trial, Strategy& strategy, const std::function<bool()>& more);
+  /// One schedule of `strategy`, which is left in `trial`.
+  RunResult run_once(Trial& trial, Strategy& strategy, Instruments instruments);
   RunResult repeat(const Trial& trial, Instruments instruments = {});
   /// Whether a thread that seemed stuck still is after far more steps. If not, later runs wait
   /// longer too.
@@ -90,6 +95,7 @@ class Runner {
   std::vector<MethodState> methods_;
   const Execution::Body play_ = [this](int thread) { play(thread); };
   std::uint32_t patience_ = 1;
+  std::uint64_t effort_ = 0;
   OrderPolicy* orders_ = nullptr;
 
   std::optional<Scenario> scenario_;

@@ -107,6 +107,11 @@ void read_version_2(Value schedule, Trial& trial) {
   if (races == kRacePolicyNames.end())
     throw Error(fmt::format("{} is not a policy for races", brief(schedule["races"])));
   trial.rules.races = static_cast<RacePolicy>(races - kRacePolicyNames.begin());
+  const auto steps = [&](const char* key) {
+    return static_cast<std::uint32_t>(
+        std::clamp<std::int64_t>(int_of(schedule[key]).value_or(0), 0, 1 << 24));
+  };
+  trial.rules.endurance = {steps("spinning_steps"), steps("stalled_steps")};
   trial.rules.stale_reads = schedule["memory"] == "c++";
   trial.rules.future_read = future_read_in(schedule["future_read"]);
   trial.rules.sharing = {schedule["shared_stacks"] == true,
@@ -141,8 +146,11 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"memory", trial.rules.stale_reads ? "c++" : "sc"},
                    {"races", kRacePolicyNames[static_cast<std::size_t>(trial.rules.races)]},
                    {"future_read", future_read_value(trial.rules.future_read)},
+                   {"spinning_steps", trial.rules.endurance.spinning_steps},
+                   {"stalled_steps", trial.rules.endurance.stalled_steps},
                    {"reuse_memory", trial.rules.reuse_memory},
                    {"test_claims", trial.rules.test_claims},
+                   {"found_after", saved.found_after},
                    {"fingerprint", saved.fingerprint}}));
 }
 
@@ -162,7 +170,9 @@ SavedTrial trial_in(Value meta, const Definition& subject) {
   }
   close(subject, trial.scenario);
   schedule["version"] == 1 ? read_version_1(schedule, trial) : read_version_2(schedule, trial);
-  return {std::move(trial), std::string(schedule["fingerprint"].as_string())};
+  return {std::move(trial), std::string(schedule["fingerprint"].as_string()),
+          static_cast<std::uint64_t>(
+              std::clamp<std::int64_t>(int_of(schedule["found_after"]).value_or(0), 0, INT32_MAX))};
 }
 
 }  // namespace linpoint::detail

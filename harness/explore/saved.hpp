@@ -9,6 +9,8 @@ namespace linpoint::detail {
 struct SavedTrial {
   Trial trial;
   std::string fingerprint;  // Of the steps taken, to tell whether the schedule still fits.
+  std::uint64_t found_after =
+      0;  // In schedules. A replay confirms a fix as thoroughly as the first run did.
 };
 
 Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved);

@@ -12,43 +12,39 @@ namespace {
 
 constexpr std::uint64_t kStepsPerTry = 1'500'000;
 constexpr double kMostSeconds = 5;
+constexpr std::ptrdiff_t kLongLane = 12;
+constexpr std::size_t kManyCalls = 24;
+/// In effort. A large scenario has many smaller ones, each slow, and few of them fail.
+constexpr std::uint64_t kEffortOnLargeScenarios = 15'000'000;
 
-/// Whether the subject allows the scenario: its thread count, its sides, and locks in pairs.
-bool allowed(const Definition& subject, const Scenario& scenario) {
-  const auto role = [&](const Step& step) { return subject.methods[step.method].role; };
-  const auto consumer = [&](const Step& step) { return subject.methods[step.method].consumer; };
-  const auto paired = [&](const Steps& steps) {
-    int held = 0;
-    for (const Step& step : steps) {
-      held += role(step) == Role::lock ? 1 : role(step) == Role::unlock ? -1 : 0;
-      if (held < 0 || held > 1) return false;
-    }
-    return held == 0;
-  };
-  const auto one_sided = [&](const Steps& steps) {
-    return std::ranges::all_of(steps, consumer) || std::ranges::none_of(steps, consumer);
-  };
-  const auto threads = static_cast<int>(scenario.threads.size());
-  if (threads != subject.allowed_threads(threads) || !paired(scenario.prefill) ||
-      !std::ranges::all_of(scenario.threads, paired))
-    return false;
-  return !subject.has_sides() || (std::ranges::none_of(scenario.prefill, consumer) &&
-                                  std::ranges::none_of(scenario.threads.front(), consumer) &&
-                                  std::ranges::all_of(scenario.threads.back(), consumer) &&
-                                  std::ranges::all_of(scenario.threads, one_sided));
+Steps& lane_in(Scenario& scenario, std::size_t lane) {
+  return lane == 0 ? scenario.prefill : scenario.threads[lane - 1];
 }
 
-void drop_runs(const Scenario& scenario, std::ptrdiff_t run, std::vector<Scenario>& out) {
+void drop_runs(Scenario scenario, std::ptrdiff_t run, std::vector<Scenario>& out) {
   for (std::size_t lane = 0; lane <= scenario.threads.size(); ++lane) {
-    const auto steps_of = [lane](auto& s) -> auto& {
-      return lane == 0 ? s.prefill : s.threads[lane - 1];
-    };
-    for (std::ptrdiff_t end = std::ssize(steps_of(scenario)); end >= run;
-         end -= run > 2 ? run : 1) {
-      Steps& steps = steps_of(out.emplace_back(scenario));
+    const std::ptrdiff_t size = std::ssize(lane_in(scenario, lane));
+    // A long lane is cut at only a few places: its end, its start, and evenly between.
+    const std::ptrdiff_t stride = size > kLongLane ? std::max(run, (size - run) / 2)
+                                  : run > 2        ? run
+                                                   : 1;
+    for (std::ptrdiff_t end = size; end >= run; end -= stride) {
+      Steps& steps = lane_in(out.emplace_back(scenario), lane);
       steps.erase(steps.begin() + end - run, steps.begin() + end);
     }
   }
+}
+
+/// Shortens all long lanes alike, as when a consumer's calls must match a prefill.
+void drop_together(Scenario scenario, std::ptrdiff_t run, std::vector<Scenario>& out) {
+  int lanes = 0;
+  for (std::size_t lane = 0; lane <= scenario.threads.size(); ++lane) {
+    Steps& steps = lane_in(scenario, lane);
+    if (std::ssize(steps) < std::max(run, kLongLane)) continue;
+    steps.erase(steps.end() - run, steps.end());
+    ++lanes;
+  }
+  if (lanes > 1) out.push_back(std::move(scenario));
 }
 
 /// Renumbers a container's values from 1, in their order.
@@ -67,7 +63,11 @@ std::vector<Scenario> simpler(const Definition& subject, const Scenario& scenari
     auto& rest = out.emplace_back(scenario).threads;
     rest.erase(rest.begin() + t);
   }
-  for (const std::ptrdiff_t run : {64, 16, 4, 2, 1}) drop_runs(scenario, run, out);
+  for (auto run = static_cast<std::ptrdiff_t>(std::bit_floor(count_calls(scenario))); run > 0;
+       run /= 2) {
+    drop_together(scenario, run, out);
+    drop_runs(scenario, run, out);
+  }
   for (std::size_t t = 0; t < scenario.threads.size(); ++t) {
     const Steps& steps = scenario.threads[t];
     for (std::size_t host = 0; threads > 2 && threads <= 6 && host < scenario.threads.size();
@@ -84,7 +84,8 @@ std::vector<Scenario> simpler(const Definition& subject, const Scenario& scenari
   }
   if (Scenario tidy = renumbered(subject, scenario); tidy != scenario)
     out.push_back(std::move(tidy));
-  std::erase_if(out, [&](const Scenario& candidate) { return !allowed(subject, candidate); });
+  std::erase_if(
+      out, [&](const Scenario& candidate) { return !why_not_allowed(subject, candidate).empty(); });
   for (Scenario& candidate : out) close(subject, candidate);
   return out;
 }
@@ -96,12 +97,14 @@ class Shrinker {
   }
 
   Counterexample run() {
+    drop_endurance();
     drop_choices();
     for (bool smaller = true; smaller;) {
       smaller = std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
                                     [&](const Scenario& s) { return try_scenario(s); });
     }
-    const int most = std::min(preemptions(), 4);
+    const bool large = count_calls(best_.trial.scenario) > kManyCalls || uses_endurance_;
+    const int most = large ? -1 : std::min(preemptions(), 4);
     for (int bound = 0; bound <= most && !try_with(best_.trial.scenario, *exhaustive(bound));
          ++bound) {
     }
@@ -146,7 +149,27 @@ class Shrinker {
     return false;
   }
 
+  /// Trying every preemption would take too long here.
+  bool try_large(const Scenario& scenario) {
+    if (runner_.effort() > most_effort_) return false;
+    if (try_with(scenario, *make_replay(best_.trial.schedule))) return true;
+    // The replay has shown what a schedule of this scenario costs.
+    const std::uint64_t each = 50 + runner_.execution().accesses();
+    return count_calls(scenario) < count_calls(best_.trial.scenario) &&
+           try_with(scenario, *make_starver({1, 0}), std::min(40 * each, kStepsPerTry / 8));
+  }
+
+  /// The failure may not need the scheduler to hold back.
+  void drop_endurance() {
+    Counterexample plain = best_;
+    plain.trial.rules.endurance = {};
+    uses_endurance_ = !runner_.repeat(plain.trial).like(best_.result);
+    if (!uses_endurance_) best_ = std::move(plain);
+  }
+
   bool try_scenario(const Scenario& scenario) {
+    if (count_calls(best_.trial.scenario) > kManyCalls || uses_endurance_)
+      return try_large(scenario);
     const int bound = std::max(1, preemptions());
     if (try_with(scenario, *exhaustive(1)) ||
         try_with(scenario, *make_replay(best_.trial.schedule)))
@@ -159,7 +182,8 @@ class Shrinker {
 
   /// Lets each turn run on to its natural end, and leaves out each choice, where the failure stays.
   void drop_choices() {
-    for (std::size_t i = best_.trial.schedule.size(); i-- > 0;) {
+    const std::uint64_t most_effort = runner_.effort() + kEffortOnLargeScenarios / 4;
+    for (std::size_t i = best_.trial.schedule.size(); i-- > 0 && runner_.effort() < most_effort;) {
       for (const bool leave_out : {false, true}) {
         const Scenario scenario = best_.trial.scenario;
         Schedule choices = best_.trial.schedule;
@@ -175,6 +199,8 @@ class Shrinker {
   Runner& runner_;
   Counterexample best_;
   bool aba_ = false;
+  bool uses_endurance_ = false;
+  std::uint64_t most_effort_ = runner_.effort() + kEffortOnLargeScenarios;
   double deadline_ = now() + kMostSeconds;
 };
 

@@ -108,6 +108,11 @@ LINPOINT_HOOK(void, __assert_fail, const char* condition, const char* file, unsi
                                 path.substr(path.rfind('/') + 1), line));
 }
 
+LINPOINT_HOOK(void, exit, int status) {
+  if (!exploring()) std::exit(status);
+  execution().crash(fmt::format("exited with status {}", status));
+}
+
 LINPOINT_HOOK(void, abort, ) {
   if (!exploring()) std::abort();
   execution().crash("called abort()");

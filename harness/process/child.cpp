@@ -13,6 +13,7 @@
 #include <csignal>
 #include <cstring>
 #include <memory>
+#include <optional>
 #include <typeinfo>
 #include <utility>
 
@@ -65,10 +66,10 @@ class Process {
     ::close(pipe_);
   }
 
-  /// Waits for a tick or for news. Returns false once the child is gone.
-  bool listen() {
+  /// Waits for a while or for news. Returns false once the child is gone.
+  bool listen(int milliseconds) {
     pollfd watched{open_ ? pipe_ : -1, POLLIN, 0};
-    const bool news = poll(&watched, 1, open_ ? kTickMilliseconds : 1) > 0;
+    const bool news = poll(&watched, 1, open_ ? milliseconds : 1) > 0;
     if (news) {
       std::array<char, 1 << 16> buffer;
       const ssize_t got = read(pipe_, buffer.data(), buffer.size());
@@ -80,6 +81,19 @@ class Process {
     if (exited_) return false;
     reap(WNOHANG);
     return true;
+  }
+
+  /// Notes the child's pulse, `gap` seconds after the last. Returns an ending if it has been silent
+  /// for too long.
+  std::optional<ChildExit> watch(Pulse pulse, double gap, double hang_seconds) {
+    // A long gap means that this process was stopped or starved too, which is not the subject's
+    // fault.
+    silence_ += std::min(gap, 2e-3 * kTickMilliseconds);
+    if (std::exchange(progress_, pulse.progress) != pulse.progress) silence_ = 0;
+    if (silence_ <= (pulse.checking ? kLongestCheck : hang_seconds)) return std::nullopt;
+    if (pulse.checking)
+      return {{ChildExit::refused, "checking one round never ended; does its specification loop?"}};
+    return {{ChildExit::hung, fmt::format("made no progress for {:g} s", hang_seconds)}};
   }
 
   ChildExit ending() const {
@@ -104,7 +118,21 @@ class Process {
   bool exited_ = false;
   int status_ = 0;
   std::string message_;
+  std::uint64_t progress_ = 0;
+  double silence_ = 0;
 };
+
+std::unique_ptr<Process> start_child(const std::function<std::string()>& work) {
+  std::array<int, 2> ends{};
+  const pid_t parent = getpid();
+  std::fflush(nullptr);
+  const pid_t pid = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
+  if (pid < 0) throw Error(fmt::format("cannot start a child process: {}", std::strerror(errno)));
+  ::close(ends[pid == 0 ? 0 : 1]);
+  message_pipe = ends[1];
+  if (pid == 0) be_child(work, parent);
+  return std::make_unique<Process>(pid, ends[0]);
+}
 
 }  // namespace
 
@@ -140,37 +168,31 @@ std::string describe_signal(int number) {
   return fmt::format("was killed by SIG{} ({})", name != nullptr ? name : "?", strsignal(number));
 }
 
-ChildExit run_in_child(const std::function<std::string()>& work, double hang_seconds,
-                       const std::function<Pulse()>& take_pulse) {
-  std::array<int, 2> ends{};
-  const pid_t parent = getpid();
-  std::fflush(nullptr);
-  const pid_t pid = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
-  if (pid < 0) throw Error(fmt::format("cannot start a child process: {}", std::strerror(errno)));
-  ::close(ends[pid == 0 ? 0 : 1]);
-  message_pipe = ends[1];
-  if (pid == 0) be_child(work, parent);
-
-  Process child(pid, ends[0]);
-  std::uint64_t progress = 0;
-  double silence = 0;
-  for (double last = now(); child.listen();) {
-    if (interrupted) return {ChildExit::stopped, {}};
+std::vector<ChildExit> run_in_children(const std::vector<Job>& jobs, double hang_seconds,
+                                       const std::function<bool(const ChildExit&)>& is_decisive) {
+  std::vector<std::unique_ptr<Process>> children;
+  children.reserve(jobs.size());
+  for (const Job& job : jobs) children.push_back(start_child(job.work));
+  std::vector<ChildExit> endings(jobs.size(), {ChildExit::stopped, {}});
+  double last = now();
+  for (int running = static_cast<int>(jobs.size()); running != 0 && !interrupted;) {
     const double gap = now() - last;
-    if (gap < 0.8e-3 * kTickMilliseconds) continue;
-    last += gap;
-    // A long gap means that this process was stopped or starved too, which is not the subject's
-    // fault.
-    silence += std::min(gap, 2e-3 * kTickMilliseconds);
-    const Pulse pulse = take_pulse();
-    if (std::exchange(progress, pulse.progress) != pulse.progress) silence = 0;
-    if (pulse.checking) {
-      if (silence > kLongestCheck)
-        return {ChildExit::refused, "checking one round never ended; does its specification loop?"};
-    } else if (silence > hang_seconds)
-      return {ChildExit::hung, fmt::format("made no progress for {:g} s", hang_seconds)};
+    const bool ticks = gap >= 0.8e-3 * kTickMilliseconds;
+    if (ticks) last += gap;
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
+      if (!children[i]) continue;
+      const std::optional<ChildExit> ending =
+          !children[i]->listen(kTickMilliseconds / running) ? children[i]->ending()
+          : ticks ? children[i]->watch(jobs[i].take_pulse(), gap, hang_seconds)
+                  : std::nullopt;
+      if (!ending) continue;
+      endings[i] = *ending;
+      if (is_decisive(*ending)) return endings;
+      children[i].reset();
+      --running;
+    }
   }
-  return child.ending();
+  return endings;
 }
 
 }  // namespace linpoint::detail

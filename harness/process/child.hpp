@@ -5,6 +5,7 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace linpoint::detail {
 
@@ -34,9 +35,22 @@ struct Pulse {
   bool checking;           // The child runs our code, not the subject's, and so may take longer.
 };
 
-/// Calls `work` in a child, and `take_pulse` here a few times a second. The child is killed if it
-/// makes no progress for `hang_seconds`, on an interrupt, or when this process ends.
-ChildExit run_in_child(const std::function<std::string()>& work, double hang_seconds,
-                       const std::function<Pulse()>& take_pulse);
+/// Work for a child, and a look at it that the parent takes a few times a second.
+struct Job {
+  std::function<std::string()> work;
+  std::function<Pulse()> take_pulse;
+};
+
+/// Runs each job in a child, side by side. A child is killed if it makes no progress for
+/// `hang_seconds`, on an interrupt, or when this process ends. Once one has ended in a way that
+/// `is_decisive`, the others are stopped.
+std::vector<ChildExit> run_in_children(const std::vector<Job>& jobs, double hang_seconds,
+                                       const std::function<bool(const ChildExit&)>& is_decisive);
+
+inline ChildExit run_in_child(const std::function<std::string()>& work, double hang_seconds,
+                              const std::function<Pulse()>& take_pulse) {
+  return run_in_children({{work, take_pulse}}, hang_seconds,
+                         [](const ChildExit&) { return true; })[0];
+}
 
 }  // namespace linpoint::detail

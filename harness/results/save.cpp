@@ -12,11 +12,11 @@ namespace linpoint::detail {
 
 void save_failure(Report& report, const RunOptions& options) {
   if (options.save.empty()) return;
-  std::string stem = fmt::format("{}-seed{}", report.name.substr(0, 150), *options.seed);
+  std::string stem = fmt::format("{}-seed{}", report.name.substr(0, 150), *report.seed);
   std::ranges::replace_if(
       stem, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; }, '-');
   HistoryData history = *report.history;
-  history.meta = with_member(history.meta, "seed", *options.seed);
+  history.meta = with_member(history.meta, "seed", *report.seed);
   const auto save_in = [&](const std::string& folder) {
     try {
       report.saved =

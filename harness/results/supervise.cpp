@@ -24,6 +24,8 @@ RunOptions settled(RunOptions options) {
                             grouped(static_cast<std::uint64_t>(kMostRoundOperations / threads)),
                             threads));
   }
+  if (options.jobs < 1 || options.jobs > kMostJobs)
+    throw Error(fmt::format("jobs must be from 1 to {}", kMostJobs));
   if (!options.seed) options.seed = std::random_device()() % 1'000'000;
   return options;
 }

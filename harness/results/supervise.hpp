@@ -11,6 +11,8 @@
 
 namespace linpoint::detail {
 
+inline constexpr int kMostJobs = 256;
+
 /// Called a few times a second during a run.
 using OnProgress = std::function<void(const Tally&)>;
 

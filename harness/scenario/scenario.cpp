@@ -1,162 +1,15 @@
 #include "harness/scenario/scenario.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <set>
 
-#include "harness/scenario/sizes.hpp"
+#include "checker/base/text.hpp"
+#include "harness/scenario/generator.hpp"
 
 namespace linpoint::detail {
 namespace {
-
-enum class Side { both, producer, consumer };
-
-std::optional<std::uint32_t> first_with(const Definition& subject, Role role) {
-  const auto found = std::ranges::find(subject.methods, role, &Method::role);
-  if (found == subject.methods.end()) return std::nullopt;
-  return static_cast<std::uint32_t>(found - subject.methods.begin());
-}
-
-class Generator {
- public:
-  Generator(const Definition& subject, Shape shape, Random& random)
-      : subject_(subject),
-        random_(random),
-        wide_(shape.threads > kMostWidth),
-        initial_(int_of(subject.params["initial"]).value_or(0)) {
-    keys_ = random.between(1, std::min(subject.keys, shape.ops <= 8     ? 4
-                                                     : shape.ops <= 100 ? kUsualKeys
-                                                                        : subject.keys));
-    values_ = random.between(2, 5);
-    const bool even = random.percent(40);
-    for (const Method& method : subject.methods) {
-      const int weight = even ? 3 : random.between(1, 6);
-      weights_.push_back(method.role == Role::drain  ? 0
-                         : method.role == Role::look ? weight
-                                                     : 2 * weight);
-      if (method.role != Role::add) continue;
-      largest_ = std::min(largest_, method.domains[0].high);
-      // An add with no way to refuse would block in a full container.
-      const auto capacity = int_of(subject.params["capacity"]);
-      if (capacity && !method.has_result) largest_ = std::min(largest_, *capacity);
-    }
-  }
-
-  void fill(Steps& steps, int size, Side side) {
-    steps.clear();
-    latest_ = initial_;
-    if (const auto lock = first_with(subject_, Role::lock)) return fill_pairs(steps, size, *lock);
-    while (std::ssize(steps) < size) {
-      const auto method = pick(side);
-      if (!method) return;
-      steps.push_back(step(*method));
-    }
-  }
-
-  /// Puts in about `size` values or keys, as far as the subject has room. Values may be taken out
-  /// again, to reach a wrap-around. The keys that follow are mostly new, so that it grows further.
-  void fill_deeply(Steps& steps, int size, std::uint32_t filler) {
-    steps.clear();
-    const bool keyed = subject_.methods[filler].keyed();
-    const auto take = first_with(subject_, Role::take);
-    const bool churns = take && !subject_.has_sides() && random_.percent(50);
-    while (std::ssize(steps) <
-           std::min<std::int64_t>(size, keyed ? subject_.keys - 1 : largest_ / 2)) {
-      steps.push_back(step(filler));
-      if (keyed) steps.back().args[0] = std::ssize(steps);
-      if (churns) steps.push_back(step(*take));
-    }
-    if (!keyed) return;
-    first_key_ = std::max(1, static_cast<int>(steps.size()) - random_.below(2));
-    keys_ = std::min(subject_.keys, first_key_ + keys_);
-  }
-
- private:
-  void fill_pairs(Steps& steps, int size, std::uint32_t lock) const {
-    const auto unlock = first_with(subject_, Role::unlock);
-    while (unlock && std::ssize(steps) < size)
-      steps.insert(steps.end(), {{{}, lock}, {{}, *unlock}});
-  }
-
-  std::optional<std::uint32_t> pick(Side side) {
-    const auto weight = [&](std::uint32_t m) {
-      const Role role = subject_.methods[m].role;
-      if (side != Side::both && subject_.methods[m].consumer != (side == Side::consumer)) return 0;
-      return role == Role::add && next_value_ > largest_ ? 0 : weights_[m];
-    };
-    int total = 0;
-    for (std::uint32_t m = 0; m < weights_.size(); ++m) total += weight(m);
-    if (total == 0) return std::nullopt;
-    std::uint32_t method = 0;
-    for (int rest = random_.below(total); (rest -= weight(method)) >= 0;) ++method;
-    return method;
-  }
-
-  Step step(std::uint32_t method) {
-    Step made{.method = method};
-    const std::vector<Domain>& domains = subject_.methods[method].domains;
-    for (std::size_t i = 0; i < domains.size(); ++i) made.args[i] = argument(domains[i]);
-    return made;
-  }
-
-  std::int64_t argument(const Domain& domain) {
-    switch (domain.kind) {
-      case Domain::distinct:
-        return next_value_++;
-      case Domain::key:
-        return random_.between(first_key_, keys_);
-      case Domain::stored:
-        return latest_ = value(domain);
-      case Domain::expected:
-        return wide_ ? latest_ : value(domain);
-      case Domain::addend:
-        return addend(domain);
-      default:
-        return random_.between(domain.low, domain.high);
-    }
-  }
-
-  /// A few values make operations meet. In a wide round they would leave too many orders open, so
-  /// there a value all but names its writer.
-  std::int64_t value(const Domain& domain) {
-    const std::int64_t most = wide_ ? std::max(values_, domain.high / 4) : values_;
-    return random_.between(std::int64_t{0}, std::min(most, domain.high));
-  }
-
-  /// The model does not know the width of the subject's type, so the sum must not wrap around.
-  std::int64_t addend(const Domain& domain) {
-    const std::int64_t room = (domain.high - std::max<std::int64_t>(initial_, 0)) / 4 - added_;
-    const std::int64_t most = std::clamp<std::int64_t>(room, 0, wide_ ? 1000 : values_);
-    const std::int64_t drawn = random_.between(std::int64_t{0}, most);
-    added_ += drawn;
-    return drawn;
-  }
-
-  const Definition& subject_;
-  Random& random_;
-  bool wide_;
-  std::int64_t initial_;
-  std::int64_t latest_ = 0;  // What this thread stored last.
-  std::int64_t added_ = 0;
-  std::vector<int> weights_;
-  int first_key_ = 1;
-  int keys_;
-  std::int64_t values_;
-  std::int64_t next_value_ = 1;
-  std::int64_t largest_ = INT32_MAX;
-};
-
-int producer_count(const Definition& subject, int threads, Random& random) {
-  const int most =
-      std::min(threads - 1, subject.most_producers != 0 ? subject.most_producers : threads);
-  const int least = subject.most_consumers != 0 ? std::max(1, threads - subject.most_consumers) : 1;
-  return least >= most ? least : random.between(least, most);
-}
-
-template <class Visit>
-void for_each_step(Scenario& scenario, Visit visit) {
-  std::ranges::for_each(scenario.prefill, visit);
-  for (Steps& steps : scenario.threads) std::ranges::for_each(steps, visit);
-}
 
 /// Looks at every key that the round used, or at the whole object.
 void look_everywhere(const Definition& subject, std::uint32_t method, Scenario& scenario) {
@@ -184,6 +37,57 @@ std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& sce
   return values;
 }
 
+std::size_t count_calls(const Scenario& scenario) {
+  std::size_t calls = scenario.prefill.size();
+  for (const Steps& steps : scenario.threads) calls += steps.size();
+  return calls;
+}
+
+int largest_key(const Definition& subject, const Scenario& scenario) {
+  std::int64_t largest = 0;
+  for_each_step(scenario, [&](const Step& step) {
+    if (subject.methods[step.method].keyed()) largest = std::max(largest, step.args[0]);
+  });
+  return static_cast<int>(largest);
+}
+
+std::string why_not_allowed(const Definition& subject, const Scenario& scenario) {
+  const auto role = [&](const Step& step) { return subject.methods[step.method].role; };
+  const auto consumer = [&](const Step& step) { return subject.methods[step.method].consumer; };
+  const auto paired = [&](const Steps& steps) {
+    int held = 0;
+    for (const Step& step : steps) {
+      held += role(step) == Role::lock ? 1 : role(step) == Role::unlock ? -1 : 0;
+      if (held < 0 || held > 1) return false;
+    }
+    return held == 0;
+  };
+  const auto one_sided = [&](const Steps& steps) {
+    return std::ranges::all_of(steps, consumer) || std::ranges::none_of(steps, consumer);
+  };
+  const auto threads = static_cast<int>(scenario.threads.size());
+  if (threads != subject.allowed_threads(threads))
+    return fmt::format("the subject cannot have {}", counted(scenario.threads.size(), "thread"));
+  if (!paired(scenario.prefill) || !std::ranges::all_of(scenario.threads, paired))
+    return "each thread must acquire and release in turn";
+  if (!subject.has_sides()) return {};
+  if (!std::ranges::none_of(scenario.prefill, consumer) ||
+      !std::ranges::none_of(scenario.threads.front(), consumer) ||
+      !std::ranges::all_of(scenario.threads.back(), consumer) ||
+      !std::ranges::all_of(scenario.threads, one_sided))
+    return "each thread has one side: the first calls and the first thread produce, and the last "
+           "thread consumes";
+  const auto on_side = [&](bool consumes) {
+    return std::ranges::count_if(scenario.threads, [&](const Steps& steps) {
+      return !steps.empty() && consumer(steps[0]) == consumes;
+    });
+  };
+  if ((subject.most_producers != 0 && on_side(false) > subject.most_producers) ||
+      (subject.most_consumers != 0 && on_side(true) > subject.most_consumers))
+    return "the subject cannot have so many producers or consumers";
+  return {};
+}
+
 void generate(const Definition& subject, Shape shape, Random& random, Scenario& scenario) {
   if (subject.is_program) {
     scenario = {.prefill = {}, .threads = {{Step{}}}, .closing = {}};
@@ -204,14 +108,9 @@ void generate(const Definition& subject, Shape shape, Random& random, Scenario& 
     generator.fill(scenario.prefill, depth, Side::producer);
   }
 
-  const int producers = subject.has_sides() ? producer_count(subject, threads, random) : 0;
-  scenario.threads.resize(static_cast<std::size_t>(threads));
-  for (int t = 0; t < threads; ++t) {
-    const Side side = !subject.has_sides() ? Side::both
-                      : t < producers      ? Side::producer
-                                           : Side::consumer;
-    generator.fill(scenario.threads[static_cast<std::size_t>(t)], ops, side);
-  }
+  const std::vector<Side> sides = choose_sides(subject, threads, random);
+  scenario.threads.resize(sides.size());
+  for (std::size_t t = 0; t < sides.size(); ++t) generator.fill(scenario.threads[t], ops, sides[t]);
   if (shuffled) {
     const std::vector<std::int64_t*> values = added_values(subject, scenario);
     for (std::size_t i = values.size(); i > 1; --i)

@@ -31,6 +31,8 @@ struct Scenario {
 };
 
 inline constexpr int kMostPrefill = 1024;
+inline constexpr int kMostLongCalls =
+    8192;  // For the long part of a scenario in long_scenarios.hpp.
 
 struct Shape {
   int threads;            // The subject must allow so many.
@@ -51,6 +53,19 @@ inline bool takes(Role role) { return role == Role::take || role == Role::drain;
 
 /// The arguments of a container's adds.
 std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& scenario);
+
+/// These leave out the closing phase.
+template <class AnyScenario, class Visit>
+void for_each_step(AnyScenario& scenario, Visit visit) {
+  std::ranges::for_each(scenario.prefill, visit);
+  for (auto& steps : scenario.threads) std::ranges::for_each(steps, visit);
+}
+std::size_t count_calls(const Scenario& scenario);
+/// 0 if no call has a key.
+int largest_key(const Definition& subject, const Scenario& scenario);
+
+/// Empty if the subject allows the scenario: its thread count, its sides, and locks in pairs.
+std::string why_not_allowed(const Definition& subject, const Scenario& scenario);
 
 /// Works out the closing phase from the rest.
 void close(const Definition& subject, Scenario& scenario);

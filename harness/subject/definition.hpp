@@ -38,6 +38,8 @@ struct Definition {
   bool optimized = true;
   bool has_pointer_items = false;
   int keys = kUsualKeys;
+  bool declares_keys = false;
+  int most_keys = INT32_MAX;  // How far explore may go past `keys` by itself.
 
   Create create;
   Destroy* destroy = nullptr;

@@ -33,8 +33,9 @@ void complete(Definition& subject) {
   for (const Method& method : subject.methods) {
     // A key has to fit the type that it is passed as.
     if (method.keyed())
-      subject.keys = std::min(subject.keys, static_cast<int>(method.domains[0].high));
+      subject.most_keys = std::min(subject.most_keys, static_cast<int>(method.domains[0].high));
   }
+  subject.keys = std::min(subject.keys, subject.most_keys);
   if (const auto& named = subject.consumer_methods; !named.empty()) {
     for (Method& method : subject.methods)
       method.consumer = std::ranges::count(named, method.name) != 0;
@@ -131,7 +132,10 @@ void DefinitionWriter::consumers(int most) { edit().most_consumers = most; }
 void DefinitionWriter::consumer_method(std::string_view name) {
   edit().consumer_methods.emplace_back(name);
 }
-void DefinitionWriter::keys(int most) { edit().keys = most; }
+void DefinitionWriter::keys(int most) {
+  edit().keys = edit().most_keys = most;
+  edit().declares_keys = true;
+}
 void DefinitionWriter::pointer_items() { edit().has_pointer_items = true; }
 void DefinitionWriter::progress(Progress claim, std::string_view method) {
   edit().claims.emplace_back(method, claim);

@@ -3,7 +3,8 @@
 // Swapping two steps changes a run only if they conflict: they touch the same bytes, and one of
 // them writes. So every step that conflicts with one of an overlapping call is shown, and so is
 // every marked step. The rest is left out. Only repetition is shortened: a loop that rereads one
-// place is shown once, and a line that sweeps over many places by its first and last.
+// place is shown once, a line that sweeps over many places by its first and last, and a long run of
+// calls by its ends.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -16,8 +17,10 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::size_t kMostFromOneSite = 4;  // In one stretch.
-constexpr std::size_t kMostRivals = 400;     // For one word; a run with more is going round a loop.
-constexpr std::size_t kLongRun = 5000;       // In events.
+constexpr std::size_t kMostRivals = 400;     // The nearest accesses to a word that are compared.
+constexpr std::size_t kCallsAtEachEnd = 3;   // Of one thread's long run of calls.
+constexpr std::size_t kSwitchesAtEachEnd = 16;
+constexpr std::size_t kLongRun = 5000;  // In events.
 constexpr const char* kAndSoOn = "... and so on";
 
 std::string describe_access(Names& names, const Event& event, const std::string& verb) {
@@ -86,13 +89,22 @@ class TraceWriter {
       if (run.marks.contains(i)) with_marks_.insert(activity(i));
       if (event.kind == Access::spawn) lives_[event.other_thread] = {i, events_.size()};
       if (event.kind == Access::join) lives_[event.other_thread].end = i;
-      if (id_at(i) == kNone && !lives_.contains(event.thread)) continue;
+      if (event.solo || (id_at(i) == kNone && !lives_.contains(event.thread))) continue;
       for (const std::uintptr_t word : words_of(event)) touches_[word].push_back(i);
     }
   }
 
   Trace write() {
-    for (const Stretch& stretch : stretches_) {
+    std::size_t folded = 0;
+    for (std::size_t s = 0; s < stretches_.size(); ++s) {
+      const Stretch& stretch = stretches_[s];
+      if (is_folded(s)) {
+        ++folded;
+        continue;
+      }
+      if (const std::size_t count = std::exchange(folded, 0); count != 0 && !lines_.empty())
+        lines_.push_back({lines_.back().thread, kNone, false,
+                          fmt::format("... {} more, whole or in part", counted(count, "call"))});
       if (is_new(stretch) || marked(stretch)) {
         write(stretch);
       } else if (!lines_.empty() && lines_.back().text != kAndSoOn) {
@@ -120,12 +132,31 @@ class TraceWriter {
     return run_.marks.lower_bound(stretch.begin) != run_.marks.lower_bound(stretch.end);
   }
 
+  /// Whether a stretch lies deep inside one thread's long run of calls, or inside a long exchange
+  /// of turns among many calls.
+  bool is_folded(std::size_t s) const {
+    const Stretch& stretch = stretches_[s];
+    if (marked(stretch) || !parallel(id_at(stretch.begin))) return false;
+    const auto all_near = [&](std::size_t reach, auto test) {
+      return s >= reach && s + reach < stretches_.size() &&
+             std::all_of(&stretches_[s - reach], &stretches_[s + reach] + 1, test);
+    };
+    const auto in_parallel = [&](const Stretch& other) { return parallel(id_at(other.begin)); };
+    return all_near(kCallsAtEachEnd,
+                    [&](const Stretch& other) {
+                      return in_parallel(other) &&
+                             events_[other.begin].thread == events_[stretch.begin].thread;
+                    }) ||
+           (run_.closing_from - run_.parallel_from > 2 * kSwitchesAtEachEnd &&
+            all_near(kSwitchesAtEachEnd, in_parallel));
+  }
+
   /// False for a stretch that only goes round a loop that its activity has been round before.
   bool is_new(const Stretch& stretch) {
     const Activity own = activity(stretch.begin);
     const bool returns = !pending(own.second);
     // A loop that never ends may keep reaching new addresses.
-    if (!returns && stretch.begin > kLongRun) return false;
+    if (!returns && stretch.begin > spans_.at(own).begin + kLongRun) return false;
     bool found = returns && spans_.at(own).end == stretch.end;
     for (std::size_t i = stretch.begin; i < stretch.end; ++i)
       found |= ++laps_[{own, events_[i].stack[0], events_[i].address}] <= (returns ? 3 : 1);
@@ -166,8 +197,11 @@ class TraceWriter {
     return std::ranges::any_of(words_of(events_[i]), [&](std::uintptr_t word) {
       const auto found = touches_.find(word);
       if (found == touches_.end() || !std::ranges::binary_search(found->second, i)) return false;
-      const auto rivals =
-          std::span(found->second).first(std::min(found->second.size(), kMostRivals));
+      const auto place = static_cast<std::size_t>(std::ranges::lower_bound(found->second, i) -
+                                                  found->second.begin());
+      const std::size_t from = place - std::min(place, kMostRivals / 2);
+      const auto rivals = std::span(found->second)
+                              .subspan(from, std::min(found->second.size() - from, kMostRivals));
       return std::ranges::any_of(rivals, [&](std::size_t j) { return conflict(i, j); });
     });
   }

@@ -10,6 +10,9 @@
 namespace linpoint::detail {
 namespace {
 
+/// Saved fingerprints are of so many events: the first ones, and the last.
+constexpr std::ptrdiff_t kFingerprinted = 20'000;
+
 Event::Bytes contents(const Event& event) {
   Event::Bytes bytes{};
   std::memcpy(bytes.data(), reinterpret_cast<const void*>(event.address), event.size);
@@ -37,16 +40,17 @@ void Tracer::on_anomaly(const Anomaly& anomaly) {
 
 void Tracer::on_access(const ObservedAccess& seen) {
   on_done();
-  if (events_.size() == kMostEvents) events_.pop_back();
+  if (events_.size() == room_) events_.pop_back();
   const Access& access = seen.access;
   Event& event = events_.emplace_back(
       Event{access.kind, seen.thread, records_[static_cast<std::size_t>(seen.thread)],
             seen.other_thread, seen.step, seen.number, access.at(), access.size, seen.block});
   event.order = access.order;
+  event.solo = seen.solo;
   event.stack[0] = access.pc;
   for (std::size_t i = 1; i < event.stack.size() && i <= seen.callers.size(); ++i)
     event.stack[i] = seen.callers[seen.callers.size() - i];
-  if (events_.size() < kMostEvents) event.whereabouts.note_address(event.address);
+  if (events_.size() < room_) event.whereabouts.note_address(event.address);
   if (!event.has_value()) return;
   // A wild pointer crashes here, as it would have next. The event is then left without a value.
   const Event whole = event;
@@ -69,12 +73,13 @@ void Tracer::on_done() {
   if (!std::exchange(awaits_value_, false)) return;
   Event& event = events_.back();
   event.after = contents(event);
-  if (events_.size() < kMostEvents) event.whereabouts.note_value(event.after);
+  if (events_.size() < room_) event.whereabouts.note_value(event.after);
 }
 
 std::uint64_t Tracer::fingerprint(const Heap& heap) const {
   std::uint64_t hash = 0;
   for (const Event& event : events_) {
+    if (&event - events_.data() + 1 >= kFingerprinted && &event != &events_.back()) continue;
     hash = combine(combine(hash, event.kind), static_cast<std::uint64_t>(event.thread));
     hash = combine(combine(hash, event.size), event.block);
     if (event.block != 0) hash = combine(hash, event.address - heap[event.block].address);

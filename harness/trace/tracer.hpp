@@ -1,6 +1,7 @@
 // Records every access of one run. Exploring runs without it, and a failure is run again with it.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -31,6 +32,7 @@ struct Event {
   std::array<const void*, 8> stack = {};  // Innermost first.
   Whereabouts whereabouts = {};
   Order order = Order::relaxed;
+  bool solo = false;
   std::optional<Anomaly> anomaly = {};  // Then `after` is what it returned or stored.
 
   bool has_value() const { return size != 0 && size <= sizeof before; }
@@ -56,6 +58,7 @@ class Tracer final : public Observer {
 
   void on_call(int thread, int record) override {
     records_[static_cast<std::size_t>(thread)] = record;
+    room_ = std::min(kMostEvents, events_.size() + kMostEventsWithoutACall);
   }
   void on_access(const ObservedAccess& seen) override;
   void on_failure(Access::Kind kind) override { events_.back().kind = kind; }
@@ -64,11 +67,13 @@ class Tracer final : public Observer {
   void on_cancelled() override { events_.back().size = 0; }
 
  private:
-  // A run that never ends keeps its start, and the last event is always the latest.
-  static constexpr std::size_t kMostEvents = 20'000;
+  // A call that never ends keeps its start, and the last event is always the latest.
+  static constexpr std::size_t kMostEvents = 400'000;
+  static constexpr std::size_t kMostEventsWithoutACall = 40'000;
 
   std::vector<Event> events_;
   std::array<int, kMostLogicalThreads> records_{};
+  std::size_t room_ = kMostEventsWithoutACall;
   bool awaits_value_ = false;  // The latest event's `after` is yet to be read.
   bool may_be_copy_ = false;
 };

@@ -107,8 +107,9 @@ std::vector<std::string> tell_anomalies(TracedRun& run) {
                            : odd->kind == Anomaly::overwritten_store
                                ? tell_overwritten_store(run, i, *odd)
                                : tell_stale_read(run, i, *odd);
-    if (sentences.size() < kMostAnomaliesTold && std::ranges::count(sentences, sentence) == 0)
-      sentences.push_back(std::move(sentence));
+    if (std::ranges::count(sentences, sentence) == 0) sentences.push_back(std::move(sentence));
+    // The last are the nearest to the failure.
+    if (sentences.size() > kMostAnomaliesTold) sentences.erase(sentences.begin());
   }
   return sentences;
 }

@@ -1,0 +1,161 @@
+#include "harness/scenario/long_scenarios.hpp"
+
+#include "harness/scenario/generator.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+/// Undoes what the subject's filler does, if any method does.
+std::optional<std::uint32_t> emptier(const Definition& subject) {
+  const auto found = std::ranges::find_if(subject.methods, [](const Method& m) {
+    return m.role == Role::take || (m.keyed() && (m.name == "remove" || m.name == "delete"));
+  });
+  if (found == subject.methods.end()) return std::nullopt;
+  return static_cast<std::uint32_t>(found - subject.methods.begin());
+}
+
+/// Fills to `level`, and from then on takes out the oldest for each that it puts in. With `drains`,
+/// it ends by taking out everything.
+Steps fill_and_churn(const Definition& subject, Generator& generator, LongShape shape, int level,
+                     bool drains) {
+  const std::uint32_t filler = *subject.filler();
+  const auto remover = subject.has_sides() ? std::nullopt : emptier(subject);
+  Steps steps;
+  int added = 0;
+  int removed = 0;
+  const auto call = [&](std::uint32_t method, int& count) {
+    steps.push_back(generator.step(method));
+    if (subject.methods[method].keyed()) steps.back().args[0] = 1 + count % shape.keys;
+    ++count;
+  };
+  while (std::ssize(steps) + (drains && remover ? added - removed : 0) < shape.calls &&
+         generator.may_call(filler)) {
+    call(filler, added);
+    if (remover && added - removed > level) call(*remover, removed);
+  }
+  while (drains && remover && removed < added) call(*remover, removed);
+  return steps;
+}
+
+Steps part(const Steps& steps, std::size_t from, std::size_t to) {
+  const auto at = [&](std::size_t i) {
+    return steps.begin() + static_cast<std::ptrdiff_t>(std::min(i, steps.size()));
+  };
+  return {at(from), at(std::max(from, to))};
+}
+
+/// Moves a place in a thread's calls back until no lock is held there.
+std::size_t between_sections(const Definition& subject, const Steps& steps, std::size_t place) {
+  while (place > 0 && place <= steps.size() &&
+         subject.methods[steps[place - 1].method].role == Role::lock)
+    --place;
+  return place;
+}
+
+/// Gives every thread that has no calls a few.
+void fill_the_rest(const Definition& subject, Generator& generator, Random& random,
+                   Scenario& scenario) {
+  const std::vector<Side> sides =
+      choose_sides(subject, static_cast<int>(scenario.threads.size()), random);
+  for (std::size_t t = 0; t < sides.size(); ++t) {
+    if (scenario.threads[t].empty())
+      generator.fill(scenario.threads[t], random.between(1, 2), sides[t]);
+  }
+  close(subject, scenario);
+}
+
+}  // namespace
+
+Scenario sequential_scenario(const Definition& subject, LongShape shape, Random& random) {
+  Generator generator(subject, {1, shape.calls, 0, shape.shuffled}, random);
+  generator.use_keys(1, shape.keys);
+  if (shape.shuffled) generator.scatter_values();
+  Scenario scenario;
+  scenario.threads.resize(static_cast<std::size_t>(subject.allowed_threads(1)));
+  if (const int dice = random.below(100); subject.filler() && dice < 85) {
+    const int level = dice < 60 ? shape.calls : random.below(1 << random.below(8));
+    scenario.prefill = fill_and_churn(subject, generator, shape, level, dice >= 40);
+  } else {
+    generator.fill(scenario.prefill, shape.calls,
+                   subject.has_sides() ? Side::producer : Side::both);
+  }
+  if (const auto take = first_with(subject, Role::take); take && subject.has_sides()) {
+    scenario.threads.back().assign(scenario.prefill.size(), {{}, *take});
+  } else if (subject.has_sides()) {
+    generator.fill(scenario.threads.back(), shape.calls, Side::consumer);
+  }
+  close(subject, scenario);
+  return scenario;
+}
+
+Scenario scenario_around(const Definition& subject, const Scenario& sequential, std::size_t call,
+                         LongShape shape, Random& random) {
+  const Steps& calls = sequential.prefill;
+  const bool consumers = call >= calls.size();
+  // A consumer's call is most exposed when it has nearly caught up with the producer.
+  const std::size_t focus =
+      consumers ? std::min(call - calls.size() + random.below(3U), calls.size()) : call;
+  const std::size_t from =
+      between_sections(subject, calls, focus - std::min<std::size_t>(focus, random.below(5U) / 2));
+  const std::size_t to = between_sections(subject, calls, focus + 2 + random.below(2U)) -
+                         (first_with(subject, Role::lock) ? 0 : 1);
+  Scenario scenario{part(calls, 0, from), {part(calls, from, to)}, {}};
+  scenario.threads.resize(static_cast<std::size_t>(shape.threads));
+
+  Steps& rival = scenario.threads.back();
+  const auto take = first_with(subject, Role::take);
+  const int dice = random.below(100);
+  if (shape.threads == 1) {
+    // It has no rival.
+  } else if (consumers) {
+    rival = part(sequential.threads.back(), 0, call - calls.size() + 1 + random.below(2U));
+  } else if (take && dice < (subject.has_sides() ? 70 : 25)) {
+    const auto count = [&](Role role) {
+      return std::ranges::count(part(calls, 0, to), role, [&](const Step& step) {
+        return subject.methods[step.method].role;
+      });
+    };
+    rival.assign(
+        static_cast<std::size_t>(std::max<std::ptrdiff_t>(1, count(Role::add) - count(Role::take))),
+        {{}, *take});
+  } else if (!subject.has_sides() && dice < 65) {
+    rival = part(calls, to, to + 2 * random.between(1U, 2U));
+  }
+
+  Generator generator(subject, {shape.threads, 2, 0, shape.shuffled}, random);
+  generator.follow(scenario);
+  if (!calls.empty() && random.percent(70)) {
+    const Step& near = calls[std::min(focus, calls.size() - 1)];
+    const int key = subject.methods[near.method].keyed() ? static_cast<int>(near.args[0]) : 1;
+    generator.use_keys(std::max(1, key - 1), std::min(key + 2, shape.keys));
+  } else {
+    generator.use_keys(1, std::clamp(static_cast<int>(to), 1, shape.keys));
+  }
+  fill_the_rest(subject, generator, random, scenario);
+  return scenario;
+}
+
+Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_may_be_long,
+                           Random& random) {
+  Generator generator(subject, {shape.threads, shape.calls, 0, shape.shuffled}, random);
+  if (shape.shuffled) generator.scatter_values();
+  if (random.percent(50)) generator.use_keys(1, std::min(shape.keys, 1 << random.below(9)));
+  Scenario scenario;
+  scenario.threads.resize(static_cast<std::size_t>(shape.threads));
+  const bool both =
+      two_may_be_long && shape.threads > 1 && random.percent(subject.has_sides() ? 40 : 10);
+  const bool first = random.percent(50) || shape.threads == 1;
+  // A consumer that makes many calls needs as many values.
+  const bool stocked = subject.has_sides() && !first && !both && subject.filler();
+  generator.fill(scenario.prefill, random.below(5) + (stocked ? shape.calls - 1 : 0),
+                 Side::producer);
+  // The short threads come first, since values may run out.
+  fill_the_rest(subject, generator, random, scenario);
+  const auto side = [&](Side own) { return subject.has_sides() ? own : Side::both; };
+  if (both || first) generator.fill(scenario.threads.front(), shape.calls, side(Side::producer));
+  if (both || !first) generator.fill(scenario.threads.back(), shape.calls, side(Side::consumer));
+  close(subject, scenario);
+  return scenario;
+}
+
+}  // namespace linpoint::detail
