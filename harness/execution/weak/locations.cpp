@@ -120,8 +120,20 @@ void Locations::erase(LocationId id) {
   location = {.range = {}, .next = std::exchange(free_location_, id)};
 }
 
+/// The parts of a split location are read one by one. If either could go back behind an atomic
+/// store to the whole, that store would seem torn.
+void Locations::forget_before_atomic_store(LocationId id) {
+  Location& location = locations_[id];
+  StoreId last = location.newest;
+  for (location.stores = 1; stores_[last].touch.plain && stores_[last].previous != 0;
+       ++location.stores)
+    last = stores_[last].previous;
+  free_stores(std::exchange(stores_[last].previous, 0));
+}
+
 /// Returns the part from `at` on.
 LocationId Locations::split(LocationId id, std::uintptr_t at) {
+  forget_before_atomic_store(id);
   const Range range = locations_[id].range;
   const std::size_t offset = at - range.begin;
   const LocationId upper = link({at, range.size - offset});

@@ -1,8 +1,9 @@
 // What the memory model remembers of each location: its latest stores, and who last read it.
 //
 // Locations never overlap, and none crosses a 16-byte granule. They take their shape from the
-// accesses. An access to part of a location splits it, and both parts keep its history. An atomic
-// access to several locations merges them, and only their newest values are kept.
+// accesses. An access to part of a location splits it, and both parts keep its history back to its
+// newest atomic store. An atomic access to several locations merges them, and only their newest
+// values are kept.
 #pragma once
 
 #include <array>
@@ -144,6 +145,7 @@ class Locations {
   std::uint32_t& entry(std::uintptr_t key);
   LocationId part_at(std::uintptr_t at, std::uintptr_t end, std::size_t unit);
   LocationId link(Range range);
+  void forget_before_atomic_store(LocationId id);
   LocationId split(LocationId id, std::uintptr_t at);
   LocationId merge(Range range);
   StoreId new_store();
