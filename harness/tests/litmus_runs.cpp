@@ -1,0 +1,156 @@
+#include "harness/tests/litmus_runs.hpp"
+
+#include <sstream>
+#include <stdexcept>
+
+#include "harness/execution/execution.hpp"
+#include "harness/process/child.hpp"
+#include "harness/strategies/strategy.hpp"
+
+namespace linpoint::litmus {
+namespace {
+
+using detail::Access;
+using detail::Order;
+using Word = std::uint32_t;
+
+Order to_order(Mode mode) {
+  static constexpr std::array kOrders = {Order::relaxed, Order::relaxed, Order::acquire,
+                                         Order::release, Order::acq_rel, Order::seq_cst};
+  return kOrders.at(mode);
+}
+
+class Runner {
+ public:
+  Runner() {
+    execution_.initialize([&] {
+      words_ = static_cast<Word*>(execution_.allocate(sizeof(Word) * kLocations, 16, nullptr));
+      std::fill_n(words_, kLocations, 0);
+    });
+  }
+
+  std::map<Outcome, Reached> explore(const Program& program, std::uint64_t seed, int patience) {
+    std::vector<std::size_t> first_read;  // By thread, in the outcome.
+    std::size_t reads = 0;
+    for (const Thread& thread : program) {
+      first_read.push_back(reads);
+      reads += static_cast<std::size_t>(std::ranges::count_if(thread, &Instruction::reads));
+    }
+    Outcome outcome(reads + kLocations);
+    const detail::Execution::Body body = [&](int number) {
+      if (number == 0) execution_.start_the_rest();
+      const auto thread = static_cast<std::size_t>(number);
+      std::size_t next = first_read[thread];
+      for (const Instruction& step : program[thread]) {
+        const Value value = perform(step);
+        if (step.reads()) outcome[next++] = value;
+      }
+    };
+
+    const detail::Rules rules{.stale_reads = true, .races = detail::RacePolicy::strict};
+    const detail::Instruments instruments;
+    std::map<Outcome, Reached> reached;
+    for (const auto make : {detail::make_random, detail::make_pct, detail::make_exhaustive}) {
+      const auto strategy = make({.seed = seed, .preemptions = 2, .unusual_answers = 3});
+      for (int idle = 0; idle < patience && strategy->begin(); ++idle) {
+        if (execution_.run(static_cast<int>(program.size()), body, *strategy, rules, instruments) !=
+            detail::StopReason::finished)
+          detail::end_child(detail::ChildExit::crashed, "a run stopped in" + describe(program));
+        std::copy_n(words_, kLocations, &outcome[reads]);
+        const auto [entry, is_new] = reached.try_emplace(outcome);
+        if (is_new) idle = 0;
+        entry->second.racy |= execution_.races().failure().has_value();
+      }
+    }
+    return reached;
+  }
+
+ private:
+  /// Returns the value read. The low bytes of a `Value` serve as a word.
+  Value perform(const Instruction& step) {
+    Word* const word = words_ + step.location;
+    const std::size_t size = step.wide ? sizeof(Value) : sizeof(Word);
+    const auto access = [&](Access::Kind kind) {
+      return Access{word, size, kind, &step, to_order(step.mode), to_order(step.failure_mode)};
+    };
+    Value found = 0;
+    Value next = step.value;
+    switch (step.kind) {
+      case Instruction::load:
+        if (step.mode == plain) {
+          execution_.plain(access(Access::read));
+          std::memcpy(&found, word, size);
+        } else {
+          execution_.load(access(Access::load), &found);
+        }
+        break;
+      case Instruction::store:
+        if (step.mode == plain) {
+          execution_.plain(access(Access::write));
+          std::memcpy(word, &next, size);
+        } else {
+          execution_.store(access(Access::store), &next);
+        }
+        break;
+      case Instruction::swap:
+      case Instruction::add:
+        execution_.update(access(Access::update), [&](const void* old) {
+          std::memcpy(&found, old, size);
+          if (step.kind == Instruction::add) next += found;
+          return &next;
+        });
+        break;
+      case Instruction::cas:
+        found = step.expected;
+        execution_.compare_exchange(access(Access::cas), &found, &next);
+        break;
+      case Instruction::fence:
+        execution_.fence({nullptr, 0, Access::fence, &step, to_order(step.mode)});
+        break;
+    }
+    return found;
+  }
+
+  detail::Execution execution_{false, {}, {}};
+  Word* words_ = nullptr;
+};
+
+/// A line for each outcome: the program's index, whether it raced, and the values.
+std::string explore_all(const std::vector<Program>& programs, int patience) {
+  Runner runner;
+  std::ostringstream out;
+  for (std::size_t i = 0; i < programs.size(); ++i) {
+    for (const auto& [outcome, reached] : runner.explore(programs[i], i + 1, patience)) {
+      out << i << ' ' << reached.racy;
+      for (const Value value : outcome) out << ' ' << value;
+      out << '\n';
+    }
+  }
+  return out.str();
+}
+
+}  // namespace
+
+std::vector<std::map<Outcome, Reached>> reached_by_model(const std::vector<Program>& programs,
+                                                         int patience) {
+  constexpr double kHangSeconds = 600;
+  const detail::ChildExit child =
+      detail::run_in_child([&] { return explore_all(programs, patience); }, kHangSeconds,
+                           [] { return detail::Pulse{}; });
+  if (child.how != detail::ChildExit::finished) throw std::runtime_error(child.text);
+
+  std::vector<std::map<Outcome, Reached>> all(programs.size());
+  std::istringstream lines(child.text);
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream fields(line);
+    std::size_t index = 0;
+    Reached reached;
+    fields >> index >> reached.racy;
+    Outcome outcome;
+    for (Value value = 0; fields >> value;) outcome.push_back(value);
+    all.at(index)[outcome] = reached;
+  }
+  return all;
+}
+
+}  // namespace linpoint::litmus

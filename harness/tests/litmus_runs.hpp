@@ -1,0 +1,21 @@
+// Runs litmus programs through the memory model, under the real strategies. It calls `Execution` as
+// the hooks would, and so needs no instrumented code.
+#pragma once
+
+#include <map>
+
+#include "harness/tests/litmus.hpp"
+
+namespace linpoint::litmus {
+
+/// Whether some run with a given outcome was so.
+struct Reached {
+  bool racy = false;  // Under `RacePolicy::strict`.
+};
+
+/// Runs each program under each strategy, in a child process, until `patience` schedules in a row
+/// bring no new outcome. Throws if a run does not finish.
+std::vector<std::map<Outcome, Reached>> reached_by_model(const std::vector<Program>& programs,
+                                                         int patience);
+
+}  // namespace linpoint::litmus
