@@ -86,13 +86,25 @@ void Execution::model_store(const Access& access, const void* value) {
 }
 
 /// A failed CAS is a load, and then a plain write to `expected`, which is often a node's link.
-void Execution::model_failed_cas(const Access& access, void* expected) {
+void Execution::model_failed_cas(const Access& access, void* expected, MemoryModel::Source source) {
   Access load = adjusted(access);
   load.order = load.failure_order;
   const Access write{expected, access.size, Access::write, access.pc};
   if (memory_.is_shared(write.at())) model_plain(write);
-  model_.load(actor(), load, expected, true);
+  source.is_stale() ? model_.load_stale(actor(), load, source, expected)
+                    : model_.load(actor(), load, expected, true);
   model_.settle();
+}
+
+bool Execution::model_stale_cas(const Access& access, MemoryModel::Source source, void* expected,
+                                const void* desired) {
+  if (std::memcmp(model_.value_of(source), expected, access.size) == 0) {
+    model_.update_stale(actor(), adjusted(access), source, desired);
+    return true;
+  }
+  note_failure(Access::failed_cas);
+  model_failed_cas(access, expected, source);
+  return false;
 }
 
 void Execution::store_at_once(const Access& access, const void* value) {

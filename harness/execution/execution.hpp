@@ -111,24 +111,29 @@ class Execution final : MemoryModel::Host {
     const std::size_t size = access.size;
     submit(access);
     if (modelling_) return model_store(access, value);
-    overwrite(access, value, size);
+    overwrite(access, value, size, 0);
   }
   /// Replaces the value by the one that `next(old value)` points to.
   template <class Next>
   [[gnu::always_inline]] void update(const Access& access, Next next) {
     const std::size_t size = access.size;
     submit(access);
-    overwrite(access, next(access.data()), size);
+    const MemoryModel::Source source = source_of(access, nullptr);
+    if (source.is_stale())
+      return model_.update_stale(actor(), adjusted(access), source, next(model_.value_of(source)));
+    overwrite(access, next(access.data()), size, source.location);
   }
   /// On failure, `expected` gets the value that was found.
   [[gnu::always_inline]] bool compare_exchange(const Access& access, void* expected,
                                                const void* desired) {
     const std::size_t size = access.size;
     submit(access);
+    const MemoryModel::Source source = source_of(access, expected);
+    if (source.is_stale()) return model_stale_cas(access, source, expected, desired);
     const bool matched = std::memcmp(access.data(), expected, size) == 0;
     const bool suspect = access.weak || accesses_ == instruments_->forced_failure.access;
     if (matched && !(suspect && fails_anyway(access)))
-      return overwrite(access, desired, size), true;
+      return overwrite(access, desired, size, source.location), true;
     if (!matched) note_failure(Access::failed_cas);
     modelling_ ? model_failed_cas(access, expected)
                : void(std::memcpy(expected, access.data(), size));
@@ -233,8 +238,12 @@ class Execution final : MemoryModel::Host {
       note_access_outside_heap(access);
     }
   }
-  [[gnu::always_inline]] void overwrite(const Access& access, const void* value, std::size_t size) {
-    const LocationId location = modelling_ ? model_.prepare(access) : 0;
+  [[gnu::always_inline]] MemoryModel::Source source_of(const Access& update, const void* expected) {
+    return modelling_ ? model_.choose_source(thread(), adjusted(update), expected)
+                      : MemoryModel::Source{};
+  }
+  [[gnu::always_inline]] void overwrite(const Access& access, const void* value, std::size_t size,
+                                        LocationId location) {
     if (std::memcmp(access.data(), value, size) != 0) {
       std::memcpy(access.data(), value, size);
       scheduler_.memory_changed();
@@ -251,7 +260,9 @@ class Execution final : MemoryModel::Host {
   void update_modelling();
   void model_plain(const Access& access);
   void model_store(const Access& access, const void* value);
-  void model_failed_cas(const Access& access, void* expected);
+  void model_failed_cas(const Access& access, void* expected, MemoryModel::Source source = {});
+  bool model_stale_cas(const Access& access, MemoryModel::Source source, void* expected,
+                       const void* desired);
   std::uint64_t choose(ChoiceKind kind, const Access& access, std::uint32_t offset,
                        std::uint64_t options) override;
   void on_anomaly(const Anomaly& read) override;

@@ -8,6 +8,7 @@
 #include "checker/formats/format.hpp"
 #include "checker/report/text.hpp"
 #include "harness/explore/jobs.hpp"
+#include "harness/hooks/own_heap.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/results/run_report.hpp"
 #include "harness/results/save.hpp"
@@ -23,6 +24,15 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
                     std::shared_ptr<const Model> model) {
   const auto history = last_round(subject, journal, ending);
   const auto open = std::ranges::count_if(history->ops, [](const Op& op) { return op.pending; });
+  if (ending.how == ChildExit::crashed && !delete_is_ours()) {
+    Report report;
+    report.explanation = {"",
+                          "the subject " + ending.text + ", perhaps because of explore's own heap",
+                          {"Another allocator's delete is linked into this program, and prebuilt "
+                           "code may have given it a block of that heap. Link the allocator "
+                           "dynamically; for Clang's AddressSanitizer, with -shared-libasan."}};
+    return report;
+  }
   if (ending.how == ChildExit::crashed || open <= 1) return judge(history, std::move(model));
   Report report;
   report.explanation = {

@@ -8,14 +8,27 @@
 
 #include <dlfcn.h>
 
+#include <atomic>
 #include <cstdlib>
 #include <new>
 
 #include "harness/hooks/hook.hpp"
 
+void operator delete(void* p, std::size_t size) noexcept;  // Clang does not declare it.
+
 namespace linpoint::detail {
 
+static std::atomic<bool> saw_null;
+
+bool delete_is_ours() {
+  void (*volatile const operation)(void*, std::size_t) = ::operator delete;
+  saw_null = false;
+  operation(nullptr, 0);
+  return saw_null;
+}
+
 bool free_if_ours(void* pointer, const void* pc) {
+  if (pointer == nullptr) saw_null.store(true, std::memory_order_relaxed);
   const auto address = reinterpret_cast<std::uintptr_t>(pointer);
   // A wild pointer could corrupt the real allocator.
   if (exploring() && execution().memory().is_stack_or_static(address))

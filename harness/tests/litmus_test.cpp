@@ -73,7 +73,7 @@ TEST(Litmus, RandomProgramsReachNoForbiddenOutcomeAndMostWeakOnes) {
   shares.strong.print("sequentially consistent outcomes");
   shares.weak.print("weak outcomes");
   EXPECT_GE(shares.weak.allowed, 1000);
-  EXPECT_GE(shares.weak.percent(), 70);
+  EXPECT_GE(shares.weak.percent(), 85);
 }
 
 TEST(Litmus, RandomProgramsHaveNoFalseRace) {
@@ -249,6 +249,18 @@ TEST(Litmus, FailedCasHasItsFailureOrder) {
   };
   expect(possible, {1, 0}, with(seq_cst, relaxed));
   expect(impossible, {1, 0}, with(relaxed, acquire));
+}
+
+TEST(Litmus, CasMayMissAStore) {
+  const auto with = [](Mode loads, Value expected) {
+    return Program{{store(x, 1), store(y, 1, release)},
+                   {load(y, loads), cas(x, expected, 2, relaxed, relaxed)}};
+  };
+  for (const Value expected : {0U, 1U}) {
+    expect(possible, {1, 0, 1}, with(relaxed, expected));
+    expect(impossible, {1, 0, 2}, with(relaxed, expected));
+    expect(impossible, {1, 0}, with(acquire, expected));
+  }
 }
 
 TEST(Litmus, PlainReadKeepsTheHistory) {

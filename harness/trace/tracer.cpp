@@ -34,7 +34,7 @@ void Tracer::on_anomaly(const Anomaly& anomaly) {
   if (!event.has_value()) return;
   std::memcpy(reinterpret_cast<char*>(event.after.data()) + anomaly.offset, anomaly.value.data(),
               anomaly.size);
-  if (event.reads()) event.before = event.after;
+  if (event.reads() || anomaly.kind == Anomaly::stale_read) event.before = event.after;
   awaits_value_ = false;
 }
 

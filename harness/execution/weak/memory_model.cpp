@@ -114,23 +114,53 @@ StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, boo
 
   const Range range = locations_[id].range;
   const auto offset = static_cast<std::uint32_t>(range.begin - access.at());
-  StoreId chosen = newest;
-  StoreId successor = 0;
-  for (std::uint64_t age = host_.choose(ChoiceKind::stale_read, access, offset, options); age != 0;
-       --age) {
-    missed(thread, chosen);
-    successor = std::exchange(chosen, locations_.store(chosen).previous);
+  std::uint64_t age = host_.choose(ChoiceKind::stale_read, access, offset, options);
+  if (age == 0) return newest;
+  Source source{id, newest};
+  while (--age != 0) source.successor = store_of(source);
+  read_stale(thread, access, source);
+  return store_of(source);
+}
+
+MemoryModel::Source MemoryModel::choose_source(int thread, const Access& access,
+                                               const void* expected) {
+  const LocationId id = prepare(access);
+  if (id == 0) return {};
+  const bool seq_cst = access.order == Order::seq_cst;
+  const bool fails_seq_cst = access.failure_order == Order::seq_cst;
+  std::array<StoreId, Locations::kMostStores> successors{};
+  std::uint64_t options = 1;
+  bool may_write = true;
+  bool may_fail = true;
+  for (Source source{id, locations_[id].newest}; !must_see(thread, source.successor, false);
+       source.successor = store_of(source)) {
+    const Store& next = locations_.store(source.successor);
+    const bool binds_seq_cst = is_visible(source.successor, views_[kSeqCstView]);
+    may_write = may_write && !next.touch.plain && !(seq_cst && binds_seq_cst);
+    may_fail = may_fail && !(fails_seq_cst && binds_seq_cst);
+    const bool writes =
+        expected == nullptr || std::memcmp(value_of(source), expected, access.size) == 0;
+    // Two read-modify-writes never read the same store.
+    if (writes ? may_write && !next.continues : may_fail) successors[options++] = source.successor;
   }
-  if (successor == 0) return newest;
-  const Store& read = locations_.store(chosen);
-  const Store& next = locations_.store(successor);
-  host_.on_anomaly({offset,
-                    range.size,
+  if (options == 1) return {id, 0};
+  const Source source{id, successors[host_.choose(ChoiceKind::stale_read, access, 0, options)]};
+  if (source.is_stale()) read_stale(thread, access, source);
+  return source;
+}
+
+void MemoryModel::read_stale(int thread, const Access& access, Source source) {
+  const Location& location = locations_[source.location];
+  for (StoreId at = location.newest; at != store_of(source); at = locations_.store(at).previous)
+    missed(thread, at);
+  const Store& read = locations_.store(store_of(source));
+  const Store& next = locations_.store(source.successor);
+  host_.on_anomaly({static_cast<std::uint32_t>(location.range.begin - access.at()),
+                    location.range.size,
                     read.value,
                     Anomaly::stale_read,
                     {read.thread, read.touch.step},
                     {next.thread, next.touch.step}});
-  return chosen;
 }
 
 /// Moves the thread's invoke back to the first response by which the store had been seen.
@@ -175,13 +205,14 @@ void MemoryModel::read_location(Actor actor, const Access& access, LocationId id
   if (races_.wanted()) check_read(actor, touch, id);
 }
 
-/// With `continues`, the store is part of a read-modify-write, and so of a release sequence.
+/// `continued` is the store that a read-modify-write has read, whose release sequence it joins, or
+/// 0.
 void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, const Contents& value,
-                            Order order, bool plain, bool continues) {
+                            Order order, bool plain, StoreId continued) {
   const int thread = actor.thread;
   const Touch touch = touch_of(actor, access, tick(thread), plain);
-  const StoreId previous = locations_[id].newest;
-  if (continues) observe(thread, previous, order, touch.time);
+  const bool continues = continued != 0;
+  if (continues) observe(thread, continued, order, touch.time);
   if (races_.wanted()) check_write(actor, touch, id, value);
 
   const StoreId added = locations_.append(id);
@@ -195,7 +226,7 @@ void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, co
   if (order == Order::seq_cst) mark_seq_cst(added);
   Known* const released = locations_.released(added);
   views::copy(released, releases(order) ? view(thread) : fenced(thread), width_);
-  if (continues) views::join(released, locations_.released(previous), width_);
+  if (continues) views::join(released, locations_.released(continued), width_);
 }
 
 // ---- Atomic accesses ----
@@ -213,6 +244,21 @@ void MemoryModel::load(Actor actor, const Access& access, void* out, bool newest
                                : choose(actor.thread, access, id, access.order == Order::seq_cst);
   std::memcpy(out, locations_.store(store).value.data(), access.size);
   read_location(actor, access, id, store, access.order, false);
+}
+
+void MemoryModel::load_stale(Actor actor, const Access& access, Source source, void* out) {
+  std::memcpy(out, value_of(source), access.size);
+  read_location(actor, access, source.location, store_of(source), access.order, false);
+}
+
+void MemoryModel::update_stale(Actor actor, const Access& access, Source source,
+                               const void* value) {
+  const Contents contents = contents_of(value, access.size);
+  add_store(actor, access, source.location, contents, access.order, false, store_of(source));
+  locations_.move_newest_behind(source.location, source.successor);
+  const Store& later = locations_.store(source.successor);
+  host_.on_anomaly(
+      {0, access.size, contents, Anomaly::overwritten_store, {}, {later.thread, later.touch.step}});
 }
 
 LocationId MemoryModel::prepare(const Access& access) {
@@ -243,7 +289,7 @@ bool MemoryModel::store_behind_others(Actor actor, const Access& access, Locatio
        at = locations_.store(at).previous)
     missed(actor.thread, at);
   const Contents contents = contents_of(value, access.size);
-  add_store(actor, access, location, contents, access.order, false, false);
+  add_store(actor, access, location, contents, access.order, false, 0);
   locations_.move_newest_behind(location, place);
   const Store& later = locations_.store(place);
   host_.on_anomaly(
@@ -254,7 +300,7 @@ bool MemoryModel::store_behind_others(Actor actor, const Access& access, Locatio
 void MemoryModel::stored(Actor actor, const Access& access, LocationId location) {
   if (location != 0)
     return add_store(actor, access, location, locations_[location].contents(), access.order, false,
-                     access.kind != Access::store);
+                     access.kind != Access::store ? locations_[location].newest : 0);
   for (const LocationId id : locations_.overlapping(range_of(access))) locations_.erase(id);
   acquire(actor.thread, access.at());
   fence(actor.thread, Order::seq_cst);
@@ -345,7 +391,7 @@ void MemoryModel::settle_plain() {
         locations_[id].contents() == locations_.store(locations_[id].newest).value)
       return;
     add_store(write.actor, write.access, id, locations_[id].contents(),
-              write.trusted ? Order::release : Order::relaxed, !write.trusted, false);
+              write.trusted ? Order::release : Order::relaxed, !write.trusted, 0);
   });
 }
 

@@ -14,11 +14,12 @@
 // then that of a run in which the call began early and stalled.
 //
 // A store may take effect before others that ran earlier, by the same rule by which a load could
-// have missed those.
+// have missed those. So may a read-modify-write, which then reads the store that it comes just
+// after.
 //
-// The model departs from the standard only by leaving executions out. A read-modify-write or a CAS
-// reads the newest store, and no atomic load reads a store that has yet to run. An access costs
-// O(threads), and a location keeps a bounded number of stores.
+// The model departs from the standard only by leaving executions out. No atomic access reads a
+// store that has yet to run. An access costs O(threads), and a location keeps a bounded number of
+// stores.
 #pragma once
 
 #include <array>
@@ -63,6 +64,14 @@ class MemoryModel {
     std::uint32_t step;
   };
 
+  /// The store that a read-modify-write or a CAS reads.
+  struct Source {
+    LocationId location;
+    StoreId successor;  // The store after it, or 0 if it is the newest.
+
+    bool is_stale() const { return successor != 0; }
+  };
+
   MemoryModel(Host& host, Races& races) : host_(host), races_(races) {}
 
   /// All that has happened so far is known to all threads.
@@ -95,7 +104,13 @@ class MemoryModel {
 
   /// With `newest`, it cannot be stale.
   void load(Actor actor, const Access& access, void* out, bool newest = false);
-  /// The first half of a store, or of a read-modify-write.
+  /// The first half of a read-modify-write. `expected` is null unless it is a CAS.
+  Source choose_source(int thread, const Access& access, const void* expected);
+  /// These three are for a stale source. The access is then complete, and memory stays as it is.
+  const void* value_of(Source source) { return locations_.store(store_of(source)).value.data(); }
+  void update_stale(Actor actor, const Access& access, Source source, const void* value);
+  void load_stale(Actor actor, const Access& access, Source source, void* out);
+  /// The first half of a store.
   LocationId prepare(const Access& access);
   /// A store may take effect before others that its thread has not seen. Returns whether it does.
   /// It is then complete, and memory stays as it is.
@@ -166,12 +181,14 @@ class MemoryModel {
   void check_contents(LocationId id, const Access& access, bool reads);
   bool must_see(int thread, StoreId store, bool seq_cst);
   StoreId choose(int thread, const Access& access, LocationId id, bool seq_cst);
+  StoreId store_of(Source source) { return locations_.store(source.successor).previous; }
+  void read_stale(int thread, const Access& access, Source source);
   void missed(int thread, StoreId store);
   void observe(int thread, StoreId store, Order order, Time time);
   void read_location(Actor actor, const Access& access, LocationId id, StoreId store, Order order,
                      bool plain);
   void add_store(Actor actor, const Access& access, LocationId id, const Contents& value,
-                 Order order, bool plain, bool continues);
+                 Order order, bool plain, StoreId continued);
   void mark_seq_cst(StoreId store);
   void show(Range range, const Contents& value);
   void settle_plain();

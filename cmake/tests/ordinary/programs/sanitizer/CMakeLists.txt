@@ -16,3 +16,7 @@ linpoint_instrument(allocator SOURCES allocator.cpp)
 target_link_libraries(allocator PRIVATE linpoint::main -fsanitize=address)
 target_compile_options(allocator PRIVATE -fsanitize=address -fsized-deallocation)
 add_test(NAME sanitizer.allocator COMMAND allocator explore "*" --seed 1 --schedules 2000 --time 1m)
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  # Its static runtime's delete wins over linpoint's. That must not be blamed on the subject.
+  set_tests_properties(sanitizer.allocator PROPERTIES PASS_REGULAR_EXPRESSION "UNKNOWN.*-shared-libasan")
+endif()
