@@ -6,8 +6,9 @@ target_link_libraries(linpoint_main PUBLIC linpoint::harness
 
 linpoint_unit_tests(cli_tests linpoint::checker)
 if(LINPOINT_BUILD_TESTS)
-  add_dependencies(cli_tests linpoint)
-  target_compile_definitions(cli_tests PRIVATE LINPOINT_PROGRAM="$<TARGET_FILE:linpoint>")
+  add_dependencies(cli_tests linpoint deep_subjects)
+  target_compile_definitions(cli_tests PRIVATE LINPOINT_PROGRAM="$<TARGET_FILE:linpoint>"
+                             LINPOINT_DEEP_SUBJECTS="$<TARGET_FILE:deep_subjects>")
   find_package(Python3 COMPONENTS Interpreter)
   if(Python3_FOUND)
     add_test(NAME Page.InChromium COMMAND Python3::Interpreter

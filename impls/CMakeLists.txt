@@ -13,6 +13,13 @@ linpoint_instrument(linpoint)
 
 linpoint_unit_tests(impls_tests linpoint_impls)
 
+if(LINPOINT_BUILD_TESTS)
+  add_executable(deep_subjects deep/subjects.cpp)
+  linpoint_own_target(deep_subjects)
+  target_link_libraries(deep_subjects PRIVATE linpoint::main linpoint_impls)
+  linpoint_instrument(deep_subjects)
+endif()
+
 find_package(benchmark QUIET)
 if(LINPOINT_BUILD_TESTS AND TARGET benchmark::benchmark)
   add_executable(harness_benchmarks benchmarks/harness_benchmark.cpp benchmarks/subjects.cpp)

@@ -51,6 +51,8 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
   accesses_at_streak_ = UINT64_MAX;
   memory_.restore(rules.reuse_memory, rules.sharing);
   if (rules.check_bounds) memory_.heap().leave_gaps();
+  // A pointer from a later write may lead to a block that does not exist yet.
+  if (rules.check_bounds || rules.future_read) memory_.heap().forbid_the_rest();
   choices_.restart(strategy);
   races_.restart(rules.races);
   trusted_.resize(lasting_trusted_);

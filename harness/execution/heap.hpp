@@ -27,8 +27,10 @@ class Heap {
   /// given out twice, so that every stale pointer is caught.
   void restore(bool reuse);
 
-  /// Until the next `restore`, blocks lie apart, and the memory between them counts as freed.
-  void leave_gaps() { gap_ = 16 * kGranule, blocks_[0].freed = true; }
+  // These last until the next `restore`.
+  void leave_gaps() { gap_ = 16 * kGranule; }
+  /// Memory outside any block counts as freed.
+  void forbid_the_rest() { blocks_[0].freed = true; }
 
   /// Null if there is no room.
   void* allocate(std::size_t size, std::size_t alignment);

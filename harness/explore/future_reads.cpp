@@ -22,23 +22,22 @@ bool is_fenced(const std::vector<Event>& events, std::size_t read, std::size_t w
 }
 
 bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t write) {
-  const int reader = events[read].thread;
-  ThreadSet reached = only(reader);
+  ThreadSet reached = only(events[read].thread);
   std::set<std::uintptr_t> carriers;  // The locations whose newest store comes after the read.
-  bool held_back =
-      false;  // A step that both releases and acquires keeps what follows behind the read.
+  // A step that both releases and acquires keeps the rest of its thread behind the read.
+  ThreadSet held_back = 0;
   for (std::size_t i = read + 1; i < write; ++i) {
     const Event& event = events[i];
     const bool updates = event.kind == Access::update || event.kind == Access::cas;
     if ((updates || event.reads()) && !event.anomaly && carriers.contains(event.address))
       reached |= only(event.thread);
     if (event.anomaly || (!updates && !event.writes())) continue;
-    if ((reached & only(event.thread)) != 0 && !(event.thread == reader && held_back)) {
+    if ((reached & ~held_back & only(event.thread)) != 0) {
       carriers.insert(event.address);
     } else if (!updates) {
       carriers.erase(event.address);
     }
-    held_back |= event.thread == reader && updates && event.order >= Order::acq_rel;
+    if (updates && event.order >= Order::acq_rel) held_back |= reached & only(event.thread);
   }
   return (reached & only(events[write].thread)) != 0;
 }

@@ -113,13 +113,6 @@ TEST(Explore, AFailureFromStateThatItCannotResetIsNoViolation) {
   }
 }
 
-TEST(Explore, MoreKeysReachAResize) {
-  const Result few = explored("few-keys", schedules(50'000));
-  EXPECT_TRUE(few) << few;
-  EXPECT_THAT(few.text, HasSubstr("12 keys"));
-  EXPECT_EQ(explored("growing", schedules(20'000'000)).kind, "duplicated");
-}
-
 TEST(Replay, ServesAsARegressionTest) {
   const Scratch scratch;
   RunOptions options = schedules(5000);

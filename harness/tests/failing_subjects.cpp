@@ -1,7 +1,7 @@
 // One small subject for each way to fail. The files in expected/ name lines of this one.
 #include <atomic>
 #include <cstdlib>
-#include <set>
+#include <mutex>
 #include <stdexcept>
 #include <thread>
 
@@ -120,24 +120,10 @@ struct LeakyCount : Counter {
   void increment() { count_.fetch_add(1); }
 };
 
-/// It is locked until it grows past 40 keys.
-struct Growing {
-  bool add(int key) {
-    std::unique_lock guard(mutex);
-    if (keys.contains(key)) return false;
-    if (keys.size() == 40) guard.unlock(), guard.lock();
-    return keys.insert(key), true;
-  }
-  std::mutex mutex;
-  std::set<int> keys;
-};
-
 const Subject kSubjects[] = {
     counter_of<Leaky<INT32_MAX>>("leaky"),
     counter_of<Leaky<100>>("leaky-once"),
     counter_of<LeakyCount>("leaky-count"),
-    set<Growing>("growing").keys(60).add(&Growing::add),
-    set<Growing>("few-keys").add(&Growing::add),
     counter_of<Racy>("failing/lost"),
     counter_of<Touchy<follow_null>>("failing/crash"),
     counter_of<Touchy<throw_up>>("failing/exception"),

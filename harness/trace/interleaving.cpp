@@ -21,6 +21,7 @@ constexpr std::size_t kMostRivals = 400;     // The nearest accesses to a word t
 constexpr std::size_t kCallsAtEachEnd = 3;   // Of one thread's long run of calls.
 constexpr std::size_t kSwitchesAtEachEnd = 16;
 constexpr std::size_t kLongRun = 5000;  // In events.
+constexpr std::ptrdiff_t kManyLaps = 4;
 constexpr const char* kAndSoOn = "... and so on";
 
 std::string describe_access(Names& names, const Event& event, const std::string& verb) {
@@ -103,8 +104,8 @@ class TraceWriter {
         continue;
       }
       if (const std::size_t count = std::exchange(folded, 0); count != 0 && !lines_.empty())
-        lines_.push_back({lines_.back().thread, kNone, false,
-                          fmt::format("... {} more, whole or in part", counted(count, "call"))});
+        lines_.push_back(
+            {lines_.back().thread, kNone, false, "... " + counted(count, "more call")});
       if (is_new(stretch) || marked(stretch)) {
         write(stretch);
       } else if (!lines_.empty() && lines_.back().text != kAndSoOn) {
@@ -219,15 +220,21 @@ class TraceWriter {
     const bool stops_here = stretch.end == events_.size() && pending(id_at(stretch.begin));
     std::vector<std::size_t> shown;
     std::map<std::pair<const void*, std::uintptr_t>, int> visits;
+    std::map<std::uintptr_t, Event::Bytes> told;  // What the steps shown so far have left or found.
     for (std::size_t i = stretch.begin; i < stretch.end; ++i) {
       const Event& event = events_[i];
       const int visit = ++visits[{event.stack[0], event.address}];
       const bool at_switch =
           (i + 1 == stretch.end && !ends && visit == 1) || (i == stretch.begin && !starts);
       const bool in_final_loop = stops_here && visit == 4;
-      const bool new_conflict = (visit == 1 || (visit < 4 && event.changes())) && contended(i) &&
-                                !shown_by_cas(i, stretch);
-      if (run_.marks.contains(i) || at_switch || in_final_loop || new_conflict) shown.push_back(i);
+      const bool known =
+          event.reads() && told.contains(event.address) && told[event.address] == event.before;
+      const bool new_conflict = !known && (visit == 1 || (visit < 4 && event.changes())) &&
+                                contended(i) && !shown_by_cas(i, stretch);
+      if (run_.marks.contains(i) || at_switch || in_final_loop || new_conflict) {
+        shown.push_back(i);
+        told[event.address] = event.after;
+      }
     }
     return shown;
   }
@@ -247,12 +254,12 @@ class TraceWriter {
                              : whole ? "outside any operation"
                                      : fmt::format("#{} {}", id, run_.history.call_text(id, ends));
     lines_.push_back({thread, id, false, starts ? call : fmt::format("{}, resumed", call)});
-    write_steps(shown, id);
+    write_steps(stretch, shown, id);
     if (stretch.end == events_.size() && pending(id) && stretch.end - stretch.begin > 1000)
       lines_.push_back({thread, id, true, kAndSoOn});
   }
 
-  void write_steps(const std::vector<std::size_t>& shown, Index id) {
+  void write_steps(const Stretch& stretch, const std::vector<std::size_t>& shown, Index id) {
     std::map<decltype(Event::stack), std::pair<std::size_t, std::size_t>> sites;  // Seen, and all.
     for (const std::size_t i : shown) ++sites[events_[i].stack].second;
     for (const std::size_t i : shown) {
@@ -266,7 +273,16 @@ class TraceWriter {
         continue;
       }
       const Place& place = run_.places.of(event);
-      lines_.push_back({event.thread, id, true, describe(run_.names, event), place.location,
+      // How often a spin went round matters if it then gave up.
+      const auto laps = std::count_if(
+          &events_[stretch.begin], &events_[stretch.end - 1] + 1, [&](const Event& e) {
+            return e.stack == event.stack && e.address == event.address && e.before == event.before;
+          });
+      const std::string times =
+          laps < kManyLaps || pending(id)
+              ? ""
+              : fmt::format(", {} times", grouped(static_cast<std::uint64_t>(laps)));
+      lines_.push_back({event.thread, id, true, describe(run_.names, event) + times, place.location,
                         place.code, mark == run_.marks.end() ? "" : mark->second});
     }
   }
