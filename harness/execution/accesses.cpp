@@ -147,7 +147,8 @@ void Execution::on_unseen_write(const Access& access) {
   // Compilers do not report all of a function's writes to its own frame.
   if (memory_.is_on_own_stack(access.at())) return;
   model_.order_everything();
-  opaque_sites_.try_emplace(Opaque::unseen_write, access.pc);
+  // That the standard library writes, as when it rebalances a map, is not worth a warning.
+  if (!linpoint_called_prebuilt) opaque_sites_.try_emplace(Opaque::unseen_write, access.pc);
 }
 
 }  // namespace linpoint::detail

@@ -20,6 +20,7 @@ class Uneventful final : public Strategy {
 }  // namespace
 
 std::uint8_t linpoint_watched_calls = 0;
+bool linpoint_called_prebuilt = false;
 
 void refuse(std::string_view what) {
   end_child(ChildExit::refused,
@@ -59,6 +60,7 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
   for (int thread = 0; thread < threads; ++thread) prepare(thread);
 
   current = this;
+  linpoint_called_prebuilt = false;
   observed_ = !instruments.observers.empty();
   keeps_callers_ = observed_ || instruments.orders != nullptr;
   skipped_bytes_ = rules.sharing.stacks ? 0 : Fibers::kStackBytes;

@@ -318,6 +318,9 @@ class Execution final : MemoryModel::Host {
 /// for one that may synchronize, and 2 for any.
 extern "C" [[gnu::visibility("hidden")]] std::uint8_t linpoint_watched_calls;
 
+/// The stubs set this at any such call.
+extern "C" [[gnu::visibility("hidden")]] bool linpoint_called_prebuilt;
+
 /// Ends the child process, because the subject does what explore cannot follow. `what` continues
 /// "it ...".
 [[noreturn]] void refuse(std::string_view what);

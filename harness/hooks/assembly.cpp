@@ -38,6 +38,10 @@ asm(R"(
   .type \name, @function
 \name:
   .if \watch
+  cmpb $0, linpoint_called_prebuilt(%rip)  # Under stress, threads then only read it.
+  jne 4f
+  movb $1, linpoint_called_prebuilt(%rip)
+4:
   testb $\watch, linpoint_watched_calls(%rip)
   jz 3f
   .endif

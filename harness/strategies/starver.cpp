@@ -3,9 +3,9 @@
 //
 // The place is drawn evenly from the victim's sites and not from its steps, so that a line which
 // runs once in a thousand calls is as likely as any other. Sites are learnt from earlier schedules.
-// The victim goes on when the others have ended, or made so many calls; or at the moment when the
-// location that it was about to touch has its old value back, which finds an ABA or a wrapped tag;
-// or it is paused at the same site again and again, and so loses the same CAS until it gives up.
+// The victim goes on when the others have ended, or made so many calls; or at the moment when a
+// location of its call has its old value back, which finds an ABA or a wrapped tag; or it is paused
+// at the same site again and again, and so loses the same CAS until it gives up.
 #include <algorithm>
 #include <cstring>
 #include <unordered_map>
@@ -32,7 +32,8 @@ class Starver final : public Strategy {
                            : Release::on_change;
     phase_ = random_.percent(25) ? Phase::head_start : Phase::approach;
     calls_left_ = some_calls();
-    rival_calls_ = 0;
+    rival_calls_ = pauses_ = 0;
+    touched_.clear();
     return true;
   }
 
@@ -47,7 +48,7 @@ class Starver final : public Strategy {
     if (phase_ == Phase::head_start && (calls_left_ <= 0 || rivals == 0)) phase_ = Phase::approach;
     if (phase_ == Phase::approach && point.preempted == victim_ &&
         has_arrived(point.pending[victim_])) {
-      pause(point.pending[victim_]);
+      pause();
     } else if (phase_ == Phase::paused && (rivals == 0 || is_released(call_ended))) {
       phase_ = release_ == Release::on_change && rivals != 0 ? Phase::approach : Phase::finish;
     }
@@ -112,16 +113,24 @@ class Starver final : public Strategy {
     const void* const pc = next != nullptr ? next->pc : nullptr;
     const int visit = ++visits_[pc];
     if (visit == 1) order_.push_back(pc);
-    return pc == target_.pc && visit >= target_.visits;
+    if (next == nullptr) touched_.clear();
+    if (next != nullptr && next->size != 0 && next->size <= sizeof old_ && Heap::holds(next->at()))
+      touched_.push_back({next->at(), next->size});
+    // A thread that has given up on its CAS is paused at each step of what it does instead.
+    return (pc == target_.pc && visit >= target_.visits) || (pauses_ > 1 && visit == 1);
   }
 
-  void pause(const Access* next) {
+  void pause() {
     phase_ = Phase::paused;
     calls_left_ = release_ == Release::on_change ? 8 : some_calls();
     changed_ = false;
-    const bool readable = next != nullptr && next->size <= sizeof old_ && Heap::holds(next->at());
-    watched_ = readable ? Range{next->at(), next->size} : Range{};
-    if (readable) std::memcpy(old_.data(), watched_.data(), watched_.size);
+    ++pauses_;
+    watched_ = touched_.empty() ? Range{} : touched_.back();
+    // A version that the call has read earlier can come round too.
+    if (release_ == Release::on_round_trip && !touched_.empty() && random_.percent(50))
+      watched_ =
+          touched_[touched_.size() - 1 - random_.below(std::min<std::size_t>(touched_.size(), 6))];
+    if (watched_.size != 0) std::memcpy(old_.data(), watched_.data(), watched_.size);
   }
 
   bool is_released(bool call_ended) {
@@ -156,6 +165,8 @@ class Starver final : public Strategy {
   int rival_calls_ = 0;
   std::unordered_map<const void*, int> visits_;
   std::vector<const void*> order_;  // Of first visits, since addresses differ between processes.
+  int pauses_ = 0;
+  std::vector<Range> touched_;  // By the victim in its present call, with the access that is next.
   Range watched_;
   std::array<char, 16> old_{};
   bool changed_ = false;

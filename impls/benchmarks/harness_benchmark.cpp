@@ -36,7 +36,7 @@ void measure_stress(benchmark::State& state, int ops) {
 void michael_scott_varied_rounds(benchmark::State& state) { measure_stress(state, 0); }
 void michael_scott_long_rounds(benchmark::State& state) { measure_stress(state, 10'000); }
 
-void treiber_schedules(benchmark::State& state) {
+void measure_explore(benchmark::State& state, const char* memory, int jobs) {
   constexpr std::int64_t kSchedules = 1'000'000;
   for ([[maybe_unused]] auto iteration : state) {
     const linpoint::Result result = linpoint::explore(impls::kTreiber, {.seconds = 600,
@@ -44,13 +44,21 @@ void treiber_schedules(benchmark::State& state) {
                                                                         .ops = 3,
                                                                         .seed = 1,
                                                                         .rounds = kSchedules,
-                                                                        .strategy = "random"});
+                                                                        .strategy = "random",
+                                                                        .memory = memory,
+                                                                        .jobs = jobs});
     if (!result) state.SkipWithError(result.text.c_str());
     state.SetItemsProcessed(kSchedules);
   }
 }
 
+void treiber_schedules(benchmark::State& state) { measure_explore(state, "c++", 1); }
+void treiber_interleavings(benchmark::State& state) { measure_explore(state, "sc", 1); }
+void treiber_two_jobs(benchmark::State& state) { measure_explore(state, "sc", 2); }
+
 BENCHMARK(treiber_schedules)->Iterations(1)->UseRealTime();
+BENCHMARK(treiber_interleavings)->Iterations(1)->UseRealTime();
+BENCHMARK(treiber_two_jobs)->Iterations(1)->UseRealTime();
 BENCHMARK(michael_scott_unrecorded)->Threads(2)->UseRealTime();
 BENCHMARK(michael_scott_varied_rounds)->Iterations(1)->UseRealTime();
 BENCHMARK(michael_scott_long_rounds)->Iterations(1)->UseRealTime();

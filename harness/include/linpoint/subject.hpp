@@ -38,8 +38,8 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   Self& capacity(std::int64_t values) { return writer_.param("capacity", values), chain(); }
   /// The value at the start, of a register, a counter or every key.
   Self& initial(std::int64_t value) { return writer_.param("initial", value), chain(); }
-  /// A set or a map takes the keys from 1 to `most`; 12 by default. Give more to reach its
-  /// resizing.
+  /// A set or a map takes the keys from 1 to `most`. Without this, stress uses 12, and explore goes
+  /// as far as the structure works.
   Self& keys(int most) { return writer_.keys(most), chain(); }
   /// A priority queue that gives its least value first.
   Self& smallest_first() { return writer_.param("order", R"("min")"), chain(); }
