@@ -28,6 +28,11 @@ function(_linpoint_instrumentation_flags)
     -fstandalone-debug
     # It would skip the read in x = x + 1, and the fields of a local variable that other threads can reach.
     -mllvm -tsan-instrument-read-before-write -mllvm -capture-tracking-max-uses-to-explore=0)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    # A pass says which blocks ran. harness/reach finds the others by following direct jumps.
+    string(APPEND GNU " -fsanitize-coverage=trace-pc -fno-jump-tables")
+    string(APPEND Clang " -fsanitize-coverage=trace-pc,no-prune -fno-jump-tables")
+  endif()
   return(PROPAGATE common GNU Clang)
 endfunction()
 

@@ -20,6 +20,7 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr std::size_t kDataBytes = 2'400'000;  // For the timelines of all inputs together.
+constexpr std::size_t kSourceLines = 8000;     // For their marked source.
 
 Json printable_list(const std::vector<std::string>& texts) {
   Json list = Json::array();
@@ -130,6 +131,7 @@ class Html final : public Document {
       data["trace"] = trace_data(*report.history);
       if (!report.is_program) add_timeline(report, data);
     }
+    if (report.reached) add_source(*report.reached, data);
     reports_.push_back(embeddable(data));
     Report brief_report = report;
     brief_report.linearization.reset();
@@ -164,9 +166,17 @@ class Html final : public Document {
         "The timeline is left out to keep this page small. Check this file alone to see it.");
   }
 
+  /// Each input may take a quarter of the lines that are left.
+  void add_source(const Reached& reached, Json& data) {
+    data["reached"] = reached_source(reached, source_room_ / 4);
+    for (const Json& file : data["reached"]["files"])
+      source_room_ -= std::min(source_room_, file["lines"].size());
+  }
+
   std::vector<std::string> reports_;
   std::string plain_;
   std::size_t used_ = 0;
+  std::size_t source_room_ = kSourceLines;
 };
 
 }  // namespace

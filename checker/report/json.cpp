@@ -39,6 +39,7 @@ std::string json_report(const Report& report) {
   if (report.rounds) line["schedules"] = *report.rounds;
   if (!report.coverage.empty()) line["coverage"] = report.coverage;
   if (!report.scenario.empty()) line["scenario"] = report.scenario;
+  if (report.reached) line["reached"] = reached_json(*report.reached);
   if (!report.saved.empty()) line["saved"] = report.saved;
   if (!report.warnings.empty()) line["warnings"] = report.warnings;
   return line.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace) + "\n";

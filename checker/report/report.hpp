@@ -10,6 +10,7 @@
 #include <linpoint/result.hpp>
 
 #include "checker/models/model.hpp"
+#include "checker/report/reached.hpp"
 
 namespace linpoint::detail {
 
@@ -39,8 +40,9 @@ struct Report {
   std::vector<Fix> fix;
   std::optional<std::uint64_t> seed;
   std::optional<std::uint64_t> rounds;
-  std::string coverage;  // What was tried, as a phrase.
-  std::string scenario;  // Of a failure, as --scenario takes it.
+  std::string coverage;            // What was tried, as a phrase.
+  std::string scenario;            // Of a failure, as --scenario takes it.
+  std::optional<Reached> reached;  // For a pass of explore.
   std::string saved;
   std::string command;  // Checks a failure again.
 };

@@ -62,6 +62,7 @@ std::string text_report(const Report& report, bool colour) {
   }
   for (const std::string& reason : report.explanation.reasons) out += wrapped(reason);
   if (report.operations != 0) out += wrapped(statistics(report));
+  if (report.reached) out += wrapped(reached_text(*report.reached));
   if (report.linearization) {
     std::string order = "Order:";
     for (const Index id : *report.linearization) order += fmt::format(" {}", id);

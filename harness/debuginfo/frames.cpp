@@ -39,9 +39,11 @@ std::vector<Frame> read_frames(Dwarf_Addr pc) {
   if (scopes.empty()) return frames;
   // The line table has the innermost line. Each inlined call says where its caller was.
   SourceLine source;
+  int column = 0;
   if (Dwarf_Line* row = row_at(scopes[0], pc)) {
     source.path = full_path(scopes[0], dwarf_linesrc(row, nullptr, nullptr));
     dwarf_lineno(row, &source.line);
+    dwarf_linecol(row, &column);
   }
   std::ranges::reverse(scopes);
   for (Die& scope : scopes) {
@@ -49,8 +51,9 @@ std::vector<Frame> read_frames(Dwarf_Addr pc) {
     if (source.line == 0) source.path = file_of(scope, DW_AT_decl_file);
     const std::string_view name = name_of(scope);
     instances().try_emplace(scope.addr, Instance{scope});
-    frames.push_back(
-        {source, author_of(source.path), std::string(name.substr(0, name.find('<'))), scope.addr});
+    frames.push_back({source, author_of(source.path), std::string(name.substr(0, name.find('<'))),
+                      scope.addr, column});
+    column = line_in(scope, DW_AT_call_column);
     source = {file_of(scope, DW_AT_call_file), line_in(scope, DW_AT_call_line)};
   }
   return frames;

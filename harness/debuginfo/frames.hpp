@@ -25,6 +25,7 @@ struct Frame {
   std::string function;  // Without scope or template arguments: "push".
   /// The same for all frames in one copy of a function's code.
   const void* instance;
+  int column = 0;  // In `source`; 0 if it is unknown.
 };
 
 /// Innermost first. Empty if there is no debug information for the address.

@@ -3,6 +3,7 @@
 #include <dwarf.h>
 #include <link.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <span>
 
@@ -172,6 +173,24 @@ std::vector<Die> Program::scopes_at(Dwarf_Addr pc) {
        scope = inner_scope_at(*scope, pc))
     scopes.push_back(*scope);
   return scopes;
+}
+
+std::vector<CodeSymbol> Program::code_symbols() const {
+  std::vector<CodeSymbol> symbols;
+  const int count = roots_.empty() ? 0 : dwfl_module_getsymtab(module_);
+  for (int i = 1; i < count; ++i) {
+    GElf_Sym symbol;
+    GElf_Addr unused = 0;
+    const char* const name =
+        dwfl_module_getsym_info(module_, i, &symbol, &unused, nullptr, nullptr, nullptr);
+    if (name == nullptr || symbol.st_shndx == SHN_UNDEF) continue;
+    // The stubs before calls into prebuilt code are bare labels.
+    if (GELF_ST_TYPE(symbol.st_info) == STT_FUNC ||
+        std::string_view(name).starts_with("linpoint_via_"))
+      symbols.push_back({symbol.st_value + bias_, symbol.st_size, name});
+  }
+  std::ranges::sort(symbols, {}, [](const CodeSymbol& s) { return std::pair(s.begin, s.size); });
+  return symbols;
 }
 
 void Program::read_symbols() {

@@ -15,6 +15,8 @@
 #include <string_view>
 #include <vector>
 
+#include "harness/debuginfo/symbols.hpp"
+
 namespace linpoint::detail::debuginfo {
 
 /// libdw's handle on a debugging information entry: a type, a function, a variable or a scope.
@@ -59,6 +61,8 @@ class Program {
   /// first. Empty if there is no debug information for `pc`.
   std::vector<Die> scopes_at(Dwarf_Addr pc);
   const Unit& unit_of(Die die);
+  /// By address. Empty if there is no debug information.
+  std::vector<CodeSymbol> code_symbols() const;
 
   struct Placed {
     Unit::Storage storage;

@@ -58,6 +58,7 @@ class Execution final : MemoryModel::Host {
   std::uint64_t accesses() const { return accesses_; }
   const Memory& memory() const { return memory_; }
   const Fibers& fibers() const { return fibers_; }
+  const Scheduler& scheduler() const { return scheduler_; }
   Races& races() { return races_; }
   const Races& races() const { return races_; }
   /// Where the memory model first met each kind, in any run.

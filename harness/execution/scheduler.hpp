@@ -47,6 +47,10 @@ class Scheduler {
   std::uint32_t last_turn() const { return turn_.chosen ? turn_.ran : last_chosen_ran_; }
   /// True in set-up and tear-down, when there is only one thread and so nothing to choose.
   bool solo() const { return solo_; }
+  /// Whether this thread is in a call, and whether another is. A thread that the subject started
+  /// counts as one for as long as it lives.
+  bool in_call() const { return (working() & only(thread())) != 0; }
+  bool others_in_call() const { return (working() & ~only(thread())) != 0; }
 
   // ---- The life of a thread ----
 
@@ -133,6 +137,7 @@ class Scheduler {
   bool endures_spinning() {
     return settings_.endurance.spinning_steps != 0 && (--settings_.endurance.spinning_steps, true);
   }
+  ThreadSet working() const { return in_call_ | (threads_.alive() & ~threads_.initial()); }
   void prepare(int thread);
   void stalled();
   void switch_threads(const Access* next, Why why);

@@ -8,6 +8,8 @@
 #include "harness/explore/document.hpp"
 #include "harness/explore/shrink.hpp"
 #include "harness/explore/unseen_writes.hpp"
+#include "harness/hooks/blocks.hpp"
+#include "harness/reach/reach.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/trace/weak_story.hpp"
 
@@ -95,6 +97,7 @@ std::string explore_in_child(Runner& runner, const RunOptions& options, const Sa
                {{"history", document(runner, *again, saved->found_after)}, {"schedules", 1}})
         .dump();
   }
+  record_blocks();
   Rules rules = rules_for(runner.subject(), options);
   if (saved != nullptr) {
     rules.stale_reads = saved->trial.rules.stale_reads && rules.stale_reads;
@@ -124,6 +127,10 @@ std::string explore_in_child(Runner& runner, const RunOptions& options, const Sa
     runner.journal().tally().checking = true;
     if (warnings.empty()) warnings = memory_model_warnings(runner.execution());
     if (!explorer.warning().empty()) warnings.push_back(explorer.warning());
+  }
+  if (!found) {
+    runner.journal().tally().checking = true;
+    answer.emplace_back("reached", reached_sites());
   }
   answer.emplace_back("warnings",
                       Value::array(std::vector<Value>(warnings.begin(), warnings.end())));

@@ -12,6 +12,7 @@ namespace linpoint::detail {
 ///   "coverage"   what was tried, as a phrase that follows the number; absent for a saved schedule
 ///   "schedules"  how many, and "operations" in them, leaving out those of shrinking
 ///   "incomplete" true if an exhaustive strategy finished no scenario
+///   "reached"    for a pass, the sites that ran
 ///   "warnings"   a list
 ///   "unseen"     the operations in which no access was ever seen, as a phrase; or empty
 ///   "misfit"     true if `saved` no longer fits the code

@@ -9,6 +9,7 @@
 #include "checker/report/text.hpp"
 #include "harness/explore/jobs.hpp"
 #include "harness/hooks/own_heap.hpp"
+#include "harness/reach/reach.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/results/run_report.hpp"
 #include "harness/results/save.hpp"
@@ -124,6 +125,8 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
       !report.history->meta["schedule"].is_null())
     report.scenario =
         scenario_notation(subject, trial_in(report.history->meta, subject).trial.scenario);
+  if (report.verdict == Verdict::linearizable)
+    report.reached = summarize_reached(answer["reached"]);
   for (const Value warning : answer["warnings"].items())
     report.warnings.push_back(string_of(warning));
   const bool afresh = answer["misfit"] == true;

@@ -6,6 +6,7 @@
 
 #include "checker/base/text.hpp"
 #include "harness/explore/child_side.hpp"
+#include "harness/reach/reach.hpp"
 #include "harness/scenario/notation.hpp"
 
 namespace linpoint::detail {
@@ -39,6 +40,7 @@ void add_pass(Search& search, Value other, const Tally& tally) {
     if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
   }
   answer = with_member(answer, "warnings", Value::array(warnings));
+  answer = with_member(answer, "reached", merge_reached(answer["reached"], other["reached"]));
   search.journal->tally().overlapping += tally.overlapping;
   search.journal->tally().undecided += tally.undecided;
 }

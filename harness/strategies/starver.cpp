@@ -33,7 +33,6 @@ class Starver final : public Strategy {
     phase_ = random_.percent(25) ? Phase::head_start : Phase::approach;
     calls_left_ = some_calls();
     rival_calls_ = pauses_ = 0;
-    touched_.clear();
     return true;
   }
 
@@ -67,6 +66,8 @@ class Starver final : public Strategy {
   }
 
  private:
+  static constexpr std::size_t kMostAtomics = 12;
+
   enum class Phase { head_start, approach, paused, finish };
   enum class Release { at_end, after_calls, on_round_trip, on_change };
 
@@ -113,11 +114,19 @@ class Starver final : public Strategy {
     const void* const pc = next != nullptr ? next->pc : nullptr;
     const int visit = ++visits_[pc];
     if (visit == 1) order_.push_back(pc);
-    if (next == nullptr) touched_.clear();
-    if (next != nullptr && next->size != 0 && next->size <= sizeof old_ && Heap::holds(next->at()))
-      touched_.push_back({next->at(), next->size});
+    const bool readable =
+        next != nullptr && next->size != 0 && next->size <= sizeof old_ && Heap::holds(next->at());
+    watched_ = readable ? Range{next->at(), next->size} : Range{};
+    if (readable && next->kind != Access::read && next->kind != Access::write) remember(watched_);
     // A thread that has given up on its CAS is paused at each step of what it does instead.
     return (pc == target_.pc && visit >= target_.visits) || (pauses_ > 1 && visit == 1);
+  }
+
+  void remember(Range atomic) {
+    std::vector<Range>& atomics = atomics_[static_cast<std::size_t>(victim_)];
+    if (atomics.size() < kMostAtomics &&
+        std::ranges::count(atomics, atomic.begin, &Range::begin) == 0)
+      atomics.push_back(atomic);
   }
 
   void pause() {
@@ -125,11 +134,10 @@ class Starver final : public Strategy {
     calls_left_ = release_ == Release::on_change ? 8 : some_calls();
     changed_ = false;
     ++pauses_;
-    watched_ = touched_.empty() ? Range{} : touched_.back();
     // A version that the call has read earlier can come round too.
-    if (release_ == Release::on_round_trip && !touched_.empty() && random_.percent(50))
-      watched_ =
-          touched_[touched_.size() - 1 - random_.below(std::min<std::size_t>(touched_.size(), 6))];
+    const std::vector<Range>& atomics = atomics_[static_cast<std::size_t>(victim_)];
+    if (release_ == Release::on_round_trip && !atomics.empty() && random_.percent(50))
+      watched_ = atomics[random_.below(atomics.size())];
     if (watched_.size != 0) std::memcpy(old_.data(), watched_.data(), watched_.size);
   }
 
@@ -154,6 +162,8 @@ class Starver final : public Strategy {
   Random random_;
   RandomAnswers answers_;
   std::array<std::vector<Site>, kMostLogicalThreads> sites_;
+  std::array<std::vector<Range>, kMostLogicalThreads>
+      atomics_;         // The first that each thread touched.
   int most_calls_ = 1;  // That the others have been seen to make in one schedule.
 
   int victim_ = -1;
@@ -166,7 +176,6 @@ class Starver final : public Strategy {
   std::unordered_map<const void*, int> visits_;
   std::vector<const void*> order_;  // Of first visits, since addresses differ between processes.
   int pauses_ = 0;
-  std::vector<Range> touched_;  // By the victim in its present call, with the access that is next.
   Range watched_;
   std::array<char, 16> old_{};
   bool changed_ = false;

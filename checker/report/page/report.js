@@ -114,6 +114,26 @@ function timelineView(report) {
     element("p", { className: "faint" }, "Drag or use ← → to pan, Ctrl+wheel or + − to zoom, n and p to step, / to filter, 0 to reset."));
 }
 
+function sourceView(file, open) {
+  const rows = file.lines.map((line, i) => {
+    const skipped = i > 0 && file.lines[i - 1].line + 1 !== line.line;
+    return element("div", { className: ["row", line.state, skipped && "skipped"].filter(Boolean).join(" ") },
+      element("span", { className: "number" }, `${line.line}`), element("code", {}, line.code),
+      line.note && element("span", { className: "note" }, line.note));
+  });
+  const missed = file.missed > 0 && ` ${file.missed} ${file.missed === 1 ? "line has" : "lines have"} code that never ran`;
+  return element("details", { open }, element("summary", {}, element("code", {}, file.path), missed && element("span", { className: "faint" }, missed)),
+    element("div", { className: "listing" }, ...rows));
+}
+
+function reachedView({ summary, files, cut }) {
+  const entry = (state, text) => element("span", { className: `row ${state}` }, text);
+  return element("section", { id: "reached" }, element("h2", {}, "What the schedules reached"), element("p", {}, summary),
+    element("div", { className: "legend faint" }, entry("overlapped", "ran during another call"), entry("alone", "ran only alone"), entry("never", "never ran")),
+    ...files.map((file) => sourceView(file, file.missed > 0 || files.length <= 3)),
+    cut && element("p", { className: "faint" }, "Some source is left out to keep this page small. --json lists every line that never ran."));
+}
+
 function reportView(report) {
   const traced = report.trace?.length > 0;
   const sentences = [...report.reasons, ...report.warnings.map((warning) => `Warning: ${warning}`)];
@@ -124,6 +144,7 @@ function reportView(report) {
     element("div", { className: traced ? "panes traced" : "panes" }, report.timeline && timelineView(report), traced && traceView(report.trace)),
     element("p", { className: "faint" }, report.statistics),
     element("p", { className: "faint", hidden: !report.command }, "Run it again: ", element("code", {}, report.command)),
+    ...(report.reached ? [reachedView(report.reached)] : []),
   ];
 }
 

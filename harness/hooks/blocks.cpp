@@ -1,0 +1,107 @@
+#include "harness/hooks/blocks.hpp"
+
+#include <link.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <span>
+
+#include "harness/hooks/hook.hpp"
+
+extern "C" [[gnu::visibility("hidden")]] void linpoint_hook___sanitizer_cov_trace_pc();
+
+namespace linpoint::detail {
+namespace {
+
+// A call is longer than this, so no two blocks share an entry.
+constexpr std::size_t kCodeBytesPerEntry = 4;
+
+struct BlockTable {
+  std::uintptr_t code = 0;
+  std::size_t code_size = 0;  // 0 unless recording.
+  Marks* marks = nullptr;
+  bool writable = true;
+
+  bool covers(std::uintptr_t site) const { return site - code < code_size; }
+  Marks& operator[](std::uintptr_t site) const { return marks[(site - code) / kCodeBytesPerEntry]; }
+};
+
+constinit BlockTable block_table;
+
+/// The segment that holds the hooks, and so the twins.
+Range code_segment() {
+  Range found{};
+  dl_iterate_phdr(
+      [](dl_phdr_info* module, std::size_t, void* out) {
+        for (const auto& segment : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
+          const Range range{module->dlpi_addr + segment.p_vaddr, segment.p_memsz};
+          if (segment.p_type != PT_LOAD ||
+              !range.holds(reinterpret_cast<std::uintptr_t>(&code_segment)))
+            continue;
+          *static_cast<Range*>(out) = range;
+          return 1;
+        }
+        return 0;
+      },
+      &found);
+  return found;
+}
+
+/// Only one logical thread runs at a time, so none can be in the middle of the instruction.
+[[gnu::noinline, gnu::cold]] void silence_block(std::uintptr_t site) {
+  auto* const call = reinterpret_cast<std::uint8_t*>(site - kSilencedCall.size());
+  std::int32_t distance = 0;
+  std::memcpy(&distance, call + 1, sizeof distance);
+  const auto hook = reinterpret_cast<std::uintptr_t>(&linpoint_hook___sanitizer_cov_trace_pc);
+  if (!block_table.writable || call[0] != 0xe8 ||
+      site + static_cast<std::uintptr_t>(distance) != hook)
+    return;
+  const int subjects_errno = errno;
+  const std::uintptr_t page =
+      reinterpret_cast<std::uintptr_t>(call) & -static_cast<std::uintptr_t>(getpagesize());
+  block_table.writable =
+      mprotect(reinterpret_cast<void*>(page), site - page, PROT_READ | PROT_WRITE | PROT_EXEC) == 0;
+  if (block_table.writable) std::memcpy(call, kSilencedCall.data(), kSilencedCall.size());
+  errno = subjects_errno;
+}
+
+}  // namespace
+
+void record_blocks() {
+  if (block_table.marks != nullptr) return;
+  const auto [begin, size] = code_segment();
+  void* const marks = mmap(nullptr, size / kCodeBytesPerEntry + 1, PROT_READ | PROT_WRITE,
+                           MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (marks != MAP_FAILED) block_table = {begin, size, static_cast<Marks*>(marks)};
+}
+
+Marks marks_of_block(std::uintptr_t site) {
+  return block_table.covers(site) ? block_table[site] : Marks{0};
+}
+
+std::vector<std::uintptr_t> blocks_with(Marks mark) {
+  std::vector<std::uintptr_t> blocks;
+  for (std::uintptr_t at = block_table.code; block_table.covers(at); at += kCodeBytesPerEntry) {
+    if ((block_table[at] & mark) != 0) blocks.push_back(at - 1);
+  }
+  return blocks;
+}
+
+LINPOINT_HOOK(void, __sanitizer_cov_trace_pc, ) {
+  const auto site = reinterpret_cast<std::uintptr_t>(LINPOINT_CALLER);
+  if (!block_table.covers(site) || !exploring()) return;
+  Marks& marks = block_table[site];
+  if (marks == kEveryMark) return;
+  const Scheduler& scheduler = execution().scheduler();
+  if (!scheduler.in_call()) {
+    marks |= kRan;
+  } else if (!scheduler.others_in_call()) {
+    marks |= kRan | kRanInCall;
+  } else {
+    marks = kEveryMark;
+    silence_block(site);
+  }
+}
+
+}  // namespace linpoint::detail
