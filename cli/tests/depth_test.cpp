@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "checker/base/text.hpp"
+#include "checker/base/values.hpp"
 #include "cli/tests/program.hpp"
 
 namespace linpoint::detail::testing {

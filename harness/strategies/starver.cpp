@@ -26,9 +26,9 @@ class Starver final : public Strategy {
     if (victim_ >= 0) learn();
     victim_ = rival_ = -1;
     const int dice = random_.below(100);
-    release_ = dice < 45   ? Release::at_end
-               : dice < 60 ? Release::after_calls
-               : dice < 80 ? Release::on_round_trip
+    release_ = dice < 40   ? Release::at_end
+               : dice < 52 ? Release::after_calls
+               : dice < 82 ? Release::on_round_trip
                            : Release::on_change;
     phase_ = random_.percent(25) ? Phase::head_start : Phase::approach;
     calls_left_ = some_calls();
@@ -82,8 +82,17 @@ class Starver final : public Strategy {
     return random_.percent(50) ? 1 + few % most_calls_ : std::max(1, most_calls_ - few % 4);
   }
 
+  int steps_of(int thread) const {
+    int steps = 0;
+    for (const Site& site : sites_[static_cast<std::size_t>(thread)]) steps += site.visits;
+    return steps;
+  }
+
   void aim(ThreadSet ready) {
+    // A thread with little to do is the likelier victim, since the others then have much.
     victim_ = random_member(ready, random_);
+    if (const int other = random_member(ready, random_); steps_of(other) < steps_of(victim_))
+      victim_ = other;
     const std::vector<Site>& sites = sites_[static_cast<std::size_t>(victim_)];
     if (sites.empty()) {
       target_ = {nullptr, INT32_MAX};
