@@ -10,7 +10,9 @@ namespace linpoint::detail::testing {
 /// With LINPOINT_UPDATE_EXPECTED set, rewrites the file instead.
 inline void expect_report(const std::string& report, const std::string& file) {
   const std::string path = std::string(LINPOINT_SOURCE_DIR "/") + file;
-  const std::string text = report.substr(0, report.rfind('\n', report.find(" operations; ")) + 1);
+  const std::size_t statistics =
+      std::min(report.find(" operations; "), report.find(" schedules; "));
+  const std::string text = report.substr(0, report.rfind('\n', statistics) + 1);
   if (std::getenv("LINPOINT_UPDATE_EXPECTED") != nullptr) std::ofstream(path) << text;
   EXPECT_EQ(text, contents(path)) << file;
 }

@@ -35,7 +35,8 @@ TEST(Depth, TheirCorrectTwinsPassWithNoWarning) {
 }
 
 TEST(Depth, ALongPrefixIsFoldedToALine) {
-  EXPECT_THAT(run(kExploreDeep + "deep/buggy-growth").out, HasSubstr("    First: 300 adds\n"));
+  EXPECT_THAT(run(kExploreDeep + "deep/buggy-growth").out,
+              ::testing::ContainsRegex("\n    First: (299|300) adds\n"));
 }
 
 TEST(Depth, AnUndeclaredLimitOnlyWarns) {

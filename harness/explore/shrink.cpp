@@ -155,7 +155,9 @@ class Shrinker {
     if (try_with(scenario, *make_replay(best_.trial.schedule))) return true;
     // The replay has shown what a schedule of this scenario costs.
     const std::uint64_t each = 50 + runner_.execution().accesses();
-    return count_calls(scenario) < count_calls(best_.trial.scenario) &&
+    const bool simpler = count_calls(scenario) < count_calls(best_.trial.scenario) ||
+                         scenario.prefill.size() > best_.trial.scenario.prefill.size();
+    return simpler &&
            try_with(scenario, *make_starver({1, 0}), std::min(40 * each, kStepsPerTry / 8));
   }
 
