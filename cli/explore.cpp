@@ -18,11 +18,12 @@ class Explore final : public SubjectCommand {
     std::vector<std::string> names{"auto"};
     for (const StrategyType& type : strategy_types()) names.push_back(type.name);
     add_choice("--strategy", "NAME", names, listed(names, "or"), run_options_.strategy);
-    options.push_back(
-        {"--preemptions", "N", "The bound of pct and exhaustive (default 2)", [this](auto& text) {
-           run_options_.preemptions = static_cast<int>(parse_count(text, 0, 100));
-           run_options_.bound_preemptions = true;
-         }});
+    options.push_back({"--preemptions", "N",
+                       "The bound of pct (default 2), and of exhaustive if given",
+                       [this](auto& text) {
+                         run_options_.preemptions = static_cast<int>(parse_count(text, 0, 100));
+                         run_options_.bound_preemptions = true;
+                       }});
     options.push_back({"--scenario", "CALLS",
                        "Try only this, such as 'push(1); pop() push(2) | pop()'",
                        [this](auto& text) { run_options_.scenario = text; }});

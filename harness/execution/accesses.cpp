@@ -36,7 +36,7 @@ bool Execution::fails_anyway(const Access& access) {
 }
 
 void Execution::assembly(const void* pc) {
-  if (!rules_.switch_at_assembly) return;
+  if (rules_.as_version_1) return;
   submit({nullptr, 0, Access::assembly, pc});
   order_everything(Opaque::assembly, pc);
   // We cannot tell whether it changes memory. The other threads get to look again, while this one
@@ -120,6 +120,7 @@ void Execution::load_at_once(const Access& access, void* out) {
 }
 
 void Execution::order_everything(Opaque why, const void* pc) {
+  note_effect(nullptr, 0, Access::assembly);
   if (!modelling_) return;
   model_.settle();
   model_.order_everything();
@@ -146,6 +147,7 @@ void Execution::on_anomaly(const Anomaly& read) {
 void Execution::on_unseen_write(const Access& access) {
   // Compilers do not report all of a function's writes to its own frame.
   if (memory_.is_on_own_stack(access.at())) return;
+  note_effect(nullptr, 0, Access::assembly);
   model_.order_everything();
   // That the standard library writes, as when it rebalances a map, is not worth a warning.
   if (!linpoint_called_prebuilt) opaque_sites_.try_emplace(Opaque::unseen_write, access.pc);

@@ -123,6 +123,8 @@ class Choices {
   }
 
   const Schedule& schedule() const { return schedule_; }
+  /// Whether the strategy is no longer asked for answers.
+  bool capped() const { return unusual_ == kMostUnusual; }
 
  private:
   /// C++ and POSIX expect bad luck to end. Without this bound, a CAS that kept failing for no

@@ -94,6 +94,7 @@ void Execution::thread_main() {
   }
   if (threw) scheduler_.stop(StopReason::crash);
   finish_access();
+  note_effect(&self(), 1, Access::write);  // Its end, which `join` looks for.
   threads_.wake(threads_.waiting_on(&self()));
   scheduler_.end_thread();
 }
@@ -115,13 +116,14 @@ void Execution::update_modelling() {
   const bool wanted = rules_.need_memory_model() && !scheduler_.solo();
   if (wanted && !modelling_) model_.restart(threads_.count(), rules_.future_read);
   modelling_ = wanted;
-  linpoint_watched_calls = !modelling_ ? 0 : observed_ ? 3 : 1;
+  linpoint_watched_calls = observed_ && !scheduler_.solo() ? 3 : modelling_ ? 1 : 0;
 }
 
 void Execution::start_the_rest() {
   finish_access();
   if (modelling_)
     for_each_thread(threads_.initial(), [&](int other) { model_.synchronize(0, other); });
+  if (!rules_.as_version_1) scheduler_.forget_stall();
   scheduler_.start_the_rest();
   update_modelling();
   for (Observer* observer : instruments_->observers) observer->on_start();
@@ -130,6 +132,8 @@ void Execution::start_the_rest() {
 
 void Execution::await_the_rest() {
   finish_access();
+  // Which thread ends last matters only if others go on running.
+  if ((threads_.alive() & ~threads_.initial()) != 0) note_effect(nullptr, 0, Access::assembly);
   scheduler_.await_the_rest();
   update_modelling();
   if (modelling_)
@@ -164,6 +168,12 @@ void Execution::take_over(const Handover& from, int record) {
 
 void Execution::tell_call(int record) {
   for (Observer* observer : instruments_->observers) observer->on_call(thread(), record);
+}
+
+void Execution::note_effect(const volatile void* address, std::size_t size, Access::Kind kind) {
+  if (!observed_) return;
+  for (Observer* observer : instruments_->observers)
+    observer->on_effect({address, size, kind, nullptr});
 }
 
 void Execution::tell_done() {

@@ -56,6 +56,9 @@ class Execution final : MemoryModel::Host {
   int last_thread() const { return fibers_.previous(); }
   int thread_count() const { return threads_.count(); }
   std::uint64_t accesses() const { return accesses_; }
+  bool solo() const { return scheduler_.solo(); }
+  /// Whether some choice of this run was made without the strategy.
+  bool overruled() const { return scheduler_.imposed() || choices_.capped(); }
   const Memory& memory() const { return memory_; }
   const Fibers& fibers() const { return fibers_; }
   const Scheduler& scheduler() const { return scheduler_; }
@@ -132,6 +135,7 @@ class Execution final : MemoryModel::Host {
     const MemoryModel::Source source = source_of(access, expected);
     if (source.is_stale()) return model_stale_cas(access, source, expected, desired);
     const bool matched = std::memcmp(access.data(), expected, size) == 0;
+    if (observed_) note_effect(expected, size, matched ? Access::read : Access::write);
     const bool suspect = access.weak || accesses_ == instruments_->forced_failure.access;
     if (matched && !(suspect && fails_anyway(access)))
       return overwrite(access, desired, size, source.location), true;
@@ -158,7 +162,7 @@ class Execution final : MemoryModel::Host {
 
   void* allocate(std::size_t size, std::size_t alignment, const void* pc);
   void free(void* pointer, const void* pc);
-  Mappings& mappings() { return memory_.mappings(); }
+  Mappings& mappings() { return note_effect(nullptr, 0, Access::assembly), memory_.mappings(); }
 
   // ---- For the hooks: locks, waits and threads ----
 
@@ -168,6 +172,8 @@ class Execution final : MemoryModel::Host {
   void note_failure(Access::Kind kind) {
     for (Observer* observer : instruments_->observers) observer->on_failure(kind);
   }
+  /// Tells the observers of something shared that the present step touches besides its access.
+  void note_effect(const volatile void* address, std::size_t size, Access::Kind kind);
   /// The hook has changed something that a spinning thread may be waiting for.
   void state_changed() { scheduler_.memory_changed(); }
   void yield(const void* pc);

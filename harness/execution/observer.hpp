@@ -53,6 +53,9 @@ class Observer {
   virtual void on_start() {}
   /// The access is about to happen.
   virtual void on_access(const ObservedAccess& seen) = 0;
+  /// The running thread also touches this, though that is no access and no switch point. The kind
+  /// `assembly` stands for anything at all.
+  virtual void on_effect(const Access& /*effect*/) {}
   /// The latest access turned out to be of this kind: a failed CAS, or a failed lock.
   virtual void on_failure(Access::Kind /*kind*/) {}
   virtual void on_anomaly(const Anomaly& /*anomaly*/) {}

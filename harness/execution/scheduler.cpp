@@ -23,6 +23,7 @@ StopReason Scheduler::run(int threads, const SchedulerSettings& settings) {
   memory_version_ = 1;
   in_call_ = awaiting_ = 0;
   solo_ = true;
+  imposed_ = false;
   self_ = states_.data();
   self_->started = true;
   fibers_.switch_to(0);
@@ -158,6 +159,9 @@ Turn Scheduler::next_turn(Why why) {
   if (threads_.ready() == 0) threads_.time_out(threads_.able() == 0);
   const ThreadSet able = threads_.able();
   if (able == 0) stop(StopReason::deadlock);
+  const ThreadSet busy = threads_.alive() & ~awaiting_;
+  const bool alone = (busy & (busy - 1)) == 0;
+  imposed_ |= !alone && !solo_ && (stall_.fair || threads_.ready() == 0);
   // Uneven turns keep two threads from chasing each other in step for ever.
   if (stall_.fair)
     return {next_after(able, thread()),
@@ -165,8 +169,6 @@ Turn Scheduler::next_turn(Why why) {
   if (threads_.ready() == 0 || solo_) return {next_after(able, thread())};
 
   turn_.chosen = true;
-  const ThreadSet busy = threads_.alive() & ~awaiting_;
-  const bool alone = (busy & (busy - 1)) == 0;
   return choices_.turn({threads_.ready(), why == Why::preempted ? thread() : -1, last_chosen_ran_,
                         alone, pending_.data()});
 }

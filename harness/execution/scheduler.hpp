@@ -51,11 +51,15 @@ class Scheduler {
   /// counts as one for as long as it lives.
   bool in_call() const { return (working() & only(thread())) != 0; }
   bool others_in_call() const { return (working() & ~only(thread())) != 0; }
+  /// Whether the scheduler has given a turn of its own in this run, where threads could compete.
+  bool imposed() const { return imposed_; }
 
   // ---- The life of a thread ----
 
   /// Ends the set-up: the other initial threads come to life.
   void start_the_rest();
+  /// The steps so far were set-up, and no sign of a stall.
+  void forget_stall() { stall_ = {}; }
   /// Lets any of them run first.
   void switch_at_start();
   /// Waits for the other initial threads to end.
@@ -157,6 +161,7 @@ class Scheduler {
   ThreadSet in_call_ = 0;
   ThreadSet awaiting_ = 0;  // The thread in `await_the_rest`.
   bool solo_ = true;
+  bool imposed_ = false;
   std::array<const Access*, kMostLogicalThreads> pending_{};
   std::array<ThreadState, kMostLogicalThreads> states_;
 };

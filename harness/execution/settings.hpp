@@ -17,7 +17,9 @@ struct Rules {
   bool reuse_memory = false;  // See `Heap::restore`.
   bool test_claims = true;    // See `SchedulerSettings`.
   Sharing sharing = {};
-  bool switch_at_assembly = true;  // False only for schedules of version 1.
+  /// For a schedule of that version: inline assembly is no switch point, and the steps of a
+  /// constructor count as a stall.
+  bool as_version_1 = false;
   Endurance endurance = {};
   /// Leaves gaps between heap blocks, and stops at an access there or past the globals.
   bool check_bounds = false;
@@ -26,7 +28,7 @@ struct Rules {
   std::optional<FutureRead> future_read = {};
 
   Rules sequentially_consistent() const {
-    return {reuse_memory, test_claims, sharing, switch_at_assembly, endurance};
+    return {reuse_memory, test_claims, sharing, as_version_1, endurance};
   }
   bool need_memory_model() const { return stale_reads || races != RacePolicy::off; }
 };

@@ -12,12 +12,14 @@ Access Execution::switch_point(Access::Kind kind, const volatile void* object, c
 }
 
 void Execution::release(const volatile void* object) {
+  note_effect(object, 0, Access::lock);
   if (!modelling_) return;
   model_.settle();
   model_.release(thread(), reinterpret_cast<std::uintptr_t>(object));
 }
 
 void Execution::acquire(const volatile void* object) {
+  note_effect(object, 0, Access::lock);
   if (!modelling_) return;
   model_.settle();
   model_.acquire(thread(), reinterpret_cast<std::uintptr_t>(object));
@@ -55,6 +57,7 @@ int Execution::pick_waiter(const Access& on, ThreadSet waiters, int most) {
 }
 
 int Execution::wake(const Access& on, int most, std::uint32_t mask) {
+  note_effect(on.address, 0, Access::lock);
   scheduler_.memory_changed();
   int woken = 0;
   for (ThreadSet waiters = 0;
@@ -67,6 +70,7 @@ int Execution::wake(const Access& on, int most, std::uint32_t mask) {
 }
 
 int Execution::requeue(const Access& on, const volatile void* target, int most) {
+  note_effect(target, 0, Access::lock);
   ThreadSet waiters = threads_.waiting_on(on.address);
   int moved = 0;
   for (; moved < most && waiters != 0; ++moved) {
@@ -97,6 +101,7 @@ void Execution::spawn(Body body, const std::function<void(int)>& announce, const
 
 void Execution::join(int thread, const void* pc) {
   finish_access();
+  note_effect(&own_[static_cast<std::size_t>(thread)], 1, Access::read);
   if ((threads_.alive() & only(thread)) != 0) {
     tell({nullptr, 0, Access::blocked, pc}, thread);
     scheduler_.sleep({.object = &own_[static_cast<std::size_t>(thread)]});

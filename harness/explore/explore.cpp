@@ -63,7 +63,7 @@ Report from_answer(Value answer, const Tally& tally, std::shared_ptr<const Model
   } else if (answer["incomplete"] == true) {
     report.verdict = Verdict::unknown;
     report.explanation = {"",
-                          "no violation, but no scenario was exhausted",
+                          "no violation, but not even the smallest size was completed",
                           {"Give it more --time, or fewer --threads, --ops or --preemptions."}};
   }
   return report;

@@ -65,6 +65,12 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
   if (only_ == nullptr && fixed_ == nullptr && !only_weak_ && options.ops == 0 &&
       !runner.subject().is_program)
     depth_.emplace(runner, options);
+  if (only_ != nullptr && only_->finite) prover_.emplace(runner, options, rules_, fixed_);
+}
+
+void Explorer::use_sequential_consistency() {
+  rules_ = rules_.sequentially_consistent();
+  if (prover_) prover_.emplace(runner_, options_, rules_, fixed_);
 }
 
 void Explorer::limit(std::uint64_t schedules) {
@@ -123,7 +129,7 @@ void Explorer::plan_small() {
     return attempt;
   };
   if (only_ != nullptr) {
-    add(only_->make, options_.preemptions, only_->finite ? kUnlimited : 1000, 1);
+    add(only_->make, options_.preemptions, 1000);
     return;
   }
   const bool one_scenario = fixed_ != nullptr || program;
@@ -170,7 +176,6 @@ std::optional<Counterexample> Explorer::run(Attempt& attempt) {
   schedules_ = runner_.journal().tally().rounds - uncounted;
   if (!result.failed()) {
     attempts_.pop_back();
-    if (!over()) ++exhausted_;
     return std::nullopt;
   }
   Counterexample found{std::move(trial), result};
@@ -184,6 +189,13 @@ std::optional<Counterexample> Explorer::run(Attempt& attempt) {
 }
 
 std::optional<Counterexample> Explorer::next() {
+  if (prover_) {
+    const std::uint64_t uncounted = runner_.journal().tally().rounds - schedules_;
+    return prover_->next([&] {
+      schedules_ = runner_.journal().tally().rounds - uncounted;
+      return !over();
+    });
+  }
   while (!over()) {
     const std::uint64_t effort = runner_.effort();
     const std::uint64_t rounds = runner_.journal().tally().rounds;
@@ -198,7 +210,9 @@ std::optional<Counterexample> Explorer::next() {
 
 std::string Explorer::coverage() const {
   std::string text;
-  if (!runner_.subject().is_program) {
+  if (prover_) {
+    text = ": " + prover_->coverage();
+  } else if (!runner_.subject().is_program) {
     text = fmt::format(" of {} with up to {} of {}",
                        counted(fixed_ != nullptr ? 1 : scenarios_, "scenario"),
                        counted(most_threads_, "thread"), counted(most_ops_, "operation"));

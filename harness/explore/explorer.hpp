@@ -8,6 +8,7 @@
 #include <linpoint/run.hpp>
 
 #include "harness/explore/depth.hpp"
+#include "harness/explore/prover.hpp"
 #include "harness/scenario/sizes.hpp"
 #include "harness/strategies/strategy.hpp"
 
@@ -36,15 +37,15 @@ class Explorer {
   std::optional<Counterexample> next();
   /// Allows so many more schedules, within the options' own limit, and only on small scenarios.
   void limit(std::uint64_t schedules);
-  void use_sequential_consistency() { rules_ = rules_.sequentially_consistent(); }
+  void use_sequential_consistency();
 
   std::uint64_t schedules() const { return schedules_; }
   /// What the schedules covered, as a phrase that can follow their number.
   std::string coverage() const;
   /// Empty unless the structure has a limit that kept the scenarios small.
   std::string warning() const { return depth_ ? depth_->warning() : ""; }
-  /// Whether an exhaustive strategy has yet to finish a scenario.
-  bool incomplete() const { return only_ != nullptr && only_->finite && exhausted_ == 0; }
+  /// Whether an exhaustive strategy has yet to finish a size.
+  bool incomplete() const { return prover_ && prover_->incomplete(); }
 
  private:
   bool over();
@@ -62,6 +63,7 @@ class Explorer {
   const StrategyType* only_ = nullptr;  // Null for the default mixture.
   Random random_;
   std::optional<Depth> depth_;
+  std::optional<Prover> prover_;  // For "exhaustive", in place of everything else.
   bool may_go_deep_ = true;
 
   double deadline_;
@@ -78,7 +80,6 @@ class Explorer {
 
   std::uint64_t small_scenarios_ = 0;
   std::uint64_t scenarios_ = 0;
-  std::uint64_t exhausted_ = 0;
   std::size_t most_threads_ = 0;
   std::size_t most_ops_ = 0;
   std::size_t most_prefill_ = 0;

@@ -73,10 +73,10 @@ void Runner::load(const Scenario& scenario) {
   verdicts_.clear();
 }
 
-RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<bool()>& more) {
+RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<bool()>& more,
+                         Instruments instruments) {
   load(trial.scenario);
   trial.rules.future_read.reset();
-  Instruments instruments;
   while (more() && strategy.begin()) {
     RunResult result = run(trial, strategy, instruments);
     if (!result.failed() && (execution_.races().reruns().empty() || !trial.rules.stale_reads))

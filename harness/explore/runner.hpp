@@ -62,9 +62,10 @@ class Runner {
 
   /// Runs schedules of `strategy` until one fails or `more` says no. The failing one is left in
   /// `trial`.
-  RunResult search(Trial& trial, Strategy& strategy, const std::function<bool()>& more);
   /// One schedule of `strategy`, which is left in `trial`.
   RunResult run_once(Trial& trial, Strategy& strategy, Instruments instruments);
+  RunResult search(Trial& trial, Strategy& strategy, const std::function<bool()>& more,
+                   Instruments instruments = {});
   RunResult repeat(const Trial& trial, Instruments instruments = {});
   /// Whether a thread that seemed stuck still is after far more steps. If not, later runs wait
   /// longer too.

@@ -74,7 +74,7 @@ Choice choice_in(ChoiceKind kind, std::span<const Value> numbers, int threads, V
 /// Version 1 has only turns, and was made before assembly, stacks or thread-local variables could
 /// be switch points.
 void read_version_1(Value schedule, Trial& trial) {
-  trial.rules.switch_at_assembly = false;
+  trial.rules.as_version_1 = true;
   const auto threads = static_cast<int>(trial.scenario.threads.size());
   for (const Value turn : schedule["turns"].items())
     trial.schedule.push_back(choice_in(ChoiceKind::turn, turn.items(), threads, turn));
@@ -116,7 +116,7 @@ void read_version_2(Value schedule, Trial& trial) {
   trial.rules.future_read = future_read_in(schedule["future_read"]);
   trial.rules.sharing = {schedule["shared_stacks"] == true,
                          schedule["shared_thread_locals"] == true};
-  trial.rules.switch_at_assembly = schedule["switch_at_assembly"] != false;
+  trial.rules.as_version_1 = schedule["as_version_1"] == true;
   for (const Value choice : schedule["choices"].items()) {
     const std::span<const Value> items = choice.items();
     const auto* const name =
@@ -142,7 +142,7 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"choices", array_of(trial.schedule, choice_value)},
                    {"shared_stacks", trial.rules.sharing.stacks},
                    {"shared_thread_locals", trial.rules.sharing.thread_locals},
-                   {"switch_at_assembly", trial.rules.switch_at_assembly},
+                   {"as_version_1", trial.rules.as_version_1},
                    {"memory", trial.rules.stale_reads ? "c++" : "sc"},
                    {"races", kRacePolicyNames[static_cast<std::size_t>(trial.rules.races)]},
                    {"future_read", future_read_value(trial.rules.future_read)},

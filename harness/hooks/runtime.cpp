@@ -88,6 +88,7 @@ void*& Runtime::value_of(pthread_key_t key) {
 
 /// The clock starts at a random time too, since programs seed their generators from it.
 void Runtime::seed() {
+  execution().note_effect(this, 1, Access::write);  // All threads share the dice and the clock.
   if (dice_) return;
   const std::uint64_t seed = execution().ask_for_seed();
   dice_.emplace(seed);

@@ -18,7 +18,7 @@ struct RunOptions {
   std::string save = "linpoint-failures";  ///< The folder for failures; empty saves none.
   double hang_seconds = 5;                 ///< How long no operation may return.
   std::string strategy = "auto";           ///< For explore; or "random", "pct", "exhaustive".
-  int preemptions = 2;                     ///< The bound of "pct" and "exhaustive".
+  int preemptions = 2;                     ///< The bound of "pct"; if not 2, of "exhaustive" too.
   std::string memory = "c++";              ///< For explore; or "sc", for interleavings only.
   std::string races = "auto";              ///< For explore; or "strict", "off".
   /// For explore: try only this one, such as "push(1); pop() push(2) | pop()".

@@ -1,0 +1,90 @@
+// Subjects for comparing the reduced search with the full one.
+#include <array>
+#include <atomic>
+#include <mutex>
+
+#include "harness/tests/guarded.hpp"
+#include "impls/queue/michael_scott.hpp"
+
+namespace linpoint::testing {
+namespace {
+
+/// No register at all. The argument of a call is a script, with an instruction in each byte, and
+/// the result tells all that the script saw.
+class Scripted {
+ public:
+  int run(int script) {
+    int seen = 0;
+    for (; script != 0; script >>= 8) seen = seen * 16 + obey(script & 0xff, seen) % 16;
+    return seen;
+  }
+
+ private:
+  int obey(int instruction, int seen) {
+    std::atomic<int>& cell = cells_[instruction & 1];
+    const int value = 1 + (instruction >> 1 & 3);
+    int expected = value / 3;
+    switch (instruction >> 3) {
+      case 1:
+        return cell.load(std::memory_order_relaxed);
+      case 2:
+        return cell.load(std::memory_order_acquire);
+      case 3:
+        return cell.load();
+      case 4:
+        return cell.store(value, std::memory_order_relaxed), 0;
+      case 5:
+        return cell.store(value, std::memory_order_release), 0;
+      case 6:
+        return cell.store(value), 0;
+      case 7:
+        return cell.fetch_add(value, std::memory_order_relaxed);
+      case 8:
+        return cell.compare_exchange_strong(expected, value) ? 15 : expected;
+      case 9:
+        return cell.compare_exchange_weak(expected, value, std::memory_order_relaxed) ? 15 : 0;
+      case 10:
+        return std::atomic_thread_fence(std::memory_order_seq_cst), 0;
+      case 11: {
+        const std::lock_guard guard(mutex_);
+        return cell.exchange(value, std::memory_order_relaxed);
+      }
+      case 12: {
+        char* volatile block = new char;
+        const auto address = reinterpret_cast<std::uintptr_t>(block);
+        const bool reused = address == freed_.load(std::memory_order_relaxed);
+        if (value > 2) {
+          freed_.store(address, std::memory_order_relaxed);
+          delete block;
+        }
+        return reused ? 1 : 0;
+      }
+      case 13:
+        return seen % 2 == 0 ? cell.load() : 0;
+      case 14:
+        return seen % 2 == 0 ? cell.exchange(value, std::memory_order_acq_rel) : 0;
+      case 15:
+        return plain_;
+      default:
+        return plain_ = value, 0;
+    }
+  }
+
+  std::array<std::atomic<int>, 2> cells_{};
+  std::atomic<std::uintptr_t> freed_ = 0;
+  std::mutex mutex_;
+  int plain_ = 0;
+};
+
+using MichaelScott = impls::MichaelScottQueue<int>;
+
+const Subject kSubjects[] = {
+    atomic_register<Scripted, int>("reduction/scripted").fetch_add(&Scripted::run),
+    queue<MichaelScott>("reduction/michael-scott")
+        .enqueue(&MichaelScott::enqueue)
+        .dequeue(&MichaelScott::dequeue)
+        .lock_free(),
+};
+
+}  // namespace
+}  // namespace linpoint::testing
