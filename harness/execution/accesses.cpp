@@ -17,8 +17,7 @@ void Execution::note_private_access(const Access& access) {
 }
 
 void Execution::note_access_outside_heap(const Access& access) {
-  if (memory_.is_on_own_stack(access.at())) return;
-  self().touched_shared = true;
+  if (memory_.is_on_own_stack(access.at())) ++self().unshared_steps;
   memory_.is_shared(access.at());  // Notices a visit to another thread's stack or storage.
 }
 
@@ -80,8 +79,10 @@ void Execution::model_store(const Access& access, const void* value) {
   const Access& store = adjusted(access);
   const LocationId location = model_.prepare(store);
   if (location != 0 && model_.store_behind_others(actor(), store, location, value)) return;
-  if (std::memcmp(access.data(), value, access.size) != 0) scheduler_.memory_changed();
-  std::memcpy(access.data(), value, access.size);
+  if (access.size > sizeof(Contents) ||
+      !same(contents_of(access.data(), access.size), contents_of(value, access.size)))
+    scheduler_.memory_changed();
+  copy_small(access.data(), value, access.size);
   model_.stored(actor(), store, location);
 }
 

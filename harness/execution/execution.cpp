@@ -143,7 +143,7 @@ void Execution::await_the_rest() {
 void Execution::begin_call(int record, bool claims_progress, std::int64_t* invoke) {
   finish_access();
   scheduler_.begin_call(claims_progress);
-  self().touched_shared = false;
+  self().unshared_steps = self().steps;
   if (modelling_) model_.begin_call(thread(), invoke);
   if (observed_) tell_call(record);
 }
@@ -153,7 +153,7 @@ bool Execution::end_call(std::int64_t response) {
   if (modelling_) model_.end_call(thread(), response);
   if (observed_) tell_call(Observer::kNoCall);
   scheduler_.end_call();
-  return self().touched_shared;
+  return self().steps != self().unshared_steps;
 }
 
 void Execution::take_over(const Handover& from, int record) {

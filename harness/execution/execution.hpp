@@ -217,7 +217,8 @@ class Execution final : MemoryModel::Host {
  private:
   struct Thread {
     std::uint32_t steps = 0;
-    bool touched_shared = false;  // In its present call.
+    std::uint32_t unshared_steps =
+        0;  // Those before its present call, and since then on its own stack.
     int trusted = 0;
     std::vector<const void*> callers;  // Kept only for observers and for an order policy.
     Body body;                         // Of a thread that the subject started.
@@ -239,7 +240,6 @@ class Execution final : MemoryModel::Host {
     ++own.steps;
     if (observed_) tell(access);
     if (Heap::holds(access.at())) {
-      own.touched_shared = true;
       if (memory_.heap().is_freed(access.at())) stop_at_freed_memory(access);
     } else {
       note_access_outside_heap(access);

@@ -22,12 +22,14 @@ Heap::Heap()
 
 void Heap::snapshot() {
   saved_blocks_ = blocks_;
+  saved_any_freed_ = any_freed_;
   saved_bytes_.assign(arena_.data(), top_);
 }
 
 void Heap::restore(bool reuse) {
   reuse_ = reuse;
   gap_ = 0;
+  any_freed_ = saved_any_freed_;
   top_ = saved_bytes_.size();
   blocks_ = saved_blocks_;
   free_lists_.clear();
@@ -62,7 +64,7 @@ void* Heap::allocate(std::size_t size, std::size_t alignment) {
 }
 
 void Heap::release(std::uint32_t block) {
-  blocks_[block].freed = true;
+  blocks_[block].freed = any_freed_ = true;
   if (reuse_) blocks_[block].next_free = std::exchange(free_list(blocks_[block].size), block);
 }
 

@@ -30,7 +30,7 @@ class Heap {
   // These last until the next `restore`.
   void leave_gaps() { gap_ = 16 * kGranule; }
   /// Memory outside any block counts as freed.
-  void forbid_the_rest() { blocks_[0].freed = true; }
+  void forbid_the_rest() { blocks_[0].freed = any_freed_ = true; }
 
   /// Null if there is no room.
   void* allocate(std::size_t size, std::size_t alignment);
@@ -43,7 +43,9 @@ class Heap {
     return address - arena_.begin < top_ ? shadow_[(address - arena_.begin) / kGranule] : 0;
   }
   const Block& operator[](std::uint32_t block) const { return blocks_[block]; }
-  bool is_freed(std::uintptr_t address) const { return blocks_[block_at(address)].freed; }
+  bool is_freed(std::uintptr_t address) const {
+    return any_freed_ && blocks_[block_at(address)].freed;
+  }
 
  private:
   static constexpr std::size_t kGranule = 16;
@@ -55,6 +57,8 @@ class Heap {
   std::size_t top_ = 0;
   std::size_t gap_ = 0;
   bool reuse_ = false;
+  bool any_freed_ = false;
+  bool saved_any_freed_ = false;
   std::vector<Block> blocks_{Block{}};
   std::vector<std::pair<std::size_t, std::uint32_t>> free_lists_;  // By size.
 

@@ -81,8 +81,12 @@ class Scheduler {
 
   /// Another thread may run before this access.
   [[gnu::always_inline]] void before(const Access& access) {
-    if (!std::exchange(self_->just_switched, false))
-      step(&access, self_->spin.spinning(access, memory_version_));
+    if (self_->just_switched) {
+      self_->just_switched = false;
+    } else {
+      // A thread that is alone has nobody to give way to.
+      step(&access, !solo_ && self_->spin.spinning(access, memory_version_));
+    }
   }
   /// Lets the strategy pick any thread now, without counting that as a preemption.
   void offer_switch();

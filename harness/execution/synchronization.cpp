@@ -94,7 +94,7 @@ void Execution::spawn(Body body, const std::function<void(int)>& announce, const
   }
   update_modelling();
   own_[static_cast<std::size_t>(child)].body = std::move(body);
-  self().touched_shared = true;
+  --self().unshared_steps;  // A start is no step, but it is shared.
   tell({nullptr, 0, Access::spawn, pc}, child);
   scheduler_.offer_switch();
 }

@@ -18,24 +18,33 @@ namespace linpoint::detail {
 /// The contents of a location, padded with zeros.
 using Contents = std::array<std::uint64_t, 2>;
 
-inline Contents contents_of(const void* data, std::size_t size) {
-  Contents contents{};
-  // Constant sizes spare the usual cases a call.
-  switch (size) {
-    case 4:
-      std::memcpy(contents.data(), data, 4);
-      break;
-    case 8:
-      std::memcpy(contents.data(), data, 8);
-      break;
-    case 16:
-      std::memcpy(contents.data(), data, 16);
-      break;
-    default:
-      std::memcpy(contents.data(), data, size);
+/// Like memcpy, but constant sizes spare the usual cases a call.
+[[gnu::always_inline]] inline void copy_small(void* to, const void* from, std::size_t size) {
+  if (size == 8) {
+    std::memcpy(to, from, 8);
+  } else if (size == 16) {
+    std::memcpy(to, from, 16);
+  } else if (size == 4) {
+    std::memcpy(to, from, 4);
+  } else {
+    std::memcpy(to, from, size);
   }
+}
+
+/// This goes by words, which stay in registers. Loading them from a buffer would stall.
+[[gnu::always_inline]] inline Contents contents_of(const void* data, std::size_t size) {
+  const auto word = [data]<class Word>(Word value, std::size_t offset) -> std::uint64_t {
+    return std::memcpy(&value, static_cast<const char*>(data) + offset, sizeof value), value;
+  };
+  if (size == 8) return {word(std::uint64_t{}, 0), 0};
+  if (size == 16) return {word(std::uint64_t{}, 0), word(std::uint64_t{}, 8)};
+  if (size == 4) return {word(std::uint32_t{}, 0), 0};
+  Contents contents{};
+  std::memcpy(contents.data(), data, size);
   return contents;
 }
+
+inline bool same(const Contents& a, const Contents& b) { return a[0] == b[0] && a[1] == b[1]; }
 
 /// An access by some thread.
 struct Touch {

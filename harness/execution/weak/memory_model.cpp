@@ -89,13 +89,14 @@ void MemoryModel::end_call(int thread, std::int64_t response) {
 
 bool MemoryModel::is_visible(StoreId store, const Known* in) {
   const Time* const seen = locations_.seen(store);
-  bool visible = false;
-  for (std::size_t lane = 0; lane < width_; ++lane) visible |= seen[lane] <= in[lane].visible;
-  return visible;
+  for (std::size_t lane = 0; lane < width_; lane += 2) {
+    if (seen[lane] <= in[lane].visible || seen[lane + 1] <= in[lane + 1].visible) return true;
+  }
+  return false;
 }
 
 /// Whether the thread is too late for anything older than this store.
-bool MemoryModel::must_see(int thread, StoreId store, bool seq_cst) {
+[[gnu::always_inline]] inline bool MemoryModel::must_see(int thread, StoreId store, bool seq_cst) {
   if (locations_.store(store).previous == 0 || is_visible(store, view(thread))) return true;
   if (seq_cst && is_visible(store, views_[kSeqCstView])) return true;
   // Outside a call there is no invoke stamp to move.
@@ -106,11 +107,11 @@ bool MemoryModel::must_see(int thread, StoreId store, bool seq_cst) {
 
 StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, bool seq_cst) {
   const StoreId newest = locations_[id].newest;
+  if (must_see(thread, newest, seq_cst)) return newest;
   std::uint64_t options = 1;
   for (StoreId store = newest; !must_see(thread, store, seq_cst);
        store = locations_.store(store).previous)
     ++options;
-  if (options == 1) return newest;
 
   const Range range = locations_[id].range;
   const auto offset = static_cast<std::uint32_t>(range.begin - access.at());
@@ -173,21 +174,23 @@ void MemoryModel::missed(int thread, StoreId store) {
 // ---- Reading and writing one location ----
 
 /// Code that we cannot see may have written here, and may have synchronized in doing so.
-void MemoryModel::check_contents(LocationId id, const Access& access, bool reads) {
+[[gnu::always_inline]] inline void MemoryModel::check_contents(LocationId id, const Access& access,
+                                                               bool reads) {
   const Location& location = locations_[id];
   const Contents found = location.contents();
   const Contents& known = locations_.store(location.newest).value;
-  if (found[0] == known[0] && found[1] == known[1]) return;
+  if (same(found, known)) return;
   locations_.collapse(id);
   if (reads) host_.on_unseen_write(access);
 }
 
-void MemoryModel::mark_seq_cst(StoreId store) {
+[[gnu::always_inline]] inline void MemoryModel::mark_seq_cst(StoreId store) {
   Time& mark = locations_.seen(store)[kSeqCstLane];
   mark = std::min(mark, ++views_[kSeqCstView][kSeqCstLane].visible);
 }
 
-void MemoryModel::observe(int thread, StoreId store, Order order, Time time) {
+[[gnu::always_inline]] inline void MemoryModel::observe(int thread, StoreId store, Order order,
+                                                        Time time) {
   Time& seen = locations_.seen(store)[lane_of(thread)];
   seen = std::min(seen, time);
   if (order == Order::seq_cst) mark_seq_cst(store);
@@ -198,8 +201,9 @@ void MemoryModel::observe(int thread, StoreId store, Order order, Time time) {
   if (read.thread != thread) heard = std::max(heard, read.responses);
 }
 
-void MemoryModel::read_location(Actor actor, const Access& access, LocationId id, StoreId store,
-                                Order order, bool plain) {
+[[gnu::always_inline]] inline void MemoryModel::read_location(Actor actor, const Access& access,
+                                                              LocationId id, StoreId store,
+                                                              Order order, bool plain) {
   const Touch touch = touch_of(actor, access, tick(actor.thread), plain);
   observe(actor.thread, store, order, touch.time);
   if (races_.wanted()) check_read(actor, touch, id);
@@ -242,7 +246,7 @@ void MemoryModel::load(Actor actor, const Access& access, void* out, bool newest
   }
   const StoreId store = newest ? locations_[id].newest
                                : choose(actor.thread, access, id, access.order == Order::seq_cst);
-  std::memcpy(out, locations_.store(store).value.data(), access.size);
+  copy_small(out, locations_.store(store).value.data(), access.size);
   read_location(actor, access, id, store, access.order, false);
 }
 
@@ -388,7 +392,7 @@ void MemoryModel::settle_plain() {
   const PlainWrite write = *std::exchange(plain_write_, std::nullopt);
   locations_.for_each_part(range_of(write.access), [&](LocationId id) {
     if (write.only_if_changed &&
-        locations_[id].contents() == locations_.store(locations_[id].newest).value)
+        same(locations_[id].contents(), locations_.store(locations_[id].newest).value))
       return;
     add_store(write.actor, write.access, id, locations_[id].contents(),
               write.trusted ? Order::release : Order::relaxed, !write.trusted, 0);

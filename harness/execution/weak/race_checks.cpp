@@ -30,7 +30,7 @@ void MemoryModel::check_write(Actor actor, const Touch& write, LocationId id,
     // An atomic store that this thread has seen can no longer land on top of this write.
     const bool done = !store.touch.plain && is_visible(location.newest, view(actor.thread));
     races_.add({Race::two_writes, side_of(store.thread, store.touch), own, location.range},
-               !done && value != store.value);
+               !done && !same(value, store.value));
   }
   Touch* const reads = locations_.reads(id);
   for (int thread = 0; thread < threads_; ++thread) {
@@ -40,7 +40,7 @@ void MemoryModel::check_write(Actor actor, const Touch& write, LocationId id,
     if (future_read_ && future_read_->thread == thread && future_read_->step == read.step &&
         future_read_->value == value)
       races_.fulfil(race);
-    races_.add(race, false, read.plain && value != store.value);
+    races_.add(race, false, read.plain && !same(value, store.value));
   }
   // Whoever is ordered after this store is ordered after the atomic read that led to it.
   if (!reads[lane_of(actor.thread)].plain) reads[lane_of(actor.thread)] = {};

@@ -25,9 +25,17 @@ class Rows {
 
   void restart(std::size_t width) { width_ = width; }
   void ensure(std::size_t row) {
-    if ((row + 1) * width_ > cells_.size()) cells_.resize(2 * (row + 1) * width_);
+    if ((row + 1) * width_ > cells_.size()) [[unlikely]]
+      cells_.resize(2 * (row + 1) * width_);
   }
-  void fill(std::size_t row, Cell cell) { std::fill_n((*this)[row], width_, cell); }
+  /// The width is even and small, for which this beats a general loop or a call.
+  void fill(std::size_t row, Cell cell) {
+    Cell* const cells = (*this)[row];
+    for (std::size_t lane = 0, width = width_; lane < width; lane += 2) {
+      cells[lane] = cells[lane + 1] = cell;
+      asm("");
+    }
+  }
   void copy(std::size_t to, std::size_t from) { std::copy_n((*this)[from], width_, (*this)[to]); }
 
   void widen(std::size_t rows, std::size_t width, Cell padding) {
