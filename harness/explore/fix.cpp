@@ -14,7 +14,7 @@ namespace {
 constexpr std::uint64_t kSchedulesForAScenario = 600;
 constexpr std::uint64_t kSchedulesToConfirm = 25'000;
 constexpr int kMostRounds = 10;
-constexpr double kMostSeconds = 20;
+constexpr double kMostSecondsForAFix = 20;
 
 using Changes = std::map<std::size_t, Order>;
 
@@ -153,7 +153,7 @@ class FixSearch {
   std::vector<Trial> known_;
   std::uint64_t schedules_to_find_;
   std::uint64_t for_a_scenario_ = kSchedulesForAScenario;
-  double deadline_ = now() + kMostSeconds;
+  double deadline_ = now() + kMostSecondsForAFix;
 };
 
 }  // namespace
