@@ -173,7 +173,7 @@ struct Assembly {
 struct AssemblyLock {
   void lock() {
     double sum = 1.5;
-    for (int was = 1; was != 0;)
+    for (int was = 1; was != 0;)  // NOLINT(bugprone-infinite-loop): the asm writes it.
       asm volatile("addsd %2, %2; lock; xchgl %0, %1; mfence"
                    : "+r"(was), "+m"(held), "+x"(sum)
                    :

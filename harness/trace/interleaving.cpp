@@ -25,7 +25,7 @@ constexpr std::ptrdiff_t kManyLaps = 4;
 constexpr const char* kAndSoOn = "... and so on";
 
 std::string describe_access(Names& names, const Event& event, const std::string& verb) {
-  const std::string action = verb + " " + names.location(event);
+  std::string action = verb + " " + names.location(event);
   if (!event.has_value()) return action;
   if (event.kind == Access::write || event.kind == Access::store)
     return action + " = " + names.value(event, event.after);
