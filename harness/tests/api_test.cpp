@@ -3,7 +3,6 @@
 #include <gtest/gtest-spi.h>
 
 #include <atomic>
-#include <deque>
 #include <map>
 #include <mutex>
 #include <queue>
@@ -15,45 +14,12 @@
 #include <linpoint/specification.hpp>
 
 #include "checker/tests/scratch.hpp"
-#include "harness/subject/registry.hpp"
+#include "harness/tests/locked_queue.hpp"
 
 namespace linpoint {
 namespace {
 
 using ::testing::HasSubstr;
-
-const RunOptions kBrief{
-    .seconds = 600, .threads = 3, .ops = 4, .seed = 1, .rounds = 200, .save = ""};
-
-template <class T>
-class Locked {
- public:
-  explicit Locked(std::size_t room = SIZE_MAX) : room_(room) {}
-  void push(const T& value) { try_push(value); }
-  void push(T&& value) { try_push(std::move(value)); }
-  bool try_push(T value) noexcept {
-    const std::lock_guard lock(mutex_);
-    if (items_.size() == room_) return false;
-    items_.push_back(std::move(value));
-    return true;
-  }
-  bool try_pop(T& out) {
-    const std::lock_guard lock(mutex_);
-    if (items_.empty()) return false;
-    out = std::move(items_.front());
-    items_.pop_front();
-    return true;
-  }
-  std::optional<T> pop() {
-    T item{};
-    return try_pop(item) ? std::optional(std::move(item)) : std::nullopt;
-  }
-
- private:
-  std::mutex mutex_;
-  std::deque<T> items_;
-  std::size_t room_;
-};
 
 template <class T>
 void expect_element_type_works() {
@@ -70,8 +36,6 @@ TEST(Api, TakesCommonElementTypes) {
   expect_element_type_works<void*>();
   expect_element_type_works<std::unique_ptr<long>>();
 }
-
-using Ints = Locked<int>;
 
 TEST(Api, TakesOverloadsCapacitiesAndFactories) {
   EXPECT_THAT(stress(queue<Ints>("a").enqueue(&Ints::push).dequeue(&Ints::pop), kBrief),
@@ -234,177 +198,6 @@ TEST(Api, ACrashOnAPointerElementGetsAHint) {
   const Result result = stress(queue<Q>("a").enqueue([](Q&, int* item) { *item = 1; }), kBrief);
   EXPECT_EQ(result.kind, "crash");
   EXPECT_THAT(result.text, HasSubstr("raw pointers"));
-}
-
-/// Only its owner may give, and only others may steal.
-struct Owned {
-  void give() { require(true), ++items; }
-  bool steal() {
-    require(false);
-    int seen = items;
-    while (seen > 0 && !items.compare_exchange_weak(seen, seen - 1)) {
-    }
-    return seen > 0;
-  }
-  void require(bool as_owner) const {
-    if (as_owner != (owner == std::this_thread::get_id())) std::abort();
-  }
-  std::thread::id owner = std::this_thread::get_id();
-  std::atomic<int> items = 0;
-};
-
-TEST(Specification, GivesOperationsToASide) {
-  const auto owned = [] {
-    return specified<Owned, int>("owned")
-        .producers(1)
-        .op("give", &Owned::give, [](int& n) { ++n; })
-        .op("steal", &Owned::steal, [](int& n) { return n > 0 && n-- > 0; });
-  };
-  EXPECT_THAT(stress(owned().consumer_op("steal"), kBrief), IsLinearizable());
-  EXPECT_EQ(stress(owned(), kBrief).kind, "crash");
-  EXPECT_THAT(stress(owned().consumer_op("take"), kBrief).text, HasSubstr("is not mapped"));
-}
-
-struct Table {
-  void put(int key, const std::string& text) { rows[key] = text + "\"\xff"; }
-  std::pair<std::size_t, std::map<int, std::string>> dump() const { return {rows.size(), rows}; }
-  std::map<int, std::string> rows;
-};
-
-TEST(Specification, ComparesStructuredResults) {
-  RunOptions alone = kBrief;
-  alone.threads = 1;
-  const auto table = [](auto put) {
-    return specified<Table, Table>("t")
-        .op("put", put, &Table::put, range(0, 2), range(0, 9))
-        .op("dump", &Table::dump, &Table::dump);
-  };
-  EXPECT_THAT(stress(table(&Table::put), alone), IsLinearizable());
-  const Result wrong = stress(
-      table([](Table& t, int key, const std::string& text) { t.put(key / 2, text); }), alone);
-  EXPECT_THAT(wrong.text, HasSubstr("no order explains dump()"));
-}
-
-/// Bags, one for each key, from which `take` returns any element and `lose` drops any.
-struct Bags {
-  using State = std::multiset<std::int64_t>;
-  State initial() const { return {}; }
-  std::vector<State> step(const State& state, const Operation& op) const {
-    std::vector<State> next;
-    if (op.op == "give") next.emplace_back(state).insert(op.args.back().as_int());
-    if (op.op == "take" && state.empty() && op.may_return({})) next.push_back(state);
-    for (const std::int64_t item : op.op == "give" ? State() : state) {
-      if (op.op == "lose" || op.may_return(item)) next.emplace_back(state).extract(item);
-    }
-    return next;
-  }
-  Value partition(const Operation& op) const { return op.args[0]; }
-  std::string describe(const State& state) const { return std::to_string(state.size()) + " items"; }
-};
-
-TEST(Model, MayBeNondeterministicAndPartitioned) {
-  const auto verdict = [](int key, const std::vector<int>& taken) {
-    History history("bags");
-    std::int64_t time = 0;
-    const auto add = [&](Operation op) {
-      op.invoke = ++time;
-      op.response = ++time;
-      history.add(op);
-    };
-    for (const int item : {1, 2}) add({.op = "give", .args = {0, item}});
-    add({.op = "lose", .args = {0}});
-    for (const int item : taken) add({.op = "take", .args = {key}, .result = item});
-    return check(history, Bags()).verdict;
-  };
-  EXPECT_EQ(verdict(0, {1}), Verdict::linearizable);
-  EXPECT_EQ(verdict(0, {2}), Verdict::linearizable);
-  EXPECT_EQ(verdict(0, {1, 2}), Verdict::violation);
-  EXPECT_EQ(verdict(1, {1}), Verdict::violation);
-}
-
-TEST(Model, JudgesASubject) {
-  const auto bags = [](int offset) {
-    return modelled<Ints>("bags", Bags())
-        .op(
-            "give", [offset](Ints& q, int, int item) { q.push(item + offset); }, range(0, 0),
-            range(1, 3))
-        .op(
-            "take", [](Ints& q, int) { return q.pop(); }, range(0, 0));
-  };
-  EXPECT_THAT(stress(bags(0), kBrief), IsLinearizable());
-  EXPECT_THAT(stress(bags(10), kBrief).text, HasSubstr("no order explains take(0)"));
-}
-
-const detail::Definition& definition(const Subject& subject) {
-  return detail::Definition::of(subject);
-}
-
-TEST(Builder, IsChangedByCallsAndByChainsOfCalls) {
-  auto builder = queue<Ints>("steps");
-  builder.enqueue(&Ints::try_push);
-  builder.threads(1, 3).per_thread([](Ints&) { return 0; }).dequeue([](Ints& q, int&) {
-    return q.pop();
-  });
-  builder = builder.producers(2);
-  EXPECT_EQ(definition(builder).methods.size(), 2U);
-  EXPECT_EQ(definition(builder).most_producers, 2);
-  EXPECT_THAT(stress(builder, kBrief), IsLinearizable());
-}
-
-TEST(Builder, OutlivesTheTemporaryThatBeganItsChain) {
-  const auto& builder = queue<Ints>("reference").enqueue(&Ints::try_push).dequeue(&Ints::pop);
-  EXPECT_THAT(stress(builder, kBrief), IsLinearizable());
-}
-
-TEST(Builder, RegistersOnceUntilItChanges) {
-  auto builder = queue<Ints>("once").enqueue(&Ints::try_push).dequeue(&Ints::pop);
-  auto copy = builder;
-  const std::size_t before = detail::registered_subjects().size();
-  const Subject first = builder;
-  EXPECT_EQ(&definition(builder), &definition(first));
-  EXPECT_EQ(&definition(copy), &definition(first));
-  EXPECT_EQ(detail::registered_subjects().size(), before + 1);
-  EXPECT_NE(&definition(copy.lock_free()), &definition(first));
-}
-
-TEST(Builder, LeavesItsCopiesAndSubjectsAlone) {
-  auto builder = queue<Ints>("copies").enqueue(&Ints::try_push).dequeue(&Ints::pop);
-  const Subject strict = builder;
-  const auto copy = builder;
-  auto assigned = queue<Ints>("other");
-  assigned = builder;
-  const auto small = builder.capacity(1);
-  const Subject relaxed = builder.capacity(2).spurious();
-  EXPECT_TRUE(definition(strict).params.is_null());
-  EXPECT_TRUE(definition(copy).params.is_null());
-  EXPECT_TRUE(definition(assigned).params.is_null());
-  EXPECT_EQ(definition(small).params["capacity"], 1);
-  EXPECT_EQ(definition(relaxed).params["spurious"], true);
-  EXPECT_EQ(definition(relaxed).methods.back().name, "drain");
-  EXPECT_EQ(definition(builder.lock_free()).methods.size(), 3U);
-}
-
-struct Echo {
-  std::int64_t same(std::int64_t number) const { return number; }
-  std::int64_t other(std::int64_t number) const { return ~number; }
-};
-
-TEST(Builder, GivesEachCopyItsOwnSpecification) {
-  auto right = specified<Echo, Echo>("echo");
-  auto wrong = right;
-  right.op("echo", &Echo::same, &Echo::same, range(0, 9));
-  wrong.op("echo", &Echo::same, &Echo::other, range(0, 9));
-  EXPECT_THAT(stress(right, kBrief), IsLinearizable());
-  EXPECT_EQ(stress(wrong, kBrief).verdict, Verdict::violation);
-}
-
-TEST(Range, MayHoldEveryNumber) {
-  const auto echo = [](auto call) {
-    return specified<Echo, Echo>("wide").op("echo", call, &Echo::same, range(INT64_MIN, INT64_MAX));
-  };
-  EXPECT_THAT(stress(echo(&Echo::same), kBrief), IsLinearizable());
-  const auto only_negative = [](Echo&, std::int64_t n) { return std::min<std::int64_t>(n, 0); };
-  EXPECT_EQ(stress(echo(only_negative), kBrief).verdict, Verdict::violation);
 }
 
 TEST(Recorder, TimesTheUsersOwnThreads) {
