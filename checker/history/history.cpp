@@ -46,6 +46,7 @@ Operation HistoryData::expand(Index id) const {
   operation.args.assign(op.arguments().begin(), op.arguments().end());
   if (op.has_result) operation.result = op.result;
   if (!op.pending) operation.response = op.response;
+  operation.waiting = op.waiting;
   return operation;
 }
 
@@ -96,6 +97,7 @@ void History::add(const Operation& operation) {
   op.set_args(operation.args);
   if (operation.result) op.set_result(*operation.result);
   if (operation.response) op.complete(*operation.response);
+  op.waiting = operation.waiting;
   data_->ops.push_back(op);
 }
 

@@ -28,6 +28,7 @@ struct Op {
   std::uint8_t arity = 0;    // 0, 1, or 2 for two and more.
   bool pending : 1 = true;
   bool has_result : 1 = false;
+  bool waiting : 1 = false;  // Pending, and known never to return.
 
   void set_args(std::span<const Value> values);
   std::span<const Value> arguments() const;

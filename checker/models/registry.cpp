@@ -27,8 +27,8 @@ const std::vector<ModelType>& model_types() {
       {"set", {}, {}, make_set},
       {"register", {"cas-register"}, {"initial"}, make_register},
       {"counter", {}, {"initial"}, make_counter},
-      {"mutex", {"lock"}, {}, make_mutex},
-      {"kv", {"key-value"}, {"initial"}, make_kv},
+      {"mutex", {"lock"}, {"spurious", "approximate"}, make_mutex},
+      {"kv", {"key-value"}, {"initial", "returns"}, make_kv},
       {"multi-register", {}, {"initial"}, make_multi_register},
   };
   return types;

@@ -25,6 +25,9 @@ struct Operation {
   std::optional<Value> result = {};
   std::int64_t invoke = 0;
   std::optional<std::int64_t> response = {};  ///< None while the call is pending.
+  /// The call has no response because it waits for good: every other call has returned or waits
+  /// too.
+  bool waiting = false;
 
   /// For a model's step: whether the call returned `value`, or is pending and so might have.
   bool may_return(Value value) const { return !response || result.value_or(Value()) == value; }
