@@ -65,12 +65,14 @@ void try_weaker_contracts(Report& report, const Budget& budget) {
     told.reasons.push_back(fmt::format(
         "This history would pass under a weaker contract, with {}{}.", listed(phrases, "or"),
         told.kind == "lost" ? ", though the value would still be missing" : ""));
-  } else if (!undecided) {
+  } else if (!undecided && !contracts.none_helps.empty()) {
     told.reasons.push_back(contracts.none_helps);
   }
 }
 
 void note_ignored_results(Report& report, const BoundHistory& bound) {
+  for (std::string& warning : report.model->unchecked_results(bound))
+    report.warnings.push_back(std::move(warning));
   for (const Signature& signature : report.model->signatures()) {
     if (signature.returns != Returns::nothing || signature.arity == kAnyArity) continue;
     const auto answered = [&](const Op& op) {

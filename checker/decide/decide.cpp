@@ -102,10 +102,12 @@ std::vector<HistoryDecision> decide_keys(const Model& model, const BoundHistory&
   return parts;
 }
 
-std::vector<Indices> split_by_key(const Model& model, const BoundHistory& history) {
+/// Leaves out the calls that span keys, which only a history with `counts` has.
+std::vector<Indices> split_by_key(const Model& model, const BoundHistory& history, bool counts) {
   std::vector<Indices> keys;
   InternTable numbers(1);
   for (const Index id : history.chronological) {
+    if (counts && model.spans_keys(history.call(id).verb)) continue;
     const std::uint64_t word = word_of(model.key(history.call(id)));
     const auto key = numbers.intern(&word);
     if (key.added) keys.emplace_back();
@@ -130,9 +132,16 @@ Reducer make_reducer(const Model& model, const BoundHistory& history, const Budg
 
 HistoryDecision decide(const Model& model, const BoundHistory& history, const CheckOptions& options,
                        const Budget& budget) {
+  const bool counts = spans_keys(model, history, history.chronological);
   const std::vector<Indices> keys =
-      model.keyed() ? split_by_key(model, history) : std::vector<Indices>();
-  if (keys.size() <= 1) {
+      model.keyed() ? split_by_key(model, history, counts) : std::vector<Indices>();
+  if (counts) {
+    // A key that fails alone is final, and is the easier to find and to explain.
+    for (HistoryDecision& part : decide_keys(model, history, keys, options, budget)) {
+      if (part.verdict == Verdict::violation) return std::move(part);
+    }
+  }
+  if (counts || keys.size() <= 1) {
     Budget whole = budget;
     whole.wants_order = options.linearization;
     return decide_whole(model, Timeline(history, history.chronological), options.engine, whole);

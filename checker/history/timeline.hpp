@@ -28,9 +28,10 @@ struct Call {
   Verb verb = 0;
   bool pending = false;
   std::uint8_t arity = 0;
+  bool contended = false;  // Another thread's call overlaps it. Set only if the model asks.
 
-  static Call of(const Op& op, Verb verb, bool pending) {
-    return {op.args, pending ? Value() : op.result, verb, pending, op.arity};
+  static Call of(const Op& op, Verb verb, bool pending, bool contended = false) {
+    return {op.args, pending ? Value() : op.result, verb, pending, op.arity, contended};
   }
   Value arg(std::size_t i) const { return args.items()[i]; }
   friend bool operator==(const Call&, const Call&) = default;
@@ -43,14 +44,18 @@ struct BoundHistory {
 
   const HistoryData& data;
   std::vector<Verb> verbs;
-  Indices chronological;  // All ids, by invoke, then response, then id.
-  bool tied = false;      // Some thread's order is not implied by the stamps.
+  Indices chronological;        // All ids, by invoke, then response, then id.
+  bool tied = false;            // Some thread's order is not implied by the stamps.
+  std::vector<bool> contended;  // By id, or empty.
 
   const Op& op(Index id) const { return data.ops[id]; }
-  Call call(Index id) const { return Call::of(op(id), verbs[op(id).method], op(id).pending); }
+  Call call(Index id) const { return call_as(id, op(id).pending); }
   /// The call as it stands at `cut`: pending, if it responds later.
   Call call(Index id, std::int64_t cut) const {
-    return Call::of(op(id), verbs[op(id).method], op(id).pending || op(id).response > cut);
+    return call_as(id, op(id).pending || op(id).response > cut);
+  }
+  Call call_as(Index id, bool pending) const {
+    return Call::of(op(id), verbs[op(id).method], pending, !contended.empty() && contended[id]);
   }
   /// Whether `a` comes before `b` in `chronological`. They may still overlap.
   bool earlier(Index a, Index b) const;
@@ -77,7 +82,7 @@ struct Timeline {
   bool tied() const { return !after.empty(); }
   Index tied_predecessor(Index p) const { return tied() ? after[p] : kNone; }
   const Op& op(Index p) const { return history.op(ids[p]); }
-  Call call(Index p) const { return Call::of(op(p), history.verbs[op(p).method], pending(p)); }
+  Call call(Index p) const { return history.call_as(ids[p], pending(p)); }
   bool precedes(Index a, Index b) const {
     return last[a] < b || (tied() && a < b && !pending(a) && op(a).thread == op(b).thread &&
                            op(a).thread != kNone);

@@ -67,6 +67,10 @@ class Model : public Semantics {
   /// What the HTML report calls the state as it steps through an order.
   virtual std::string state_noun() const { return noun(); }
   virtual WeakerContracts weaker_contracts() const { return {}; }
+  /// Warnings for a history that passes, about results in it that the model did not look at.
+  virtual std::vector<std::string> unchecked_results(const BoundHistory& /*history*/) const {
+    return {};
+  }
 
   virtual ImportRules import_rules() const { return {}; }
   /// Rewrites a completed operation so that its reads of nil match any value, as they do in

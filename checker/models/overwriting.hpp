@@ -18,8 +18,8 @@ namespace linpoint::detail {
 
 class OverwritingModel : public Model {
  public:
-  TimelineDecision search(const Timeline& timeline, const Budget& budget) const final;
-  Witness reduce(const Violation& violation, Reducer& reducer) const final;
+  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override;
+  Witness reduce(const Violation& violation, Reducer& reducer) const override;
   Explanation explain(const BoundHistory& history, const Witness& witness,
                       Decider decide) const override;
   std::string advice() const override;

@@ -47,8 +47,9 @@ std::string infer_model(HistoryData& history, const std::vector<OperationUse>& u
   if (usages.empty()) return "register";  // With nothing to check, any will do.
   std::vector<std::string> fitting;
   std::vector<std::string> by_own_names;
-  for (const ModelType& type : model_types()) {
-    const std::vector<Signature> signatures = type.make({})->signatures();
+  const auto consider = [&](const ModelType& type, bool late) {
+    std::vector<Signature> signatures = type.make({})->signatures();
+    if (!late) std::erase_if(signatures, [](const Signature& signature) { return signature.late; });
     bool own_names = true;
     const bool fits = std::ranges::all_of(usages, [&](const OperationUse& usage) {
       const Signature* found = find_signature(signatures, usage.name);
@@ -58,6 +59,10 @@ std::string infer_model(HistoryData& history, const std::vector<OperationUse>& u
     });
     if (fits) fitting.push_back(type.name);
     if (fits && own_names) by_own_names.push_back(type.name);
+  };
+  for (const bool late : {false, true}) {
+    if (!fitting.empty()) break;
+    for (const ModelType& type : model_types()) consider(type, late);
   }
   const std::vector<std::string> candidates = by_own_names.size() == 1 ? by_own_names : fitting;
   if (candidates.size() == 1) {

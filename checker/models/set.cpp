@@ -4,6 +4,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/explain/narrator.hpp"
+#include "checker/models/key_counts.hpp"
 #include "checker/models/toggle.hpp"
 
 namespace linpoint::detail {
@@ -14,6 +15,8 @@ enum : Verb { kAdd, kRemove, kContains };
 class SetReference final : public Reference {
  public:
   bool apply(const Call& call, Index /*thread*/) override {
+    if (call.verb == kIsEmpty) return call.pending || call.result == keys_.empty();
+    if (call.verb == kKeyCount) return call.pending || call.result == keys_.size();
     const bool answer = call.verb == kAdd      ? keys_.insert(call.args).second
                         : call.verb == kRemove ? keys_.erase(call.args) == 1
                                                : keys_.contains(call.args);
@@ -39,14 +42,33 @@ class SetModel final : public ToggleModel {
   std::vector<Signature> signatures() const override {
     return {{"add", kAdd, 1, Returns::boolean, {"insert", "emplace"}},
             {"remove", kRemove, 1, Returns::boolean, {"erase", "delete", "del", "discard"}},
-            {"contains", kContains, 1, Returns::boolean, {"find", "has", "member", "lookup"}}};
+            {"contains", kContains, 1, Returns::boolean, {"find", "has", "member", "lookup"}},
+            empty_signature(),
+            size_signature()};
   }
+  std::string call_error(const Call& call) const override { return count_error(call); }
   std::unique_ptr<Reference> reference() const override { return std::make_unique<SetReference>(); }
   ImportRules import_rules() const override { return {.key = ImportRules::Key::paired_with_value}; }
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return call.args; }
 
+  bool spans_keys(Verb verb) const override { return counts_keys(verb); }
+
+  bool only_toggles(const Timeline& timeline) const override {
+    return !detail::spans_keys(*this, timeline.history, timeline.ids);
+  }
+  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override {
+    if (only_toggles(timeline)) return ToggleModel::search(timeline, budget);
+    return search_with_counts(*this, timeline, ToggleMachine(*this, timeline), budget);
+  }
+  Witness reduce(const Violation& violation, Reducer& reducer) const override {
+    if (detail::spans_keys(*this, reducer.history(), violation.ids))
+      return Model::reduce(violation, reducer);
+    return ToggleModel::reduce(violation, reducer);
+  }
+
   Toggle toggle(const Call& call) const override {
+    if (counts_keys(call.verb)) return {.needs = false, .flips = false};
     const bool yes = call.pending || call.result == true;
     return {.needs = (call.verb == kAdd) != yes, .flips = yes && call.verb != kContains};
   }
@@ -56,7 +78,7 @@ class SetModel final : public ToggleModel {
     const Narrator say(*this, history, witness);
     const Call culprit = history.call(witness.culprit);
     const auto elsewhere = [&](const Call& call) { return call.args != culprit.args; };
-    if (!say.where(elsewhere).empty()) return say.no_order_fits();
+    if (counts_keys(culprit.verb) || !say.where(elsewhere).empty()) return say.no_order_fits();
 
     const std::string key = brief(culprit.args);
     const std::string it = say.op(witness.culprit);

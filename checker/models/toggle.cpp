@@ -8,22 +8,6 @@
 namespace linpoint::detail {
 namespace {
 
-class ToggleMachine : public CallMachine {
- public:
-  ToggleMachine(const ToggleModel& model, const Timeline& timeline)
-      : CallMachine(timeline), toggles_(timeline.size()) {
-    for (Index p = 0; p < timeline.size(); ++p) toggles_[p] = model.toggle(call(p));
-  }
-  State initial() const { return 0; }
-  std::optional<State> step(State state, Index p) const {
-    return state_if((state != 0) == toggles_[p].needs, toggles_[p].flips ? 1 - state : state);
-  }
-  bool read_only(Index p) const { return !toggles_[p].flips; }
-
- private:
-  BigVector<Toggle> toggles_;
-};
-
 /// Shrinks a witness by dropping early round trips. A round trip is a flip on and a flip off, such
 /// as an add and a remove of one key. To drop k of them is to drop the first k completed flips in
 /// each direction.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "checker/models/model.hpp"
+#include "checker/search/machine.hpp"
 
 namespace linpoint::detail {
 
@@ -16,10 +17,29 @@ struct Toggle {
 class ToggleModel : public Model {
  public:
   virtual Toggle toggle(const Call& call) const = 0;
+  /// Whether `toggle` describes all of these calls. It cannot describe a count of a set's keys, or
+  /// a lock's shared holders.
+  virtual bool only_toggles(const Timeline& timeline) const = 0;
 
   TimelineDecision search(const Timeline& timeline, const Budget& budget) const override;
   bool read_only(const Call& call) const override { return !toggle(call).flips; }
   Witness reduce(const Violation& violation, Reducer& reducer) const override;
+};
+
+class ToggleMachine : public CallMachine {
+ public:
+  ToggleMachine(const ToggleModel& model, const Timeline& timeline)
+      : CallMachine(timeline), toggles_(timeline.size()) {
+    for (Index p = 0; p < timeline.size(); ++p) toggles_[p] = model.toggle(call(p));
+  }
+  State initial() const { return 0; }
+  std::optional<State> step(State state, Index p) const {
+    return state_if((state != 0) == toggles_[p].needs, toggles_[p].flips ? 1 - state : state);
+  }
+  bool read_only(Index p) const { return !toggles_[p].flips; }
+
+ private:
+  BigVector<Toggle> toggles_;
 };
 
 }  // namespace linpoint::detail

@@ -16,6 +16,12 @@ class ValueMap {
 
   Value initial() const { return initial_; }
   Value& operator[](Value key) { return cells_.try_emplace(key, initial_).first->second; }
+  /// How many keys hold another value than the initial one.
+  std::size_t present() const {
+    std::size_t keys = 0;
+    for (const auto& cell : cells_) keys += cell.second != initial_ ? 1U : 0U;
+    return keys;
+  }
 
   std::string describe() const {
     std::vector<std::string> shown;

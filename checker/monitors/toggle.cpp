@@ -90,7 +90,7 @@ class ToggleRules final : public Solver::Rules {
 std::optional<TimelineDecision> toggle_monitor(const Model& any, const Timeline& timeline,
                                                const Budget& budget) {
   const auto* model = dynamic_cast<const ToggleModel*>(&any);
-  if (model == nullptr) return std::nullopt;
+  if (model == nullptr || !model->only_toggles(timeline)) return std::nullopt;
   BigVector<Toggle> toggles(timeline.size());
   bool one_key = true;
   const Value key = timeline.size() == 0 ? Value() : model->key(timeline.call(0));

@@ -15,4 +15,10 @@ KeyNumbers::KeyNumbers(const Semantics& model, const Timeline& timeline) : of(ti
   }
 }
 
+bool spans_keys(const Semantics& model, const BoundHistory& history, std::span<const Index> ids) {
+  const auto spans = [&](Verb verb) { return model.spans_keys(verb); };
+  return std::ranges::any_of(history.verbs, spans) &&
+         std::ranges::any_of(ids, [&](Index id) { return spans(history.call(id).verb); });
+}
+
 }  // namespace linpoint::detail

@@ -17,6 +17,10 @@ struct KeyNumbers {
   Index keys = 0;
 };
 
+/// Whether one of `ids` reads all keys at once. It looks at them only if the history names such a
+/// call.
+bool spans_keys(const Semantics& model, const BoundHistory& history, std::span<const Index> ids);
+
 /// Makes a machine for all keys out of a machine for one key. Keys are normally searched apart.
 /// This is for histories in which tied stamps order the operations of different keys.
 template <Machine M>

@@ -74,7 +74,9 @@ BoundHistory bind(const HistoryData& history, const Semantics& model) {
     if (op.thread == kNone && model.needs_thread(call))
       object("this model needs to know its \"thread\"");
   }
-  return {history, std::move(verbs)};
+  BoundHistory bound(history, std::move(verbs));
+  bound.contended = model.contended(bound);
+  return bound;
 }
 
 }  // namespace linpoint::detail

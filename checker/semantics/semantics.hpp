@@ -20,7 +20,15 @@ struct Signature {
   int arity;
   Returns returns;
   std::vector<std::string_view> aliases = {};
+  bool late = false;  // See `added_later`.
 };
+
+/// Marks a call that a model gained after its release. A model is inferred from such calls only if
+/// none fits without them, so that a file keeps the model that it always had.
+inline Signature added_later(Signature signature) {
+  signature.late = true;
+  return signature;
+}
 
 /// A plain sequential object that behaves as the model says. It is written to be obviously right,
 /// not fast, and shares no code with the engines. The verifier, the tests' oracle and the reports
@@ -54,6 +62,10 @@ class Semantics {
   /// Whether calls with different keys act on independent objects.
   virtual bool keyed() const { return false; }
   virtual Value key(const Call& /*call*/) const { return {}; }
+  /// Whether calls of this verb read all keys at once, as `size` does, and so belong to none.
+  virtual bool spans_keys(Verb /*verb*/) const { return false; }
+  /// For each id, `Call::contended`. Empty if no call's meaning depends on that.
+  virtual std::vector<bool> contended(const BoundHistory& /*history*/) const { return {}; }
 };
 
 /// Looks up a history's operations in a model. Throws `Error` for one that does not fit.
