@@ -26,6 +26,7 @@ class Convert final : public Command {
     history.model = model->name();
     const std::vector<Signature> signatures = model->signatures();
     for (std::string& method : history.methods) {
+      if (is_unchecked(history.params, method)) continue;
       if (const Signature* signature = find_signature(signatures, method)) method = signature->name;
     }
     const Content content = [&](const Sink& sink) { write_history(history, sink); };

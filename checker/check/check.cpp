@@ -8,6 +8,7 @@
 #include "checker/base/text.hpp"
 #include "checker/check/hints.hpp"
 #include "checker/decide/decide.hpp"
+#include "checker/explain/lifting.hpp"
 #include "checker/models/custom.hpp"
 #include "checker/models/registry.hpp"
 #include "checker/report/text.hpp"
@@ -25,15 +26,15 @@ std::vector<std::string> what_made_it_hard(const Model& model, const BoundHistor
                   counted(part.size(), "operation"), grouped(part.widest()), grouped(pending));
   if (part.tied()) shape += ", and tied stamps within threads";
   std::vector<std::string> reasons;
-  if (part.size() < history.data.ops.size()) {
+  if (part.size() < history.chronological.size()) {
     reasons.push_back(fmt::format("Key {} has {}.", brief(model.key(part.call(0))), shape));
   } else {
     reasons.push_back(fmt::format("The history has {}.", shape));
   }
   if (!decision.suspects.empty()) {
-    const Index id = decision.suspects[0];
+    const Index id = history.call_of(decision.suspects[0]);
     reasons.push_back(
-        fmt::format("No order was found past #{} {}.", id, history.data.call_text(id)));
+        fmt::format("No order was found past #{} {}.", id, history.calls().data.call_text(id)));
   }
   reasons.push_back(fmt::format(
       "Try a larger {}, or record fewer threads, fewer pending operations or finer stamps.",
@@ -86,9 +87,11 @@ Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr
   if (report.verdict == Verdict::violation) {
     budget.deadline = now() + std::clamp(30 * (now() - start), 3.0, 3.0 + options.timeout_seconds);
     Reducer reducer = make_reducer(spec, bound, budget);
-    report.witness = spec.reduce({std::move(decision.part), std::move(decision.suspects)}, reducer);
-    reducer.find_culprit(report.witness);
-    report.explanation = spec.explain(bound, report.witness, decide_timeline);
+    Witness& steps = report.witness_steps;
+    steps = spec.reduce({std::move(decision.part), std::move(decision.suspects)}, reducer);
+    reducer.find_culprit(steps);
+    report.witness = lifted_witness(bound, steps);
+    report.explanation = spec.explain(bound, steps, decide_timeline);
     try_weaker_contracts(report, budget);
     blame_failed_write(report);
     if (!report.history->rival_models.empty()) {
@@ -99,9 +102,10 @@ Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr
   } else if (report.verdict == Verdict::unknown) {
     report.explanation = undecided(spec, bound, decision);
   } else {
-    if (options.linearization) report.linearization = std::move(decision.order);
+    if (options.linearization)
+      report.linearization = lifted_order(bound, std::move(decision.order));
     report.overlapping = count_overlapping(bound);
-    note_ignored_results(report, bound);
+    note_ignored_results(report, bound.calls());
   }
   report.seconds = now() - start;
   return report;

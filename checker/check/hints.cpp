@@ -15,15 +15,63 @@ Verdict verdict_under(Value params, const Report& report, Budget budget) {
   budget.steps = 100'000 + 30 * report.operations;  // It is only a hint.
   const auto model = make_model(report.model->name(), params);
   try {
-    const BoundHistory bound = bind(*report.history, *model);
+    const BoundHistory bound =
+        Binder(report.history->methods, *model, params).bind(*report.history);
     // Try the witness first, because it is small. If it still fails under the weaker model, so does
     // the whole history.
-    if (make_reducer(*model, bound, budget).fails(report.witness.ids, report.witness.cut))
+    const Witness& witness = report.witness_steps;
+    if (params[kUncheckedParam] == report.history->params[kUncheckedParam] &&
+        make_reducer(*model, bound, budget).fails(witness.ids, witness.cut))
       return Verdict::violation;
+    if (budget.expired() && report.operations > 1000) return Verdict::unknown;
     return decide(*model, bound, {}, budget).verdict;
   } catch (const Error&) {
     return Verdict::unknown;
   }
+}
+
+/// "spurious=true and order=\"per-producer\""
+std::string changes_text(Value params, const Report& report) {
+  std::vector<std::string> changes;
+  for (const auto& [key, value] : members_of(params)) {
+    if (report.history->params[key.as_string()] != value)
+      changes.push_back(fmt::format("{}={}", key.as_string(), value.dump()));
+  }
+  return listed(changes);
+}
+
+/// Suggests leaving calls such as `size` unchecked, if the history would then pass.
+bool try_without_gauges(Report& report, const WeakerContracts& contracts, const Budget& budget) {
+  const Value params = report.history->params;
+  const std::vector<Signature> signatures = report.model->signatures();
+  const std::span<const Value> already = params[kUncheckedParam].items();
+  std::vector<Value> ignored(already.begin(), already.end());
+  std::vector<std::string> names;
+  // The culprit's own operation comes first, since it may be the only one at fault.
+  std::vector<std::string> methods = report.history->methods;
+  std::swap(methods[0], methods[report.history->ops[report.witness.culprit].method]);
+  for (const std::string& method : methods) {
+    const Signature* signature = find_signature(signatures, method);
+    if (signature == nullptr || std::ranges::count(contracts.gauges, signature->verb) == 0 ||
+        is_unchecked(params, method))
+      continue;
+    ignored.emplace_back(method);
+    names.push_back(method);
+    std::vector<Value> bases = {params};
+    bases.insert(bases.end(), contracts.params.begin(), contracts.params.end());
+    if (contracts.combined) bases.push_back(*contracts.combined);
+    for (const Value base : bases) {
+      const Value without = with_member(base, kUncheckedParam, Value::array(ignored));
+      if (verdict_under(without, report, budget) != Verdict::linearizable) continue;
+      report.weaker = {without};
+      report.explanation.reasons.push_back(fmt::format(
+          "No weaker contract excuses the results of {}. To run a call that is only an estimate, "
+          "make it unchecked: this history would pass with {}.",
+          listed(names), changes_text(without, report)));
+      return true;
+    }
+  }
+  return false;
 }
 
 /// Whether `reader` saw what `writer` would have stored: its last argument, under the same key.
@@ -40,32 +88,38 @@ bool saw(const Report& report, const Op& reader, const Op& writer) {
 
 void try_weaker_contracts(Report& report, const Budget& budget) {
   const WeakerContracts contracts = report.model->weaker_contracts();
-  std::vector<Value> candidates = contracts.params;
-  if (contracts.combined) candidates.push_back(*contracts.combined);
-  if (candidates.empty()) return;
-  report.weaker.emplace();
-  bool undecided = false;
-  std::vector<std::string> phrases;
-  for (const Value params : candidates) {
-    // Giving up every promise is only worth a mention if giving up one was not enough.
-    if (params == contracts.combined && !phrases.empty()) break;
-    const Verdict verdict = verdict_under(params, report, budget);
-    undecided |= verdict == Verdict::unknown;
-    if (verdict != Verdict::linearizable) continue;
-    report.weaker->push_back(params);
-    std::vector<std::string> changes;
-    for (const auto& [key, value] : members_of(params)) {
-      if (report.history->params[key.as_string()] != value)
-        changes.push_back(fmt::format("{}={}", key.as_string(), value.dump()));
-    }
-    phrases.push_back(listed(changes));
-  }
+  if (contracts.params.empty() && contracts.gauges.empty()) return;
+  std::vector<Value>& weaker = report.weaker.emplace();
   Explanation& told = report.explanation;
+  // A spurious contract would hide a lost value, but no user wants a container that loses them.
+  if (told.kind == "lost" || told.kind == "lost-wakeup") return;
+
+  bool undecided = false;
+  const auto verdict = [&](Value params) {
+    const Verdict found = verdict_under(params, report, budget);
+    undecided |= found == Verdict::unknown;
+    return found;
+  };
+  const auto passes = [&](Value params) { return verdict(params) == Verdict::linearizable; };
+  const Verdict weakest = contracts.combined ? verdict(*contracts.combined) : Verdict::unknown;
+  std::vector<std::string> phrases;
+  for (std::size_t i = 0; i < contracts.params.size() && weakest != Verdict::violation; ++i) {
+    if (!passes(contracts.params[i])) continue;
+    if (i >= contracts.graded || weaker.empty())
+      phrases.push_back(changes_text(contracts.params[i], report));
+    weaker.push_back(contracts.params[i]);
+  }
+  // Giving up several promises is only worth a mention if giving up one was not enough.
+  if (weaker.empty() && contracts.combined && weakest == Verdict::linearizable) {
+    const auto mixture = std::ranges::find_if(contracts.mixtures, passes);
+    weaker.push_back(mixture != contracts.mixtures.end() ? *mixture : *contracts.combined);
+    phrases.push_back(changes_text(weaker.back(), report));
+  }
   if (!phrases.empty()) {
-    told.reasons.push_back(fmt::format(
-        "This history would pass under a weaker contract, with {}{}.", listed(phrases, "or"),
-        told.kind == "lost" ? ", though the value would still be missing" : ""));
-  } else if (!undecided && !contracts.none_helps.empty()) {
+    told.reasons.push_back(fmt::format("This history would pass under a weaker contract, with {}.",
+                                       listed(phrases, "or")));
+  } else if (!try_without_gauges(report, contracts, budget) && !undecided &&
+             !contracts.params.empty() && !contracts.none_helps.empty()) {
     told.reasons.push_back(contracts.none_helps);
   }
 }
@@ -75,11 +129,12 @@ void note_ignored_results(Report& report, const BoundHistory& bound) {
     report.warnings.push_back(std::move(warning));
   for (const Signature& signature : report.model->signatures()) {
     if (signature.returns != Returns::nothing || signature.arity == kAnyArity) continue;
-    const auto answered = [&](const Op& op) {
+    const auto answered = [&](Index id) {
+      const Op& op = bound.op(id);
       const bool echo = op.result == op.args || op.result.type() != Value::Type::number;
       return bound.verbs[op.method] == signature.verb && !op.pending && !echo;
     };
-    if (std::ranges::none_of(bound.data.ops, answered)) continue;
+    if (std::ranges::none_of(bound.chronological, answered)) continue;
     report.warnings.push_back(
         fmt::format("{} returns nothing in the {} model, so its results were not checked.",
                     signature.name, report.model->name()));

@@ -7,9 +7,11 @@
 namespace linpoint::detail {
 
 std::string Narrator::op(Index id) const {
-  const std::string thread = history_.data.thread_text(id);
-  const std::string line = history_.data.line_text(id);
-  return fmt::format("#{} {}{}{}", id, history_.data.call_text(id),
+  const HistoryData& calls = history_.calls().data;
+  const Index call = history_.call_of(id);
+  const std::string thread = calls.thread_text(call);
+  const std::string line = calls.line_text(call);
+  return fmt::format("#{} {}{}{}", call, calls.call_text(call),
                      thread.empty() ? "" : " on " + thread, line.empty() ? "" : " (" + line + ")");
 }
 
@@ -54,10 +56,11 @@ Explanation Narrator::no_order_fits(const std::string& kind) const {
   std::vector<std::string> steps;
   if (order.size() > 8) steps.emplace_back("...");
   for (std::size_t i = order.size() > 8 ? order.size() - 8 : 0; i < order.size(); ++i) {
-    steps.push_back(fmt::format("#{}", order[i]));
+    steps.push_back(fmt::format("#{}", history_.call_of(order[i])));
   }
   Explanation told{kind,
-                   fmt::format("no order explains {}", history_.data.call_text(witness_.culprit)),
+                   fmt::format("no order explains {}",
+                               history_.calls().data.call_text(history_.call_of(witness_.culprit))),
                    {fmt::format("{} fits at no point between its invoke and its response, in any "
                                 "order of the other operations.",
                                 op(witness_.culprit))}};

@@ -14,8 +14,10 @@ std::vector<OperationUse> usages_in(const HistoryData& history) {
   for (const Op& op : history.ops) seen.emplace(op.method, op.arguments().size());
   std::vector<OperationUse> usages;
   usages.reserve(seen.size());
-  for (const auto& [method, arity] : seen)
-    usages.push_back({history.methods[method], static_cast<int>(arity)});
+  for (const auto& [method, arity] : seen) {
+    if (!is_unchecked(history.params, history.methods[method]))
+      usages.push_back({history.methods[method], static_cast<int>(arity)});
+  }
   return usages;
 }
 
@@ -37,9 +39,9 @@ void apply_model(HistoryData& history, const ReadOptions& options) {
       history.params = {};
     history.model = options.model;
   }
-  if (history.model.empty()) history.model = infer_model(history, usages_in(history));
   for (const auto& [key, value] : members_of(options.params))
     history.params = with_member(history.params, key, value);
+  if (history.model.empty()) history.model = infer_model(history, usages_in(history));
   if (options.independent && !history.model_applied)
     throw Error(history.file + ": --independent is for Jepsen's formats only");
 
@@ -52,7 +54,8 @@ void apply_model(HistoryData& history, const ReadOptions& options) {
   const std::vector<Signature> signatures = model->signatures();
   std::vector<const Signature*> meanings;
   for (const std::string& name : history.methods)
-    meanings.push_back(find_signature(signatures, name));
+    meanings.push_back(is_unchecked(history.params, name) ? nullptr
+                                                          : find_signature(signatures, name));
   const auto boolean = [](const Signature* signature) {
     return signature != nullptr && signature->returns == Returns::boolean;
   };

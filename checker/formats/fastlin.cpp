@@ -95,7 +95,7 @@ class FastlinReader {
     const bool lookup = lower == "contains_true" || lower == "contains_false";
     const std::vector<Signature> signatures = make_model(model_, {})->signatures();
     const Signature* signature = find_signature(signatures, lookup ? "contains" : spelling);
-    if (signature == nullptr || signature->arity > 1 || signature->arity < 0) {
+    if (signature == nullptr || signature->arity > 1 || signature->arity < 0 || signature->late) {
       input_.fail(number, fmt::format("a {} has no method '{}'", model_, shortened(spelling, 40)));
     }
     const Value result =

@@ -13,9 +13,9 @@
 namespace linpoint::detail {
 namespace {
 
-enum Field : unsigned { kThread, kOp, kArgs, kResult, kInvoke, kResponse, kMeta };
-constexpr std::array<std::string_view, 7> kFields = {"thread", "op",       "args", "result",
-                                                     "invoke", "response", "meta"};
+enum Field : unsigned { kThread, kOp, kArgs, kResult, kInvoke, kResponse, kMeta, kWaiting };
+constexpr std::array<std::string_view, 8> kFields = {"thread", "op",       "args", "result",
+                                                     "invoke", "response", "meta", "waiting"};
 
 class NativeReader {
  public:
@@ -174,7 +174,18 @@ class NativeReader {
       case kMeta:
         history_.op_meta.emplace_back(count(history_.ops), json_.skip());
         break;
+      case kWaiting:
+        op.waiting = flag(which);
+        break;
     }
+  }
+
+  bool flag(Field which) {
+    const Value given = json_.value();
+    if (given == true || given == 1) return true;
+    if (given != false && given != 0 && !given.is_null())
+      fail(fmt::format("\"{}\" must be true or false, not {}", kFields[which], brief(given)));
+    return false;
   }
 
   void arguments(Op& op) {

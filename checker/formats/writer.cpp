@@ -22,6 +22,7 @@ void write_history(const HistoryData& history, const Sink& sink) {
     if (op.has_result) out += ", \"result\": " + op.result.dump();
     out += fmt::format(", \"invoke\": {}", op.invoke);
     if (!op.pending) out += fmt::format(", \"response\": {}", op.response);
+    if (op.waiting) out += ", \"waiting\": true";
     if (meta != history.op_meta.end() && meta->first == id) out += ", \"meta\": " + meta++->second;
     sink(out + "}");
   }

@@ -47,6 +47,14 @@ BoundHistory::BoundHistory(const HistoryData& history, std::vector<Verb> verbs_b
   }
 }
 
+BoundHistory::BoundHistory(std::shared_ptr<const Lowering> steps, std::vector<Verb> verbs_by_method,
+                           Indices in_order)
+    : data(steps->steps),
+      verbs(std::move(verbs_by_method)),
+      chronological(std::move(in_order)),
+      tied(steps->tied),
+      lowering(std::move(steps)) {}
+
 bool BoundHistory::earlier(Index a, Index b) const {
   const Op& x = op(a);
   const Op& y = op(b);
@@ -74,7 +82,8 @@ void BoundHistory::sort(Indices& ids) const {
   }
 }
 
-Index count_overlapping(const BoundHistory& history) {
+Index count_overlapping(const BoundHistory& bound) {
+  const BoundHistory& history = bound.calls();
   const Indices& ids = history.chronological;
   Index total = 0;
   Index longest = kNone;  // The latest to respond so far.

@@ -11,6 +11,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -37,16 +38,28 @@ struct Call {
   friend bool operator==(const Call&, const Call&) = default;
 };
 
+struct Lowering;
+
 /// A well-formed history whose operation names have been looked up in a model.
+///
+/// A model may rewrite calls that are not one simple step, such as batches, as several steps. The
+/// operations here are then those steps, and `calls` and `call_of` lead back to what was recorded.
 struct BoundHistory {
   /// Throws `Error` if a response precedes its invoke, or a thread does two things at once.
   BoundHistory(const HistoryData& history, std::vector<Verb> verbs_by_method);
+  /// The steps of a lowering. `in_order` becomes `chronological`.
+  BoundHistory(std::shared_ptr<const Lowering> steps, std::vector<Verb> verbs_by_method,
+               Indices in_order);
 
   const HistoryData& data;
   std::vector<Verb> verbs;
-  Indices chronological;        // All ids, by invoke, then response, then id.
+  Indices chronological;        // The ids that are checked, by invoke, then response, then id.
   bool tied = false;            // Some thread's order is not implied by the stamps.
   std::vector<bool> contended;  // By id, or empty.
+  std::shared_ptr<const Lowering> lowering;  // Null if each call is its own step.
+
+  const BoundHistory& calls() const;
+  Index call_of(Index step) const;
 
   const Op& op(Index id) const { return data.ops[id]; }
   Call call(Index id) const { return call_as(id, op(id).pending); }
@@ -64,8 +77,24 @@ struct BoundHistory {
   void sort(Indices& ids) const;
 };
 
-/// How many operations are open at the same time as one of another thread.
-Index count_overlapping(const BoundHistory& history);
+/// A history rewritten as steps. Each call has one step or more, and the steps are numbered in the
+/// order of their calls. The steps of a completed call share its interval, and are tied in order.
+struct Lowering {
+  BoundHistory calls;
+  HistoryData steps = {};
+  Indices origin = {};  // Each step's call.
+  bool tied = false;
+};
+
+inline const BoundHistory& BoundHistory::calls() const {
+  return lowering ? lowering->calls : *this;
+}
+inline Index BoundHistory::call_of(Index step) const {
+  return lowering ? lowering->origin[step] : step;
+}
+
+/// How many calls are open at the same time as one of another thread.
+Index count_overlapping(const BoundHistory& bound);
 
 struct Timeline {
   /// `subset` is in chronological order, and must outlive the timeline. Operations invoked after

@@ -2,9 +2,22 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "checker/base/text.hpp"
 
 namespace linpoint::detail {
+
+namespace {
+
+bool flag_param(Value params, const char* name) {
+  const Value given = params[name];
+  if (given != true && given != false && !given.is_null())
+    throw Error(fmt::format("{} must be true or false, not {}", name, brief(given)));
+  return given == true;
+}
+
+}  // namespace
 
 ContainerModel::ContainerModel(Discipline kind, Value params) : discipline(kind), params_(params) {
   if (const Value given = params["capacity"]; !given.is_null()) {
@@ -22,69 +35,42 @@ ContainerModel::ContainerModel(Discipline kind, Value params) : discipline(kind)
           fmt::format("order must be {} or {}, not {}", brief(usual), brief(other), brief(order)));
     (queue ? per_producer : smallest_first) = order == other;
   }
-  const Value lax = params["spurious"];
-  spurious = lax == true;
-  if (!spurious && lax != false && !lax.is_null())
-    throw Error(fmt::format("spurious must be true or false, not {}", brief(lax)));
+  const bool spurious = flag_param(params, "spurious");
+  spurious_empty = flag_param(params, "spurious_empty") || spurious;
+  spurious_full = flag_param(params, "spurious_full") || spurious;
+  approximate = flag_param(params, "approximate");
+  atomic_batches = flag_param(params, "atomic_batches");
 }
 
 std::string ContainerModel::name() const {
-  return discipline == Discipline::fifo   ? "queue"
-         : discipline == Discipline::lifo ? "stack"
-                                          : "priority-queue";
+  constexpr const char* kNames[] = {"queue", "stack", "priority-queue", "deque", "bag"};
+  return kNames[static_cast<std::size_t>(discipline)];
 }
 
-std::vector<Signature> ContainerModel::signatures() const {
-  const auto pick = [&](const char* fifo, const char* lifo, const char* priority) {
-    return discipline == Discipline::fifo ? fifo : discipline == Discipline::lifo ? lifo : priority;
-  };
-  std::vector<Signature> all = {
-      {pick("enqueue", "push", "insert"),
-       kAdd,
-       1,
-       capacity ? Returns::boolean : Returns::unchecked,
-       {"push", "try_push", "add", "put", "insert", "offer", "emplace", "push_back"}},
-      {pick("dequeue", "pop", "poll"),
-       kTake,
-       0,
-       Returns::value,
-       {"pop", "try_pop", "poll", "take", "remove"}},
-      {"peek", kPeek, 0, Returns::value, {pick("front", "top", "top")}}};
-  if (discipline != Discipline::lifo) {
-    all[kAdd].aliases.insert(all[kAdd].aliases.end(), {"enq", "enqueue", "try_enqueue"});
-    all[kTake].aliases.insert(all[kTake].aliases.end(), {"deq", "dequeue", "try_dequeue"});
-  }
-  all[kTake].aliases.emplace_back(pick("pop_front", "pop_back", "extract"));
-  if (spurious) all.push_back({"drain", kDrain, 0, Returns::value});
-  return all;
+Effect ContainerModel::effect_of_claim(const Call& call) const {
+  if (call.pending || call.verb == kIgnored) return Effect::none;
+  if (call.verb == kWaitsToAdd) return Effect::full;
+  const CountRange claim = range(call);
+  return claim.least > 0 ? Effect::count : claim.most == 0 ? Effect::empty : Effect::few;
 }
 
-std::string ContainerModel::call_error(const Call& call) const {
-  if (call.verb != kAdd) return {};
-  if (call.args.is_null()) return "null means empty, so a container cannot hold it";
-  if (call.result == false && !capacity && !spurious) {
-    return fmt::format("an unbounded {} cannot refuse a value; declare {}", name(),
-                       discipline == Discipline::priority ? "it spurious"
-                                                          : "its capacity, or that it is spurious");
-  }
-  return {};
+CountRange ContainerModel::range(const Call& call) const {
+  constexpr CountRange kNothing{1, 0};
+  if (call.verb == kCount) return {call.args.as_int(), call.result.as_int()};
+  if (call.verb == kImpossible) return kNothing;
+  if (!adds(call.verb) && call.verb != kWaitsToAdd) return {0, 0};
+  if (!capacity) return kNothing;
+  return {static_cast<std::int64_t>(*capacity), static_cast<std::int64_t>(*capacity)};
+}
+
+bool ContainerModel::never_fits(const Call& call) const {
+  const CountRange claim = range(call);
+  return claim.least > claim.most || (capacity && std::cmp_greater(claim.least, *capacity));
 }
 
 bool ContainerModel::read_only(const Call& call) const {
   const Effect what = effect(call);
   return what != Effect::add && what != Effect::take && what != Effect::pending_take;
-}
-
-WeakerContracts ContainerModel::weaker_contracts() const {
-  const bool queue = discipline == Discipline::fifo;
-  WeakerContracts weaker;
-  weaker.none_helps = fmt::format("Allowing wrong empty or full results{} would not excuse this.",
-                                  queue ? ", or order only for each producer," : "");
-  if (!spurious) weaker.params.push_back(with_member(params_, "spurious", true));
-  if (!queue || per_producer) return weaker;
-  weaker.params.push_back(with_member(params_, "order", "per-producer"));
-  if (!spurious) weaker.combined = with_member(weaker.params[0], "order", "per-producer");
-  return weaker;
 }
 
 std::string ContainerModel::advice() const {
@@ -149,6 +135,12 @@ std::unique_ptr<Model> make_stack(Value params) {
 }
 std::unique_ptr<Model> make_priority_queue(Value params) {
   return std::make_unique<ContainerModel>(Discipline::priority, params);
+}
+std::unique_ptr<Model> make_deque(Value params) {
+  return std::make_unique<ContainerModel>(Discipline::deque, params);
+}
+std::unique_ptr<Model> make_bag(Value params) {
+  return std::make_unique<ContainerModel>(Discipline::bag, params);
 }
 
 }  // namespace linpoint::detail

@@ -6,7 +6,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/explain/narrator.hpp"
-#include "checker/models/container.hpp"
+#include "checker/models/container_claims.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -21,7 +21,7 @@ class ContainerExplainer {
         witness_(witness),
         say_(model, history, witness),
         culprit_(witness.culprit),
-        noun_(model.discipline == Discipline::priority ? "priority queue" : model.name()) {}
+        noun_(container_noun(model)) {}
 
   Explanation tell() const {
     const Indices adds = with(Effect::add);
@@ -50,13 +50,12 @@ class ContainerExplainer {
     return kNone;
   }
 
-  std::string list(const Indices& ids) const {
-    std::vector<std::string> words;
-    for (std::size_t i = 0; i < std::min<std::size_t>(ids.size(), 3); ++i) {
-      words.push_back(say_.op(ids[i]));
-    }
-    if (ids.size() > 3) words.push_back(fmt::format("{} more", ids.size() - 3));
-    return listed(words);
+  std::string list(const Indices& ids) const { return calls_text(model_, history_, ids); }
+  bool one_call(Index a, Index b) const { return history_.call_of(a) == history_.call_of(b); }
+
+  std::string must_come_first(Index a, Index b) const {
+    if (!one_call(a, b)) return say_.must_come_first(a, b);
+    return fmt::format("{} comes before {} in {}.", brief(value(a)), brief(value(b)), say_.op(a));
   }
 
   std::optional<Explanation> one_value() const {
@@ -84,12 +83,12 @@ class ContainerExplainer {
     if (history_.precedes(culprit_, adds[0])) {
       return {{"phantom",
                fmt::format("{} came out of the {} before it went in", v, noun_),
-               {say_.must_come_first(culprit_, adds[0])}}};
+               {must_come_first(culprit_, adds[0])}}};
     }
     if (adds.size() == 1 && takes.size() == 1 && history_.precedes(takes[0], culprit_)) {
       return {{"stale-read",
                fmt::format("{} was seen after it had left the {}", v, noun_),
-               {say_.must_come_first(takes[0], culprit_)}}};
+               {must_come_first(takes[0], culprit_)}}};
     }
     return std::nullopt;
   }
@@ -99,6 +98,7 @@ class ContainerExplainer {
     const Index take = take_of(value(add));
     if (take == kNone) return fmt::format("No operation ever removed {}.", v);
     if (!history_.precedes(observer, take)) return fmt::format("{} cannot have left by then.", v);
+    if (one_call(observer, take)) return fmt::format("{} came out later in the same call.", v);
     return fmt::format("{} was still there: {} began only afterwards.", v, say_.op(take));
   }
 
@@ -112,7 +112,7 @@ class ContainerExplainer {
           {fmt::format("At every moment of {}, a value from {} had gone in and not yet come out.",
                        say_.op(empty), list(adds))}};
     }
-    std::vector<std::string> reasons{say_.must_come_first(adds[0], empty),
+    std::vector<std::string> reasons{must_come_first(adds[0], empty),
                                      still_there(adds[0], empty) + " " + conclusion};
     if (take_of(value(adds[0])) != kNone) return {"false-empty", headline, reasons};
     return {"lost",
@@ -120,8 +120,18 @@ class ContainerExplainer {
             reasons};
   }
 
+  bool at_back(Index id) const { return model_.at_back(history_.call(id).verb); }
+
+  /// Why, in a deque, the value of the add `other` lay between the culprit and that of `own`.
+  std::string why_nearer(Index other, Index own) const {
+    if (at_back(other) != at_back(culprit_)) return must_come_first(other, own);
+    return at_back(own) == at_back(culprit_) ? must_come_first(own, other)
+                                             : must_come_first(other, culprit_);
+  }
+
   Explanation reordered(const Indices& adds) const {
     const Indices own = with(Effect::add, value(culprit_));
+    if (model_.discipline == Discipline::bag) return say_.no_order_fits();
     if (adds.size() != 2 || own.size() != 1) {
       Explanation told = say_.no_order_fits("reordered");
       told.headline = fmt::format("values left the {} in an impossible order", noun_);
@@ -132,15 +142,18 @@ class ContainerExplainer {
     const std::string skipped = brief(value(other));
     std::vector<std::string> reasons;
     if (model_.discipline == Discipline::fifo) {
-      reasons = {say_.must_come_first(other, own[0]),
+      reasons = {must_come_first(other, own[0]),
                  fmt::format("So {} was ahead of {}, yet {} passed it.", skipped, early,
                              say_.op(culprit_))};
     } else if (model_.discipline == Discipline::lifo) {
-      reasons = {
-          say_.must_come_first(own[0], other),
-          fmt::format("So {} lay on top of {} during {}.", skipped, early, say_.op(culprit_))};
+      reasons = {must_come_first(own[0], other), fmt::format("So {} lay on top of {} during {}.",
+                                                             skipped, early, say_.op(culprit_))};
+    } else if (model_.discipline == Discipline::deque) {
+      reasons = {why_nearer(other, own[0]),
+                 fmt::format("So {} was nearer the {} than {} during {}.", skipped,
+                             at_back(culprit_) ? "back" : "front", early, say_.op(culprit_))};
     } else {
-      reasons = {say_.must_come_first(other, culprit_),
+      reasons = {must_come_first(other, culprit_),
                  fmt::format("{} has priority over {}.", skipped, early)};
     }
     reasons.push_back(still_there(other, culprit_));
@@ -184,6 +197,7 @@ class ContainerExplainer {
 
 Explanation ContainerModel::explain(const BoundHistory& history, const Witness& witness,
                                     Decider decide) const {
+  if (auto told = explain_claims(*this, history, witness, decide)) return std::move(*told);
   return ContainerExplainer(*this, history, witness, decide).tell();
 }
 

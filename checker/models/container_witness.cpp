@@ -1,9 +1,9 @@
-// Shrinks a violation of a queue, a stack or a priority queue.
+// Shrinks a violation of a container.
 //
 // The witness is made of whole values: it has every add, take and peek of a value, or none. Leaving
-// whole values out of a legal order keeps the order legal, with two exceptions. An add that was
-// refused needs the values that filled the container. And a value that is never seen to leave needs
-// the pending takes, since one of them may have removed it.
+// whole values out of a legal order keeps the order legal, with two exceptions. A step that found
+// it full, or found at least some number of values, needs the values that it counted. And a value
+// that is never seen to leave needs the pending takes, since one of them may have removed it.
 #include <algorithm>
 
 #include "checker/explain/reducer.hpp"
@@ -27,15 +27,18 @@ class WitnessUnits {
   }
 
   Effect effect(Index p) const { return groups_.effects[p]; }
+  bool needs_values(Index p) const {
+    return effect(p) == Effect::full || effect(p) == Effect::count;
+  }
   Index unit_of(Index p) const { return is_value(p) ? members(p)[0] : p; }
   bool is_value(Index unit) const { return group_of_[unit] != kNone; }
   std::span<const Index> members(Index unit) const { return groups_[group_of_[unit]]; }
 
-  /// The values and the empty results among `positions`.
+  /// The values, and the steps that found none or few, among `positions`.
   Indices among(const Indices& positions) const {
     Indices units;
     for (const Index p : positions) {
-      if (effect(p) <= Effect::empty) units.push_back(unit_of(p));
+      if (effect(p) <= Effect::few) units.push_back(unit_of(p));
     }
     std::ranges::sort(units);
     units.erase(std::unique(units.begin(), units.end()), units.end());
@@ -80,8 +83,12 @@ std::vector<Indices> plain_symptoms(const WitnessUnits& units, const Timeline& t
   Index excess = kNone;
   Index missing = kNone;
   Index last_empty = kNone;
+  // A `size` of 0 may be wrong by itself. It takes a take to show that a value is gone.
+  const auto took_nothing = [&](Index p) {
+    return units.effect(p) == Effect::empty && timeline.call(p).verb != ContainerModel::kCount;
+  };
   for (Index p = 0; p < timeline.size(); ++p) {
-    if (units.effect(p) == Effect::empty) last_empty = p;
+    if (took_nothing(p)) last_empty = p;
     if (!units.is_value(p) || units.unit_of(p) != p) continue;
     const std::ptrdiff_t surplus = units.surplus(p);
     if (surplus < 0 && excess == kNone) excess = p;
@@ -91,22 +98,23 @@ std::vector<Indices> plain_symptoms(const WitnessUnits& units, const Timeline& t
   if (excess != kNone) found.push_back({excess});
   if (missing != kNone && last_empty != kNone && timeline.precedes(missing, last_empty)) {
     Index empty = missing;
-    while (units.effect(empty) != Effect::empty || !timeline.precedes(missing, empty)) ++empty;
+    while (!took_nothing(empty) || !timeline.precedes(missing, empty)) ++empty;
     found.push_back({missing, empty});
     found.push_back({missing, last_empty});
   }
   return found;
 }
 
-/// The witness for a history whose only fault is an add that was refused as full. Values that had
-/// left the container before that add began took up no room, so they may be dropped.
-Witness false_full(const ContainerModel& model, const Violation& violation, Reducer& reducer) {
+/// The witness for a history whose only fault is in a step that needs values to be there, such as
+/// an add that was refused as full. Values that had left the container before that step began took
+/// up no room, so they may be dropped.
+Witness miscounted(const ContainerModel& model, const Violation& violation, Reducer& reducer) {
   Witness witness = reducer.without_needless_reads(reducer.cut_short({violation.ids}));
   const Timeline timeline(reducer.history(), witness.ids);
   const WitnessUnits units(model, timeline);
   Indices refusals;
   for (Index p = 0; p < timeline.size(); ++p) {
-    if (units.effect(p) == Effect::full) refusals.push_back(p);
+    if (units.needs_values(p)) refusals.push_back(p);
   }
   if (refusals.empty()) return witness;
   Indices gone;
@@ -122,8 +130,33 @@ Witness false_full(const ContainerModel& model, const Violation& violation, Redu
     return units.ids(kept);
   };
   const auto fails = [&](const Indices& kept) { return reducer.fails(with(kept), witness.cut); };
-  Indices ids = with(fails({}) ? Indices() : reducer.minimize(gone, fails));
-  return {std::move(ids), witness.cut};
+  Indices kept = fails({}) ? Indices() : reducer.minimize(gone, fails);
+  // A reader would count every value of a batch that is shown, and so must see which had left.
+  const BoundHistory& history = reducer.history();
+  std::vector<bool> shown(history.calls().data.ops.size());
+  for (const Index id : with(kept)) shown[history.call_of(id)] = true;
+  const auto in_shown_call = [&](Index p) {
+    return units.effect(p) == Effect::add && shown[history.call_of(timeline.ids[p])];
+  };
+  kept.clear();
+  for (const Index unit : gone) {
+    if (std::ranges::any_of(units.members(unit), in_shown_call)) kept.push_back(unit);
+  }
+  return {with(kept), witness.cut};
+}
+
+/// A call that waits for good takes no effect, so its value looks like a phantom if it comes out.
+/// The waiting call is then the better half of the story.
+Witness with_waiting_add(const BoundHistory& history, Witness witness) {
+  const Value seen = ContainerModel::value(history.call(witness.ids[0]));
+  if (witness.ids.size() != 1 || seen.is_null() ||
+      ContainerModel::adds(history.call(witness.ids[0]).verb))
+    return witness;
+  for (const Index id : history.chronological) {
+    if (history.call(id).verb == ContainerModel::kWaitsToAdd && history.op(id).args == seen)
+      return {{witness.ids[0], id}};
+  }
+  return witness;
 }
 
 }  // namespace
@@ -133,6 +166,12 @@ Witness ContainerModel::reduce(const Violation& violation, Reducer& reducer) con
   const Timeline timeline(history, violation.ids);
   const WitnessUnits units(*this, timeline);
   const auto fails = [&](const Indices& kept) { return reducer.fails(units.ids(kept)); };
+  bool counts = capacity.has_value();
+  for (Index p = 0; p < timeline.size(); ++p) {
+    if (!units.needs_values(p)) continue;
+    if (never_fits(timeline.call(p))) return {{timeline.ids[p]}};
+    counts = true;
+  }
 
   std::vector<Indices> candidates = plain_symptoms(units, timeline);
   Indices suspects = violation.suspects;
@@ -144,8 +183,8 @@ Witness ContainerModel::reduce(const Violation& violation, Reducer& reducer) con
   candidates.push_back(units.among(suspects));
   const auto found = std::ranges::find_if(candidates, fails);
   Indices kept = found != candidates.end() ? *found : units.among(iota(timeline.size()));
-  if (found == candidates.end() && capacity && !fails(kept)) {
-    return false_full(*this, violation, reducer);
+  if (found == candidates.end() && counts && !fails(kept)) {
+    return miscounted(*this, violation, reducer);
   }
 
   Witness witness{units.ids(reducer.minimize(std::move(kept), fails))};
@@ -155,7 +194,7 @@ Witness ContainerModel::reduce(const Violation& violation, Reducer& reducer) con
     Witness shorter = reducer.cut_short(witness);
     if (shorter.ids.size() > 1) witness = std::move(shorter);
   }
-  return reducer.without_needless_reads(std::move(witness));
+  return with_waiting_add(history, reducer.without_needless_reads(std::move(witness)));
 }
 
 }  // namespace linpoint::detail

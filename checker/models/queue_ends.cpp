@@ -174,6 +174,8 @@ std::optional<TimelineDecision> search_queue_ends(const ContainerModel& model,
   // Distinct values are the monitors' job. They get the plain search, as a second opinion.
   const ValueGroups groups(model, timeline);
   if (!groups.adds_a_value_twice()) return std::nullopt;
+  const auto counts = [](Effect e) { return e >= Effect::few && e <= Effect::count; };
+  if (std::ranges::any_of(groups.effects, counts)) return std::nullopt;
   if (!timeline.tied()) return QueueEnds(timeline, groups).run(budget);
 
   // This search ignores ties within threads, which lets more operations overlap, so it gets only a

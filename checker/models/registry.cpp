@@ -12,6 +12,8 @@ namespace linpoint::detail {
 std::unique_ptr<Model> make_queue(Value params);
 std::unique_ptr<Model> make_stack(Value params);
 std::unique_ptr<Model> make_priority_queue(Value params);
+std::unique_ptr<Model> make_deque(Value params);
+std::unique_ptr<Model> make_bag(Value params);
 std::unique_ptr<Model> make_set(Value params);
 std::unique_ptr<Model> make_register(Value params);
 std::unique_ptr<Model> make_counter(Value params);
@@ -19,17 +21,29 @@ std::unique_ptr<Model> make_mutex(Value params);
 std::unique_ptr<Model> make_kv(Value params);
 std::unique_ptr<Model> make_multi_register(Value params);
 
+namespace {
+
+std::vector<std::string> with_contracts(std::vector<std::string> params) {
+  params.insert(params.end(),
+                {"spurious", "spurious_empty", "spurious_full", "approximate", "atomic_batches"});
+  return params;
+}
+
+}  // namespace
+
 const std::vector<ModelType>& model_types() {
   static const std::vector<ModelType> types = {
-      {"queue", {"fifo-queue"}, {"capacity", "spurious", "order"}, make_queue},
-      {"stack", {}, {"capacity", "spurious"}, make_stack},
-      {"priority-queue", {"priorityqueue"}, {"order", "spurious"}, make_priority_queue},
+      {"queue", {"fifo-queue"}, with_contracts({"capacity", "order"}), make_queue},
+      {"stack", {}, with_contracts({"capacity"}), make_stack},
+      {"priority-queue", {"priorityqueue"}, with_contracts({"order"}), make_priority_queue},
       {"set", {}, {}, make_set},
       {"register", {"cas-register"}, {"initial"}, make_register},
       {"counter", {}, {"initial"}, make_counter},
       {"mutex", {"lock"}, {"spurious", "approximate"}, make_mutex},
       {"kv", {"key-value"}, {"initial", "returns"}, make_kv},
       {"multi-register", {}, {"initial"}, make_multi_register},
+      {"deque", {}, with_contracts({"capacity"}), make_deque, true},
+      {"bag", {}, with_contracts({"capacity"}), make_bag, true},
   };
   return types;
 }
@@ -48,6 +62,7 @@ std::string infer_model(HistoryData& history, const std::vector<OperationUse>& u
   std::vector<std::string> fitting;
   std::vector<std::string> by_own_names;
   const auto consider = [&](const ModelType& type, bool late) {
+    if (type.inferred_last && !(late && fitting.empty())) return;
     std::vector<Signature> signatures = type.make({})->signatures();
     if (!late) std::erase_if(signatures, [](const Signature& signature) { return signature.late; });
     bool own_names = true;
@@ -97,12 +112,13 @@ std::unique_ptr<Model> make_model(std::string_view name, Value params) {
   }
   for (const auto& member : members_of(params)) {
     const std::string_view key = member.first.as_string();
-    if (std::ranges::count(type->params, key) != 0) continue;
+    if (key == kUncheckedParam || std::ranges::count(type->params, key) != 0) continue;
     throw Error(fmt::format("the {} model has no parameter '{}'{}{}", type->name,
                             shortened(key, 40),
                             type->params.empty() ? "" : ", only " + listed(type->params),
                             suggestion(key, type->params)));
   }
+  is_unchecked(params, "");  // Throws if the list is ill-formed.
   return type->make(params);
 }
 

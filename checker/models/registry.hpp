@@ -14,6 +14,7 @@ struct ModelType {
   std::vector<std::string> aliases;
   std::vector<std::string> params;
   std::unique_ptr<Model> (*make)(Value params);
+  bool inferred_last = false;  // Any model that is listed earlier wins, if it fits too.
 };
 
 const std::vector<ModelType>& model_types();

@@ -1,4 +1,4 @@
-// The monitor for queues, stacks and priority queues in which no value is added twice.
+// The monitor for containers in which no value is added twice.
 //
 // The placement algorithms (fifo.cpp, lifo.cpp and priority.cpp) give each operation a slot. They
 // cannot handle a capacity, pending takes, or ties within a thread. So we first check without those
@@ -6,8 +6,12 @@
 // violation found then is a violation with the constraints too. Next we guess which value each
 // pending take removed. If that gives an order which also respects the ties, and the capacity is
 // too large to matter, the history passes. Any other history goes to the solver.
+//
+// Counts and the links between a batch's steps are left out of the first check in the same way. A
+// deque has no placement algorithm: it is first checked as a bag, and then by the solver.
 #include <numeric>
 
+#include "checker/models/step_links.hpp"
 #include "checker/monitors/container_rules.hpp"
 #include "checker/monitors/monitor.hpp"
 #include "checker/monitors/pending_takes.hpp"
@@ -60,7 +64,20 @@ Indices order_of(const Lifetimes& lives, BigVector<PlacedOperation> placed,
   return order;
 }
 
+/// In a bag no value is in another's way, so each operation can have its first slot.
+Placement place_in_bag(const Lifetimes& lives, bool wants_order) {
+  Placement placement;
+  for (Index v = 0; wants_order && v < lives.size(); ++v) {
+    const Lifetime& life = lives.values[v];
+    placement.placed.push_back({life.add, life.add, v});
+    placement.placed.push_back({life.take_first, life.take, v});
+  }
+  return placement;
+}
+
 Placement place(const ContainerModel& model, const Lifetimes& lives, bool wants_order) {
+  if (model.discipline == Discipline::bag || model.discipline == Discipline::deque)
+    return place_in_bag(lives, wants_order);
   if (model.discipline == Discipline::lifo) return place_lifo(lives, wants_order);
   if (model.discipline == Discipline::priority) return place_by_priority(lives);
   if (!model.per_producer) return place_fifo(lives, iota(lives.size()), wants_order);
@@ -106,8 +123,11 @@ std::optional<TimelineDecision> container_monitor(const Model& any, const Timeli
   for (Index v = 0; !lives->pending_takes.empty() && v < lives->size(); ++v) {
     if (lives->values[v].take == kNone) unclaimed.push_back(v);
   }
-  const bool bounded = !lives->refusals.empty() || model->capacity.value_or(kNone) < lives->size();
-  const bool wants_order = !bounded && (budget.wants_order || timeline.tied());
+  const StepLinks links(*model, timeline);
+  const bool needs_solver = !lives->counts.empty() ||
+                            model->capacity.value_or(kNone) < lives->size() ||
+                            model->discipline == Discipline::deque;
+  const bool wants_order = !needs_solver && (budget.wants_order || timeline.tied() || links.any());
 
   TimelineDecision decision;
   if (unclaimed.empty()) {
@@ -122,8 +142,8 @@ std::optional<TimelineDecision> container_monitor(const Model& any, const Timeli
       return TimelineDecision::violation(std::move(*proof));
     decision = decide_plainly(*model, variant, wants_order);
   }
-  if (decision.verdict == Verdict::linearizable && !bounded &&
-      timeline.respects_ties(decision.order)) {
+  if (decision.verdict == Verdict::linearizable && !needs_solver &&
+      timeline.respects_ties(decision.order) && links.respected_by(decision.order)) {
     return decision;
   }
   return solve_container(*model, *lives, budget);

@@ -4,8 +4,9 @@
 
 namespace linpoint::detail {
 
-/// Decides any history of distinct values with the solver.
-TimelineDecision solve_container(const ContainerModel& model, const Lifetimes& lives,
-                                 const Budget& budget);
+/// Decides a history of distinct values with the solver. It declines only a deque that has pending
+/// takes at both ends.
+std::optional<TimelineDecision> solve_container(const ContainerModel& model, const Lifetimes& lives,
+                                                const Budget& budget);
 
 }  // namespace linpoint::detail

@@ -43,7 +43,10 @@ std::optional<Lifetimes> Lifetimes::of(const ContainerModel& model, const Timeli
   if (!distinct) return std::nullopt;
   for (Index p = 0; p < end; ++p) {
     if (groups.effects[p] == Effect::empty) lives.empties.push_back(p);
-    if (groups.effects[p] == Effect::full) lives.refusals.push_back(p);
+    if (groups.effects[p] >= Effect::few && groups.effects[p] <= Effect::count) {
+      lives.counts.push_back(p);
+      if (model.never_fits(timeline.call(p))) lives.impossible = p;
+    }
     if (groups.effects[p] == Effect::pending_take) lives.pending_takes.push_back(p);
     if (groups.effects[p] == Effect::none && !timeline.pending(p)) lives.spurious.push_back(p);
   }

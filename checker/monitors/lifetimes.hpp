@@ -33,10 +33,11 @@ struct Lifetimes {
   BigVector<Lifetime> values = {};  // In a priority queue, from the lowest priority up.
   Indices peeks = {};               // Value after value, each in order.
   Indices empties = {};
-  Indices refusals = {};
+  Indices counts = {};  // The steps that found it full, or holding some number of values.
   Indices pending_takes = {};
-  Indices spurious = {};     // Empty or full results that the model ignores.
-  Index impossible = kNone;  // An operation of a value that is wrong whatever the others do.
+  Indices spurious = {};  // Empty or full results that the model ignores.
+  Index impossible =
+      kNone;  // An operation, or one of a value, that is wrong whatever the others do.
 
   Index size() const { return count(values); }
   Index peeks_begin(Index v) const { return v == 0 ? 0 : values[v - 1].peeks_end; }

@@ -58,7 +58,10 @@ Indices first_obstructed(const ContainerModel& model, const Lifetimes& lives,
   const Obstruction order{model, lives};
   Indices ranks(timeline.size(), kNone);
   for (const Index p : lives.empties) ranks[p] = 0;
-  for (Index v = 0; v < lives.size() && !model.per_producer; ++v) {
+  // In a bag a value obstructs only empty results. A deque is treated as one, which allows more.
+  const bool one_order = !model.per_producer && model.discipline != Discipline::bag &&
+                         model.discipline != Discipline::deque;
+  for (Index v = 0; v < lives.size() && one_order; ++v) {
     if (lives.values[v].take != kNone) ranks[lives.values[v].take] = order.rank(v);
     for (const Index p : lives.peeks_of(v)) ranks[p] = order.rank(v);
   }

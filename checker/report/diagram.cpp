@@ -16,12 +16,16 @@ bool ascii(std::string_view text) {
   return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
 }
 
+std::string call_label(const HistoryData& history, Index id) {
+  return history.call_text(id) + (history.ops[id].waiting ? " waits" : "");
+}
+
 /// Nothing if it is too wide.
 std::optional<std::string> draw(const HistoryData& history, const Indices& ids, bool with_calls) {
   const Layout layout(history, ids);
   std::vector<std::string> labels;
   for (const Index id : ids) {
-    labels.push_back(fmt::format("#{}{}", id, with_calls ? " " + history.call_text(id) : ""));
+    labels.push_back(fmt::format("#{}{}", id, with_calls ? " " + call_label(history, id) : ""));
     if (!ascii(labels.back())) return std::nullopt;
   }
   std::vector<std::size_t> columns(layout.events);
@@ -52,7 +56,7 @@ std::optional<std::string> draw(const HistoryData& history, const Indices& ids, 
     out += fmt::format("    {:{}}  {}\n", shortened(layout.rows[r], 24), margin, rows[r]);
   if (with_calls) return out;
   std::vector<std::string> legend;
-  for (const Index id : ids) legend.push_back(fmt::format("#{} {}", id, history.call_text(id)));
+  for (const Index id : ids) legend.push_back(fmt::format("#{} {}", id, call_label(history, id)));
   return out + "\n" + wrapped(joined(legend, "; "), 4);
 }
 

@@ -42,6 +42,7 @@ Json operation_data(const HistoryData& history, Index id, const Layout::Bar& bar
           {"start", bar.start},
           {"end", bar.end},
           {"pending", op.pending},
+          {"waiting", op.waiting},
           {"line", history.line_text(id)},
           {"stamps",
            fmt::format("{} to {}", op.invoke, op.pending ? "never" : std::to_string(op.response))}};

@@ -20,6 +20,7 @@ struct Report {
   Verdict verdict = Verdict::unknown;
   Explanation explanation;  // For an error, the headline is the message.
   Witness witness;
+  Witness witness_steps;  // The same in the ids of `bind`, where a batch is several steps.
   std::optional<std::vector<Value>> weaker;  // Params under which a violation would pass.
   std::optional<Indices> linearization;
   std::uint64_t operations = 0;

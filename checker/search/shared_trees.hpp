@@ -61,6 +61,13 @@ class SharedTrees {
     return make({(*this)[node.left].item, node.right, shift(node.left)});
   }
 
+  /// Moves every entry one place up, and makes `item` entry 0.
+  Word unshift(Word tree, Word item) {
+    if (tree == kEmpty) return make({item});
+    const Node node = (*this)[tree];
+    return make({item, unshift(node.right, node.item), node.left});
+  }
+
   // A multiset of ranks below 2^bits, as a trie with counts in its leaves.
 
   Word adjust(Word tree, Word rank, int bits, int change) {
@@ -82,6 +89,22 @@ class SharedTrees {
       tree = node.right != kEmpty ? node.right : node.left;
     }
     return rank;
+  }
+
+  bool holds(Word tree, Word rank, int bits) const {
+    for (; bits > 0 && tree != kEmpty; --bits)
+      tree = (rank >> (bits - 1) & 1) != 0 ? (*this)[tree].right : (*this)[tree].left;
+    return tree != kEmpty;
+  }
+
+  /// Calls `visit` once for each rank that is there.
+  template <class Visit>
+  void for_each_rank(Word tree, int bits, Visit visit, Word prefix = 0) const {
+    if (tree == kEmpty) return;
+    if (bits == 0) return visit(prefix);
+    const Node node = (*this)[tree];
+    for_each_rank(node.left, bits - 1, visit, prefix * 2);
+    for_each_rank(node.right, bits - 1, visit, prefix * 2 + 1);
   }
 
   std::size_t bytes() const { return nodes_.bytes(); }

@@ -54,29 +54,65 @@ std::string unknown_operation(const Semantics& model, std::string_view name) {
                      shortened(name, 40), listed(names), suggestion(name, names));
 }
 
-BoundHistory bind(const HistoryData& history, const Semantics& model) {
-  const std::vector<Signature> signatures = model.signatures();
-  std::vector<const Signature*> found;
-  std::vector<Verb> verbs;
-  for (const std::string& method : history.methods) {
-    found.push_back(find_signature(signatures, method));
-    verbs.push_back(found.back() != nullptr ? found.back()->verb : 0);
+bool is_unchecked(Value params, std::string_view name) {
+  const Value names = params[kUncheckedParam];
+  if (names.is_null()) return false;
+  const auto is_name = [](Value item) { return item.type() == Value::Type::string; };
+  if (names.type() != Value::Type::array || !std::ranges::all_of(names.items(), is_name)) {
+    throw Error(fmt::format(R"(unchecked must be a list of names, such as ["size"], not {})",
+                            brief(names)));
   }
+  return std::ranges::any_of(names.items(),
+                             [&](Value item) { return folded(item.as_string()) == folded(name); });
+}
+
+Binder::Binder(const std::vector<std::string>& methods, const Semantics& model, Value params)
+    : model_(model) {
+  const std::vector<Signature> all = model.signatures();
+  for (const std::string& method : methods) {
+    const bool ignored = is_unchecked(params, method);
+    const Signature* found = ignored ? nullptr : find_signature(all, method);
+    signatures_.push_back(found != nullptr ? std::optional(*found) : std::nullopt);
+    verbs_.push_back(found != nullptr ? found->verb : 0);
+    unchecked_.push_back(ignored);
+    any_unchecked_ |= ignored;
+  }
+}
+
+std::string Binder::objection(const HistoryData& history, const Op& op) const {
+  if (op.waiting && !op.pending) return R"(it is "waiting" for good, so it can have no "response")";
+  if (unchecked_[op.method]) return {};
+  const std::optional<Signature>& signature = signatures_[op.method];
+  if (!signature) return unknown_operation(model_, history.methods[op.method]);
+  if (std::string problem = signature_error(op, *signature); !problem.empty()) return problem;
+  const Call call = Call::of(op, signature->verb, op.pending);
+  if (std::string problem = model_.call_error(call); !problem.empty()) return problem;
+  if (op.waiting && !model_.can_wait(call)) {
+    return fmt::format(
+        R"({} never waits in the {} model, so it cannot be "waiting"; without that it is pending)",
+        signature->name, model_.name());
+  }
+  if (op.thread == kNone && model_.needs_thread(call))
+    return R"(this model needs to know its "thread")";
+  return {};
+}
+
+BoundHistory Binder::bind(const HistoryData& history) const {
   for (Index id = 0; id < history.ops.size(); ++id) {
-    const Op& op = history.ops[id];
-    const auto object = [&](const std::string& problem) {
-      if (!problem.empty()) throw Error(fmt::format("{}: {}", history.place(id), problem));
-    };
-    if (found[op.method] == nullptr) object(unknown_operation(model, history.methods[op.method]));
-    object(signature_error(op, *found[op.method]));
-    const Call call = Call::of(op, verbs[op.method], op.pending);
-    object(model.call_error(call));
-    if (op.thread == kNone && model.needs_thread(call))
-      object("this model needs to know its \"thread\"");
+    const std::string problem = objection(history, history.ops[id]);
+    if (!problem.empty()) throw Error(fmt::format("{}: {}", history.place(id), problem));
   }
-  BoundHistory bound(history, std::move(verbs));
-  bound.contended = model.contended(bound);
-  return bound;
+  BoundHistory bound(history, verbs_);
+  if (any_unchecked_) {
+    std::erase_if(bound.chronological,
+                  [&](Index id) { return unchecked_[history.ops[id].method]; });
+  }
+  bound.contended = model_.contended(bound);
+  return model_.lower(std::move(bound));
+}
+
+BoundHistory bind(const HistoryData& history, const Semantics& model) {
+  return Binder(history.methods, model, history.params).bind(history);
 }
 
 }  // namespace linpoint::detail

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -66,9 +67,43 @@ class Semantics {
   virtual bool spans_keys(Verb /*verb*/) const { return false; }
   /// For each id, `Call::contended`. Empty if no call's meaning depends on that.
   virtual std::vector<bool> contended(const BoundHistory& /*history*/) const { return {}; }
+
+  /// Whether the call may be marked as waiting for good. A model that says so gives the mark its
+  /// meaning in `lower`. To the engines, a waiting call is only a pending one.
+  virtual bool can_wait(const Call& /*call*/) const { return false; }
+  /// Rewrites the calls as the steps that the engines and the `Reference` know, if they are not
+  /// such steps already. The steps are linearizable exactly if the calls are.
+  virtual BoundHistory lower(BoundHistory calls) const { return calls; }
+  /// Whether nothing may come between the steps of one completed call.
+  virtual bool atomic_calls() const { return false; }
 };
 
-/// Looks up a history's operations in a model. Throws `Error` for one that does not fit.
+/// The parameter, of every model, that names the operations which a check ignores.
+inline constexpr const char* kUncheckedParam = "unchecked";
+
+/// Whether `params` says to ignore the operation. Throws `Error` if that parameter is ill-formed.
+bool is_unchecked(Value params, std::string_view name);
+
+/// Looks up operations' names in a model once, for any number of histories with the same names.
+class Binder {
+ public:
+  /// `params` says which operations are unchecked.
+  Binder(const std::vector<std::string>& methods, const Semantics& model, Value params);
+  /// Throws `Error` for an operation that does not fit.
+  BoundHistory bind(const HistoryData& history) const;
+
+ private:
+  std::string objection(const HistoryData& history, const Op& op) const;
+
+  const Semantics& model_;
+  std::vector<std::optional<Signature>> signatures_;  // By method, as are the next two.
+  std::vector<Verb> verbs_;
+  std::vector<bool> unchecked_;
+  bool any_unchecked_ = false;
+};
+
+/// Looks up a history's operations in a model, leaves out the unchecked ones, and lowers the rest.
+/// Throws `Error` for one that does not fit.
 BoundHistory bind(const HistoryData& history, const Semantics& model);
 
 /// The message for a name that the model lacks.

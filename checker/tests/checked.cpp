@@ -19,7 +19,8 @@ HistoryData written(const std::string& model, const std::string& params,
     const std::span<const Value> items = Value::parse(args).items();
     operation.args.assign(items.begin(), items.end());
     if (result != "-") operation.result = Value::parse(result);
-    if (response != "-") operation.response = std::stoll(response);
+    operation.waiting = response == "waits";
+    if (response != "-" && !operation.waiting) operation.response = std::stoll(response);
     history.add(operation);
   }
   return std::move(HistoryData::of(history));

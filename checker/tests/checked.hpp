@@ -28,7 +28,7 @@ inline HistoryData parsed(std::string_view text, const ReadOptions& options = {}
 }
 
 /// Builds a history from lines of "thread op args result invoke response", with args as a JSON
-/// array and "-" for a missing result or response.
+/// array and "-" for a missing result or response, or "waits" for the response.
 HistoryData written(const std::string& model, const std::string& params,
                     const std::vector<std::string>& lines);
 

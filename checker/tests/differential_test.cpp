@@ -35,7 +35,9 @@ void expect_solver_agrees(const Model& model, const BoundHistory& bound, Verdict
   const Timeline timeline(bound, bound.chronological);
   const auto lives = Lifetimes::of(*container, timeline);
   if (!lives || lives->impossible != kNone) return;
-  TimelineDecision decision = solve_container(*container, *lives, {});
+  const std::optional<TimelineDecision> solved = solve_container(*container, *lives, {});
+  if (!solved) return;
+  TimelineDecision decision = *solved;
   ASSERT_EQ(decision.verdict, verdict) << history_text(bound.data);
   timeline.to_ids(decision.order);
   if (verdict == Verdict::linearizable) {

@@ -106,12 +106,13 @@ TEST(Explanation, SaysWhichWeakerContractHolds) {
     return Value::array(checked(written("queue", "{}", lines)).weaker.value()).dump();
   };
   EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 dequeue [] null 2 3", "1 dequeue [] 1 4 5"}),
-            R"([{"spurious":true}])");
+            R"([{"spurious_empty":true},{"spurious":true}])");
   EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 enqueue [2] - 2 3", "1 dequeue [] 2 4 5"}),
             R"([{"order":"per-producer"}])");
   EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 enqueue [2] - 2 3", "1 dequeue [] 2 4 5",
-                         "1 dequeue [] null 6 7"}),
-            R"([{"order":"per-producer","spurious":true}])");
+                         "1 dequeue [] null 6 7", "1 dequeue [] 1 8 9"}),
+            R"([{"order":"per-producer","spurious_empty":true}])");
+  EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 dequeue [] null 2 3"}), "[]");
   EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "0 enqueue [2] - 2 3", "1 dequeue [] 2 4 5"}),
             "[]");
   EXPECT_EQ(passes_with({"0 enqueue [1] - 0 1", "1 dequeue [] 1 2 3", "1 dequeue [] 1 4 5"}), "[]");

@@ -46,20 +46,27 @@ class Simulator {
     const bool queue = recipe_.model == "queue";
     const bool stack = recipe_.model == "stack";
     const Value capacity = recipe_.params["capacity"];
-    if (random_.percent(recipe_.peek_percent)) return {.op = "peek", .result = leaving(false)};
-    if (random_.percent(50))
+    const bool deque = recipe_.model == "deque";
+    const bool back = deque && random_.percent(50);
+    if (!deque && recipe_.model != "bag" && random_.percent(recipe_.peek_percent))
+      return {.op = "peek", .result = leaving(false)};
+    if (random_.percent(50)) {
+      if (deque) return {.op = back ? "pop_back" : "pop_front", .result = leaving(true, back)};
       return {.op = queue ? "dequeue" : stack ? "pop" : "poll", .result = leaving(true)};
+    }
     const int value = recipe_.values != 0 ? small() : fresh_[added_++];
     Operation add{.op = queue ? "enqueue" : stack ? "push" : "insert", .args = {value}};
     if (!capacity.is_null()) add.result = capacity != items_.size();
-    if (add.result != false) items_.push_back(value);
+    if (deque) add.op = back ? "push_back" : "push_front";
+    if (add.result != false) items_.insert(deque && !back ? items_.begin() : items_.end(), value);
     return add;
   }
 
-  Value leaving(bool remove) {
+  Value leaving(bool remove, bool back = false) {
     if (items_.empty()) return {};
-    const auto next = recipe_.model == "queue"           ? items_.begin()
-                      : recipe_.model == "stack"         ? items_.end() - 1
+    const auto next = recipe_.model == "stack" || back                       ? items_.end() - 1
+                      : recipe_.model == "queue" || recipe_.model == "deque" ? items_.begin()
+                      : recipe_.model == "bag" ? items_.begin() + random_.below(std::ssize(items_))
                       : recipe_.params["order"] == "min" ? std::ranges::min_element(items_)
                                                          : std::ranges::max_element(items_);
     const int value = *next;
@@ -214,7 +221,8 @@ Recipe small_recipe(const std::string& model, Random& random) {
   Recipe recipe{model};
   recipe.operations = random.between(2, 9);
   recipe.threads = random.between(1, 4);
-  const bool container = model == "queue" || model == "stack" || model == "priority-queue";
+  const bool container = model == "queue" || model == "stack" || model == "priority-queue" ||
+                         model == "deque" || model == "bag";
   recipe.values = container && random.percent(75) ? 0 : random.between(1, 3);
   recipe.peek_percent = random.percent(50) ? 0 : 25;
   recipe.pending_percent = random.percent(50) ? 0 : 20;

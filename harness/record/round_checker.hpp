@@ -20,6 +20,7 @@ class RoundChecker {
   const Model& model_;
   Journal& journal_;
   HistoryData history_;
+  Binder binder_;
 };
 
 }  // namespace linpoint::detail

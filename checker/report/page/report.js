@@ -47,7 +47,7 @@ function describe(op, rows) {
   const role = op.culprit ? "It fits in no order." : op.witness ? "It is part of the proof." :
     op.failed ? "The file says that it did not happen." : "";
   const facts = [rows[op.row], `stamps ${op.stamps}`, op.line].filter(Boolean).join(", ");
-  return [element("code", {}, label(op)), ` on ${facts}. ${op.pending ? "It never returned. " : ""}${role}`];
+  return [element("code", {}, label(op)), ` on ${facts}. ${op.waiting ? "It waits for ever. " : op.pending ? "It never returned. " : ""}${role}`];
 }
 
 /** Steps through the legal order. For a violation, the last step is the one that does not fit. */
