@@ -1,8 +1,9 @@
 /* Comes before every source of a subject's instrumented twin, in C and C++. Not for direct use.
  *
  * Compilers do not instrument inline assembly. So these assembler macros take the place of the
- * `lock` prefix, of `xchg` and of the fences. Each calls a hook, which is a switch point, and then
- * does what it stands for. The twin is built without a red zone, which that call would overwrite. */
+ * `lock` prefix, of `xchg`, of the fences and of `pause`. Each calls a hook, which can switch
+ * threads, and then does what it stands for. The twin is built without a red zone, which that call
+ * would overwrite. */
 #ifndef LINPOINT_TWIN_PRELUDE
 #define LINPOINT_TWIN_PRELUDE
 
@@ -32,7 +33,11 @@ __asm__(
 #endif
     ".irp name, xchg, xchgb, xchgw, xchgl, xchgq, mfence, lfence, sfence\n"
     "  linpoint_instruction \\name\n"
-    ".endr\n");
+    ".endr\n"
+    ".macro pause\n"
+    "  call linpoint_pause_hook\n"
+    "  .byte 0xf3, 0x90\n"
+    ".endm\n");
 #endif
 
 /* Clang does not instrument these two, so they become CAS loops, which it does. */

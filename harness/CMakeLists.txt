@@ -6,6 +6,8 @@ target_link_libraries(linpoint_harness PUBLIC linpoint::checker
 
 linpoint_unit_tests(harness_tests linpoint::harness)
 if(LINPOINT_BUILD_TESTS)
+  set_property(SOURCE tests/mistakes_test.cpp
+               PROPERTY COMPILE_DEFINITIONS LINPOINT_COMPILER="${CMAKE_CXX_COMPILER}")
   file(GLOB instrumented CONFIGURE_DEPENDS tests/*_subjects.cpp)
   linpoint_instrument(harness_tests SOURCES ${instrumented})
 endif()

@@ -43,6 +43,13 @@ void Execution::assembly(const void* pc) {
   threads_.unpark_all();
 }
 
+void Execution::pause(const void* pc) {
+  constexpr std::uint32_t kPausesInASpin = 64;
+  Thread& own = self();
+  if (std::exchange(own.step_before_pauses, own.steps) != own.steps) own.pauses = 0;
+  if (++own.pauses % kPausesInASpin == 0) yield(pc);
+}
+
 void* Execution::allocate(std::size_t size, std::size_t alignment, const void* pc) {
   finish_access();
   void* const pointer = memory_.heap().allocate(size, alignment);

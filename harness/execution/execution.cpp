@@ -64,8 +64,9 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
   observed_ = !instruments.observers.empty();
   keeps_callers_ = observed_ || instruments.orders != nullptr;
   skipped_bytes_ = rules.sharing.stacks ? 0 : Fibers::kStackBytes;
-  const StopReason reason = scheduler_.run(
-      threads, {rules.endurance, rules.test_claims, instruments.patience, instruments.heartbeat});
+  const StopReason reason =
+      scheduler_.run(threads, {rules.endurance, rules.test_claims, instruments.patience,
+                               instruments.heartbeat, instruments.should_wait});
   current = nullptr;
   observed_ = keeps_callers_ = modelling_ = false;
   linpoint_watched_calls = 0;
@@ -77,7 +78,7 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
 
 void Execution::prepare(int thread) {
   Thread& own = own_[static_cast<std::size_t>(thread)];
-  own.steps = 0;
+  own.steps = own.pauses = 0;
   own.trusted = 0;
   own.callers.clear();
 }

@@ -152,6 +152,8 @@ class Execution final : MemoryModel::Host {
   }
   /// A locked instruction or a fence in inline assembly, which the subject's own code then makes.
   void assembly(const void* pc);
+  /// A pause in inline assembly. Many in a row are a spin on something that we cannot see.
+  void pause(const void* pc);
   /// The subject is about to call prebuilt code, of which we may know that it does not synchronize.
   void prebuilt_call(bool may_synchronize, const void* pc);
   void order_everything(Opaque why, const void* pc);
@@ -218,7 +220,9 @@ class Execution final : MemoryModel::Host {
   struct Thread {
     std::uint32_t steps = 0;
     std::uint32_t unshared_steps =
-        0;  // Those before its present call, and since then on its own stack.
+        0;                     // Those before its present call, and since then on its own stack.
+    std::uint32_t pauses = 0;  // Since its latest step, which was `step_before_pauses`.
+    std::uint32_t step_before_pauses = 0;
     int trusted = 0;
     std::vector<const void*> callers;  // Kept only for observers and for an order policy.
     Body body;                         // Of a thread that the subject started.

@@ -19,7 +19,7 @@ StopReason Scheduler::run(int threads, const SchedulerSettings& settings) {
   for (int thread = 0; thread < threads; ++thread) prepare(thread);
   turn_ = {};
   stall_ = {};
-  last_chosen_ran_ = 0;
+  stalled_steps_ = last_chosen_ran_ = 0;
   memory_version_ = 1;
   in_call_ = awaiting_ = 0;
   solo_ = true;
@@ -107,12 +107,20 @@ void Scheduler::extend_turn() {
   turn_.allowed = Turn::kUnlimited;
 }
 
+bool Scheduler::all_wait_rightly() {
+  constexpr std::uint32_t kStepsBetweenLooks = 256;
+  return settings_.should_wait != nullptr && stalled_steps_++ % kStepsBetweenLooks == 0 &&
+         (threads_.alive() & threads_.initial() & ~awaiting_) == in_call_ &&
+         (*settings_.should_wait)();
+}
+
 /// Decides what a long stall means. A call that claims to finish alone is left to try, while the
 /// others stay paused. Otherwise the scheduler turns fair, and if even that does not help, it is a
 /// livelock.
 void Scheduler::stalled() {
   if (settings_.heartbeat != nullptr)
     settings_.heartbeat->store(settings_.heartbeat->load() + 1, std::memory_order_relaxed);
+  if (all_wait_rightly()) stop(StopReason::deadlock);
   if (std::uint32_t& left = settings_.endurance.stalled_steps; left != 0) {
     --left;
     stall_.steps = kFairAfter;

@@ -8,6 +8,7 @@
 
 #include <array>
 #include <atomic>
+#include <functional>
 #include <utility>
 
 #include "harness/execution/choices.hpp"
@@ -31,6 +32,9 @@ struct SchedulerSettings {
   std::uint32_t patience = 1;  // Scales the steps after which a thread counts as stuck.
   /// Tells the parent process that a long wait is under control.
   std::atomic<std::uint64_t>* heartbeat = nullptr;
+  /// Whether the open calls are right to wait for ever. Spinning in them then ends the run as a
+  /// deadlock does. This is called on the subject's threads, so it must not allocate.
+  const std::function<bool()>* should_wait = nullptr;
 };
 
 class Scheduler {
@@ -147,6 +151,7 @@ class Scheduler {
   }
   ThreadSet working() const { return in_call_ | (threads_.alive() & ~threads_.initial()); }
   void prepare(int thread);
+  bool all_wait_rightly();
   void stalled();
   void switch_threads(const Access* next, Why why);
   Turn next_turn(Why why);
@@ -160,6 +165,7 @@ class Scheduler {
   ThreadState* self_ = nullptr;
   CurrentTurn turn_;
   Stall stall_;
+  std::uint32_t stalled_steps_ = 0;  // In the whole run.
   std::uint32_t last_chosen_ran_ = 0;
   std::uint64_t memory_version_ = 0;
   ThreadSet in_call_ = 0;

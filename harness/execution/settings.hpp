@@ -55,6 +55,7 @@ struct Instruments {
   OrderPolicy* orders = nullptr;
   std::uint32_t patience = 1;
   std::atomic<std::uint64_t>* heartbeat = nullptr;
+  const std::function<bool()>* should_wait = nullptr;  // See `SchedulerSettings`.
 };
 
 }  // namespace linpoint::detail

@@ -66,7 +66,7 @@ Depth::Depth(Runner& runner, const RunOptions& options)
     : runner_(runner),
       options_(options),
       random_(~*options.seed),
-      custom_(!Sizes(runner.model()).unlimited() && runner.model().hardness() == Hardness::length),
+      custom_(Sizes(runner.subject(), runner.model()).needs_short_rounds()),
       most_calls_(custom_ ? kMostCustomCalls : kMostLongCalls),
       most_keys_(runner.subject().most_keys) {}
 
@@ -179,7 +179,7 @@ std::optional<Scenario> Depth::around_a_rare_call() {
 
 std::vector<Attempt> Depth::plan(Scenario& scenario) {
   const Definition& subject = runner_.subject();
-  const bool unlimited = Sizes(runner_.model()).unlimited();
+  const Sizes sizes(subject, runner_.model());
   if (most_calls_ >= 8 &&
       (plans_ % 16 == 0 || (runner_.effort() >= next_growth_ && probe_calls_ < most_calls_)))
     probe();
@@ -189,12 +189,11 @@ std::vector<Attempt> Depth::plan(Scenario& scenario) {
   } else if (kind == 2 && most_calls_ >= 8) {
     const int longest = std::min(probe_calls_, custom_ ? 32 : 2048);
     const int calls = 4 + random_.below(std::max(4, longest >> random_.below(7)));
-    scenario = lopsided_scenario(subject, shape(calls), unlimited, random_);
+    scenario = lopsided_scenario(subject, shape(calls), sizes.unlimited(), random_);
   } else {
     const LongShape small = shape(0);
     generate(subject,
-             {small.threads, Sizes(runner_.model()).ops(random_.between(1, 2), small.threads), 0,
-              small.shuffled},
+             {small.threads, sizes.ops(random_.between(1, 2), small.threads), 0, small.shuffled},
              random_, scenario);
   }
   const bool large = count_calls(scenario) > 12 || largest_key(subject, scenario) > subject.keys;

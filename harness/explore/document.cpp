@@ -5,7 +5,9 @@
 #include "checker/formats/format.hpp"
 #include "harness/explore/aba.hpp"
 #include "harness/explore/fix.hpp"
+#include "harness/record/standstill.hpp"
 #include "harness/results/failed_round.hpp"
+#include "harness/trace/wakeups.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -20,6 +22,17 @@ std::optional<Explanation> finding_of(TracedRun& run, const Definition& subject,
   if (result.stop != StopReason::finished) return for_subject(subject, tell_stop(run, result.stop));
   if (result.racy && !result.illegal) return tell_race(run, *run.execution.races().failure());
   return std::nullopt;
+}
+
+/// The first operation that waits for good with no reason to, or kNone.
+Index wrongly_waiting(const Runner& runner, const TracedRun& run) {
+  const Definition& subject = runner.subject();
+  const std::int64_t held = values_held(subject, runner.journal());
+  for (Index id = 0; id < run.history.ops.size(); ++id) {
+    const Op& op = run.history.ops[id];
+    if (op.waiting && !must_wait(subject, subject.methods[op.method], held)) return id;
+  }
+  return kNone;
 }
 
 }  // namespace
@@ -42,8 +55,13 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
     history->meta = with_member(history->meta, key, value);
   };
   std::vector<std::string> notes = tell_anomalies(run);
-  if (const auto finding = finding_of(run, subject, result))
+  const Index sleeper = wrongly_waiting(runner, run);
+  if (sleeper != kNone) {
+    const std::vector<std::string> told = tell_lost_wakeup(run, sleeper);
+    notes.insert(notes.begin(), told.begin(), told.end());
+  } else if (const auto finding = finding_of(run, subject, result)) {
     add("finding", finding_value(*finding));
+  }
   if (aba) add("cause", make_object({{"name", "aba"}, {"reason", tell_aba(run, *aba)}}));
   if (fix) add("cause", tell_fix(run, *fix));
   if (weak && !fix) {
@@ -53,7 +71,7 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
   }
   std::ranges::copy(tell_choices(run, found.trial.schedule), std::back_inserter(notes));
   if (!notes.empty()) add("notes", Value::array(std::vector<Value>(notes.begin(), notes.end())));
-  if (!aba && !weak && result.illegal) mark_overwrite(run);
+  if (!aba && !weak && result.illegal && sleeper == kNone) mark_overwrite(run);
   add("trace", interleaving(run).to_value());
   history->meta = with_trial(history->meta, subject,
                              {found.trial, fingerprint(runner, tracer), schedules_to_find});

@@ -10,6 +10,7 @@
 #include "harness/explore/jobs.hpp"
 #include "harness/hooks/own_heap.hpp"
 #include "harness/reach/reach.hpp"
+#include "harness/record/standstill.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/results/run_report.hpp"
 #include "harness/results/save.hpp"
@@ -34,13 +35,15 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
                            "dynamically; for Clang's AddressSanitizer, with -shared-libasan."}};
     return report;
   }
-  if (ending.how == ChildExit::crashed || open <= 1) return judge(history, std::move(model));
+  const bool may_wait = standstill_in(subject, journal) != Standstill::none;
+  if (ending.how == ChildExit::crashed || (open <= 1 && !may_wait))
+    return judge(history, std::move(model));
   Report report;
   report.explanation = {
       "",
       "explore lost control of the subject",
       {where_it_stopped(*history),
-       "One of them reached no switch point. It may be waiting for another in a prebuilt library "
+       "A call reached no switch point. It may be waiting for another thread in a prebuilt library "
        "or in inline assembly, which explore cannot see. Use stress."}};
   return report;
 }

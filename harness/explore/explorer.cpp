@@ -53,7 +53,7 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
       rules_(scope.rules),
       fixed_(scope.scenario),
       only_weak_(scope.only_weak),
-      sizes_(runner.model()),
+      sizes_(runner.subject(), runner.model()),
       random_(*options.seed),
       deadline_(now() + options.seconds),
       most_schedules_(options.rounds != 0 ? options.rounds : kUnlimited) {

@@ -60,7 +60,8 @@ Search search_in_jobs(const Definition& subject, const Model& model, const RunOp
                                scenario ? static_cast<int>(scenario->threads.size()) : 0);
   const std::size_t operations =
       static_cast<std::size_t>(threads) * static_cast<std::size_t>(explore_ops(options)) +
-      2 * kMostLongCalls + (scenario ? count_calls(*scenario) : 0);
+      2 * kMostLongCalls +
+      (scenario ? count_calls(*scenario) + count_values(subject, *scenario) : 0);
   // Jobs differ only in their seeds, which a replay and an exhaustive search do not depend on.
   const auto count = static_cast<std::size_t>(
       saved != nullptr || options.strategy == "exhaustive" ? 1 : options.jobs);
@@ -70,7 +71,8 @@ Search search_in_jobs(const Definition& subject, const Model& model, const RunOp
   for (std::size_t i = 0; i < count; ++i) {
     if (i != 0) own[i].seed = combine(*options.seed, i) % 1'000'000'000;
     own[i].rounds = (options.rounds + count - 1) / count;
-    Journal& journal = *journals.emplace_back(std::make_unique<Journal>(threads, operations));
+    Journal& journal =
+        *journals.emplace_back(std::make_unique<Journal>(threads, operations, subject.arity()));
     jobs.push_back({[&, i] {
                       return explore_in_child(make_runner(subject, model, journal), own[i], saved,
                                               scenario ? &*scenario : nullptr);

@@ -44,7 +44,7 @@ Prover::Prover(Runner& runner, const RunOptions& options, const Rules& rules,
   sizes_ = growing_sizes(subject, options.threads != 0 ? most_threads : subject.allowed_threads(2),
                          {most_threads, explore_ops(options)});
   if (options.ops == 0) {
-    const Sizes decidable(runner.model());
+    const Sizes decidable(runner.subject(), runner.model());
     std::erase_if(sizes_, [&](ScenarioSize size) {
       return decidable.ops(size.calls, size.threads) != size.calls;
     });

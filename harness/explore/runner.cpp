@@ -5,6 +5,7 @@
 #include "harness/explore/future_reads.hpp"
 #include "harness/hooks/runtime.hpp"
 #include "harness/hooks/twins.hpp"
+#include "harness/record/playing.hpp"
 #include "harness/strategies/strategy.hpp"
 
 extern "C" [[gnu::weak]] void* __tsan_get_current_fiber();
@@ -35,7 +36,8 @@ Runner::Runner(const Definition& subject, const Model& model, Journal& journal)
       model_(model),
       journal_(journal),
       execution_(twins_need_thread_storage(), twin_globals(), unshared_range(journal)),
-      verdicts_(subject, model, journal) {
+      verdicts_(subject, model, journal),
+      handovers_(subject, journal, execution_) {
   if (execution_.initialize([&] { twin_ = load_twin(subject); }) != StopReason::finished) {
     throw Error("a static initializer failed in the instrumented build");
   }
@@ -45,22 +47,18 @@ Runner::Runner(const Definition& subject, const Model& model, Journal& journal)
         "explore needs an instrumented build of it. Define the subject at namespace scope, in a "
         "source of a target given to linpoint_add_test or linpoint_instrument");
   }
-  const bool holds_pointers = subject.has_pointer_items &&
-                              std::ranges::count(subject.methods, Role::add, &Method::role) != 0;
-  for (const Method& method : subject.methods) {
-    const Role role = method.role;
-    methods_.push_back(
-        {subject.progress(method) != Progress::blocking,
-         role == Role::unlock || (holds_pointers && role == Role::add),
-         role == Role::lock || (holds_pointers && (takes(role) || role == Role::look))});
-  }
+  for (const Method& method : subject.methods)
+    methods_.push_back({subject.progress(method) != Progress::blocking});
+  if (subject.any_method(&Traits::waits))
+    should_wait_ = [this] { return standstill_in(subject_, journal_) == Standstill::right; };
 }
 
 std::vector<std::string> Runner::unseen_methods() const {
   std::vector<std::string> names;
   for (std::size_t i = 0; i < methods_.size() && !subject_.is_program; ++i) {
     const Method& method = subject_.methods[i];
-    if (methods_[i].returned && !methods_[i].touched_shared && method.role != Role::drain)
+    if (methods_[i].returned && !methods_[i].touched_shared && method.role != Role::drain &&
+        method.role != Role::unchecked)
       names.push_back(method.name);
   }
   return names;
@@ -114,8 +112,9 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   instruments.patience = std::max(instruments.patience, patience_);
   instruments.heartbeat = &journal_.tally().heartbeat;
   instruments.orders = orders_;
+  instruments.should_wait = should_wait_ ? &should_wait_ : nullptr;
   journal_.rewind();
-  handed_over_.clear();
+  handovers_.clear();
   runtime().restore();
   stamp_ = 0;
   const StopReason stop = execution_.run(static_cast<int>(trial.scenario.threads.size()), play_,
@@ -124,21 +123,30 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
       kEffortOfARun + execution_.accesses() + kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
   // A read may only return a later write's value if that write then happens.
   if (trial.rules.future_read && !execution_.races().fulfilment()) return {};
-  return {stop, verdicts_.is_illegal(), execution_.races().failure().has_value()};
+  const bool stuck = stop == StopReason::deadlock || stop == StopReason::livelock;
+  const bool standstill = stuck && standstill_in(subject_, journal_) != Standstill::none;
+  const bool asleep = standstill && stop == StopReason::deadlock;
+  if (asleep) mark_waiting(journal_);
+  const bool illegal = verdicts_.is_illegal();
+  // Calls that still spin may only be slow. So the run fails as a livelock, which is then
+  // confirmed, and the marks serve only to explain it.
+  if (standstill) mark_waiting(journal_);
+  return {asleep ? StopReason::finished : stop, illegal, execution_.races().failure().has_value()};
 }
 
 void Runner::play(int thread) {
   if (thread == 0) object_ = twin_->new_object();
   void* const handle = twin_->new_handle(object_);
+  const auto make_call = [&](Record& record) { call(record, handle); };
   if (thread == 0) {
-    for (Record& record : journal_.prefill()) call(record, handle);
+    play_lane(subject_, journal_.prefill(), make_call);
     execution_.start_the_rest();
   }
-  for (Record& record : journal_.parallel(thread)) call(record, handle);
+  play_lane(subject_, journal_.parallel(thread), make_call);
   const bool closes = thread == scenario_->closer;
   if (closes) {
     execution_.await_the_rest();
-    play_closing(subject_, journal_, [&](Record& record) { call(record, handle); });
+    play_closing(subject_, journal_, make_call);
   }
   twin_->delete_handle(handle);
   if (closes) twin_->destroy(object_);
@@ -150,24 +158,13 @@ void Runner::call(Record& record, void* handle) {
   MethodState& method = methods_[record.method];
   const auto index = static_cast<int>(&record - journal_.prefill().data());
   execution_.begin_call(index, method.claims_progress, &record.invoke);
-  if (method.hands_over) hand_over(record, index);
+  if (handovers_.any()) handovers_.before(record, index);
   record.invoke = stamp_++;
   perform(*twin_, object_, handle, record, journal_.text(record.thread));
   record.response = stamp_++;
   method.returned = true;
   method.touched_shared |= execution_.end_call(record.response);
-  if (method.takes_over) take_over(record, index);
-}
-
-void Runner::hand_over(const Record& record, int index) {
-  handed_over_.emplace_back(record.args[0], execution_.hand_over(index));
-}
-
-void Runner::take_over(const Record& record, int index) {
-  if (record.kind == Record::Kind::null) return;
-  const auto latest = std::find_if(handed_over_.rbegin(), handed_over_.rend(),
-                                   [&](const auto& given) { return given.first == record.result; });
-  if (latest != handed_over_.rend()) execution_.take_over(latest->second, index);
+  if (handovers_.any()) handovers_.after(record, index);
 }
 
 }  // namespace linpoint::detail

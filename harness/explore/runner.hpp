@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "harness/execution/execution.hpp"
+#include "harness/explore/handovers.hpp"
 #include "harness/explore/verdict_cache.hpp"
 
 namespace linpoint::detail {
@@ -60,10 +61,10 @@ class Runner {
   void set_orders(OrderPolicy* orders) { orders_ = orders; }
   void renew_reruns() { execution_.races().renew_reruns(); }
 
-  /// Runs schedules of `strategy` until one fails or `more` says no. The failing one is left in
-  /// `trial`.
   /// One schedule of `strategy`, which is left in `trial`.
   RunResult run_once(Trial& trial, Strategy& strategy, Instruments instruments);
+  /// Runs schedules of `strategy` until one fails or `more` says no. The failing one is left in
+  /// `trial`.
   RunResult search(Trial& trial, Strategy& strategy, const std::function<bool()>& more,
                    Instruments instruments = {});
   RunResult repeat(const Trial& trial, Instruments instruments = {});
@@ -74,8 +75,6 @@ class Runner {
  private:
   struct MethodState {
     bool claims_progress;
-    bool hands_over;  // Callers rely on it to order their own data before a call that takes over.
-    bool takes_over;
     bool returned = false;
     bool touched_shared = false;
   };
@@ -84,8 +83,6 @@ class Runner {
   RunResult run(const Trial& trial, Strategy& strategy, Instruments& instruments);
   void play(int thread);
   void call(Record& record, void* handle);
-  void hand_over(const Record& record, int index);
-  void take_over(const Record& record, int index);
 
   const Definition& subject_;
   const Model& model_;
@@ -95,6 +92,8 @@ class Runner {
   const Definition* twin_ = nullptr;
   std::vector<MethodState> methods_;
   const Execution::Body play_ = [this](int thread) { play(thread); };
+  std::function<bool()> should_wait_;  // Empty if no call waits.
+  Handovers handovers_;
   std::uint32_t patience_ = 1;
   std::uint64_t effort_ = 0;
   OrderPolicy* orders_ = nullptr;
@@ -102,8 +101,6 @@ class Runner {
   std::optional<Scenario> scenario_;
   void* object_ = nullptr;
   std::int64_t stamp_ = 0;
-  /// What callers have handed to the structure: by pointer element, or by 0 for a lock's release.
-  std::vector<std::pair<std::int64_t, Execution::Handover>> handed_over_;
 };
 
 }  // namespace linpoint::detail

@@ -22,7 +22,7 @@ Value steps_value(const Definition& subject, const Steps& steps) {
   return array_of(steps, [&](const Step& step) {
     const Method& method = subject.methods[step.method];
     std::vector<Value> items{method.name};
-    items.insert(items.end(), step.args.begin(), step.args.begin() + std::ssize(method.domains));
+    items.insert(items.end(), step.args.begin(), step.args.end());
     return Value::array(items);
   });
 }
@@ -32,13 +32,14 @@ Steps steps_in(const Definition& subject, Value list) {
   for (const Value call : list.items()) {
     const std::span<const Value> items = call.items();
     const auto method = std::ranges::find_if(subject.methods, [&](const Method& m) {
-      return items.size() == m.domains.size() + 1 && items[0] == m.name;
+      return (m.adds_batch() ? items.size() > 1 : items.size() == m.domains.size() + 1) &&
+             items[0] == m.name;
     });
     if (method == subject.methods.end())
       throw Error(fmt::format("{} has no operation {}", subject.name, brief(call)));
     Step& step = steps.emplace_back();
     step.method = static_cast<std::uint32_t>(method - subject.methods.begin());
-    std::ranges::transform(items.subspan(1), step.args.begin(), &Value::as_int);
+    std::ranges::transform(items.subspan(1), std::back_inserter(step.args), &Value::as_int);
   }
   return steps;
 }

@@ -47,12 +47,22 @@ void drop_together(Scenario scenario, std::ptrdiff_t run, std::vector<Scenario>&
   if (lanes > 1) out.push_back(std::move(scenario));
 }
 
-/// Renumbers a container's values from 1, in their order.
-Scenario renumbered(const Definition& subject, Scenario scenario) {
-  std::vector<std::int64_t*> values = added_values(subject, scenario);
-  std::ranges::sort(values, {}, [](const std::int64_t* value) { return *value; });
-  for (std::size_t i = 0; i < values.size(); ++i) *values[i] = static_cast<std::int64_t>(i + 1);
-  return scenario;
+/// Makes one batch smaller: by half, or by one.
+void shorten_batches(const Definition& subject, Scenario scenario, std::vector<Scenario>& out) {
+  for_each_step(scenario, [&](Step& step) {
+    const Method& method = subject.methods[step.method];
+    if (!method.batch || step.args.empty()) return;
+    const Step whole = step;
+    const std::int64_t size = method.adds_batch() ? std::ssize(step.args) : step.args[0];
+    for (const std::int64_t smaller : {size > 2 ? size / 2 : 0, size - 1}) {
+      if (smaller == 0) continue;
+      step = whole;
+      method.adds_batch() ? step.args.resize(static_cast<std::size_t>(smaller))
+                          : void(step.args[0] = smaller);
+      out.push_back(scenario);
+    }
+    step = whole;
+  });
 }
 
 /// The boldest first.
@@ -82,8 +92,9 @@ std::vector<Scenario> simpler(const Definition& subject, const Scenario& scenari
     earlier.prefill.push_back(steps[0]);
     earlier.threads[t].erase(earlier.threads[t].begin());
   }
-  if (Scenario tidy = renumbered(subject, scenario); tidy != scenario)
-    out.push_back(std::move(tidy));
+  if (count_calls(scenario) <= kManyCalls) shorten_batches(subject, scenario, out);
+  renumber_values(subject, out.emplace_back(scenario));
+  if (out.back() == scenario) out.pop_back();
   std::erase_if(
       out, [&](const Scenario& candidate) { return !why_not_allowed(subject, candidate).empty(); });
   for (Scenario& candidate : out) close(subject, candidate);

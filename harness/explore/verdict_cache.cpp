@@ -15,6 +15,12 @@ void VerdictCache::clear() {
   key_.resize(records + 1);
   histories_.emplace(key_.size());
   known_.clear();
+  lists_.clear();
+}
+
+std::int64_t VerdictCache::number_of_list(const Record& record) {
+  const Value list = result_of(record, journal_.text(record.thread));
+  return lists_.try_emplace(list, std::ssize(lists_)).first->second;
 }
 
 /// Only the order of invokes against responses matters, so stamps go into the key as epochs: an
@@ -44,11 +50,11 @@ bool VerdictCache::make_key() {
   bool fits = true;
   for (std::size_t i = 0; i < records.size(); ++i) {
     const Record& record = records[i];
-    fits &= record.kind != Record::Kind::text &&
-            record.result == static_cast<std::int32_t>(record.result);
-    key_[i] = static_cast<std::uint64_t>(record.result) << 32 |
-              std::uint64_t{at(record.invoke)} << 18 | std::uint64_t{at(record.response)} << 4 |
-              static_cast<std::uint64_t>(record.kind);
+    const std::int64_t result =
+        record.kind == Record::Kind::list ? number_of_list(record) : record.result;
+    fits &= record.kind != Record::Kind::text && result == static_cast<std::int32_t>(result);
+    key_[i] = static_cast<std::uint64_t>(result) << 32 | std::uint64_t{at(record.invoke)} << 18 |
+              std::uint64_t{at(record.response)} << 4 | static_cast<std::uint64_t>(record.kind);
   }
   return fits;
 }

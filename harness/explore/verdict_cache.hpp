@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
 #include "checker/search/intern_table.hpp"
@@ -26,13 +27,15 @@ class VerdictCache {
     std::uint32_t overlapping;
   };
 
+  std::int64_t number_of_list(const Record& record);
   bool make_key();
 
   Journal& journal_;
   RoundChecker checker_;
   std::optional<InternTable> histories_;
   std::vector<Known> known_;
-  std::vector<std::uint64_t> key_;  // A word for each record.
+  std::unordered_map<Value, std::int64_t, ValueHash> lists_;  // The batches that were returned.
+  std::vector<std::uint64_t> key_;                            // A word for each record.
   std::vector<std::uint16_t> epochs_;
 };
 

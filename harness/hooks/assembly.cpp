@@ -1,7 +1,7 @@
 // Hooks that are called where the compiler does not know of a call, and so must keep every register
 // and flag, though other threads may run before they return.
 //
-// cmake/twin_prelude.h puts one before each locked instruction, exchange and fence in inline
+// cmake/twin_prelude.h puts one before each locked instruction, exchange, fence and pause in inline
 // assembly. cmake/Isolate.cmake puts the others before each call into prebuilt code.
 #include "harness/hooks/hook.hpp"
 
@@ -16,6 +16,11 @@ extern "C" {
 [[gnu::used, gnu::visibility("hidden")]] void linpoint_before_assembly(const void* pc) {
   using namespace linpoint::detail;
   exploring() ? execution().assembly(pc) : maybe_delay();
+}
+
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_pause(const void* pc) {
+  using namespace linpoint::detail;
+  if (exploring()) execution().pause(pc);
 }
 
 [[gnu::used, gnu::visibility("hidden")]] void linpoint_before_unknown_call(const void* pc) {
@@ -85,6 +90,7 @@ asm(R"(
   .size \name, . - \name
   .endm
   linpoint_stub linpoint_assembly_hook, linpoint_before_assembly, 8
+  linpoint_stub linpoint_pause_hook, linpoint_before_pause, 8
   linpoint_stub linpoint_unknown_call_hook, linpoint_before_unknown_call, 16, 1
   linpoint_stub linpoint_known_call_hook, linpoint_before_known_call, 16, 2
   .popsection

@@ -14,11 +14,15 @@ constexpr std::size_t kHeaderBytes = 8192;
 
 }  // namespace
 
-Journal::Journal(int threads, std::size_t operations)
+// Besides its planned calls, a round has spare ones, and a closing call for each value that it
+// adds.
+Journal::Journal(int threads, std::size_t operations, std::size_t arity)
     : most_threads_(threads),
-      capacity_(3 * (operations + kMostPrefill + static_cast<std::size_t>(threads))),
+      capacity_((4 + arity) * (operations + kMostPrefill + static_cast<std::size_t>(threads)) +
+                kMostBatchedValues),
+      arg_capacity_(arity * capacity_ + kMostBatchedValues),
       bytes_(kHeaderBytes + sizeof(TextArea) * static_cast<std::size_t>(threads) +
-             sizeof(Record) * capacity_) {
+             sizeof(Record) * capacity_ + sizeof(std::int64_t) * arg_capacity_) {
   static_assert(sizeof(Header) <= kHeaderBytes);
   void* memory = mmap(nullptr, bytes_, PROT_READ | PROT_WRITE,
                       MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
@@ -29,6 +33,7 @@ Journal::Journal(int threads, std::size_t operations)
   header_ = new (memory) Header{};
   texts_ = reinterpret_cast<TextArea*>(static_cast<char*>(memory) + kHeaderBytes);
   records_ = reinterpret_cast<Record*>(texts_ + threads);
+  args_ = reinterpret_cast<std::int64_t*>(records_ + capacity_);
 }
 
 Journal::~Journal() { munmap(header_, bytes_); }
@@ -37,18 +42,22 @@ void Journal::lay_out(const Scenario& scenario) {
   header_->threads = static_cast<int>(scenario.threads.size());
   std::uint32_t next = 0;
   std::size_t lanes = 0;
+  std::size_t args = 0;
   const auto add_lane = [&](const Steps& steps, int thread) {
     if (steps.size() > capacity_ - next || thread >= most_threads_)
       throw Error("the scenario is too large");
     for (const Step& step : steps) {
-      records_[next++] = {step.args,
+      if (step.args.size() > arg_capacity_ - args) throw Error("the scenario is too large");
+      records_[next++] = {args_ + args,
                           Record::kUnset,
                           Record::kUnset,
                           0,
                           0,
+                          static_cast<std::uint32_t>(step.args.size()),
                           step.method,
                           static_cast<std::uint16_t>(thread),
                           Record::Kind::nothing};
+      for (const std::int64_t arg : step.args) args_[args++] = arg;
     }
     header_->starts[++lanes] = next;
     if (texts_[thread].used != 0) texts_[thread].used = 0;
@@ -60,15 +69,13 @@ void Journal::lay_out(const Scenario& scenario) {
 }
 
 void Journal::rewind() {
-  for (Record& record : std::span(records_, records().size())) {
-    if (record.kind == Record::Kind::text) texts_[record.thread].used = 0;
-    record.invoke = record.response = Record::kUnset;
-    record.result = 0;
-    record.kind = Record::Kind::nothing;
+  for (Record& record : records()) {
+    if (record.kind >= Record::Kind::text) texts_[record.thread].used = 0;
+    record.clear();
   }
 }
 
-std::span<const Record> Journal::records() const {
+std::span<Record> Journal::records() const {
   // The parent reads this while the child rewrites it, or after it has run wild.
   const auto lanes = static_cast<std::size_t>(std::clamp(header_->threads, 0, most_threads_)) + 2;
   return {records_, std::min<std::size_t>(header_->starts[lanes], capacity_)};
@@ -94,21 +101,28 @@ void Journal::read(const Definition& subject, HistoryData& history) const {
   history.ops.clear();
   const bool bounded = !subject.params["capacity"].is_null();
   std::int64_t origin = kNever;
+  boost::container::small_vector<Value, 8> args;
   for (const Record& record : records()) {
     if (record.invoke == Record::kUnset) continue;
     origin = std::min(origin, record.invoke);
     const Method& method = subject.methods.at(record.method);
-    std::array<Value, kMostArgs> args;
-    std::copy_n(record.args.begin(), method.domains.size(), args.begin());
+    // A subject that has run wild may have overwritten the record.
+    const auto first = static_cast<std::size_t>(record.args - args_);
+    args.clear();
+    for (std::size_t i = first; i < arg_capacity_ && i - first < record.arity; ++i)
+      args.emplace_back(args_[i]);
+    if (method.adds_batch()) args = {Value::array({args.data(), args.size()})};
     Op& op = history.ops.emplace_back();
     op.invoke = record.invoke;
     op.thread = record.thread;
     op.method = static_cast<std::uint16_t>(record.method);
-    op.set_args({args.data(), method.domains.size()});
+    op.set_args({args.data(), args.size()});
+    op.waiting = record.kind == Record::Kind::waiting;
     if (record.response == Record::kUnset) continue;
     op.complete(record.response);
     if (record.kind != Record::Kind::nothing) op.set_result(result_of(record, text(record.thread)));
-    if (bounded && method.role == Role::add && !method.has_result) op.set_result(true);
+    if (bounded && method.role == Role::add && !method.has_result && !method.waits && !method.batch)
+      op.set_result(true);
   }
   for (Op& op : history.ops) {
     op.invoke -= origin;

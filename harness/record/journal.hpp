@@ -12,17 +12,31 @@
 namespace linpoint::detail {
 
 struct alignas(64) Record {
-  enum class Kind : std::uint8_t { nothing, null, boolean, number, text };
+  enum class Kind : std::uint8_t { nothing, null, boolean, number, text, list, waiting };
   static constexpr std::int64_t kUnset = -1;
 
-  std::array<std::int64_t, kMostArgs> args;
+  const std::int64_t* args;  // In the journal too.
   std::int64_t invoke;
   std::int64_t response;
-  std::int64_t result;  // For text, where it starts in the thread's area.
-  std::uint32_t text_size;
+  std::int64_t result;  // For text or a list, where it starts in the thread's area.
+  std::uint32_t size;   // The bytes of text, or the values in a list.
+  std::uint32_t arity;
   std::uint32_t method;
   std::uint16_t thread;
   Kind kind;
+
+  Args arguments() const { return {args, arity}; }
+  bool is_open() const { return invoke != kUnset && response == kUnset; }
+  /// Whether the result is null, false or an empty list.
+  bool gave_up() const {
+    return kind == Kind::null || (kind == Kind::boolean && result == 0) ||
+           (kind == Kind::list && size == 0);
+  }
+  void clear() {
+    invoke = response = kUnset;
+    result = 0;
+    kind = Kind::nothing;
+  }
 };
 
 struct alignas(64) TextArea {
@@ -30,6 +44,8 @@ struct alignas(64) TextArea {
   std::array<char, (1 << 20) - 64> bytes;
 };
 
+/// The `i`-th value of a list.
+std::int64_t item_of(const Record& record, const TextArea& text, std::size_t i);
 /// The value that an operation replied with.
 Value result_of(const Record& record, const TextArea& text);
 
@@ -53,8 +69,9 @@ struct Tally {
 
 class Journal {
  public:
-  /// Room for rounds of up to this many threads, with up to `operations` in the parallel phase.
-  Journal(int threads, std::size_t operations);
+  /// Room for rounds of up to this many threads, with up to `operations` in the parallel phase,
+  /// each of up to `arity` arguments.
+  Journal(int threads, std::size_t operations, std::size_t arity = 1);
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
   ~Journal();
@@ -68,7 +85,7 @@ class Journal {
   std::span<Record> parallel(int thread) const { return lane(thread + 1); }
   std::span<Record> closing() const { return lane(header_->threads + 1); }
   TextArea& text(int thread) const { return texts_[thread]; }
-  std::span<const Record> records() const;
+  std::span<Record> records() const;
   int threads() const { return header_->threads; }
   std::span<const char> bytes() const { return {reinterpret_cast<const char*>(header_), bytes_}; }
 
@@ -94,27 +111,12 @@ class Journal {
 
   int most_threads_;
   std::size_t capacity_;
+  std::size_t arg_capacity_;
   std::size_t bytes_;
   Header* header_;
   TextArea* texts_;
   Record* records_;
+  std::int64_t* args_;
 };
-
-/// Calls the subject for one record, and leaves the stamps to the caller.
-inline void perform(const Definition& subject, void* object, void* handle, Record& record,
-                    TextArea& text) {
-  const Invoke& invoke = subject.methods[record.method].invoke;
-  Reply reply(record, text);
-  invoke.run(invoke.callable, object, handle, record.args.data(), reply);
-}
-
-/// Calls `call(record)` for the closing phase. A drain ends at the first take that finds nothing.
-template <class Call>
-void play_closing(const Definition& subject, const Journal& journal, Call call) {
-  for (Record& record : journal.closing()) {
-    call(record);
-    if (record.kind == Record::Kind::null && takes(subject.methods[record.method].role)) return;
-  }
-}
 
 }  // namespace linpoint::detail

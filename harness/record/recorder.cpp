@@ -1,6 +1,7 @@
 #include <linpoint/recorder.hpp>
 
 #include <algorithm>
+#include <atomic>
 #include <deque>
 #include <mutex>
 
@@ -27,6 +28,7 @@ void ThreadLog::begin(std::string_view op, std::initializer_list<Value> args) {
   started.method = method;
   started.set_args(args);
   started.invoke = detail::invoke_stamp();
+  std::atomic_ref(published_).store(1, std::memory_order_release);
 }
 
 void ThreadLog::end() {
@@ -49,10 +51,15 @@ ThreadLog& Recorder::thread(std::size_t room) {
   return log;
 }
 
-History Recorder::history() const {
+History Recorder::history() const { return merged(false); }
+History Recorder::history_at_standstill() const { return merged(true); }
+
+History Recorder::merged(bool at_standstill) const {
+  const std::lock_guard lock(state_->mutex);
   History history(state_->model, state_->params);
   HistoryData& all = HistoryData::of(history);
   for (const ThreadLog& log : state_->logs) {
+    (void)std::atomic_ref(log.published_).load(std::memory_order_acquire);
     const HistoryData& own = HistoryData::of(log.history_);
     const detail::Index thread = all.thread_index(all.threads.size());
     for (Op op : own.ops) {
@@ -62,6 +69,7 @@ History Recorder::history() const {
       if (!op.pending) op.response -= state_->origin;
       all.ops.push_back(op);
     }
+    if (at_standstill && !own.ops.empty()) all.ops.back().waiting = all.ops.back().pending;
   }
   std::ranges::stable_sort(all.ops, {}, &Op::invoke);
   return history;

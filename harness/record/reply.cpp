@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 
 #include <linpoint/detail/encode.hpp>
 
@@ -9,6 +10,23 @@
 #include "harness/record/journal.hpp"
 
 namespace linpoint::detail {
+namespace {
+
+/// Starts a result that is kept in the thread's area, unless that has been done.
+void begin(Record::Kind kind, Record& record, const TextArea& text) {
+  if (std::exchange(record.kind, kind) == kind) return;
+  record.result = static_cast<std::int64_t>(text.used);
+  record.size = 0;
+}
+
+void append(std::string_view bytes, TextArea& text) {
+  if (bytes.size() > text.bytes.size() - text.used)
+    throw Error("one thread's results in a round exceed 1 MiB; lower --ops");
+  std::ranges::copy(bytes, text.bytes.data() + text.used);
+  text.used += bytes.size();
+}
+
+}  // namespace
 
 void Reply::null() { record_.kind = Record::Kind::null; }
 
@@ -22,18 +40,21 @@ void Reply::number(std::int64_t value) {
   record_.result = value;
 }
 
+void Reply::list() { begin(Record::Kind::list, record_, text_); }
+
+void Reply::item(std::int64_t value) {
+  append({reinterpret_cast<const char*>(&value), sizeof value}, text_);
+  ++record_.size;
+}
+
+std::size_t Reply::items() const { return record_.kind == Record::Kind::list ? record_.size : 0; }
+
+void Reply::discard(const void* /*result*/) { record_.kind = Record::Kind::nothing; }
+
 void Reply::json(std::string_view piece) {
-  if (record_.kind != Record::Kind::text) {
-    record_.kind = Record::Kind::text;
-    record_.result = static_cast<std::int64_t>(text_.used);
-    record_.text_size = 0;
-  }
-  if (piece.size() > text_.bytes.size() - text_.used) {
-    throw Error("one thread's results in a round exceed 1 MiB of JSON; lower --ops");
-  }
-  std::ranges::copy(piece, text_.bytes.data() + text_.used);
-  text_.used += piece.size();
-  record_.text_size += static_cast<std::uint32_t>(piece.size());
+  begin(Record::Kind::text, record_, text_);
+  append(piece, text_);
+  record_.size += static_cast<std::uint32_t>(piece.size());
 }
 
 void Reply::json_string(std::string_view text) {
@@ -71,6 +92,12 @@ Value value_replied(void (*write)(const void* result, Reply& reply), const void*
   return result_of(record, *text);
 }
 
+std::int64_t item_of(const Record& record, const TextArea& text, std::size_t i) {
+  std::int64_t value = 0;
+  std::memcpy(&value, text.bytes.data() + record.result + i * sizeof value, sizeof value);
+  return value;
+}
+
 Value result_of(const Record& record, const TextArea& text) {
   switch (record.kind) {
     case Record::Kind::boolean:
@@ -78,7 +105,12 @@ Value result_of(const Record& record, const TextArea& text) {
     case Record::Kind::number:
       return record.result;
     case Record::Kind::text:
-      return Value::parse({text.bytes.data() + record.result, record.text_size});
+      return Value::parse({text.bytes.data() + record.result, record.size});
+    case Record::Kind::list: {
+      boost::container::small_vector<Value, 8> items;
+      for (std::size_t i = 0; i < record.size; ++i) items.emplace_back(item_of(record, text, i));
+      return Value::array({items.data(), items.size()});
+    }
     default:
       return {};
   }

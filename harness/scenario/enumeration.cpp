@@ -25,6 +25,7 @@ std::pair<std::int64_t, std::int64_t> small_values(const Definition& subject,
     case Domain::expected:
       return {0, std::min<std::int64_t>(2, domain.high)};
     case Domain::addend:
+    case Domain::batch_size:
       return {1, 2};
     default:
       return {domain.low, domain.low < domain.high ? domain.low + 1 : domain.low};
@@ -38,8 +39,8 @@ void for_each_argument(const Definition& subject, Scenario& scenario, Domain::Ki
   const auto visit_all = [&](Steps& steps) {
     for (Step& step : steps) {
       const Method& method = subject.methods[step.method];
-      for (std::size_t i = 0; i < method.domains.size(); ++i) {
-        if (method.domains[i].kind == kind) visit(step.args[i], method.domains[i]);
+      for (std::size_t i = 0; i < step.args.size(); ++i) {
+        if (method.domain(i).kind == kind) visit(step.args[i], method.domain(i));
       }
     }
   };
@@ -70,22 +71,17 @@ Enumeration::Enumeration(const Definition& subject, ScenarioSize size, bool orde
       size_(size),
       orders_by_value_(orders_by_value),
       most_moves_(static_cast<std::size_t>(size.calls / calls_in_a_move(subject))) {
-  const auto index_of = [&](Role role) {
-    return static_cast<std::uint32_t>(std::ranges::find(subject.methods, role, &Method::role) -
-                                      subject.methods.begin());
-  };
   if (calls_in_a_move(subject) == 1) {
     for (std::uint32_t method = 0; method < subject.methods.size(); ++method) add_moves(method);
-  } else if (index_of(Role::unlock) < subject.methods.size()) {
-    moves_[kProducerMoves] = {Steps{{{}, index_of(Role::lock)}, {{}, index_of(Role::unlock)}}};
-    moves_[kConsumerMoves] = moves_[kProducerMoves];
+  } else {
+    moves_[kConsumerMoves] = moves_[kProducerMoves] = lock_moves(subject);
   }
 }
 
 void Enumeration::add_moves(std::uint32_t index) {
   const Method& method = subject_.methods[index];
-  if (method.role == Role::drain) return;
-  Steps calls{Step{.method = index}};
+  if (method.role == Role::drain || method.closing_only) return;
+  Steps calls{plain_step(subject_, index)};
   for (std::size_t i = 0; i < method.domains.size(); ++i) {
     const auto [low, high] = small_values(subject_, method.domains[i]);
     Steps longer;
@@ -98,12 +94,15 @@ void Enumeration::add_moves(std::uint32_t index) {
     }
     calls = std::move(longer);
   }
-  const bool consumes = subject_.has_sides() && method.consumer;
+  if (method.adds_batch()) calls.push_back({{0, 0}, index});
+  const bool produces = !subject_.has_sides() || method.is_for(false);
+  const bool consumes = subject_.has_sides() && method.is_for(true);
   const std::optional<std::uint32_t> filler = subject_.filler();
-  const bool prefills = !consumes && (filler ? index == *filler : method.role != Role::look);
+  const bool changes = method.role != Role::look && method.role != Role::unchecked;
   for (const Step& call : calls) {
-    moves_[consumes ? kConsumerMoves : kProducerMoves].push_back({call});
-    if (prefills) moves_[kPrefillMoves].push_back({call});
+    if (produces) moves_[kProducerMoves].push_back({call});
+    if (consumes) moves_[kConsumerMoves].push_back({call});
+    if (produces && (filler ? index == *filler : changes)) moves_[kPrefillMoves].push_back({call});
   }
 }
 
@@ -208,7 +207,7 @@ bool Enumeration::fits(Scenario& scenario) const {
            // An add with no way to refuse would block in a full container.
            return method.role == Role::add &&
                   (added > method.domains[0].high ||
-                   (capacity && !method.has_result && added > *capacity));
+                   (capacity && !method.has_result && !method.waits && added > *capacity));
          });
 }
 

@@ -6,7 +6,8 @@
 //   threads make pairs of a lock and an unlock.
 // - Up to N calls come first. They are of the method that fills the structure or, if it has none,
 //   of any that changes it.
-// - Keys are 1 and 2; stored and expected values are 0, 1 and 2; addends are 1 and 2; any other
+// - Keys are 1 and 2; stored and expected values are 0, 1 and 2; addends and the sizes of batches
+// are 1 and 2; any other
 //   argument takes the two lowest values of its range. Added values are all different.
 // - No more is added than the subject has room for, if it cannot refuse.
 //

@@ -1,14 +1,17 @@
 #include "harness/scenario/long_scenarios.hpp"
 
 #include "harness/scenario/generator.hpp"
+#include "harness/scenario/waiting.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-/// Undoes what the subject's filler does, if any method does.
+/// Undoes what the subject's filler does, if the same thread can call any method that does.
 std::optional<std::uint32_t> emptier(const Definition& subject) {
+  if (subject.has_sides()) return std::nullopt;
+  if (const auto take = subject.taker()) return take;
   const auto found = std::ranges::find_if(subject.methods, [](const Method& m) {
-    return m.role == Role::take || (m.keyed() && (m.name == "remove" || m.name == "delete"));
+    return m.keyed() && (m.name == "remove" || m.name == "delete");
   });
   if (found == subject.methods.end()) return std::nullopt;
   return static_cast<std::uint32_t>(found - subject.methods.begin());
@@ -19,12 +22,14 @@ std::optional<std::uint32_t> emptier(const Definition& subject) {
 Steps fill_and_churn(const Definition& subject, Generator& generator, LongShape shape, int level,
                      bool drains) {
   const std::uint32_t filler = *subject.filler();
-  const auto remover = subject.has_sides() ? std::nullopt : emptier(subject);
+  const auto remover = emptier(subject);
+  if (const auto capacity = subject.capacity(); capacity && subject.methods[filler].waits)
+    level = static_cast<int>(std::min<std::int64_t>(level, *capacity - 1));
   Steps steps;
   int added = 0;
   int removed = 0;
   const auto call = [&](std::uint32_t method, int& count) {
-    steps.push_back(generator.step(method));
+    steps.push_back(generator.single_step(method));
     if (subject.methods[method].keyed()) steps.back().args[0] = 1 + count % shape.keys;
     ++count;
   };
@@ -61,6 +66,7 @@ void fill_the_rest(const Definition& subject, Generator& generator, Random& rand
     if (scenario.threads[t].empty())
       generator.fill(scenario.threads[t], random.between(1, 2), sides[t]);
   }
+  never_wait_alone(subject, scenario);
   close(subject, scenario);
 }
 
@@ -68,7 +74,7 @@ void fill_the_rest(const Definition& subject, Generator& generator, Random& rand
 
 Scenario sequential_scenario(const Definition& subject, LongShape shape, Random& random) {
   Generator generator(subject, {1, shape.calls, 0, shape.shuffled}, random);
-  generator.use_keys(1, shape.keys);
+  generator.use_keys(1, std::min(shape.keys, shape.calls));
   if (shape.shuffled) generator.scatter_values();
   Scenario scenario;
   scenario.threads.resize(static_cast<std::size_t>(subject.allowed_threads(1)));
@@ -79,8 +85,9 @@ Scenario sequential_scenario(const Definition& subject, LongShape shape, Random&
     generator.fill(scenario.prefill, shape.calls,
                    subject.has_sides() ? Side::producer : Side::both);
   }
-  if (const auto take = first_with(subject, Role::take); take && subject.has_sides()) {
-    scenario.threads.back().assign(scenario.prefill.size(), {{}, *take});
+  never_wait_alone(subject, scenario);
+  if (const auto take = subject.taker(); take && subject.has_sides()) {
+    scenario.threads.back().assign(scenario.prefill.size(), plain_step(subject, *take));
   } else if (subject.has_sides()) {
     generator.fill(scenario.threads.back(), shape.calls, Side::consumer);
   }
@@ -103,7 +110,7 @@ Scenario scenario_around(const Definition& subject, const Scenario& sequential, 
   scenario.threads.resize(static_cast<std::size_t>(shape.threads));
 
   Steps& rival = scenario.threads.back();
-  const auto take = first_with(subject, Role::take);
+  const auto take = subject.taker();
   const int dice = random.below(100);
   if (shape.threads == 1) {
     // It has no rival.
@@ -117,7 +124,7 @@ Scenario scenario_around(const Definition& subject, const Scenario& sequential, 
     };
     rival.assign(
         static_cast<std::size_t>(std::max<std::ptrdiff_t>(1, count(Role::add) - count(Role::take))),
-        {{}, *take});
+        plain_step(subject, *take));
   } else if (!subject.has_sides() && dice < 65) {
     rival = part(calls, to, to + 2 * random.between(1U, 2U));
   }
@@ -142,16 +149,16 @@ Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_
   if (random.percent(50)) generator.use_keys(1, std::min(shape.keys, 1 << random.below(9)));
   Scenario scenario;
   scenario.threads.resize(static_cast<std::size_t>(shape.threads));
-  const bool both =
-      two_may_be_long && shape.threads > 1 && random.percent(subject.has_sides() ? 40 : 10);
+  const bool sided = subject.has_sides() || subject.any_method(&Traits::waits);
+  const bool both = two_may_be_long && shape.threads > 1 && random.percent(sided ? 40 : 10);
   const bool first = random.percent(50) || shape.threads == 1;
   // A consumer that makes many calls needs as many values.
-  const bool stocked = subject.has_sides() && !first && !both && subject.filler();
+  const bool stocked = sided && !first && !both && subject.filler();
   generator.fill(scenario.prefill, random.below(5) + (stocked ? shape.calls - 1 : 0),
                  Side::producer);
   // The short threads come first, since values may run out.
   fill_the_rest(subject, generator, random, scenario);
-  const auto side = [&](Side own) { return subject.has_sides() ? own : Side::both; };
+  const auto side = [&](Side own) { return sided ? own : Side::both; };
   if (both || first) generator.fill(scenario.threads.front(), shape.calls, side(Side::producer));
   if (both || !first) generator.fill(scenario.threads.back(), shape.calls, side(Side::consumer));
   close(subject, scenario);

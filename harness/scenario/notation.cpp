@@ -12,24 +12,31 @@ namespace {
 constexpr std::size_t kShortestRun = 4;
 constexpr std::size_t kMostWrittenCalls = 100'000;
 
+bool is_long_range(const Step& batch) {
+  const auto breaks = [](std::int64_t a, std::int64_t b) { return b != a + 1; };
+  return batch.args.size() >= kShortestRun &&
+         std::adjacent_find(batch.args.begin(), batch.args.end(), breaks) == batch.args.end();
+}
+
 std::string steps_notation(const Definition& subject, const Steps& steps) {
   std::vector<std::string> words;
   for (std::size_t i = 0; i < steps.size();) {
     const Method& method = subject.methods[steps[i].method];
-    const auto run = [&](std::int64_t rise) {
+    const auto run = [&](bool rises) {
       std::size_t length = 1;
-      for (Step next = steps[i]; i + length < steps.size() && next.args[0] < INT64_MAX; ++length) {
-        next.args[0] += rise;
+      for (Step next = steps[i]; i + length < steps.size(); ++length) {
+        if (rises && next.args[0] == INT64_MAX) break;
+        if (rises) ++next.args[0];
         if (steps[i + length] != next) break;
       }
       return length >= kShortestRun ? length : 1;
     };
-    const std::size_t rising = run(1);
-    const std::size_t alike = run(0);
+    const std::size_t rising = steps[i].args.empty() || method.adds_batch() ? 1 : run(true);
+    const std::size_t alike = run(false);
     std::vector<std::string> args;
-    for (std::size_t a = 0; a < method.domains.size(); ++a)
-      args.push_back(std::to_string(steps[i].args[a]));
+    for (const std::int64_t arg : steps[i].args) args.push_back(std::to_string(arg));
     if (rising > 1) args[0] += fmt::format("..{}", steps[i + rising - 1].args[0]);
+    if (method.adds_batch() && is_long_range(steps[i])) args = {args.front() + ".." + args.back()};
     words.push_back(fmt::format("{}({}){}", method.name, joined(args, ", "),
                                 alike > 1 ? fmt::format("*{}", alike) : ""));
     i += std::max(rising, alike);
@@ -80,11 +87,59 @@ class ScenarioParser {
   std::uint32_t method_named(std::string_view name) const {
     std::vector<std::string> names;
     for (std::uint32_t m = 0; m < subject_.methods.size(); ++m) {
-      if (subject_.methods[m].role == Role::drain) continue;
+      if (subject_.methods[m].role == Role::drain || subject_.methods[m].closing_only) continue;
       if (subject_.methods[m].name == name) return m;
       names.push_back(subject_.methods[m].name);
     }
     fail(fmt::format("there is no operation '{}', only {}", shortened(name, 40), listed(names)));
+  }
+
+  void count_toward_limit(std::int64_t more) {
+    if ((total_ += static_cast<std::size_t>(more)) > kMostWrittenCalls)
+      fail(fmt::format("there are more than {} calls", grouped(kMostWrittenCalls)));
+  }
+
+  /// "1, 2, 5..9)", which is one call.
+  Step batch(std::uint32_t method) {
+    const Domain& domain = subject_.methods[method].domains[0];
+    Step step{.method = method};
+    do {
+      const std::int64_t first = number(domain.low, domain.high);
+      const std::int64_t last = take("..") ? number(first, domain.high) : first;
+      count_toward_limit(last - first + 1);
+      for (std::int64_t value = first; value <= last; ++value) step.args.push_back(value);
+    } while (take(","));
+    if (!take(")")) fail("expected ',' or ')'");
+    return step;
+  }
+
+  /// What follows a method's name. With a range or a count, it stands for several calls.
+  void read_calls(std::uint32_t index, Steps& steps) {
+    const Method& method = subject_.methods[index];
+    const std::vector<Domain>& domains = method.domains;
+    const auto expect = [&](std::string_view word) {
+      if (!take(word))
+        fail(fmt::format("expected '{}', since {} takes {}", word, method.name,
+                         counted(domains.size(), "argument")));
+    };
+    expect("(");
+    if (method.adds_batch()) return steps.push_back(batch(index));
+    Step step{.method = index};
+    std::optional<std::int64_t> last;
+    for (const Domain& domain : domains) {
+      if (!step.args.empty()) expect(",");
+      const std::int64_t most =
+          domain.kind == Domain::batch_size ? kMostBatchedValues : domain.high;
+      step.args.push_back(number(domain.low, most));
+      if (step.args.size() == 1 && take("..")) last = number(step.args[0], most);
+    }
+    expect(")");
+    const std::int64_t times = take("*") ? number(1, kMostWrittenCalls) : 1;
+    for (;; ++step.args[0]) {
+      count_toward_limit(times);
+      steps.insert(steps.end(), static_cast<std::size_t>(times), step);
+      if (!last || step.args[0] == *last) return;
+    }
   }
 
   Steps calls() {
@@ -93,29 +148,9 @@ class ScenarioParser {
          skip_space()) {
       const std::string_view name =
           trimmed(text_.substr(at_, text_.find_first_of("(;|", at_) - at_));
-      Step step{.method = method_named(name)};
+      const std::uint32_t method = method_named(name);
       at_ += name.size();
-      const std::vector<Domain>& domains = subject_.methods[step.method].domains;
-      const auto expect = [&](std::string_view word) {
-        if (!take(word))
-          fail(fmt::format("expected '{}', since {} takes {}", word, name,
-                           counted(domains.size(), "argument")));
-      };
-      expect("(");
-      std::int64_t last = 0;
-      for (std::size_t a = 0; a < domains.size(); ++a) {
-        if (a != 0) expect(",");
-        step.args[a] = number(domains[a].low, domains[a].high);
-        if (a == 0) last = take("..") ? number(step.args[0], domains[0].high) : step.args[0];
-      }
-      expect(")");
-      const std::int64_t times = take("*") ? number(1, kMostWrittenCalls) : 1;
-      for (;; ++step.args[0]) {
-        if ((total_ += static_cast<std::size_t>(times)) > kMostWrittenCalls)
-          fail(fmt::format("there are more than {} calls", grouped(kMostWrittenCalls)));
-        steps.insert(steps.end(), static_cast<std::size_t>(times), step);
-        if (step.args[0] == last) break;
-      }
+      read_calls(method, steps);
     }
     return steps;
   }

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
+
+#include <boost/container/small_vector.hpp>
 
 #include "checker/base/random.hpp"
 #include "harness/subject/definition.hpp"
@@ -12,7 +14,7 @@
 namespace linpoint::detail {
 
 struct Step {
-  std::array<std::int64_t, kMostArgs> args{};
+  boost::container::small_vector<std::int64_t, 3> args{};
   std::uint32_t method = 0;
   friend bool operator==(const Step&, const Step&) = default;
 };
@@ -34,11 +36,18 @@ inline constexpr int kMostPrefill = 1024;
 inline constexpr int kMostLongCalls =
     8192;  // For the long part of a scenario in long_scenarios.hpp.
 
+inline constexpr int kUsualBatch = 3;
+inline constexpr int kMostBatch = 40;
+/// For all the batches that a scenario adds, not counting the first value of each.
+inline constexpr int kMostBatchedValues = 20'000;
+
 struct Shape {
   int threads;            // The subject must allow so many.
   int ops;                // For each thread.
   int prefill = 0;        // The most operations before those; 0 for a few.
   bool shuffled = false;  // Whether added values come in random order, or in rising order.
+  /// Calls that wait are only made by threads that have one side, as `Relief` needs.
+  bool for_relief = false;
 };
 
 /// For `Shape::prefill`: past the first few doublings or blocks of a growing structure.
@@ -51,8 +60,17 @@ void generate(const Definition& subject, Shape shape, Random& random, Scenario& 
 
 inline bool takes(Role role) { return role == Role::take || role == Role::drain; }
 
-/// The arguments of a container's adds.
+std::optional<std::uint32_t> first_with(const Definition& subject, Role role);
+/// A call with the least of each argument, so a batch is of one value.
+Step plain_step(const Definition& subject, std::uint32_t method);
+/// What a thread can do with a lock: an acquire and its release, or an unchecked call.
+std::vector<Steps> lock_moves(const Definition& subject);
+
+/// The arguments that are all different, such as those of a container's adds.
 std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& scenario);
+std::size_t count_values(const Definition& subject, const Scenario& scenario);
+/// Numbers those from 1, in their order.
+void renumber_values(const Definition& subject, Scenario& scenario);
 
 /// These leave out the closing phase.
 template <class AnyScenario, class Visit>

@@ -24,6 +24,13 @@ bool has_few_orders(int threads, int ops) {
 Sizes::Sizes(const Model& model)
     : hardness_(has_monitor(model) ? Hardness::none : model.hardness()) {}
 
+Sizes::Sizes(const Definition& subject, const Model& model) : Sizes(model) {
+  const bool keyed = std::ranges::any_of(subject.methods, &Method::keyed);
+  if (subject.any_method(&Traits::counts))
+    hardness_ = std::max(hardness_, keyed ? Hardness::length : Hardness::width);
+  if (subject.params["atomic_batches"] == true) hardness_ = Hardness::length;
+}
+
 int Sizes::threads(int wanted, int ops) const {
   while (wanted > 2 && !unlimited() && (wanted > kMostWidth || !short_enough(wanted, ops)))
     --wanted;

@@ -5,7 +5,7 @@
 // inside a lock and every other thread's call is open at once. So the limits go by the worst case.
 #pragma once
 
-#include "checker/models/model.hpp"
+#include "harness/subject/definition.hpp"
 
 namespace linpoint::detail {
 
@@ -15,12 +15,16 @@ inline constexpr int kMostWidth = 8;
 class Sizes {
  public:
   explicit Sizes(const Model& model);
+  /// Some calls and contracts make a model harder.
+  Sizes(const Definition& subject, const Model& model);
 
   /// The most threads up to `wanted`, for rounds of `ops` operations each. Two are always allowed.
   int threads(int wanted, int ops) const;
   /// The most operations up to `wanted`, for each of `threads`. One is always allowed.
   int ops(int wanted, int threads) const;
   bool unlimited() const { return hardness_ == Hardness::none; }
+  /// Whether only a few calls may overlap another in a whole round.
+  bool needs_short_rounds() const { return hardness_ == Hardness::length; }
 
  private:
   bool short_enough(int threads, int ops) const;

@@ -6,11 +6,13 @@
 #include "harness/hooks/twins.hpp"
 #include "harness/process/child.hpp"
 #include "harness/process/pause.hpp"
+#include "harness/record/playing.hpp"
 #include "harness/record/round_checker.hpp"
 #include "harness/record/stamp.hpp"
 #include "harness/scenario/sizes.hpp"
 #include "harness/stress/assertions.hpp"
 #include "harness/stress/crew.hpp"
+#include "harness/stress/relief.hpp"
 #include "harness/stress/thread_sanitizer.hpp"
 
 namespace linpoint::detail {
@@ -43,7 +45,8 @@ class Rounds {
         checker_(subject, model, journal),
         random_(*options.seed),
         deadline_(now() + options.seconds),
-        sizes_(model) {}
+        sizes_(subject, model),
+        relief_(subject) {}
 
   void run() {
     for (bool first = true; first || !over(); first = false) {
@@ -94,8 +97,9 @@ class Rounds {
     int round = 0;
     do {
       const int ops = options_.ops != 0 ? options_.ops : random.between(1, batch.most_ops);
-      generate(subject_, {batch.threads, ops, batch.prefill, model_.orders_by_value()}, random,
-               scenario_);
+      generate(subject_, {batch.threads, ops, batch.prefill, model_.orders_by_value(), true},
+               random, scenario_);
+      relief_.plan(scenario_);
       journal_.lay_out(scenario_);
       skew_seed_ = random.next();
       // A fair spin lock crawls when threads outnumber cores, and a whole round could take hours.
@@ -104,7 +108,8 @@ class Rounds {
       cut_short_at_ = clock_nanoseconds() + static_cast<std::int64_t>(1e9 * std::min(allowed, 1e6));
       object_ = build_->new_object();
       void* handle = build_->new_handle(object_);
-      for (Record& record : journal_.prefill()) record_call(record, handle);
+      play_lane(subject_, journal_.prefill(), [&](Record& record) { record_call(record, handle); });
+      relief_.start(journal_);
       more_ = true;
       crew_.meet();
       play(0, handle);
@@ -123,21 +128,26 @@ class Rounds {
   }
 
   void play(int thread, void* handle) {
-    const std::span<Record> records = journal_.parallel(thread);
+    const std::span<Record> records = relief_.planned(journal_, thread);
     // Fetch this thread's records now, and start a random moment after the others, so that over
     // many rounds the first operations meet at every offset.
-    for (Record& record : records.first(std::min<std::size_t>(records.size(), 16)))
+    for (Record& record : records.first(std::min<std::size_t>(records.size(), 16))) {
       record.result = 0;
+      __builtin_prefetch(record.args);
+    }
     Random random(skew_seed_ + static_cast<std::uint64_t>(thread));
     const int skew = random.below(random.percent(50) ? 4 : 24);
     set_delays(random.next(), delay_period_, crowded_);
     crew_.meet();
     for (int i = 0; i < skew; ++i) relax();
-    for (Record& record : records) {
+    const auto call = [&](Record& record) {
+      if (relief_.is_needed()) relief_.before(record);
       record_call(record, handle);
-      if (record.response > cut_short_at_ && subject_.methods[record.method].role != Role::lock)
-        break;
-    }
+      if (relief_.is_needed()) relief_.after(record);
+    };
+    play_lane(subject_, records, call,
+              [&](const Record& record) { return record.response > cut_short_at_; });
+    if (relief_.is_needed()) relief_.finish(journal_, thread, call);
     set_delays(0, 0, false);
     crew_.meet();
     if (thread == scenario_.closer) {
@@ -163,6 +173,7 @@ class Rounds {
   Random random_;
   double deadline_;
   Sizes sizes_;
+  Relief relief_;
   Scenario scenario_;
   const Definition* build_ = nullptr;
   std::uint32_t delay_period_ = 0;

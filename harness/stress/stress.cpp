@@ -4,6 +4,7 @@
 
 #include "checker/base/text.hpp"
 #include "harness/record/round_checker.hpp"
+#include "harness/record/standstill.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/results/run_report.hpp"
 #include "harness/results/save.hpp"
@@ -16,7 +17,8 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
   const double start = now();
   const RunOptions options = settled(given);
   const auto model = subject.model();
-  Journal journal(stress_threads(subject, options), stress_operations(subject, options));
+  Journal journal(stress_threads(subject, options), stress_operations(subject, options),
+                  subject.arity());
   const Tally& tally = journal.tally();
   const auto work = [&] { return run_rounds(subject, *model, options, journal), std::string(); };
   const ChildExit ending = run_subject(subject, journal, options, on_progress, work);
@@ -26,6 +28,9 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
       (ending.how == ChildExit::finished && ending.text != kViolationFound)) {
     report = clean_run(tally, ending);
   } else {
+    const bool lost_wakeup =
+        ending.how == ChildExit::hung && standstill_in(subject, journal) == Standstill::wrong;
+    if (lost_wakeup) mark_waiting(journal);
     // The verdict is reached again here, out of reach of whatever the subject has overwritten.
     report = judge(last_round(subject, journal, ending), model);
     if (report.verdict == Verdict::linearizable) {

@@ -1,6 +1,7 @@
 // A subject as the harness sees it.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,15 +16,19 @@ namespace linpoint::detail {
 inline constexpr int kMostThreads = 1024;
 inline constexpr int kUsualKeys = 12;
 
-struct Method {
+struct Method : Traits {
   std::string name;
-  Role role;
   std::vector<Domain> domains;
   bool has_result;
   Invoke invoke;
-  bool consumer;  // Whose it is, where threads have sides.
+  bool consumer;             // Whose it is, where threads have sides.
+  bool either_side = false;  // Both may call it.
+  bool closing_only = false;
 
   bool keyed() const { return !domains.empty() && domains[0].kind == Domain::key; }
+  bool adds_batch() const { return batch && role == Role::add; }
+  const Domain& domain(std::size_t argument) const { return domains[adds_batch() ? 0 : argument]; }
+  bool is_for(bool consumers) const { return either_side || consumer == consumers; }
 };
 
 struct Definition {
@@ -52,6 +57,8 @@ struct Definition {
   int most_producers = 0;  // 0 for no limit.
   int most_consumers = 0;
   std::vector<std::string> consumer_methods;  // If the user has named them.
+  std::vector<std::string> owner_methods;
+  std::vector<std::pair<std::string, bool>> final_methods;  // And whether each is only that.
   std::vector<std::pair<std::string, Progress>> claims;
 
   static const Definition& of(const Subject& subject) { return *subject.definition_; }
@@ -66,6 +73,19 @@ struct Definition {
   int allowed_threads(int wanted) const;
   /// The method that puts in a value or a key, if there is one.
   std::optional<std::uint32_t> filler() const;
+  /// The method that takes values out, if there is one. With sides, it is a consumer's.
+  std::optional<std::uint32_t> taker() const;
+  std::optional<std::int64_t> capacity() const { return int_of(params["capacity"]); }
+  /// Whether the contract lets an add be refused, or a take find nothing, for no reason.
+  bool excuses_full() const {
+    return params["spurious"] == true || params["spurious_full"] == true;
+  }
+  bool excuses_empty() const {
+    return params["spurious"] == true || params["spurious_empty"] == true;
+  }
+  bool any_method(bool Traits::*trait) const { return std::ranges::any_of(methods, trait); }
+  /// The most arguments of a call, where a batch counts as one.
+  std::size_t arity() const;
   bool has_sides() const { return most_producers != 0 || most_consumers != 0; }
 
   void* new_object() const { return create.run(create.callable); }

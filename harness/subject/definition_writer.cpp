@@ -11,21 +11,61 @@
 namespace linpoint::detail {
 namespace {
 
+constexpr int kEmptiesToBelieve = 32;
+
+void insist_on_a_value(void* callable, void* object, void* handle, Args args, Reply& reply) {
+  const Invoke& once = *static_cast<Invoke*>(callable);
+  int tries = 0;
+  do {
+    once.run(once.callable, object, handle, args, reply);
+  } while (reply.is_null() && ++tries < kEmptiesToBelieve);
+}
+
+/// Each batch adds to the one reply.
+void insist_on_all(void* callable, void* object, void* handle, Args /*args*/, Reply& reply) {
+  constexpr std::size_t kMoreThanWentIn = 100'000;  // A cyclic list must end too.
+  static constexpr std::array<std::int64_t, 1> kMost{16};
+  const Invoke& once = *static_cast<Invoke*>(callable);
+  for (int empties = 0; empties < kEmptiesToBelieve && reply.items() < kMoreThanWentIn;) {
+    const std::size_t before = reply.items();
+    once.run(once.callable, object, handle, kMost, reply);
+    empties = reply.items() == before ? empties + 1 : 0;
+  }
+}
+
 /// If every empty result were excused, no loss would show. So the closing phase, when nothing else
 /// runs, insists for a while and then believes the answer.
 void add_drain(Definition& subject) {
-  const auto take = std::ranges::find(subject.methods, Role::take, &Method::role);
-  if (take == subject.methods.end()) return;
-  const auto insist = [](void* callable, void* object, void* handle, const std::int64_t* args,
-                         Reply& reply) {
-    const Invoke& once = *static_cast<Invoke*>(callable);
-    int tries = 0;
-    do {
-      once.run(once.callable, object, handle, args, reply);
-    } while (reply.is_null() && ++tries < 32);
+  const std::optional<std::uint32_t> taker = subject.taker();
+  if (!taker || subject.methods[*taker].waits) return;
+  const Method take = subject.methods[*taker];
+  subject.methods.push_back({{.role = Role::drain, .batch = take.batch},
+                             take.batch                ? "drain_all"
+                             : take.name == "pop_back" ? "drain_back"
+                                                       : "drain",
+                             {},
+                             true,
+                             {take.batch ? insist_on_all : insist_on_a_value, keep(take.invoke)},
+                             true});
+}
+
+/// The owner is the one producer. If only others add values, it is the one consumer.
+void give_to_owner(Definition& subject) {
+  const auto owned = [&](const Method& method) {
+    return std::ranges::count(subject.owner_methods, method.name) != 0;
   };
-  const Invoke invoke{insist, keep(take->invoke)};
-  subject.methods.push_back({"drain", Role::drain, {}, true, invoke, true});
+  const auto adds = [&](bool by_owner) {
+    return std::ranges::any_of(subject.methods, [&](const Method& m) {
+      return m.role == Role::add && owned(m) == by_owner;
+    });
+  };
+  const bool consumes = adds(false) && !adds(true);
+  (consumes ? subject.most_consumers : subject.most_producers) = 1;
+  for (Method& method : subject.methods) {
+    method.consumer = owned(method) == consumes;
+    method.either_side =
+        !owned(method) && (method.role == Role::look || method.role == Role::unchecked);
+  }
 }
 
 /// Settles what depends on several of a builder's calls, which may come in any order.
@@ -40,7 +80,16 @@ void complete(Definition& subject) {
     for (Method& method : subject.methods)
       method.consumer = std::ranges::count(named, method.name) != 0;
   }
-  if (subject.params["spurious"] == true) add_drain(subject);
+  if (!subject.owner_methods.empty()) give_to_owner(subject);
+  std::vector<Value> unchecked;
+  for (Method& method : subject.methods) {
+    method.closing_only =
+        std::ranges::count(subject.final_methods, std::pair(method.name, true)) != 0;
+    if (method.role == Role::unchecked) unchecked.emplace_back(method.name);
+  }
+  if (!unchecked.empty())
+    subject.params = with_member(subject.params, "unchecked", Value::array(unchecked));
+  if (subject.excuses_empty()) add_drain(subject);
 }
 
 /// The model of a program, whose history is one call.
@@ -104,11 +153,12 @@ void DefinitionWriter::handle(Attach attach, Destroy* detach) {
   edit().detach = detach;
 }
 
-void DefinitionWriter::method(std::string_view name, Role role,
+void DefinitionWriter::method(std::string_view name, Traits traits,
                               std::initializer_list<Domain> domains, bool has_result,
                               Invoke invoke) {
-  const bool consumer = role == Role::take || role == Role::look;
-  edit().methods.push_back({std::string(name), role, domains, has_result, invoke, consumer});
+  const bool consumer = traits.role == Role::take || traits.role == Role::look;
+  edit().methods.push_back({traits, std::string(name), domains, has_result, invoke, consumer,
+                            traits.role == Role::unchecked});
 }
 
 void DefinitionWriter::custom(const UserModel* model) { edit().custom = model; }
@@ -132,6 +182,12 @@ void DefinitionWriter::consumers(int most) { edit().most_consumers = most; }
 void DefinitionWriter::consumer_method(std::string_view name) {
   edit().consumer_methods.emplace_back(name);
 }
+void DefinitionWriter::owner_method(std::string_view name) {
+  edit().owner_methods.emplace_back(name);
+}
+void DefinitionWriter::final_method(std::string_view name, bool only) {
+  edit().final_methods.emplace_back(name, only);
+}
 void DefinitionWriter::keys(int most) {
   edit().keys = edit().most_keys = most;
   edit().declares_keys = true;
@@ -150,7 +206,7 @@ void DefinitionWriter::program(Invoke body) {
   custom(model);
   threads(1, 1);
   object({[](void*) -> void* { return nullptr; }, nullptr}, [](void*) {});
-  method("run", Role::change, {}, false, body);
+  method("run", {Role::change}, {}, false, body);
 }
 
 void DefinitionWriter::baseline() { edit().baseline = true; }

@@ -184,6 +184,19 @@ struct AssemblyLock {
   int held = 0;
 };
 
+/// A ticket lock that waits with a load which the compiler does not report.
+struct PausingLock {
+  void lock() {
+    const int ticket = next++;
+    for (int seen = -1; seen != ticket;)  // NOLINT(bugprone-infinite-loop): the asm writes it.
+      asm volatile("pause; movl %1, %0" : "=r"(seen) : "m"(serving) : "memory");
+    asm volatile("mfence" ::: "memory");
+  }
+  void unlock() { asm volatile("lock incl %0" : "+m"(serving) : : "memory"); }
+  std::atomic<int> next = 0;
+  int serving = 0;
+};
+
 // ---- Stacks and thread-local storage ----
 
 /// A queue lock whose nodes are on the waiters' stacks. The bug is to link a node before marking
@@ -302,6 +315,7 @@ const Subject kSubjects[] = {
     counter_of<Guarded<Requeue>>("faithful/futex-requeue"),
     counter_of<Assembly<true>>("faithful/assembly-cas").lock_free(),
     counter_of<Guarded<AssemblyLock>>("faithful/assembly-lock"),
+    counter_of<Guarded<PausingLock>>("faithful/pausing-lock"),
     counter_of<StackNodes<false>>("faithful/stack-nodes"),
     counter_of<Guarded<Using<use_key_after_local>>>("faithful/key-after-local"),
     counter_of<Guarded<Using<use_big_frame>>>("faithful/big-frame"),

@@ -94,7 +94,7 @@ Scenario random_scripts(Random& random) {
   for (Steps& steps : scenario.threads) steps.push_back({{instruction()}, 0});
   for (auto count = std::ssize(scenario.threads), most = 9 - count; count < most; ++count) {
     Steps& steps = scenario.threads[random.below(scenario.threads.size())];
-    if (steps.back().args[0] >= 1 << 16 || random.percent(30)) steps.emplace_back();
+    if (steps.back().args[0] >= 1 << 16 || random.percent(30)) steps.push_back({{0}, 0});
     steps.back().args[0] = steps.back().args[0] << 8 | instruction();
   }
   scenario.closing = {{{3 << 3 | (3 << 3 | 1) << 8}, 0}};  // Loads both cells.

@@ -45,6 +45,53 @@ TEST(Specification, GivesOperationsToASide) {
   EXPECT_THAT(stress(owned().consumer_op("take"), kBrief).text, HasSubstr("is not mapped"));
 }
 
+/// Forgets the second value that it is given.
+struct Forgetful {
+  explicit Forgetful(bool loses = false) : lossy(loses) {}
+  void put(signed char value) {
+    if (!lossy || value != 2) values.push_back(value);
+  }
+  std::optional<int> take() {
+    if (values.empty()) return std::nullopt;
+    const int value = values.back();
+    return values.pop_back(), value;
+  }
+  std::size_t size() const { return values.size(); }
+  bool lossy;
+  std::vector<int> values;
+};
+
+TEST(Specification, TheClosingPhaseShowsALossAndTheFailureShowsTheState) {
+  const RunOptions alone{.threads = 1, .ops = 300, .seed = 1, .rounds = 5, .save = ""};
+  const auto subject = [](bool lossy) {
+    return specified<Forgetful, Forgetful>("f").construct(lossy).op("put", &Forgetful::put,
+                                                                    &Forgetful::put, distinct());
+  };
+  const auto drained = [&](bool lossy) {
+    return subject(lossy).finally("take", &Forgetful::take, &Forgetful::take);
+  };
+  EXPECT_THAT(stress(subject(true), alone), IsLinearizable());
+  EXPECT_THAT(stress(drained(false), alone), IsLinearizable());
+  EXPECT_THAT(stress(drained(true), alone).text, HasSubstr("take() -> 1"));
+  const Result counted =
+      stress(subject(true).op("size", &Forgetful::size, &Forgetful::size).finally("size"), alone);
+  EXPECT_THAT(counted.text, HasSubstr("{size: "));
+  EXPECT_THAT(stress(subject(true).finally("put"), alone).text, HasSubstr("need ranges"));
+}
+
+TEST(Specification, TakesAnyNumberOfArguments) {
+  const auto digits = [](int&, int a, int b, int c, int d, int e) {
+    return (((a * 10 + b) * 10 + c) * 10 + d) * 10 + e;
+  };
+  const auto subject = [&](int last) {
+    return specified<int, int>("five").op(
+        "digits", digits, [](int&, int, int, int, int, int) { return 12345; }, range(1, 1),
+        range(2, 2), range(3, 3), range(4, 4), range(last, last));
+  };
+  EXPECT_THAT(stress(subject(5), kBrief), IsLinearizable());
+  EXPECT_THAT(stress(subject(6), kBrief).text, HasSubstr("digits(1, 2, 3, 4, 6) -> 12346"));
+}
+
 struct Table {
   void put(int key, const std::string& text) { rows[key] = text + "\"\xff"; }
   std::pair<std::size_t, std::map<int, std::string>> dump() const { return {rows.size(), rows}; }

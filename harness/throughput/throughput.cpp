@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/record/playing.hpp"
 #include "harness/results/supervise.hpp"
 #include "harness/stress/crew.hpp"
 
@@ -11,6 +12,28 @@ namespace {
 constexpr std::size_t kPlanSize = 4096;  // Threads go round a plan, so choosing costs nothing.
 constexpr std::size_t kBetweenClockReads = 64;
 constexpr std::int64_t kPrefill = 32;
+
+bool waits_to_add_or_take(const Definition& subject) {
+  const auto waits = [&](auto method) { return method && subject.methods[*method].waits; };
+  return waits(subject.filler()) || waits(subject.taker());
+}
+
+/// Throws `Error` unless every thread can run for as long as it likes. Where calls wait, that is so
+/// only if each thread puts in one value and then takes out one, without fail.
+void require_steady_load(const Definition& subject) {
+  const auto steady = [&](const Method& m) {
+    if (m.role == Role::take) return m.waits;
+    return m.role != Role::add || m.waits || !m.has_result;
+  };
+  if (waits_to_add_or_take(subject) &&
+      (subject.has_sides() || !subject.filler() || !std::ranges::all_of(subject.methods, steady))) {
+    throw Error(
+        "bench could leave its calls waiting for ever. Map an add and a take that do not wait.");
+  }
+  if (first_with(subject, Role::lock) &&
+      std::ranges::count(subject.methods, "acquire", &Method::name) == 0)
+    throw Error("bench needs acquire() to be mapped");
+}
 
 class Workload {
  public:
@@ -45,6 +68,7 @@ class Workload {
       const bool looks = load_.lookup_percent && random.percent(*load_.lookup_percent);
       const auto wanted = [&](const Method& method) {
         const Role role = method.role;
+        if (!is_measured(method)) return false;
         if (subject_.has_sides())
           return method.consumer == (thread >= producers) && role != Role::drain;
         if (load_.lookup_percent) return (role == Role::look) == looks;
@@ -67,11 +91,19 @@ class Workload {
     return std::ranges::count(subject_.methods, role, &Method::role) != 0;
   }
 
+  /// A call that waits is used only where there is no other, and a lock is taken exclusively.
+  bool is_measured(const Method& method) const {
+    const bool tries = method.role == Role::lock && method.has_result;
+    return method.role != Role::unchecked && !method.closing_only && !method.shared && !tries &&
+           (!method.waits || waits_to_add_or_take(subject_));
+  }
+
   Step step(std::uint32_t method, Random& random) const {
-    Step made{.method = method};
+    Step made = plain_step(subject_, method);
     const std::vector<Domain>& domains = subject_.methods[method].domains;
     for (std::size_t i = 0; i < domains.size(); ++i) {
       const Domain& domain = domains[i];
+      if (domain.kind == Domain::batch_size) continue;
       made.args[i] =
           domain.kind == Domain::range
               ? random.between(domain.low, domain.high)
@@ -97,7 +129,8 @@ double run_once(const Definition& subject, const Workload& workload, int threads
     Record record{};
     TextArea& text = journal.text(thread);
     const auto call = [&](const Step& step) {
-      record.args = step.args;
+      record.args = step.args.data();
+      record.arity = static_cast<std::uint32_t>(step.args.size());
       record.method = step.method;
       record.kind = Record::Kind::nothing;
       text.used = 0;
@@ -132,6 +165,7 @@ bool has_lookups(const Definition& subject) {
 
 std::optional<Rate> measure(const Definition& subject, const Load& load, const Timing& timing) {
   subject.model();  // Refuses an incomplete definition.
+  require_steady_load(subject);
   Journal journal(load.threads, 0);
   const ChildExit ending =
       run_subject(subject, journal, {.hang_seconds = timing.seconds + 10}, {}, [&] {

@@ -36,7 +36,7 @@ template <class Body>
 ProgramBuilder program(std::string_view name, Body body) {
   static_assert(std::is_invocable_v<Body&>, "program() needs a callable that takes no arguments.");
   detail::DefinitionWriter writer(detail::DefinitionWriter::start(name, "custom"));
-  const auto run = [](void* callable, void*, void*, const std::int64_t*, detail::Reply&) {
+  const auto run = [](void* callable, void*, void*, detail::Args, detail::Reply&) {
     Body& original = *static_cast<Body*>(callable);
     if constexpr (std::is_copy_constructible_v<Body>) {
       Body fresh = original;  // So that a mutable lambda starts every run alike.

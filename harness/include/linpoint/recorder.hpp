@@ -15,6 +15,8 @@
 #include <memory>
 #include <string_view>
 #include <type_traits>
+#include <utility>
+#include <vector>
 
 #include <linpoint/detail/encode.hpp>
 #include <linpoint/detail/standard_library.hpp>
@@ -40,6 +42,11 @@ class ThreadLog {
       return result;
     }
   }
+  /// For a call that adds a batch: the values are its one argument.
+  template <class Item, class F>
+  auto record(std::string_view op, const std::vector<Item>& batch, F&& call) {
+    return record(op, {detail::to_value(batch)}, std::forward<F>(call));
+  }
 
  private:
   friend class Recorder;
@@ -48,6 +55,7 @@ class ThreadLog {
   void set_result(Value result);
 
   History history_{""};
+  mutable int published_ = 0;  // An atomic store here makes an open call visible to other threads.
 };
 
 class Recorder {
@@ -61,8 +69,13 @@ class Recorder {
 
   /// All that was recorded, in order of invoke. No thread may be recording meanwhile.
   History history() const;
+  /// The same once every thread has ended or waits for good, in a call such as "blocking_dequeue".
+  /// The check then asks whether the model would make those calls wait.
+  History history_at_standstill() const;
 
  private:
+  History merged(bool at_standstill) const;
+
   struct State;
   std::unique_ptr<State> state_;
 };

@@ -7,9 +7,9 @@
 
 #include <cstdint>
 #include <string_view>
-#include <tuple>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include <linpoint/detail/encode.hpp>
 #include <linpoint/model.hpp>
@@ -17,57 +17,7 @@
 
 namespace linpoint {
 
-/// An argument's values, both ends included. Small ranges make operations meet.
-inline detail::Domain range(std::int64_t low, std::int64_t high) {
-  return {detail::Domain::range, low, high};
-}
-
 namespace detail {
-
-template <class F>
-struct Parameters {};
-template <class R, class C, class... A, bool N>
-struct Parameters<R (C::*)(A...) noexcept(N)> {
-  using type = std::tuple<std::remove_cvref_t<A>...>;
-};
-template <class R, class C, class... A, bool N>
-struct Parameters<R (C::*)(A...) const noexcept(N)> : Parameters<R (C::*)(A...)> {};
-template <class F>
-requires requires { &F::operator(); }
-struct Parameters<F> : Parameters<decltype(&F::operator())> {};
-
-/// The `i`-th of F's last `n` arguments, in the type that F shows for it, or as an int.
-template <class F, std::size_t i, std::size_t n>
-auto argument(std::int64_t number) {
-  if constexpr (requires {
-                  requires std::tuple_size_v<typename Parameters<F>::type>
-                  >= n;
-                }) {
-    using All = typename Parameters<F>::type;
-    return to_item<std::tuple_element_t<std::tuple_size_v<All> - n + i, All>>(number);
-  } else {
-    return static_cast<int>(number);
-  }
-}
-
-/// Calls `f` with `n` arguments, and `use` with its result if it has one.
-template <std::size_t n, class Target, class F, class Use>
-void call_with(Target target, F& f, const std::int64_t* args, Use use) {
-  [&]<std::size_t... i>(std::index_sequence<i...>) {
-    constexpr bool fits = Target::template accepts<F, decltype(argument<F, i, n>(0))...>();
-    static_assert(fits,
-                  "linpoint cannot call this operation. Give op() one linpoint::range for each of "
-                  "its arguments, and a member function or a lambda that takes the object first.");
-    if constexpr (fits) {
-      if constexpr (std::is_void_v<decltype(target(f, argument<F, i, n>(args[i])...))>) {
-        target(f, argument<F, i, n>(args[i])...);
-      } else {
-        use(target(f, argument<F, i, n>(args[i])...));
-      }
-    }
-  }
-  (std::make_index_sequence<n>());
-}
 
 /// A sequential class as a model: a step copies the object, calls it, and compares the result.
 template <class Spec>
@@ -75,8 +25,10 @@ struct ClassModel {
   using State = Spec;
   struct Entry {
     std::string_view name;
-    Value (*run)(void* callable, Spec& spec, const std::int64_t* args);
+    Value (*run)(void* callable, Spec& spec, Args args);
     void* callable;
+    std::size_t arity;
+    bool shows_state;
   };
 
   const Spec* start;  // Never freed.
@@ -84,19 +36,38 @@ struct ClassModel {
 
   Spec initial() const { return *start; }
   std::optional<Spec> step(Spec spec, const Operation& operation) const {
-    std::int64_t args[kMostArgs] = {};
-    for (std::size_t i = 0; i < operation.args.size() && i < kMostArgs; ++i)
-      args[i] = operation.args[i].as_int();
-    for (const Entry& entry : entries) {
-      if (entry.name == operation.op && operation.may_return(entry.run(entry.callable, spec, args)))
-        return spec;
-    }
-    return std::nullopt;
+    const std::optional<Value> result = call(spec, operation);
+    if (!result || !operation.may_return(*result)) return std::nullopt;
+    return spec;
+  }
+  Value expected(Spec spec, const Operation& operation) const {
+    return call(spec, operation).value_or(Value());
   }
   std::size_t hash(const Spec& spec) const requires requires { spec.hash(); }
   { return spec.hash(); }
-  std::string describe(const Spec& spec) const requires requires { spec.describe(); }
-  { return spec.describe(); }
+  /// Without a description of its own, a class is shown by what its const operations return.
+  std::string describe(const Spec& spec) const {
+    if constexpr (requires { spec.describe(); }) return spec.describe();
+    std::string text = default_describe(spec);
+    if (!text.empty()) return text;
+    for (const Entry& entry : entries) {
+      if (!entry.shows_state) continue;
+      Spec copy = spec;
+      text.append(text.empty() ? "{" : ", ").append(entry.name).append(": ");
+      text.append(entry.run(entry.callable, copy, {}).dump());
+    }
+    return text.empty() ? text : text + "}";
+  }
+
+  std::optional<Value> call(Spec& spec, const Operation& operation) const {
+    std::vector<std::int64_t> args;
+    for (const Value arg : operation.args) args.push_back(arg.as_int());
+    for (const Entry& entry : entries) {
+      if (entry.name == operation.op && entry.arity == args.size())
+        return entry.run(entry.callable, spec, args);
+    }
+    return std::nullopt;
+  }
 };
 
 template <class M>
@@ -113,8 +84,8 @@ inline constexpr bool kOnlyLooks<R (C::*)(A...) const noexcept(N)> = true;
 }  // namespace detail
 
 template <class T, class M, class Handle = detail::NoHandle>
-class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
-  using Base = detail::Builder<CustomBuilder, T>;
+class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T, Handle> {
+  using Base = detail::Builder<CustomBuilder, T, Handle>;
   friend Base;
 
  public:
@@ -130,7 +101,7 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
         requires(M model) { model.entries; },
         "With linpoint::modelled, op() takes one callable, and then ranges.");
     using Spec = typename M::State;
-    const auto run = [](void* callable, Spec& spec, const std::int64_t* args) {
+    const auto run = [](void* callable, Spec& spec, detail::Args args) {
       Value value;
       detail::call_with<sizeof...(Ranges)>(
           detail::Target<Spec, detail::NoHandle>{&spec, nullptr}, *static_cast<G*>(callable), args,
@@ -139,7 +110,8 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
     };
     // Copies of this builder, and subjects made from it, keep the model as it was.
     M model = static_cast<const detail::ModelAdapter<M>*>(this->writer_.custom())->model();
-    model.entries.push_back({Value(name).as_string(), run, detail::keep(g)});
+    model.entries.push_back({Value(name).as_string(), run, detail::keep(g), sizeof...(Ranges),
+                             detail::kOnlyLooks<G> && sizeof...(Ranges) == 0});
     this->writer_.custom(detail::keep_model(std::move(model)));
     return map(name, detail::kOnlyLooks<G> ? detail::Role::look : detail::Role::change, f,
                ranges...);
@@ -156,6 +128,19 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
     return map(name, detail::Role::change, f, ranges...);
   }
 
+  /// The closing phase: when all threads have ended, one calls this operation of `op`, so that
+  /// whatever was lost shows. With arguments, it is called for each combination of their ranges.
+  /// Without, it is called once; or, where arguments are `distinct()`, until it returns null.
+  CustomBuilder& finally(std::string_view name) {
+    return this->writer_.final_method(name, false), this->chain();
+  }
+  /// The same for an operation that is called nowhere else. It takes what `op` takes.
+  template <class F, class... Rest>
+  CustomBuilder& finally(std::string_view name, F f, Rest... rest) {
+    this->writer_.final_method(name, true);
+    return op(name, f, rest...);
+  }
+
   /// With `producers` or `consumers`: this operation is the consumers', and those never named here
   /// are the producers'. By default consumers have the read-only ones.
   CustomBuilder& consumer_op(std::string_view name) {
@@ -165,16 +150,12 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T> {
  private:
   template <class F, class... Ranges>
   CustomBuilder& map(std::string_view name, detail::Role role, F f, Ranges... ranges) {
-    static_assert(
-        sizeof...(Ranges) <= detail::kMostArgs && (std::is_same_v<Ranges, detail::Domain> && ...),
-        "An operation takes up to three arguments, each given as linpoint::range(low, high).");
-    const auto body = [f](detail::Target<T, Handle> target, const std::int64_t* args,
+    const auto body = [f](detail::Target<T, Handle> target, detail::Args args,
                           detail::Reply& reply) mutable {
       detail::call_with<sizeof...(Ranges)>(
           target, f, args, [&](const auto& result) { detail::encode(reply, result); });
     };
-    this->writer_.method(name, role, {ranges...}, true, detail::invoker<T, Handle>(body));
-    return this->chain();
+    return this->template method<F>(name, role, body, ranges...);
   }
 
   template <class Own>

@@ -10,24 +10,20 @@
 #include <type_traits>
 #include <utility>
 
-#include <linpoint/detail/builder.hpp>
+#include <linpoint/detail/mapper.hpp>
 
 namespace linpoint {
 
 /// Each operation is a member function, or a callable that takes the structure first.
 template <class T, class Item, class Handle = detail::NoHandle>
-class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T> {
-  using Base = detail::Builder<SubjectBuilder, T>;
-  friend Base;
+class SubjectBuilder : public detail::Mapper<SubjectBuilder<T, Item, Handle>, T, Item, Handle> {
+  using Base = detail::Mapper<SubjectBuilder, T, Item, Handle>;
+  friend detail::Builder<SubjectBuilder, T, Handle>;
   using Base::chain;
   using Base::writer_;
   using Self = SubjectBuilder;
   using Domain = detail::Domain;
   using Role = detail::Role;
-  using Target = detail::Target<T, Handle>;
-  using Args = const std::int64_t*;
-  template <class F>
-  using ItemFor = typename detail::ItemFor<F, Item>::type;
 
  public:
   using Base::Base;
@@ -43,10 +39,22 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
   Self& keys(int most) { return writer_.keys(most), chain(); }
   /// A priority queue that gives its least value first.
   Self& smallest_first() { return writer_.param("order", R"("min")"), chain(); }
-  /// An empty or full result may be wrong. Values must still not be lost, doubled or out of order.
-  Self& spurious() { return writer_.param("spurious", "true"), chain(); }
   /// A queue that keeps the order of each thread's values, but not between threads.
   Self& per_producer_order() { return writer_.param("order", R"("per-producer")"), chain(); }
+  /// Each batch call takes effect at one moment, so no other call comes between its values.
+  Self& atomic_batches() { return writer_.param("atomic_batches", "true"), chain(); }
+
+  // Weaker contracts. Under each, values must still not be lost, doubled or out of order.
+
+  /// Empty, full and the size may be wrong by the calls in flight. For a lock: a try may fail while
+  /// another call is in flight.
+  Self& approximate() { return writer_.param("approximate", "true"), chain(); }
+  /// An empty result may be wrong.
+  Self& spurious_empty() { return writer_.param("spurious_empty", "true"), chain(); }
+  /// A full result may be wrong.
+  Self& spurious_full() { return writer_.param("spurious_full", "true"), chain(); }
+  /// Either may be wrong. For a lock: a try may fail for no reason.
+  Self& spurious() { return writer_.param("spurious", "true"), chain(); }
 
   // ---- Containers ----
   // Adding returns nothing, or whether there was room. Taking and peeking return an optional or a
@@ -54,211 +62,265 @@ class SubjectBuilder : public detail::Builder<SubjectBuilder<T, Item, Handle>, T
 
   template <class F>
   Self& enqueue(F f) {
-    return adder("enqueue", f);
+    return this->adder("enqueue", f);
   }
   template <class R = void>
   Self& enqueue(R (T::*f)(const Item&)) {
-    return adder("enqueue", f);
+    return this->adder("enqueue", f);
   }
   template <class F>
   Self& push(F f) {
-    return adder("push", f);
+    return this->adder("push", f);
   }
   template <class R = void>
   Self& push(R (T::*f)(const Item&)) {
-    return adder("push", f);
+    return this->adder("push", f);
   }
   template <class F>
+  Self& push_back(F f) {
+    return this->adder("push_back", f);
+  }
+  template <class R = void>
+  Self& push_back(R (T::*f)(const Item&)) {
+    return this->adder("push_back", f);
+  }
+  template <class F>
+  Self& push_front(F f) {
+    return this->adder("push_front", f);
+  }
+  template <class R = void>
+  Self& push_front(R (T::*f)(const Item&)) {
+    return this->adder("push_front", f);
+  }
+  /// For a map: `bool(key, value)`, which leaves a key that is there as it is.
+  template <class F>
   Self& insert(F f) {
-    return adder("insert", f);
+    if constexpr (Base::template has_key_besides<F, 1>()) {
+      return this->template map<detail::kSuccess, Domain::key, Domain::stored>("insert",
+                                                                               {Role::change}, f);
+    } else {
+      return this->adder("insert", f);
+    }
   }
   template <class R = void>
   Self& insert(R (T::*f)(const Item&)) {
-    return adder("insert", f);
+    return this->adder("insert", f);
   }
 
   template <class F>
   Self& dequeue(F f) {
-    return taker("dequeue", Role::take, f);
+    return this->taker("dequeue", Role::take, f);
   }
   template <class F>
   Self& pop(F f) {
-    return taker("pop", Role::take, f);
+    return this->taker("pop", Role::take, f);
+  }
+  template <class F>
+  Self& pop_back(F f) {
+    return this->taker("pop_back", Role::take, f);
+  }
+  template <class F>
+  Self& pop_front(F f) {
+    return this->taker("pop_front", Role::take, f);
   }
   template <class F>
   Self& poll(F f) {
-    return taker("poll", Role::take, f);
+    return this->taker("poll", Role::take, f);
   }
   template <class F>
   Self& peek(F f) {
-    return taker("peek", Role::look, f);
+    return this->taker("peek", Role::look, f);
   }
 
-  // ---- Sets: each takes a key, and returns whether it succeeded ----
+  // ---- Containers whose calls wait for room or for a value ----
+  // A take is `Item()` or `void(Item&)`.
+
+  template <class F>
+  Self& blocking_enqueue(F f) {
+    return this->adder("blocking_enqueue", f, true);
+  }
+  template <class R = void>
+  Self& blocking_enqueue(R (T::*f)(const Item&)) {
+    return this->adder("blocking_enqueue", f, true);
+  }
+  template <class F>
+  Self& blocking_push(F f) {
+    return this->adder("blocking_push", f, true);
+  }
+  template <class R = void>
+  Self& blocking_push(R (T::*f)(const Item&)) {
+    return this->adder("blocking_push", f, true);
+  }
+  template <class F>
+  Self& blocking_dequeue(F f) {
+    return this->waiting_taker("blocking_dequeue", f);
+  }
+  template <class F>
+  Self& blocking_pop(F f) {
+    return this->waiting_taker("blocking_pop", f);
+  }
+
+  // A wait with a timeout is an ordinary add or take. These names let a subject map both.
+
+  template <class F>
+  Self& timed_enqueue(F f) {
+    return this->adder("timed_enqueue", f);
+  }
+  template <class F>
+  Self& timed_push(F f) {
+    return this->adder("timed_push", f);
+  }
+  template <class F>
+  Self& timed_dequeue(F f) {
+    return this->taker("timed_dequeue", Role::take, f);
+  }
+  template <class F>
+  Self& timed_pop(F f) {
+    return this->taker("timed_pop", Role::take, f);
+  }
+
+  // ---- Batches ----
+  // An add takes a `std::vector<Item>`, or a pointer and a count. It returns nothing, how many went
+  // in, or bool for all or none. A take is given the most to take and returns a container, or is
+  // `count(Item* out, most)`.
+
+  template <class F>
+  Self& enqueue_many(F f) {
+    return this->batch_adder("enqueue_many", f);
+  }
+  template <class F>
+  Self& push_many(F f) {
+    return this->batch_adder("push_many", f);
+  }
+  template <class F>
+  Self& dequeue_many(F f) {
+    return this->batch_taker("dequeue_many", f);
+  }
+  template <class F>
+  Self& pop_many(F f) {
+    return this->batch_taker("pop_many", f);
+  }
+  template <class F>
+  Self& dequeue_all(F f) {
+    return this->taker_of_all("dequeue_all", f);
+  }
+  template <class F>
+  Self& pop_all(F f) {
+    return this->taker_of_all("pop_all", f);
+  }
+
+  // ---- Containers, sets and maps ----
+
+  template <class F>
+  Self& empty(F f) {
+    return this->template map<detail::kSuccess>("empty", {.role = Role::look, .counts = true}, f);
+  }
+  template <class F>
+  Self& size(F f) {
+    return this->template map<detail::kCount>("size", {.role = Role::look, .counts = true}, f);
+  }
+
+  // ---- Sets: each takes a key, and returns whether it succeeded. A map has `remove` too. ----
 
   template <class F>
   Self& add(F f) {
-    return map<kSuccess, Domain::key>("add", Role::change, f);
+    return this->template map<detail::kSuccess, Domain::key>("add", {Role::change}, f);
   }
   template <class F>
   Self& remove(F f) {
-    return map<kSuccess, Domain::key>("remove", Role::change, f);
+    return this->template map<detail::kSuccess, Domain::key>("remove", {Role::change}, f);
   }
   template <class F>
   Self& contains(F f) {
-    return map<kSuccess, Domain::key>("contains", Role::look, f);
+    return this->template map<detail::kSuccess, Domain::key>("contains", {Role::look}, f);
   }
 
   // ---- Counters and registers ----
 
   template <class F>
   Self& increment(F f) {
-    return map<kNothing>("increment", Role::change, f);
+    return this->template map<detail::kNothing>("increment", {Role::change}, f);
   }
   template <class F>
   Self& read(F f) {
-    return map<kItem>("read", Role::look, f);
+    return this->template map<detail::kItem>("read", {Role::look}, f);
   }
   template <class F>
   Self& write(F f) {
-    return map<kNothing, Domain::stored>("write", Role::change, f);
+    return this->template map<detail::kNothing, Domain::stored>("write", {Role::change}, f);
   }
+  /// `bool(expected, desired)`; for a map, `bool(key, expected, desired)`.
   template <class F>
   Self& cas(F f) {
-    return map<kSuccess, Domain::expected, Domain::stored>("cas", Role::change, f);
+    if constexpr (Base::template has_key_besides<F, 2>()) {
+      return this->template map<detail::kSuccess, Domain::key, Domain::expected, Domain::stored>(
+          "cas", {Role::change}, f);
+    } else {
+      return this->template map<detail::kSuccess, Domain::expected, Domain::stored>(
+          "cas", {Role::change}, f);
+    }
   }
   template <class F>
   Self& swap(F f) {
-    return map<kItem, Domain::stored>("swap", Role::change, f);
+    return this->template map<detail::kItem, Domain::stored>("swap", {Role::change}, f);
   }
   template <class F>
   Self& fetch_add(F f) {
-    return map<kItem, Domain::addend>("fetch_add", Role::change, f);
+    return this->template map<detail::kItem, Domain::addend>("fetch_add", {Role::change}, f);
   }
   template <class F>
   Self& fetch_max(F f) {
-    return map<kItem, Domain::stored>("fetch_max", Role::change, f);
+    return this->template map<detail::kItem, Domain::stored>("fetch_max", {Role::change}, f);
   }
 
   // ---- Maps: get returns an optional or a pointer, or is `bool(key, Value&)` ----
 
   template <class F>
   Self& get(F f) {
-    if constexpr (Target::template accepts<F, ItemFor<F>>()) {
-      return map<kItem, Domain::key>("get", Role::look, f);
-    } else if constexpr (!Target::template accepts<F, Item, ItemFor<F>&>()) {
-      static_assert(detail::kAlwaysFalse<F>,
-                    "linpoint cannot look up a key with this. Give bool find(key, Value&), or a "
-                    "lambda that takes the structure and an int, and returns std::optional.");
-    } else {
-      const auto body = [f](Target target, Args args, detail::Reply& reply) mutable {
-        detail::reply_filled<ItemFor<F>>(reply, target, f, detail::to_item<Item>(args[0]));
-      };
-      writer_.method("get", Role::look, {Domain{Domain::key}}, true,
-                     detail::invoker<T, Handle>(body));
-    }
-    return chain();
+    return this->lookup(f);
   }
   template <class F>
   Self& put(F f) {
-    return map<kNothing, Domain::key, Domain::stored>("put", Role::change, f);
+    return this->template map<detail::kNothing, Domain::key, Domain::stored>("put", {Role::change},
+                                                                             f);
   }
+  /// Its result is ignored. `remove` checks it.
   template <class F>
   Self& erase(F f) {
-    return map<kNothing, Domain::key>("delete", Role::change, f);
+    return this->template map<detail::kNothing, Domain::key>("delete", {Role::change}, f);
   }
 
-  // ---- Mutexes: each thread acquires and releases in turn ----
+  // ---- Mutexes: each thread acquires and releases in turn. A try returns whether it holds. ----
 
   template <class F>
   Self& acquire(F f) {
-    return map<kNothing>("acquire", Role::lock, f);
+    return this->template map<detail::kNothing>("acquire", {Role::lock}, f);
+  }
+  template <class F>
+  Self& try_acquire(F f) {
+    return this->template map<detail::kSuccess>("try_acquire", {Role::lock}, f);
   }
   template <class F>
   Self& release(F f) {
-    return map<kNothing>("release", Role::unlock, f);
+    return this->template map<detail::kNothing>("release", {Role::unlock}, f);
+  }
+  template <class F>
+  Self& acquire_shared(F f) {
+    return this->template map<detail::kNothing>("acquire_shared",
+                                                {.role = Role::lock, .shared = true}, f);
+  }
+  template <class F>
+  Self& try_acquire_shared(F f) {
+    return this->template map<detail::kSuccess>("try_acquire_shared",
+                                                {.role = Role::lock, .shared = true}, f);
+  }
+  template <class F>
+  Self& release_shared(F f) {
+    return this->template map<detail::kNothing>("release_shared",
+                                                {.role = Role::unlock, .shared = true}, f);
   }
 
  private:
-  enum Returns { kNothing, kSuccess, kItem };
-  template <class A, auto>
-  using Repeat = A;
-
-  template <Returns returns, Domain::Kind... kinds, class F>
-  Self& map(std::string_view name, Role role, F f) {
-    return map<returns, kinds...>(name, role, f, std::make_index_sequence<sizeof...(kinds)>());
-  }
-
-  template <Returns returns, Domain::Kind... kinds, class F, std::size_t... i>
-  Self& map(std::string_view name, Role role, F f, std::index_sequence<i...> /*indices*/) {
-    using Arg = ItemFor<F>;
-    if constexpr (std::is_pointer_v<Arg> && sizeof...(kinds) != 0) writer_.pointer_items();
-    constexpr bool fits = Target::template accepts<F, Repeat<Arg, i>...>();
-    static_assert(fits,
-                  "linpoint cannot call this with the operation's arguments. Give a member "
-                  "function, or a lambda that takes the structure and then the arguments, such as "
-                  "[](auto& s, int key) { return s.insert(key); }.");
-    if constexpr (fits) {
-      const auto body = [f](Target target, [[maybe_unused]] Args args,
-                            [[maybe_unused]] detail::Reply& reply) mutable {
-        const auto run = [&] { return target(f, detail::to_item<Repeat<Arg, i>>(args[i])...); };
-        constexpr bool silent = std::is_void_v<decltype(run())>;
-        static_assert(returns == kNothing || !silent,
-                      "This operation must return its result: true or false for a set's operations "
-                      "and for cas, the value for the others.");
-        if constexpr (returns == kNothing || silent) {
-          run();
-        } else if constexpr (returns == kSuccess) {
-          reply.boolean(detail::succeeded(run()));
-        } else {
-          detail::reply_item(reply, run());
-        }
-      };
-      writer_.method(name, role, {Domain{kinds, 0, detail::largest_item<Arg>()}...},
-                     returns != kNothing, detail::invoker<T, Handle>(body));
-    }
-    return chain();
-  }
-
-  template <class F>
-  Self& adder(std::string_view name, F f) {
-    if constexpr (Target::template accepts<F, ItemFor<F>>()) {
-      using R = decltype(Target{}(f, std::declval<ItemFor<F>>()));
-      static_assert(std::is_same_v<R, bool> || !(std::is_arithmetic_v<R> || std::is_enum_v<R>),
-                    "linpoint cannot tell from this status whether the value went in. Wrap the "
-                    "call in a lambda that returns bool, or nothing.");
-      constexpr Returns returns = std::is_same_v<R, bool> ? kSuccess : kNothing;
-      return map<returns, Domain::distinct>(name, Role::add, f);
-    } else {
-      return map<kNothing, Domain::distinct>(name, Role::add, f);
-    }
-  }
-
-  template <class F>
-  Self& taker(std::string_view name, Role role, F f) {
-    if constexpr (Target::template accepts<F>()) {
-      static_assert(detail::Nullable<std::remove_cvref_t<decltype(Target{}(f))>>,
-                    "linpoint cannot tell from this result whether the structure was empty. Wrap "
-                    "the call in a lambda that returns std::optional, and that does not block.");
-      return map<kItem>(name, role, f);
-    } else if constexpr (Target::template accepts<F, ItemFor<F>&>()) {
-      static_assert(
-          std::is_constructible_v<bool, decltype(Target{}(f, std::declval<ItemFor<F>&>()))>,
-          "An operation that fills in an element must return whether it found one, as bool "
-          "try_pop(T&) does. Wrap it in a lambda that does.");
-      const auto body = [f](Target target, Args /*args*/, detail::Reply& reply) mutable {
-        detail::reply_filled<ItemFor<F>>(reply, target, f);
-      };
-      writer_.method(name, role, {}, true, detail::invoker<T, Handle>(body));
-    } else {
-      static_assert(
-          detail::kAlwaysFalse<F>,
-          "linpoint cannot take an element with this. Give bool try_pop(T&), std::optional<T> "
-          "pop(), or a lambda that takes the structure and returns std::optional.");
-    }
-    return chain();
-  }
-
   template <class Own>
   using WithHandle = SubjectBuilder<T, Item, Own>;
 };
@@ -284,6 +346,17 @@ auto queue(std::string_view name) {
 template <class T, class Item = typename detail::ItemOf<T>::type>
 auto stack(std::string_view name) {
   return detail::start<T, Item>(name, "stack");
+}
+
+template <class T, class Item = typename detail::ItemOf<T>::type>
+auto deque(std::string_view name) {
+  return detail::start<T, Item>(name, "deque");
+}
+
+/// Values come out in any order, as from a pool or a free list.
+template <class T, class Item = typename detail::ItemOf<T>::type>
+auto bag(std::string_view name) {
+  return detail::start<T, Item>(name, "bag");
 }
 
 template <class T, class Item = typename detail::ItemOf<T>::type>

@@ -6,6 +6,7 @@
 #include <new>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -72,6 +73,44 @@ struct ItemFor<R (*)(A, Rest...) noexcept(N), Item> : Last<A, Rest...> {};
 template <class F, class Item>
 requires requires { &F::operator(); }
 struct ItemFor<F, Item> : ItemFor<decltype(&F::operator()), Item> {};
+
+/// F's parameters, without references. There is no `type` if F does not show them.
+template <class F>
+struct Parameters {};
+template <class R, class... A, bool N>
+struct Parameters<R (*)(A...) noexcept(N)> {
+  using type = std::tuple<std::remove_cvref_t<A>...>;
+};
+template <class R, class C, class... A, bool N>
+struct Parameters<R (C::*)(A...) noexcept(N)> : Parameters<R (*)(A...)> {};
+template <class R, class C, class... A, bool N>
+struct Parameters<R (C::*)(A...) const noexcept(N)> : Parameters<R (*)(A...)> {};
+template <class F>
+requires requires { &F::operator(); }
+struct Parameters<F> : Parameters<decltype(&F::operator())> {};
+
+/// The type of the `i`-th of F's last `n` parameters if F shows it, else `Otherwise`.
+template <class F, std::size_t i, std::size_t n, class Otherwise>
+struct ParameterOr {
+  using type = Otherwise;
+};
+template <class F, std::size_t i, std::size_t n, class Otherwise>
+requires(std::tuple_size_v<typename Parameters<F>::type> >=
+         n) struct ParameterOr<F, i, n, Otherwise> {
+  using All = typename Parameters<F>::type;
+  using type = std::tuple_element_t<std::tuple_size_v<All> - n + i, All>;
+};
+
+/// The elements of the container that F takes if F shows it, else `Item`.
+template <class F, class Item>
+struct BatchElement {
+  using type = Item;
+};
+template <class F, class Item>
+requires requires { typename ItemFor<F, void>::type::value_type; }
+struct BatchElement<F, Item> {
+  using type = typename ItemFor<F, void>::type::value_type;
+};
 
 // ---- Elements to and from the integers that scenarios are made of ----
 
@@ -151,15 +190,15 @@ std::int64_t from_item(const Item& item) {
 
 // ---- Calls ----
 
-template <class F, class Target, class... Args>
-concept CallableOn = std::is_invocable_v<F&, Target&, Args...>;
+template <class F, class Target, class... Given>
+concept CallableOn = std::is_invocable_v<F&, Target&, Given...>;
 
-template <class F, class Target, class... Args>
-decltype(auto) call_on(F& f, Target& target, Args&&... args) {
+template <class F, class Target, class... Given>
+decltype(auto) call_on(F& f, Target& target, Given&&... args) {
   if constexpr (std::is_member_function_pointer_v<F>) {
-    return (target.*f)(std::forward<Args>(args)...);
+    return (target.*f)(std::forward<Given>(args)...);
   } else {
-    return f(target, std::forward<Args>(args)...);
+    return f(target, std::forward<Given>(args)...);
   }
 }
 
@@ -172,33 +211,41 @@ struct Target {
   void* handle;
 
   /// Stops at the first form that fits: trying a generic lambda on a wrong one may not compile.
-  template <class F, class... Args>
+  template <class F, class... Given>
   static constexpr Form form() {
     if constexpr (std::is_same_v<Handle, NoHandle>) {
-      return CallableOn<F, T, Args...> ? kObject : kNoForm;
-    } else if constexpr (CallableOn<F, T, Handle&, Args...>) {
+      return CallableOn<F, T, Given...> ? kObject : kNoForm;
+    } else if constexpr (CallableOn<F, T, Handle&, Given...>) {
       return kBoth;
-    } else if constexpr (CallableOn<F, Handle, Args...>) {
+    } else if constexpr (CallableOn<F, Handle, Given...>) {
       return kHandle;
     } else {
-      return Target<T, NoHandle>::template accepts<F, Args...>() ? kObject : kNoForm;
+      return Target<T, NoHandle>::template accepts<F, Given...>() ? kObject : kNoForm;
     }
   }
 
-  template <class F, class... Args>
+  template <class F, class... Given>
   static constexpr bool accepts() {
-    return form<F, Args...>() != kNoForm;
+    return form<F, Given...>() != kNoForm;
   }
 
-  template <class F, class... Args>
-  decltype(auto) operator()(F& f, Args&&... args) const {
-    if constexpr (form<F, Args...>() == kBoth) {
+  /// Whether the call returns nothing, if it can be made.
+  template <class F, class... Given>
+  static constexpr bool is_silent() {
+    if constexpr (accepts<F, Given...>())
+      return std::is_void_v<decltype(Target{}(std::declval<F&>(), std::declval<Given>()...))>;
+    return true;
+  }
+
+  template <class F, class... Given>
+  decltype(auto) operator()(F& f, Given&&... args) const {
+    if constexpr (form<F, Given...>() == kBoth) {
       return call_on(f, *static_cast<T*>(object), *static_cast<Handle*>(handle),
-                     std::forward<Args>(args)...);
-    } else if constexpr (form<F, Args...>() == kHandle) {
-      return call_on(f, *static_cast<Handle*>(handle), std::forward<Args>(args)...);
+                     std::forward<Given>(args)...);
+    } else if constexpr (form<F, Given...>() == kHandle) {
+      return call_on(f, *static_cast<Handle*>(handle), std::forward<Given>(args)...);
     } else {
-      return call_on(f, *static_cast<T*>(object), std::forward<Args>(args)...);
+      return call_on(f, *static_cast<T*>(object), std::forward<Given>(args)...);
     }
   }
 };
@@ -236,16 +283,74 @@ void reply_item(Reply& reply, const R& result) {
 }
 
 /// Replies with the element that `f(args..., element)` fills in, or with null if it returns false.
-template <class Item, class On, class F, class... Args>
-void reply_filled(Reply& reply, On target, F& f, Args... args) {
+template <class Item, class On, class F, class... Given>
+void reply_filled(Reply& reply, On target, F& f, Given... args) {
   Item item{};
-  target(f, std::move(args)..., item) ? reply.number(from_item(item)) : reply.null();
+  if constexpr (On::template is_silent<F, Given..., Item&>()) {
+    target(f, std::move(args)..., item);
+    reply.number(from_item(item));
+  } else {
+    target(f, std::move(args)..., item) ? reply.number(from_item(item)) : reply.null();
+  }
+}
+
+/// Replies with how much of a batch `run` has added, if it says.
+template <class Run>
+void reply_count(Reply& reply, Run run) {
+  using R = decltype(run());
+  if constexpr (std::is_same_v<R, bool>) {
+    reply.boolean(run());
+  } else if constexpr (std::is_integral_v<R>) {
+    reply.number(static_cast<std::int64_t>(run()));
+  } else {
+    static_assert(std::is_void_v<R>,
+                  "A call that adds a batch returns nothing, how many values went in, or bool for "
+                  "all or none. Wrap it in a lambda that does.");
+    run();
+  }
+}
+
+/// Replies with the elements of the container that `run` returns.
+template <class Run>
+void reply_batch(Reply& reply, Run run) {
+  if constexpr (requires { run().begin() != run().end(); }) {
+    const auto batch = run();
+    reply.list();
+    for (const auto& item : batch) reply.item(from_item(item));
+  } else {
+    static_assert(kAlwaysFalse<Run>,
+                  "A call that takes a batch must return a container, such as std::vector<T>. Wrap "
+                  "it in a lambda that collects the values.");
+  }
+}
+
+/// Calls `f` with one argument for each of `n` ranges, and `use` with its result if it has one.
+template <std::size_t n, class On, class F, class Use>
+void call_with(On target, F& f, [[maybe_unused]] Args args, Use use) {
+  [&]<std::size_t... i>(std::index_sequence<i...>) {
+    constexpr bool fits = On::template accepts<F, typename ParameterOr<F, i, n, int>::type...>();
+    static_assert(fits,
+                  "linpoint cannot call this operation. Give a member function, or a lambda that "
+                  "takes the object first, and then one linpoint::range(low, high) or "
+                  "linpoint::distinct() for each of its arguments.");
+    if constexpr (fits) {
+      const auto run = [&]() -> decltype(auto) {
+        return target(f, to_item<typename ParameterOr<F, i, n, int>::type>(args[i])...);
+      };
+      if constexpr (std::is_void_v<decltype(run())>) {
+        run();
+      } else {
+        use(run());
+      }
+    }
+  }
+  (std::make_index_sequence<n>());
 }
 
 /// Wraps `body(target, args, reply)` for the harness.
 template <class T, class Handle, class Body>
 Invoke invoker(Body body) {
-  return {[](void* callable, void* object, void* handle, const std::int64_t* args, Reply& reply) {
+  return {[](void* callable, void* object, void* handle, Args args, Reply& reply) {
             (*static_cast<Body*>(callable))(Target<T, Handle>{object, handle}, args, reply);
           },
           keep(std::move(body))};

@@ -22,11 +22,19 @@ class Subject {
   const detail::Definition* definition_;
 };
 
+/// An argument's values, both ends included. Small ranges make operations meet.
+inline detail::Domain range(std::int64_t low, std::int64_t high) {
+  return {detail::Domain::range, low, high};
+}
+
+/// An argument that has a new value in every call, from 1 up. A result then names its source.
+inline detail::Domain distinct() { return {detail::Domain::distinct}; }
+
 namespace detail {
 
 /// `Self` is the builder, and `T` the structure. Each call changes the builder that it is made on,
 /// and so do the calls chained to it. Copies, and subjects already made, do not change.
-template <class Self, class T>
+template <class Self, class T, class Handle>
 class Builder {
  public:
   explicit Builder(DefinitionWriter::State* state) : writer_(state) {
@@ -83,6 +91,24 @@ class Builder {
     return chain<typename Self::template WithHandle<Own>>();
   }
 
+  /// Runs an operation among the others, for its crashes and races. Its result is not checked, and
+  /// it must not change what the structure holds. Each argument needs a `linpoint::range`.
+  template <class F, class... Ranges>
+  Self& unchecked(std::string_view name, F f, Ranges... ranges) {
+    const auto body = [f](Target<T, Handle> target, Args args, Reply& reply) mutable {
+      call_with<sizeof...(Ranges)>(target, f, args, [&]<class R>(const R& result) {
+        if constexpr (std::is_same_v<R, bool>) {
+          reply.boolean(result);
+        } else if constexpr (std::is_integral_v<R>) {
+          reply.number(static_cast<std::int64_t>(result));
+        } else {
+          reply.discard(&result);
+        }
+      });
+    };
+    return method<F>(name, Role::unchecked, body, ranges...);
+  }
+
   // ---- Threads and progress ----
 
   Self& threads(int exactly) { return threads(exactly, exactly); }
@@ -90,6 +116,13 @@ class Builder {
   /// With either limit, each thread only produces (adds, writes) or only consumes (takes, reads).
   Self& producers(int most) { return writer_.producers(most), chain(); }
   Self& consumers(int most) { return writer_.consumers(most), chain(); }
+  /// One thread alone calls these operations, by the model's names. Other threads call the rest.
+  template <class... Names>
+  Self& owner(std::string_view op, const Names&... more) {
+    writer_.owner_method(op);
+    (writer_.owner_method(more), ...);
+    return chain();
+  }
 
   /// Claims a progress guarantee for one operation, by the model's name for it, or for all.
   Self& lock_free(std::string_view op = {}) {
@@ -112,6 +145,25 @@ class Builder {
   template <class Next = Self>
   Next& chain() {
     return *::new (callable_storage(sizeof(Next), alignof(Next))) Next(writer_.state());
+  }
+
+  /// Adds an operation whose arguments the user has described. `body` calls an F.
+  template <class F, class Body, class... Ranges>
+  Self& method(std::string_view name, Role role, Body body, Ranges... ranges) {
+    static_assert((std::is_same_v<Ranges, Domain> && ...),
+                  "Give each argument as linpoint::range(low, high) or linpoint::distinct().");
+    [&]<std::size_t... i>(std::index_sequence<i...>) {
+      [[maybe_unused]] const auto fitted = [](Domain domain, std::int64_t largest) {
+        if (domain.kind == Domain::distinct) domain.high = largest;
+        return domain;
+      };
+      writer_.method(
+          name, {role},
+          {fitted(ranges, largest_item<typename ParameterOr<F, i, sizeof...(i), int>::type>())...},
+          true, invoker<T, Handle>(body));
+    }
+    (std::index_sequence_for<Ranges...>());
+    return chain();
   }
 
   DefinitionWriter writer_;

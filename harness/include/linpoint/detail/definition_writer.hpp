@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <span>
 #include <string_view>
 
 #include <linpoint/detail/standard_library.hpp>
@@ -19,7 +20,7 @@ struct Record;
 struct TextArea;
 class UserModel;
 
-inline constexpr std::size_t kMostArgs = 3;
+using Args = std::span<const std::int64_t>;
 
 /// Where an operation's result goes. It neither locks nor allocates.
 class Reply {
@@ -28,19 +29,33 @@ class Reply {
   void null();
   void boolean(bool value);
   void number(std::int64_t value);
+  /// A batch of values: `list` makes the result one, and `item` adds to it.
+  void list();
+  void item(std::int64_t value);
+  /// Keeps the compiler from leaving out the work behind a result that nobody reads.
+  void discard(const void* result);
   /// Any other result is written as JSON, piece by piece.
   void json(std::string_view piece);
   void json_string(std::string_view text);
   void json_number(double value);
   bool is_null() const;
+  std::size_t items() const;
 
  private:
   Record& record_;
   TextArea& text_;
 };
 
+enum class Role : std::uint8_t { add, take, look, change, lock, unlock, drain, unchecked };
+
 /// What scenarios need to know of an operation.
-enum class Role : std::uint8_t { add, take, look, change, lock, unlock, drain };
+struct Traits {
+  Role role;
+  bool waits = false;   // For a value, or for room.
+  bool batch = false;   // An add has any number of arguments; a take returns a list.
+  bool shared = false;  // A lock or an unlock by one of several holders.
+  bool counts = false;  // It tells of the number of values or keys.
+};
 
 /// Where an argument comes from.
 struct Domain {
@@ -51,6 +66,7 @@ struct Domain {
     expected,  // What a CAS compares with.
     addend,
     range,
+    batch_size,  // The most values that a call may take.
   };
   Kind kind;
   std::int64_t low = 0;
@@ -67,8 +83,7 @@ struct Thunk {
 
 using Create = Thunk<void*(void* callable)>;
 using Attach = Thunk<void*(void* callable, void* object)>;
-using Invoke =
-    Thunk<void(void* callable, void* object, void* handle, const std::int64_t* args, Reply&)>;
+using Invoke = Thunk<void(void* callable, void* object, void* handle, Args args, Reply&)>;
 using Destroy = void(void*);
 
 enum class Progress : std::uint8_t { blocking, lock_free, wait_free };
@@ -92,7 +107,7 @@ class DefinitionWriter {
 
   void object(Create create, Destroy* destroy);
   void handle(Attach attach, Destroy* detach);
-  void method(std::string_view name, Role role, std::initializer_list<Domain> domains,
+  void method(std::string_view name, Traits traits, std::initializer_list<Domain> domains,
               bool has_result, Invoke invoke);
   /// The model must last as long as the program.
   void custom(const UserModel* model);
@@ -103,6 +118,9 @@ class DefinitionWriter {
   void producers(int most);
   void consumers(int most);
   void consumer_method(std::string_view name);
+  void owner_method(std::string_view name);
+  /// With `only`, it is called nowhere but in the closing phase.
+  void final_method(std::string_view name, bool only);
   void keys(int most);
   void pointer_items();
   /// An empty `method` means all.

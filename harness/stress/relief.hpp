@@ -1,0 +1,53 @@
+// Keeps a round with calls that wait from hanging by design.
+//
+// In such a round each thread only adds or only takes. Once all the producers have ended, the first
+// of them adds one more value whenever a take waits at an empty container. Likewise the last
+// consumer makes room. Neither acts unless the model would make the call wait too, so a thread that
+// sleeps beside a value stays asleep, and the round's hang is then a lost wake-up.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <functional>
+
+#include "harness/record/standstill.hpp"
+
+namespace linpoint::detail {
+
+class Relief {
+ public:
+  explicit Relief(const Definition& subject) : subject_(subject) {}
+
+  /// Gives the first and the last thread spare calls, if the scenario has any that wait.
+  void plan(Scenario& scenario);
+  bool is_needed() const { return needed_; }
+  /// Call this after the prefill.
+  void start(const Journal& journal);
+
+  /// The records of a thread that are not spare.
+  std::span<Record> planned(const Journal& journal, int thread) const;
+  /// A thread tells of each of its calls.
+  void before(const Record& record);
+  void after(const Record& record);
+  /// A thread has made its planned calls. The two with spare ones stay until the other side ends.
+  void finish(const Journal& journal, int thread, const std::function<void(Record&)>& call);
+
+ private:
+  /// Counters are relaxed, so that they order nothing for the subject or for ThreadSanitizer.
+  struct Team {
+    std::atomic<int> working;  // Threads with planned calls left.
+    std::atomic<int> waiting;  // Threads in a call that may wait.
+    std::size_t spares = 0;
+  };
+
+  std::size_t calls_that_need_relief(const Scenario& scenario, Role role) const;
+  Team& team(bool consumers) { return teams_[consumers ? 1 : 0]; }
+
+  const Definition& subject_;
+  bool needed_ = false;
+  std::vector<bool> consumes_;  // By thread.
+  std::array<Team, 2> teams_;
+  std::atomic<std::int64_t> held_;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,11 @@
+// Tells why a thread was left asleep: the signal that came too early, woke another, or never came.
+#pragma once
+
+#include "harness/trace/story.hpp"
+
+namespace linpoint::detail {
+
+/// Sentences on an operation that waits for good though it should not. Marks the events in them.
+std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper);
+
+}  // namespace linpoint::detail
