@@ -37,6 +37,16 @@ std::string Narrator::state_before_culprit() const {
   return reference->describe();
 }
 
+std::string Narrator::order_before_culprit() const {
+  const Indices& order = witness_.order;
+  std::vector<std::string> steps;
+  if (order.size() > 8) steps.emplace_back("...");
+  for (std::size_t i = order.size() > 8 ? order.size() - 8 : 0; i < order.size(); ++i) {
+    steps.push_back(fmt::format("#{}", history_.call_of(order[i])));
+  }
+  return joined(steps, ", ");
+}
+
 Explanation Narrator::never_written(Value value) const {
   const std::string v = brief(value);
   Explanation told{"phantom",
@@ -53,11 +63,6 @@ Explanation Narrator::never_written(Value value) const {
 
 Explanation Narrator::no_order_fits(const std::string& kind) const {
   const Indices& order = witness_.order;
-  std::vector<std::string> steps;
-  if (order.size() > 8) steps.emplace_back("...");
-  for (std::size_t i = order.size() > 8 ? order.size() - 8 : 0; i < order.size(); ++i) {
-    steps.push_back(fmt::format("#{}", history_.call_of(order[i])));
-  }
   Explanation told{kind,
                    fmt::format("no order explains {}",
                                history_.calls().data.call_text(history_.call_of(witness_.culprit))),
@@ -69,7 +74,7 @@ Explanation Narrator::no_order_fits(const std::string& kind) const {
   if (!state.empty()) {
     told.reasons.push_back(order.empty() ? fmt::format("The {} starts as {}.", noun, state)
                                          : fmt::format("For example, after {} the {} is {}.",
-                                                       joined(steps, ", "), noun, state));
+                                                       order_before_culprit(), noun, state));
   }
   return told;
 }

@@ -26,6 +26,8 @@ class Narrator {
   /// The culprit saw a value that is neither the initial one nor any write's.
   Explanation never_written(Value value) const;
   std::string state_before_culprit() const;
+  /// "#1, #2"
+  std::string order_before_culprit() const;
 
  private:
   const Semantics& model_;

@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "checker/base/text.hpp"
+#include "checker/explain/narrator.hpp"
 #include "checker/search/keys.hpp"
 #include "checker/search/power_set.hpp"
 
@@ -54,6 +55,8 @@ class CustomModel final : public Model {
   }
   std::unique_ptr<Reference> reference() const override;
   TimelineDecision search(const Timeline& timeline, const Budget& budget) const override;
+  Explanation explain(const BoundHistory& history, const Witness& witness,
+                      Decider decide) const override;
   bool read_only(const Call& call) const override { return operations_[call.verb].read_only; }
   bool keyed() const override { return user.partitioned(); }
   Value key(const Call& call) const override { return user.partition(operation(call, kNone)); }
@@ -84,17 +87,36 @@ class CustomReference final : public Reference {
   }
 
   std::string describe() const override {
-    const auto found = states_.find(latest_);
     std::vector<std::string> texts;
-    for (const auto& state :
-         found != states_.end() ? found->second : UserStates{model_.user.initial()}) {
+    for (const auto& state : states_of(latest_)) {
       if (std::string text = model_.user.describe(state); !text.empty())
         texts.push_back(std::move(text));
     }
     return shortened(listed(texts, "or"), 200);
   }
 
+  /// What the model says that the call returns now, where that is not its recorded result.
+  std::vector<std::string> other_results(const Call& call, Index thread) const {
+    std::vector<std::string> texts;
+    for (const auto& state : states_of(model_.key(call))) {
+      std::optional<Value> result;
+      try {
+        result = model_.user.expected(state, model_.operation(call, thread));
+      } catch (const std::exception&) {
+        continue;  // The verdict stands without it.
+      }
+      if (result && *result != call.result && std::ranges::count(texts, brief(*result)) == 0)
+        texts.push_back(brief(*result));
+    }
+    return texts;
+  }
+
  private:
+  UserStates states_of(Value key) const {
+    const auto found = states_.find(key);
+    return found != states_.end() ? found->second : UserStates{model_.user.initial()};
+  }
+
   const CustomModel& model_;
   std::unordered_map<Value, UserStates, ValueHash> states_;  // By key.
   Value latest_;
@@ -164,6 +186,32 @@ std::unique_ptr<Reference> CustomModel::reference() const {
 TimelineDecision CustomModel::search(const Timeline& timeline, const Budget& budget) const {
   return search_by_key(*this, timeline, PowerSetMachine(CustomMachine(*this, timeline), budget),
                        budget);
+}
+
+Explanation CustomModel::explain(const BoundHistory& history, const Witness& witness,
+                                 Decider /*decide*/) const {
+  const Narrator say(*this, history, witness);
+  Explanation told = say.no_order_fits();
+  const Op& culprit = history.op(witness.culprit);
+  CustomReference object(*this);
+  for (const Index id : witness.order)
+    object.apply(history.call(id, culprit.response), history.op(id).thread);
+  const std::vector<std::string> results =
+      object.other_results(history.call(witness.culprit), culprit.thread);
+  if (results.empty()) return told;
+  const std::string returns =
+      fmt::format("{} returns {}", history.data.call_text(witness.culprit, false),
+                  shortened(listed(results, "or"), 200));
+  if (!object.describe().empty()) {
+    told.reasons.back().pop_back();  // The full stop after the state.
+    told.reasons.back() += fmt::format(", where {}.", returns);
+  } else if (witness.order.empty()) {
+    told.reasons.push_back(fmt::format("At the start, {}.", returns));
+  } else {
+    told.reasons.push_back(
+        fmt::format("For example, after {}, {}.", say.order_before_culprit(), returns));
+  }
+  return told;
 }
 
 }  // namespace

@@ -36,6 +36,7 @@ class KvModel final : public OverwritingModel {
   std::unique_ptr<Reference> reference() const override;
   std::string call_error(const Call& call) const override;
   std::vector<std::string> unchecked_results(const BoundHistory& history) const override;
+  WeakerContracts weaker_contracts() const override { return {.gauges = {kIsEmpty, kKeyCount}}; }
   ImportRules import_rules() const override {
     return {.key = ImportRules::Key::first_argument, .needs_key = true};
   }

@@ -3,8 +3,9 @@
 #include <set>
 
 #include "checker/base/text.hpp"
-#include "checker/explain/narrator.hpp"
 #include "checker/models/key_counts.hpp"
+#include "checker/models/key_story.hpp"
+#include "checker/models/key_witness.hpp"
 #include "checker/models/toggle.hpp"
 
 namespace linpoint::detail {
@@ -48,6 +49,7 @@ class SetModel final : public ToggleModel {
   }
   std::string call_error(const Call& call) const override { return count_error(call); }
   std::unique_ptr<Reference> reference() const override { return std::make_unique<SetReference>(); }
+  WeakerContracts weaker_contracts() const override { return {.gauges = {kIsEmpty, kKeyCount}}; }
   ImportRules import_rules() const override { return {.key = ImportRules::Key::paired_with_value}; }
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return call.args; }
@@ -63,7 +65,7 @@ class SetModel final : public ToggleModel {
   }
   Witness reduce(const Violation& violation, Reducer& reducer) const override {
     if (detail::spans_keys(*this, reducer.history(), violation.ids))
-      return Model::reduce(violation, reducer);
+      return count_witness(*this, uses(), violation, reducer);
     return ToggleModel::reduce(violation, reducer);
   }
 
@@ -75,54 +77,18 @@ class SetModel final : public ToggleModel {
 
   Explanation explain(const BoundHistory& history, const Witness& witness,
                       Decider /*decide*/) const override {
-    const Narrator say(*this, history, witness);
-    const Call culprit = history.call(witness.culprit);
-    const auto elsewhere = [&](const Call& call) { return call.args != culprit.args; };
-    if (counts_keys(culprit.verb) || !say.where(elsewhere).empty()) return say.no_order_fits();
+    const KeyStory story(*this, history, witness, uses(), {"set", "add", "added"});
+    if (counts_keys(history.call(witness.culprit).verb)) return story.wrong_count();
+    return story.wrong_presence();
+  }
 
-    const std::string key = brief(culprit.args);
-    const std::string it = say.op(witness.culprit);
-    const Toggle wanted = toggle(culprit);
-    const auto flips_from = [&](bool state) {
-      Indices found = say.where(
-          [&](const Call& call) { return toggle(call).flips && toggle(call).needs == state; });
-      std::erase_if(found, [&](Index id) {
-        return id == witness.culprit || history.precedes(witness.culprit, id);
-      });
-      return found;
+ private:
+  KeyUses uses() const {
+    return [this](const Call& call) -> KeyUse {
+      const auto [needs, flips] = toggle(call);
+      const auto presence = [](bool on) { return on ? KeyUse::present : KeyUse::absent; };
+      return {presence(needs), flips ? presence(!needs) : KeyUse::nothing};
     };
-    const Indices suppliers = flips_from(!wanted.needs);
-    const Indices spoilers = flips_from(wanted.needs);
-
-    if (wanted.needs && suppliers.empty()) {
-      return {"phantom",
-              fmt::format("key {} was found before anything added it", key),
-              {fmt::format("{} needs {} to be in the set, but no successful add of it had begun.",
-                           it, key)}};
-    }
-    if (spoilers.empty()) return say.no_order_fits();
-    const Index spoiler = spoilers.back();
-    if (wanted.flips && (wanted.needs || !history.precedes(spoiler, witness.culprit))) {
-      return {
-          "duplicated",
-          fmt::format("key {} was {} twice", key, wanted.needs ? "removed" : "added"),
-          {fmt::format("{} and {} both succeeded.", say.op(spoiler), it),
-           fmt::format(
-               "No successful {} of {} fits between them, so one had to fail.{}",
-               wanted.needs ? "add" : "remove", key,
-               wanted.needs ? "" : " Either an insert was lost, or the set holds the key twice.")}};
-    }
-    const std::string first = say.must_come_first(spoiler, witness.culprit);
-    if (wanted.needs) {
-      return {"stale-read",
-              fmt::format("key {} was found after it was removed", key),
-              {first, fmt::format("No successful add of {} fits between them.", key)}};
-    }
-    return {"lost",
-            fmt::format("key {} was added, then went missing", key),
-            {first, fmt::format(
-                        "No successful remove of {} fits between them, so it had to be in the set.",
-                        key)}};
   }
 };
 

@@ -9,7 +9,9 @@
 //     // Each of these may be left out.
 //     std::size_t hash(const State&) const;
 //     linpoint::Value partition(const linpoint::Operation&) const;  // Independent objects, by key.
-//     std::string describe(const State&) const;
+//     std::string describe(const State&) const;  // Numbers and standard containers need none.
+//     // What the call returns in this state, for the text of a failure.
+//     linpoint::Value expected(const State&, const linpoint::Operation&) const;
 //   };
 #pragma once
 
@@ -22,6 +24,7 @@
 #include <vector>
 
 #include <linpoint/check.hpp>
+#include <linpoint/describe.hpp>
 
 namespace linpoint {
 namespace detail {
@@ -40,6 +43,8 @@ class UserModel {
   /// An estimate of the memory that a state takes.
   virtual std::size_t bytes(const State& state) const = 0;
   virtual std::string describe(const State& state) const = 0;
+  /// Nothing if the model does not say.
+  virtual std::optional<Value> expected(const State& state, const Operation& operation) const = 0;
   virtual bool partitioned() const = 0;
   virtual Value partition(const Operation& operation) const = 0;
 };
@@ -104,8 +109,16 @@ class ModelAdapter final : public UserModel {
     return sizeof(S) + (std::is_trivially_copyable_v<S> ? 64 : 1024);
   }
   std::string describe(const State& state) const override {
-    if constexpr (requires { model_.describe(open(state)); }) return model_.describe(open(state));
-    return {};
+    if constexpr (requires { model_.describe(open(state)); }) {
+      return model_.describe(open(state));
+    } else {
+      return default_describe(open(state));
+    }
+  }
+  std::optional<Value> expected(const State& state, const Operation& operation) const override {
+    if constexpr (requires { std::optional<Value>(model_.expected(open(state), operation)); })
+      return std::optional<Value>(model_.expected(open(state), operation));
+    return std::nullopt;
   }
   bool partitioned() const override {
     return requires(const Operation& op) { model_.partition(op); };
