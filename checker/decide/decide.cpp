@@ -57,8 +57,8 @@ Indices interleave(const BoundHistory& history, const std::vector<HistoryDecisio
 /// orders of the keys might fit together.
 std::optional<Indices> interleave_tied(const Timeline& timeline,
                                        const std::vector<HistoryDecision>& parts) {
-  Indices next(timeline.size(), kNone);
-  std::vector<bool> ready(timeline.size());
+  Indices next(timeline.history.data.ops.size(), kNone);  // By id, unchecked operations included.
+  std::vector<bool> ready(next.size());
   for (const HistoryDecision& part : parts) {
     const Indices& order = part.order;
     if (!order.empty()) ready[order[0]] = true;
