@@ -26,8 +26,11 @@ class Convert final : public Command {
     history.model = model->name();
     const std::vector<Signature> signatures = model->signatures();
     for (std::string& method : history.methods) {
-      if (is_unchecked(history.params, method)) continue;
-      if (const Signature* signature = find_signature(signatures, method)) method = signature->name;
+      const Signature* signature = find_signature(signatures, method);
+      // An unchecked operation is known by its spelling, so none may gain or lose that.
+      if (signature != nullptr && !is_unchecked(history.params, method) &&
+          !is_unchecked(history.params, signature->name))
+        method = signature->name;
     }
     const Content content = [&](const Sink& sink) { write_history(history, sink); };
     if (output_.empty() || output_ == "-") {

@@ -125,6 +125,8 @@ void try_weaker_contracts(Report& report, const Budget& budget) {
 }
 
 void note_ignored_results(Report& report, const BoundHistory& bound) {
+  if (bound.chronological.empty() && !bound.data.ops.empty())
+    report.warnings.emplace_back("every operation is unchecked, so nothing was checked.");
   for (std::string& warning : report.model->unchecked_results(bound))
     report.warnings.push_back(std::move(warning));
   for (const Signature& signature : report.model->signatures()) {

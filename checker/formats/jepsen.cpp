@@ -169,8 +169,10 @@ void JepsenHistory::finish() {
       make_model(model, options_.params["capacity"].is_null() ? Value() : options_.params);
   const std::vector<Signature> signatures = spec->signatures();
   std::vector<const Signature*> meanings;
+  const Signature ignored{"", 0, kAnyArity, Returns::unchecked};
   for (const std::string& name : history_.methods)
-    meanings.push_back(find_signature(signatures, name));
+    meanings.push_back(is_unchecked(options_.params, name) ? &ignored
+                                                           : find_signature(signatures, name));
 
   for (EventPair& pair : pairs_) {
     const Signature* signature = meanings[pair.method];

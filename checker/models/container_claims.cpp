@@ -97,8 +97,8 @@ class ClaimExplainer {
     }
     return lost_wakeup(
         step, fmt::format("there is room in the {}", noun_),
-        {model_.capacity ? fmt::format("No order of these operations leaves it holding {}.",
-                                       counted(*model_.capacity, "value"))
+        {model_.capacity ? fmt::format("No order of these operations leaves the {} holding {}.",
+                                       noun_, counted(*model_.capacity, "value"))
          : model_.discipline == Discipline::priority
              ? "A priority queue always has room."
              : fmt::format("Without a capacity, the {} always has room. If it is bounded, declare "

@@ -223,8 +223,8 @@ class StepWriter {
     };
     if (last_stamp() >= kNever - std::ssize(waiting)) rank_stamps(steps_);
     std::int64_t stamp = last_stamp();
-    std::ranges::stable_partition(waiting,
-                                  [&](Index s) { return steps_[s].method == M::kWaitsToTake; });
+    std::stable_partition(waiting.begin(), waiting.end(),
+                          [&](Index s) { return steps_[s].method == M::kWaitsToTake; });
     for (const Index s : waiting) {
       steps_[s].invoke = ++stamp;
       steps_[s].complete(stamp);

@@ -95,6 +95,8 @@ class EveryOrder {
       if (progress == std::ssize(values) || std::ssize(world.items) == capacity_) return false;
       const Item item{values[static_cast<std::size_t>(progress++)].as_int(), op(id).thread};
       world.items.insert(named(id, "front") ? world.items.begin() : world.items.end(), item);
+      if (history_.model == "bag" || history_.model == "priority-queue")
+        std::ranges::sort(world.items);
       return extend(world);
     }
     progress = kDone;
