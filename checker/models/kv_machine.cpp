@@ -5,6 +5,7 @@
 // was seen, and one state, junk, for all other strings. In a history without appends, any other
 // value that no operation saw is junk too.
 #include <algorithm>
+#include <numeric>
 #include <unordered_map>
 
 #include "checker/models/kv.hpp"
@@ -48,6 +49,45 @@ class KvMachine : public CallMachine {
       if (effect.test != Test::none) made.compared = state_of(effect.compared);
       if (effect.change == Change::store) made.stored = state_of(effect.operand);
       if (effect.change == Change::append) made.piece = effect.operand.as_string();
+    }
+  }
+
+  /// Makes junk of each stored value that is overwritten before any call compares the key with it.
+  /// A search of all keys at once would else try every combination of such values.
+  void forget_unseen_stores(const Timeline& timeline) {
+    if (appends_) return;
+    struct Key {
+      Indices stores;        // The completed ones.
+      Indices hidden_after;  // For each, the least last slot of it and the later ones.
+      std::unordered_map<State, std::vector<std::pair<Index, Index>>>
+          tests;  // Position; the greatest last slot so far.
+    };
+    std::unordered_map<Value, Key, ValueHash> keys;
+    for (Index p = 0; p < timeline.size(); ++p) {
+      Key& key = keys[model_.key(call(p))];
+      if (overwrites_with(p) && !timeline.pending(p)) {
+        key.stores.push_back(p);
+        key.hidden_after.push_back(timeline.last[p]);
+      }
+      if (operands_[p].test == Test::none) continue;
+      auto& tests = key.tests[operands_[p].compared];
+      tests.emplace_back(p, std::max(timeline.last[p], tests.empty() ? 0 : tests.back().second));
+    }
+    for (auto& [name, key] : keys) {
+      std::inclusive_scan(key.hidden_after.rbegin(), key.hidden_after.rend(),
+                          key.hidden_after.rbegin(),
+                          [](Index a, Index b) { return std::min(a, b); });
+    }
+    for (Index p = 0; p < timeline.size(); ++p) {
+      State& stored = operands_[p].stored;
+      if (!overwrites_with(p) || stored == initial_) continue;
+      Key& key = keys[model_.key(call(p))];
+      const auto next = static_cast<std::size_t>(
+          std::ranges::upper_bound(key.stores, timeline.last[p]) - key.stores.begin());
+      const Index horizon = next < key.stores.size() ? key.hidden_after[next] : kNone;
+      const auto& tests = key.tests[stored];
+      const auto end = std::ranges::upper_bound(tests, std::pair(horizon, kNone));
+      if (end == tests.begin() || std::prev(end)->second < p) stored = kJunk;
     }
   }
 
@@ -139,7 +179,9 @@ class KvMachine : public CallMachine {
 TimelineDecision KvModel::search(const Timeline& timeline, const Budget& budget) const {
   if (!detail::spans_keys(*this, timeline.history, timeline.ids))
     return OverwritingModel::search(timeline, budget);
-  return search_with_counts(*this, timeline, KvMachine(*this, timeline), budget);
+  KvMachine machine(*this, timeline);
+  machine.forget_unseen_stores(timeline);
+  return search_with_counts(*this, timeline, std::move(machine), budget);
 }
 
 TimelineDecision KvModel::search_plainly(const Timeline& timeline, const Budget& budget) const {

@@ -10,6 +10,9 @@
 // holds. An acquire that is taken early then cannot be undone before it responds. So the order of
 // conflicting holds is that of their responses, and the sweep has no real choice to make. The cost
 // is O(n log t) for t threads.
+//
+// Coarse stamps make a history look disorderly. Counting calls still refutes most broken ones, and
+// the rest go to the search.
 #include <array>
 #include <queue>
 
@@ -54,6 +57,31 @@ class LockSweep {
       if (steps_[p].kind == Kind::release && held[side(steps_[p].shared)]-- == 0) return false;
     }
     return true;
+  }
+
+  /// An operation that the numbers of calls alone rule out, or kNone. This needs no orderly
+  /// history.
+  Index contradiction() const {
+    std::array<std::int64_t, 2> surely_held{};  // Acquires that returned, less releases that began.
+    std::array<std::int64_t, 2> begun{};        // Acquires that began.
+    std::array<std::int64_t, 2> released{};     // Releases that returned.
+    BigVector<std::array<std::int64_t, 2>> released_before(timeline_.size());
+    Index opened = 0;
+    for (const Index p : by_deadline_) {
+      for (; opened <= timeline_.last[p]; ++opened) {
+        const auto [kind, shared] = steps_[opened];
+        if (kind == Kind::acquire) ++begun[side(shared)];
+        if (kind == Kind::release) --surely_held[side(shared)];
+        released_before[opened] = released;
+      }
+      const auto [kind, shared] = steps_[p];
+      if (kind == Kind::acquire) ++surely_held[side(shared)];
+      if (kind == Kind::release) ++released[side(shared)];
+      if (surely_held[0] > (surely_held[1] > 0 ? 0 : 1)) return p;
+      const auto may_have_met = [&](std::size_t s) { return begun[s] > released_before[p][s]; };
+      if (kind == Kind::refused && !may_have_met(0) && (shared || !may_have_met(1))) return p;
+    }
+    return kNone;
   }
 
  private:
@@ -157,7 +185,9 @@ std::optional<TimelineDecision> lock_monitor(const Model& any, const Timeline& t
   const bool final = decision.verdict == Verdict::violation
                          ? sweep.orderly()
                          : timeline.respects_ties(decision.order);
-  return final ? std::optional(std::move(decision)) : std::nullopt;
+  if (final) return decision;
+  const Index culprit = sweep.contradiction();
+  return culprit != kNone ? std::optional(TimelineDecision::violation({culprit})) : std::nullopt;
 }
 
 }  // namespace linpoint::detail
