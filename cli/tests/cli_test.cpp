@@ -62,7 +62,7 @@ TEST(Shard, SplitsFilesSubjectsAndSeedsWithNoOverlap) {
   };
   const std::string check = "linpoint check \"$SOURCE/histories\"";
   EXPECT_EQ(parts(check, "file"), run(check + " --json").json().size());
-  EXPECT_EQ(parts("linpoint explore 'queue/*' --schedules 10", "subject"), 5U);
+  EXPECT_EQ(parts("linpoint explore 'queue/*' --schedules 10", "subject"), 6U);
   EXPECT_EQ(parts("linpoint explore queue/mutex --schedules 10 --seed 4", "seed"), 3U);
   EXPECT_EQ(run(check + " --shard 0/3").exit_code, 2);
 }

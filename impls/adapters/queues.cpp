@@ -2,9 +2,11 @@
 
 #include "impls/buggy/queue_aba.hpp"
 #include "impls/buggy/queue_lost_enqueue.hpp"
+#include "impls/buggy/queue_lost_wakeup.hpp"
 #include "impls/buggy/queue_missing_release.hpp"
 #include "impls/buggy/queue_no_helping.hpp"
 #include "impls/buggy/queue_unlocked_enqueue.hpp"
+#include "impls/queue/blocking.hpp"
 #include "impls/queue/michael_scott.hpp"
 #include "impls/queue/mutex.hpp"
 #include "impls/queue/spsc_linked.hpp"
@@ -21,6 +23,16 @@ auto queue(std::string_view name) {
   });
 }
 
+template <class Queue>
+auto blocking_queue(std::string_view name) {
+  constexpr int kCapacity = 2;
+  return linpoint::queue<Queue>(name)
+      .construct(std::size_t{kCapacity})
+      .capacity(kCapacity)
+      .blocking_enqueue(&Queue::enqueue)
+      .blocking_dequeue([](Queue& q) { return q.dequeue(); });
+}
+
 constexpr int kRingCapacity = 3;
 
 const linpoint::Subject kSubjects[] = {
@@ -34,6 +46,7 @@ const linpoint::Subject kSubjects[] = {
         .consumers(1)
         .wait_free(),
     queue<SpscLinkedQueue<int>>("queue/spsc-linked").producers(1).consumers(1).wait_free(),
+    blocking_queue<BlockingQueue<int>>("queue/blocking"),
 
     queue<buggy::LostEnqueueQueue<int>>("buggy/queue-lost-enqueue")
         .lock_free()
@@ -51,6 +64,8 @@ const linpoint::Subject kSubjects[] = {
         .consumers(1)
         .wait_free()
         .fault("publishes a slot with a relaxed store"),
+    blocking_queue<buggy::LostWakeupQueue<int>>("buggy/queue-lost-wakeup")
+        .fault("signals only when the queue was empty"),
 };
 
 }  // namespace
