@@ -46,9 +46,9 @@ Indices stores_of(Value value, const KvModel& model, const BoundHistory& history
   return stores;
 }
 
-/// Two calls that each replaced a value that was stored once, as in a lost update.
-std::optional<Explanation> replaced_twice(const KvModel& model, const BoundHistory& history,
-                                          const Witness& witness) {
+/// The culprit found a value that was stored once, and that another call says it replaced.
+std::optional<Explanation> found_after_replaced(const KvModel& model, const BoundHistory& history,
+                                                const Witness& witness) {
   const Value old = model.effect(history.call(witness.culprit)).compared;
   const auto replaces = [&](Index id) {
     const KeyEffect did = model.effect(history.call(id));
@@ -57,10 +57,19 @@ std::optional<Explanation> replaced_twice(const KvModel& model, const BoundHisto
   };
   const auto rival = std::ranges::find_if(
       witness.ids, [&](Index id) { return id != witness.culprit && replaces(id); });
-  if (!replaces(witness.culprit) || rival == witness.ids.end() || old == model.initial ||
+  if (model.effect(history.call(witness.culprit)).test != KeyEffect::Test::equals ||
+      rival == witness.ids.end() || old == model.initial ||
       stores_of(old, model, history, witness).size() != 1)
     return std::nullopt;
   const Narrator say(model, history, witness);
+  if (!replaces(witness.culprit)) {
+    if (!history.precedes(*rival, witness.culprit)) return std::nullopt;
+    return Explanation{"stale-read",
+                       fmt::format("{} was seen after it had been overwritten", brief(old)),
+                       {say.must_come_first(*rival, witness.culprit),
+                        fmt::format("#{} replaced {}, and no second write of it fits between them.",
+                                    *rival, brief(old))}};
+  }
   return Explanation{
       "duplicated",
       fmt::format("the value {} of key {} was replaced twice", brief(old),
@@ -139,7 +148,7 @@ Explanation KvModel::explain(const BoundHistory& history, const Witness& witness
       any([&](const Call& call) { return tells_what_it_found(*this, call); }))
     return story.wrong_presence();
   if (!any([&](const Call& call) { return key(call) != key(culprit); })) {
-    if (auto told = replaced_twice(*this, history, witness)) return std::move(*told);
+    if (auto told = found_after_replaced(*this, history, witness)) return std::move(*told);
   }
   return OverwritingModel::explain(history, witness, decide);
 }

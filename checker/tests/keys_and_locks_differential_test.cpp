@@ -133,7 +133,9 @@ TEST_P(EveryMix, AWitnessIsATrueReason) {
     const Index copied = random.below(end);
     const Call call = bind(history, *model).call(copied);
     const std::string name = history.methods[history.ops[copied].method];
-    const bool holds = name.starts_with("acquire");
+    // Where threads release each other's holds, any acquire too many may rightly get the blame.
+    const bool holds =
+        name.starts_with("acquire") && !work.any_thread_releases && work.pending_percent == 0;
     if (call.pending || !(holds || model->read_only(call))) continue;
     Op intruder = history.ops[copied];
     intruder.thread = history.thread_index("intruder");

@@ -1,4 +1,5 @@
 // What the calls of maps, sets and locks mean, and how their failures read.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "checker/report/text.hpp"
@@ -30,6 +31,7 @@ TEST(KeysAndLocks, FailuresReadAsExpected) {
       {"map-found-after-remove", "kv", "{}", {"0 insert [3,1] true 0 1", "0 remove [3] true 2 3", "1 insert [3,2] false 4 5"}},
       {"map-stale-value", "kv", "{}", {"0 insert [3,1] true 0 1", "0 remove [3] true 2 3", "0 insert [3,2] true 4 5", "1 get [3] 1 6 7"}},
       {"map-replaced-twice", "kv", kPrevious, {"0 put [3,10] null 0 1", "0 put [3,20] 10 2 5", "1 put [3,30] 10 3 6"}},
+      {"map-seen-after-replaced", "kv", kPrevious, {"0 put [3,10] null 1 5", "1 put [3,20] 10 2 6", "0 get [3] 10 7 8"}},
       {"map-cas-won-twice", "kv", "{}", {"0 put [3,10] - 0 1", "0 cas [3,10,20] true 2 5", "1 cas [3,10,30] true 3 6"}},
       {"map-deleted-twice", "kv", kPrevious, {"0 put [3,10] null 1 2", "1 delete [3] true 3 6", "0 delete [3] true 4 8"}},
       {"map-size", "kv", "{}", {"0 put [1,5] - 0 1", "0 put [1,6] - 2 3", "0 insert [2,5] true 4 5", "0 insert [3,5] true 6 7", "0 remove [3] true 8 9", "1 size [] 1 10 11"}},
@@ -109,7 +111,7 @@ TEST(KeysAndLocks, TheModelIsInferredAsBeforeAndFromTheNewCalls) {
   const auto model_for = [](const std::vector<std::pair<std::string, std::string>>& calls) {
     std::string text;
     for (const auto& [name, args] : calls)
-      text += R"({"op": ")" + name + R"(", "args": )" + args + R"(, "invoke": 0},)";
+      text += fmt::format(R"({{"op": "{}", "args": {}, "invoke": 0}},)", name, args);
     text.pop_back();
     return parsed(R"({"operations": [)" + text + "]}").model;
   };

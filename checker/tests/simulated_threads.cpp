@@ -126,8 +126,8 @@ HistoryData simulate(const Workload& workload, Random& random) {
   std::vector<SimulatedThread> threads(static_cast<std::size_t>(workload.threads));
   int names = 0;
   for (SimulatedThread& thread : threads) thread.name = names++;
-  std::vector<int> faults;
-  for (int i = 0; i < workload.faults; ++i) faults.push_back(random.below(workload.operations));
+  std::vector<int> faults(static_cast<std::size_t>(workload.faults));
+  for (int& call : faults) call = random.below(workload.operations);
 
   SimulatedObject object(workload, random);
   History history(workload.model, workload.params);

@@ -28,6 +28,12 @@ class PartList {
   bool failed_ = false;
 };
 
+template <class T>
+inline constexpr bool kIsPointerLike = std::is_pointer_v<T> || requires(const T& value) {
+  typename T::element_type;
+  value.get();
+};
+
 /// A number, a string, an optional, a pair or tuple, a standard container or adaptor, or anything
 /// with `operator<<`, as text. Empty for any other type, and for a pointer, whose address says
 /// nothing.
@@ -43,10 +49,7 @@ std::string default_describe(const T& value) {
     return std::to_string(+value);
   } else if constexpr (std::is_same_v<T, std::string> || std::is_same_v<T, std::string_view>) {
     return Value(value).dump();
-  } else if constexpr (std::is_pointer_v<T> || requires {
-                         typename T::element_type;
-                         value.get();
-                       }) {
+  } else if constexpr (kIsPointerLike<T>) {  // NOLINT(bugprone-branch-clone): before operator<<.
     return {};
   } else if constexpr (!std::is_array_v<T> && requires(std::ostream & out) { out << value; }) {
     return streamed(
@@ -65,9 +68,9 @@ std::string default_describe(const T& value) {
                        }) {
     PartList parts;
     for (const auto& entry : value) {
-      const std::string key = default_describe(entry.first);
+      std::string key = default_describe(entry.first);
       const std::string mapped = default_describe(entry.second);
-      if (!parts.add(key.empty() || mapped.empty() ? "" : key + ": " + mapped)) break;
+      if (!parts.add(key.empty() || mapped.empty() ? "" : key.append(": ").append(mapped))) break;
     }
     return parts.between('{', '}');
   } else if constexpr (requires { std::begin(value) != std::end(value); }) {
