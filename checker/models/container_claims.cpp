@@ -193,7 +193,8 @@ class ClaimExplainer {
     told.reasons.push_back(fmt::format(
         "No order of these operations has it holding {} during {}{}.", range_text(range),
         say_.op(step), others.empty() ? "" : ", and also fits " + list(others)));
-    if (range.least != range.most && (call.verb != M::kIsEmpty || call.result == true))
+    if (model_.approximate && range.least != range.most &&
+        (call.verb != M::kIsEmpty || call.result == true))
       told.reasons.emplace_back("That allows for the adds and takes that were in flight.");
     return told;
   }

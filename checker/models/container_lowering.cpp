@@ -44,7 +44,10 @@ class StepWriter {
       : model_(model), calls_(out.calls), out_(out), steps_(out.steps.ops) {
     out.steps.threads = calls_.data.threads;
     out.tied = calls_.tied;
-    for (const Index id : calls_.chronological) left_over_ += net_gain(id);
+    const auto open_batch = [&](Index id) {
+      return calls_.op(id).pending && takes_batch(calls_.call(id).verb);
+    };
+    if (std::ranges::any_of(calls_.chronological, open_batch)) left_over_ = most_unaccounted();
     if (!model.approximate) return;
     Indices weights(calls_.data.ops.size(), 0);
     for (const Index id : calls_.chronological) weights[id] = weight(calls_.call(id));
@@ -86,6 +89,21 @@ class StepWriter {
     if (call.verb == M::kAddMany) return std::ssize(call.args.items());
     if (takes_batch(call.verb)) return -std::ssize(call.result.items());
     return weight(call) != 0 && !call.result.is_null() ? -1 : 0;
+  }
+
+  /// The most values, at any moment, that may have gone in and are not known to have come out. The
+  /// number at the end would not do: a witness may stop before the later takes.
+  std::int64_t most_unaccounted() const {
+    BigVector<std::pair<std::int64_t, std::int64_t>> losses;  // By stamp, with the gains first.
+    for (const Index id : calls_.chronological) {
+      const std::int64_t gain = net_gain(id);
+      losses.emplace_back(gain > 0 ? calls_.op(id).invoke : calls_.op(id).response, -gain);
+    }
+    std::ranges::sort(losses);
+    std::int64_t held = 0;
+    std::int64_t most = 0;
+    for (const auto& [stamp, loss] : losses) most = std::max(most, held -= loss);
+    return most;
   }
 
   /// The most that a pending batch can take.
@@ -132,8 +150,9 @@ class StepWriter {
     off_by == 0 ? step(take) : claim(0, off_by);
   }
 
-  void found_full(Verb add, Value value) {
-    const std::int64_t off_by = model_.spurious_full ? 0 : slack();
+  /// There was no room for `wanted` values, of which `value` is the first.
+  void found_full(Verb add, Value value, std::int64_t wanted = 1) {
+    const std::int64_t off_by = model_.spurious_full ? 0 : slack() + wanted - 1;
     if (off_by == 0 || !model_.capacity) return step(add, value, false);
     claim(clamped_count(*model_.capacity) - off_by, CountRange::kAny);
   }
@@ -188,7 +207,8 @@ class StepWriter {
     if (values.empty()) return step(M::kIgnored);
     const auto prefix = static_cast<std::size_t>(added);
     for (const Value value : values.first(prefix)) step(M::kAdd, value);
-    if (prefix < values.size()) found_full(M::kAdd, values[prefix]);
+    if (prefix < values.size())
+      found_full(M::kAdd, values[prefix], call.result == false ? std::ssize(values) : 1);
   }
 
   void take_batch(const Call& call, Verb take) {

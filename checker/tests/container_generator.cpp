@@ -161,6 +161,8 @@ class ContainerSimulator {
     Value& result = *operation.result;
     if (result.type() == Value::Type::boolean) {
       result = result == false;
+    } else if (operation.op == "push_many" && random_.percent(40)) {
+      result = false;
     } else if (operation.op == "size" || operation.op == "push_many") {
       result = std::abs(result.as_int() + (random_.percent(50) ? 1 : -1));
     } else {

@@ -100,7 +100,10 @@ class EveryOrder {
       return extend(world);
     }
     progress = kDone;
-    return (added == std::ssize(values) || may_say_full(id, std::ssize(world.items))) &&
+    // False refuses the whole batch, for which the last value had no room.
+    const std::int64_t before_last = result == false ? std::ssize(values) - 1 : 0;
+    return (added == std::ssize(values) ||
+            may_say_full(id, std::ssize(world.items) + before_last)) &&
            extend(world);
   }
 

@@ -56,6 +56,20 @@ TEST(Docs, TheReadmeShowsTheRealExampleAndTheRealTrace) {
   }
 }
 
+TEST(Docs, TheManualShowsEachOfItsExamplesWhole) {
+  const std::string page = contents(kRoot + "docs/your-structure.md");
+  int examples = 0;
+  for (const auto& entry :
+       std::filesystem::directory_iterator(kRoot + "examples/real_libraries/manual")) {
+    if (entry.path().extension() != ".cpp") continue;
+    ++examples;
+    const std::string example = contents(entry.path());
+    EXPECT_THAT(page, HasSubstr(example));
+    EXPECT_LE(std::ranges::count(example, '\n'), 15) << entry.path();
+  }
+  EXPECT_GE(examples, 9);
+}
+
 TEST(Docs, EverySubjectAndOptionIsListed) {
   const std::string subjects = contents(kRoot + "docs/subjects.md");
   const std::vector<Value> listed = run("linpoint list --json").json();

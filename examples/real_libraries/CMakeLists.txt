@@ -11,6 +11,15 @@ foreach(library boost tbb moodycamel atomic_queue xenium)
                     SUBJECTS "${library}/*" ARGS --seed 1)
 endforeach()
 
+# The examples of docs/your-structure.md.
+foreach(example batches deque lock map pool register ring set)
+  linpoint_add_test(manual_${example} manual/${example}.cpp LIBRARIES TBB::tbb TIME 500ms ARGS --seed 1)
+endforeach()
+# This one waits inside libtbb.so, where explore cannot follow.
+add_executable(manual_waiting_queue manual/waiting_queue.cpp)
+target_link_libraries(manual_waiting_queue PRIVATE linpoint::main TBB::tbb)
+add_test(NAME manual_waiting_queue.stress COMMAND manual_waiting_queue stress "*" --time 500ms --seed 1)
+
 # These are not linearizable. docs/subjects.md says why.
 foreach(library moodycamel atomic_queue)
   add_test(NAME ${library}_test.strict

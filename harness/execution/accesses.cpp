@@ -47,7 +47,7 @@ void Execution::pause(const void* pc) {
   constexpr std::uint32_t kPausesInASpin = 64;
   Thread& own = self();
   if (std::exchange(own.step_before_pauses, own.steps) != own.steps) own.pauses = 0;
-  if (++own.pauses % kPausesInASpin == 0) yield(pc);
+  if (++own.pauses >= kPausesInASpin) yield(pc);
 }
 
 void* Execution::allocate(std::size_t size, std::size_t alignment, const void* pc) {

@@ -96,7 +96,11 @@ void Explorer::draw_small_scenario() {
     scenario_ = *fixed_;
     return;
   }
-  int threads = random_.percent(level < 3 ? 100 : 60)
+  // It takes two waiters for a signal to reach the wrong one.
+  const bool waits = runner_.subject().any_method(&Traits::waits);
+  int threads = random_.percent(waits       ? 40
+                                : level < 3 ? 100
+                                            : 60)
                     ? 2
                     : random_.between(3, level < 6 ? 3 : kMostVariedThreads);
   threads = sizes_.threads(threads, std::max(1, options_.ops));

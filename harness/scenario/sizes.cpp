@@ -25,10 +25,11 @@ Sizes::Sizes(const Model& model)
     : hardness_(has_monitor(model) ? Hardness::none : model.hardness()) {}
 
 Sizes::Sizes(const Definition& subject, const Model& model) : Sizes(model) {
-  const bool keyed = std::ranges::any_of(subject.methods, &Method::keyed);
-  if (subject.any_method(&Traits::counts))
-    hardness_ = std::max(hardness_, keyed ? Hardness::length : Hardness::width);
-  if (subject.params["atomic_batches"] == true) hardness_ = Hardness::length;
+  const bool counts = subject.any_method(&Traits::counts);
+  if (counts || (subject.any_method(&Traits::batch) && subject.capacity()))
+    hardness_ = std::max(hardness_, Hardness::width);
+  // A count spans the keys, which are then no longer checked apart.
+  if (counts && std::ranges::any_of(subject.methods, &Method::keyed)) hardness_ = Hardness::length;
 }
 
 int Sizes::threads(int wanted, int ops) const {

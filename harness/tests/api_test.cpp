@@ -89,8 +89,14 @@ TEST(Api, SpuriousExcusesEmptyResultsButNoLoss) {
     thread_local int calls = 0;
     return ++calls % 3 == 0 ? std::nullopt : q.pop();
   };
-  const Result strict = stress(queue<Ints>("a").enqueue(&Ints::push).dequeue(moody), kBrief);
-  EXPECT_THAT(strict.text, HasSubstr("spurious=true"));
+  // This thread makes the closing calls. If those missed a value too, it would count as lost.
+  const auto moody_elsewhere = [moody, own = std::this_thread::get_id()](Ints& q) {
+    return std::this_thread::get_id() == own ? q.pop() : moody(q);
+  };
+  const Result strict =
+      stress(queue<Ints>("a").enqueue(&Ints::push).dequeue(moody_elsewhere), kBrief);
+  EXPECT_THAT(strict.text,
+              ::testing::AnyOf(HasSubstr("spurious_empty=true"), HasSubstr("approximate=true")));
   EXPECT_THAT(stress(queue<Ints>("b").enqueue(&Ints::push).dequeue(moody).spurious(), kBrief),
               IsLinearizable());
   const auto drop = [](Ints&, int) {};

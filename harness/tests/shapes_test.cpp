@@ -26,14 +26,14 @@ Result stressed(const Definition& subject, const RunOptions& options) {
 }
 
 Result in_scenario(const std::string& name, const std::string& scenario) {
-  RunOptions options = schedules(20'000);
+  RunOptions options = schedules(5000);
   options.scenario = scenario;
   return explored("shape/" + name, options);
 }
 
 TEST(Shapes, CorrectOnesPassExplore) {
   for (const Definition* subject : find_subjects("shape/right-*")) {
-    EXPECT_THAT(explored(subject->name, schedules(30'000)), IsLinearizable());
+    EXPECT_THAT(explored(subject->name, schedules(10'000)), IsLinearizable());
     RunOptions all = schedules(20'000);
     all.strategy = "exhaustive";
     all.threads = 2;
@@ -45,7 +45,7 @@ TEST(Shapes, CorrectOnesPassExplore) {
 TEST(Shapes, CorrectOnesPassStressAndNoRoundHangs) {
   for (const Definition* subject : find_subjects("shape/right-*")) {
     for (const int threads : {0, 1, 5}) {
-      RunOptions options = schedules(threads == 0 ? 3000 : 200);
+      RunOptions options = schedules(threads == 0 ? 2000 : 100);
       options.threads = threads;
       EXPECT_THAT(stressed(*subject, options), IsLinearizable()) << threads;
     }

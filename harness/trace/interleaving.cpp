@@ -223,7 +223,9 @@ class TraceWriter {
     std::map<std::uintptr_t, Event::Bytes> told;  // What the steps shown so far have left or found.
     for (std::size_t i = stretch.begin; i < stretch.end; ++i) {
       const Event& event = events_[i];
-      const int visit = ++visits[{event.stack[0], event.address}];
+      // A sleep has the site and the address of the wait before it.
+      const int visit =
+          ++visits[{event.stack[0], event.address + (event.kind == Access::blocked ? 1 : 0)}];
       const bool at_switch =
           (i + 1 == stretch.end && !ends && visit == 1) || (i == stretch.begin && !starts);
       const bool in_final_loop = stops_here && visit == 4;

@@ -59,7 +59,14 @@ std::string tell_signal(TracedRun& run, std::size_t sleep) {
   }
   if (!woken) return run.marks.try_emplace(*signal, "the last signal"), last + " did not wake it.";
   run.marks[*signal] = fmt::format("wakes thread {} instead", run.events[*woken].thread);
-  return fmt::format("{} woke {} instead.", last, actor(run, run.events[*woken]));
+  const auto end = last_event(run, run.events.size(), [&](const Event& e) {
+    return e.thread == run.events[*woken].thread;
+  });
+  const bool in_vain = run.events[*end].kind == Access::blocked &&
+                       run.events[*end].record == run.events[*woken].record;
+  if (in_vain) run.marks.try_emplace(*end, "goes back to sleep");
+  return fmt::format("{} woke {} instead{}.", last, actor(run, run.events[*woken]),
+                     in_vain ? ", which went back to sleep" : "");
 }
 
 }  // namespace
