@@ -25,11 +25,9 @@ Sizes::Sizes(const Model& model)
     : hardness_(has_monitor(model) ? Hardness::none : model.hardness()) {}
 
 Sizes::Sizes(const Definition& subject, const Model& model) : Sizes(model) {
-  const bool counts = subject.any_method(&Traits::counts);
-  if (counts || (subject.any_method(&Traits::batch) && subject.capacity()))
+  if (subject.any_method(&Traits::counts) ||
+      (subject.any_method(&Traits::batch) && subject.capacity()))
     hardness_ = std::max(hardness_, Hardness::width);
-  // A count spans the keys, which are then no longer checked apart.
-  if (counts && std::ranges::any_of(subject.methods, &Method::keyed)) hardness_ = Hardness::length;
 }
 
 int Sizes::threads(int wanted, int ops) const {
