@@ -3,6 +3,7 @@
 
 #include "checker/models/container.hpp"
 #include "checker/models/queue_ends.hpp"
+#include "checker/models/stack_stretches.hpp"
 #include "checker/models/step_links.hpp"
 #include "checker/search/power_set.hpp"
 #include "checker/search/search.hpp"
@@ -178,9 +179,13 @@ class LinkedMachine {
 
 TimelineDecision ContainerModel::search(const Timeline& timeline, const Budget& budget) const {
   const StepLinks links(*this, timeline);
-  if (auto decision = search_queue_ends(*this, timeline, budget);
-      decision && links.respected_by(decision->order))
-    return std::move(*decision);
+  Budget own = budget;
+  own.wants_order |= links.any();
+  for (const auto special : {search_queue_ends, search_stack_stretches}) {
+    if (auto decision = special(*this, timeline, own);
+        decision && links.respected_by(decision->order))
+      return std::move(*decision);
+  }
   const auto run = [&](auto machine) {
     if (links.any()) return run_search(timeline, LinkedMachine(std::move(machine), links), budget);
     return run_search(timeline, std::move(machine), budget);

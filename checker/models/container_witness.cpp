@@ -8,6 +8,7 @@
 
 #include "checker/explain/reducer.hpp"
 #include "checker/models/container.hpp"
+#include "checker/models/queue_witness.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -194,7 +195,11 @@ Witness ContainerModel::reduce(const Violation& violation, Reducer& reducer) con
     Witness shorter = reducer.cut_short(witness);
     if (shorter.ids.size() > 1) witness = std::move(shorter);
   }
-  return with_waiting_add(history, reducer.without_needless_reads(std::move(witness)));
+  witness = reducer.without_needless_reads(std::move(witness));
+  if (ValueGroups(*this, Timeline(history, witness.ids)).adds_a_value_twice())
+    witness =
+        reducer.without_needless_reads(without_ends_of_line(*this, std::move(witness), reducer));
+  return with_waiting_add(history, std::move(witness));
 }
 
 }  // namespace linpoint::detail

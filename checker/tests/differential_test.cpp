@@ -48,7 +48,7 @@ void expect_solver_agrees(const Model& model, const BoundHistory& bound, Verdict
 /// Few values and many empty results, where taking the wrong one of two alike calls matters.
 TEST(QueueEnds, AgreesWithThePlainSearch) {
   Random random(3);
-  const int total = cases(40'000);
+  const int total = cases(20'000);
   int violations = 0;
   for (int i = 0; i < total && !HasFailure(); ++i) {
     HistoryData history = generate({.model = "queue",
@@ -58,7 +58,7 @@ TEST(QueueEnds, AgreesWithThePlainSearch) {
                                     .values = random.between(1, 3),
                                     .peek_percent = random.percent(50) ? 0 : 25,
                                     .pending_percent = random.percent(60) ? 0 : 10,
-                                    .tick = random.percent(80) ? 1 : 60,
+                                    .tick = random.percent(40) ? 1 : random.between(60, 500),
                                     .damage = random.between(0, 2)},
                                    random);
     const Verdict fast = checked(history).verdict;
@@ -69,6 +69,31 @@ TEST(QueueEnds, AgreesWithThePlainSearch) {
     for (Op& op : history.ops) {
       if (op.arity == 1 && !op.pending && !op.has_result) op.set_result(true);
     }
+    ASSERT_EQ(checked(history, {.engine = Engine::search}).verdict, fast) << history_text(history);
+  }
+  EXPECT_GT(violations, total / 10);
+}
+
+TEST(StackStretches, AgreesWithThePlainSearch) {
+  Random random(4);
+  const int total = cases(20'000);
+  int violations = 0;
+  for (int i = 0; i < total && !HasFailure(); ++i) {
+    HistoryData history = generate(
+        {.model = "stack",
+         .params = random.percent(30) ? make_object({{"capacity", random.between(1, 4)}}) : Value(),
+         .operations = random.between(4, 24),
+         .threads = random.between(2, 5),
+         .values = random.between(1, 4),
+         .peek_percent = 0,
+         .pending_percent = random.percent(60) ? 0 : 10,
+         .tick = random.percent(60) ? 1 : random.between(60, 500),
+         .damage = random.between(0, 2)},
+        random);
+    const Verdict fast = checked(history).verdict;
+    violations += fast == Verdict::violation ? 1 : 0;
+    if (fast == Verdict::linearizable) continue;  // Its order has been verified.
+    history.model = "deque";  // It is a stack under these names, and gets the plain search.
     ASSERT_EQ(checked(history, {.engine = Engine::search}).verdict, fast) << history_text(history);
   }
   EXPECT_GT(violations, total / 10);

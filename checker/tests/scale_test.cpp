@@ -93,6 +93,23 @@ TEST(Scale, SearchTakesQueuesWithRepeatedValues) {
   }
 }
 
+TEST(Scale, SearchTakesQueuesWithRepeatedValuesAndACoarseClock) {
+  Recipe recipe = large("queue", 4);
+  recipe.operations = 3000;
+  recipe.values = 5;
+  recipe.tick = 300;
+  expect_decided(recipe, "search");
+}
+
+TEST(Scale, SearchTakesStacksWithRepeatedValues) {
+  for (const int values : {3, 100}) {
+    Recipe recipe = large("stack", values == 3 ? 4 : 6);
+    recipe.operations = 3000;
+    recipe.values = values;
+    expect_decided(recipe, "search");
+  }
+}
+
 TEST(Scale, SearchTakesWideRegisters) {
   for (const int threads : {8, 30}) {
     for (const int values : {5, 16, 100'000}) {
