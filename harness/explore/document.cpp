@@ -35,6 +35,21 @@ Index wrongly_waiting(const Runner& runner, const TracedRun& run) {
   return kNone;
 }
 
+/// The last operation that added a value for a waiting take, or made room for a waiting add.
+Index last_supplier(const Runner& runner, const TracedRun& run, Index sleeper) {
+  const std::vector<Method>& methods = runner.subject().methods;
+  const bool wants_room = methods[run.history.ops[sleeper].method].role == Role::add;
+  const std::span<const Record> records = runner.journal().records();
+  Index last = kNone;
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    const std::int64_t moved = values_moved(methods[records[i].method], records[i]);
+    if ((wants_room ? moved < 0 : moved > 0) &&
+        (last == kNone || run.history.ops[run.ids[i]].response > run.history.ops[last].response))
+      last = run.ids[i];
+  }
+  return last;
+}
+
 }  // namespace
 
 std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find) {
@@ -57,7 +72,8 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
   std::vector<std::string> notes = tell_anomalies(run);
   const Index sleeper = wrongly_waiting(runner, run);
   if (sleeper != kNone) {
-    const std::vector<std::string> told = tell_lost_wakeup(run, sleeper);
+    const std::vector<std::string> told =
+        tell_lost_wakeup(run, sleeper, last_supplier(runner, run, sleeper));
     notes.insert(notes.begin(), told.begin(), told.end());
   } else if (const auto finding = finding_of(run, subject, result)) {
     add("finding", finding_value(*finding));

@@ -89,6 +89,10 @@ TEST(Shapes, TheTraceShowsTheSignalThatWentAstray) {
       "harness/tests/expected/lost-wakeup.txt");
   EXPECT_THAT(in_scenario("wrong-early-signal", "blocking_enqueue(1) | blocking_dequeue()").text,
               HasSubstr("<- signals too early"));
+  EXPECT_THAT(in_scenario("wrong-no-signal",
+                          "blocking_enqueue(1..2) | blocking_dequeue() | blocking_dequeue()")
+                  .text,
+              HasSubstr("blocking_enqueue(2) did not signal it"));
 }
 
 TEST(Shapes, CallsThatAreRightToWaitForEverPass) {

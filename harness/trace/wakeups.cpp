@@ -38,6 +38,22 @@ std::optional<std::size_t> woken_by(const TracedRun& run, std::size_t signal) {
   return woken;
 }
 
+/// Nothing unless the supplier ran, and neither it nor anything since has signalled.
+std::optional<std::string> tell_silence(TracedRun& run, std::size_t sleep, Index supplier) {
+  const auto supplies = [&](const Event& e) {
+    return supplier != kNone && run.id_of(e) == supplier;
+  };
+  const auto first = std::ranges::find_if(run.events, supplies);
+  const auto signals_sleeper = [&](const Event& e) { return signals(e, run.events[sleep]); };
+  if (first == run.events.end() || std::any_of(first, run.events.end(), signals_sleeper))
+    return std::nullopt;
+  const auto change = last_event(run, run.events.size(),
+                                 [&](const Event& e) { return supplies(e) && e.changes(); });
+  if (change) run.marks.try_emplace(*change, "no signal follows");
+  return capitalized(
+      fmt::format("{} did not signal it, nor did any later call.", actor(run, *first)));
+}
+
 std::string tell_signal(TracedRun& run, std::size_t sleep) {
   const Event& asleep = run.events[sleep];
   const auto signal =
@@ -71,7 +87,7 @@ std::string tell_signal(TracedRun& run, std::size_t sleep) {
 
 }  // namespace
 
-std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper) {
+std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper, Index supplier) {
   const auto last =
       last_event(run, run.events.size(), [&](const Event& e) { return run.id_of(e) == sleeper; });
   if (!last) return {};
@@ -81,9 +97,10 @@ std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper) {
         fmt::format("{} goes round its loop{} for ever.", actor(run, event), at(run, event)))};
   }
   run.marks[*last] = "never woken";
+  const std::optional<std::string> silence = tell_silence(run, *last, supplier);
   return {capitalized(fmt::format("{} sleeps on {}{}.", actor(run, event),
                                   run.names.location(event), at(run, event))),
-          tell_signal(run, *last)};
+          silence ? *silence : tell_signal(run, *last)};
 }
 
 }  // namespace linpoint::detail

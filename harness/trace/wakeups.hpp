@@ -6,6 +6,7 @@
 namespace linpoint::detail {
 
 /// Sentences on an operation that waits for good though it should not. Marks the events in them.
-std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper);
+/// `supplier` is the last operation to provide what it waits for, or kNone.
+std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper, Index supplier);
 
 }  // namespace linpoint::detail

@@ -1,4 +1,5 @@
 #include <linpoint/linpoint.hpp>
+#define CK_USE_CC_BUILTINS 1  // Explore cannot see the loads and stores in its assembly.
 #define false 0  // This C header returns false for a null pointer, which C++ forbids.
 #include <ck_ring.h>
 #undef false
