@@ -78,7 +78,7 @@ class Check final : public Command {
       skipped.explanation.headline = "interrupted before it was checked";
       return skipped;
     }
-    const auto history = std::make_shared<const HistoryData>(read_history(path, read_));
+    const auto history = std::make_shared<const HistoryData>(read_one_of(paths_, path, read_));
     Report report = check_history(history, model_for(*history), each);
     const Value finding = history->meta["finding"]["kind"];
     if (report.verdict == Verdict::linearizable && !finding.is_null()) {

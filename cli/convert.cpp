@@ -20,7 +20,7 @@ class Convert final : public Command {
   }
 
   int run() override {
-    HistoryData history = read_history(path_, read_);
+    HistoryData history = read_one_of({path_}, path_, read_);
     const auto model = model_of(history);
     bind(history, *model);
     history.model = model->name();

@@ -7,6 +7,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/models/registry.hpp"
+#include "cli/store.hpp"
 #include "cli/values.hpp"
 
 namespace linpoint::detail {
@@ -28,21 +29,6 @@ void add_param(ReadOptions& read, const std::string& text) {
     value = json;
   }
   read.params = with_member(read.params, text.substr(0, equals), value);
-}
-
-void collect(const fs::path& folder, std::vector<std::string>& found) {
-  static const std::vector<std::string> extensions = {".json", ".jsonl", ".ndjson",
-                                                      ".edn",  ".log",   ".txt"};
-  std::error_code error;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
-    if (entry.path().filename().string().starts_with('.')) continue;
-    if (entry.is_directory()) {
-      if (!entry.is_symlink()) collect(entry.path(), found);
-    } else if (std::ranges::count(extensions, lowercase(entry.path().extension().string())) != 0) {
-      found.push_back(entry.path());
-    }
-  }
-  if (error) found.push_back(folder);
 }
 
 }  // namespace
@@ -77,12 +63,22 @@ std::vector<std::string> expand_folders(const std::vector<std::string>& paths) {
   for (const std::string& path : paths) {
     std::vector<std::string> found;
     std::error_code ignored;
-    if (path != "-" && fs::is_directory(path, ignored)) collect(path, found);
+    if (path != "-" && fs::is_directory(path, ignored)) found = histories_in(path);
     if (found.empty()) found.push_back(path);
-    std::ranges::sort(found);
     files.insert(files.end(), found.begin(), found.end());
   }
   return files;
+}
+
+HistoryData read_one_of(const std::vector<std::string>& paths, const std::string& file,
+                        ReadOptions read) {
+  std::error_code ignored;
+  if (fs::is_directory(file, ignored) &&
+      fs::directory_iterator(file, ignored) != fs::directory_iterator())
+    throw Error(file + ": there is no history in this folder");
+  read.where_they_fit = std::ranges::count(paths, file) == 0;
+  if (!read.independent && is_independent_run(file)) read.independent = read.where_they_fit = true;
+  return read_history(file, read);
 }
 
 }  // namespace linpoint::detail

@@ -12,4 +12,9 @@ void declare_read_options(Options& options, ReadOptions& read);
 /// stays, and fails to be read.
 std::vector<std::string> expand_folders(const std::vector<std::string>& paths);
 
+/// Reads one of the files that `paths` expand to. To a file that was found in a folder, the options
+/// apply only where they fit.
+HistoryData read_one_of(const std::vector<std::string>& paths, const std::string& file,
+                        ReadOptions read);
+
 }  // namespace linpoint::detail

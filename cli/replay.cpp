@@ -28,7 +28,7 @@ class Replay final : public Command {
   int run() override {
     for (const std::string& path : shard_.share(expand_folders(paths_))) {
       Report report = or_error(path, false, [&] {
-        return replay(std::make_shared<const HistoryData>(read_history(path, read_)), run_);
+        return replay(std::make_shared<const HistoryData>(read_one_of(paths_, path, read_)), run_);
       });
       report.rerun = rerun(path);
       output_.add(report);

@@ -7,6 +7,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/check/hints.hpp"
+#include "checker/check/warnings.hpp"
 #include "checker/decide/decide.hpp"
 #include "checker/explain/lifting.hpp"
 #include "checker/models/custom.hpp"
@@ -89,11 +90,13 @@ Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr
     Reducer reducer = make_reducer(spec, bound, budget);
     Witness& steps = report.witness_steps;
     steps = spec.reduce({std::move(decision.part), std::move(decision.suspects)}, reducer);
-    reducer.find_culprit(steps);
+    if (steps.culprit == kNone) reducer.find_culprit(steps);
     report.witness = lifted_witness(bound, steps);
     report.explanation = spec.explain(bound, steps, decide_timeline);
     try_weaker_contracts(report, budget);
     blame_failed_write(report);
+    suggest_initial_value(report, budget);
+    explain_nil_read(report, bound, budget);
     if (!report.history->rival_models.empty()) {
       report.warnings.push_back(fmt::format(
           "the model was inferred from the operations' names. If this is a {}, give --model.",
@@ -105,8 +108,8 @@ Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr
     if (options.linearization)
       report.linearization = lifted_order(bound, std::move(decision.order));
     report.overlapping = count_overlapping(bound);
-    note_ignored_results(report, bound.calls());
   }
+  add_warnings(report, bound.calls());
   report.seconds = now() - start;
   return report;
 }

@@ -124,23 +124,49 @@ void try_weaker_contracts(Report& report, const Budget& budget) {
   }
 }
 
-void note_ignored_results(Report& report, const BoundHistory& bound) {
-  if (bound.chronological.empty() && !bound.data.ops.empty())
-    report.warnings.emplace_back("every operation is unchecked, so nothing was checked.");
-  for (std::string& warning : report.model->unchecked_results(bound))
-    report.warnings.push_back(std::move(warning));
-  for (const Signature& signature : report.model->signatures()) {
-    if (signature.returns != Returns::nothing || signature.arity == kAnyArity) continue;
-    const auto answered = [&](Index id) {
-      const Op& op = bound.op(id);
-      const bool echo = op.result == op.args || op.result.type() != Value::Type::number;
-      return bound.verbs[op.method] == signature.verb && !op.pending && !echo;
-    };
-    if (std::ranges::none_of(bound.chronological, answered)) continue;
-    report.warnings.push_back(
-        fmt::format("{} returns nothing in the {} model, so its results were not checked.",
-                    signature.name, report.model->name()));
-  }
+void suggest_initial_value(Report& report, const Budget& budget) {
+  const HistoryData& history = *report.history;
+  const ModelType* type = find_model(report.model->name());
+  const auto has_hint = [](const std::string& reason) {
+    return reason.find("--param initial") != std::string::npos;
+  };
+  if (history.file.empty() || !history.meta["subject"].is_null() || type == nullptr ||
+      std::ranges::count(type->params, "initial") == 0 || !history.params["initial"].is_null() ||
+      std::ranges::any_of(report.explanation.reasons, has_hint))
+    return;
+  const Value seen = history.ops[report.witness.culprit].result;
+  if (seen != "" && seen != 0) return;
+  const Value params = with_member(history.params, "initial", seen);
+  if (type->name == "counter" || verdict_under(params, report, budget) == Verdict::violation)
+    return;
+  report.explanation.reasons.push_back(fmt::format(
+      "What is unset reads as null here. If it starts as {}{}, give --param initial={}.",
+      brief(seen), seen == "" ? ", as in Porcupine's kv model" : "", shell_quoted(brief(seen))));
+}
+
+void explain_nil_read(Report& report, const BoundHistory& bound, Budget budget) {
+  const HistoryData& history = *report.history;
+  const Model& model = *report.model;
+  if (!history.model_applied) return;  // Only Jepsen's files go to Knossos.
+  const auto forgetting = [&](Op op) {
+    if (!op.pending) model.forget_nil_reads(op, bound.calls().verbs[op.method]);
+    return op;
+  };
+  const auto reads_nil = [&](Index id) {
+    const Op& op = history.ops[id];
+    const Op lenient = forgetting(op);
+    return lenient.pending != op.pending || lenient.arguments().size() < op.arguments().size();
+  };
+  if (std::ranges::none_of(report.witness.ids, reads_nil)) return;
+  HistoryData lenient = history;
+  for (const Index id : bound.calls().chronological) lenient.ops[id] = forgetting(history.ops[id]);
+  budget.steps = 100'000 + 30 * report.operations;
+  const Verdict verdict = decide(model, bind(lenient, model), {}, budget).verdict;
+  if (verdict == Verdict::violation) return;
+  report.explanation.reasons.push_back(fmt::format(
+      "A read of nil means unset here. Knossos lets it match any value, and so {} this history. "
+      "--nil-matches-any does the same, which hides lost writes.",
+      verdict == Verdict::linearizable ? "passes" : "may pass"));
 }
 
 void blame_failed_write(Report& report) {

@@ -9,9 +9,11 @@ namespace linpoint::detail {
 /// Many fast queues promise less than linearizability. Says whether that would excuse this history.
 void try_weaker_contracts(Report& report, const Budget& budget);
 
-/// Warns if the history records numbers as results of an operation that returns nothing in the
-/// model. The check ignored those numbers, and the user may believe that it compared them.
-void note_ignored_results(Report& report, const BoundHistory& bound);
+/// If the culprit saw "" or 0, and that would be right as the value at the start, says so.
+void suggest_initial_value(Report& report, const Budget& budget);
+
+/// Says why Knossos disagrees, if the violation rests on a read of nil.
+void explain_nil_read(Report& report, const BoundHistory& bound, Budget budget);
 
 /// Points to a write that was marked as failed, if the culprit saw its value.
 void blame_failed_write(Report& report);

@@ -17,6 +17,8 @@ struct ReadOptions {
   Value params = {};             // Each overrides the file's.
   bool independent = false;      // A Jepsen value is [key value].
   bool nil_matches_any = false;  // A read of nil says nothing, as in Knossos.
+  /// The options are for many files, so `independent` and each param apply only if they fit.
+  bool where_they_fit = false;
 };
 
 /// Whether a text that starts like this is in the format.

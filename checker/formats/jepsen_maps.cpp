@@ -7,6 +7,21 @@
 namespace linpoint::detail {
 namespace {
 
+std::optional<Value> field_value(JsonScanner& json, JepsenEvent& /*event*/) { return json.value(); }
+
+/// Whether an event is one that we ignore, such as the nemesis's, may show only after its value.
+std::optional<Value> field_value(EdnScanner& edn, JepsenEvent& event) {
+  const EdnScanner::Place start = edn.place();
+  try {
+    return edn.value();
+  } catch (const Error& error) {
+    edn.go_back(start);
+    edn.skip();
+    event.unreadable = error.what();
+    return std::nullopt;
+  }
+}
+
 template <class AnyScanner>
 void read_event(AnyScanner& scanner, JepsenHistory& events) {
   JepsenEvent event{scanner.line()};
@@ -18,6 +33,11 @@ void read_event(AnyScanner& scanner, JepsenHistory& events) {
                                   : key == "value" ? &event.value
                                   : key == "key"   ? &event.key
                                                    : nullptr;
+    if (key == "time") {
+      JepsenEvent unneeded;
+      event.time = field_value(scanner, unneeded);
+      return;
+    }
     if (field == nullptr) {
       const bool answer = key == "result" || key == "return" || key == "output" || key == "args";
       if (answer || (key.starts_with('v') && !closest(key, {"value"}).empty())) event.stray = key;
@@ -25,7 +45,7 @@ void read_event(AnyScanner& scanner, JepsenHistory& events) {
       return;
     }
     if (*field) scanner.fail(":" + key + " is given twice");
-    *field = scanner.value();
+    *field = field_value(scanner, event);
   });
   events.add(event, scanner.position());
 }

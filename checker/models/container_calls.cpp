@@ -137,6 +137,9 @@ std::vector<Signature> ContainerModel::signatures() const {
 std::string ContainerModel::call_error(const Call& call) const {
   if (adds(call.verb) || call.verb == kBlockingAdd) {
     if (call.args.is_null()) return kCannotHoldNull;
+    // The readers spell 0 as false, but a history that a program builds may still have one.
+    if (spurious_full && call.result == 0 && call.args != 0)
+      return "an add returns true or false, not 0";
     return call.result == false && call.verb != kBlockingAdd ? refusal_error(*this) : "";
   }
   if (call.verb == kAddMany) return batch_add_error(*this, call);

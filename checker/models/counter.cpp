@@ -1,121 +1,113 @@
+#include "checker/models/counter.hpp"
+
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "checker/explain/narrator.hpp"
-#include "checker/models/model.hpp"
 #include "checker/search/search.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-enum : Verb { kIncrement, kReadCount };
+constexpr std::int64_t kLargestAmount = std::int64_t{1} << 31;  // So that no sum overflows.
 
 class CounterReference final : public Reference {
  public:
-  explicit CounterReference(std::int64_t initial) : count_(initial) {}
+  explicit CounterReference(std::int64_t initial) : initial_(initial) {}
   bool apply(const Call& call, Index /*thread*/) override {
-    if (call.verb == kReadCount) return call.pending || call.result == count_;
-    ++count_;
+    if (call.verb == CounterModel::kRead) return call.pending || (now() && call.result == *now());
+    const std::int64_t amount = call.arity == 0 ? 1 : call.args.as_int();
+    added_ += call.verb == CounterModel::kAdd ? amount : -amount;
     return true;
   }
-  std::string describe() const override { return std::to_string(count_); }
+  std::string describe() const override { return now() ? std::to_string(*now()) : "out of range"; }
 
  private:
-  std::int64_t count_;
+  std::optional<std::int64_t> now() const {
+    std::int64_t sum = 0;
+    return __builtin_add_overflow(initial_, added_, &sum) ? std::nullopt : std::optional(sum);
+  }
+
+  std::int64_t initial_;
+  std::int64_t added_ = 0;
 };
 
-class CounterMachine : public CallMachine {
+/// A state is the sum of the changes.
+class CounterMachine {
  public:
-  CounterMachine(const Timeline& timeline, std::int64_t initial)
-      : CallMachine(timeline), initial_(static_cast<State>(initial)) {}
-  State initial() const { return initial_; }
+  CounterMachine(const CounterModel& model, const Timeline& timeline)
+      : numbers_(timeline.size()), reads_(timeline.size()) {
+    for (Index p = 0; p < timeline.size(); ++p) {
+      const Call call = timeline.call(p);
+      numbers_[p] = static_cast<State>(model.number(call));
+      reads_[p] = call.verb == CounterModel::kRead;
+      only_increments_ &= reads_[p] || (numbers_[p] == 1 && !call.pending);
+    }
+  }
+  State initial() const { return 0; }
   std::optional<State> step(State state, Index p) const {
-    if (!read_only(p)) return state + 1;
-    return state_if(int_of(call(p).result) == static_cast<std::int64_t>(state), state);
+    return reads_[p] ? state_if(state == numbers_[p], state) : state + numbers_[p];
   }
-  bool read_only(Index p) const { return call(p).verb == kReadCount; }
-  bool alike(Index a, Index b) const { return !read_only(a) && !read_only(b); }
+  bool read_only(Index p) const { return reads_[p]; }
+  bool alike(Index a, Index b) const {
+    return !reads_[a] && !reads_[b] && numbers_[a] == numbers_[b];
+  }
+  std::size_t bytes() const { return bytes_of(numbers_); }
+  bool only_increments() const { return only_increments_; }
 
  private:
-  State initial_;
-};
-
-class CounterModel final : public Model {
- public:
-  explicit CounterModel(Value initial) {
-    if (initial.is_null()) return;
-    if (int_of(initial).value_or(kNever) > kNever - kNone) {
-      throw Error(
-          fmt::format("initial must be an integer with room to count, not {}", brief(initial)));
-    }
-    initial_ = initial.as_int();
-  }
-
-  std::string name() const override { return "counter"; }
-  std::vector<Signature> signatures() const override {
-    return {{"increment", kIncrement, 0, Returns::nothing, {"inc", "incr"}},
-            {"read", kReadCount, 0, Returns::value, {"get", "load", "value"}}};
-  }
-  std::unique_ptr<Reference> reference() const override {
-    return std::make_unique<CounterReference>(initial_);
-  }
-  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override {
-    return run_search(timeline, CounterMachine(timeline, initial_), budget);
-  }
-  void forget_nil_reads(Op& op, Verb verb) const override {
-    if (verb == kReadCount) forget_result_if_nil(op);
-  }
-
-  bool read_only(const Call& call) const override { return call.verb == kReadCount; }
-  /// Increments are alike, so the search never has a choice.
-  Hardness hardness() const override { return Hardness::none; }
-
-  Explanation explain(const BoundHistory& history, const Witness& witness,
-                      Decider /*decide*/) const override {
-    const Narrator say(*this, history, witness);
-    const Index read = witness.culprit;
-    const auto seen = int_of(history.op(read).result);
-    if (history.call(read).verb != kReadCount || !seen) return say.no_order_fits();
-    std::int64_t least = initial_;
-    std::int64_t most = initial_;
-    for (const Index id : say.where([](const Call& call) { return call.verb == kIncrement; })) {
-      least += history.precedes(id, read) ? 1 : 0;
-      most += history.precedes(read, id) ? 0 : 1;
-    }
-    const auto increments = [&](std::int64_t total) {
-      return counted(static_cast<std::uint64_t>(total - initial_), "increment");
-    };
-    if (*seen > most || *seen < initial_) {
-      return {"phantom",
-              fmt::format("the counter cannot have been {}", *seen),
-              {fmt::format("It starts at {}, and {} had begun when {} returned.", initial_,
-                           increments(most), say.op(read))}};
-    }
-    if (*seen >= least) return say.no_order_fits("stale-read");
-    const std::string reason =
-        fmt::format("{} had returned before {} began, so the counter was at least {}.",
-                    increments(least), say.op(read), least);
-    if (catches_up(history)) return {"stale-read", "a read returned an old count", {reason}};
-    return {"lost", "an increment was lost", {reason}};
-  }
-
- private:
-  /// Whether the last read counts every increment that precedes it.
-  bool catches_up(const BoundHistory& history) const {
-    Index read = 0;
-    for (const Index id : history.chronological) {
-      if (history.call(id).verb == kReadCount && !history.op(id).pending) read = id;
-    }
-    const auto before = std::ranges::count_if(history.chronological, [&](Index id) {
-      return history.call(id).verb == kIncrement && history.precedes(id, read);
-    });
-    return int_of(history.op(read).result) >= initial_ + before;
-  }
-
-  std::int64_t initial_ = 0;
+  BigVector<State> numbers_;
+  std::vector<bool> reads_;
+  bool only_increments_ = true;  // All completed.
 };
 
 }  // namespace
+
+CounterModel::CounterModel(Value start) {
+  if (start.is_null()) return;
+  if (int_of(start).value_or(kNever) > kNever - kNone)
+    throw Error(fmt::format("initial must be an integer with room to count, not {}", brief(start)));
+  initial = start.as_int();
+}
+
+std::int64_t CounterModel::number(const Call& call) const {
+  if (call.verb != kRead) {
+    const std::int64_t amount = call.arity == 0 ? 1 : call.args.as_int();
+    return call.verb == kAdd ? amount : -amount;
+  }
+  const auto seen = int_of(call.result);
+  std::int64_t distance = 0;
+  if (!seen || __builtin_sub_overflow(*seen, initial, &distance)) return kUnreachable;
+  return std::clamp(distance, -kUnreachable, kUnreachable);
+}
+
+std::vector<Signature> CounterModel::signatures() const {
+  return {{"increment", kAdd, 0, Returns::nothing, {"inc", "incr"}},
+          {"read", kRead, 0, Returns::value, {"get", "load", "value"}},
+          added_later({"add", kAdd, 1, Returns::nothing}),
+          added_later({"decrement", kSubtract, 0, Returns::nothing, {"dec", "decr"}}),
+          added_later({"subtract", kSubtract, 1, Returns::nothing, {"sub"}})};
+}
+
+std::unique_ptr<Reference> CounterModel::reference() const {
+  return std::make_unique<CounterReference>(initial);
+}
+
+std::string CounterModel::call_error(const Call& call) const {
+  const std::int64_t amount = call.arity == 0 ? 1 : int_of(call.args).value_or(kNever);
+  if (amount >= -kLargestAmount && amount <= kLargestAmount) return {};
+  return fmt::format("an amount is a whole number from -2^31 to 2^31, not {}{}", brief(call.args),
+                     call.args.items().size() == 2 ? "; give each key a file of its own" : "");
+}
+
+TimelineDecision CounterModel::search(const Timeline& timeline, const Budget& budget) const {
+  CounterMachine machine(*this, timeline);
+  if (!machine.only_increments()) {
+    if (const Index read = read_out_of_bounds(*this, timeline); read != kNone)
+      return TimelineDecision::violation({read});
+    if (auto decision = search_sums(*this, timeline, budget)) return std::move(*decision);
+  }
+  return run_search(timeline, std::move(machine), budget);
+}
 
 std::unique_ptr<Model> make_counter(Value params) {
   return std::make_unique<CounterModel>(params["initial"]);

@@ -141,12 +141,13 @@ std::vector<std::string> KvModel::unchecked_results(const BoundHistory& history)
   bool puts = false;
   bool deletes = false;
   for (const Op& op : history.data.ops) {
-    if (op.pending || op.result.is_null() || op.result == op.args) continue;
+    if (op.pending || op.result.is_null() || (op.arity > 1 && op.result == op.args)) continue;
     const Verb verb = history.verbs[op.method];
-    const bool number = op.result.type() == Value::Type::number;
     const bool boolean = op.result.type() == Value::Type::boolean;
-    puts |= verb == kPut && number;
-    deletes |= (verb == kDelete && (number || boolean)) || (verb == kRemove && number);
+    if (op.result.type() == Value::Type::string && lowercase(op.result.as_string()) == "ok")
+      continue;
+    puts |= verb == kPut && !boolean;
+    deletes |= verb == kDelete || (verb == kRemove && !boolean);
   }
   std::vector<std::string> warnings;
   if (puts) {

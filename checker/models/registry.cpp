@@ -36,7 +36,7 @@ const std::vector<ModelType>& model_types() {
       {"queue", {"fifo-queue"}, with_contracts({"capacity", "order"}), make_queue},
       {"stack", {}, with_contracts({"capacity"}), make_stack},
       {"priority-queue", {"priorityqueue"}, with_contracts({"order"}), make_priority_queue},
-      {"set", {}, {}, make_set},
+      {"set", {}, {"returns"}, make_set},
       {"register", {"cas-register"}, {"initial"}, make_register},
       {"counter", {}, {"initial"}, make_counter},
       {"mutex", {"lock"}, {"spurious", "approximate"}, make_mutex},
@@ -96,6 +96,21 @@ std::string infer_model(HistoryData& history, const std::vector<OperationUse>& u
                   candidates.empty() ? " to see which is wrong" : " " + listed(candidates, "or")));
 }
 
+Value normalized_params(Value params) {
+  for (const auto& [key, value] : members_of(params)) {
+    const auto is_setting = [name = key.as_string()](const ModelType& type) {
+      return name != "initial" && std::ranges::count(type.params, name) != 0;
+    };
+    if (value.type() != Value::Type::string || std::ranges::none_of(model_types(), is_setting))
+      continue;
+    std::string word = lowercase(trimmed(value.as_string()));
+    std::ranges::replace(word, '_', '-');
+    const bool flag = word == "true" || word == "false";
+    params = with_member(params, key, flag ? Value(word == "true") : Value(word));
+  }
+  return params;
+}
+
 std::unique_ptr<Model> make_model(std::string_view name, Value params) {
   const ModelType* type = find_model(name);
   if (name == kCustomModel)
@@ -119,7 +134,7 @@ std::unique_ptr<Model> make_model(std::string_view name, Value params) {
                             suggestion(key, type->params)));
   }
   is_unchecked(params, "");  // Throws if the list is ill-formed.
-  return type->make(params);
+  return type->make(normalized_params(params));
 }
 
 }  // namespace linpoint::detail

@@ -33,6 +33,10 @@ struct OperationUse {
 /// several do.
 std::string infer_model(HistoryData& history, const std::vector<OperationUse>& usages);
 
+/// The params as the models spell them: a value that is a word, such as "MIN" or "True", may be in
+/// any letter case.
+Value normalized_params(Value params);
+
 /// Throws `Error` for an unknown name, or a parameter that is unknown or out of range.
 std::unique_ptr<Model> make_model(std::string_view name, Value params);
 

@@ -1,27 +1,30 @@
+#include "checker/models/set.hpp"
+
 #include <fmt/core.h>
 
 #include <set>
 
 #include "checker/base/text.hpp"
-#include "checker/models/key_counts.hpp"
 #include "checker/models/key_story.hpp"
 #include "checker/models/key_witness.hpp"
-#include "checker/models/toggle.hpp"
+#include "checker/models/set_growth.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-enum : Verb { kAdd, kRemove, kContains };
-
 class SetReference final : public Reference {
  public:
+  explicit SetReference(bool blind) : blind_(blind) {}
+
   bool apply(const Call& call, Index /*thread*/) override {
     if (call.verb == kIsEmpty) return call.pending || call.result == keys_.empty();
     if (call.verb == kKeyCount) return call.pending || call.result == keys_.size();
-    const bool answer = call.verb == kAdd      ? keys_.insert(call.args).second
-                        : call.verb == kRemove ? keys_.erase(call.args) == 1
-                                               : keys_.contains(call.args);
-    return call.pending || call.result == answer;
+    if (SetModel::lists_keys(call.verb)) return call.pending || lists_all(call);
+    if (call.verb == SetModel::kContains)
+      return call.pending || call.result == keys_.contains(call.args);
+    const bool changed =
+        call.verb == SetModel::kAdd ? keys_.insert(call.args).second : keys_.erase(call.args) == 1;
+    return call.pending || blind_ || call.result == changed;
   }
 
   std::string describe() const override {
@@ -34,66 +37,110 @@ class SetReference final : public Reference {
   }
 
  private:
+  bool lists_all(const Call& read) const {
+    std::vector<Value> held;
+    for (const Value key : keys_) {
+      if (const auto item = SetModel::listed_as(read, key)) held.push_back(*item);
+    }
+    std::vector<Value> seen(read.result.items().begin(), read.result.items().end());
+    std::ranges::sort(seen, value_less);
+    return seen == held;
+  }
+
   std::set<Value, bool (*)(Value, Value)> keys_{value_less};
+  bool blind_;
 };
 
-class SetModel final : public ToggleModel {
- public:
-  std::string name() const override { return "set"; }
-  std::vector<Signature> signatures() const override {
-    return {{"add", kAdd, 1, Returns::boolean, {"insert", "emplace"}},
-            {"remove", kRemove, 1, Returns::boolean, {"erase", "delete", "del", "discard"}},
-            {"contains", kContains, 1, Returns::boolean, {"find", "has", "member", "lookup"}},
-            empty_signature(),
-            size_signature()};
-  }
-  std::string call_error(const Call& call) const override { return count_error(call); }
-  std::unique_ptr<Reference> reference() const override { return std::make_unique<SetReference>(); }
-  WeakerContracts weaker_contracts() const override { return {.gauges = {kIsEmpty, kKeyCount}}; }
-  ImportRules import_rules() const override { return {.key = ImportRules::Key::paired_with_value}; }
-  bool keyed() const override { return true; }
-  Value key(const Call& call) const override { return call.args; }
-
-  bool spans_keys(Verb verb) const override { return counts_keys(verb); }
-
-  bool only_toggles(const Timeline& timeline) const override {
-    return !detail::spans_keys(*this, timeline.history, timeline.ids);
-  }
-  TimelineDecision search(const Timeline& timeline, const Budget& budget) const override {
-    if (only_toggles(timeline)) return ToggleModel::search(timeline, budget);
-    return search_with_counts(*this, timeline, ToggleMachine(*this, timeline), budget);
-  }
-  Witness reduce(const Violation& violation, Reducer& reducer) const override {
-    if (detail::spans_keys(*this, reducer.history(), violation.ids))
-      return count_witness(*this, uses(), violation, reducer);
-    return ToggleModel::reduce(violation, reducer);
-  }
-
-  Toggle toggle(const Call& call) const override {
-    if (counts_keys(call.verb)) return {.needs = false, .flips = false};
-    const bool yes = call.pending || call.result == true;
-    return {.needs = (call.verb == kAdd) != yes, .flips = yes && call.verb != kContains};
-  }
-
-  Explanation explain(const BoundHistory& history, const Witness& witness,
-                      Decider /*decide*/) const override {
-    const KeyStory story(*this, history, witness, uses(), {"set", "add", "added"});
-    if (counts_keys(history.call(witness.culprit).verb)) return story.wrong_count();
-    return story.wrong_presence();
-  }
-
- private:
-  KeyUses uses() const {
-    return [this](const Call& call) -> KeyUse {
-      const auto [needs, flips] = toggle(call);
-      const auto presence = [](bool on) { return on ? KeyUse::present : KeyUse::absent; };
-      return {presence(needs), flips ? presence(!needs) : KeyUse::nothing};
-    };
-  }
-};
+bool has_whole_read(const BoundHistory& history, std::span<const Index> ids) {
+  return std::ranges::any_of(history.verbs, SetModel::lists_keys) &&
+         std::ranges::any_of(ids,
+                             [&](Index id) { return SetModel::lists_keys(history.call(id).verb); });
+}
 
 }  // namespace
 
-std::unique_ptr<Model> make_set(Value /*params*/) { return std::make_unique<SetModel>(); }
+SetModel::SetModel(Value params) : blind(params["returns"] == "nothing") {
+  if (!blind && !params["returns"].is_null())
+    throw Error(fmt::format("returns must be \"nothing\", not {}", brief(params["returns"])));
+}
+
+std::optional<Value> SetModel::listed_as(const Call& read, Value key) {
+  if (read.verb == kReadAll) return key;
+  const std::span<const Value> parts = key.items();
+  return parts.size() == 2 && parts[0] == read.args ? std::optional(parts[1]) : std::nullopt;
+}
+
+std::vector<Signature> SetModel::signatures() const {
+  const Returns changed = blind ? Returns::nothing : Returns::boolean;
+  return {{"add", kAdd, 1, changed, {"insert", "emplace"}},
+          {"remove", kRemove, 1, changed, {"erase", "delete", "del", "discard"}},
+          {"contains", kContains, 1, Returns::boolean, {"find", "has", "member", "lookup"}},
+          empty_signature(),
+          size_signature(),
+          added_later({"read", kReadAll, 0, Returns::value, {"read_all", "final_read"}}),
+          added_later({"read_under", kReadUnder, 1, Returns::value})};
+}
+
+std::string SetModel::call_error(const Call& call) const {
+  if (lists_keys(call.verb) && !call.result.is_null() && call.result.type() != Value::Type::array)
+    return "a set's read returns a list of its keys, not " + brief(call.result);
+  return count_error(call);
+}
+
+std::unique_ptr<Reference> SetModel::reference() const {
+  return std::make_unique<SetReference>(blind);
+}
+
+Toggle SetModel::toggle(const Call& call) const {
+  if (counts_keys(call.verb)) return {.needs = false, .flips = false};
+  const bool yes = call.pending || call.result == true || (blind && call.verb != kContains);
+  return {.needs = (call.verb == kAdd) != yes, .flips = yes && call.verb != kContains};
+}
+
+bool SetModel::only_toggles(const Timeline& timeline) const {
+  return !blind && !detail::spans_keys(*this, timeline.history, timeline.ids);
+}
+
+KeyUses SetModel::uses() const {
+  return [this](const Call& call) -> KeyUse {
+    const auto [needs, flips] = toggle(call);
+    const auto presence = [](bool on) { return on ? KeyUse::present : KeyUse::absent; };
+    return {blind && flips ? KeyUse::nothing : presence(needs),
+            flips ? presence(!needs) : KeyUse::nothing};
+  };
+}
+
+TimelineDecision SetModel::search(const Timeline& timeline, const Budget& budget) const {
+  if (only_toggles(timeline)) return ToggleModel::search(timeline, budget);
+  if (!blind && !has_whole_read(timeline.history, timeline.ids))
+    return search_with_counts(*this, timeline, ToggleMachine(*this, timeline), budget);
+  if (std::optional<SetGrowth> growth = check_growth(*this, timeline)) {
+    if (growth->fault) return TimelineDecision::violation({growth->fault->read});
+    if (timeline.respects_ties(growth->order))
+      return TimelineDecision::pass(std::move(growth->order));
+  }
+  return search_members(*this, timeline, budget);
+}
+
+Witness SetModel::reduce(const Violation& violation, Reducer& reducer) const {
+  const BoundHistory& history = reducer.history();
+  if (has_whole_read(history, violation.ids)) return whole_read_witness(*this, violation, reducer);
+  if (detail::spans_keys(*this, history, violation.ids))
+    return count_witness(*this, uses(), violation, reducer);
+  if (!blind) return ToggleModel::reduce(violation, reducer);
+  const Witness witness = Model::reduce({reducer.fewest_keys(violation.ids)}, reducer);
+  if (KeyNumbers(*this, Timeline(history, witness.ids)).keys > 1) return witness;
+  return without_settled_past(witness, {}, uses(), reducer);
+}
+
+Explanation SetModel::explain(const BoundHistory& history, const Witness& witness,
+                              Decider /*decide*/) const {
+  if (has_whole_read(history, witness.ids)) return explain_whole_read(*this, history, witness);
+  const KeyStory story(*this, history, witness, uses(), {"set", "add", "added"});
+  if (counts_keys(history.call(witness.culprit).verb)) return story.wrong_count();
+  return story.wrong_presence();
+}
+
+std::unique_ptr<Model> make_set(Value params) { return std::make_unique<SetModel>(params); }
 
 }  // namespace linpoint::detail
