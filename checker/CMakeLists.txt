@@ -9,12 +9,13 @@ add_custom_command(OUTPUT page.cpp
   VERBATIM)
 
 linpoint_component(checker ${sources} ${CMAKE_CURRENT_BINARY_DIR}/page.cpp)
-target_link_libraries(linpoint_checker PUBLIC nlohmann_json::nlohmann_json Threads::Threads)
+target_link_libraries(linpoint_checker PUBLIC nlohmann_json::nlohmann_json Threads::Threads
+                      PRIVATE ZLIB::ZLIB)
 
-linpoint_unit_tests(checker_tests linpoint::checker)
+linpoint_unit_tests(checker_tests linpoint::checker ZLIB::ZLIB)
 
 if(LINPOINT_SANITIZE MATCHES fuzzer)
   add_executable(readers_fuzzer fuzz/readers_fuzzer.cpp)
   linpoint_own_target(readers_fuzzer)
-  target_link_libraries(readers_fuzzer PRIVATE linpoint::checker -fsanitize=fuzzer)
+  target_link_libraries(readers_fuzzer PRIVATE linpoint::checker ZLIB::ZLIB -fsanitize=fuzzer)
 endif()

@@ -4,6 +4,7 @@
 
 #include <mutex>
 
+#include "checker/base/parallel.hpp"
 #include "checker/base/text.hpp"
 #include "cli/files.hpp"
 #include "cli/output.hpp"
@@ -36,7 +37,8 @@ class Check final : public Command {
              [this](auto& text) { check_.timeout_seconds = parse_duration(text); }},
             {"--max-memory", "SIZE", "For the search, such as 500M (default: half of what is free)",
              [this](auto& text) { check_.max_memory = parse_size(text); }},
-            {"--jobs", "N", "Threads for files and keys (default: one for each core)",
+            {"--jobs", "N",
+             "Threads for files, keys and long histories (default: one for each core)",
              [this](auto& text) {
                check_.jobs = static_cast<unsigned>(parse_count(text, 1, 4096));
              }},
@@ -78,6 +80,7 @@ class Check final : public Command {
       skipped.explanation.headline = "interrupted before it was checked";
       return skipped;
     }
+    const JobLimit limit(each.jobs);
     const auto history = std::make_shared<const HistoryData>(read_one_of(paths_, path, read_));
     Report report = check_history(history, model_for(*history), each);
     const Value finding = history->meta["finding"]["kind"];

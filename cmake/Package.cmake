@@ -25,5 +25,5 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "binutils, libboost-context-dev, libdw-dev, libfmt-dev, libspdlog-dev, nlohmann-json3-dev")
+    "binutils, libboost-context-dev, libdw-dev, libfmt-dev, libspdlog-dev, nlohmann-json3-dev, zlib1g-dev")
 include(CPack)

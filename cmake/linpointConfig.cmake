@@ -3,6 +3,7 @@ find_dependency(Threads)
 find_dependency(fmt)
 find_dependency(nlohmann_json 3.11)
 find_dependency(spdlog)
+find_dependency(ZLIB)
 find_dependency(Boost CONFIG COMPONENTS context)
 
 include(${CMAKE_CURRENT_LIST_DIR}/Prerequisites.cmake)

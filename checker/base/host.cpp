@@ -10,9 +10,12 @@
 #include <filesystem>
 #include <fstream>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <thread>
 #include <vector>
+
+#include "checker/base/parallel.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -71,6 +74,8 @@ void parallel_for(std::size_t tasks, unsigned jobs, const std::function<void(std
   std::exception_ptr failure;
   std::mutex failure_mutex;
   const auto work = [&] {
+    std::optional<JobLimit> alone;  // Tasks that share the cores start no threads for their loops.
+    if (std::min<std::size_t>(jobs, tasks) > 1) alone.emplace(1);
     try {
       for (std::size_t i = next++; i < tasks; i = next++) task(i);
     } catch (...) {

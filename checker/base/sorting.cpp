@@ -2,6 +2,9 @@
 
 #include <array>
 #include <bit>
+#include <span>
+
+#include "checker/base/parallel.hpp"
 
 namespace linpoint::detail {
 
@@ -11,19 +14,39 @@ void radix_sort(BigVector<SortEntry>& entries) {
   if (std::ranges::is_sorted(entries, less)) return;
   if (entries.size() < 200) return std::stable_sort(entries.begin(), entries.end(), less);
 
+  const Parts parts(count(entries));
   const auto least = static_cast<std::uint64_t>(std::ranges::min(entries, less).key);
-  const auto offset = [&](const SortEntry& e) { return static_cast<std::uint64_t>(e.key) - least; };
+  const auto offset = [least](const SortEntry& e) {
+    return static_cast<std::uint64_t>(e.key) - least;
+  };
   std::uint64_t varying = 0;
   for (const SortEntry& entry : entries) varying |= offset(entry);
 
+  constexpr std::uint64_t mask = (1U << kBits) - 1;
   BigVector<SortEntry> sorted(entries.size());
+  BigVector<std::array<Index, mask + 1>> starts(parts.count());  // By part, then digit.
   while (varying != 0) {
     const int shift = std::countr_zero(varying);
-    constexpr std::uint64_t mask = (1U << kBits) - 1;
-    std::array<Index, mask + 2> start{};
-    for (const SortEntry& entry : entries) ++start[(offset(entry) >> shift & mask) + 1];
-    std::partial_sum(start.begin(), start.end(), start.begin());
-    for (const SortEntry& entry : entries) sorted[start[offset(entry) >> shift & mask]++] = entry;
+    const auto digit = [=](const SortEntry& entry) { return offset(entry) >> shift & mask; };
+    parts.run([&, digit](Index part, Index begin, Index end) {
+      auto& start = starts[part];
+      start.fill(0);
+      for (const SortEntry& entry : std::span(entries).subspan(begin, end - begin))
+        ++start[digit(entry)];
+    });
+    Index total = 0;
+    for (std::size_t d = 0; d <= mask; ++d) {
+      for (auto& start : starts) {
+        const Index size = start[d];
+        start[d] = total;
+        total += size;
+      }
+    }
+    parts.run([&, digit, out = sorted.data()](Index part, Index begin, Index end) {
+      auto& start = starts[part];
+      for (const SortEntry& entry : std::span(entries).subspan(begin, end - begin))
+        out[start[digit(entry)]++] = entry;
+    });
     entries.swap(sorted);
     varying &= ~(mask << shift);
   }

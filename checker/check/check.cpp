@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <ostream>
 
+#include "checker/base/parallel.hpp"
 #include "checker/base/text.hpp"
 #include "checker/check/hints.hpp"
 #include "checker/check/warnings.hpp"
@@ -73,9 +74,11 @@ std::shared_ptr<const Model> model_of(const HistoryData& history) {
 Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr<const Model> model,
                      const CheckOptions& options) {
   const double start = now();
+  const JobLimit limit(options.jobs);
   Report report;
   report.name = history->file;
   report.history = std::move(history);
+  report.warnings = report.history->warnings;
   report.model = std::move(model);
   const Model& spec = *report.model;
   const BoundHistory bound = bind(*report.history, spec);

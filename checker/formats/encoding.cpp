@@ -59,7 +59,9 @@ void narrow(const Input& input, WideEncoding wide, std::string& out) {
 
 std::string_view decoded(const Input& input, std::string& storage) {
   std::string_view text = input.text();
-  for (const std::string_view magic : {"\x1f\x8b"sv, "PK\x03\x04"sv, "\x28\xb5\x2f\xfd"sv,
+  if (text.starts_with("PK\x03\x04") || text.starts_with("\xd0\xcf\x11\xe0"))
+    input.fail(1, "this is a workbook or a compressed folder; save the sheet as CSV, or unpack it");
+  for (const std::string_view magic : {"\x1f\x8b"sv, "BZh91AY"sv, "\x28\xb5\x2f\xfd"sv,
                                        "\xfd"
                                        "7zXZ"sv}) {
     if (text.starts_with(magic))

@@ -9,8 +9,8 @@ namespace linpoint {
 namespace detail {
 
 Recognizer recognizes_native, recognizes_fastlin, recognizes_edn, recognizes_jepsen_json,
-    recognizes_jepsen_log, recognizes_jepsen_txt;
-Reader read_native, read_fastlin, read_edn, read_jepsen_json, read_jepsen_lines;
+    recognizes_jepsen_log, recognizes_jepsen_txt, recognizes_csv;
+Reader read_native, read_fastlin, read_edn, read_jepsen_json, read_jepsen_lines, read_csv;
 
 namespace {
 
@@ -44,6 +44,7 @@ const std::vector<Format>& formats() {
       {"jsonl", never, read_native},
       {"jepsen-log", recognizes_jepsen_log, read_jepsen_lines},
       {"jepsen-txt", recognizes_jepsen_txt, read_jepsen_lines},
+      {"csv", recognizes_csv, read_csv},
       {"edn", recognizes_edn, read_edn},
   };
   return all;

@@ -14,6 +14,7 @@
 
 #include "checker/engine/budget.hpp"
 #include "checker/formats/encoding.hpp"
+#include "checker/formats/gzip.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -71,6 +72,12 @@ void Input::read_all(int descriptor) {
 }
 
 void Input::decode() {
+  if (is_gzip(text_)) {
+    buffer_ = gunzipped(name_, text_, kLargestStream);
+    text_ = {buffer_.data(), buffer_.size()};
+    if (mapped_ != nullptr) munmap(mapped_, mapped_size_);
+    mapped_ = released_ = nullptr;
+  }
   text_ = decoded(*this, decoded_);
   if (!decoded_.empty()) released_ = nullptr;
 }

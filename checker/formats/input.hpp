@@ -27,7 +27,7 @@ class Input {
 
   const std::string& name() const { return name_; }
   std::string_view text() const { return text_; }
-  /// Makes the text UTF-8 with line feeds, however it was saved.
+  /// Makes the text UTF-8 with line feeds, however it was saved or gzipped.
   void decode();
 
   /// Says that the text before `position` has been read, so that a large file is never resident

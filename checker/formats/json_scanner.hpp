@@ -7,7 +7,10 @@ namespace linpoint::detail {
 
 class JsonScanner : public Scanner {
  public:
-  using Scanner::Scanner;
+  JsonScanner(const Input& input, std::string_view text, Index line = 1)
+      : Scanner(input, text, line) {
+    json_ = true;
+  }
 
   Value value() {
     std::int64_t number = 0;

@@ -8,6 +8,7 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/formats/json_scanner.hpp"
+#include "checker/formats/plain_operations.hpp"
 #include "checker/formats/stamps.hpp"
 
 namespace linpoint::detail {
@@ -17,21 +18,59 @@ enum Field : unsigned { kThread, kOp, kArgs, kResult, kInvoke, kResponse, kMeta,
 constexpr std::array<std::string_view, 8> kFields = {"thread", "op",       "args", "result",
                                                      "invoke", "response", "meta", "waiting"};
 
+constexpr std::string_view kPorcupineAdvice =
+    "this is the form of Porcupine's operations (ClientId, Input, Call, Output, Return), whose "
+    "Input and Output only your Go model can read. Write ClientId as \"thread\", Call as "
+    "\"invoke\", "
+    "Return as \"response\", Input as \"op\" and \"args\", and Output as \"result\", as in "
+    R"({"thread": 0, "op": "get", "args": ["k"], "result": "v", "invoke": 1, "response": 2})";
+
+bool starts_with_porcupine_operation(std::string_view text) {
+  const auto has = [&](std::initializer_list<std::string_view> keys) {
+    return !first_json_key_among(text.substr(0, 1 << 16), keys).empty();
+  };
+  if (has({"invoke", "version", "model", "operations"})) return false;
+  return has({"clientid", "client_id"}) || (has({"input"}) && has({"call"}));
+}
+
+/// JSON has no comments, but a text that starts with one is still ours to explain.
+std::string_view after_comments(std::string_view text) {
+  for (;;) {
+    text = trimmed(text);
+    const bool block = text.starts_with("/*");
+    if (!block && !text.starts_with("//") && !text.starts_with('#')) return text;
+    const std::size_t end = text.find(block ? "*/" : "\n");
+    if (end == std::string_view::npos) return text;
+    text.remove_prefix(end + (block ? 2 : 1));
+  }
+}
+
 class NativeReader {
  public:
-  NativeReader(Input& input, HistoryData& history)
-      : input_(input), json_(input, input.text()), history_(history) {}
+  NativeReader(Input& input, HistoryData& history, std::size_t chunk)
+      : input_(input),
+        json_(input, input.text()),
+        history_(history),
+        plain_(input, history, chunk) {}
 
   void read() {
     const std::string first = first_json_key_among(
         input_.text().substr(0, 1 << 16), {"op", "invoke", "version", "model", "operations"});
+    if (json_.peek(); starts_with_porcupine_operation(json_.rest())) json_.fail(kPorcupineAdvice);
     if (json_.peek() == '[') {
-      json_.array([&] { operation(); });
+      operation_array();
     } else if (first == "op" || first == "invoke" || !header()) {
       operation_lines();
     }
     json_.expect_end();
-    non_integer_stamps_.make_integers(history_);
+    stamps_.finish(history_);
+    unanswered_.warn(history_);
+    if (!strays_.empty()) {
+      history_.warnings.push_back(fmt::format(
+          R"(the format has no key {}, so that was ignored. A model's parameters go under "params", )"
+          R"(and your own fields under "meta".)",
+          shortened(listed(strays_, "or"), 200)));
+    }
   }
 
  private:
@@ -47,10 +86,23 @@ class NativeReader {
     if (std::ranges::count(seen, "operations") != 0) return true;
     // Only the header of JSON Lines may lack "operations". Such a header fits on one line, and has
     // no keys but the format's own.
-    const bool header_line = json_.line() == line && !seen.empty() && !strays_;
+    const bool header_line = json_.line() == line && !seen.empty() && strays_.empty();
     if (json_.peek(), json_.at_end() && !header_line)
       input_.fail(line, "there is no \"operations\" array");
     return false;
+  }
+
+  void operation_array() {
+    json_.array([&] {
+      operation();
+      plain_operations(true);
+    });
+  }
+
+  void plain_operations(bool needs_commas) {
+    if (!stamps_.takes_numbers()) return;
+    const TextPlace end = plain_.read({json_.position(), json_.line()}, needs_commas);
+    json_.skip_to(end.at, end.line);
   }
 
   void operation_lines() {
@@ -61,11 +113,13 @@ class NativeReader {
         operation();
       } catch (const Error&) {
         const std::string_view last = trimmed(rest);
-        if (last.find('\n') != std::string_view::npos || last.ends_with('}')) throw;
+        const bool whole = !last.starts_with('{') || last.ends_with('}') || last.ends_with("},");
+        if (whole || last.find('\n') != std::string_view::npos) throw;
         input_.fail(line,
                     "the last line is cut short, as by a crash. Its operation may have taken "
                     "effect: complete the line without a \"response\" to make it pending");
       }
+      plain_operations(false);
       json_.accept(',');
     }
   }
@@ -73,16 +127,13 @@ class NativeReader {
   /// Returns whether the key is one of the format's.
   bool header_member(const std::string& key) {
     if (key == "operations") {
-      json_.array([&] { operation(); });
+      operation_array();
     } else if (key == "version") {
       version(json_.value());
     } else if (key == "model") {
       history_.model = json_.string();
     } else if (key == "params") {
-      history_.params = json_.value();
-      if (!history_.params.is_null() && history_.params.type() != Value::Type::object) {
-        json_.fail("\"params\" must be an object");
-      }
+      params();
     } else if (key == "meta") {
       history_.meta = json_.value();
     } else {
@@ -90,10 +141,26 @@ class NativeReader {
       const std::string hint = suggestion(key, {"version", "model", "params", "operations"});
       if (!hint.empty()) json_.fail(fmt::format("unknown key \"{}\"{}", key, hint));
       json_.skip();
-      strays_ = true;
+      strays_.push_back(brief(key));
       return false;
     }
     return true;
+  }
+
+  void params() {
+    if (json_.peek() != '{') {
+      if (!json_.value().is_null()) json_.fail("\"params\" must be an object");
+      return;
+    }
+    Members members;
+    json_.object([&](std::string_view spelt) {
+      const Value key = spelt;
+      members.emplace_back(key, json_.value());
+    });
+    const std::size_t given = members.size();
+    history_.params = make_object(std::move(members));
+    if (members_of(history_.params).size() < given)
+      history_.warnings.emplace_back("\"params\" has a key twice, and only the later one counts.");
   }
 
   void version(Value given) {
@@ -122,6 +189,8 @@ class NativeReader {
     json_.expect(':');
     const auto* found = std::ranges::find(kFields, key);
     if (found != kFields.end()) return static_cast<Field>(found - kFields.begin());
+    if (starts_with_porcupine_operation({start_, json_.position() + json_.rest().size()}))
+      fail(kPorcupineAdvice);
     const std::string hint = suggestion(key, {kFields.begin(), kFields.end()});
     fail(fmt::format("unknown key \"{}\"{}", shortened(key, 40),
                      hint.empty() ? "; your own fields go under \"meta\"" : hint));
@@ -129,6 +198,7 @@ class NativeReader {
 
   void operation() {
     json_.expect('{');
+    start_ = json_.position() - 1;
     const Index line = json_.line();
     Op op;
     unsigned seen = 0;
@@ -144,6 +214,7 @@ class NativeReader {
     for (const Field needed : {kOp, kInvoke}) {
       if ((seen >> needed & 1) == 0) fail(fmt::format("\"{}\" is missing", kFields[needed]));
     }
+    if (op.pending && !op.result.is_null()) unanswered_.note(line);
     append(history_, op, line, input_, json_.position());
   }
 
@@ -207,35 +278,40 @@ class NativeReader {
   std::int64_t stamp(Field which) {
     std::int64_t number = 0;
     json_.peek();
-    if (json_.accept_small_int(number)) return number;
+    if (stamps_.takes_numbers() && json_.accept_small_int(number)) return number;
     const std::string_view text = json_.peek() == '"' ? trimmed(json_.string()) : json_.skip();
-    std::optional<Decimal> exact = Decimal::parse(text);
-    if (!exact)
-      fail(fmt::format("\"{}\" must be a number, not '{}'", kFields[which], shortened(text, 40)));
-    if (const auto whole = exact->to_int()) return *whole;
-    non_integer_stamps_.add(count(history_.ops), which == kResponse, std::move(*exact));
-    return 0;
+    const auto read = stamps_.read(text, count(history_.ops), which == kResponse);
+    if (!read.problem.empty()) fail(fmt::format("\"{}\" {}", kFields[which], read.problem));
+    return read.stamp;
   }
 
   Input& input_;
   JsonScanner json_;
   HistoryData& history_;
   std::vector<Value> args_;
-  NonIntegerStamps non_integer_stamps_;
-  bool strays_ = false;  // The header has keys that are not the format's.
+  PlainOperations plain_;
+  StampReader stamps_;
+  PendingResults unanswered_;
+  const char* start_ = nullptr;      // Of the operation that is being read.
+  std::vector<std::string> strays_;  // The header's keys that are not the format's.
 };
 
 }  // namespace
 
 bool recognizes_native(std::string_view start) {
-  if (start.starts_with('[')) start = trimmed(start.substr(1));
+  start = after_comments(start);
+  if (start.starts_with('[')) start = after_comments(start.substr(1));
   if (!start.starts_with('{')) return false;
-  start = trimmed(start.substr(1));
+  start = after_comments(start.substr(1));
   return start.empty() || start.starts_with('"') || start.starts_with('}');
 }
 
+void read_native_in_chunks(Input& input, HistoryData& history, std::size_t chunk) {
+  NativeReader(input, history, chunk).read();
+}
+
 void read_native(Input& input, const ReadOptions& /*options*/, HistoryData& history) {
-  NativeReader(input, history).read();
+  read_native_in_chunks(input, history, kPlainChunk);
 }
 
 }  // namespace linpoint::detail

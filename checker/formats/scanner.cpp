@@ -2,14 +2,29 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 
 #include "checker/base/text.hpp"
 
 namespace linpoint::detail {
 
+void Scanner::refuse_json_extensions() const {
+  if (rest().starts_with("//") || rest().starts_with("/*") || rest().starts_with('#'))
+    fail("JSON has no comments; remove this comment, or put its text under \"meta\"");
+  if (!rest().starts_with(']') && !rest().starts_with('}')) return;
+  const std::string_view text = input_.text();
+  if (std::less()(at_, text.data()) || std::less()(text.data() + text.size(), at_)) return;
+  const std::string_view before(text.data(), at_);
+  const std::size_t last = before.find_last_not_of(" \t\r\n");
+  if (last == std::string_view::npos || before[last] != ',') return;
+  input_.fail(line_ - static_cast<Index>(std::ranges::count(before.substr(last), '\n')),
+              fmt::format("JSON allows no trailing comma; remove the comma before '{}'", *at_));
+}
+
 void Scanner::unexpected(std::string_view wanted) {
   peek();
+  if (json_) refuse_json_extensions();
   if (at_end()) fail(fmt::format("expected {}, but the text ends here; is it cut short?", wanted));
   const std::string_view near = rest().substr(0, 24);
   fail(fmt::format("expected {}, found '{}'", wanted,

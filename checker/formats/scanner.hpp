@@ -22,6 +22,12 @@ class Scanner {
   bool at_end() const { return at_ == end_; }
   std::string_view rest() const { return {at_, end_}; }
 
+  /// Goes on from a later place, up to which another reader has read.
+  void skip_to(const char* position, Index line) {
+    at_ = position;
+    line_ = line;
+  }
+
   /// Skips white space, and returns the next character; 0 at the end.
   char peek() {
     for (; at_ != end_; ++at_) {
@@ -80,8 +86,10 @@ class Scanner {
   const char* at_;
   const char* end_;
   Index line_;
+  bool json_ = false;  // Errors then name what other languages allow and JSON does not.
 
  private:
+  void refuse_json_extensions() const;
   void unescape();
   std::uint32_t code_unit();
 

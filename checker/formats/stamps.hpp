@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "checker/base/decimal.hpp"
@@ -25,6 +27,38 @@ class NonIntegerStamps {
     bool response;
   };
   std::vector<Stamp> stamps_;
+};
+
+/// Reads the stamps of one history. They are all numbers, or all times with a zone, or all times
+/// without one: no order is known between two of those kinds.
+class StampReader {
+ public:
+  struct Read {
+    std::int64_t stamp = 0;    // `finish` may replace it.
+    std::string problem = {};  // If not empty, the rest of a sentence that starts with the field.
+  };
+
+  Read read(std::string_view text, Index id, bool response);
+  /// Whether the caller may read a plain integer itself.
+  bool takes_numbers() const { return kind_ == Kind::number; }
+  void finish(HistoryData& history) { non_integers_.make_integers(history); }
+
+ private:
+  enum class Kind { number, zoned_time, local_time };
+
+  std::optional<Kind> kind_;
+  NonIntegerStamps non_integers_;
+};
+
+/// Operations with a result but no response stamp. They are pending, so that result is not checked.
+class PendingResults {
+ public:
+  void note(Index line) { first_line_ = count_++ == 0 ? line : first_line_; }
+  void warn(HistoryData& history) const;
+
+ private:
+  Index count_ = 0;
+  Index first_line_ = 0;
 };
 
 }  // namespace linpoint::detail

@@ -58,6 +58,7 @@ struct HistoryData {
   std::vector<std::pair<Op, Index>> failed;  // Operations marked :fail, and their end lines.
   std::vector<std::string> rival_models;  // If the model was inferred, the others that would fit.
   bool model_applied = false;             // The reader has applied the options' model.
+  std::vector<std::string> warnings;      // What the reader noticed; every report repeats them.
 
   static HistoryData& of(History& history) { return *history.data_; }
   static const HistoryData& of(const History& history) { return *history.data_; }

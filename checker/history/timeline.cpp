@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "checker/base/parallel.hpp"
 #include "checker/base/sorting.hpp"
 
 namespace linpoint::detail {
@@ -13,7 +14,14 @@ namespace {
 /// The last index, at or after `from`, whose stamp is at most `limit`. The answer is nearly always
 /// close to `from`, so the range starts small and doubles before it is bisected.
 Index last_at_most(const BigVector<std::int64_t>& stamps, Index from, std::int64_t limit) {
-  std::size_t width = 16;
+  constexpr Index kNear = 32;
+  if (from + kNear < stamps.size() && stamps[from + kNear] > limit) {
+    // Two rounds of comparisons that do not wait for each other, and have no branch to guess.
+    const auto within = [&](Index i) { return stamps[from + i] <= limit ? 1U : 0U; };
+    from += 8 * (within(8) + within(16) + within(24));
+    return from + within(1) + within(2) + within(3) + within(4) + within(5) + within(6) + within(7);
+  }
+  std::size_t width = kNear;
   while (from + width < stamps.size() && stamps[from + width] <= limit) width *= 2;
   for (width = std::min(width, stamps.size() - from); width > 1; width -= width / 2) {
     from += stamps[from + width / 2] <= limit ? static_cast<Index>(width / 2) : 0;
@@ -86,6 +94,19 @@ Index count_overlapping(const BoundHistory& bound) {
   const BoundHistory& history = bound.calls();
   const Indices& ids = history.chronological;
   Index total = 0;
+  if (!history.tied) {
+    // The stamps alone say what precedes, and the loop needs no branch.
+    std::int64_t latest = std::numeric_limits<std::int64_t>::min();
+    for (Index i = 0; i < ids.size(); ++i) {
+      const Op& op = history.op(ids[i]);
+      const Index behind = i != 0 && latest >= op.invoke ? 1 : 0;
+      const Index ahead =
+          i + 1 < ids.size() && op.response >= history.op(ids[i + 1]).invoke ? 1 : 0;
+      total += behind | ahead;
+      latest = std::max(latest, op.response);
+    }
+    return total;
+  }
   Index longest = kNone;  // The latest to respond so far.
   for (Index i = 0; i < ids.size(); ++i) {
     const Index id = ids[i];
@@ -102,12 +123,12 @@ Timeline::Timeline(const BoundHistory& bound, std::span<const Index> subset, std
   const auto started = [&](Index id) { return bound.op(id).invoke <= cut; };
   ids = {ids.begin(), std::ranges::partition_point(ids, started)};
   BigVector<std::int64_t> invokes(size());
-  for (Index p = 0; p < size(); ++p) invokes[p] = op(p).invoke;
+  for_each_index(size(), [&](Index p) { invokes[p] = op(p).invoke; });
   last.resize(size());
-  for (Index p = 0; p < size(); ++p) {
+  for_each_index(size(), [&](Index p) {
     const Op& o = op(p);
     last[p] = o.pending || o.response > cut ? size() : last_at_most(invokes, p, o.response);
-  }
+  });
   if (!bound.tied) return;
 
   std::unordered_map<Index, Index> latest;

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "checker/base/parallel.hpp"
 #include "checker/base/text.hpp"
 
 namespace linpoint::detail {
@@ -79,18 +80,18 @@ std::string ContainerModel::advice() const {
 
 ValueGroups::ValueGroups(const ContainerModel& model, const Timeline& timeline)
     : effects(timeline.size()) {
-  BigVector<SortEntry> entries;
-  entries.reserve(timeline.size());
-  bool small_ints = true;
-  for (Index p = 0; p < timeline.size(); ++p) {
+  BigVector<SortEntry> entries(timeline.size());
+  for_each_index(timeline.size(), [&](Index p) {
     const Call call = timeline.call(p);
     effects[p] = model.effect(call);
-    if (effects[p] > Effect::peek) continue;
-    const Value value = ContainerModel::value(call);
-    small_ints &= is_small_int(value);
-    entries.push_back({static_cast<std::int64_t>(word_of(value)), p});
-  }
-  if (model.discipline == Discipline::priority && !small_ints) {
+    entries[p] = {static_cast<std::int64_t>(word_of(ContainerModel::value(call))), p};
+  });
+  std::erase_if(entries,
+                [&](const SortEntry& entry) { return effects[entry.item] > Effect::peek; });
+  const auto small_int = [](const SortEntry& entry) {
+    return is_small_int(value_of_word(static_cast<std::uint64_t>(entry.key)));
+  };
+  if (model.discipline == Discipline::priority && !std::ranges::all_of(entries, small_int)) {
     std::stable_sort(entries.begin(), entries.end(), [&](const SortEntry& a, const SortEntry& b) {
       const Value x = value_of_word(static_cast<std::uint64_t>(a.key));
       const Value y = value_of_word(static_cast<std::uint64_t>(b.key));
@@ -103,12 +104,15 @@ ValueGroups::ValueGroups(const ContainerModel& model, const Timeline& timeline)
     radix_sort(entries);
   }
   members.resize(entries.size());
-  start.reserve(entries.size() + 1);
+  start.resize(entries.size() + 1);
+  Index groups = 0;
   for (Index i = 0; i < entries.size(); ++i) {
-    if (i == 0 || entries[i].key != entries[i - 1].key) start.push_back(i);
+    start[groups] = i;
+    groups += i == 0 || entries[i].key != entries[i - 1].key ? 1 : 0;
     members[i] = entries[i].item;
   }
-  start.push_back(count(entries));
+  start[groups] = count(entries);
+  start.resize(groups + 1);
 }
 
 Indices ValueGroups::numbers() const {

@@ -1,47 +1,81 @@
 #include "checker/monitors/lifetimes.hpp"
 
+#include <atomic>
+
+#include "checker/base/parallel.hpp"
+
 namespace linpoint::detail {
+namespace {
+
+struct ValueCalls {
+  Lifetime life;  // Its `peeks_end` counts only its own peeks.
+  Index adds = 0;
+  Index takes = 0;
+
+  bool impossible() const {
+    return adds == 0 || takes > adds ||
+           (adds == 1 && (life.add > life.add_last || life.take_first > life.take_last));
+  }
+};
+
+inline ValueCalls calls_of(const ValueGroups& groups, Index group, const Timeline& timeline) {
+  const std::span<const Index> members = groups[group];
+  const Index end = timeline.size();
+  ValueCalls calls{{kNone, end, kNone, end, end, 0}};
+  Lifetime& life = calls.life;
+  for (const Index p : members) {
+    life.add_last = std::min(life.add_last, timeline.last[p]);
+    if (groups.effects[p] == Effect::add) {
+      life.add = p;
+      ++calls.adds;
+    } else if (groups.effects[p] == Effect::take) {
+      life = {life.add, life.add_last, p, members.back(), timeline.last[p], life.peeks_end};
+      ++calls.takes;
+    } else {
+      ++life.peeks_end;
+    }
+  }
+  return calls;
+}
+
+}  // namespace
 
 std::optional<Lifetimes> Lifetimes::of(const ContainerModel& model, const Timeline& timeline) {
   const ValueGroups groups(model, timeline);
   const Index end = timeline.size();
   Lifetimes lives{timeline};
-  lives.values.reserve(groups.size());
-  bool distinct = true;
-  for (Index group = 0; group < groups.size(); ++group) {
+  lives.values.resize(groups.size());
+  std::atomic<bool> unusual = false;  // Some value is impossible, or is added twice.
+  for_each_index(groups.size(), [&](Index group) {
     if (group + 8 < groups.size()) {
-      for (const Index p : groups[group + 8].first(1)) {
-        __builtin_prefetch(&timeline.last[p]);
-        __builtin_prefetch(&groups.effects[p]);
-      }
+      const Index p = groups[group + 8].front();
+      __builtin_prefetch(&timeline.last[p]);
+      __builtin_prefetch(&groups.effects[p]);
     }
-    const std::span<const Index> members = groups[group];
-    Lifetime life{kNone, end, kNone, end, end, 0};
-    Index adds = 0;
-    Index takes = 0;
-    for (const Index p : members) {
-      life.add_last = std::min(life.add_last, timeline.last[p]);
-      if (groups.effects[p] == Effect::add) {
-        life.add = p;
-        ++adds;
-      } else if (groups.effects[p] == Effect::take) {
-        life = {life.add, life.add_last, p, members.back(), timeline.last[p], 0};
-        ++takes;
-      } else {
-        lives.peeks.push_back(p);
-      }
-    }
-    distinct &= adds <= 1;
-    if (adds == 0 || takes > adds ||
-        (adds == 1 && (life.add > life.add_last || life.take_first > life.take_last))) {
-      lives.impossible = members[0];
+    const ValueCalls calls = calls_of(groups, group, timeline);
+    lives.values[group] = calls.life;
+    if (calls.adds > 1 || calls.impossible()) unusual.store(true, std::memory_order_relaxed);
+  });
+  if (unusual) {
+    for (Index group = 0; group < groups.size(); ++group) {
+      if (!calls_of(groups, group, timeline).impossible()) continue;
+      lives.values.clear();
+      lives.impossible = groups[group][0];
       return lives;
     }
-    life.peeks_end = count(lives.peeks);
-    lives.values.push_back(life);
+    return std::nullopt;
   }
-  if (!distinct) return std::nullopt;
+  const bool peeks = std::ranges::count(groups.effects, Effect::peek) != 0;
+  for (Index group = 0; peeks && group < groups.size(); ++group) {
+    if (lives.values[group].peeks_end != 0) {
+      for (const Index p : groups[group]) {
+        if (groups.effects[p] == Effect::peek) lives.peeks.push_back(p);
+      }
+    }
+    lives.values[group].peeks_end = count(lives.peeks);
+  }
   for (Index p = 0; p < end; ++p) {
+    if (groups.effects[p] <= Effect::peek) continue;
     if (groups.effects[p] == Effect::empty) lives.empties.push_back(p);
     if (groups.effects[p] >= Effect::few && groups.effects[p] <= Effect::count) {
       lives.counts.push_back(p);

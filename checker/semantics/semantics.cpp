@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "checker/base/parallel.hpp"
 #include "checker/base/text.hpp"
 
 namespace linpoint::detail {
@@ -98,10 +99,10 @@ std::string Binder::objection(const HistoryData& history, const Op& op) const {
 }
 
 BoundHistory Binder::bind(const HistoryData& history) const {
-  for (Index id = 0; id < history.ops.size(); ++id) {
+  for_each_index(count(history.ops), [&](Index id) {
     const std::string problem = objection(history, history.ops[id]);
     if (!problem.empty()) throw Error(fmt::format("{}: {}", history.place(id), problem));
-  }
+  });
   BoundHistory bound(history, verbs_);
   if (any_unchecked_) {
     std::erase_if(bound.chronological,

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "checker/decide/decide.hpp"
 #include "checker/models/container.hpp"
 #include "checker/models/registry.hpp"
 #include "checker/monitors/container_rules.hpp"
@@ -111,6 +112,10 @@ TEST_P(EveryModel, EnginesAgreeWithTheOracleOnSmallHistories) {
     const Verdict truth =
         oracle.linearizable(bound.chronological) ? Verdict::linearizable : Verdict::violation;
     violations += truth == Verdict::violation ? 1 : 0;
+    if (truth == Verdict::violation) {
+      // A monitor takes a shorter way to a pass if no linearization is wanted.
+      ASSERT_EQ(decide(*model, bound, {}, {}).verdict, truth) << history_text(history);
+    }
     for (const Engine engine : {Engine::search, Engine::automatic}) {
       const Report report = checked(history, {.engine = engine});
       ASSERT_EQ(report.verdict, truth) << report.engine << '\n' << history_text(history);

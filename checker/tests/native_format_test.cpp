@@ -81,6 +81,64 @@ TEST(NativeFormat, BadInputNamesFileLineAndCause) {
   for (const auto& [text, message] : cases) EXPECT_THAT(error_of(text), HasSubstr(message)) << text;
 }
 
+TEST(NativeFormat, OtherDialectsAreNamed) {
+  const std::string op = R"({"op": "dequeue", "invoke": 0})";
+  const std::string go =
+      R"({"Input": {"Op": 1}, "Call": 5, "Output": 0, "Return": 6, "ClientId": 2})";
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {queue_with(op + ",\n"), ":2: JSON allows no trailing comma"},
+      {queue_with(R"({"op": "enqueue", "args": [1,], "invoke": 0})"), "trailing comma"},
+      {R"({"op": "dequeue", "invoke": 0, },)", "trailing comma"},
+      {"/* a\n b */ " + queue_with(op), ":1: JSON has no comments"},
+      {"# a\n" + op, "no comments"},
+      {"[ // a\n" + op + "]", "no comments"},
+      {"{ // a\n\"operations\": []}", "no comments"},
+      {queue_with(R"({"op": "dequeue", "invoke": /* ns */ 0})"), "no comments"},
+      {op + "\n// the end", ":2: JSON has no comments"},
+      {queue_with(op) + " // the end", "no comments"},
+      {go, "Porcupine"},
+      {"[" + go + "]", "Porcupine"},
+      {queue_with(go), ":2: operation 0: this is the form of Porcupine's"},
+  };
+  for (const auto& [text, message] : cases) EXPECT_THAT(error_of(text), HasSubstr(message)) << text;
+}
+
+TEST(NativeFormat, WhatIsIgnoredIsWarnedAbout) {
+  const auto warnings = [](const std::string& text) { return checked(parsed(text)).warnings; };
+  EXPECT_THAT(warnings(R"({"model": "queue", "capacity": 1, "operations": []})"),
+              ::testing::Contains(HasSubstr("no key \"capacity\"")));
+  EXPECT_THAT(
+      warnings(R"({"model": "queue", "params": {"capacity": 1, "capacity": 2}, "operations": []})"),
+      ::testing::Contains(HasSubstr("a key twice")));
+  EXPECT_THAT(warnings(queue_with(R"({"op": "dequeue", "result": 1, "invoke": 0})")),
+              ::testing::Contains(HasSubstr("line 2 has a \"result\" but no \"response\"")));
+}
+
+TEST(NativeFormat, StampsMayBeTimes) {
+  const auto from = [](const std::string& invoke, const std::string& response = "null") {
+    return queue_with(R"({"op": "peek", "result": null, "invoke": ")" + invoke +
+                      R"(", "response": )" + response + "}");
+  };
+  for (const char* time :
+       {"2024-02-29T23:59:58.000000123Z", "2024-02-29 23:59:58,000000123",
+        "2024-03-01T05:29:58.000000123+05:30", "2024-02-29t15:59:58.0000001230-08",
+        "2024-03-01 00:59:58.000000123 +0100 CET", "20240229T235958.000000123Z"}) {
+    EXPECT_EQ(parsed(from(time)).ops[0].invoke, 1'709'251'198'000'000'123) << time;
+  }
+  EXPECT_EQ(parsed(from("1969-12-31T23:59:59.5Z")).ops[0].invoke, -500'000'000);
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {from("2023-02-29T00:00:00Z"), "no such time"},
+      {from("2024-02-29"), "needs hours"},
+      {from("2016-12-31T23:59:60Z"), "leap second"},
+      {from("0001-01-01T00:00:00Z"), "its year"},
+      {from("2024-02-29T00:00:00.0000000001Z"), "finer than"},
+      {from("2024-02-29T00:00:00 EST"), "its zone"},
+      {from("2024-02-29T00:00:00Z", "5"), "is a number ('5'), but the first stamp is a time"},
+      {from("2024-02-29T00:00:00Z", "\"2024-02-29T00:00:01\""), "without a zone"},
+  };
+  for (const auto& [text, message] : cases) EXPECT_THAT(error_of(text), HasSubstr(message)) << text;
+}
+
 TEST(NativeFormat, NoCutFileIsAccepted) {
   const std::string whole =
       queue_with(R"({"op": "enqueue", "args": ["a\u00e9"], "invoke": 10, "response": 25})");
