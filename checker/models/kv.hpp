@@ -59,6 +59,7 @@ class KvModel final : public OverwritingModel {
  private:
   std::optional<Value> observed(const Call& call) const override;
   TimelineDecision search_plainly(const Timeline& timeline, const Budget& budget) const override;
+  std::optional<Actions> actions(const Timeline& timeline) const override;
   void with_sources(const Timeline& timeline,
                     const std::function<void(const Sources&)>& use) const override;
 };

@@ -114,6 +114,19 @@ class KvMachine : public CallMachine {
     return prefix(goal).starts_with(state >= kOther ? other_texts_[state - kOther] : prefix(state));
   }
 
+  std::optional<Actions> actions() const {
+    if (appends_) return std::nullopt;
+    Actions all{initial_, BigVector<Action>(operands_.size())};
+    for (Index p = 0; p < operands_.size(); ++p) {
+      const Test test = operands_[p].test;
+      all.of[p] = {test == Test::none     ? Action::Test::always
+                   : test == Test::equals ? Action::Test::equal
+                                          : Action::Test::unequal,
+                   operands_[p].compared, overwrites_with(p)};
+    }
+    return all;
+  }
+
  private:
   // The state for a prefix packs two numbers: the index in `seen_` of the first string with that
   // prefix, and the prefix's length. Values that are not strings are numbered from kOther.
@@ -186,6 +199,10 @@ TimelineDecision KvModel::search(const Timeline& timeline, const Budget& budget)
 
 TimelineDecision KvModel::search_plainly(const Timeline& timeline, const Budget& budget) const {
   return search_by_key(*this, timeline, KvMachine(*this, timeline), budget);
+}
+
+std::optional<Actions> KvModel::actions(const Timeline& timeline) const {
+  return KvMachine(*this, timeline).actions();
 }
 
 void KvModel::with_sources(const Timeline& timeline,

@@ -2,90 +2,60 @@
 
 #include <fmt/core.h>
 
-#include <unordered_set>
+#include <algorithm>
 
 #include "checker/base/text.hpp"
 #include "checker/explain/narrator.hpp"
-#include "checker/explain/reducer.hpp"
+#include "checker/explain/seeds.hpp"
+#include "checker/models/neighbourhood.hpp"
+#include "checker/search/sweep.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-/// The overwrite that suits `p` and is nearest before it, or else nearest after it; or kNone.
-Index nearest_writer(const Timeline& timeline, const Sources& sources, Index p) {
-  const auto writes = [&](Index other) {
-    return sources.overwrites(other) && sources.suits(other, p);
-  };
-  for (Index other = p; other-- > 0;) {
-    if (writes(other)) return other;
+constexpr std::uint64_t kWidestSweep = 4096;
+// Each step of the search looks at every pending store. From this many on, the sweep goes first.
+constexpr Index kManyPending = 32;
+
+Index pending_stores(const Model& model, const Timeline& timeline) {
+  Index stores = 0;
+  for (Index p = 0; p < timeline.size(); ++p) {
+    if (timeline.pending(p) && !model.read_only(timeline.call(p))) ++stores;
   }
-  for (Index other = p + 1; other < timeline.size(); ++other) {
-    if (writes(other)) return other;
-  }
-  return kNone;
+  return stores;
 }
 
-/// The neighbourhood of `seeds`: the seeds, every write that they may have observed, every write
-/// that those may have observed, and so on. It is cut in time where the last seed responds. In any
-/// legal order of the whole history, each observer here keeps the overwrite that came last before
-/// it, so that order is legal for the neighbourhood too.
-Witness neighbourhood(const Timeline& timeline, const Sources& sources, const Indices& seeds) {
-  Witness closed{.cut = std::numeric_limits<std::int64_t>::min()};
-  Index end = 0;
-  for (const Index p : seeds) {
-    closed.cut = std::max(closed.cut, timeline.op(p).response);
-    end = std::max(end, timeline.last[p] + 1);
-  }
-  std::unordered_set<Index> kept;
-  const auto keep = [&](Index p) {
-    if (p != kNone && kept.insert(p).second) closed.ids.push_back(p);
-  };
-  for (const Index p : seeds) keep(p);
-  for (std::size_t i = 0; i < closed.ids.size(); ++i) {
-    const Index p = closed.ids[i];
-    if (!sources.depends(p) || p >= end) continue;
-    bool served = false;
-    sources.for_each_visible(p, end, [&](Index other) {
-      const bool source = sources.overwrites(other) && sources.suits(other, p);
-      if (source || !sources.overwrites(other)) keep(other);
-      served |= source;
-      return true;
-    });
-    if (served || timeline.last[p] >= end) continue;
-    // No write that `p` can have seen gives its value. Keep the nearest write of that value, and
-    // the overwrite that hid it. Without them, it would look as if nobody had written the value.
-    const Index writer = nearest_writer(timeline, sources, p);
-    keep(writer);
-    if (writer < p) keep(sources.overwrite_before(p));
-  }
-  std::ranges::sort(closed.ids);
-  timeline.to_ids(closed.ids);
-  return closed;
+/// The width at which a sweep takes about as long as a search of so many steps.
+std::uint64_t sweep_width(const Timeline& timeline, std::uint64_t steps) {
+  return std::max<std::uint64_t>(steps / (timeline.size() / 2 + 64), 1);
 }
-
-/// The completed operations within `radius` positions of the interval of `centre`.
-Indices around(const Timeline& timeline, Index centre, Index radius) {
-  if (radius == 0 && !timeline.pending(centre)) return {centre};
-  Indices seeds;
-  const Index end = std::min(timeline.size(), timeline.last[centre] + radius + 1);
-  for (Index p = centre - std::min(centre, radius); p < end; ++p) {
-    if (!timeline.pending(p)) seeds.push_back(p);
-  }
-  return seeds;
-}
-
-Index wider(Index radius) { return radius * 2 + 2; }
 
 }  // namespace
 
-bool OverwritingModel::refuted_near(const Timeline& timeline, Index centre,
+TimelineDecision OverwritingModel::sweep_within(const Timeline& timeline,
+                                                const Budget& budget) const {
+  const std::optional<Actions> plain = actions(timeline);
+  if (!plain) return TimelineDecision::unknown(Limit::none);
+  const std::uint64_t width = std::min(sweep_width(timeline, budget.steps), kWidestSweep);
+  TimelineDecision decision = sweep(timeline, *plain, static_cast<Index>(width), budget);
+  if (width == kWidestSweep && decision.limit == Limit::steps) decision.limit = Limit::none;
+  return decision;
+}
+
+bool OverwritingModel::refuted_near(const Timeline& timeline, Index centre, Index pending,
                                     const Budget& budget) const {
+  // Each seed can see every pending store.
+  const auto reach = std::min<std::uint64_t>(timeline.size() / 4, budget.steps / (pending + 1) + 1);
   Verdict verdict = Verdict::linearizable;
   with_sources(timeline, [&](const Sources& sources) {
-    for (Index radius = 0; verdict == Verdict::linearizable && radius < timeline.size() / 4;
-         radius = wider(radius)) {
-      const Witness near = neighbourhood(timeline, sources, around(timeline, centre, radius));
-      verdict = search_plainly(Timeline(timeline.history, near.ids, near.cut), budget).verdict;
+    for (Index radius = 0; verdict == Verdict::linearizable && radius < reach;
+         radius = wider_radius(radius)) {
+      const Witness near = neighbourhood(timeline, sources, seeds_around(timeline, centre, radius));
+      const Timeline part(timeline.history, near.ids, near.cut);
+      Budget share = budget;
+      share.steps /= pending / kManyPending + 1;
+      verdict = search_plainly(part, share).verdict;
+      if (verdict == Verdict::unknown) verdict = sweep_within(part, share).verdict;
     }
   });
   return verdict == Verdict::violation;
@@ -93,15 +63,29 @@ bool OverwritingModel::refuted_near(const Timeline& timeline, Index centre,
 
 TimelineDecision OverwritingModel::search(const Timeline& timeline, const Budget& budget) const {
   if (keyed() && KeyNumbers(*this, timeline).keys > 1) return search_plainly(timeline, budget);
+  const Index pending = timeline.size() < kManyPending ? 0 : pending_stores(*this, timeline);
+  // The latest answer of each engine. One that ends for any reason but its steps gets no more
+  // turns.
+  TimelineDecision searched = TimelineDecision::unknown(Limit::steps);
+  TimelineDecision swept = searched;
   Budget round = budget;
   for (std::uint64_t steps = 20'000 + std::uint64_t{4} * timeline.size();; steps *= 4) {
     round.steps = std::min(steps, budget.steps);
-    TimelineDecision decision = search_plainly(timeline, round);
-    if (decision.verdict != Verdict::unknown) return decision;
-    if (refuted_near(timeline, decision.suspects[0], round)) {
-      return TimelineDecision::violation(std::move(decision.suspects));
+    for (const bool sweeps : {pending >= kManyPending, pending < kManyPending}) {
+      TimelineDecision& decision = sweeps ? swept : searched;
+      if (decision.limit != Limit::steps) continue;
+      Budget share = round;
+      if (!sweeps && swept.limit == Limit::steps) share.steps /= pending / kManyPending + 1;
+      decision = sweeps ? sweep_within(timeline, share) : search_plainly(timeline, share);
+      if (decision.verdict != Verdict::unknown) return std::move(decision);
+      if (!decision.suspects.empty() &&
+          refuted_near(timeline, decision.suspects[0], pending, round))
+        return TimelineDecision::violation(std::move(decision.suspects));
+      if (decision.limit == Limit::time) return std::move(decision);
     }
-    if (decision.limit != Limit::steps || round.steps == budget.steps) return decision;
+    if (searched.limit != Limit::steps && swept.limit != Limit::steps) return searched;
+    if (round.steps == budget.steps)
+      return TimelineDecision::unknown(Limit::steps, std::move(searched.suspects));
   }
 }
 
@@ -110,18 +94,12 @@ Witness OverwritingModel::reduce(const Violation& violation, Reducer& reducer) c
   if (violation.suspects.empty() || KeyNumbers(*this, timeline).keys > 1) {
     return Model::reduce({reducer.fewest_keys(violation.ids)}, reducer);
   }
-  const auto centre = static_cast<Index>(std::ranges::find(violation.ids, violation.suspects[0]) -
-                                         violation.ids.begin());
   std::optional<Witness> witness;
   with_sources(timeline, [&](const Sources& sources) {
-    const auto fails = [&](const Indices& seeds) {
-      const Witness near = neighbourhood(timeline, sources, seeds);
-      return reducer.fails(near.ids, near.cut);
+    const auto close = [&](const Indices& seeds) {
+      return neighbourhood(timeline, sources, seeds);
     };
-    for (Index radius = 0; !witness && radius / 4 <= timeline.size(); radius = wider(radius)) {
-      const Indices seeds = around(timeline, centre, radius);
-      if (fails(seeds)) witness = neighbourhood(timeline, sources, reducer.minimize(seeds, fails));
-    }
+    witness = failing_neighbourhood(timeline, violation, close, reducer);
   });
   return witness ? *witness : Model::reduce(violation, reducer);
 }

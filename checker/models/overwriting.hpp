@@ -6,11 +6,15 @@
 // A neighbourhood is a history of its own, and is linearizable if the whole history is. So one that
 // fails is a small witness, and it can refute a history that has too much concurrency to search to
 // the end.
+//
+// The search and the sweep (search/sweep.hpp) take turns, with four times the steps in each round.
+// Where either gets stuck, the neighbourhoods of that place are tried.
 #pragma once
 
 #include <functional>
 
 #include "checker/models/model.hpp"
+#include "checker/search/action.hpp"
 #include "checker/search/keys.hpp"
 #include "checker/search/sources.hpp"
 
@@ -25,16 +29,22 @@ class OverwritingModel : public Model {
   std::string advice() const override;
   Hardness hardness() const override { return Hardness::width; }
 
- protected:
-  /// The value that a completed call must have found, if it names one.
-  virtual std::optional<Value> observed(const Call& call) const = 0;
+  /// The search alone.
   virtual TimelineDecision search_plainly(const Timeline& timeline, const Budget& budget) const = 0;
+  /// The operations of a timeline that has one key; nothing if one does more than test and store.
+  virtual std::optional<Actions> actions(const Timeline& timeline) const = 0;
   /// Calls `use` with the sources of a timeline that has one key.
   virtual void with_sources(const Timeline& timeline,
                             const std::function<void(const Sources&)>& use) const = 0;
 
+ protected:
+  /// The value that a completed call must have found, if it names one.
+  virtual std::optional<Value> observed(const Call& call) const = 0;
+
  private:
-  bool refuted_near(const Timeline& timeline, Index centre, const Budget& budget) const;
+  TimelineDecision sweep_within(const Timeline& timeline, const Budget& budget) const;
+  bool refuted_near(const Timeline& timeline, Index centre, Index pending,
+                    const Budget& budget) const;
 };
 
 /// Connects an OverwritingModel to its machine, which is built from the model and a timeline.
@@ -42,6 +52,9 @@ template <class Self, class M>
 class OverwritingModelFor : public OverwritingModel {
   TimelineDecision search_plainly(const Timeline& timeline, const Budget& budget) const final {
     return search_by_key(*this, timeline, M(static_cast<const Self&>(*this), timeline), budget);
+  }
+  std::optional<Actions> actions(const Timeline& timeline) const final {
+    return M(static_cast<const Self&>(*this), timeline).actions();
   }
   void with_sources(const Timeline& timeline,
                     const std::function<void(const Sources&)>& use) const final {

@@ -95,86 +95,100 @@ class RegisterModel final : public OverwritingModelFor<RegisterModel, RegisterMa
 class RegisterMachine {
  public:
   RegisterMachine(const RegisterModel& model, const Timeline& timeline)
-      : timeline_(timeline), initial_(word_of(model.initial)), actions_(timeline.size()) {
+      : timeline_(timeline), initial_(word_of(model.initial)), rules_(timeline.size()) {
     for (Index p = 0; p < timeline.size(); ++p) {
-      actions_[p] = action_of(model, timeline.call(p));
-      computes_ |= actions_[p].store == Store::computed;
+      rules_[p] = rule_of(model, timeline.call(p));
+      computes_ |= rules_[p].store == Store::computed;
     }
     if (!computes_) merge_unseen_values();
   }
 
   State initial() const { return initial_; }
   std::optional<State> step(State state, Index p) const {
-    const Action& action = actions_[p];
-    if (!passes(action, state)) return std::nullopt;
-    if (action.store == Store::nothing) return state;
-    if (action.store == Store::constant) return action.stored;
+    const Rule& rule = rules_[p];
+    if (!passes(rule, state)) return std::nullopt;
+    if (rule.store == Store::nothing) return state;
+    if (rule.store == Store::constant) return rule.stored;
     return word_of(
         computed(timeline_.call(p), value_of_word(state)).value_or(value_of_word(state)));
   }
-  bool read_only(Index p) const { return actions_[p].store == Store::nothing; }
+  bool read_only(Index p) const { return rules_[p].store == Store::nothing; }
   bool alike(Index a, Index b) const {
-    return actions_[a] == actions_[b] &&
-           (actions_[a].store != Store::computed || timeline_.call(a) == timeline_.call(b));
+    return rules_[a] == rules_[b] &&
+           (rules_[a].store != Store::computed || timeline_.call(a) == timeline_.call(b));
   }
-  std::size_t bytes() const { return bytes_of(actions_); }
+  std::size_t bytes() const { return bytes_of(rules_); }
 
   std::optional<State> overwrites_with(Index p) const {
-    return state_if(actions_[p].store == Store::constant, actions_[p].stored);
+    return state_if(rules_[p].store == Store::constant, rules_[p].stored);
   }
-  bool blind(Index p) const { return overwrites_with(p) && actions_[p].test == Test::always; }
-  bool may_reach(State state, Index p) const { return computes_ || passes(actions_[p], state); }
+  bool blind(Index p) const { return overwrites_with(p) && rules_[p].test == Test::always; }
+  bool may_reach(State state, Index p) const { return computes_ || passes(rules_[p], state); }
+
+  std::optional<Actions> actions() const {
+    if (computes_) return std::nullopt;
+    Actions all{initial_, BigVector<Action>(rules_.size())};
+    for (Index p = 0; p < rules_.size(); ++p) {
+      const Test test = rules_[p].test;
+      if (test == Test::never) return std::nullopt;
+      all.of[p] = {test == Test::always  ? Action::Test::always
+                   : test == Test::equal ? Action::Test::equal
+                                         : Action::Test::unequal,
+                   rules_[p].operand, overwrites_with(p)};
+    }
+    return all;
+  }
 
  private:
   enum class Test : std::uint8_t { always, equal, unequal, never };
   enum class Store : std::uint8_t { nothing, constant, computed };
-  struct Action {
+  struct Rule {
     State operand = 0;
     State stored = 0;
     Test test = Test::always;
     Store store = Store::nothing;
-    friend bool operator==(const Action&, const Action&) = default;
+    friend bool operator==(const Rule&, const Rule&) = default;
   };
 
   /// Values that no operation tests for are one state, which makes their writes alike.
   void merge_unseen_values() {
     InternTable tested(1);
-    for (const Action& action : actions_) {
-      if (action.test != Test::always) tested.intern(&action.operand);
+    for (const Rule& rule : rules_) {
+      if (rule.test != Test::always) tested.intern(&rule.operand);
     }
     std::optional<State> unseen;
-    for (Action& action : actions_) {
-      if (action.store != Store::constant || tested.contains(&action.stored)) continue;
-      if (!unseen) unseen = action.stored;
-      action.stored = *unseen;
+    for (Rule& rule : rules_) {
+      if (rule.store != Store::constant || tested.contains(&rule.stored)) continue;
+      if (!unseen) unseen = rule.stored;
+      rule.stored = *unseen;
     }
   }
 
-  static bool passes(const Action& action, State state) {
-    return action.test == Test::always ||
-           action.test == (state == action.operand ? Test::equal : Test::unequal);
+  static bool passes(const Rule& rule, State state) {
+    return rule.test == Test::always ||
+           rule.test == (state == rule.operand ? Test::equal : Test::unequal);
   }
 
-  static Action action_of(const RegisterModel& model, const Call& call) {
+  static Rule rule_of(const RegisterModel& model, const Call& call) {
     if (call.verb == kCas && call.result == false) return {word_of(call.arg(0)), 0, Test::unequal};
-    Action action;
-    if (const auto seen = model.observed(call)) action = {word_of(*seen), 0, Test::equal};
-    if (call.verb == kRead) return action;
+    Rule rule;
+    if (const auto seen = model.observed(call)) rule = {word_of(*seen), 0, Test::equal};
+    if (call.verb == kRead) return rule;
     if (call.verb >= kFetchAdd && call.pending) return {.store = Store::computed};
     const std::optional<Value> stored = call.verb == kCas       ? call.arg(1)
                                         : call.verb < kFetchAdd ? call.args
                                                                 : computed(call, call.result);
     if (!stored) return {.test = Test::never};
     // Storing what was there already is only a read.
-    if (action.test == Test::equal && action.operand == word_of(*stored)) return action;
-    action.store = Store::constant;
-    action.stored = word_of(*stored);
-    return action;
+    if (rule.test == Test::equal && rule.operand == word_of(*stored)) return rule;
+    rule.store = Store::constant;
+    rule.stored = word_of(*stored);
+    return rule;
   }
 
   const Timeline& timeline_;
   State initial_;
-  BigVector<Action> actions_;
+  BigVector<Rule> rules_;
   bool computes_ = false;
 };
 

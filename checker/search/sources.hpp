@@ -55,7 +55,12 @@ class Sources {
   /// from the latest to the earliest, and stops with false as soon as `visit` returns false.
   template <class Visit>
   bool for_each_visible(Index p, Index end, Visit visit) const {
-    const Index horizon = overwrites_before_[p] == kNone ? 0 : overwrites_before_[p];
+    return for_each_since(overwrites_before_[p] == kNone ? 0 : overwrites_before_[p], p, end,
+                          visit);
+  }
+  /// The same, if only what precedes the position `horizon` were hidden.
+  template <class Visit>
+  bool for_each_since(Index horizon, Index p, Index end, Visit visit) const {
     return ends_.find(0, std::min({timeline_.last[p] + 1, timeline_.size(), end}), horizon + 1,
                       [&](Index other) { return other == p || visit(other); });
   }

@@ -1,0 +1,113 @@
+// The operations that are open at one slot, indexed for the sweep.
+//
+// A completed operation has a lane while it is open, so a set of them is a word of bits. Stores
+// that do the same share an effect. The pending stores of an effect never close and are
+// interchangeable, so they are only a supply, in order of invoke. Opening or closing an operation
+// costs O(1).
+#pragma once
+
+#include <array>
+#include <bit>
+#include <vector>
+
+#include "checker/search/action.hpp"
+#include "checker/search/intern_table.hpp"
+
+namespace linpoint::detail {
+
+__extension__ using Lanes = unsigned __int128;
+constexpr Index kLanes = 128;
+
+inline Lanes lane_bit(Index lane) { return Lanes{1} << lane; }
+inline Index first_lane(Lanes lanes) {
+  const auto low = static_cast<std::uint64_t>(lanes);
+  const auto high = static_cast<std::uint64_t>(lanes >> 64);
+  return static_cast<Index>(low != 0 ? std::countr_zero(low) : 64 + std::countr_zero(high));
+}
+inline int lane_count(Lanes lanes) {
+  return std::popcount(static_cast<std::uint64_t>(lanes)) +
+         std::popcount(static_cast<std::uint64_t>(lanes >> 64));
+}
+
+/// Values are numbered here from 0, which is the initial one.
+class OpenActions {
+ public:
+  struct Effect {
+    Index stored;
+    bool blind;
+    Lanes open = 0;
+    std::vector<Index> supply = {};
+  };
+  struct Occupant {
+    Index position;
+    Index effect;  // kNone for a reader.
+    Index operand;
+  };
+
+  OpenActions(const Timeline& timeline, const Actions& actions);
+
+  /// False if no lane is free.
+  bool open(Index p);
+  void close(Index p);
+
+  Index lane_of(Index p) const { return lanes_[p]; }
+  const Occupant& in_lane(Index lane) const { return occupants_[lane]; }
+  const Effect& effect(Index id) const { return effects_[id]; }
+  Index effects() const { return count(effects_); }
+
+  Lanes readers() const { return readers_; }
+  Lanes writes() const { return writes_; }
+  /// The stores that test first.
+  Lanes updates() const { return updates_; }
+  /// The operations that have a test, and pass it on `value`.
+  Lanes passing(Index value) const {
+    return values_[value].equal | (unequal_ & ~values_[value].unequal);
+  }
+
+  /// Calls `visit` with each effect that has a supply and needs no test.
+  template <class Visit>
+  void for_each_pending_write(Visit visit) const {
+    for (const Index id : pending_writes_) visit(id);
+  }
+  /// Calls `visit` with each effect that has a supply, and a test that `value` passes.
+  template <class Visit>
+  void for_each_pending_update(Index value, Visit visit) const {
+    for (const Index id : values_[value].pending_updates) visit(id);
+    for (const auto& [id, refused] : pending_unequal_) {
+      if (value != refused) visit(id);
+    }
+  }
+
+  std::size_t bytes() const {
+    return bytes_of(lanes_) + values_.size() * sizeof(Testers) + effects_.size() * sizeof(Effect);
+  }
+
+ private:
+  struct Testers {
+    Lanes equal = 0;
+    Lanes unequal = 0;
+    std::vector<Index> pending_updates;
+  };
+
+  Index value_number(State state);
+  Index effect_number(const Action& action);
+  void add_to_supply(Index p, const Action& action);
+  void toggle(Index lane);
+
+  const Timeline& timeline_;
+  const Actions& actions_;
+  InternTable value_numbers_{1};
+  InternTable effect_numbers_{3};
+  std::vector<Testers> values_;
+  std::vector<Effect> effects_;
+  std::vector<Index> pending_writes_;
+  std::vector<std::pair<Index, Index>> pending_unequal_;  // An effect, and the value it refuses.
+  Indices lanes_;
+  std::array<Occupant, kLanes> occupants_{};
+  Lanes readers_ = 0;
+  Lanes writes_ = 0;
+  Lanes updates_ = 0;
+  Lanes unequal_ = 0;
+};
+
+}  // namespace linpoint::detail
