@@ -6,8 +6,9 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kSmallEnough = 3;  // Operations.
-constexpr std::size_t kMostWeighed = 4096;
+constexpr std::size_t kSmallEnough = 3;     // Operations.
+constexpr std::size_t kMostWeighed = 4096;  // Seeds, as is the next.
+constexpr std::size_t kMostRetried = 512;
 
 /// Sorts seeds by the size of their own neighbourhoods, and then by their distance from `centre`.
 /// Delta debugging drops from the end first.
@@ -21,6 +22,52 @@ void sort_by_weight(Indices& seeds, Index centre, const Neighbourhoods& close) {
   for (std::size_t i = 0; i < seeds.size(); ++i) seeds[i] = std::get<2>(weighed[i]);
 }
 
+/// Keeps the smallest failing neighbourhood that it comes across.
+class SeedChooser {
+ public:
+  SeedChooser(const Neighbourhoods& close, const Reducer& reducer)
+      : close_(close), reducer_(reducer) {}
+
+  bool fails(const Indices& seeds) {
+    Witness near = close_(seeds);
+    if (!reducer_.fails(near.ids, near.cut)) return false;
+    if (!best || near.ids.size() <= best->ids.size()) best = std::move(near);
+    return true;
+  }
+
+  /// Delta debugging finds one minimal set of `seeds`. Others may have smaller neighbourhoods, so
+  /// this also tries to do without each of its members.
+  void choose_from(Indices seeds) {
+    Indices chosen = minimal(seeds);
+    std::size_t size = close_(chosen).ids.size();
+    std::unordered_set<Index> tried;
+    while (seeds.size() <= kMostRetried && best->ids.size() > kSmallEnough && tried.size() < 24) {
+      const auto untried = std::find_if(chosen.rbegin(), chosen.rend(),
+                                        [&](Index p) { return tried.insert(p).second; });
+      if (untried == chosen.rend()) return;
+      Indices rest = seeds;
+      std::erase(rest, *untried);
+      if (!fails(rest)) continue;
+      Indices other = minimal(rest);
+      const std::size_t other_size = close_(other).ids.size();
+      if (other_size > size) continue;
+      seeds = std::move(rest);
+      chosen = std::move(other);
+      size = other_size;
+    }
+  }
+
+  std::optional<Witness> best;
+
+ private:
+  Indices minimal(const Indices& seeds) {
+    return reducer_.minimize(seeds, [this](const Indices& fewer) { return fails(fewer); });
+  }
+
+  const Neighbourhoods& close_;
+  const Reducer& reducer_;
+};
+
 }  // namespace
 
 Closure::Closure(const Timeline& timeline, const Indices& seeds) : timeline_(timeline) {
@@ -31,7 +78,7 @@ Closure::Closure(const Timeline& timeline, const Indices& seeds) : timeline_(tim
   }
 }
 
-Witness Closure::close(const std::function<void(Index)>& keep_needs) && {
+Witness Closure::close(const std::function<void(Index)>& keep_needs) {
   for (std::size_t next = 0; next < witness_.ids.size();) {
     const Index p = witness_.ids[next++];
     if (completed(p)) keep_needs(p);
@@ -56,24 +103,19 @@ std::optional<Witness> failing_neighbourhood(const Timeline& timeline, const Vio
   if (violation.suspects.empty()) return std::nullopt;
   const auto centre = static_cast<Index>(std::ranges::find(violation.ids, violation.suspects[0]) -
                                          violation.ids.begin());
-  const auto fails = [&](const Indices& seeds) {
-    const Witness near = close(seeds);
-    return reducer.fails(near.ids, near.cut);
-  };
-  std::optional<Witness> best;
+  SeedChooser chooser(close, reducer);
   // The nearest seeds that fail may bring long chains with them, so a few wider rings get a turn.
   int turns = 4;
   for (Index radius = 0; turns > 0 && radius / 4 <= timeline.size();
        radius = wider_radius(radius)) {
     Indices seeds = seeds_around(timeline, centre, radius);
-    if (!fails(seeds)) continue;
-    const bool last_turn = seeds.size() > 256 || radius >= timeline.size();
+    if (!chooser.fails(seeds)) continue;
+    const bool last_turn = seeds.size() > kMostRetried || radius >= timeline.size();
     if (seeds.size() <= kMostWeighed) sort_by_weight(seeds, centre, close);
-    Witness found = close(reducer.minimize(std::move(seeds), fails));
-    if (!best || found.ids.size() < best->ids.size()) best = std::move(found);
-    turns = last_turn || best->ids.size() <= kSmallEnough ? 0 : turns - 1;
+    chooser.choose_from(std::move(seeds));
+    turns = last_turn || chooser.best->ids.size() <= kSmallEnough ? 0 : turns - 1;
   }
-  return best;
+  return std::move(chooser.best);
 }
 
 }  // namespace linpoint::detail

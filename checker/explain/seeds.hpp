@@ -3,7 +3,7 @@
 // A model closes any completed operations, the seeds, to a neighbourhood: a history that is
 // linearizable if the whole is. So the seeds can be chosen freely. They are taken from ever further
 // around a suspect until their neighbourhood fails, and are then dropped by delta debugging, those
-// that bring the most with them first. The cost is some dozens of checks of that neighbourhood.
+// that bring the most with them first. The cost is some hundreds of checks of that neighbourhood.
 #pragma once
 
 #include <functional>
@@ -27,8 +27,9 @@ class Closure {
   void keep(Index p) {
     if (kept_.insert(p).second) witness_.ids.push_back(p);
   }
-  /// Calls `keep_needs` once for each completed operation that is kept, or that it keeps.
-  Witness close(const std::function<void(Index)>& keep_needs) &&;
+  /// Calls `keep_needs` once for each completed operation that is kept, or that it keeps, and
+  /// hands over the result.
+  Witness close(const std::function<void(Index)>& keep_needs);
 
  private:
   const Timeline& timeline_;

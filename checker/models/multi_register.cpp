@@ -7,18 +7,13 @@
 
 #include "checker/explain/narrator.hpp"
 #include "checker/models/model.hpp"
+#include "checker/models/txn_neighbourhood.hpp"
 #include "checker/models/value_map.hpp"
 #include "checker/search/search.hpp"
 #include "checker/search/shared_trees.hpp"
 
 namespace linpoint::detail {
 namespace {
-
-struct TxnStep {
-  bool writes;
-  Value key;
-  Value value;
-};
 
 std::optional<TxnStep> step_in(Value step) {
   const std::span<const Value> parts = step.items();
@@ -159,6 +154,13 @@ class MultiRegisterModel final : public Model {
     return std::ranges::none_of(*steps_of(call), &TxnStep::writes);
   }
 
+  Witness reduce(const Violation& violation, Reducer& reducer) const override {
+    const Timeline timeline(reducer.history(), violation.ids);
+    const TxnNeighbourhoods close(timeline, txn_steps(timeline));
+    const auto witness = failing_neighbourhood(timeline, violation, std::cref(close), reducer);
+    return witness ? *witness : Model::reduce(violation, reducer);
+  }
+
   Explanation explain(const BoundHistory& history, const Witness& witness,
                       Decider /*decide*/) const override {
     const Narrator say(*this, history, witness);
@@ -182,6 +184,12 @@ class MultiRegisterModel final : public Model {
 };
 
 }  // namespace
+
+std::vector<std::vector<TxnStep>> txn_steps(const Timeline& timeline) {
+  std::vector<std::vector<TxnStep>> txns(timeline.size());
+  for (Index p = 0; p < timeline.size(); ++p) txns[p] = *steps_of(timeline.call(p));
+  return txns;
+}
 
 std::unique_ptr<Model> make_multi_register(Value params) {
   return std::make_unique<MultiRegisterModel>(params["initial"]);

@@ -22,8 +22,8 @@ class RegisterClosure {
   RegisterClosure(const Timeline& timeline, const Sources& sources, const Indices& seeds)
       : timeline_(timeline), sources_(sources), kept_(timeline, seeds) {}
 
-  Witness close() && {
-    return std::move(kept_).close([&](Index p) {
+  Witness close() {
+    return kept_.close([&](Index p) {
       if (sources_.depends(p) && !keep_sources(p)) keep_story(p);
     });
   }

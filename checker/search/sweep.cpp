@@ -5,10 +5,14 @@
 
 #include "checker/search/open_actions.hpp"
 #include "checker/search/trails.hpp"
+#include "checker/search/untied.hpp"
 
 namespace linpoint::detail {
 namespace {
 
+constexpr Index kWidestUntied = 32;
+
+/// It takes no notice of ties.
 class Sweep {
  public:
   Sweep(const Timeline& timeline, const Actions& actions, Index width)
@@ -31,9 +35,7 @@ class Sweep {
       const Limit limit = budget.reached(0, open_.bytes() + trails_.bytes() + bytes_of(found_));
       if (limit != Limit::none) return TimelineDecision::unknown(limit, {p});
     }
-    Indices order = trails_.order(beam_[0].trail, timeline_, actions_);
-    if (!timeline_.respects_ties(order)) return TimelineDecision::unknown(Limit::none);
-    return TimelineDecision::pass(std::move(order));
+    return TimelineDecision::pass(trails_.order(beam_[0].trail, timeline_, actions_));
   }
 
  private:
@@ -79,7 +81,7 @@ class Sweep {
   /// Finds successors in order of cost. A narrow sweep stops soon after the cheapest.
   void advance() {
     const std::vector<Configuration> before = std::exchange(beam_, {});
-    const Index slack = static_cast<Index>(std::bit_width(width_ / 16));
+    const Index slack = static_cast<Index>(std::bit_width(width_ / 32));
     fuel_ = kFuel * width_;
     Index last_cost = kNone;
     for (Index cost = before[0].cost;; ++cost) {
@@ -306,7 +308,21 @@ class Sweep {
 
 TimelineDecision sweep(const Timeline& timeline, const Actions& actions, Index width,
                        const Budget& budget) {
-  return Sweep(timeline, actions, width).run(budget);
+  TimelineDecision decision = Sweep(timeline, actions, width).run(budget);
+  if (decision.verdict != Verdict::linearizable || timeline.respects_ties(decision.order))
+    return decision;
+
+  const Untied untied(timeline);
+  Actions moved = actions;
+  for (Index p = 0; p < timeline.size(); ++p) moved.of[p] = actions.of[untied.origin(p)];
+  decision = Sweep(untied.timeline(), moved, width).run(budget);
+  if (decision.verdict != Verdict::linearizable) {
+    // Under a coarse clock the stricter timeline is seldom legal, so the search takes over.
+    const bool hopeless = decision.limit == Limit::steps && width >= kWidestUntied;
+    return TimelineDecision::unknown(hopeless ? Limit::none : decision.limit);
+  }
+  for (Index& p : decision.order) p = untied.origin(p);
+  return decision;
 }
 
 }  // namespace linpoint::detail

@@ -19,7 +19,7 @@
 namespace linpoint::detail {
 
 /// Ends as unknown with `Limit::steps` where a wider sweep may do better, and with `Limit::none`
-/// where none will: too many operations are open at once, or the order found breaks a tie. The
+/// where none will: too many operations are open at once, or too many stamps are tied. The
 /// width takes the place of the budget's steps.
 TimelineDecision sweep(const Timeline& timeline, const Actions& actions, Index width,
                        const Budget& budget);
