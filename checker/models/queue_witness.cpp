@@ -4,6 +4,7 @@
 #include "checker/models/queue_witness.hpp"
 
 #include <algorithm>
+#include <unordered_map>
 
 namespace linpoint::detail {
 namespace {
@@ -63,8 +64,25 @@ class LineTrimmer {
     return true;
   }
 
-  /// One add always stays, or a value that came out once too often would look like a phantom. A
-  /// peek that may have seen a dropped value goes too.
+  /// Whether one of `takes` would look like a phantom without the first `k` of `adds`, although its
+  /// value only came out once too often.
+  bool makes_a_phantom(const Indices& adds, std::ptrdiff_t k, std::span<const Index> takes) const {
+    // When the first add of each value began, among those dropped and those kept.
+    std::unordered_map<Value, std::int64_t, ValueHash> dropped;
+    std::unordered_map<Value, std::int64_t, ValueHash> kept;
+    for (std::ptrdiff_t i = 0; i < std::ssize(adds); ++i) {
+      const Op& add = history_.op(adds.begin()[i]);
+      (i < k ? dropped : kept).emplace(add.args, add.invoke);
+    }
+    return std::ranges::any_of(takes, [&](Index id) {
+      const Op& take = history_.op(id);
+      if (effect(id) != Effect::take || !dropped.contains(take.result)) return false;
+      const auto source = kept.find(take.result);
+      return source == kept.end() || source->second > take.response;
+    });
+  }
+
+  /// A peek that may have seen a dropped value goes too.
   void drop_early_values() {
     const Indices adds = with({Effect::add});
     const Indices takes = with({Effect::take, Effect::pending_take});
@@ -77,6 +95,7 @@ class LineTrimmer {
     }
     for (std::size_t back = 1; back <= counts.size(); back += back / 4 + 1) {
       const std::ptrdiff_t k = counts[counts.size() - back];
+      if (makes_a_phantom(adds, k, {takes.begin() + k, takes.end()})) continue;
       Indices dropped(adds.begin(), adds.begin() + k);
       std::int64_t gone = std::numeric_limits<std::int64_t>::min();
       for (const Index id : std::span(takes.begin(), takes.begin() + k)) {
