@@ -70,13 +70,17 @@ class RegisterClosure {
   }
 
   /// No write that `p` can have seen gives its value. Keeps an earlier write of that value, and an
-  /// overwrite that hid it. Without them, it would look as if nobody had written the value. Plain
-  /// writes are best for both, since they bring no sources of their own.
+  /// overwrite that hid it. Without them, it would look as if nobody had written the value. The
+  /// initial value needs only the overwrite. Plain writes are best for both, since they bring no
+  /// sources of their own.
   void keep_story(Index p) {
     const Index nearest = nearest_writer(timeline_, sources_, p);
-    if (nearest == kNone) return;
+    const bool written = nearest < p;
     Index hider = sources_.overwrite_before(p);
-    if (nearest > p || hider == kNone) return kept_.keep(nearest);
+    if (hider == kNone || !(written || sources_.suits(kNone, p))) {
+      if (nearest != kNone) kept_.keep(nearest);
+      return;
+    }
 
     const auto gives_value = [&](Index other) {
       return sources_.overwrites(other) && sources_.suits(other, p);
@@ -84,8 +88,10 @@ class RegisterClosure {
     const Index write = latest_write_before(p, [](Index) { return true; });
     if (write != kNone && sources_.for_each_since(write, p, kept_.end(), std::not_fn(gives_value)))
       hider = write;
-    const Index writer = latest_write_before(hider, gives_value);
-    kept_.keep(writer != kNone ? writer : nearest);
+    if (written) {
+      const Index writer = latest_write_before(hider, gives_value);
+      kept_.keep(writer != kNone ? writer : nearest);
+    }
     kept_.keep(hider);
   }
 
