@@ -6,7 +6,9 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kSmallEnough = 3;     // Operations.
+// Operations. A search for a smaller witness costs many times what the first one did.
+constexpr std::size_t kSmallEnough = 10;
+constexpr std::size_t kMostScanned = 32;    // Operations.
 constexpr std::size_t kMostWeighed = 4096;  // Seeds, as is the next.
 constexpr std::size_t kMostRetried = 512;
 
@@ -30,6 +32,7 @@ class SeedChooser {
 
   bool fails(const Indices& seeds) {
     Witness near = close_(seeds);
+    if (best && near.cut == best->cut && near.ids == best->ids) return true;
     if (!reducer_.fails(near.ids, near.cut)) return false;
     if (!best || near.ids.size() <= best->ids.size()) best = std::move(near);
     return true;
@@ -39,6 +42,7 @@ class SeedChooser {
   /// this also tries to do without each of its members.
   void choose_from(Indices seeds) {
     Indices chosen = minimal(seeds);
+    if (best->ids.size() <= kSmallEnough) return;
     std::size_t size = close_(chosen).ids.size();
     std::unordered_set<Index> tried;
     while (seeds.size() <= kMostRetried && best->ids.size() > kSmallEnough && tried.size() < 24) {
@@ -71,11 +75,19 @@ class SeedChooser {
 }  // namespace
 
 Closure::Closure(const Timeline& timeline, const Indices& seeds) : timeline_(timeline) {
+  witness_.ids.reserve(kMostScanned);
   for (const Index p : seeds) {
     witness_.cut = std::max(witness_.cut, timeline.op(p).response);
     end_ = std::max(end_, timeline.last[p] + 1);
     keep(p);
   }
+}
+
+void Closure::keep(Index p) {
+  Indices& ids = witness_.ids;
+  if (kept_.empty() && ids.size() == kMostScanned) kept_.insert(ids.begin(), ids.end());
+  if (kept_.empty() ? std::ranges::find(ids, p) == ids.end() : kept_.insert(p).second)
+    ids.push_back(p);
 }
 
 Witness Closure::close(const std::function<void(Index)>& keep_needs) {

@@ -24,9 +24,7 @@ class Closure {
   bool completed(Index p) const {
     return !timeline_.pending(p) && timeline_.op(p).response <= witness_.cut;
   }
-  void keep(Index p) {
-    if (kept_.insert(p).second) witness_.ids.push_back(p);
-  }
+  void keep(Index p);
   /// Calls `keep_needs` once for each completed operation that is kept, or that it keeps, and
   /// hands over the result.
   Witness close(const std::function<void(Index)>& keep_needs);
@@ -34,7 +32,7 @@ class Closure {
  private:
   const Timeline& timeline_;
   Witness witness_{.cut = std::numeric_limits<std::int64_t>::min()};
-  std::unordered_set<Index> kept_;
+  std::unordered_set<Index> kept_;  // Empty while the witness is short enough to scan.
   Index end_ = 0;
 };
 

@@ -265,7 +265,8 @@ class StepWriter {
 
 BoundHistory ContainerModel::lower(BoundHistory calls) const {
   const auto compound = [](Verb verb) { return verb >= kBlockingAdd; };
-  if (!approximate && std::ranges::none_of(calls.verbs, compound)) return calls;
+  const bool needs_slack = approximate && (!spurious_empty || (capacity && !spurious_full));
+  if (!needs_slack && std::ranges::none_of(calls.verbs, compound)) return calls;
   auto lowering = std::make_shared<Lowering>(Lowering{std::move(calls)});
   Indices order = StepWriter(*this, *lowering).write();
   std::vector<Verb> verbs(kBlockingAdd);  // A step's method is its verb.
