@@ -142,7 +142,7 @@ bool is_under_link(const fs::path& file) {
 std::vector<std::string> histories_in(const fs::path& folder) {
   Paths found;
   collect(folder, false, found);
-  std::ranges::stable_partition(found, std::not_fn(is_under_link));
+  std::stable_partition(found.begin(), found.end(), std::not_fn(is_under_link));
   std::vector<std::string> histories;
   for (const fs::path& file : found) {
     const auto copies = [&](const std::string& other) { return same_text(file, other); };

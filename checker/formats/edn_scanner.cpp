@@ -36,7 +36,7 @@ char EdnScanner::next(const char* start, std::size_t depth) {
   for (;;) {
     const char c = peek();
     const char following = rest().size() > 1 ? at_[1] : '\0';
-    if (c == ',') {
+    if (c == ',' || ((c == '\'' || c == '@') && among(following, "([{#"))) {
       ++at_;
     } else if (c == ';') {
       at_ += std::min(rest().find('\n'), rest().size());
@@ -45,8 +45,6 @@ char EdnScanner::next(const char* start, std::size_t depth) {
       nested(depth == 0 ? at_ : start, depth + 1, false);
     } else if (c == '#' && !among(following, "{#\"'<")) {
       token();
-    } else if ((c == '\'' || c == '@') && among(following, "([{#")) {
-      ++at_;
     } else {
       return c;
     }

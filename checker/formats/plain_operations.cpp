@@ -72,7 +72,14 @@ class PlainOperations::Parser {
   }
 
  private:
-  enum : unsigned { kThread = 1, kOp = 2, kArgs = 4, kResult = 8, kInvoke = 16, kResponse = 32 };
+  enum : unsigned {
+    kHasThread = 1,
+    kHasOp = 2,
+    kHasArgs = 4,
+    kHasResult = 8,
+    kHasInvoke = 16,
+    kHasResponse = 32
+  };
 
   void skip_space() {
     for (; *at_ <= ' '; ++at_) {
@@ -113,24 +120,24 @@ class PlainOperations::Parser {
       if (field == 0 || (seen & field) != 0) return false;
       seen |= field;
     } while (take(','));
-    return take('}') && (seen & kOp) != 0 && (seen & kInvoke) != 0 &&
+    return take('}') && (seen & kHasOp) != 0 && (seen & kHasInvoke) != 0 &&
            (!op.pending || op.result.is_null());
   }
 
   /// Returns the field, or 0 if it is not plain.
   unsigned member(Op& op) {
-    if (key("\"thread\":")) return thread(op) ? kThread : 0U;
-    if (key("\"invoke\":")) return integer(op.invoke) ? kInvoke : 0U;
+    if (key("\"thread\":")) return thread(op) ? kHasThread : 0U;
+    if (key("\"invoke\":")) return integer(op.invoke) ? kHasInvoke : 0U;
     if (key("\"response\":")) {
       op.pending = false;
-      return integer(op.response) ? kResponse : 0U;
+      return integer(op.response) ? kHasResponse : 0U;
     }
-    if (key("\"op\":")) return method(op) ? kOp : 0U;
+    if (key("\"op\":")) return method(op) ? kHasOp : 0U;
     if (key("\"result\":")) {
       op.has_result = true;
-      return value(op.result) ? kResult : 0U;
+      return value(op.result) ? kHasResult : 0U;
     }
-    return key("\"args\":") && arguments(op) ? kArgs : 0U;
+    return key("\"args\":") && arguments(op) ? kHasArgs : 0U;
   }
 
   bool integer(std::int64_t& number) {

@@ -105,7 +105,7 @@ Witness whole_read_witness(const SetModel& model, const Violation& violation,
     history.sort(witness.ids);
     return witness;
   }
-  const Witness whole = reducer.without_needless_reads(reducer.cut_short({violation.ids}));
+  Witness whole = reducer.without_needless_reads(reducer.cut_short({violation.ids}));
   const ReadsAndKeys parts(history, whole.ids);
   const Budget budget{.deadline = now() + kSecondsForKeys};
   for (const auto& [key, calls] : parts.keys) {

@@ -170,9 +170,10 @@ class Sweep {
     const auto on_path = std::ranges::count_if(path_, [&](const Placed& placed) {
       return placed.effect == effect && timeline_.pending(placed.position);
     });
+    const auto [first, last] =
+        std::equal_range(spent_[c.spent].begin(), spent_[c.spent].end(), effect);
     return (effect < spent_by_all_.size() ? spent_by_all_[effect] : 0) +
-           std::ranges::equal_range(spent_[c.spent], effect).size() +
-           static_cast<std::size_t>(on_path);
+           static_cast<std::size_t>(last - first + on_path);
   }
 
   /// Whether a pending update to `value` would only close a loop of idle updates.

@@ -24,6 +24,7 @@ std::string calls_in(const std::string& text) {
 
 TEST(CsvFormat, ATableMeansTheSameHoweverItIsSaved) {
   const std::string plain = kCommas + "0,push,7,,10,25\n1,pop,,7,30,40\n1,pop,,,50,\n";
+  const std::string annotated = "# caf\xe9's \"run\n\n,,,\n" + plain + ",,,,,\n# the end\n";
   std::string wide = "\xff\xfe";
   for (const char c : plain) wide += {c, '\0'};
   for (const std::string& text : {
@@ -32,7 +33,7 @@ TEST(CsvFormat, ATableMeansTheSameHoweverItIsSaved) {
                "op,value,start,end,note\npush,7,10,25,\n,,,,then\npop,7,30,40\npop,,50,,\n"),
            wide,
            "\xef\xbb\xbf" + plain,
-           "# caf\xe9's \"run\n\n,,,\n" + plain + ",,,,,\n# the end\n" + kCommas,
+           annotated + kCommas,
            "Run 4;;;;;\r\n" + kSemicolons +
                "0;push;7,0;;1;2,5\r\n;;;;;\r\n1;pop;;7;3;4\r\n1;pop;;;5;",
            kCommas + "0,push,[7],NA,1.0,\"2.5\"\n1,pop,NA,=\"7\",3,4\n1,pop,[],,5\n",

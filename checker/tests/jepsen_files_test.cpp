@@ -48,7 +48,7 @@ TEST(JepsenFiles, ADamagedEventAmongOtherTextIsAnError) {
 
 TEST(JepsenFiles, KeysWithinKeysCannotGrowWithoutBound) {
   std::string value = "1";
-  for (int i = 0; i < 100; ++i) value = "{" + value + " 1}";
+  for (int i = 0; i < 100; ++i) value.insert(0, 1, '{').append(" 1}");
   EXPECT_THAT(error_of("{:process 0 :type :invoke :f :write :value " + value + "}"),
               HasSubstr("too complex"));
   EXPECT_EQ(error_of("{:value " + value + " :process :nemesis :type :info :f :kill}"), "");
