@@ -189,6 +189,8 @@ class Workload {
       return !named(call, "add") && !named(call, "read");
     };
     if (uses("add") && uses("read") && !any(other)) return counts() ? "counter" : "set";
+    // A map has a CAS too, but a register that turns out to have keys becomes one.
+    if (!any([&](const JepsenCall& call) { return !swaps(call); })) return "register";
     return infer_model(history_, operation_uses());
   }
 

@@ -160,34 +160,46 @@ std::vector<std::string> stretch_text(const Stretch& stretch, const Narrator& sa
   return reasons;
 }
 
+/// The smallest proof that the read `culprit` is wrong, by a stretch of `ids`. It has no operations
+/// if no stretch shows that.
+Witness best_stretch(const CounterModel& model, const BoundHistory& history, const Indices& ids,
+                     Index culprit) {
+  const auto is_read = [&](Index id) {
+    return history.call(id).verb == CounterModel::kRead && !history.op(id).pending;
+  };
+  Witness best = {.cut = history.op(culprit).response, .culprit = culprit};
+  if (!is_read(culprit)) return best;
+  best.ids = Stretch(model, history, ids, kNone, culprit).proof();
+  // A witness from the start needs the least explaining.
+  std::size_t tries = best.ids.empty() || best.ids.size() > kSmallWitness ? kMostEarlierReads : 0;
+  for (auto id = ids.rbegin(); id != ids.rend() && tries > 0 && best.ids.size() != 2; ++id) {
+    if (!is_read(*id) || !history.precedes(*id, culprit)) continue;
+    Indices proof = Stretch(model, history, ids, *id, culprit).proof();
+    if (!proof.empty() && (best.ids.empty() || proof.size() < best.ids.size()))
+      best.ids = std::move(proof);
+    --tries;
+  }
+  return best;
+}
+
 }  // namespace
 
 Witness CounterModel::reduce(const Violation& violation, Reducer& reducer) const {
   const BoundHistory& history = reducer.history();
+  // The suspect comes first, since finding the earliest violation searches many legal prefixes.
+  Witness best;
+  if (!violation.suspects.empty())
+    best = best_stretch(*this, history, violation.ids, violation.suspects[0]);
+  if (!best.ids.empty() && best.ids.size() <= kSmallWitness) return best;
+
   const Witness whole = reducer.cut_short({violation.ids});
-  const auto is_read = [&](Index id) {
-    return history.call(id).verb == kRead && !history.call(id, whole.cut).pending;
-  };
-  Witness best = {.cut = whole.cut};
-  const auto consider = [&](Index earlier, Index later) {
-    if (!best.ids.empty() && earlier != kNone && best.ids.size() <= 2) return;
-    Indices ids = Stretch(*this, history, whole.ids, earlier, later).proof();
-    if (ids.empty() || (!best.ids.empty() && best.ids.size() <= ids.size())) return;
-    best.ids = std::move(ids);
-    best.culprit = later;
-  };
-  const auto culprit = std::ranges::find_if(whole.ids.rbegin(), whole.ids.rend(), [&](Index id) {
-    return is_read(id) && history.op(id).response == whole.cut;
+  const auto culprit = std::find_if(whole.ids.rbegin(), whole.ids.rend(), [&](Index id) {
+    return history.call(id).verb == kRead && history.op(id).response == whole.cut;
   });
   if (culprit != whole.ids.rend()) {
-    consider(kNone, *culprit);
-    // A witness from the start needs the least explaining.
-    std::size_t tries = best.ids.empty() || best.ids.size() > kSmallWitness ? kMostEarlierReads : 0;
-    for (auto id = culprit; id != whole.ids.rend() && tries > 0; ++id) {
-      if (!is_read(*id) || !history.precedes(*id, *culprit)) continue;
-      consider(*id, *culprit);
-      --tries;
-    }
+    Witness earliest = best_stretch(*this, history, whole.ids, *culprit);
+    if (best.ids.empty() || (!earliest.ids.empty() && earliest.ids.size() <= best.ids.size()))
+      best = std::move(earliest);
   }
   if (!best.ids.empty() && best.ids.size() <= kMostEarlierReads) return best;
   Witness plain = reducer.without_needless_reads(whole);
