@@ -70,6 +70,10 @@ Witness Reducer::without_needless_reads(Witness witness) const {
   return witness;
 }
 
+Witness Reducer::trim(Witness witness) const {
+  return without_needless_reads(cut_short(std::move(witness)));
+}
+
 Indices Reducer::fewest_keys(const Indices& ids) const {
   const KeyNumbers numbers(model_, Timeline(history_, ids));
   if (numbers.keys <= 1) return ids;

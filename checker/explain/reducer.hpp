@@ -33,6 +33,8 @@ class Reducer {
   /// are open then count as pending, and later ones are dropped.
   Witness cut_short(Witness witness) const;
   Witness without_needless_reads(Witness witness) const;
+  /// Both of those steps, which suit any model.
+  Witness trim(Witness witness) const;
   Indices fewest_keys(const Indices& ids) const;
 
   /// Fills in the culprit and the order before it.

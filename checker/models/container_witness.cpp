@@ -110,7 +110,7 @@ std::vector<Indices> plain_symptoms(const WitnessUnits& units, const Timeline& t
 /// an add that was refused as full. Values that had left the container before that step began took
 /// up no room, so they may be dropped.
 Witness miscounted(const ContainerModel& model, const Violation& violation, Reducer& reducer) {
-  Witness witness = reducer.without_needless_reads(reducer.cut_short({violation.ids}));
+  Witness witness = reducer.trim({violation.ids});
   const Timeline timeline(reducer.history(), witness.ids);
   const WitnessUnits units(model, timeline);
   Indices refusals;

@@ -196,7 +196,7 @@ Witness CounterModel::reduce(const Violation& violation, Reducer& reducer) const
   const auto culprit = std::find_if(whole.ids.rbegin(), whole.ids.rend(), [&](Index id) {
     return history.call(id).verb == kRead && history.op(id).response == whole.cut;
   });
-  if (culprit != whole.ids.rend()) {
+  if (culprit != whole.ids.rend() && *culprit != best.culprit) {
     Witness earliest = best_stretch(*this, history, whole.ids, *culprit);
     if (best.ids.empty() || (!earliest.ids.empty() && earliest.ids.size() <= best.ids.size()))
       best = std::move(earliest);

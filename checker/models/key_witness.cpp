@@ -139,7 +139,7 @@ Witness without_settled_past(Witness witness, const Indices& essential, const Ke
 Witness count_witness(const Semantics& model, const KeyUses& uses, const Violation& violation,
                       const Reducer& reducer) {
   const BoundHistory& history = reducer.history();
-  Witness witness = reducer.without_needless_reads(reducer.cut_short({violation.ids}));
+  Witness witness = reducer.trim({violation.ids});
   CountsAndKeys parts(model, history, witness);
   if (parts.counts.empty()) return witness;
 

@@ -5,7 +5,7 @@
 namespace linpoint::detail {
 
 Witness Model::reduce(const Violation& violation, Reducer& reducer) const {
-  return reducer.without_needless_reads(reducer.cut_short({violation.ids}));
+  return reducer.trim({violation.ids});
 }
 
 Explanation Model::explain(const BoundHistory& history, const Witness& witness,

@@ -96,8 +96,7 @@ Explanation needless_refusal(const Narrator& say, Index culprit, bool shared, bo
 
 Witness MutexModel::reduce(const Violation& violation, Reducer& reducer) const {
   const BoundHistory& history = reducer.history();
-  Witness witness = reducer.cut_short({reducer.fewest_keys(violation.ids)});
-  witness = reducer.without_needless_reads(std::move(witness));
+  Witness witness = reducer.trim({reducer.fewest_keys(violation.ids)});
   const Timeline timeline(history, witness.ids);
   if (KeyNumbers(*this, timeline).keys > 1) return witness;
   if (const auto holds = holds_in(*this, history, witness.ids))

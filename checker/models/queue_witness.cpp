@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <unordered_set>
 
 namespace linpoint::detail {
 namespace {
@@ -64,17 +65,16 @@ class LineTrimmer {
     return true;
   }
 
-  /// Whether one of `takes` would look like a phantom without the first `k` of `adds`, although its
-  /// value only came out once too often.
-  bool makes_a_phantom(const Indices& adds, std::ptrdiff_t k, std::span<const Index> takes) const {
-    // When the first add of each value began, among those dropped and those kept.
-    std::unordered_map<Value, std::int64_t, ValueHash> dropped;
-    std::unordered_map<Value, std::int64_t, ValueHash> kept;
-    for (std::ptrdiff_t i = 0; i < std::ssize(adds); ++i) {
-      const Op& add = history_.op(adds.begin()[i]);
-      (i < k ? dropped : kept).emplace(add.args, add.invoke);
-    }
-    return std::ranges::any_of(takes, [&](Index id) {
+  /// Whether dropping the first `k` adds and takes would make a later take look like a phantom,
+  /// although its value only came out once too often.
+  bool makes_a_phantom(const Indices& adds, const Indices& takes, std::ptrdiff_t k) const {
+    std::unordered_set<Value, ValueHash> dropped;
+    for (const Index id : std::span(adds.begin(), adds.begin() + k))
+      dropped.insert(history_.op(id).args);
+    std::unordered_map<Value, std::int64_t, ValueHash> kept;  // When its first add began.
+    for (const Index id : std::span(adds.begin() + k, adds.end()))
+      kept.emplace(history_.op(id).args, history_.op(id).invoke);
+    return std::any_of(takes.begin() + k, takes.end(), [&](Index id) {
       const Op& take = history_.op(id);
       if (effect(id) != Effect::take || !dropped.contains(take.result)) return false;
       const auto source = kept.find(take.result);
@@ -95,7 +95,7 @@ class LineTrimmer {
     }
     for (std::size_t back = 1; back <= counts.size(); back += back / 4 + 1) {
       const std::ptrdiff_t k = counts[counts.size() - back];
-      if (makes_a_phantom(adds, k, {takes.begin() + k, takes.end()})) continue;
+      if (makes_a_phantom(adds, takes, k)) continue;
       Indices dropped(adds.begin(), adds.begin() + k);
       std::int64_t gone = std::numeric_limits<std::int64_t>::min();
       for (const Index id : std::span(takes.begin(), takes.begin() + k)) {

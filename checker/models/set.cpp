@@ -128,8 +128,7 @@ Witness SetModel::reduce(const Violation& violation, Reducer& reducer) const {
   if (detail::spans_keys(*this, history, violation.ids))
     return count_witness(*this, uses(), violation, reducer);
   if (!blind) return ToggleModel::reduce(violation, reducer);
-  Witness witness =
-      reducer.without_needless_reads(reducer.cut_short({reducer.fewest_keys(violation.ids)}));
+  Witness witness = reducer.trim({reducer.fewest_keys(violation.ids)});
   if (KeyNumbers(*this, Timeline(history, witness.ids)).keys > 1) return witness;
   return without_settled_past(witness, {}, uses(), reducer);
 }

@@ -105,7 +105,7 @@ Witness whole_read_witness(const SetModel& model, const Violation& violation,
     history.sort(witness.ids);
     return witness;
   }
-  Witness whole = reducer.without_needless_reads(reducer.cut_short({violation.ids}));
+  Witness whole = reducer.trim({violation.ids});
   const ReadsAndKeys parts(history, whole.ids);
   const Budget budget{.deadline = now() + kSecondsForKeys};
   for (const auto& [key, calls] : parts.keys) {
@@ -114,7 +114,7 @@ Witness whole_read_witness(const SetModel& model, const Violation& violation,
     history.sort(witness.ids);
     const Reducer focused = focused_on(key, model, history, budget);
     if (!focused.fails(witness.ids, witness.cut)) continue;
-    witness = focused.without_needless_reads(focused.cut_short(std::move(witness)));
+    witness = focused.trim(std::move(witness));
     witness = without_settled_past(std::move(witness), {}, model.uses(), focused);
     focused.find_culprit(witness);
     return witness;
