@@ -23,6 +23,7 @@ std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> replay_command();
 std::unique_ptr<Command> convert_command();
 std::unique_ptr<Command> bench_command();
+std::unique_ptr<Command> orders_command();
 
 }  // namespace detail
 
@@ -103,8 +104,8 @@ std::string detail::Command::rerun(const std::string& input) const {
 int run_command_line(int argc, const char* const* argv) {
   const std::string program = std::filesystem::path(argv[0]).filename();
   std::vector<std::unique_ptr<Command>> commands;
-  for (const auto make : {list_command, stress_command, explore_command, check_command,
-                          replay_command, convert_command, bench_command}) {
+  for (const auto make : {list_command, stress_command, explore_command, orders_command,
+                          check_command, replay_command, convert_command, bench_command}) {
     commands.push_back(make());
   }
 

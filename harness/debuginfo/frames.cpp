@@ -153,6 +153,26 @@ std::optional<SourceLine> line_of_order(std::span<const void* const> stack) {
   return own_line(stack);
 }
 
+bool is_atomic_interface(const Frame& frame) {
+  const std::string_view path = frame.source.path;
+  const std::string_view file = path.substr(path.rfind('/') + 1);
+  return frame.author == Author::standard &&
+         ((file.find("atomic") != std::string_view::npos && file != "atomicity.h") ||
+          path.find("/boost/atomic/") != std::string_view::npos);
+}
+
+bool has_order_of_subject(std::span<const void* const> stack) {
+  for (const Frame* frame : frames_of(stack)) {
+    if (frame->author == Author::subject) return true;
+    const std::string_view path = frame->source.path;
+    const bool is_composite = path.ends_with("/atomic_wait.h") ||
+                              path.ends_with("/atomic_futex.h") ||
+                              path.ends_with("/shared_ptr_atomic.h");
+    if (!is_atomic_interface(*frame) || is_composite) return false;
+  }
+  return false;
+}
+
 const Type* class_of(const Frame& frame) {
   std::optional<Die> first = first_parameter(frame);
   if (!first || dwarf_hasattr_integrate(&*first, DW_AT_artificial) == 0) return nullptr;

@@ -15,7 +15,7 @@ struct SourceLine {
   std::string path;  // In full.
   int line = 0;
 
-  friend bool operator==(const SourceLine&, const SourceLine&) = default;
+  friend auto operator<=>(const SourceLine&, const SourceLine&) = default;
 };
 
 /// One call of a function, which may have been inlined.
@@ -40,6 +40,12 @@ std::optional<SourceLine> own_line(std::span<const void* const> stack);
 /// The line that chose an atomic access's memory order: the innermost of the subject's, but for
 /// wrappers that take the order as a parameter.
 std::optional<SourceLine> line_of_order(std::span<const void* const> stack);
+
+/// Whether a library's frame is an atomic operation as such. The reference count of a `shared_ptr`,
+/// say, is the library's own business.
+bool is_atomic_interface(const Frame& frame);
+/// Whether the subject chose an access's order, and not a library that it called.
+bool has_order_of_subject(std::span<const void* const> stack);
 
 // More about the function of a frame that came from `frames_at`. This is read on demand.
 

@@ -84,14 +84,24 @@ std::string as_seen(Runner& runner, const Counterexample& found) {
                              ? ChildExit{}
                              : ChildExit{ChildExit::crashed, "crashed, raced or got stuck"};
   const auto round = last_round(runner.subject(), runner.journal(), seen);
-  round->meta = with_trial(round->meta, runner.subject(), {found.trial, ""});
+  round->meta =
+      with_trial(round->meta, runner.subject(), {found.trial, "", 0, runner.weakened().wanted()});
   return history_text(*round);
 }
 
 }  // namespace
 
+Members search_summary(Runner& runner, const Explorer& explorer) {
+  return {{"schedules", explorer.schedules()},
+          {"operations", runner.journal().tally().operations.load()},
+          {"coverage", explorer.coverage()},
+          {"unseen", listed(runner.unseen_methods())},
+          {"incomplete", explorer.incomplete()}};
+}
+
 std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved,
                              const Scenario* scenario) {
+  if (saved != nullptr) runner.weaken(saved->weakened);
   if (const auto again = saved != nullptr ? fails_as_saved(runner, *saved) : std::nullopt) {
     return make_object(
                {{"history", document(runner, *again, saved->found_after)}, {"schedules", 1}})
@@ -106,11 +116,8 @@ std::string explore_in_child(Runner& runner, const RunOptions& options, const Sa
   Explorer explorer(runner, options, {rules, scenario});
   std::vector<std::string> warnings;
   const std::optional<Counterexample> found = next_trustworthy(runner, explorer, warnings);
-  const Tally& tally = runner.journal().tally();
-  Members answer{
-      {"schedules", explorer.schedules()},         {"operations", tally.operations.load()},
-      {"coverage", explorer.coverage()},           {"misfit", saved != nullptr},
-      {"unseen", listed(runner.unseen_methods())}, {"incomplete", explorer.incomplete()}};
+  Members answer = search_summary(runner, explorer);
+  answer.emplace_back("misfit", saved != nullptr);
   if (found) {
     const std::uint64_t schedules = explorer.schedules();
     const std::string seen = as_seen(runner, *found);
@@ -127,9 +134,6 @@ std::string explore_in_child(Runner& runner, const RunOptions& options, const Sa
     runner.journal().tally().checking = true;
     if (warnings.empty()) warnings = memory_model_warnings(runner.execution());
     if (!explorer.warning().empty()) warnings.push_back(explorer.warning());
-  }
-  if (!found) {
-    runner.journal().tally().checking = true;
     answer.emplace_back("reached", reached_sites());
   }
   answer.emplace_back("warnings",

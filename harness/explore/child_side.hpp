@@ -19,4 +19,7 @@ namespace linpoint::detail {
 std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved,
                              const Scenario* scenario);
 
+/// The members of that object that say how much was searched.
+Members search_summary(Runner& runner, const Explorer& explorer);
+
 }  // namespace linpoint::detail

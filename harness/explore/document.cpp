@@ -53,10 +53,11 @@ Index last_supplier(const Runner& runner, const TracedRun& run, Index sleeper) {
 }  // namespace
 
 std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find) {
-  const bool weak = found.needs_memory_model();
+  const OrderChanges& weakened = runner.weakened().wanted();
+  const bool weak = found.needs_memory_model() || !weakened.empty();
   const std::optional<RoundTrip> aba = weak ? std::nullopt : find_aba(runner, found);
   const std::optional<OrderFix> fix =
-      weak ? find_fix(runner, found, schedules_to_find) : std::nullopt;
+      weak && weakened.empty() ? find_fix(runner, found, schedules_to_find) : std::nullopt;
   Tracer tracer;
   const RunResult result = runner.repeat(found.trial, {.observers = {&tracer}});
   if (!result.failed()) return {};
@@ -80,7 +81,9 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
   }
   if (aba) add("cause", make_object({{"name", "aba"}, {"reason", tell_aba(run, *aba)}}));
   if (fix) add("cause", tell_fix(run, *fix));
-  if (weak && !fix) {
+  if (!weakened.empty()) {
+    add("cause", tell_weakening(run, weakened));
+  } else if (weak && !fix) {
     notes.emplace_back(
         "No stronger orders for the atomics that are there were found to remove this. It may need "
         "a fence, a lock, or an atomic in place of a plain variable.");
@@ -89,8 +92,9 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
   if (!notes.empty()) add("notes", Value::array(std::vector<Value>(notes.begin(), notes.end())));
   if (!aba && !weak && result.illegal && sleeper == kNone) mark_overwrite(run);
   add("trace", interleaving(run).to_value());
-  history->meta = with_trial(history->meta, subject,
-                             {found.trial, fingerprint(runner, tracer), schedules_to_find});
+  history->meta =
+      with_trial(history->meta, subject,
+                 {found.trial, fingerprint(runner, tracer), schedules_to_find, weakened});
   return history_text(*history);
 }
 

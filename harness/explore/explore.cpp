@@ -7,7 +7,7 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/report/text.hpp"
-#include "harness/explore/jobs.hpp"
+#include "harness/explore/child_side.hpp"
 #include "harness/hooks/own_heap.hpp"
 #include "harness/reach/reach.hpp"
 #include "harness/record/standstill.hpp"
@@ -78,9 +78,11 @@ bool is_artefact(const Report& report, const Definition& subject, const Model& m
                  Journal& journal, const RunOptions& options) {
   if (report.verdict != Verdict::violation || report.history->meta["schedule"].is_null())
     return false;
-  const Trial trial = trial_in(report.history->meta, subject).trial;
+  const SavedTrial saved = trial_in(report.history->meta, subject);
   const auto repeat = [&] {
-    return make_runner(subject, model, journal).repeat(trial).failed() ? "" : "passed";
+    Runner& runner = make_runner(subject, model, journal);
+    runner.weaken(saved.weakened);
+    return runner.repeat(saved.trial).failed() ? "" : "passed";
   };
   return run_subject(subject, journal, options, {}, repeat).text == "passed";
 }
@@ -95,12 +97,23 @@ Report artefact(const Report& failure) {
   return report;
 }
 
-Report run(const Definition& subject, const RunOptions& given, const SavedTrial* saved,
+Report run(const Definition& subject, const RunOptions& options, const SavedTrial* saved,
            const OnProgress& on_progress) {
+  const auto child = [&](Runner& runner, const RunOptions& own, const Scenario* scenario) {
+    return explore_in_child(runner, own, saved, scenario);
+  };
+  return search_and_report(subject, options, child, on_progress, saved).first;
+}
+
+}  // namespace
+
+std::pair<Report, Value> search_and_report(const Definition& subject, const RunOptions& given,
+                                           const ChildSide& child, const OnProgress& on_progress,
+                                           const SavedTrial* saved) {
   const double start = now();
   const RunOptions options = settled(given);
   const auto model = subject.model();
-  const Search search = search_in_jobs(subject, *model, options, saved, on_progress);
+  const Search search = search_in_jobs(subject, *model, options, saved, child, on_progress);
   const ChildExit& ending = search.ending;
   const Value answer = search.answer;
   Journal& journal = *search.journal;
@@ -139,10 +152,8 @@ Report run(const Definition& subject, const RunOptions& given, const SavedTrial*
   if (saved != nullptr && !afresh) report.seed.reset();
   if (report.verdict == Verdict::violation && report.seed) save_failure(report, options);
   report.seconds = now() - start;
-  return report;
+  return {std::move(report), answer};
 }
-
-}  // namespace
 
 Report explore(const Definition& subject, const RunOptions& options,
                const OnProgress& on_progress) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/results/supervise.hpp"
+#include "harness/explore/jobs.hpp"
 
 namespace linpoint::detail {
 
@@ -11,5 +11,10 @@ Report explore(const Definition& subject, const RunOptions& options,
 /// Runs the history's schedule if it has one and its subject is in this program; else checks it
 /// again.
 Report replay(const std::shared_ptr<const HistoryData>& history, const RunOptions& options);
+
+/// Explores with a child side of the caller's, and also returns its answer, which may be null.
+std::pair<Report, Value> search_and_report(const Definition& subject, const RunOptions& options,
+                                           const ChildSide& child, const OnProgress& on_progress,
+                                           const SavedTrial* saved = nullptr);
 
 }  // namespace linpoint::detail

@@ -53,6 +53,7 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
       rules_(scope.rules),
       fixed_(scope.scenario),
       only_weak_(scope.only_weak),
+      always_weak_(scope.always_weak),
       sizes_(runner.subject(), runner.model()),
       random_(*options.seed),
       deadline_(now() + options.seconds),
@@ -139,7 +140,7 @@ void Explorer::plan_small() {
   const bool one_scenario = fixed_ != nullptr || program;
   if (one_scenario && !only_weak_ && small_scenarios_ <= 6) {
     add(make_exhaustive, static_cast<int>(small_scenarios_ + 1) / 2, 5000, 1);
-  } else if (!one_scenario && !only_weak_) {
+  } else if (!one_scenario && !only_weak_ && !always_weak_) {
     // This leaves unusual answers to the random strategies, which reach them sooner.
     add(make_exhaustive, 1, 150).weak = false;
   }
@@ -167,7 +168,8 @@ void Explorer::plan() {
 /// Runs an attempt until it is used up, and then drops it; or until a schedule fails.
 std::optional<Counterexample> Explorer::run(Attempt& attempt) {
   const Memory& memory = runner_.execution().memory();
-  Trial trial{scenario_, {}, attempt.weak ? rules_ : rules_.sequentially_consistent()};
+  Trial trial{
+      scenario_, {}, attempt.weak || always_weak_ ? rules_ : rules_.sequentially_consistent()};
   trial.rules.reuse_memory = attempt.reuse_memory;
   trial.rules.endurance = attempt.endurance;
   const std::uint64_t effort = runner_.effort();

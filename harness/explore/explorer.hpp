@@ -28,6 +28,7 @@ class Explorer {
     Rules rules;
     const Scenario* scenario = nullptr;  // The only one to try.
     bool only_weak = false;  // Leaves out large scenarios, and schedules without the memory model.
+    bool always_weak = false;  // Leaves out only the latter.
   };
 
   /// Throws `Error` for an unknown strategy.
@@ -59,6 +60,7 @@ class Explorer {
   Rules rules_;
   const Scenario* fixed_;
   bool only_weak_;
+  bool always_weak_;
   Sizes sizes_;
   const StrategyType* only_ = nullptr;  // Null for the default mixture.
   Random random_;

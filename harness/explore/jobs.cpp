@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "harness/explore/child_side.hpp"
+#include "harness/explore/explorer.hpp"
 #include "harness/reach/reach.hpp"
 #include "harness/scenario/notation.hpp"
 
@@ -54,7 +54,8 @@ Runner& make_runner(const Definition& subject, const Model& model, Journal& jour
 }
 
 Search search_in_jobs(const Definition& subject, const Model& model, const RunOptions& options,
-                      const SavedTrial* saved, const OnProgress& on_progress) {
+                      const SavedTrial* saved, const ChildSide& child,
+                      const OnProgress& on_progress) {
   const std::optional<Scenario> scenario = given_scenario(subject, options, saved);
   const int threads = std::max(explore_threads(subject, options),
                                scenario ? static_cast<int>(scenario->threads.size()) : 0);
@@ -74,8 +75,8 @@ Search search_in_jobs(const Definition& subject, const Model& model, const RunOp
     Journal& journal =
         *journals.emplace_back(std::make_unique<Journal>(threads, operations, subject.arity()));
     jobs.push_back({[&, i] {
-                      return explore_in_child(make_runner(subject, model, journal), own[i], saved,
-                                              scenario ? &*scenario : nullptr);
+                      return child(make_runner(subject, model, journal), own[i],
+                                   scenario ? &*scenario : nullptr);
                     },
                     [&, i] {
                       if (on_progress && i == 0) on_progress(journal.tally());

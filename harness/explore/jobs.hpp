@@ -15,9 +15,13 @@ struct Search {
   std::uint64_t seed;  // With this, one job alone does the same.
 };
 
+/// What a child does, given the one scenario to try or null. It answers as in child_side.hpp.
+using ChildSide = std::function<std::string(Runner&, const RunOptions&, const Scenario*)>;
+
 /// Throws `Error` for a subject or options that cannot be run.
 Search search_in_jobs(const Definition& subject, const Model& model, const RunOptions& options,
-                      const SavedTrial* saved, const OnProgress& on_progress);
+                      const SavedTrial* saved, const ChildSide& child,
+                      const OnProgress& on_progress);
 
 /// For a child process. The runner is never destroyed, since its fibers may be in the middle of
 /// anything.

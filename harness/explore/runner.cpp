@@ -111,7 +111,8 @@ bool Runner::confirm(const Counterexample& found) {
 RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instruments) {
   instruments.patience = std::max(instruments.patience, patience_);
   instruments.heartbeat = &journal_.tally().heartbeat;
-  instruments.orders = orders_;
+  const bool weakens = lists_sites_ || !weakened_.wanted().empty();
+  instruments.orders = orders_ != nullptr ? orders_ : weakens ? &weakened_ : nullptr;
   instruments.should_wait = should_wait_ ? &should_wait_ : nullptr;
   journal_.rewind();
   handovers_.clear();

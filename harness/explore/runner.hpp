@@ -6,6 +6,7 @@
 #include "harness/execution/execution.hpp"
 #include "harness/explore/handovers.hpp"
 #include "harness/explore/verdict_cache.hpp"
+#include "harness/trace/order_sites.hpp"
 
 namespace linpoint::detail {
 
@@ -59,6 +60,11 @@ class Runner {
 
   /// All runs use these orders from now on, or those of the source if null.
   void set_orders(OrderPolicy* orders) { orders_ = orders; }
+  /// In place of the source's orders. With none, runs are as the source has them.
+  void weaken(const OrderChanges& changes) { weakened_.change(changes); }
+  /// Makes `weakened()` list the sites that run, even where nothing is weakened.
+  void list_sites() { lists_sites_ = true; }
+  const SiteOrders& weakened() const { return weakened_; }
   void renew_reruns() { execution_.races().renew_reruns(); }
 
   /// One schedule of `strategy`, which is left in `trial`.
@@ -97,6 +103,8 @@ class Runner {
   std::uint32_t patience_ = 1;
   std::uint64_t effort_ = 0;
   OrderPolicy* orders_ = nullptr;
+  SiteOrders weakened_;
+  bool lists_sites_ = false;
 
   std::optional<Scenario> scenario_;
   void* object_ = nullptr;

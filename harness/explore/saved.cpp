@@ -151,6 +151,7 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"stalled_steps", trial.rules.endurance.stalled_steps},
                    {"reuse_memory", trial.rules.reuse_memory},
                    {"test_claims", trial.rules.test_claims},
+                   {"weakened", changes_value(saved.weakened)},
                    {"found_after", saved.found_after},
                    {"fingerprint", saved.fingerprint}}));
 }
@@ -173,7 +174,8 @@ SavedTrial trial_in(Value meta, const Definition& subject) {
   schedule["version"] == 1 ? read_version_1(schedule, trial) : read_version_2(schedule, trial);
   return {std::move(trial), std::string(schedule["fingerprint"].as_string()),
           static_cast<std::uint64_t>(
-              std::clamp<std::int64_t>(int_of(schedule["found_after"]).value_or(0), 0, INT32_MAX))};
+              std::clamp<std::int64_t>(int_of(schedule["found_after"]).value_or(0), 0, INT32_MAX)),
+          changes_in(schedule["weakened"])};
 }
 
 }  // namespace linpoint::detail

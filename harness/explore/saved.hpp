@@ -11,6 +11,7 @@ struct SavedTrial {
   std::string fingerprint;  // Of the steps taken, to tell whether the schedule still fits.
   std::uint64_t found_after =
       0;  // In schedules. A replay confirms a fix as thoroughly as the first run did.
+  OrderChanges weakened = {};
 };
 
 Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved);

@@ -55,16 +55,6 @@ bool is_atomic_hook(std::string_view name) {
          name.starts_with("linpoint_hook___atomic_") || name == "linpoint_assembly_hook";
 }
 
-/// Whether a library's frame is an atomic operation as such. The reference count of a `shared_ptr`,
-/// say, is the library's own business.
-bool is_atomic_interface(const debuginfo::Frame& frame) {
-  const std::string_view path = frame.source.path;
-  const std::string_view file = path.substr(path.rfind('/') + 1);
-  return frame.author == debuginfo::Author::standard &&
-         ((file.find("atomic") != std::string_view::npos && file != "atomicity.h") ||
-          path.find("/boost/atomic/") != std::string_view::npos);
-}
-
 class SiteFinder {
  public:
   SiteMarks find() && {

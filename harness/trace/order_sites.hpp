@@ -2,8 +2,12 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
+#include <unordered_map>
 #include <vector>
+
+#include <linpoint/value.hpp>
 
 #include "harness/debuginfo/frames.hpp"
 #include "harness/execution/settings.hpp"
@@ -27,8 +31,22 @@ struct OrderSite {
   const char* what() const;
   /// Every stronger order that such an access can have, the weakest first.
   std::vector<Order> stronger() const;
-  friend bool operator==(const OrderSite&, const OrderSite&) = default;
+  /// The orders that are one step weaker than `from`.
+  std::vector<Order> weaker(Order from) const;
+  friend auto operator<=>(const OrderSite&, const OrderSite&) = default;
 };
+
+struct OrderChange {
+  OrderSite site;
+  Order to;
+  friend auto operator<=>(const OrderChange&, const OrderChange&) = default;
+};
+using OrderChanges = std::vector<OrderChange>;
+
+/// A list of `[file, line, operation, from, to]`.
+Value changes_value(const OrderChanges& changes);
+/// Throws `Error` for anything else.
+OrderChanges changes_in(Value list);
 
 /// Lists the sites that run, and gives each the order that has been set for it.
 class SiteOrders final : public OrderPolicy {
@@ -36,6 +54,12 @@ class SiteOrders final : public OrderPolicy {
   const std::vector<OrderSite>& sites() const { return sites_; }
   /// By site. One that has no entry keeps its order.
   std::map<std::size_t, Order> changes;
+  /// Sets `changes`, also for sites that have yet to run. Those are known by the name of their
+  /// file, so that the source may have moved.
+  void change(const OrderChanges& wanted);
+  const OrderChanges& wanted() const { return wanted_; }
+  /// Whether an atomic operation on the line has run, or one whose order the line chose.
+  bool has_run(const debuginfo::SourceLine& line) const { return lines_.contains(line); }
   /// Makes every access seq_cst, whatever `changes` says.
   bool all_seq_cst = false;
 
@@ -48,13 +72,20 @@ class SiteOrders final : public OrderPolicy {
     std::array<const void*, 4> stack;
     Access::Kind kind;
     Order order;
-    friend auto operator<=>(const Key&, const Key&) = default;
+    friend bool operator==(const Key&, const Key&) = default;
+  };
+  struct KeyHash {
+    std::size_t operator()(const Key& key) const;
   };
 
+  std::size_t site_of(const Key& key);
+  void apply_wanted(std::size_t site);
   Order order_for(const Key& key);
 
   std::vector<OrderSite> sites_;
-  std::map<Key, std::size_t> known_;
+  std::unordered_map<Key, std::size_t, KeyHash> known_;
+  OrderChanges wanted_;
+  std::set<debuginfo::SourceLine> lines_;
 };
 
 }  // namespace linpoint::detail

@@ -75,6 +75,8 @@ const Frame* frame_to_show(const Event& event) {
   return shown;
 }
 
+}  // namespace
+
 std::string code_on(const debuginfo::SourceLine& source) {
   std::ifstream file(source.path);
   std::string text;
@@ -83,8 +85,6 @@ std::string code_on(const debuginfo::SourceLine& source) {
   }
   return std::string(trimmed(std::string_view(text).substr(0, text.find("//"))));
 }
-
-}  // namespace
 
 const Place& Places::of(const Event& event) const {
   const auto [place, added] = places_.try_emplace(event.stack);

@@ -4,9 +4,13 @@
 #include <map>
 #include <string>
 
+#include "harness/debuginfo/frames.hpp"
 #include "harness/trace/tracer.hpp"
 
 namespace linpoint::detail {
+
+/// A line of source, trimmed and without its comment; empty if the file is gone.
+std::string code_on(const debuginfo::SourceLine& source);
 
 /// Empty where there is no debug information.
 struct Place {

@@ -96,6 +96,24 @@ const char* opaque_name(Opaque kind) {
   return kNames[static_cast<std::size_t>(kind)];
 }
 
+/// Marks each change where it last ran, up to the last step that has a mark.
+void mark_changes(TracedRun& run, const OrderChanges& changes, const char* words) {
+  const std::size_t end = run.marks.empty()
+                              ? run.events.size()
+                              : std::min(run.marks.rbegin()->first + 1, run.events.size());
+  for (const auto& [site, to] : changes) {
+    for (std::size_t i = end; i-- > 0;) {
+      const Event& event = run.events[i];
+      if (event.kind != site.kind || debuginfo::line_of_order(event.stack) != site.source) continue;
+      std::string& mark = run.marks[i];
+      mark += fmt::format("{}{}{}", mark.empty() ? "" : "; ", words, order_name(to));
+      if (run.places.of(event).location != short_place(site.source))
+        mark += " at " + short_place(site.source);
+      break;
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> tell_anomalies(TracedRun& run) {
@@ -148,10 +166,7 @@ Explanation tell_race(TracedRun& run, const Race& race) {
 }
 
 Value tell_fix(TracedRun& run, const OrderFix& fix) {
-  // Each change is marked where it last ran, up to the last step that has a mark.
-  const std::size_t end = run.marks.empty()
-                              ? run.events.size()
-                              : std::min(run.marks.rbegin()->first + 1, run.events.size());
+  mark_changes(run, fix.changes, "needs ");
   std::vector<Value> changes;
   for (const auto& [site, to] : fix.changes) {
     changes.push_back(make_object({{"file", site.source.path},
@@ -159,15 +174,6 @@ Value tell_fix(TracedRun& run, const OrderFix& fix) {
                                    {"from", order_name(site.order)},
                                    {"to", order_name(to)},
                                    {"operation", site.what()}}));
-    for (std::size_t i = end; i-- > 0;) {
-      const Event& event = run.events[i];
-      if (event.kind != site.kind || debuginfo::line_of_order(event.stack) != site.source) continue;
-      std::string& mark = run.marks[i];
-      mark += fmt::format("{}needs {}", mark.empty() ? "" : "; ", order_name(to));
-      if (run.places.of(event).location != short_place(site.source))
-        mark += " at " + short_place(site.source);
-      break;
-    }
   }
   return make_object({{"name", "weak-memory"},
                       {"reason", fmt::format("The cause is weak memory. With {}, the failure was "
@@ -176,6 +182,22 @@ Value tell_fix(TracedRun& run, const OrderFix& fix) {
                                                                  : "the stronger orders below",
                                              counted(fix.schedules, "more schedule"))},
                       {"fix", Value::array(changes)}});
+}
+
+Value tell_weakening(TracedRun& run, const OrderChanges& weakened) {
+  mark_changes(run, weakened, "weakened to ");
+  std::vector<std::string> phrases;
+  for (const auto& [site, to] : weakened) {
+    phrases.push_back(fmt::format("the {} at {} ran as {} and not as {}", site.what(),
+                                  short_place(site.source), order_name(to),
+                                  order_name(site.order)));
+  }
+  return make_object(
+      {{"name", "weak-memory"},
+       {"reason",
+        fmt::format("This is an experiment, and no bug in the source: {}. In a rerun with "
+                    "the source's orders, the failure was gone.",
+                    listed(phrases))}});
 }
 
 std::vector<std::string> memory_model_warnings(const Execution& execution) {

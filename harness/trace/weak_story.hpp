@@ -7,13 +7,8 @@
 
 namespace linpoint::detail {
 
-struct OrderChange {
-  OrderSite site;
-  Order to;
-};
-
 struct OrderFix {
-  std::vector<OrderChange> changes;
+  OrderChanges changes;
   std::uint64_t schedules;  // That ran with the changes, and did not fail.
 };
 
@@ -22,6 +17,8 @@ std::vector<std::string> tell_anomalies(TracedRun& run);
 Explanation tell_race(TracedRun& run, const Race& race);
 /// The "cause" for a failure's meta.
 Value tell_fix(TracedRun& run, const OrderFix& fix);
+/// The same for a failure that needs orders weaker than the source has.
+Value tell_weakening(TracedRun& run, const OrderChanges& weakened);
 
 /// What a pass should warn of: harmless races, and ordering that had to be assumed.
 std::vector<std::string> memory_model_warnings(const Execution& execution);
