@@ -1,0 +1,75 @@
+// Subjects for the audit of memory orders. Each is a ring of one slot, and they differ in how its
+// two indices are published. A comment that starts with "site:" lets a test find its line.
+#include <atomic>
+#include <optional>
+
+#include "harness/tests/guarded.hpp"
+
+namespace linpoint::testing {
+namespace {
+
+template <class Index>
+struct Handover {
+  bool push(int item) {
+    const int at = tail.get();
+    if (at != head.get()) return false;
+    slot = item;
+    return tail.set(at + 1), true;
+  }
+  std::optional<int> pop() {
+    const int at = head.get();
+    if (at == tail.get()) return std::nullopt;
+    const int item = slot;
+    if (item < 0) oddities.fetch_add(1);  // site: never
+    return head.set(at + 1), item;
+  }
+  int slot = 0;
+  Index head, tail;
+  std::atomic<int> oddities = 0;
+};
+
+struct JustRight {
+  int get() const { return index.load(std::memory_order_acquire); }     // site: right load
+  void set(int next) { index.store(next, std::memory_order_release); }  // site: right store
+  std::atomic<int> index = 0;
+};
+
+struct TooStrong {
+  int get() const { return index.load(); }   // site: strong load
+  void set(int next) { index.store(next); }  // site: strong store
+  std::atomic<int> index = 0;
+};
+
+/// Either the fence or the store's own order is enough.
+struct ReleasedTwice : JustRight {
+  void set(int next) {
+    std::atomic_thread_fence(std::memory_order_release);  // site: first release
+    index.store(next, std::memory_order_release);         // site: second release
+  }
+};
+
+struct NeverReleased : JustRight {
+  void set(int next) { index.store(next, std::memory_order_relaxed); }
+};
+
+template <class Index>
+auto handover(const char* name) {
+  using Ring = Handover<Index>;
+  return queue<Ring, int>(name)
+      .capacity(1)
+      .producers(1)
+      .consumers(1)
+      .enqueue(&Ring::push)
+      .dequeue(&Ring::pop);
+}
+
+const Subject kAudited[] = {
+    handover<JustRight>("orders/just-right"),
+    handover<TooStrong>("orders/too-strong"),
+    handover<ReleasedTwice>("orders/released-twice"),
+    handover<NeverReleased>("orders/never-released"),
+    handover<JustRight>("orders/declared-sc").memory("sc"),
+};
+
+}  // namespace
+}  // namespace linpoint::testing
