@@ -2,8 +2,8 @@
  *
  * Compilers do not instrument inline assembly. So these assembler macros take the place of the
  * `lock` prefix, of `xchg`, of the fences and of `pause`. Each calls a hook, which can switch
- * threads, and then does what it stands for. The twin is built without a red zone, which that call
- * would overwrite. */
+ * threads, and then does what it stands for. Those for `rdtsc` and `rdtscp` let a hook replace the
+ * result. The twin is built without a red zone, which such a call would overwrite. */
 #ifndef LINPOINT_TWIN_PRELUDE
 #define LINPOINT_TWIN_PRELUDE
 
@@ -37,7 +37,24 @@ __asm__(
     ".macro pause\n"
     "  call linpoint_pause_hook\n"
     "  .byte 0xf3, 0x90\n"
+    ".endm\n"
+    ".macro rdtsc\n"
+    "  .byte 0x0f, 0x31\n"
+    "  call linpoint_rdtsc_hook\n"
+    ".endm\n"
+    ".macro rdtscp\n"
+    "  .byte 0x0f, 0x01, 0xf9\n"
+    "  call linpoint_rdtscp_hook\n"
     ".endm\n");
+
+#ifdef __clang__ /* Its built-ins do not go through the assembler's macros. */
+#define __builtin_ia32_rdtsc()                                                  \
+  __extension__({                                                               \
+    unsigned linpoint_low, linpoint_high;                                       \
+    __asm__ __volatile__("rdtsc" : "=a"(linpoint_low), "=d"(linpoint_high));    \
+    linpoint_high * 0x100000000ULL + linpoint_low;                              \
+  })
+#endif
 #endif
 
 /* Clang does not instrument these two, so they become CAS loops, which it does. */

@@ -77,10 +77,9 @@ constexpr const char* kCannotHoldNull = "null means empty, so a container cannot
 
 std::string refusal_error(const ContainerModel& model) {
   if (model.capacity || model.spurious_full) return {};
-  return fmt::format("an unbounded {} cannot refuse a value; declare {}", model.name(),
-                     model.discipline == Discipline::priority
-                         ? "it spurious"
-                         : "its capacity, or that it is spurious");
+  return fmt::format(
+      "an unbounded {} cannot refuse a value; declare its capacity, or that it is spurious",
+      model.name());
 }
 
 std::string batch_add_error(const ContainerModel& model, const Call& call) {

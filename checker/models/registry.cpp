@@ -35,7 +35,10 @@ const std::vector<ModelType>& model_types() {
   static const std::vector<ModelType> types = {
       {"queue", {"fifo-queue"}, with_contracts({"capacity", "order"}), make_queue},
       {"stack", {}, with_contracts({"capacity"}), make_stack},
-      {"priority-queue", {"priorityqueue"}, with_contracts({"order"}), make_priority_queue},
+      {"priority-queue",
+       {"priorityqueue"},
+       with_contracts({"capacity", "order"}),
+       make_priority_queue},
       {"set", {}, {"returns"}, make_set},
       {"register", {"cas-register"}, {"initial"}, make_register},
       {"counter", {}, {"initial"}, make_counter},

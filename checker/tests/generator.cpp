@@ -228,13 +228,13 @@ Recipe small_recipe(const std::string& model, Random& random) {
   recipe.pending_percent = random.percent(50) ? 0 : 20;
   recipe.tick = random.percent(50) ? 1 : random.between(30, 500);
   recipe.damage = random.between(0, 3);
-  if (model == "priority-queue") {
-    if (random.percent(50)) recipe.params = make_object({{"order", "min"}});
-  } else if (container && random.percent(30)) {
+  if (container && random.percent(30)) {
     recipe.params = make_object({{"capacity", random.between(0, 3)}});
   } else if (model == "register" && random.percent(50)) {
     recipe.params = make_object({{"initial", 0}});
   }
+  if (model == "priority-queue" && random.percent(50))
+    recipe.params = with_member(recipe.params, "order", "min");
   if (model == "kv" && random.percent(50)) recipe.params = make_object({{"initial", ""}});
   if (container && random.percent(15)) recipe.params = with_member(recipe.params, "spurious", true);
   if (model == "queue" && random.percent(30))

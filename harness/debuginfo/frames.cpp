@@ -146,11 +146,33 @@ std::optional<SourceLine> line_of_order(std::span<const void* const> stack) {
     }
     return false;
   };
-  for (const Frame* frame : frames_of(stack)) {
-    if (frame->author == Author::subject && frame->source.line != 0 && !takes_order(*frame))
-      return frame->source;
+  const std::vector<const Frame*> frames = frames_of(stack);
+  const Frame* wrapper = nullptr;
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    const Frame& frame = *frames[i];
+    if (frame.author != Author::subject || frame.source.line == 0 || takes_order(frame)) continue;
+    if (!is_atomic_wrapper(frame)) {
+      // An atomic class may itself be the structure under test.
+      return (wrapper != nullptr && is_test_code(std::span(frames).subspan(i)) ? *wrapper : frame)
+          .source;
+    }
+    if (wrapper == nullptr) wrapper = &frame;
   }
-  return own_line(stack);
+  return wrapper != nullptr ? wrapper->source : own_line(stack);
+}
+
+bool is_atomic_wrapper(const Frame& frame) {
+  constexpr std::size_t kWidestAtomic = 16;
+  const Type* const owner = class_of(frame);
+  const std::string name = owner != nullptr ? owner->short_name() : frame.function;
+  return (name.find("atomic") != std::string::npos || name.find("Atomic") != std::string::npos) &&
+         (owner == nullptr || owner->size <= kWidestAtomic) &&
+         lines_of_code(frame) <= kMostWrapperLines;
+}
+
+bool is_test_code(std::span<const Frame* const> frames) {
+  return frames[0]->author == Author::linpoint ||
+         (is_lambda(*frames[0]) && frames.size() > 1 && frames[1]->author == Author::linpoint);
 }
 
 bool is_atomic_interface(const Frame& frame) {

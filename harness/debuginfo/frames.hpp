@@ -38,8 +38,17 @@ std::vector<const Frame*> frames_of(std::span<const void* const> stack);
 std::optional<SourceLine> own_line(std::span<const void* const> stack);
 
 /// The line that chose an atomic access's memory order: the innermost of the subject's, but for
-/// wrappers that take the order as a parameter.
+/// wrappers that take the order as a parameter, and for a library's own atomics.
 std::optional<SourceLine> line_of_order(std::span<const void* const> stack);
+
+inline constexpr int kMostWrapperLines = 4;
+
+/// Whether a frame is a library's own atomic operation, such as `weak_atomic::load` or
+/// `atomic_store_relaxed`. Its one line serves every use, so its caller is the place to name.
+bool is_atomic_wrapper(const Frame& frame);
+inline bool is_lambda(const Frame& frame) { return frame.function == "operator()"; }
+/// Whether the first of `frames` is linpoint's, or a lambda that maps an operation for it.
+bool is_test_code(std::span<const Frame* const> frames);
 
 /// Whether a library's frame is an atomic operation as such. The reference count of a `shared_ptr`,
 /// say, is the library's own business.

@@ -26,6 +26,8 @@ struct Rules {
   bool stale_reads = false;
   RacePolicy races = RacePolicy::off;
   std::optional<FutureRead> future_read = {};
+  bool load_buffering = false;  // Whether relaxed loads are offered for a `future_read` too.
+  bool insists = false;         // See `play_closing`.
 
   Rules sequentially_consistent() const {
     return {reuse_memory, test_claims, sharing, as_version_1, endurance};
@@ -55,6 +57,7 @@ struct Instruments {
   OrderPolicy* orders = nullptr;
   std::uint32_t patience = 1;
   std::atomic<std::uint64_t>* heartbeat = nullptr;
+  std::atomic<bool>* started_threads = nullptr;
   const std::function<bool()>* should_wait = nullptr;  // See `SchedulerSettings`.
 };
 

@@ -85,6 +85,7 @@ void Execution::spawn(Body body, const std::function<void(int)>& announce, const
   if (threads_.count() == kMostLogicalThreads)
     refuse(fmt::format("starts more than {} threads in one run", kMostLogicalThreads));
   finish_access();
+  if (instruments_->started_threads != nullptr) *instruments_->started_threads = true;
   const int child = scheduler_.add_thread();
   prepare(child);
   announce(child);

@@ -84,9 +84,9 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
   if (!weakened.empty()) {
     add("cause", tell_weakening(run, weakened));
   } else if (weak && !fix) {
-    notes.emplace_back(
-        "No stronger orders for the atomics that are there were found to remove this. It may need "
-        "a fence, a lock, or an atomic in place of a plain variable.");
+    const auto is_odd = [](const Event& event) { return event.anomaly.has_value(); };
+    std::ranges::any_of(run.events, is_odd) ? add("cause", tell_no_fix(run))
+                                            : void(notes.emplace_back(kNoOrdersHelp));
   }
   std::ranges::copy(tell_choices(run, found.trial.schedule), std::back_inserter(notes));
   if (!notes.empty()) add("notes", Value::array(std::vector<Value>(notes.begin(), notes.end())));

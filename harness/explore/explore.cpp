@@ -35,7 +35,9 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
                            "dynamically; for Clang's AddressSanitizer, with -shared-libasan."}};
     return report;
   }
-  const bool may_wait = standstill_in(subject, journal) != Standstill::none;
+  // Even the only open call may wait: for a value, for a lock's holder, or for a thread of its own.
+  const bool may_wait = standstill_in(subject, journal) != Standstill::none ||
+                        first_with(subject, Role::lock) || journal.tally().started_threads;
   if (ending.how == ChildExit::crashed || (open <= 1 && !may_wait))
     return judge(history, std::move(model));
   Report report;

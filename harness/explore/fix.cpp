@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::uint64_t kSchedulesForAScenario = 600;
 constexpr std::uint64_t kSchedulesToConfirm = 25'000;
+constexpr std::uint64_t kFewestToConfirm = 2'500;
 constexpr int kMostRounds = 10;
 constexpr double kMostSecondsForAFix = 20;
 
@@ -35,13 +36,17 @@ class FixSearch {
     calibrate();
     for (int round = 0; round < kMostRounds; ++round) {
       const std::optional<Changes> changes = smallest();
-      if (!changes || now() > deadline_) return std::nullopt;
+      if (now() > deadline_) return OrderFix{};
+      if (!changes) return std::nullopt;
       orders_.changes = *changes;
       const std::uint64_t before = runner_.journal().tally().rounds;
-      if (!finds_failure(nullptr, std::max(kSchedulesToConfirm, 4 * schedules_to_find_)))
-        return fix_of(*changes, runner_.journal().tally().rounds - before);
+      if (finds_failure(nullptr, std::max(kSchedulesToConfirm, 4 * schedules_to_find_))) continue;
+      // Time may have run out first.
+      const std::uint64_t passed = runner_.journal().tally().rounds - before;
+      if (passed < std::max(kFewestToConfirm, schedules_to_find_)) return OrderFix{};
+      return fix_of(*changes, passed);
     }
-    return std::nullopt;
+    return OrderFix{};
   }
 
  private:
@@ -138,12 +143,18 @@ class FixSearch {
     return changes;
   }
 
-  OrderFix fix_of(const Changes& changes, std::uint64_t schedules) const {
-    OrderFix fix{{}, schedules};
-    for (const auto& [site, order] : changes) fix.changes.push_back({orders_.sites()[site], order});
-    std::ranges::sort(fix.changes, {}, [](const OrderChange& change) {
-      return std::tie(change.site.source.path, change.site.source.line, change.site.kind);
-    });
+  /// Sets apart the changes without which the first failure is gone all the same.
+  OrderFix fix_of(const Changes& changes, std::uint64_t schedules) {
+    OrderFix fix{{}, {}, schedules};
+    orders_.changes = changes;
+    for (const auto& [site, order] : changes) {
+      orders_.changes.erase(site);
+      const bool needed = runner_.repeat(known_[0]).failed();
+      if (needed) orders_.changes[site] = order;
+      (needed ? fix.changes : fix.for_others).push_back({orders_.sites()[site], order});
+    }
+    std::ranges::sort(fix.changes);
+    std::ranges::sort(fix.for_others);
     return fix;
   }
 

@@ -42,6 +42,36 @@ bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t wr
   return (reached & only(events[write].thread)) != 0;
 }
 
+/// An atomic load has rules to keep, which a racy read has not. It must be relaxed, or it would
+/// acquire its own future. For coherence, nobody may find an older value there meanwhile or later.
+/// And its call must be free to end late, so it has to be its thread's last.
+bool may_be_buffered(Runner& runner, const std::vector<Event>& events, std::size_t read,
+                     std::size_t write) {
+  const Event& load = events[read];
+  if (load.kind != Access::load || load.order != Order::relaxed || write == events.size())
+    return false;
+  for (std::size_t i = read + 1; i < events.size(); ++i) {
+    const bool by_writer = events[i].thread == events[write].thread;
+    if (events[i].overlaps(load) && (i < write ? !by_writer : events[i].anomaly.has_value()))
+      return false;
+  }
+  return load.record == Event::kNoOperation || runner.subject().is_program ||
+         runner.journal().records().data() + load.record ==
+             &runner.journal().parallel(load.thread).back();
+}
+
+/// The rerun has taken another course, so the rules are checked on that.
+bool was_buffered_rightly(Runner& runner, const Trial& trial) {
+  Tracer tracer;
+  runner.repeat(trial, {.observers = {&tracer}});
+  const std::vector<Event>& events = tracer.events();
+  const Race race = *runner.execution().races().fulfilment();
+  const std::size_t read = find_access(events, race.first.thread, race.first.step);
+  const std::size_t write = find_access(events, race.second.thread, race.second.step);
+  return read < write && may_be_buffered(runner, events, read, write) &&
+         !is_fenced(events, read, write);
+}
+
 }  // namespace
 
 RunResult try_future_reads(Runner& runner, Trial& trial) {
@@ -55,10 +85,13 @@ RunResult try_future_reads(Runner& runner, Trial& trial) {
     if (read >= write || write == events.size() || is_fenced(events, read, write) ||
         !leads_to(events, read, write))
       continue;
+    const bool atomic = race.kind == Race::load_then_store;
+    if (atomic && !may_be_buffered(runner, events, read, write)) continue;
     trial.rules.future_read = {race.first.thread, race.first.step,
                                static_cast<std::uint32_t>(race.range.begin - events[read].address),
                                static_cast<std::uint32_t>(race.range.size), race.written};
-    if (const RunResult result = runner.repeat(trial); result.failed()) return result;
+    const RunResult result = runner.repeat(trial);
+    if (result.failed() && (!atomic || was_buffered_rightly(runner, trial))) return result;
   }
   trial.rules.future_read.reset();
   return {};

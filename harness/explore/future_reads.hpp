@@ -6,6 +6,9 @@
 //
 // That is tried only where the read leads to the write, through program order and reads-from.
 // Anywhere else, an ordinary schedule can put the write first.
+//
+// With `Rules::load_buffering`, the same is tried for a relaxed load, which C++ and ARM allow. The
+// store is made whichever value the load returns, so no value comes out of thin air.
 #pragma once
 
 #include "harness/explore/runner.hpp"

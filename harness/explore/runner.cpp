@@ -111,6 +111,7 @@ bool Runner::confirm(const Counterexample& found) {
 RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instruments) {
   instruments.patience = std::max(instruments.patience, patience_);
   instruments.heartbeat = &journal_.tally().heartbeat;
+  instruments.started_threads = &journal_.tally().started_threads;
   const bool weakens = lists_sites_ || !weakened_.wanted().empty();
   instruments.orders = orders_ != nullptr ? orders_ : weakens ? &weakened_ : nullptr;
   instruments.should_wait = should_wait_ ? &should_wait_ : nullptr;
@@ -118,12 +119,16 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   handovers_.clear();
   runtime().restore();
   stamp_ = 0;
+  insists_ = trial.rules.insists;
   const StopReason stop = execution_.run(static_cast<int>(trial.scenario.threads.size()), play_,
                                          strategy, trial.rules, instruments);
   effort_ +=
       kEffortOfARun + execution_.accesses() + kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
   // A read may only return a later write's value if that write then happens.
-  if (trial.rules.future_read && !execution_.races().fulfilment()) return {};
+  if (const auto& race = execution_.races().fulfilment(); trial.rules.future_read) {
+    if (!race) return {};
+    if (race->kind == Race::load_then_store) end_last_of_all(race->first.thread);
+  }
   const bool stuck = stop == StopReason::deadlock || stop == StopReason::livelock;
   const bool standstill = stuck && standstill_in(subject_, journal_) != Standstill::none;
   const bool asleep = standstill && stop == StopReason::deadlock;
@@ -133,6 +138,17 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   // confirmed, and the marks serve only to explain it.
   if (standstill) mark_waiting(journal_);
   return {asleep ? StopReason::finished : stop, illegal, execution_.races().failure().has_value()};
+}
+
+/// A call cannot return before its load has its value.
+void Runner::end_last_of_all(int thread) {
+  const auto threads = static_cast<int>(scenario_->threads.size());
+  if (thread >= threads || journal_.parallel(thread).empty()) return;
+  std::int64_t& response = journal_.parallel(thread).back().response;
+  for (int other = 0; other < threads && response != Record::kUnset; ++other) {
+    for (const Record& record : journal_.parallel(other))
+      response = std::max({response, record.invoke, record.response});
+  }
 }
 
 void Runner::play(int thread) {
@@ -147,7 +163,7 @@ void Runner::play(int thread) {
   const bool closes = thread == scenario_->closer;
   if (closes) {
     execution_.await_the_rest();
-    play_closing(subject_, journal_, make_call);
+    play_closing(subject_, journal_, insists_, make_call);
   }
   twin_->delete_handle(handle);
   if (closes) twin_->destroy(object_);

@@ -87,6 +87,7 @@ class Runner {
 
   void load(const Scenario& scenario);
   RunResult run(const Trial& trial, Strategy& strategy, Instruments& instruments);
+  void end_last_of_all(int thread);
   void play(int thread);
   void call(Record& record, void* handle);
 
@@ -109,6 +110,7 @@ class Runner {
   std::optional<Scenario> scenario_;
   void* object_ = nullptr;
   std::int64_t stamp_ = 0;
+  bool insists_ = false;
 };
 
 }  // namespace linpoint::detail

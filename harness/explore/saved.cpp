@@ -117,6 +117,7 @@ void read_version_2(Value schedule, Trial& trial) {
   trial.rules.future_read = future_read_in(schedule["future_read"]);
   trial.rules.sharing = {schedule["shared_stacks"] == true,
                          schedule["shared_thread_locals"] == true};
+  trial.rules.insists = schedule["insists"] == true;
   trial.rules.as_version_1 = schedule["as_version_1"] == true;
   for (const Value choice : schedule["choices"].items()) {
     const std::span<const Value> items = choice.items();
@@ -151,6 +152,7 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"stalled_steps", trial.rules.endurance.stalled_steps},
                    {"reuse_memory", trial.rules.reuse_memory},
                    {"test_claims", trial.rules.test_claims},
+                   {"insists", trial.rules.insists},
                    {"weakened", changes_value(saved.weakened)},
                    {"found_after", saved.found_after},
                    {"fingerprint", saved.fingerprint}}));

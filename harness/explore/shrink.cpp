@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/explore/aba.hpp"
+#include "harness/record/standstill.hpp"
 #include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
@@ -13,12 +14,21 @@ namespace {
 constexpr std::uint64_t kStepsPerTry = 1'500'000;
 constexpr double kMostSeconds = 5;
 constexpr std::ptrdiff_t kLongLane = 12;
+constexpr std::ptrdiff_t kLongestCutFinely = 100;
 constexpr std::size_t kManyCalls = 24;
 /// In effort. A large scenario has many smaller ones, each slow, and few of them fail.
 constexpr std::uint64_t kEffortOnLargeScenarios = 15'000'000;
 
 Steps& lane_in(Scenario& scenario, std::size_t lane) {
   return lane == 0 ? scenario.prefill : scenario.threads[lane - 1];
+}
+
+/// Those that the subject allows, each with its closing phase.
+std::vector<Scenario> allowed(const Definition& subject, std::vector<Scenario> candidates) {
+  std::erase_if(candidates,
+                [&](const Scenario& s) { return !why_not_allowed(subject, s).empty(); });
+  for (Scenario& candidate : candidates) close(subject, candidate);
+  return candidates;
 }
 
 void drop_runs(Scenario scenario, std::ptrdiff_t run, std::vector<Scenario>& out) {
@@ -33,6 +43,21 @@ void drop_runs(Scenario scenario, std::ptrdiff_t run, std::vector<Scenario>& out
       steps.erase(steps.begin() + end - run, steps.begin() + end);
     }
   }
+}
+
+/// The cuts that `drop_runs` leaves out: each single call of a long lane, and each pair.
+std::vector<Scenario> finely_cut(const Definition& subject, Scenario scenario) {
+  std::vector<Scenario> out;
+  for (std::size_t lane = 0; lane <= scenario.threads.size(); ++lane) {
+    const std::ptrdiff_t size = std::ssize(lane_in(scenario, lane));
+    for (std::ptrdiff_t run = 2; run > 0 && size > kLongLane && size <= kLongestCutFinely; --run) {
+      for (std::ptrdiff_t end = size; end >= run; --end) {
+        Steps& steps = lane_in(out.emplace_back(scenario), lane);
+        steps.erase(steps.begin() + end - run, steps.begin() + end);
+      }
+    }
+  }
+  return allowed(subject, std::move(out));
 }
 
 /// Shortens all long lanes alike, as when a consumer's calls must match a prefill.
@@ -95,10 +120,7 @@ std::vector<Scenario> simpler(const Definition& subject, const Scenario& scenari
   if (count_calls(scenario) <= kManyCalls) shorten_batches(subject, scenario, out);
   renumber_values(subject, out.emplace_back(scenario));
   if (out.back() == scenario) out.pop_back();
-  std::erase_if(
-      out, [&](const Scenario& candidate) { return !why_not_allowed(subject, candidate).empty(); });
-  for (Scenario& candidate : out) close(subject, candidate);
-  return out;
+  return allowed(subject, std::move(out));
 }
 
 class Shrinker {
@@ -112,7 +134,11 @@ class Shrinker {
     drop_choices();
     for (bool smaller = true; smaller;) {
       smaller = std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
-                                    [&](const Scenario& s) { return try_scenario(s); });
+                                    [&](const Scenario& s) { return try_scenario(s); }) ||
+                std::ranges::any_of(finely_cut(runner_.subject(), best_.trial.scenario),
+                                    [&](const Scenario& s) {
+                                      return try_with(s, *make_replay(best_.trial.schedule));
+                                    });
     }
     const bool large = count_calls(best_.trial.scenario) > kManyCalls || uses_endurance_;
     const int most = large ? -1 : std::min(preemptions(), 4);
@@ -120,10 +146,23 @@ class Shrinker {
          ++bound) {
     }
     drop_choices();
+    insist();
     return best_;
   }
 
  private:
+  /// A value that comes out at a later try was not lost, and the report should not say so.
+  void insist() {
+    if (!best_.result.illegal) return;
+    const auto held_after = [&](const Trial& trial) {
+      const bool fails = runner_.repeat(trial).like(best_.result);
+      return fails ? values_held(runner_.subject(), runner_.journal()) : INT64_MAX;
+    };
+    Trial insisting = best_.trial;
+    insisting.rules.insists = true;
+    if (held_after(insisting) < held_after(best_.trial)) best_.trial = std::move(insisting);
+  }
+
   int preemptions() const {
     return static_cast<int>(std::ranges::count_if(best_.trial.schedule, &Choice::is_preemption));
   }
@@ -195,6 +234,10 @@ class Shrinker {
 
   /// Lets each turn run on to its natural end, and leaves out each choice, where the failure stays.
   void drop_choices() {
+    // Each of these shifts the steps after it, so they may only go all together.
+    const auto is_spurious = [](const Choice& c) { return c.kind == ChoiceKind::weak_cas; };
+    if (Schedule plain = best_.trial.schedule; std::erase_if(plain, is_spurious) > 1)
+      try_with(Scenario(best_.trial.scenario), *make_replay(plain));
     const std::uint64_t most_effort = runner_.effort() + kEffortOnLargeScenarios / 4;
     for (std::size_t i = best_.trial.schedule.size(); i-- > 0 && runner_.effort() < most_effort;) {
       for (const bool leave_out : {false, true}) {

@@ -2,8 +2,10 @@
 // and flag, though other threads may run before they return.
 //
 // cmake/twin_prelude.h puts one before each locked instruction, exchange, fence and pause in inline
-// assembly. cmake/Isolate.cmake puts the others before each call into prebuilt code.
+// assembly, and one after each reading of the time-stamp counter. cmake/Isolate.cmake puts the
+// others before each call into prebuilt code.
 #include "harness/hooks/hook.hpp"
+#include "harness/hooks/runtime.hpp"
 
 #if defined(__x86_64__)
 
@@ -21,6 +23,29 @@ extern "C" {
 [[gnu::used, gnu::visibility("hidden")]] void linpoint_before_pause(const void* pc) {
   using namespace linpoint::detail;
   if (exploring()) execution().pause(pc);
+}
+
+/// As a stub has pushed them. It takes back what a hook leaves here.
+struct LinpointRegisters {
+  std::uint64_t rdx, rcx, rax;
+};
+
+/// Subjects take the counter for a clock, and its low bits for a random number.
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_after_rdtsc(const void* /*pc*/,
+                                                                   LinpointRegisters* saved) {
+  using namespace linpoint::detail;
+  if (!exploring()) return;
+  constexpr std::uint64_t kJitter = 8192;  // Less than a step of the clock, so it never runs back.
+  const auto clock = static_cast<std::uint64_t>(runtime().read_clock());
+  const std::uint64_t ticks = clock + runtime().dice().below(kJitter);
+  saved->rax = ticks & UINT32_MAX;
+  saved->rdx = ticks >> 32;
+}
+
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_after_rdtscp(const void* pc,
+                                                                    LinpointRegisters* saved) {
+  linpoint_after_rdtsc(pc, saved);
+  if (linpoint::detail::exploring()) saved->rcx = 0;  // The core's number.
 }
 
 [[gnu::used, gnu::visibility("hidden")]] void linpoint_before_unknown_call(const void* pc) {
@@ -68,6 +93,7 @@ asm(R"(
   xorl %edx, %edx
   xsave (%rsp)
   movq \caller(%rbp), %rdi
+  leaq -32(%rbp), %rsi
   call \function
   movl $0xe7, %eax
   xorl %edx, %edx
@@ -76,6 +102,7 @@ asm(R"(
 1:
   fxsave (%rsp)
   movq \caller(%rbp), %rdi
+  leaq -32(%rbp), %rsi
   call \function
   fxrstor (%rsp)
 2:
@@ -91,6 +118,8 @@ asm(R"(
   .endm
   linpoint_stub linpoint_assembly_hook, linpoint_before_assembly, 8
   linpoint_stub linpoint_pause_hook, linpoint_before_pause, 8
+  linpoint_stub linpoint_rdtsc_hook, linpoint_after_rdtsc, 8
+  linpoint_stub linpoint_rdtscp_hook, linpoint_after_rdtscp, 8
   linpoint_stub linpoint_unknown_call_hook, linpoint_before_unknown_call, 16, 1
   linpoint_stub linpoint_known_call_hook, linpoint_before_known_call, 16, 2
   .popsection

@@ -23,12 +23,6 @@ timespec clock_as_timespec() {
   return {seconds, rest};
 }
 
-int nap(const timespec& duration, const void* pc) {
-  runtime().advance_clock(runtime().after(duration));
-  execution().yield(pc);
-  return 0;
-}
-
 template <class Clock>
 std::int64_t now_of() {
   return exploring() ? runtime().read_clock() : Clock::now().time_since_epoch().count();
@@ -42,6 +36,12 @@ void fill_randomly(void* out, std::size_t size) {
 }  // namespace
 
 // ---- Sleeping ----
+
+int nap(const timespec& duration, const void* pc) {
+  runtime().advance_clock(runtime().after(duration));
+  execution().yield(pc);
+  return 0;
+}
 
 LINPOINT_HOOK(int, sched_yield, ) {
   return exploring() ? (execution().yield(LINPOINT_CALLER), 0) : sched_yield();

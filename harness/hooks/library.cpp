@@ -34,7 +34,8 @@ void lock_pointers(const void* pc) { lock_mutex(&runtime().library_mutex, pc); }
 LINPOINT_HOOK(void, _ZNSt8__detail15_List_node_base7_M_hookEPS0_, Links* node, Links* successor) {
   const void* const pc = LINPOINT_CALLER;
   Links* const predecessor = follow(successor->previous, pc);
-  *node = {successor, predecessor};
+  point(node->next, successor, pc);
+  point(node->previous, predecessor, pc);
   point(predecessor->next, node, pc);
   point(successor->previous, node, pc);
 }

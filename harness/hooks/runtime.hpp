@@ -92,4 +92,7 @@ class Runtime {
 /// There is one in a process.
 Runtime& runtime();
 
+/// A sleep: it moves the clock on, and yields. Returns 0.
+int nap(const timespec& duration, const void* pc);
+
 }  // namespace linpoint::detail

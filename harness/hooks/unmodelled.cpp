@@ -12,6 +12,7 @@
 #include <csignal>
 
 #include "harness/hooks/hook.hpp"
+#include "harness/hooks/runtime.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -70,6 +71,8 @@ LINPOINT_HOOK(int, eventfd_read, int file, eventfd_t* out) {
 
 LINPOINT_HOOK(int, poll, pollfd* files, nfds_t count, int timeout) {
   if (!exploring()) return poll(files, count, timeout);
+  if (count == 0 && timeout > 0)
+    return nap({timeout / 1000, timeout % 1000 * 1'000'000L}, LINPOINT_CALLER);
   return without_waiting(timeout != 0, "waits in poll", [&] { return poll(files, count, 0); });
 }
 
@@ -81,6 +84,8 @@ LINPOINT_HOOK(int, epoll_wait, int file, epoll_event* out, int most, int timeout
 
 LINPOINT_HOOK(int, select, int count, fd_set* in, fd_set* out, fd_set* errors, timeval* timeout) {
   if (!exploring()) return select(count, in, out, errors, timeout);
+  if (count == 0 && timeout != nullptr)
+    return nap({timeout->tv_sec, timeout->tv_usec * 1000}, LINPOINT_CALLER);
   timeval none{};
   return without_waiting(timeout == nullptr, "waits in select",
                          [&] { return select(count, in, out, errors, &none); });

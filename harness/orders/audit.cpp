@@ -63,7 +63,7 @@ class Auditor {
       if (options_.show_progress)
         options_.show_progress(fmt::format("{}, {}", what, counted(tally.rounds, "schedule")));
     };
-    return try_orders(subject_, own, weakened, show);
+    return try_orders(subject_, own, weakened, load_buffering_ && !weakened.empty(), show);
   }
 
   enum class Outcome { passed, withdrawn, again };
@@ -81,7 +81,8 @@ class Auditor {
       return Outcome::passed;
     }
     if (done.culprits && done.culprits->empty()) {
-      // The subject has races of its own after all.
+      // The subject fails by itself under rules that are stricter than those of explore.
+      if (done.read_the_future && std::exchange(load_buffering_, false)) return Outcome::again;
       if (std::exchange(chose_strict_, false)) return run_.races = "auto", Outcome::again;
       audit_.baseline = std::move(done.report);
       return Outcome::withdrawn;
@@ -181,6 +182,7 @@ class Auditor {
 
   void finish() {
     audit_.strict = run_.races == "strict";
+    audit_.load_buffering = load_buffering_;
     if (!passes()) return audit_.sites.clear();
     for (SiteVerdict& verdict : audit_.sites) {
       const OrderSite& site = verdict.site;
@@ -206,6 +208,7 @@ class Auditor {
   Random seeds_;
   Audit audit_;
   bool chose_strict_ = false;
+  bool load_buffering_ = true;
   std::uint64_t searches_ = 0;
   std::size_t next_ = 0;  // The first site that has not had its turn.
   std::vector<std::size_t> revisit_;

@@ -42,7 +42,8 @@ struct Audit {
   std::vector<debuginfo::SourceLine> unreached = {};
   /// What the last search covered, with all the weakenings on offer. Empty if there are none.
   std::string coverage = {};
-  bool strict = false;  // Any data race counted as a failure.
+  bool strict = false;          // Any data race counted as a failure.
+  bool load_buffering = false;  // A relaxed load could return a store that ran later.
   double seconds = 0;
 
   OrderChanges offered() const;

@@ -42,13 +42,14 @@ Value unreached_lines(const SiteOrders& orders) {
 }
 
 std::string experiment_in_child(Runner& runner, const RunOptions& options,
-                                const OrderChanges& weakened, const Scenario* scenario) {
+                                const OrderChanges& weakened, bool load_buffering,
+                                const Scenario* scenario) {
   record_blocks();
   runner.weaken(weakened);
   runner.list_sites();
-  Explorer explorer(
-      runner, options,
-      {.rules = rules_for(runner.subject(), options), .scenario = scenario, .always_weak = true});
+  Rules rules = rules_for(runner.subject(), options);
+  rules.load_buffering = load_buffering;
+  Explorer explorer(runner, options, {.rules = rules, .scenario = scenario, .always_weak = true});
   std::optional<Counterexample> found = explorer.next();
   Members answer = search_summary(runner, explorer);
   if (found) {
@@ -84,14 +85,16 @@ std::string experiment_in_child(Runner& runner, const RunOptions& options,
 }  // namespace
 
 Experiment try_orders(const Definition& subject, const RunOptions& options,
-                      const OrderChanges& weakened, const OnProgress& on_progress) {
+                      const OrderChanges& weakened, bool load_buffering,
+                      const OnProgress& on_progress) {
   const auto child = [&](Runner& runner, const RunOptions& own, const Scenario* scenario) {
-    return experiment_in_child(runner, own, weakened, scenario);
+    return experiment_in_child(runner, own, weakened, load_buffering, scenario);
   };
   auto [report, answer] = search_and_report(subject, options, child, on_progress);
   Experiment done{std::move(report), std::nullopt};
   if (done.report.verdict == Verdict::violation) {
     const Value schedule = done.report.history->meta["schedule"];
+    done.read_the_future = !schedule["future_read"].is_null();
     if (!schedule.is_null()) done.culprits = changes_in(schedule["weakened"]);
     return done;
   }

@@ -11,6 +11,7 @@ struct Experiment {
   /// For a failure, the weakenings that it needs: in a rerun without any one of them, it is gone.
   /// Empty if it needs none. Nothing if it could not be run again.
   std::optional<OrderChanges> culprits;
+  bool read_the_future = false;  // One of its reads returned a later write.
 
   // For a pass.
   std::vector<OrderSite> sites = {};                  // Those that ran beside another thread.
@@ -20,6 +21,7 @@ struct Experiment {
 
 /// A failure is shrunk and saved with only its culprits weakened. Throws `Error` as `explore` does.
 Experiment try_orders(const Definition& subject, const RunOptions& options,
-                      const OrderChanges& weakened, const OnProgress& on_progress);
+                      const OrderChanges& weakened, bool load_buffering,
+                      const OnProgress& on_progress);
 
 }  // namespace linpoint::detail

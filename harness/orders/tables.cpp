@@ -94,6 +94,10 @@ std::vector<std::string> audit_notes(const Audit& audit) {
     notes.emplace_back(
         "A data race counted as a failure only where it did harm, so a weaker order may add one.");
   }
+  if (!audit.sites.empty() && !audit.load_buffering) {
+    notes.emplace_back(
+        "Load buffering was not tried, since it makes the subject fail with its own orders.");
+  }
   for (const std::string& warning : audit.baseline.warnings) notes.push_back("Warning: " + warning);
   return notes;
 }

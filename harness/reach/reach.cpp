@@ -100,8 +100,11 @@ class SiteFinder {
   void note(const FunctionFlow::Call& call) {
     const auto& frames = frames_before(call.place);
     const auto own = std::ranges::find_if(frames, is_subjects_frame);
-    if (own != frames.end() && (own == frames.begin() || is_atomic_interface(own[-1])))
-      note(*own, SourceSite::atomic, call.marks);
+    if (own == frames.end() || (own != frames.begin() && !is_atomic_interface(own[-1]))) return;
+    // Each use of a library's own atomic class counts by itself.
+    const auto user = std::find_if_not(own, frames.end(), debuginfo::is_atomic_wrapper);
+    note(user != frames.end() && is_subjects_frame(*user) ? *user : *own, SourceSite::atomic,
+         call.marks);
   }
 
   /// A branch is the subject's if the decision is. It is shown where it leads, or at the decision

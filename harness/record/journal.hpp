@@ -57,7 +57,8 @@ struct Tally {
   std::atomic<std::uint64_t> undecided;
   std::atomic<std::uint64_t> heartbeat;
   std::atomic<int> most_threads;
-  std::atomic<bool> checking;  // The subject's code is not running.
+  std::atomic<bool> checking;         // The subject's code is not running.
+  std::atomic<bool> started_threads;  // The subject has, in some run of explore.
 
   /// Adds a round. Only one thread writes, so this needs no locked instruction.
   void count(std::uint64_t round_operations, std::uint64_t round_overlapping) {

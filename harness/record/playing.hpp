@@ -33,11 +33,13 @@ void play_lane(const Definition& subject, std::span<Record> lane, Call call) {
 }
 
 /// The same for the closing phase. A run of takes ends at the first that finds nothing. If they
-/// would wait instead, it ends when all the values are out.
+/// would wait instead, it ends when all the values are out. With `insists`, it goes on while values
+/// are missing, which tells a wrong empty result from a loss.
 template <class Call>
-void play_closing(const Definition& subject, const Journal& journal, Call call) {
+void play_closing(const Definition& subject, const Journal& journal, bool insists, Call call) {
   std::optional<std::int64_t> held;
   const Record* emptied = nullptr;
+  int empties = 0;
   for (Record& record : journal.closing()) {
     const Method& method = subject.methods[record.method];
     if (emptied != nullptr && emptied->method == record.method) continue;
@@ -46,7 +48,10 @@ void play_closing(const Definition& subject, const Journal& journal, Call call) 
       if ((*held)-- <= 0) continue;
     }
     call(record);
-    if (record.gave_up() && (takes(method.role) || record.arity == 0)) emptied = &record;
+    if (!record.gave_up() || (!takes(method.role) && record.arity != 0)) continue;
+    const bool again = insists && method.role == Role::take && ++empties < kEmptiesToBelieve &&
+                       values_held(subject, journal) > 0;
+    if (!again) emptied = &record;
   }
 }
 

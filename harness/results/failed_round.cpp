@@ -88,14 +88,24 @@ Report judge(const std::shared_ptr<const HistoryData>& history,
   if (cause.is_null()) return report;
   report.cause = string_of(cause["name"]);
   told.reasons.push_back(string_of(cause["reason"]));
+  std::vector<std::string> others;
   for (const Value change : cause["fix"].items()) {
     const Fix& fix = report.fix.emplace_back(
         Fix{string_of(change["file"]), static_cast<int>(int_of(change["line"]).value_or(0)),
             string_of(change["from"]), string_of(change["to"])});
-    told.reasons.push_back(fmt::format("{}:{}: {}, needs {} (the {}).",
-                                       fix.file.substr(fix.file.rfind('/') + 1), fix.line, fix.from,
-                                       fix.to, string_of(change["operation"])));
+    const std::string place =
+        fmt::format("{}:{}", fix.file.substr(fix.file.rfind('/') + 1), fix.line);
+    const std::string operation = string_of(change["operation"]);
+    if (change["for_another"] == true) {
+      others.push_back(fmt::format("{} for the {} at {}", fix.to, operation, place));
+    } else {
+      told.reasons.push_back(
+          fmt::format("{}: {}, needs {} (the {}).", place, fix.from, fix.to, operation));
+    }
   }
+  if (!others.empty())
+    told.reasons.push_back(
+        fmt::format("Other failures came up then, which need {}.", listed(others)));
   return report;
 }
 

@@ -7,6 +7,14 @@
 #include "checker/base/text.hpp"
 
 namespace linpoint::detail {
+namespace {
+
+/// Whether explore has shrunk the failure, and was left with calls that run side by side.
+bool needs_two_threads(const Report& report) {
+  return report.history && report.history->meta["scenario"]["threads"].items().size() > 1;
+}
+
+}  // namespace
 
 Report clean_run(const Tally& tally, const ChildExit& ending) {
   Report report;
@@ -33,7 +41,8 @@ void describe_run(Report& report, const Definition& subject, const RunOptions& o
   report.rounds = tally.rounds;
   report.operations = std::max<std::uint64_t>(report.operations, tally.operations);
   report.overlapping = tally.overlapping;
-  if (subject.has_pointer_items && report.explanation.kind == "crash") {
+  if (subject.has_pointer_items && report.explanation.kind == "crash" &&
+      !needs_two_threads(report)) {
     report.warnings.emplace_back(
         "its elements are raw pointers, which point nowhere. If the structure follows them, map "
         "its operations with lambdas that allocate.");

@@ -51,7 +51,10 @@ void call_finally(const Definition& subject, std::uint32_t index, Scenario& scen
 }  // namespace
 
 void close(const Definition& subject, Scenario& scenario) {
-  scenario.closer = subject.has_sides() ? static_cast<int>(scenario.threads.size()) - 1 : 0;
+  const std::optional<std::uint32_t> drain = first_with(subject, Role::drain);
+  const std::optional<std::uint32_t> take = drain ? drain : subject.taker();
+  const bool by_consumer = subject.has_sides() && (!take || subject.methods[*take].consumer);
+  scenario.closer = by_consumer ? static_cast<int>(scenario.threads.size()) - 1 : 0;
   scenario.closing.clear();
   for (const auto& [name, only] : subject.final_methods) {
     const auto found = std::ranges::find(subject.methods, name, &Method::name);
@@ -62,12 +65,13 @@ void close(const Definition& subject, Scenario& scenario) {
   const auto look_with = [&](auto wanted) {
     for (std::uint32_t m = 0; m < subject.methods.size(); ++m) {
       const Method& method = subject.methods[m];
-      if (wanted(method) && method.has_result && (!subject.has_sides() || method.is_for(true)))
+      if (wanted(method) && method.has_result &&
+          (!subject.has_sides() || method.is_for(by_consumer)))
         look_everywhere(subject, m, scenario);
     }
   };
-  if (const auto take = subject.taker()) {
-    const Step step = plain_step(subject, first_with(subject, Role::drain).value_or(*take));
+  if (take) {
+    const Step step = plain_step(subject, *take);
     // A loss is told best by the take that misses the value. But a take that waits is made only
     // while a value should be there, so nothing but a count can see one too many.
     scenario.closing.assign(takes_to_empty(subject, scenario), step);

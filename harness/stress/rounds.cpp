@@ -151,7 +151,7 @@ class Rounds {
     set_delays(0, 0, false);
     crew_.meet();
     if (thread == scenario_.closer) {
-      play_closing(subject_, journal_, [&](Record& record) { record_call(record, handle); });
+      play_closing(subject_, journal_, true, [&](Record& record) { record_call(record, handle); });
     }
     if (subject_.attach.run != nullptr) crew_.meet();
     build_->delete_handle(handle);

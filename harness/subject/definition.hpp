@@ -31,6 +31,9 @@ struct Method : Traits {
   bool is_for(bool consumers) const { return either_side || consumer == consumers; }
 };
 
+/// How often the closing phase tries to take before it believes that nothing is left.
+inline constexpr int kEmptiesToBelieve = 32;
+
 struct Definition {
   std::string name;
   std::string model_name;

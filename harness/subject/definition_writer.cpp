@@ -11,8 +11,6 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr int kEmptiesToBelieve = 32;
-
 void insist_on_a_value(void* callable, void* object, void* handle, Args args, Reply& reply) {
   const Invoke& once = *static_cast<Invoke*>(callable);
   int tries = 0;
@@ -33,10 +31,20 @@ void insist_on_all(void* callable, void* object, void* handle, Args /*args*/, Re
   }
 }
 
+/// Thieves need not see all that an owner holds, so an owner that can take does the draining.
+std::optional<std::uint32_t> drainer(const Definition& subject) {
+  const auto owned = std::ranges::find_if(subject.methods, [&](const Method& m) {
+    return m.role == Role::take && !m.waits &&
+           std::ranges::count(subject.owner_methods, m.name) != 0;
+  });
+  if (owned == subject.methods.end()) return subject.taker();
+  return static_cast<std::uint32_t>(owned - subject.methods.begin());
+}
+
 /// If every empty result were excused, no loss would show. So the closing phase, when nothing else
 /// runs, insists for a while and then believes the answer.
 void add_drain(Definition& subject) {
-  const std::optional<std::uint32_t> taker = subject.taker();
+  const std::optional<std::uint32_t> taker = drainer(subject);
   if (!taker || subject.methods[*taker].waits) return;
   const Method take = subject.methods[*taker];
   subject.methods.push_back({{.role = Role::drain, .batch = take.batch},
@@ -46,7 +54,7 @@ void add_drain(Definition& subject) {
                              {},
                              true,
                              {take.batch ? insist_on_all : insist_on_a_value, keep(take.invoke)},
-                             true});
+                             take.consumer});
 }
 
 /// The owner is the one producer. If only others add values, it is the one consumer.

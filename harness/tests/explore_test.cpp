@@ -16,6 +16,10 @@ namespace linpoint::testing {
 
 void opaque_increment(int& count) { ++count; }
 int opaque_read(const int& count) { return count; }
+void opaque_claim(std::atomic<bool>& flag) {
+  while (flag.exchange(true)) {
+  }
+}
 int opaque_calls() {
   static int calls = 0;
   return ++calls;
@@ -103,6 +107,16 @@ TEST(Explore, WhatItCannotSeeIsNoPass) {
   EXPECT_EQ(plain.verdict, Verdict::error);
   EXPECT_THAT(plain.text, HasSubstr("instrumented"));
   registered_subjects().pop_back();
+}
+
+TEST(Explore, AWaitInPrebuiltCodeIsNoHang) {
+  RunOptions options = schedules(1'000'000);
+  options.hang_seconds = 1;
+  for (const char* name : {"opaque-lock", "opaque-program"}) {
+    const Result result = explored(name, options);
+    EXPECT_EQ(result.verdict, Verdict::unknown) << result;
+    EXPECT_THAT(result.text, HasSubstr("lost control"));
+  }
 }
 
 TEST(Explore, AFailureFromStateThatItCannotResetIsNoViolation) {

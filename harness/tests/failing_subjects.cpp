@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <thread>
 
+#include <linpoint/program.hpp>
+
 #include "harness/tests/guarded.hpp"
 
 namespace linpoint::testing {
@@ -90,6 +92,12 @@ struct Careless : Counter {
   std::atomic<Node*> spare_;
 };
 
+struct OpaqueLock {
+  void lock() { opaque_claim(held); }
+  void unlock() { held = false; }
+  std::atomic<bool> held = false;
+};
+
 struct Opaque {
   void increment() { opaque_increment(count); }
   int read() const { return opaque_read(count); }
@@ -135,6 +143,14 @@ const Subject kSubjects[] = {
     counter_of<Guarded<NoLock>>("unlocked"),
     counter_of<Touchy<start_thread>>("threaded"),
     counter_of<Opaque>("opaque"),
+    mutex<OpaqueLock>("opaque-lock").acquire(&OpaqueLock::lock).release(&OpaqueLock::unlock),
+    program("opaque-program",
+            [] {
+              OpaqueLock lock;
+              lock.lock();
+              const std::jthread other([&] { lock.unlock(); });
+              lock.lock();
+            }),
     counter_of<Mendable>("mendable"),
 };
 

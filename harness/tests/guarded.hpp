@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdlib>
 #include <mutex>
 
@@ -44,6 +45,8 @@ auto counter_of(std::string_view name) {
 void opaque_increment(int& count);
 int opaque_read(const int& count);
 extern "C" void opaque_fence();
+/// Spins until it is the one to set the flag.
+void opaque_claim(std::atomic<bool>& flag);
 /// How often this has been called in the process.
 int opaque_calls();
 

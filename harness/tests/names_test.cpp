@@ -63,6 +63,12 @@ TEST(Names, ReachStacksAndThreadLocalStorage) {
 TEST(Places, AWrapperGivesWayToItsCaller) {
   EXPECT_THAT(report_of("wrapper"),
               ContainsRegex("load wrapped -> 0 +" + place_of("The racy load.")));
+  EXPECT_THAT(report_of("function"),
+              ContainsRegex("load count -> 0 +" + place_of("The call that loads.")));
+}
+
+TEST(Names, AnUnsignedNumberHasNoSign) {
+  EXPECT_THAT(report_of("function"), HasSubstr(" 4294967295 "));
 }
 
 TEST(DebugInfo, KnowsNothingOfAWildAddress) {

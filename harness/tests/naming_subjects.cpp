@@ -130,6 +130,25 @@ struct InWrapper {
   Relaxed wrapped;
 };
 
+/// In the manner of a C library.
+int load_int(const Count* count) {
+  std::atomic_signal_fence(std::memory_order_seq_cst);
+  const int found = count->load();
+  std::atomic_signal_fence(std::memory_order_seq_cst);
+  return found;
+}
+
+struct ThroughFunction {
+  void increment() {
+    const int old = load_int(&count);  // The call that loads.
+    count = old + 1;
+    flags = UINT32_MAX - flags;
+  }
+  int read() const { return count; }
+  Count count = 0;
+  std::atomic<std::uint32_t> flags = 0;
+};
+
 /// Its alignment makes the compiler move the stack pointer by an amount known only at run time.
 struct alignas(64) Request {
   int operand = 0;
@@ -165,6 +184,7 @@ const Subject kNamingSubjects[] = {
     counter_of<Lossy<InUnion>>("naming/union"),
     counter_of<Lossy<InGlobal>>("naming/global"),
     counter_of<Lossy<InWrapper>>("naming/wrapper"),
+    counter_of<ThroughFunction>("naming/function"),
     counter_of<Announcing<Request, true>>("naming/stack"),
     counter_of<Announcing<int, true>>("naming/scalar"),
     counter_of<Announcing<Request, false>>("naming/thread-local"),

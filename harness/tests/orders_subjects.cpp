@@ -52,9 +52,8 @@ struct NeverReleased : JustRight {
   void set(int next) { index.store(next, std::memory_order_relaxed); }
 };
 
-template <class Index>
-auto handover(const char* name) {
-  using Ring = Handover<Index>;
+template <class Ring>
+auto ring_of_one(const char* name) {
   return queue<Ring, int>(name)
       .capacity(1)
       .producers(1)
@@ -63,12 +62,32 @@ auto handover(const char* name) {
       .dequeue(&Ring::pop);
 }
 
+/// Its slot is atomic, so nothing races. Only load buffering shows why `head` needs its orders.
+struct AtomicSlot {
+  bool push(int item) {
+    const int at = tail.get();
+    if (at != head.load(std::memory_order_acquire)) return false;  // site: reuse load
+    slot.store(item, std::memory_order_relaxed);
+    return tail.set(at + 1), true;
+  }
+  std::optional<int> pop() {
+    const int at = head.load(std::memory_order_relaxed);
+    if (at == tail.get()) return std::nullopt;
+    const int item = slot.load(std::memory_order_relaxed);
+    head.store(at + 1, std::memory_order_release);  // site: reuse store
+    return item;
+  }
+  std::atomic<int> slot = 0, head = 0;
+  JustRight tail;
+};
+
 const Subject kAudited[] = {
-    handover<JustRight>("orders/just-right"),
-    handover<TooStrong>("orders/too-strong"),
-    handover<ReleasedTwice>("orders/released-twice"),
-    handover<NeverReleased>("orders/never-released"),
-    handover<JustRight>("orders/declared-sc").memory("sc"),
+    ring_of_one<AtomicSlot>("orders/atomic-slot"),
+    ring_of_one<Handover<JustRight>>("orders/just-right"),
+    ring_of_one<Handover<TooStrong>>("orders/too-strong"),
+    ring_of_one<Handover<ReleasedTwice>>("orders/released-twice"),
+    ring_of_one<Handover<NeverReleased>>("orders/never-released"),
+    ring_of_one<Handover<JustRight>>("orders/declared-sc").memory("sc"),
 };
 
 }  // namespace

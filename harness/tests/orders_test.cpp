@@ -64,6 +64,12 @@ TEST(Orders, OfTwoOrdersThatCoverForEachOtherOnlyOneIsOffered) {
   EXPECT_NE(first.offered, second.offered) << orders_text(audit);
 }
 
+TEST(Orders, AnOrderThatOnlyLoadBufferingNeedsIsNeeded) {
+  const Audit audit = audited("atomic-slot");
+  for (const char* label : {"reuse load", "reuse store"})
+    EXPECT_EQ(at(audit, label).status, SiteVerdict::needed) << orders_text(audit);
+}
+
 TEST(Orders, ALineThatNeverRanIsNotJudged) {
   const Audit audit = audited("just-right");
   ASSERT_EQ(audit.unreached.size(), 1U) << orders_text(audit);

@@ -2,6 +2,7 @@
 // under "unlucky/" go wrong only in a run that the standards allow but that is rare.
 #include <linux/futex.h>
 #include <malloc.h>
+#include <poll.h>
 #include <pthread.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -150,6 +151,12 @@ struct Seeded {
   std::atomic<int> count = 0;
 };
 unsigned from_device() { return std::random_device()(); }
+unsigned from_counter() { return static_cast<unsigned>(__builtin_ia32_rdtsc() >> 4); }
+unsigned from_counter_and_core() {
+  unsigned low = 0, core = 0;
+  asm volatile("rdtscp" : "=a"(low), "=c"(core) : : "rdx");
+  return low + core;
+}
 unsigned from_clock() { return static_cast<unsigned>(std::time(nullptr)); }
 
 /// With `retries`, a CAS loop. Without, it loses updates, but only if a switch precedes the CAS.
@@ -253,6 +260,11 @@ struct Using : std::mutex {
   void lock() { mutex::lock(), use(); }
 };
 
+void use_sleeps() {
+  timeval moment{0, 1};
+  require(poll(nullptr, 0, 1) == 0 && select(0, nullptr, nullptr, nullptr, &moment) == 0);
+}
+
 void use_key_after_local() {
   static const pthread_key_t key = [] {
     pthread_key_t made{};
@@ -320,6 +332,7 @@ const Subject kSubjects[] = {
     counter_of<Guarded<Using<use_key_after_local>>>("faithful/key-after-local"),
     counter_of<Guarded<Using<use_big_frame>>>("faithful/big-frame"),
     counter_of<Guarded<Using<use_allocators>>>("faithful/allocators"),
+    counter_of<Guarded<Using<use_sleeps>>>("faithful/sleeps"),
     counter_of<Mapped>("faithful/mapped"),
 
     counter_of<Guarded<TrustsWakeUp>>("unlucky/spurious-wake"),
@@ -328,6 +341,8 @@ const Subject kSubjects[] = {
     counter_of<OneWeakTry>("unlucky/weak-cas"),
     counter_of<Seeded<from_device>>("unlucky/random-seed"),
     counter_of<Seeded<from_clock>>("unlucky/clock-seed"),
+    counter_of<Seeded<from_counter>>("unlucky/rdtsc-seed"),
+    counter_of<Seeded<from_counter_and_core>>("unlucky/rdtscp-seed"),
     counter_of<Assembly<false>>("unlucky/assembly"),
     counter_of<StackNodes<true>>("unlucky/stack"),
     counter_of<LentCell>("unlucky/thread-local"),

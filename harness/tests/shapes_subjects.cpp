@@ -229,6 +229,28 @@ auto tried_lock(std::string_view name) {
       .release_shared(&L::unlock_shared);
 }
 
+/// Like a deque of blocks, it keeps its owner's newest value from thieves.
+std::optional<int> steal_all_but_one(Numbers& line) {
+  const std::lock_guard hold(line.mutex);
+  if (line.items.size() < 2) return std::nullopt;
+  const int item = line.items.front();
+  return line.items.pop_front(), item;
+}
+
+/// Its reader needs one call to step from a block of two to the next.
+struct Stepping : Numbers {
+  using value_type = std::optional<int>;
+  std::optional<int> next() {
+    if (std::exchange(taken, taken % 2) == 2) return std::nullopt;
+    const std::optional<int> item = pop(true);
+    return taken += item ? 1 : 0, item;
+  }
+  int taken = 0;
+};
+
+template <class>
+struct Untyped : Numbers {};
+
 const Subject kShapes[] = {
     buffer<Flaw::none>("shape/right-buffer"),
     buffer<Flaw::none>("shape/right-buffer-with-timeouts")
@@ -273,6 +295,22 @@ const Subject kShapes[] = {
         .pop_front(kOldest)
         .empty([](Numbers& line) { return line.size() == 0; })
         .owner("push_back", "pop_back"),
+    deque<Numbers>("shape/right-hoarding-deque")
+        .push_back(kPush)
+        .pop_back(kNewest)
+        .pop_front(steal_all_but_one)
+        .owner("push_back", "pop_back")
+        .spurious_empty(),
+    queue<Stepping>("shape/wrong-stepping")
+        .consumers(1)
+        .enqueue_many([](Stepping& line, const short* items, std::size_t n) {
+          return line.push_each({items, items + n});
+        })
+        .dequeue(&Stepping::next),
+    queue<Untyped<void>>("shape/right-untyped").enqueue(kPush).dequeue(kOldest),
+    queue<Untyped<std::mutex>>("shape/right-policy")
+        .enqueue([](auto& line, auto item) { line.push(item); })
+        .dequeue(kOldest),
     deque<Numbers>("shape/wrong-end").push_back(kPush).pop_back(kOldest).pop_front(kOldest),
     bag<Numbers>("shape/right-bag").insert(kPush).poll(kNewest).unchecked("size", &Numbers::size),
     bag<Numbers>("shape/wrong-unchecked")

@@ -66,6 +66,7 @@ TEST(Shapes, WrongOnesFailWithTheirKindAndReplay) {
                                                     {"batch-drops", "lost"},
                                                     {"strict-ring", ""},
                                                     {"end", "reordered"},
+                                                    {"stepping", "false-empty"},
                                                     {"unchecked", "crash"},
                                                     {"remove", "duplicated"},
                                                     {"reader-release", "data-race"}};

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <atomic>
+#include <list>
 #include <optional>
 #include <utility>
 
@@ -99,6 +100,102 @@ struct Triple {
   std::array<long, 3> parts;
 };
 
+/// A slot that links a node into a list. The standard library does that in prebuilt code.
+struct Listed {
+  explicit Listed(int item = 0) : items{item} {}
+  Listed(const Listed& other) : Listed(static_cast<int>(other)) {}
+  Listed& operator=(const Listed& other) { return items.push_back(static_cast<int>(other)), *this; }
+  explicit operator int() const { return items.back(); }
+  std::list<int> items;
+};
+
+/// What x86 needs and no more, which makes it a data race in C++.
+struct CompilerBarriers {
+  int get() const { return nothing(nullptr), index; }
+  void set(int next) { nothing(nullptr), index = next; }
+  int index = 0;
+};
+
+/// One line counts for both sides, so it runs in the reader too, where its order does not matter.
+struct SharedLine {
+  static void count(std::atomic<int>& calls) { calls.fetch_add(1, relaxed); }
+  bool push(int item) {
+    if (pushes.load(relaxed) != 0) return false;
+    slot = item;
+    return count(pushes), true;
+  }
+  std::optional<int> pop() {
+    if (pushes.load(acquire) == pops.load(relaxed)) return std::nullopt;
+    count(pops);
+    return slot;
+  }
+  int slot = 0;
+  std::atomic<int> pushes = 0, pops = 0;
+};
+
+/// A library's own atomic class, whose stores all share one line.
+template <class T>
+struct LooseAtomic {
+  void operator=(T next) { value.store(next, relaxed); }
+  T load() const { return value.load(acquire); }
+  std::atomic<T> value{};
+};
+
+struct Wrapped {
+  bool push(int item) {
+    if (full.load()) return false;
+    slot = item;
+    full = true;  // It needs release.
+    return true;
+  }
+  std::optional<int> pop() {
+    if (!full.load() || taken.load()) return std::nullopt;
+    taken = true;
+    return slot;
+  }
+  int slot = 0;
+  LooseAtomic<bool> full, taken;
+};
+
+/// Each of its two slots is published wrongly, on a line of its own.
+struct TwoSlots {
+  bool push(int item) {
+    const int at = pushes.load(relaxed);
+    if (at == 2) return false;
+    slots[at] = item;
+    if (at == 0) return pushes.store(1, relaxed), true;
+    return pushes.store(2, relaxed), true;
+  }
+  std::optional<int> pop() {
+    if (pops == pushes.load(acquire)) return std::nullopt;
+    return slots[pops++];
+  }
+  int slots[2] = {};
+  std::atomic<int> pushes = 0;
+  int pops = 0;
+};
+
+/// Its pointer is published by a later call than the one that wrote what it points to.
+template <std::memory_order loads>
+struct PublishedLater {
+  void write(int /*value*/) {
+    if (++writes == 1) data = 1;
+    if (writes == 2) pointer.store(&data, release);
+  }
+  void check() const {
+    if (const int* const found = pointer.load(loads)) require(*found == 1);
+  }
+  int writes = 0;
+  int data = 0;
+  std::atomic<int*> pointer = nullptr;
+};
+
+template <std::memory_order loads>
+auto published_later(const char* name) {
+  using T = PublishedLater<loads>;
+  return atomic_register<T, int>(name).producers(1).write(&T::write).unchecked("check", &T::check);
+}
+
 // ---- Races ----
 
 /// A sequence lock over plain words, for one writer.
@@ -180,12 +277,19 @@ const Subject kSubjects[] = {
     ring<OneSlot<Volatile>>("ordered/volatile"),
     ring<OneSlot<Moves>>("ordered/moves"),
     ring<OneSlot<Relaxed>>("ordered/declared-sc").memory("sc"),
+    published_later<acquire>("ordered/published-later"),
     cell<PlainSequence<true>>("ordered/sequence"),
     counter_of<Noted<true>>("ordered/benign"),
     box<PointerBox<release>>("ordered/pointers"),
 
     ring<OneSlot<Ordered<acquire, relaxed>, Triple>>("weak/no-release"),
     ring<OneSlot<Ordered<relaxed, release>>>("weak/no-acquire"),
+    ring<OneSlot<Ordered<acquire, relaxed>, Listed>>("weak/list"),
+    ring<OneSlot<CompilerBarriers>>("weak/compiler-barriers"),
+    ring<Wrapped>("weak/wrapped").spurious_full(),
+    ring<TwoSlots>("weak/two-slots").capacity(2).spurious_full(),
+    published_later<relaxed>("weak/published-later"),
+    ring<SharedLine>("weak/shared-line").spurious_full(),
     cell<PlainSequence<false>>("weak/no-fence"),
     counter_of<Noted<false>>("weak/two-writes"),
     box<PointerBox<relaxed>>("weak/pointers"),

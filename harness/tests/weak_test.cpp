@@ -7,6 +7,7 @@
 #include "harness/stress/stress.hpp"
 #include "harness/tests/explored.hpp"
 #include "harness/tests/guarded.hpp"
+#include "harness/trace/places.hpp"
 
 namespace linpoint::testing {
 
@@ -71,6 +72,32 @@ TEST(WeakMemory, TheFixIsNamedOnlyWhereAnOrderMendsIt) {
   const Result result = explored("weak/two-writes", schedules(1'000'000));
   EXPECT_EQ(result.kind, "data-race");
   EXPECT_TRUE(result.cause.empty() && result.fix.empty()) << result;
+}
+
+TEST(WeakMemory, AStaleReadThatNoOrderMendsIsStillCalledWeakMemory) {
+  const Result result = explored("weak/compiler-barriers", schedules(1'000'000));
+  EXPECT_EQ(result.cause, "weak-memory") << result;
+  EXPECT_TRUE(result.fix.empty());
+  EXPECT_THAT(result.text, HasSubstr(R"(memory("sc"))"));
+}
+
+TEST(WeakMemory, TheFixIsMarkedWhereItsLinePassesAValue) {
+  EXPECT_THAT(explored("weak/shared-line", schedules(1'000'000)).text,
+              ::testing::ContainsRegex("update pushes[^\n]*<- needs release"));
+}
+
+TEST(WeakMemory, TheFixNamesTheUseOfAnAtomicWrapper) {
+  const Result result = explored("weak/wrapped", schedules(1'000'000));
+  ASSERT_EQ(result.fix.size(), 1U) << result;
+  EXPECT_EQ(code_on({result.fix[0].file, result.fix[0].line}), "full = true;");
+}
+
+TEST(WeakMemory, AFixSetsApartWhatOnlyOtherFailuresNeed) {
+  RunOptions options = schedules(1'000'000);
+  options.scenario = "enqueue(1) | dequeue()";
+  const Result result = explored("weak/two-slots", options);
+  EXPECT_EQ(result.fix.size(), 2U) << result;
+  EXPECT_THAT(result.text, HasSubstr("Other failures came up then"));
 }
 
 TEST(WeakMemory, FailuresAreToldAsExpected) {

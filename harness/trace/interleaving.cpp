@@ -4,7 +4,8 @@
 // them writes. So every step that conflicts with one of an overlapping call is shown, and so is
 // every marked step. The rest is left out. Only repetition is shortened: a loop that rereads one
 // place is shown once, a line that sweeps over many places by its first and last, and a long run of
-// calls by its ends.
+// calls by its ends. A trace that is still long loses its plain accesses to memory that has no
+// name, such as a coroutine's frame.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -21,6 +22,7 @@ constexpr std::size_t kMostRivals = 400;     // The nearest accesses to a word t
 constexpr std::size_t kCallsAtEachEnd = 3;   // Of one thread's long run of calls.
 constexpr std::size_t kSwitchesAtEachEnd = 16;
 constexpr std::size_t kLongRun = 5000;  // In events.
+constexpr std::size_t kLongTrace = 80;  // In lines.
 constexpr std::ptrdiff_t kManyLaps = 4;
 constexpr const char* kAndSoOn = "... and so on";
 
@@ -81,7 +83,7 @@ struct Stretch {
 
 class TraceWriter {
  public:
-  explicit TraceWriter(TracedRun& run) : run_(run), events_(run.events) {
+  TraceWriter(TracedRun& run, bool terse) : run_(run), events_(run.events), terse_(terse) {
     for (std::size_t i = 0; i < events_.size(); ++i) {
       const Event& event = events_[i];
       if (i == 0 || activity(i) != activity(i - 1)) stretches_.push_back({i, i});
@@ -90,7 +92,7 @@ class TraceWriter {
       if (run.marks.contains(i)) with_marks_.insert(activity(i));
       if (event.kind == Access::spawn) lives_[event.other_thread] = {i, events_.size()};
       if (event.kind == Access::join) lives_[event.other_thread].end = i;
-      if (event.solo || (id_at(i) == kNone && !lives_.contains(event.thread))) continue;
+      if (event.solo) continue;
       for (const std::uintptr_t word : words_of(event)) touches_[word].push_back(i);
     }
   }
@@ -166,6 +168,8 @@ class TraceWriter {
 
   /// Whether event `other` comes while the activity of event `own` is under way.
   bool during(std::size_t own, std::size_t other) const {
+    // A thread's set-up and its exit count only where they disturb a call.
+    if (id_at(own) == kNone && !lives_.contains(events_[own].thread)) return false;
     const Stretch& span = spans_.at(activity(own));
     // The failure depends on how its marked calls communicate, even if they do not overlap.
     if (with_marks_.contains(activity(own)) && with_marks_.contains(activity(other))) return true;
@@ -233,7 +237,9 @@ class TraceWriter {
           event.reads() && told.contains(event.address) && told[event.address] == event.before;
       const bool new_conflict = !known && (visit == 1 || (visit < 4 && event.changes())) &&
                                 contended(i) && !shown_by_cas(i, stretch);
-      if (run_.marks.contains(i) || at_switch || in_final_loop || new_conflict) {
+      const bool plain = event.kind == Access::read || event.kind == Access::write;
+      const bool noise = terse_ && plain && !run_.names.knows(event);
+      if (run_.marks.contains(i) || at_switch || in_final_loop || (new_conflict && !noise)) {
         shown.push_back(i);
         told[event.address] = event.after;
       }
@@ -291,6 +297,7 @@ class TraceWriter {
 
   TracedRun& run_;
   const std::vector<Event>& events_;
+  const bool terse_;
   std::vector<Stretch> stretches_;     // Each within one activity.
   std::map<Activity, Stretch> spans_;  // From its first event to its last.
   std::map<int, Stretch> lives_;       // Of the threads that the subject started, to their join.
@@ -302,6 +309,15 @@ class TraceWriter {
 
 }  // namespace
 
-Trace interleaving(TracedRun& run) { return TraceWriter(run).write(); }
+Trace interleaving(TracedRun& run) {
+  Trace whole = TraceWriter(run, false).write();
+  if (whole.lines.size() <= kLongTrace) return whole;
+  Trace terse = TraceWriter(run, true).write();
+  const std::size_t fewer = whole.lines.size() - terse.lines.size();
+  if (fewer < whole.lines.size() / 4) return whole;
+  terse.lines.push_back({terse.lines.back().thread, kNone, false,
+                         fmt::format("({} plain accesses to unnamed memory are left out)", fewer)});
+  return terse;
+}
 
 }  // namespace linpoint::detail

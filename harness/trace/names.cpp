@@ -24,6 +24,11 @@ std::string type_label(const debuginfo::Type& type, bool array) {
   return is_class ? name : "heap";
 }
 
+bool is_unsigned(const debuginfo::Field& field) {
+  return field.type != nullptr && field.type->kind == debuginfo::Type::scalar &&
+         field.type->name.find("unsigned") != std::string::npos;
+}
+
 }  // namespace
 
 Names::Names(const std::vector<Event>& events, const Heap& heap, const Root& root)
@@ -187,11 +192,11 @@ std::string Names::word(std::uintptr_t address, std::uint64_t bits, std::size_t 
   const int unused = 64 - 8 * static_cast<int>(size);
   if (bits == kUnwrittenWord >> unused) return "unset";
   const std::int64_t number = static_cast<std::int64_t>(bits << unused) >> unused;
-  if (size < 8) return std::to_string(number);
-
   const Object* const holder = objects_.at(address, time);
   const debuginfo::Field field =
       holder != nullptr ? holder->field_at(address, size) : debuginfo::Field{};
+  if (size < 8) return is_unsigned(field) ? std::to_string(bits) : std::to_string(number);
+
   const std::uintptr_t target = Whereabouts::untagged(bits);
   const std::string tag = bits == target ? "" : fmt::format(" tag {}", bits >> 48);
   if (target < kMarkLimit) {

@@ -22,6 +22,10 @@ class Names {
   // An event must be an element of `events`, because its position says what the memory held then.
   std::string location(const Event& event);
   std::string block(const Event& event);
+  /// Whether `location` has more to give than an offset.
+  bool knows(const Event& event) const {
+    return objects_.at(event.address, time_of(event)) != nullptr;
+  }
   /// `bytes` is the event's `before` or `after`.
   std::string value(const Event& event, const Event::Bytes& bytes);
 

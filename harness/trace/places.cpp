@@ -2,15 +2,16 @@
 // wrapper's line is the same for every use, so the line that called it says more.
 //
 // A function is a wrapper if its name tells all that it does. Either its body is one line that
-// works on `this` or on an argument, or it is a short method of a tagged pointer, or a short `lock`
-// or `unlock`. Three kinds of function stay however short they are: a lambda, which has no name; a
-// method called by its own class, which is part of the algorithm; and an operation itself, whose
-// caller is only the test.
+// works on `this` or on an argument, or it is a short method of a tagged pointer, a short `lock` or
+// `unlock`, or a short C function with a name such as `load_ptr`. Three kinds of function stay
+// however short they are: a lambda, which has no name; a method called by its own class, which is
+// part of the algorithm; and an operation itself, whose caller is only the test.
 #include "harness/trace/places.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <fstream>
 
 #include "checker/base/text.hpp"
@@ -23,21 +24,27 @@ namespace {
 using debuginfo::Author;
 using debuginfo::Frame;
 
-constexpr int kMostPrimitiveLines = 4;
-
 bool is_lock_method(std::string_view name) {
   if (name.ends_with("_shared")) name.remove_suffix(std::string_view("_shared").size());
   return name == "lock" || name == "try_lock" || name == "unlock";
 }
 
-bool is_lambda(const Frame& frame) { return frame.function == "operator()"; }
+bool is_named_for_an_access(const std::string& name) {
+  const std::string words = "_" + name + "_";
+  return std::ranges::any_of(
+      std::array{"_load_", "_store_", "_cas_", "_cmpxchg_", "_xchg_", "_fetch_"},
+      [&](const char* word) { return words.find(word) != std::string::npos; });
+}
 
 bool is_wrapper(const Frame& frame) {
   if (is_lambda(frame)) return false;
+  if (is_atomic_wrapper(frame)) return true;
   const debuginfo::Type* const owner = class_of(frame);
   const bool primitive =
-      is_lock_method(frame.function) || (owner != nullptr && is_packed_pointer(*owner));
-  return has_parameters(frame) && lines_of_code(frame) <= (primitive ? kMostPrimitiveLines : 1);
+      is_lock_method(frame.function) ||
+      (owner != nullptr ? is_packed_pointer(*owner) : is_named_for_an_access(frame.function));
+  return has_parameters(frame) &&
+         lines_of_code(frame) <= (primitive ? debuginfo::kMostWrapperLines : 1);
 }
 
 /// Whether `frame` is a method of the class of `caller`, or of one of its bases.
@@ -49,12 +56,6 @@ bool in_same_class(const Frame& frame, const Frame& caller) {
          std::ranges::any_of(outer->members, [&](const debuginfo::Member& member) {
            return member.name.empty() && same_type(*member.type, *inner);
          });
-}
-
-/// Whether the first of `frames` is linpoint's, or a lambda that maps an operation for it.
-bool is_test_code(std::span<const Frame* const> frames) {
-  return frames[0]->author == Author::linpoint ||
-         (is_lambda(*frames[0]) && frames.size() > 1 && frames[1]->author == Author::linpoint);
 }
 
 const Frame* frame_to_show(const Event& event) {

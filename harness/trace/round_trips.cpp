@@ -1,9 +1,18 @@
 #include "harness/trace/round_trips.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <map>
 
 namespace linpoint::detail {
+namespace {
+
+/// The expected value of a double-width CAS may have been read in halves.
+bool found_the_same(const Event& a, const Event& b) {
+  return std::memcmp(a.before.data(), b.before.data(), std::min(a.size, b.size)) == 0;
+}
+
+}  // namespace
 
 std::vector<RoundTrip> round_trips(const std::vector<Event>& events) {
   constexpr std::size_t kNot = SIZE_MAX;
@@ -14,7 +23,7 @@ std::vector<RoundTrip> round_trips(const std::vector<Event>& events) {
     if (!event.has_value() || event.record == Event::kNoOperation) continue;
     std::map<int, RoundTrip>& watchers = watched[event.address];
     const auto own = watchers.find(event.record);
-    const bool same = own != watchers.end() && events[own->second.read].before == event.before;
+    const bool same = own != watchers.end() && found_the_same(events[own->second.read], event);
     if (same && own->second.away != kNot)
       found.push_back({own->second.read, own->second.away, own->second.back, i});
     // Reading the same value again renews nothing: what was derived from the first read is as

@@ -77,6 +77,30 @@ Explanation deadlock(TracedRun& run) {
   return told;
 }
 
+/// Names each thread's most frequent read among the last steps.
+Explanation livelock(TracedRun& run, const std::string& stopped) {
+  constexpr std::size_t kLastSteps = 2000;
+  std::map<int, std::map<const void*, std::vector<std::size_t>>> reads;  // By thread and site.
+  for (std::size_t i = run.events.size() - std::min(run.events.size(), kLastSteps);
+       i < run.events.size(); ++i) {
+    const Event& event = run.events[i];
+    if (event.has_value() && event.kind != Access::write && event.kind != Access::store)
+      reads[event.thread][event.stack[0]].push_back(i);
+  }
+  Explanation told{"livelock", "the subject runs on, but no operation returns", {stopped}};
+  for (const auto& [thread, sites] : reads) {
+    // The earlier of two, so that the choice does not depend on addresses.
+    const auto rank = [](const auto& site) {
+      return std::pair(-std::ssize(site.second), site.second[0]);
+    };
+    const Event& read = run.events[std::ranges::min_element(sites, {}, rank)->second.back()];
+    told.reasons.push_back(capitalized(fmt::format("{} keeps reading {}{}.", actor(run, read),
+                                                   run.names.location(read), at(run, read))));
+  }
+  told.reasons.emplace_back("Every thread that could run had its fair share of millions of steps.");
+  return told;
+}
+
 Explanation blocking(TracedRun& run, int thread) {
   const Event& stuck = run.events.back();
   const Index id = run.id_of(stuck);
@@ -154,9 +178,7 @@ Explanation tell_stop(TracedRun& run, StopReason reason) {
     case StopReason::blocking:
       return blocking(run, run.execution.last_thread());
     case StopReason::livelock:
-      return {"livelock",
-              "the subject runs on, but no operation returns",
-              {stopped, "Every thread that could run had its fair share of millions of steps."}};
+      return livelock(run, stopped);
     default:
       const std::size_t last = latest(run, run.events.size(), [&](const Event& e) {
         return e.thread == run.execution.last_thread();

@@ -11,6 +11,7 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::size_t kMostAnomaliesTold = 4;
+constexpr std::size_t kMostRunsCompared = 50;  // Of one site, for its mark.
 
 const char* did(const Event& event) {
   return event.kind == Access::free ? "freed" : event.reads() ? "read" : "wrote";
@@ -54,7 +55,8 @@ std::string tell_future_read(TracedRun& run, std::size_t i) {
   const Race::Side later = run.execution.races().fulfilment()->second;
   const std::size_t write = find_access(run.events, later.thread, later.step);
   run.marks[i] = "gets the later write";
-  run.marks[write] = "races with that read";
+  run.marks[write] =
+      read.kind == Access::load ? "not ordered after that load" : "races with that read";
   return capitalized(
       fmt::format("{} read {}{}, and nothing orders that before thread {}'s later write{}. So the "
                   "read may return what that wrote, as it did here.",
@@ -96,21 +98,50 @@ const char* opaque_name(Opaque kind) {
   return kNames[static_cast<std::size_t>(kind)];
 }
 
-/// Marks each change where it last ran, up to the last step that has a mark.
+/// How likely it is that the order of step `i` matters. Most of all it does if the step passes a
+/// value between threads, and then if it could release or acquire a step that has a mark.
+int relevance(const TracedRun& run, std::size_t i, std::size_t end) {
+  const Event& event = run.events[i];
+  const auto sees = [](const Event& e) {
+    return e.kind != Access::write && e.kind != Access::store;
+  };
+  const auto passes = [&](const Event& from, const Event& to) {
+    return from.thread != to.thread && from.overlaps(to) && from.writes() && sees(to) &&
+           from.after == to.before;
+  };
+  const auto begin = run.events.begin();
+  const auto here = begin + static_cast<std::ptrdiff_t>(i);
+  const bool sends = std::any_of(here, begin + static_cast<std::ptrdiff_t>(end),
+                                 [&](const Event& later) { return passes(event, later); });
+  const bool receives =
+      std::any_of(begin, here, [&](const Event& earlier) { return passes(earlier, event); });
+  const bool beside_a_mark = std::ranges::any_of(run.marks, [&](const auto& mark) {
+    return mark.first < run.events.size() && run.events[mark.first].thread == event.thread &&
+           (mark.first < i ? sends : receives);
+  });
+  return (sends || receives ? 1 : 0) + (beside_a_mark ? 1 : 0);
+}
+
+/// Marks each change where it matters most, up to the last step that has a mark. Of equals, the
+/// last.
 void mark_changes(TracedRun& run, const OrderChanges& changes, const char* words) {
   const std::size_t end = run.marks.empty()
                               ? run.events.size()
                               : std::min(run.marks.rbegin()->first + 1, run.events.size());
   for (const auto& [site, to] : changes) {
-    for (std::size_t i = end; i-- > 0;) {
+    std::vector<std::size_t> runs;  // The latest first.
+    for (std::size_t i = end; i-- > 0 && runs.size() < kMostRunsCompared;) {
       const Event& event = run.events[i];
-      if (event.kind != site.kind || debuginfo::line_of_order(event.stack) != site.source) continue;
-      std::string& mark = run.marks[i];
-      mark += fmt::format("{}{}{}", mark.empty() ? "" : "; ", words, order_name(to));
-      if (run.places.of(event).location != short_place(site.source))
-        mark += " at " + short_place(site.source);
-      break;
+      if (event.kind == site.kind && debuginfo::line_of_order(event.stack) == site.source)
+        runs.push_back(i);
     }
+    if (runs.empty()) continue;
+    const std::size_t i =
+        std::ranges::max(runs, {}, [&](std::size_t at) { return relevance(run, at, end); });
+    std::string& mark = run.marks[i];
+    mark += fmt::format("{}{}{}", mark.empty() ? "" : "; ", words, order_name(to));
+    if (run.places.of(run.events[i]).location != short_place(site.source))
+      mark += " at " + short_place(site.source);
   }
 }
 
@@ -166,14 +197,24 @@ Explanation tell_race(TracedRun& run, const Race& race) {
 }
 
 Value tell_fix(TracedRun& run, const OrderFix& fix) {
+  if (fix.changes.empty()) {
+    return make_object(
+        {{"name", "weak-memory"},
+         {"reason",
+          "The cause is weak memory. With every order seq_cst, the failure was gone, but "
+          "the search for the orders that matter ran out of time."}});
+  }
   mark_changes(run, fix.changes, "needs ");
+  OrderChanges all = fix.changes;
+  all.insert(all.end(), fix.for_others.begin(), fix.for_others.end());
   std::vector<Value> changes;
-  for (const auto& [site, to] : fix.changes) {
+  for (const auto& [site, to] : all) {
     changes.push_back(make_object({{"file", site.source.path},
                                    {"line", site.source.line},
                                    {"from", order_name(site.order)},
                                    {"to", order_name(to)},
-                                   {"operation", site.what()}}));
+                                   {"operation", site.what()},
+                                   {"for_another", changes.size() >= fix.changes.size()}}));
   }
   return make_object({{"name", "weak-memory"},
                       {"reason", fmt::format("The cause is weak memory. With {}, the failure was "
@@ -182,6 +223,19 @@ Value tell_fix(TracedRun& run, const OrderFix& fix) {
                                                                  : "the stronger orders below",
                                              counted(fix.schedules, "more schedule"))},
                       {"fix", Value::array(changes)}});
+}
+
+Value tell_no_fix(const TracedRun& run) {
+  const bool plain = std::ranges::any_of(
+      run.events, [](const Event& e) { return e.anomaly && e.kind == Access::read; });
+  return make_object(
+      {{"name", "weak-memory"},
+       {"reason",
+        fmt::format(
+            "The cause is weak memory. {}{}", kNoOrdersHelp,
+            plain
+                ? R"( If the code is for x86 alone and relies on compiler barriers, which explore cannot see, declare memory("sc").)"
+                : "")}});
 }
 
 Value tell_weakening(TracedRun& run, const OrderChanges& weakened) {

@@ -9,14 +9,21 @@ namespace linpoint::detail {
 
 struct OrderFix {
   OrderChanges changes;
-  std::uint64_t schedules;  // That ran with the changes, and did not fail.
+  OrderChanges for_others;      // What the failures need that came up once this one was gone.
+  std::uint64_t schedules = 0;  // That ran with the changes, and did not fail.
 };
+
+inline constexpr const char* kNoOrdersHelp =
+    "No stronger orders for the atomics that are there were found to remove this. It may need a "
+    "fence, a lock, or an atomic in place of a plain variable.";
 
 /// A sentence for each access that did what no interleaving would.
 std::vector<std::string> tell_anomalies(TracedRun& run);
 Explanation tell_race(TracedRun& run, const Race& race);
 /// The "cause" for a failure's meta.
 Value tell_fix(TracedRun& run, const OrderFix& fix);
+/// The same where no interleaving shows the failure, and yet no orders were found to mend it.
+Value tell_no_fix(const TracedRun& run);
 /// The same for a failure that needs orders weaker than the source has.
 Value tell_weakening(TracedRun& run, const OrderChanges& weakened);
 

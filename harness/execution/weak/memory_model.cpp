@@ -27,20 +27,23 @@ bool MemoryModel::is_visible(StoreId store, const Known* in) {
 }
 
 /// Whether the thread is too late for anything older than this store.
-[[gnu::always_inline]] inline bool MemoryModel::must_see(int thread, StoreId store, bool seq_cst) {
+[[gnu::always_inline]] inline bool MemoryModel::must_see(int thread, StoreId store, bool seq_cst,
+                                                         bool only_loads) {
   if (locations_.store(store).previous == 0 || is_visible(store, view(thread))) return true;
   if (seq_cst && is_visible(store, views_[kSeqCstView])) return true;
   // Outside a call there is no invoke stamp to move.
-  const std::size_t heard =
-      state(thread).invoke != nullptr ? state(thread).responses_heard : responses_.size();
+  const ThreadState& own = state(thread);
+  const std::size_t heard = own.invoke == nullptr ? responses_.size()
+                            : only_loads          ? own.responses_acquired
+                                                  : own.responses_heard;
   return heard != 0 && is_visible(store, real_time_[heard - 1]);
 }
 
 StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, bool seq_cst) {
   const StoreId newest = locations_[id].newest;
-  if (must_see(thread, newest, seq_cst)) return newest;
+  if (must_see(thread, newest, seq_cst, true)) return newest;
   std::uint64_t options = 1;
-  for (StoreId store = newest; !must_see(thread, store, seq_cst);
+  for (StoreId store = newest; !must_see(thread, store, seq_cst, true);
        store = locations_.store(store).previous)
     ++options;
 
@@ -128,8 +131,10 @@ void MemoryModel::missed(int thread, StoreId store) {
   views::join(acquires(order) ? view(thread) : unacquired(thread), locations_.released(store),
               width_);
   const Store& read = locations_.store(store);
-  std::uint32_t& heard = state(thread).responses_heard;
-  if (read.thread != thread) heard = std::max(heard, read.responses);
+  if (read.thread == thread) return;
+  ThreadState& own = state(thread);
+  own.responses_heard = std::max(own.responses_heard, read.responses);
+  if (acquires(order)) own.responses_acquired = std::max(own.responses_acquired, read.responses);
 }
 
 [[gnu::always_inline]] inline void MemoryModel::read_location(Actor actor, const Access& access,
@@ -179,6 +184,9 @@ void MemoryModel::load(Actor actor, const Access& access, void* out, bool newest
                                : choose(actor.thread, access, id, access.order == Order::seq_cst);
   copy_small(out, locations_.store(store).value.data(), access.size);
   read_location(actor, access, id, store, access.order, false);
+  if (!is_future_read(actor, access)) return;
+  copy_small(out, future_read_->value.data(), access.size);
+  host_.on_anomaly({0, access.size, future_read_->value, Anomaly::future_read});
 }
 
 void MemoryModel::load_stale(Actor actor, const Access& access, Source source, void* out) {
@@ -276,9 +284,7 @@ void MemoryModel::read(Actor actor, const Access& access, bool trusted) {
     std::ranges::for_each(locations_.overlapping(range_of(access)), visit);
   }
 
-  if (const auto& future = future_read_; future && future->thread == actor.thread &&
-                                         future->step == actor.step &&
-                                         future->offset + future->size <= access.size) {
+  if (const auto& future = future_read_; is_future_read(actor, access)) {
     show({access.at() + future->offset, future->size}, future->value);
     host_.on_anomaly({future->offset, future->size, future->value, Anomaly::future_read});
   }

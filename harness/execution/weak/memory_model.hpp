@@ -18,8 +18,8 @@
 // after.
 //
 // The model departs from the standard only by leaving executions out. No atomic access reads a
-// store that has yet to run. An access costs O(threads), and a location keeps a bounded number of
-// stores.
+// store that has yet to run, but for a `FutureRead` in an audit of orders. An access costs
+// O(threads), and a location keeps a bounded number of stores.
 #pragma once
 
 #include <array>
@@ -33,7 +33,7 @@
 
 namespace linpoint::detail {
 
-/// Makes one plain read return what a racing write is going to store later.
+/// Makes one read return what a racing write is going to store later.
 struct FutureRead {
   int thread;
   std::uint32_t step;
@@ -141,6 +141,9 @@ class MemoryModel {
     /// It must see what the first so many calls did, because it has heard from a call that began
     /// after them, whose invoke stamp stays where it is.
     std::uint32_t responses_heard = 0;
+    /// The part of that which it has heard by acquiring. Only this binds its loads: after a relaxed
+    /// load, the next may have run first.
+    std::uint32_t responses_acquired = 0;
     bool has_release_fence = false;
     /// Its last plain write. GCC announces a struct copy as a write and then a read, and only then
     /// copies, so a write may turn out to have been announced one access early.
@@ -175,11 +178,17 @@ class MemoryModel {
   ThreadState& state(int thread) { return states_[static_cast<std::size_t>(thread)]; }
 
   void hear_all_responses(int thread) {
-    state(thread).responses_heard = static_cast<std::uint32_t>(responses_.size());
+    state(thread).responses_heard = state(thread).responses_acquired =
+        static_cast<std::uint32_t>(responses_.size());
+  }
+  bool is_future_read(Actor actor, const Access& access) const {
+    return future_read_ && future_read_->thread == actor.thread &&
+           future_read_->step == actor.step &&
+           future_read_->offset + future_read_->size <= access.size;
   }
   bool is_visible(StoreId store, const Known* in);
   void check_contents(LocationId id, const Access& access, bool reads);
-  bool must_see(int thread, StoreId store, bool seq_cst);
+  bool must_see(int thread, StoreId store, bool seq_cst, bool only_loads = false);
   StoreId choose(int thread, const Access& access, LocationId id, bool seq_cst);
   StoreId store_of(Source source) { return locations_.store(source.successor).previous; }
   void read_stale(int thread, const Access& access, Source source);

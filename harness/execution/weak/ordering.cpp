@@ -75,7 +75,10 @@ void MemoryModel::end_call(int thread, std::int64_t response) {
 }
 
 void MemoryModel::fence(int thread, Order order) {
-  if (acquires(order)) views::join(view(thread), unacquired(thread), width_);
+  if (acquires(order)) {
+    views::join(view(thread), unacquired(thread), width_);
+    state(thread).responses_acquired = state(thread).responses_heard;
+  }
   if (order == Order::seq_cst) {
     views::join_visible(views_[kSeqCstView], view(thread), width_);
     views::join_visible(view(thread), views_[kSeqCstView], width_);

@@ -35,12 +35,20 @@ void MemoryModel::check_write(Actor actor, const Touch& write, LocationId id,
   Touch* const reads = locations_.reads(id);
   for (int thread = 0; thread < threads_; ++thread) {
     const Touch& read = reads[lane_of(thread)];
-    if (!(write.plain || read.plain) || happens_before(thread, read.time, actor.thread)) continue;
-    const Race race{Race::read_then_write, side_of(thread, read), own, location.range, value};
+    const bool atomic = !write.plain && !read.plain;
+    if ((atomic && !races_.tries_load_buffering()) ||
+        happens_before(thread, read.time, actor.thread))
+      continue;
+    const Race race{atomic ? Race::load_then_store : Race::read_then_write, side_of(thread, read),
+                    own, location.range, value};
     if (future_read_ && future_read_->thread == thread && future_read_->step == read.step &&
         future_read_->value == value)
       races_.fulfil(race);
-    races_.add(race, false, read.plain && !same(value, store.value));
+    if (!atomic) {
+      races_.add(race, false, read.plain && !same(value, store.value));
+    } else if (!same(value, store.value)) {
+      races_.add_load_then_store(race);
+    }
   }
   // Whoever is ordered after this store is ordered after the atomic read that led to it.
   if (!reads[lane_of(actor.thread)].plain) reads[lane_of(actor.thread)] = {};

@@ -18,19 +18,28 @@ void Races::add(const Race& race, bool harmful, bool may_matter) {
     if (!failure_) failure_ = race;
     return;
   }
-  auto known = std::ranges::find_if(seen_, [&](const Seen& other) {
+  Seen& known = find_or_add(seen_, race);
+  if (may_matter) offer(known, race);
+}
+
+Races::Seen& Races::find_or_add(std::vector<Seen>& pairs, const Race& race) {
+  const auto known = std::ranges::find_if(pairs, [&](const Seen& other) {
     return other.race.first.pc == race.first.pc && other.race.second.pc == race.second.pc;
   });
-  if (known == seen_.end()) {
-    // Past the limit, the last entry stands for all the others.
-    known = seen_.size() < kMostPairs ? seen_.insert(known, {race}) : known - 1;
-  }
-  if (!may_matter || reruns_.size() == kMostRerunsOfARun) return;
-  if (++known->offers <= kRerunPeriod || known->offers % kRerunPeriod == 0) reruns_.push_back(race);
+  if (known != pairs.end()) return *known;
+  // Past the limit, the last entry stands for all the others.
+  if (pairs.size() < kMostPairs) pairs.push_back({race});
+  return pairs.back();
+}
+
+void Races::offer(Seen& known, const Race& race) {
+  if (reruns_.size() == kMostRerunsOfARun) return;
+  if (++known.offers <= kRerunPeriod || known.offers % kRerunPeriod == 0) reruns_.push_back(race);
 }
 
 void Races::renew_reruns() {
   for (Seen& known : seen_) known.offers = 0;
+  for (Seen& known : atomic_pairs_) known.offers = 0;
 }
 
 }  // namespace linpoint::detail

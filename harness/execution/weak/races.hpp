@@ -26,6 +26,7 @@ struct Race {
     read_then_write,
     two_writes,
     with_free,
+    load_then_store,  // Two atomics, and so no data race. But the load could read that store.
     hand_over,  // Two calls, which their callers rely on to be ordered. The steps are records.
   };
   struct Side {
@@ -38,7 +39,7 @@ struct Race {
   Side first;
   Side second;
   Range range = {};
-  Contents written = {};  // By the second, for `read_then_write`.
+  Contents written = {};  // By the second, if the first read.
 };
 
 class Races {
@@ -49,8 +50,9 @@ class Races {
     std::uint64_t offers = 0;
   };
 
-  void restart(RacePolicy policy) {
+  void restart(RacePolicy policy, bool load_buffering) {
     policy_ = policy;
+    load_buffering_ = load_buffering;
     failure_.reset();
     fulfilment_.reset();
     reruns_.clear();
@@ -59,6 +61,9 @@ class Races {
 
   /// `may_matter` is for a plain read that would have got another value from the later write.
   void add(const Race& race, bool harmful, bool may_matter = false);
+  /// Whether atomic loads too get reruns in which they return a later store's value.
+  bool tries_load_buffering() const { return load_buffering_; }
+  void add_load_then_store(const Race& pair) { offer(find_or_add(atomic_pairs_, pair), pair); }
 
   /// The first race that fails this run.
   const std::optional<Race>& failure() const { return failure_; }
@@ -73,11 +78,16 @@ class Races {
   const std::vector<Seen>& seen() const { return seen_; }
 
  private:
+  static Seen& find_or_add(std::vector<Seen>& pairs, const Race& race);
+  void offer(Seen& known, const Race& race);
+
   RacePolicy policy_ = RacePolicy::off;
+  bool load_buffering_ = false;
   std::optional<Race> failure_;
   std::optional<Race> fulfilment_;
   std::vector<Race> reruns_;
   std::vector<Seen> seen_;
+  std::vector<Seen> atomic_pairs_;
 };
 
 }  // namespace linpoint::detail

@@ -44,13 +44,36 @@ struct FirstArgument<C<A, N, Rest...>> {
   using type = A;
 };
 
+template <class Item>
+concept SmartPointer = requires(Item item) {
+  typename Item::element_type;
+  *item;
+};
+
 template <class T>
-struct ItemOf : FirstArgument<T> {};
+concept MayBeAnItem =
+    !std::is_void_v<T> &&
+    (
+        !std::is_class_v<T> || std::is_same_v<T, std::string> || SmartPointer<T> ||
+        requires { T(1); } || requires(const T& item) { static_cast<std::int64_t>(item); });
+
+/// A template's first argument may as well be a policy, or `void`.
+template <class T>
+struct ItemOf {
+  using First = typename FirstArgument<T>::type;
+  using type = std::conditional_t<MayBeAnItem<First>, First, int>;
+};
+
+/// Some structures give the name `value_type` to what their take returns.
+template <class T>
+struct WithoutOptional {
+  using type = std::conditional_t<std::is_void_v<T>, int, T>;
+};
+template <class T>
+struct WithoutOptional<std::optional<T>> : WithoutOptional<T> {};
 template <class T>
 requires requires { typename T::value_type; }
-struct ItemOf<T> {
-  using type = typename T::value_type;
-};
+struct ItemOf<T> : WithoutOptional<typename T::value_type> {};
 
 template <class A, class... Rest>
 struct Last : Last<Rest...> {};
@@ -101,10 +124,13 @@ requires(std::tuple_size_v<typename Parameters<F>::type> >=
   using type = std::tuple_element_t<std::tuple_size_v<All> - n + i, All>;
 };
 
-/// The elements of the container that F takes if F shows it, else `Item`.
+/// The elements of the container or the array that F takes if F shows it, else `Item`.
 template <class F, class Item>
 struct BatchElement {
-  using type = Item;
+  using First = typename ParameterOr<F, 0, 2, void>::type;
+  using Pointee = std::remove_cv_t<std::remove_pointer_t<First>>;
+  using type =
+      std::conditional_t<std::is_pointer_v<First> && !std::is_void_v<Pointee>, Pointee, Item>;
 };
 template <class F, class Item>
 requires requires { typename ItemFor<F, void>::type::value_type; }
@@ -113,12 +139,6 @@ struct BatchElement<F, Item> {
 };
 
 // ---- Elements to and from the integers that scenarios are made of ----
-
-template <class Item>
-concept SmartPointer = requires(Item item) {
-  typename Item::element_type;
-  *item;
-};
 
 template <class Item>
 constexpr std::int64_t largest_item() {
