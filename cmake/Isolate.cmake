@@ -114,7 +114,7 @@ set(stubs ".globl linpoint_ignored_hook\n.section .note.GNU-stack, \"\", %progbi
 run(${READELF} --relocs --wide ${joined}
     COMMAND awk "$3 == \"R_X86_64_PLT32\" && !seen[$5]++ { print $5 }")
 string(REGEX MATCHALL "[^\n]+" called "${output}")
-run(${NM} --undefined-only --no-weak --format=just-symbols ${joined})
+run(${NM} --undefined-only ${joined} COMMAND awk "$1 == \"U\" { print $2 }")
 string(REGEX MATCHALL "[^\n]+" strong "${output}")
 list(FILTER prebuilt EXCLUDE REGEX "^(_ZNK?8linpoint|linpoint_|__tls_get_addr|_Unwind_|__gxx_)")
 foreach(symbol IN LISTS prebuilt)

@@ -29,7 +29,7 @@ add_executable(manual_waiting_queue manual/waiting_queue.cpp)
 target_link_libraries(manual_waiting_queue PRIVATE linpoint::main TBB::tbb)
 add_test(NAME manual_waiting_queue.stress COMMAND manual_waiting_queue stress "*" --time 500ms --seed 1)
 
-# These are not linearizable. docs/subjects.md says why.
+# These are not linearizable. docs/findings.md says why.
 foreach(library moodycamel atomic_queue)
   add_test(NAME ${library}_test.strict
            COMMAND ${library}_test explore "strict/*" --seed 1 --time 5m --json)
@@ -37,7 +37,7 @@ foreach(library moodycamel atomic_queue)
                        PASS_REGULAR_EXPRESSION "\"verdict\":\"violation\"")
 endforeach()
 
-# These have memory orders that are too weak. docs/subjects.md says which. A failure ends each early.
+# These have memory orders that are too weak. docs/findings.md says which. A failure ends each early.
 # Boost's printed fix varies with the seed, so its test expects only the loss and a stale read.
 add_test(NAME boost_test.weak COMMAND boost_test explore "weak/*" --seed 3 --time 5m --json)
 set_tests_properties(boost_test.weak PROPERTIES PASS_REGULAR_EXPRESSION

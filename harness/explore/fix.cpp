@@ -14,6 +14,8 @@ namespace {
 constexpr std::uint64_t kSchedulesForAScenario = 600;
 constexpr std::uint64_t kSchedulesToConfirm = 25'000;
 constexpr std::uint64_t kFewestToConfirm = 2'500;
+/// More than this are likelier to make a failure rare than to mend it.
+constexpr std::size_t kMostChanges = 12;
 constexpr int kMostRounds = 10;
 constexpr double kMostSecondsForAFix = 20;
 
@@ -36,7 +38,7 @@ class FixSearch {
     calibrate();
     for (int round = 0; round < kMostRounds; ++round) {
       const std::optional<Changes> changes = smallest();
-      if (now() > deadline_) return OrderFix{};
+      if (now() > deadline_ || (changes && changes->size() > kMostChanges)) return OrderFix{};
       if (!changes) return std::nullopt;
       orders_.changes = *changes;
       const std::uint64_t before = runner_.journal().tally().rounds;

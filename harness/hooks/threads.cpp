@@ -93,6 +93,15 @@ LINPOINT_HOOK(int, pthread_detach, pthread_t handle) {
   return exploring() ? detach_thread(handle) : pthread_detach(handle);
 }
 
+/// A logical thread runs on its fiber's stack, and not on that of the thread whose handle it has.
+LINPOINT_HOOK(int, pthread_getattr_np, pthread_t handle, pthread_attr_t* attributes) {
+  const int thread = exploring() ? thread_of(handle) : -1;
+  if (thread < 0) return pthread_getattr_np(handle, attributes);
+  const Range stack = execution().fibers().stack(thread);
+  pthread_attr_init(attributes);
+  return pthread_attr_setstack(attributes, stack.data(), stack.size);
+}
+
 LINPOINT_HOOK(void, pthread_exit, void* result) {
   if (!exploring()) pthread_exit(result);
   throw ThreadExit{result};

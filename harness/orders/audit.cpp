@@ -11,6 +11,7 @@ namespace linpoint::detail {
 namespace {
 
 constexpr int kStepsToConfirm = 4;
+constexpr int kStepsAlone = 2;
 
 class Auditor {
  public:
@@ -53,9 +54,12 @@ class Auditor {
     return *std::ranges::find(audit_.sites, site, &SiteVerdict::site);
   }
 
-  /// `length` is in steps' worth of time.
-  Experiment search(const OrderChanges& weakened, double length, const std::string& what) {
+  /// `length` is in steps' worth of time. With a `scenario`, only that is tried.
+  Experiment search(const OrderChanges& weakened, double length, const std::string& what,
+                    const std::string& scenario = {}) {
     RunOptions own = run_;
+    own.scenario = scenario;
+    if (!scenario.empty()) own.threads = own.ops = 0;
     own.seconds *= length;
     own.rounds = static_cast<std::uint64_t>(static_cast<double>(own.rounds) * length);
     if (searches_++ != 0) own.seed = seeds_.below(1'000'000U);
@@ -69,14 +73,16 @@ class Auditor {
   enum class Outcome { passed, withdrawn, again };
 
   /// Searches with `weakened`, and acts on a failure.
-  Outcome test(const OrderChanges& weakened, double length, const std::string& what) {
-    Experiment done = search(weakened, length, what);
+  Outcome test(const OrderChanges& weakened, double length, const std::string& what,
+               const std::string& scenario = {}) {
+    Experiment done = search(weakened, length, what, scenario);
     if (done.report.verdict == Verdict::linearizable) {
+      for (const OrderChange& change : weakened) schedules_[change] += *done.report.rounds;
+      if (!scenario.empty()) return Outcome::passed;
       add_sites(done.sites);
       std::erase_if(audit_.unreached, [&](const debuginfo::SourceLine& line) {
         return std::ranges::count(done.unreached, line) == 0;
       });
-      for (const OrderChange& change : weakened) schedules_[change] += *done.report.rounds;
       coverage_ = done.report.coverage;
       return Outcome::passed;
     }
@@ -94,6 +100,7 @@ class Auditor {
     if (done.report.verdict == Verdict::violation) {
       verdict_on(blamed.site)
           .failures.push_back({blamed.to, done.report.explanation, done.report.saved, culprits});
+      failing_scenarios_[blamed.site] = done.report.scenario;
     }
     if (std::erase(accepted_, blamed) != 0) {
       // The site goes back to the order before, which has also passed with the others.
@@ -149,15 +156,20 @@ class Auditor {
     }
   }
 
-  /// An order is not called needed for a failure that other weakenings had a part in.
+  /// An order is not called needed for a failure that other weakenings had a part in. But that
+  /// failure's scenario is the best place to look for one of its own.
   void try_alone(const OrderSite& site) {
     for (const Order order : site.weaker(site.order)) {
       const OrderChange step{site, order};
       if (fails_alone(verdict_on(site), order)) continue;
-      Outcome outcome = Outcome::again;
-      while (outcome == Outcome::again && goes_on())
-        outcome = test({step}, 1, describe(step) + " alone");
-      if (outcome == Outcome::passed) verdict_on(site).weaker = order;
+      const auto passes_in = [&](const std::string& scenario) {
+        Outcome outcome = Outcome::again;
+        while (outcome == Outcome::again && goes_on())
+          outcome = test({step}, kStepsAlone, describe(step) + " alone", scenario);
+        return outcome == Outcome::passed;
+      };
+      const std::string known = failing_scenarios_[site];
+      if ((known.empty() || passes_in(known)) && passes_in("")) verdict_on(site).weaker = order;
     }
   }
 
@@ -215,7 +227,8 @@ class Auditor {
   OrderChanges accepted_;  // Each step that stands, the latest last.
   OrderChanges tried_;
   std::map<OrderChange, std::uint64_t> schedules_;
-  std::string coverage_;  // Of the latest pass.
+  std::map<OrderSite, std::string> failing_scenarios_;  // The latest of each.
+  std::string coverage_;                                // Of the latest pass.
 };
 
 }  // namespace

@@ -265,6 +265,23 @@ void use_sleeps() {
   require(poll(nullptr, 0, 1) == 0 && select(0, nullptr, nullptr, nullptr, &moment) == 0);
 }
 
+void use_stack_bounds() {
+  pthread_attr_t attributes;
+  void* lowest = nullptr;
+  std::size_t size = 0;
+  require(pthread_getattr_np(pthread_self(), &attributes) == 0 &&
+          pthread_attr_getstack(&attributes, &lowest, &size) == 0);
+  pthread_attr_destroy(&attributes);
+  require(reinterpret_cast<std::uintptr_t>(&size) - reinterpret_cast<std::uintptr_t>(lowest) <
+          size);
+}
+
+/// As when a library looks for another allocator.
+extern "C" [[gnu::weak]] void function_that_nobody_defines();
+void use_weak_function() {
+  if (function_that_nobody_defines != nullptr) function_that_nobody_defines();
+}
+
 void use_key_after_local() {
   static const pthread_key_t key = [] {
     pthread_key_t made{};
@@ -333,6 +350,8 @@ const Subject kSubjects[] = {
     counter_of<Guarded<Using<use_big_frame>>>("faithful/big-frame"),
     counter_of<Guarded<Using<use_allocators>>>("faithful/allocators"),
     counter_of<Guarded<Using<use_sleeps>>>("faithful/sleeps"),
+    counter_of<Guarded<Using<use_stack_bounds>>>("faithful/stack-bounds"),
+    counter_of<Guarded<Using<use_weak_function>>>("faithful/weak-function"),
     counter_of<Mapped>("faithful/mapped"),
 
     counter_of<Guarded<TrustsWakeUp>>("unlucky/spurious-wake"),

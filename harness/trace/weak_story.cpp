@@ -106,8 +106,8 @@ int relevance(const TracedRun& run, std::size_t i, std::size_t end) {
     return e.kind != Access::write && e.kind != Access::store;
   };
   const auto passes = [&](const Event& from, const Event& to) {
-    return from.thread != to.thread && from.overlaps(to) && from.writes() && sees(to) &&
-           from.after == to.before;
+    return !from.solo && from.thread != to.thread && from.overlaps(to) && from.writes() &&
+           sees(to) && from.after == to.before;
   };
   const auto begin = run.events.begin();
   const auto here = begin + static_cast<std::ptrdiff_t>(i);
@@ -201,8 +201,8 @@ Value tell_fix(TracedRun& run, const OrderFix& fix) {
     return make_object(
         {{"name", "weak-memory"},
          {"reason",
-          "The cause is weak memory. With every order seq_cst, the failure was gone, but "
-          "the search for the orders that matter ran out of time."}});
+          "This run needs weak memory: with every order seq_cst, it passed. But no small set of "
+          "stronger orders was found in time, so an interleaving may fail too. Try --memory sc."}});
   }
   mark_changes(run, fix.changes, "needs ");
   OrderChanges all = fix.changes;
