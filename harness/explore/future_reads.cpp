@@ -42,34 +42,49 @@ bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t wr
   return (reached & only(events[write].thread)) != 0;
 }
 
+/// A call cannot return before its read has its value. So it must still be open at the write, or be
+/// its thread's last, which the runner lets end late.
+bool can_wait(Runner& runner, const std::vector<Event>& events, std::size_t read,
+              std::size_t write) {
+  const Event& own = events[read];
+  if (own.record == Event::kNoOperation || runner.subject().is_program) return true;
+  const std::span<const Record> lane = runner.journal().parallel(own.thread);
+  return (!lane.empty() && runner.journal().records().data() + own.record == &lane.back()) ||
+         std::ranges::any_of(std::span(events).subspan(write),
+                             [&](const Event& e) { return e.record == own.record; });
+}
+
 /// An atomic load has rules to keep, which a racy read has not. It must be relaxed, or it would
-/// acquire its own future. For coherence, nobody may find an older value there meanwhile or later.
-/// And its call must be free to end late, so it has to be its thread's last.
-bool may_be_buffered(Runner& runner, const std::vector<Event>& events, std::size_t read,
-                     std::size_t write) {
+/// acquire its own future. And for coherence, nobody may find an older value there meanwhile or
+/// later.
+bool may_be_buffered(const std::vector<Event>& events, std::size_t read, std::size_t write) {
   const Event& load = events[read];
-  if (load.kind != Access::load || load.order != Order::relaxed || write == events.size())
-    return false;
+  if (load.kind != Access::load || load.order != Order::relaxed) return false;
   for (std::size_t i = read + 1; i < events.size(); ++i) {
     const bool by_writer = events[i].thread == events[write].thread;
     if (events[i].overlaps(load) && (i < write ? !by_writer : events[i].anomaly.has_value()))
       return false;
   }
-  return load.record == Event::kNoOperation || runner.subject().is_program ||
-         runner.journal().records().data() + load.record ==
-             &runner.journal().parallel(load.thread).back();
+  return true;
 }
 
-/// The rerun has taken another course, so the rules are checked on that.
-bool was_buffered_rightly(Runner& runner, const Trial& trial) {
-  Tracer tracer;
-  runner.repeat(trial, {.observers = {&tracer}});
-  const std::vector<Event>& events = tracer.events();
-  const Race race = *runner.execution().races().fulfilment();
+/// The race's read, if it may return the write's value.
+std::optional<std::size_t> delayable_read(Runner& runner, const std::vector<Event>& events,
+                                          const Race& race) {
   const std::size_t read = find_access(events, race.first.thread, race.first.step);
   const std::size_t write = find_access(events, race.second.thread, race.second.step);
-  return read < write && may_be_buffered(runner, events, read, write) &&
-         !is_fenced(events, read, write);
+  const bool may = read < write && write != events.size() && !is_fenced(events, read, write) &&
+                   can_wait(runner, events, read, write) && leads_to(events, read, write) &&
+                   (race.kind != Race::load_then_store || may_be_buffered(events, read, write));
+  return may ? std::optional(read) : std::nullopt;
+}
+
+/// A rerun takes another course, so the rules are checked on that too.
+bool keeps_the_rules(Runner& runner, const Trial& trial) {
+  Tracer tracer;
+  runner.repeat(trial, {.observers = {&tracer}});
+  const std::optional<Race> race = runner.execution().races().fulfilment();
+  return race && delayable_read(runner, tracer.events(), *race);
 }
 
 }  // namespace
@@ -80,18 +95,13 @@ RunResult try_future_reads(Runner& runner, Trial& trial) {
   runner.repeat(trial, {.observers = {&tracer}});
   const std::vector<Event>& events = tracer.events();
   for (const Race& race : races) {
-    const std::size_t read = find_access(events, race.first.thread, race.first.step);
-    const std::size_t write = find_access(events, race.second.thread, race.second.step);
-    if (read >= write || write == events.size() || is_fenced(events, read, write) ||
-        !leads_to(events, read, write))
-      continue;
-    const bool atomic = race.kind == Race::load_then_store;
-    if (atomic && !may_be_buffered(runner, events, read, write)) continue;
+    const std::optional<std::size_t> read = delayable_read(runner, events, race);
+    if (!read) continue;
     trial.rules.future_read = {race.first.thread, race.first.step,
-                               static_cast<std::uint32_t>(race.range.begin - events[read].address),
+                               static_cast<std::uint32_t>(race.range.begin - events[*read].address),
                                static_cast<std::uint32_t>(race.range.size), race.written};
     const RunResult result = runner.repeat(trial);
-    if (result.failed() && (!atomic || was_buffered_rightly(runner, trial))) return result;
+    if (result.failed() && keeps_the_rules(runner, trial)) return result;
   }
   trial.rules.future_read.reset();
   return {};

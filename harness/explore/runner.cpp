@@ -127,7 +127,7 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   // A read may only return a later write's value if that write then happens.
   if (const auto& race = execution_.races().fulfilment(); trial.rules.future_read) {
     if (!race) return {};
-    if (race->kind == Race::load_then_store) end_last_of_all(race->first.thread);
+    end_last_of_all(race->first.thread);
   }
   const bool stuck = stop == StopReason::deadlock || stop == StopReason::livelock;
   const bool standstill = stuck && standstill_in(subject_, journal_) != Standstill::none;
@@ -140,7 +140,7 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   return {asleep ? StopReason::finished : stop, illegal, execution_.races().failure().has_value()};
 }
 
-/// A call cannot return before its load has its value.
+/// A call cannot return before its read has its value.
 void Runner::end_last_of_all(int thread) {
   const auto threads = static_cast<int>(scenario_->threads.size());
   if (thread >= threads || journal_.parallel(thread).empty()) return;

@@ -220,6 +220,21 @@ struct PlainSequence {
   Triple triple;
 };
 
+/// Its read races on purpose, and then touches a counter that a later write touches first.
+struct RacyCell {
+  void write(int next) {
+    calls.fetch_add(1, relaxed);
+    value = next;
+  }
+  int read() {
+    const int found = value;
+    calls.fetch_add(1, relaxed);
+    return found;
+  }
+  int value = 0;
+  std::atomic<int> calls = 0;
+};
+
 /// Its results are right, but every increment overwrites `latest`.
 template <bool annotated>
 struct Noted {
@@ -278,6 +293,7 @@ const Subject kSubjects[] = {
     ring<OneSlot<Moves>>("ordered/moves"),
     ring<OneSlot<Relaxed>>("ordered/declared-sc").memory("sc"),
     published_later<acquire>("ordered/published-later"),
+    cell<RacyCell>("ordered/racy-cell"),
     cell<PlainSequence<true>>("ordered/sequence"),
     counter_of<Noted<true>>("ordered/benign"),
     box<PointerBox<release>>("ordered/pointers"),
