@@ -34,6 +34,8 @@ class Orders final : public Command {
          [&o](auto& text) { o.threads = static_cast<int>(parse_count(text, 1, kMostThreads)); }},
         {"--ops", "N", "Operations for each thread in a schedule (default: varied)",
          [&o](auto& text) { o.ops = static_cast<int>(parse_count(text, 1, INT32_MAX)); }},
+        {"--scenario", "CALLS", "Try only this, as in 'push(1); pop() push(2) | pop()'",
+         [&o](auto& text) { o.scenario = text; }},
         {"--jobs", "N", "Processes that search side by side (default 1)",
          [&o](auto& text) { o.jobs = static_cast<int>(parse_count(text, 1, kMostJobs)); }},
         {"--seed", "N", "Repeat an earlier run's choices (default: random)",

@@ -58,8 +58,7 @@ class Auditor {
   Experiment search(const OrderChanges& weakened, double length, const std::string& what,
                     const std::string& scenario = {}) {
     RunOptions own = run_;
-    own.scenario = scenario;
-    if (!scenario.empty()) own.threads = own.ops = 0;
+    if (!scenario.empty()) own.scenario = scenario, own.threads = own.ops = 0;
     own.seconds *= length;
     own.rounds = static_cast<std::uint64_t>(static_cast<double>(own.rounds) * length);
     if (searches_++ != 0) own.seed = seeds_.below(1'000'000U);

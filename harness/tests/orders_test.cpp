@@ -88,6 +88,12 @@ TEST(Orders, AnExhaustiveAuditGivesItsBound) {
   EXPECT_THAT(audited("too-strong", options).coverage, HasSubstr("all scenarios of 2 threads"));
 }
 
+TEST(Orders, AGivenScenarioIsAllThatIsTried) {
+  RunOptions options = schedules(300);
+  options.scenario = "enqueue(1); enqueue(2) | dequeue()";
+  EXPECT_THAT(audited("too-strong", options).coverage, HasSubstr("1 scenario"));
+}
+
 TEST(Orders, ASubjectWithoutWeakMemoryIsRefused) { EXPECT_THROW(audited("declared-sc"), Error); }
 
 }  // namespace
