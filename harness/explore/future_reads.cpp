@@ -21,7 +21,9 @@ bool is_fenced(const std::vector<Event>& events, std::size_t read, std::size_t w
   return false;
 }
 
-bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t write) {
+/// `on_the_way` gets the calls of other threads that come after the read in this way.
+bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t write,
+              std::set<int>& on_the_way) {
   ThreadSet reached = only(events[read].thread);
   std::set<std::uintptr_t> carriers;  // The locations whose newest store comes after the read.
   // A step that both releases and acquires keeps the rest of its thread behind the read.
@@ -31,6 +33,8 @@ bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t wr
     const bool updates = event.kind == Access::update || event.kind == Access::cas;
     if ((updates || event.reads()) && !event.anomaly && carriers.contains(event.address))
       reached |= only(event.thread);
+    if (event.thread != events[read].thread && (reached & only(event.thread)) != 0)
+      on_the_way.insert(event.record);
     if (event.anomaly || (!updates && !event.writes())) continue;
     if ((reached & ~held_back & only(event.thread)) != 0) {
       carriers.insert(event.address);
@@ -42,16 +46,21 @@ bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t wr
   return (reached & only(events[write].thread)) != 0;
 }
 
-/// A call cannot return before its read has its value. So it must still be open at the write, or be
-/// its thread's last, which the runner lets end late.
-bool can_wait(Runner& runner, const std::vector<Event>& events, std::size_t read,
-              std::size_t write) {
+/// A call cannot return before its read has its value, nor can one that the value may have reached.
+/// So each must still be open at the write. The reader's may instead be its thread's last, which
+/// the runner lets end late.
+bool can_wait(Runner& runner, const std::vector<Event>& events, std::size_t read, std::size_t write,
+              std::set<int> calls) {
+  if (runner.subject().is_program) return true;
   const Event& own = events[read];
-  if (own.record == Event::kNoOperation || runner.subject().is_program) return true;
-  const std::span<const Record> lane = runner.journal().parallel(own.thread);
-  return (!lane.empty() && runner.journal().records().data() + own.record == &lane.back()) ||
-         std::ranges::any_of(std::span(events).subspan(write),
-                             [&](const Event& e) { return e.record == own.record; });
+  if (own.record != Event::kNoOperation) {
+    const std::span<const Record> lane = runner.journal().parallel(own.thread);
+    if (lane.empty() || runner.journal().records().data() + own.record != &lane.back())
+      calls.insert(own.record);
+  }
+  calls.erase(Event::kNoOperation);
+  for (const Event& later : std::span(events).subspan(write)) calls.erase(later.record);
+  return calls.empty();
 }
 
 /// An atomic load has rules to keep, which a racy read has not. It must be relaxed, or it would
@@ -73,8 +82,10 @@ std::optional<std::size_t> delayable_read(Runner& runner, const std::vector<Even
                                           const Race& race) {
   const std::size_t read = find_access(events, race.first.thread, race.first.step);
   const std::size_t write = find_access(events, race.second.thread, race.second.step);
+  std::set<int> calls;
   const bool may = read < write && write != events.size() && !is_fenced(events, read, write) &&
-                   can_wait(runner, events, read, write) && leads_to(events, read, write) &&
+                   leads_to(events, read, write, calls) &&
+                   can_wait(runner, events, read, write, calls) &&
                    (race.kind != Race::load_then_store || may_be_buffered(events, read, write));
   return may ? std::optional(read) : std::nullopt;
 }

@@ -86,9 +86,10 @@ class Auditor {
       return Outcome::passed;
     }
     if (done.culprits && done.culprits->empty()) {
-      // The subject fails by itself under rules that are stricter than those of explore.
-      if (done.read_the_future && std::exchange(load_buffering_, false)) return Outcome::again;
-      if (std::exchange(chose_strict_, false)) return run_.races = "auto", Outcome::again;
+      // The subject fails by itself, but perhaps only under rules that explore does not have.
+      if (done.buffered_a_load && std::exchange(load_buffering_, false)) return Outcome::again;
+      if (done.report.explanation.kind == "data-race" && std::exchange(chose_strict_, false))
+        return run_.races = "auto", Outcome::again;
       audit_.baseline = std::move(done.report);
       return Outcome::withdrawn;
     }

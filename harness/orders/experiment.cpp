@@ -68,6 +68,8 @@ std::string experiment_in_child(Runner& runner, const RunOptions& options,
         runner, keeps_its_cause && runner.confirm(shrunk) ? shrunk : *found, explorer.schedules());
     if (history.empty()) throw Error("it does not repeat itself under one schedule");
     answer.emplace_back("history", history);
+    const std::optional<Race>& delayed = runner.execution().races().fulfilment();
+    answer.emplace_back("load_buffering", delayed && delayed->kind == Race::load_then_store);
     return make_object(answer).dump();
   }
   runner.journal().tally().checking = true;
@@ -94,7 +96,7 @@ Experiment try_orders(const Definition& subject, const RunOptions& options,
   Experiment done{std::move(report), std::nullopt};
   if (done.report.verdict == Verdict::violation) {
     const Value schedule = done.report.history->meta["schedule"];
-    done.read_the_future = !schedule["future_read"].is_null();
+    done.buffered_a_load = answer["load_buffering"] == true;
     if (!schedule.is_null()) done.culprits = changes_in(schedule["weakened"]);
     return done;
   }

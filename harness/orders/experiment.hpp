@@ -11,7 +11,7 @@ struct Experiment {
   /// For a failure, the weakenings that it needs: in a rerun without any one of them, it is gone.
   /// Empty if it needs none. Nothing if it could not be run again.
   std::optional<OrderChanges> culprits;
-  bool read_the_future = false;  // One of its reads returned a later write.
+  bool buffered_a_load = false;  // In that failure, an atomic load returned a later store.
 
   // For a pass.
   std::vector<OrderSite> sites = {};                  // Those that ran beside another thread.

@@ -34,7 +34,7 @@ void insist_on_all(void* callable, void* object, void* handle, Args /*args*/, Re
 /// Thieves need not see all that an owner holds, so an owner that can take does the draining.
 std::optional<std::uint32_t> drainer(const Definition& subject) {
   const auto owned = std::ranges::find_if(subject.methods, [&](const Method& m) {
-    return m.role == Role::take && !m.waits &&
+    return m.role == Role::take && !m.waits && !m.batch &&
            std::ranges::count(subject.owner_methods, m.name) != 0;
   });
   if (owned == subject.methods.end()) return subject.taker();
@@ -47,10 +47,14 @@ void add_drain(Definition& subject) {
   const std::optional<std::uint32_t> taker = drainer(subject);
   if (!taker || subject.methods[*taker].waits) return;
   const Method take = subject.methods[*taker];
+  // On a deque, a stack's calls work at the back. The model has no drain for a batch from there.
+  const bool at_back = subject.model_name == "deque" && take.name != "pop_front" &&
+                       take.name.find("pop") != std::string::npos;
+  if (at_back && take.batch) return;
   subject.methods.push_back({{.role = Role::drain, .batch = take.batch},
-                             take.batch                ? "drain_all"
-                             : take.name == "pop_back" ? "drain_back"
-                                                       : "drain",
+                             take.batch ? "drain_all"
+                             : at_back  ? "drain_back"
+                                        : "drain",
                              {},
                              true,
                              {take.batch ? insist_on_all : insist_on_a_value, keep(take.invoke)},

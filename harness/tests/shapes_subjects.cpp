@@ -301,6 +301,12 @@ const Subject kShapes[] = {
         .pop_front(steal_all_but_one)
         .owner("push_back", "pop_back")
         .spurious_empty(),
+    deque<Numbers>("shape/right-timed-deque")
+        .push_back(kPush)
+        .timed_pop(kNewest)
+        .pop_front(kOldest)
+        .owner("push_back", "timed_pop")
+        .spurious_empty(),
     queue<Stepping>("shape/wrong-stepping")
         .consumers(1)
         .enqueue_many([](Stepping& line, const short* items, std::size_t n) {

@@ -131,8 +131,10 @@ void MemoryModel::missed(int thread, StoreId store) {
   views::join(acquires(order) ? view(thread) : unacquired(thread), locations_.released(store),
               width_);
   const Store& read = locations_.store(store);
-  if (read.thread == thread) return;
   ThreadState& own = state(thread);
+  // On real processors, such a step keeps later loads behind earlier ones.
+  if (order >= Order::acq_rel) own.responses_acquired = own.responses_heard;
+  if (read.thread == thread) return;
   own.responses_heard = std::max(own.responses_heard, read.responses);
   if (acquires(order)) own.responses_acquired = std::max(own.responses_acquired, read.responses);
 }
