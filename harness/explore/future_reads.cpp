@@ -8,6 +8,9 @@
 namespace linpoint::detail {
 namespace {
 
+/// A rerun is judged without real time, which is slow for more.
+constexpr std::size_t kMostCallsSideBySide = 16;
+
 /// An acquire fence keeps every later access behind the read. Its reader is entitled to notice the
 /// write and retry, as with a sequence lock.
 bool is_fenced(const std::vector<Event>& events, std::size_t read, std::size_t write) {
@@ -21,9 +24,7 @@ bool is_fenced(const std::vector<Event>& events, std::size_t read, std::size_t w
   return false;
 }
 
-/// `on_the_way` gets the calls of other threads that come after the read in this way.
-bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t write,
-              std::set<int>& on_the_way) {
+bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t write) {
   ThreadSet reached = only(events[read].thread);
   std::set<std::uintptr_t> carriers;  // The locations whose newest store comes after the read.
   // A step that both releases and acquires keeps the rest of its thread behind the read.
@@ -33,8 +34,6 @@ bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t wr
     const bool updates = event.kind == Access::update || event.kind == Access::cas;
     if ((updates || event.reads()) && !event.anomaly && carriers.contains(event.address))
       reached |= only(event.thread);
-    if (event.thread != events[read].thread && (reached & only(event.thread)) != 0)
-      on_the_way.insert(event.record);
     if (event.anomaly || (!updates && !event.writes())) continue;
     if ((reached & ~held_back & only(event.thread)) != 0) {
       carriers.insert(event.address);
@@ -46,47 +45,27 @@ bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t wr
   return (reached & only(events[write].thread)) != 0;
 }
 
-/// A call cannot return before its read has its value, nor can one that the value may have reached.
-/// So each must still be open at the write. The reader's may instead be its thread's last, which
-/// the runner lets end late.
-bool can_wait(Runner& runner, const std::vector<Event>& events, std::size_t read, std::size_t write,
-              std::set<int> calls) {
-  if (runner.subject().is_program) return true;
-  const Event& own = events[read];
-  if (own.record != Event::kNoOperation) {
-    const std::span<const Record> lane = runner.journal().parallel(own.thread);
-    if (lane.empty() || runner.journal().records().data() + own.record != &lane.back())
-      calls.insert(own.record);
-  }
-  calls.erase(Event::kNoOperation);
-  for (const Event& later : std::span(events).subspan(write)) calls.erase(later.record);
-  return calls.empty();
-}
-
-/// An atomic load has rules to keep, which a racy read has not. It must be relaxed, or it would
-/// acquire its own future. And for coherence, nobody may find an older value there meanwhile or
-/// later.
-bool may_be_buffered(const std::vector<Event>& events, std::size_t read, std::size_t write) {
-  const Event& load = events[read];
-  if (load.kind != Access::load || load.order != Order::relaxed) return false;
+/// Once the read has returned the later value, nobody may find an older one there.
+bool stays_coherent(const std::vector<Event>& events, std::size_t read, std::size_t write) {
   for (std::size_t i = read + 1; i < events.size(); ++i) {
     const bool by_writer = events[i].thread == events[write].thread;
-    if (events[i].overlaps(load) && (i < write ? !by_writer : events[i].anomaly.has_value()))
+    if (events[i].overlaps(events[read]) &&
+        (i < write ? !by_writer : events[i].anomaly.has_value()))
       return false;
   }
   return true;
 }
 
 /// The race's read, if it may return the write's value.
-std::optional<std::size_t> delayable_read(Runner& runner, const std::vector<Event>& events,
-                                          const Race& race) {
+std::optional<std::size_t> delayable_read(const std::vector<Event>& events, const Race& race) {
   const std::size_t read = find_access(events, race.first.thread, race.first.step);
   const std::size_t write = find_access(events, race.second.thread, race.second.step);
-  std::set<int> calls;
-  const bool may = read < write && write != events.size() && !is_fenced(events, read, write) &&
-                   leads_to(events, read, write, calls) &&
-                   can_wait(runner, events, read, write, calls) &&
-                   (race.kind != Race::load_then_store || may_be_buffered(events, read, write));
+  if (read >= write || write == events.size()) return std::nullopt;
+  // Any other atomic would acquire its own future.
+  const bool is_weak = events[read].kind == Access::read ||
+                       (events[read].kind == Access::load && events[read].order == Order::relaxed);
+  const bool may = is_weak && !is_fenced(events, read, write) && leads_to(events, read, write) &&
+                   stays_coherent(events, read, write);
   return may ? std::optional(read) : std::nullopt;
 }
 
@@ -95,18 +74,19 @@ bool keeps_the_rules(Runner& runner, const Trial& trial) {
   Tracer tracer;
   runner.repeat(trial, {.observers = {&tracer}});
   const std::optional<Race> race = runner.execution().races().fulfilment();
-  return race && delayable_read(runner, tracer.events(), *race);
+  return race && delayable_read(tracer.events(), *race);
 }
 
 }  // namespace
 
 RunResult try_future_reads(Runner& runner, Trial& trial) {
+  if (count_calls(trial.scenario) - trial.scenario.prefill.size() > kMostCallsSideBySide) return {};
   const std::vector<Race> races = runner.execution().races().reruns();
   Tracer tracer;
   runner.repeat(trial, {.observers = {&tracer}});
   const std::vector<Event>& events = tracer.events();
   for (const Race& race : races) {
-    const std::optional<std::size_t> read = delayable_read(runner, events, race);
+    const std::optional<std::size_t> read = delayable_read(events, race);
     if (!read) continue;
     trial.rules.future_read = {race.first.thread, race.first.step,
                                static_cast<std::uint32_t>(race.range.begin - events[*read].address),

@@ -125,10 +125,8 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   effort_ +=
       kEffortOfARun + execution_.accesses() + kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
   // A read may only return a later write's value if that write then happens.
-  if (const auto& race = execution_.races().fulfilment(); trial.rules.future_read) {
-    if (!race) return {};
-    end_last_of_all(race->first.thread);
-  }
+  if (trial.rules.future_read && !execution_.races().fulfilment()) return {};
+  if (trial.rules.future_read) forget_real_time();
   const bool stuck = stop == StopReason::deadlock || stop == StopReason::livelock;
   const bool standstill = stuck && standstill_in(subject_, journal_) != Standstill::none;
   const bool asleep = standstill && stop == StopReason::deadlock;
@@ -140,14 +138,16 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   return {asleep ? StopReason::finished : stop, illegal, execution_.races().failure().has_value()};
 }
 
-/// A call cannot return before its read has its value.
-void Runner::end_last_of_all(int thread) {
-  const auto threads = static_cast<int>(scenario_->threads.size());
-  if (thread >= threads || journal_.parallel(thread).empty()) return;
-  std::int64_t& response = journal_.parallel(thread).back().response;
-  for (int other = 0; other < threads && response != Record::kUnset; ++other) {
-    for (const Record& record : journal_.parallel(other))
-      response = std::max({response, record.invoke, record.response});
+/// The stamps of a run in which a read returned a later write say that calls ended before they
+/// could have. So all calls that ran side by side get one stamp, which keeps only each thread's
+/// order.
+void Runner::forget_real_time() {
+  const std::span<Record> parallel(journal_.parallel(0).data(), journal_.closing().data());
+  std::int64_t latest = 0;
+  for (const Record& record : parallel) latest = std::max({latest, record.invoke, record.response});
+  for (Record& record : parallel) {
+    if (record.invoke != Record::kUnset) record.invoke = latest;
+    if (record.response != Record::kUnset) record.response = latest;
   }
 }
 

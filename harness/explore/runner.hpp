@@ -87,7 +87,7 @@ class Runner {
 
   void load(const Scenario& scenario);
   RunResult run(const Trial& trial, Strategy& strategy, Instruments& instruments);
-  void end_last_of_all(int thread);
+  void forget_real_time();
   void play(int thread);
   void call(Record& record, void* handle);
 

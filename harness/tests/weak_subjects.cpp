@@ -235,6 +235,22 @@ struct RacyCell {
   std::atomic<int> calls = 0;
 };
 
+/// A pop hands back the slot of the pop before it, and does so with no release.
+struct LateHandBack {
+  bool push(int item) {
+    if (pushes - freed.load(acquire) == 1) return false;
+    slot = item;
+    return filled.store(++pushes, release), true;
+  }
+  std::optional<int> pop() {
+    freed.store(pops, relaxed);
+    if (pops == filled.load(acquire)) return std::nullopt;
+    return ++pops, slot;
+  }
+  int slot = 0, pushes = 0, pops = 0;
+  std::atomic<int> filled = 0, freed = 0;
+};
+
 /// Its results are right, but every increment overwrites `latest`.
 template <bool annotated>
 struct Noted {
@@ -305,6 +321,7 @@ const Subject kSubjects[] = {
     ring<Wrapped>("weak/wrapped").spurious_full(),
     ring<TwoSlots>("weak/two-slots").capacity(2).spurious_full(),
     published_later<relaxed>("weak/published-later"),
+    ring<LateHandBack>("weak/late-hand-back").spurious_full(),
     ring<SharedLine>("weak/shared-line").spurious_full(),
     cell<PlainSequence<false>>("weak/no-fence"),
     counter_of<Noted<false>>("weak/two-writes"),
