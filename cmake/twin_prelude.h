@@ -47,21 +47,22 @@ __asm__(
     "  call linpoint_rdtscp_hook\n"
     ".endm\n");
 
-#ifdef __clang__ /* Its built-ins do not go through the assembler's macros. */
-static __inline__ __attribute__((unused)) unsigned long long linpoint_rdtsc(void) {
-  unsigned low, high;
-  __asm__ __volatile__("rdtsc" : "=a"(low), "=d"(high));
-  return high * 0x100000000UL + low;
-}
-static __inline__ __attribute__((unused)) unsigned long long linpoint_rdtscp(unsigned* core) {
-  unsigned low, high, number;
-  __asm__ __volatile__("rdtscp" : "=a"(low), "=d"(high), "=c"(number));
-  *core = number;
-  return high * 0x100000000UL + low;
-}
-#define __rdtsc linpoint_rdtsc
-#define __builtin_ia32_rdtsc linpoint_rdtsc
-#define __builtin_ia32_rdtscp linpoint_rdtscp
+/* Clang's built-ins do not go through the assembler's macros. These are no functions, because a
+ * declaration here would clash with a precompiled header. */
+#ifdef __clang__
+#define __builtin_ia32_rdtsc()                                               \
+  __extension__({                                                            \
+    unsigned linpoint_low, linpoint_high;                                    \
+    __asm__ __volatile__("rdtsc" : "=a"(linpoint_low), "=d"(linpoint_high)); \
+    linpoint_high * 0x100000000ULL + linpoint_low;                           \
+  })
+#define __builtin_ia32_rdtscp(core)                                                          \
+  __extension__({                                                                            \
+    unsigned linpoint_low, linpoint_high;                                                    \
+    __asm__ __volatile__("rdtscp" : "=a"(linpoint_low), "=d"(linpoint_high), "=c"(*(core))); \
+    linpoint_high * 0x100000000ULL + linpoint_low;                                           \
+  })
+#define __rdtsc() __builtin_ia32_rdtsc()
 #endif
 #endif
 
