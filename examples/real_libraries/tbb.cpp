@@ -13,9 +13,9 @@ auto queue(std::string_view name) {
 }
 
 const linpoint::Subject subjects[] = {
-    // The queue loses a value or crashes under the C++ memory model. Its interleavings are still
-    // tested.
-    queue("weak/tbb-concurrent_queue"),
+    // The queue loses a value or crashes under the C++ memory model. It is also falsely empty,
+    // which is excused here so that the loss shows. Its interleavings are still tested.
+    queue("weak/tbb-concurrent_queue").spurious_empty(),
     queue("tbb/concurrent_queue").memory("sc"),
     linpoint::set<Map, int>("tbb/concurrent_hash_map")
         .add([](Map& map, int key) {
