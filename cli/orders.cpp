@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "checker/report/document.hpp"
+#include "cli/run_options.hpp"
 #include "cli/subject_command.hpp"
 #include "cli/values.hpp"
 #include "harness/orders/tables.hpp"
@@ -17,31 +18,22 @@ class Orders final : public Command {
     RunOptions& o = audit_.run;
     o.seconds = 1;
     options = {
-        {"SUBJECT", "", "Names, or globs such as 'queue/*'",
-         [this](auto& text) { patterns_.push_back(text); }, true, true},
+        subjects_option(patterns_),
         {"--time", "DURATION", "For each weakening of each site (default 1s)",
          [&o](auto& text) { o.seconds = parse_duration(text); }},
         {"--confirm", "DURATION", "For all the weakenings together (default: 4 times --time)",
          [this](auto& text) { audit_.confirm_seconds = parse_duration(text); }},
         {"--schedules", "N", "Stop each weakening after this many, if --time has not run out",
          [&o](auto& text) { o.rounds = parse_count(text, 1, UINT32_MAX); }},
-        {"--strategy", "NAME", "auto, or exhaustive to say up to which size a weaker order holds",
-         [&o](auto& text) {
-           const std::vector<std::string> names{"auto", "exhaustive"};
-           o.strategy = names[parse_choice(text, names)];
-         }},
-        {"--threads", "N", "Threads (default: varied)",
-         [&o](auto& text) { o.threads = static_cast<int>(parse_count(text, 1, kMostThreads)); }},
-        {"--ops", "N", "Operations for each thread in a schedule (default: varied)",
-         [&o](auto& text) { o.ops = static_cast<int>(parse_count(text, 1, INT32_MAX)); }},
-        {"--scenario", "CALLS", "Try only this, as in 'push(1); pop() push(2) | pop()'",
-         [&o](auto& text) { o.scenario = text; }},
-        {"--jobs", "N", "Processes that search side by side (default 1)",
-         [&o](auto& text) { o.jobs = static_cast<int>(parse_count(text, 1, kMostJobs)); }},
-        {"--seed", "N", "Repeat an earlier run's choices (default: random)",
-         [&o](auto& text) { o.seed = parse_count(text, 0, UINT64_MAX); }},
-        {"--save", "DIR", "Where failures go (default linpoint-failures)",
-         [&o](auto& text) { o.save = text; }},
+        choice_option("--strategy", "NAME", {"auto", "exhaustive"},
+                      "auto, or exhaustive to say up to which size a weaker order holds",
+                      o.strategy),
+        threads_option(o),
+        ops_option(o, "schedule"),
+        scenario_option(o),
+        jobs_option(o),
+        seed_option(o),
+        save_option(o),
         {"--html", "FILE", "Also write a page", [this](auto& text) { html_ = text; }},
     };
     output_.declare_json(options);

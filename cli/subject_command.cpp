@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
+#include "cli/run_options.hpp"
 #include "cli/values.hpp"
 #include "harness/subject/registry.hpp"
 
@@ -28,20 +29,15 @@ std::vector<const Definition*> resolve_subjects(const std::vector<std::string>& 
 SubjectCommand::SubjectCommand(const std::string& round) : round_(round) {
   RunOptions& o = run_options_;
   options = {
-      {"SUBJECT", "", "Names, or globs such as 'queue/*'",
-       [this](auto& text) { patterns_.push_back(text); }, true, true},
+      subjects_option(patterns_),
       {"--time", "DURATION", "For each subject; a failure ends it early (default 2s)",
        [&o](auto& text) { o.seconds = parse_duration(text); }},
-      {"--threads", "N", "Threads (default: varied)",
-       [&o](auto& text) { o.threads = static_cast<int>(parse_count(text, 1, kMostThreads)); }},
-      {"--ops", "N", "Operations for each thread in a " + round + " (default: varied)",
-       [&o](auto& text) { o.ops = static_cast<int>(parse_count(text, 1, INT32_MAX)); }},
-      {"--seed", "N", "Repeat an earlier run's choices (default: random)",
-       [&o](auto& text) { o.seed = parse_count(text, 0, UINT64_MAX); }},
+      threads_option(o),
+      ops_option(o, round),
+      seed_option(o),
       {"--" + round + "s", "N", "Stop after this many, if --time has not run out",
        [&o](auto& text) { o.rounds = parse_count(text, 1, UINT64_MAX); }},
-      {"--save", "DIR", "Where failures go (default linpoint-failures)",
-       [&o](auto& text) { o.save = text; }},
+      save_option(o),
       {"--hang-timeout", "DURATION", "How long no operation may return (default 5s)",
        [&o](auto& text) { o.hang_seconds = parse_duration(text); }},
   };

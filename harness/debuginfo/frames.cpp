@@ -3,6 +3,7 @@
 #include <dwarf.h>
 
 #include <algorithm>
+#include <array>
 #include <unordered_map>
 
 #include "harness/debuginfo/program.hpp"
@@ -168,6 +169,17 @@ bool is_atomic_wrapper(const Frame& frame) {
   return (name.find("atomic") != std::string::npos || name.find("Atomic") != std::string::npos) &&
          (owner == nullptr || owner->size <= kWidestAtomic) &&
          lines_of_code(frame) <= kMostWrapperLines;
+}
+
+bool is_named_for_a_primitive(const Frame& frame) {
+  std::string_view name = frame.function;
+  if (name.ends_with("_shared")) name.remove_suffix(std::string_view("_shared").size());
+  if (name == "lock" || name == "try_lock" || name == "unlock") return true;
+  const std::string words = "_" + frame.function + "_";
+  return class_of(frame) == nullptr &&
+         std::ranges::any_of(
+             std::array{"_load_", "_store_", "_cas_", "_cmpxchg_", "_xchg_", "_fetch_"},
+             [&](const char* word) { return words.find(word) != std::string::npos; });
 }
 
 bool is_test_code(std::span<const Frame* const> frames) {

@@ -46,6 +46,9 @@ inline constexpr int kMostWrapperLines = 4;
 /// Whether a frame is a library's own atomic operation, such as `weak_atomic::load` or
 /// `atomic_store_relaxed`. Its one line serves every use, so its caller is the place to name.
 bool is_atomic_wrapper(const Frame& frame);
+/// Whether its name says that a function is one step: a `lock` or an `unlock`, or outside a class,
+/// an access such as `load_ptr`.
+bool is_named_for_a_primitive(const Frame& frame);
 inline bool is_lambda(const Frame& frame) { return frame.function == "operator()"; }
 /// Whether the first of `frames` is linpoint's, or a lambda that maps an operation for it.
 bool is_test_code(std::span<const Frame* const> frames);

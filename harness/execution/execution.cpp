@@ -55,7 +55,7 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
   // A pointer from a later write may lead to a block that does not exist yet.
   if (rules.check_bounds || rules.future_read) memory_.heap().forbid_the_rest();
   choices_.restart(strategy);
-  races_.restart(rules.races, rules.load_buffering || rules.future_read);
+  races_.restart(rules.races, rules.load_buffering);
   trusted_.resize(lasting_trusted_);
   for (int thread = 0; thread < threads; ++thread) prepare(thread);
 

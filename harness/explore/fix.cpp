@@ -38,17 +38,18 @@ class FixSearch {
     calibrate();
     for (int round = 0; round < kMostRounds; ++round) {
       const std::optional<Changes> changes = smallest();
-      if (now() > deadline_ || (changes && changes->size() > kMostChanges)) return OrderFix{};
+      if (now() > deadline_ || (changes && changes->size() > kMostChanges))
+        return OrderFix::unnamed();
       if (!changes) return std::nullopt;
       orders_.changes = *changes;
       const std::uint64_t before = runner_.journal().tally().rounds;
       if (finds_failure(nullptr, std::max(kSchedulesToConfirm, 4 * schedules_to_find_))) continue;
       // Time may have run out first.
       const std::uint64_t passed = runner_.journal().tally().rounds - before;
-      if (passed < std::max(kFewestToConfirm, schedules_to_find_)) return OrderFix{};
+      if (passed < std::max(kFewestToConfirm, schedules_to_find_)) return OrderFix::unnamed();
       return fix_of(*changes, passed);
     }
-    return OrderFix{};
+    return OrderFix::unnamed();
   }
 
  private:

@@ -9,9 +9,9 @@
 namespace linpoint::detail {
 
 /// Changes under which neither this failure nor a like one was found again, and of which none can
-/// be left out or made weaker. Nothing if no orders help; a fix without changes if some do, but
-/// no small set was found in time. The more schedules it took to find the failure, the more it
-/// takes to confirm the fix.
+/// be left out or made weaker. Nothing if no orders help, and `OrderFix::unnamed()` if some do but
+/// could not be narrowed down. The more schedules it took to find the failure, the more it takes to
+/// confirm the fix.
 std::optional<OrderFix> find_fix(Runner& runner, const Counterexample& found,
                                  std::uint64_t schedules_to_find);
 

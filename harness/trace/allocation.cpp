@@ -44,9 +44,8 @@ bool Allocation::accesses_match(const Type& type, std::uintptr_t address) const 
     const debuginfo::Field field = field_at(type, offset, 0);
     if (field.is_raw() || field.type->kind == Type::overlay) return true;
     // A plain access may copy several fields at once. So may an atomic one, of a struct.
-    const bool plain = event->kind == Access::read || event->kind == Access::write;
     return field.offset == 0 && event->size >= field.type->size &&
-           (plain || field_at(type, offset, event->size).type->size == event->size);
+           (event->is_plain() || field_at(type, offset, event->size).type->size == event->size);
   });
 }
 

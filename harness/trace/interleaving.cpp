@@ -29,8 +29,7 @@ constexpr const char* kAndSoOn = "... and so on";
 std::string describe_access(Names& names, const Event& event, const std::string& verb) {
   std::string action = verb + " " + names.location(event);
   if (!event.has_value()) return action;
-  if (event.kind == Access::write || event.kind == Access::store)
-    return action + " = " + names.value(event, event.after);
+  if (event.overwrites()) return action + " = " + names.value(event, event.after);
   const std::string before = names.value(event, event.before);
   if (event.is_failed_cas()) return action + " fails: it is " + before;
   if (event.reads()) return action + " -> " + before;
@@ -237,8 +236,7 @@ class TraceWriter {
           event.reads() && told.contains(event.address) && told[event.address] == event.before;
       const bool new_conflict = !known && (visit == 1 || (visit < 4 && event.changes())) &&
                                 contended(i) && !shown_by_cas(i, stretch);
-      const bool plain = event.kind == Access::read || event.kind == Access::write;
-      const bool noise = terse_ && plain && !run_.names.knows(event);
+      const bool noise = terse_ && event.is_plain() && !run_.names.knows(event);
       if (run_.marks.contains(i) || at_switch || in_final_loop || (new_conflict && !noise)) {
         shown.push_back(i);
         told[event.address] = event.after;

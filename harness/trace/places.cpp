@@ -11,7 +11,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <fstream>
 
 #include "checker/base/text.hpp"
@@ -24,25 +23,12 @@ namespace {
 using debuginfo::Author;
 using debuginfo::Frame;
 
-bool is_lock_method(std::string_view name) {
-  if (name.ends_with("_shared")) name.remove_suffix(std::string_view("_shared").size());
-  return name == "lock" || name == "try_lock" || name == "unlock";
-}
-
-bool is_named_for_an_access(const std::string& name) {
-  const std::string words = "_" + name + "_";
-  return std::ranges::any_of(
-      std::array{"_load_", "_store_", "_cas_", "_cmpxchg_", "_xchg_", "_fetch_"},
-      [&](const char* word) { return words.find(word) != std::string::npos; });
-}
-
 bool is_wrapper(const Frame& frame) {
   if (is_lambda(frame)) return false;
   if (is_atomic_wrapper(frame)) return true;
   const debuginfo::Type* const owner = class_of(frame);
   const bool primitive =
-      is_lock_method(frame.function) ||
-      (owner != nullptr ? is_packed_pointer(*owner) : is_named_for_an_access(frame.function));
+      is_named_for_a_primitive(frame) || (owner != nullptr && is_packed_pointer(*owner));
   return has_parameters(frame) &&
          lines_of_code(frame) <= (primitive ? debuginfo::kMostWrapperLines : 1);
 }

@@ -84,8 +84,7 @@ Explanation livelock(TracedRun& run, const std::string& stopped) {
   for (std::size_t i = run.events.size() - std::min(run.events.size(), kLastSteps);
        i < run.events.size(); ++i) {
     const Event& event = run.events[i];
-    if (event.has_value() && event.kind != Access::write && event.kind != Access::store)
-      reads[event.thread][event.stack[0]].push_back(i);
+    if (event.has_value() && !event.overwrites()) reads[event.thread][event.stack[0]].push_back(i);
   }
   Explanation told{"livelock", "the subject runs on, but no operation returns", {stopped}};
   for (const auto& [thread, sites] : reads) {
@@ -235,7 +234,7 @@ void mark_overwrite(TracedRun& run) {
     const Index id = run.id_of(event);
     if (!event.has_value() || id == kNone) continue;
     const auto earlier = unseen.extract(event.address);
-    if (earlier && (event.kind == Access::write || event.kind == Access::store)) {
+    if (earlier && event.overwrites()) {
       const Index other = run.id_of(run.events[earlier.mapped()]);
       const Op& own = run.history.ops[id];
       const std::int64_t returned = run.history.ops[other].response;

@@ -37,7 +37,10 @@ struct Event {
 
   bool has_value() const { return size != 0 && size <= sizeof before; }
   bool changes() const { return before != after; }
-  bool writes() const { return changes() || kind == Access::write || kind == Access::store; }
+  bool is_plain() const { return kind == Access::read || kind == Access::write; }
+  /// Whether it writes without looking at what is there.
+  bool overwrites() const { return kind == Access::write || kind == Access::store; }
+  bool writes() const { return changes() || overwrites(); }
   bool is_failed_cas() const { return kind == Access::failed_cas || kind == Access::spurious_cas; }
   bool reads() const { return kind == Access::read || kind == Access::load || is_failed_cas(); }
   bool overlaps(const Event& other) const {

@@ -102,12 +102,9 @@ const char* opaque_name(Opaque kind) {
 /// value between threads, and then if it could release or acquire a step that has a mark.
 int relevance(const TracedRun& run, std::size_t i, std::size_t end) {
   const Event& event = run.events[i];
-  const auto sees = [](const Event& e) {
-    return e.kind != Access::write && e.kind != Access::store;
-  };
   const auto passes = [&](const Event& from, const Event& to) {
     return !from.solo && from.thread != to.thread && from.overlaps(to) && from.writes() &&
-           sees(to) && from.after == to.before;
+           !to.overwrites() && from.after == to.before;
   };
   const auto begin = run.events.begin();
   const auto here = begin + static_cast<std::ptrdiff_t>(i);
@@ -197,7 +194,7 @@ Explanation tell_race(TracedRun& run, const Race& race) {
 }
 
 Value tell_fix(TracedRun& run, const OrderFix& fix) {
-  if (fix.changes.empty()) {
+  if (fix.is_unnamed()) {
     return make_object(
         {{"name", "weak-memory"},
          {"reason",

@@ -11,6 +11,10 @@ struct OrderFix {
   OrderChanges changes;
   OrderChanges for_others;      // What the failures need that came up once this one was gone.
   std::uint64_t schedules = 0;  // That ran with the changes, and did not fail.
+
+  /// Stronger orders remove the failure, but no small set of them was found in time.
+  static OrderFix unnamed() { return {}; }
+  bool is_unnamed() const { return changes.empty(); }
 };
 
 inline constexpr const char* kNoOrdersHelp =

@@ -36,17 +36,17 @@ void MemoryModel::check_write(Actor actor, const Touch& write, LocationId id,
   for (int thread = 0; thread < threads_; ++thread) {
     const Touch& read = reads[lane_of(thread)];
     const bool atomic = !write.plain && !read.plain;
-    if ((atomic && !races_.tries_load_buffering()) ||
+    const bool from_future =
+        future_read_ && future_read_->thread == thread && future_read_->step == read.step;
+    if ((atomic && !from_future && !races_.tries_load_buffering()) ||
         happens_before(thread, read.time, actor.thread))
       continue;
     const Race race{atomic ? Race::load_then_store : Race::read_then_write, side_of(thread, read),
                     own, location.range, value};
-    if (future_read_ && future_read_->thread == thread && future_read_->step == read.step &&
-        future_read_->value == value)
-      races_.fulfil(race);
+    if (from_future && future_read_->value == value) races_.fulfil(race);
     if (!atomic) {
       races_.add(race, false, read.plain && !same(value, store.value));
-    } else if (!same(value, store.value)) {
+    } else if (!from_future && !same(value, store.value)) {
       races_.add_load_then_store(race);
     }
   }

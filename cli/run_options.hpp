@@ -1,0 +1,24 @@
+// The options that several of stress, explore and orders have, so that each is spelled once.
+// Each writes to its argument, which must outlive it.
+#pragma once
+
+#include <linpoint/run.hpp>
+
+#include "cli/command.hpp"
+
+namespace linpoint::detail {
+
+Option subjects_option(std::vector<std::string>& patterns);
+Option threads_option(RunOptions& o);
+/// `round` is the command's word for one execution.
+Option ops_option(RunOptions& o, const std::string& round);
+Option seed_option(RunOptions& o);
+Option save_option(RunOptions& o);
+Option scenario_option(RunOptions& o);
+Option jobs_option(RunOptions& o);
+/// An option whose value is one of `names`.
+Option choice_option(const std::string& flag, const std::string& placeholder,
+                     const std::vector<std::string>& names, const std::string& help,
+                     std::string& target);
+
+}  // namespace linpoint::detail
