@@ -48,7 +48,7 @@ StopReason Execution::run(int threads, const Body& body, Strategy& strategy, con
   body_ = &body;
   rules_ = rules;
   instruments_ = &instruments;
-  accesses_ = private_accesses_ = 0;
+  accesses_ = yields_ = private_accesses_ = 0;
   accesses_at_streak_ = UINT64_MAX;
   memory_.restore(rules.reuse_memory, rules.sharing);
   if (rules.check_bounds) memory_.heap().leave_gaps();

@@ -56,6 +56,7 @@ class Execution final : MemoryModel::Host {
   int last_thread() const { return fibers_.previous(); }
   int thread_count() const { return threads_.count(); }
   std::uint64_t accesses() const { return accesses_; }
+  std::uint64_t yields() const { return yields_; }
   bool solo() const { return scheduler_.solo(); }
   /// Whether some choice of this run was made without the strategy.
   bool overruled() const { return scheduler_.imposed() || choices_.capped(); }
@@ -142,6 +143,9 @@ class Execution final : MemoryModel::Host {
     if (!matched) note_failure(Access::failed_cas);
     modelling_ ? model_failed_cas(access, expected)
                : void(std::memcpy(expected, access.data(), size));
+    if (matched && accesses_ == instruments_->forced_failure.access &&
+        instruments_->forced_failure.reports_found)
+      std::memcpy(expected, forced_value(), size);
     return false;
   }
   /// What a CAS that was made to fail can claim to have found.
@@ -193,6 +197,8 @@ class Execution final : MemoryModel::Host {
 
   enum class Woken { by_signal, spuriously, by_deadline };
   Woken sleep(const Access& on, const Wait& wait, bool may_wake_spuriously);
+  /// After a sleep on several objects: the one through which this thread was woken.
+  const volatile void* waker() const { return threads_.waker(thread()); }
   /// Wakes up to `most` of the threads that sleep on the object, and returns how many.
   int wake(const Access& on, int most = kMostLogicalThreads, std::uint32_t mask = ~0U);
   /// Makes up to `most` of those threads sleep on another object, and returns how many.
@@ -316,6 +322,7 @@ class Execution final : MemoryModel::Host {
   Rules rules_;
   const Instruments* instruments_ = nullptr;
   std::uint64_t accesses_ = 0;
+  std::uint64_t yields_ = 0;
   std::uint64_t accesses_at_streak_ = 0;
   std::string crash_text_;
   Access adjusted_{};

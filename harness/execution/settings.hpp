@@ -48,6 +48,7 @@ class OrderPolicy {
 struct ForcedFailure {
   std::uint64_t access = 0;                 // Its `ObservedAccess::number`; 0 for none.
   std::array<std::uint64_t, 2> found = {};  // Another value that its location has had.
+  bool reports_found = false;               // If not, `expected` keeps its value.
 };
 
 /// What a run is watched and questioned with.

@@ -27,6 +27,7 @@ void Execution::acquire(const volatile void* object) {
 
 void Execution::yield(const void* pc) {
   finish_access();
+  ++yields_;
   tell({nullptr, 0, Access::yield, pc});
   scheduler_.yield();
 }
@@ -41,6 +42,7 @@ Execution::Woken Execution::sleep(const Access& on, const Wait& wait, bool may_w
     scheduler_.memory_changed();  // Its retry is no spin.
     return times_out ? Woken::by_deadline : Woken::spuriously;
   }
+  finish_access();
   tell({on.address, 0, Access::blocked, on.pc}, wait.holder);
   return scheduler_.sleep(wait) ? Woken::by_signal : Woken::by_deadline;
 }
@@ -64,7 +66,7 @@ int Execution::wake(const Access& on, int most, std::uint32_t mask) {
        woken < most && (waiters = threads_.waiting_on(on.address, mask)) != 0; ++woken) {
     const int waiter = pick_waiter(on, waiters, most - woken);
     if (modelling_) model_.synchronize(thread(), waiter);
-    threads_.wake(only(waiter));
+    threads_.wake_through(waiter, on.address);
   }
   return woken;
 }
@@ -75,7 +77,7 @@ int Execution::requeue(const Access& on, const volatile void* target, int most) 
   int moved = 0;
   for (; moved < most && waiters != 0; ++moved) {
     const int waiter = pick_waiter(on, waiters, most - moved);
-    threads_.move_to(waiter, target);
+    threads_.move(waiter, on.address, target);
     waiters &= ~only(waiter);
   }
   return moved;
@@ -89,6 +91,7 @@ void Execution::spawn(Body body, const std::function<void(int)>& announce, const
   const int child = scheduler_.add_thread();
   prepare(child);
   announce(child);
+  finish_access();
   if (modelling_) {
     model_.add_thread(child);
     model_.synchronize(thread(), child);

@@ -26,9 +26,16 @@ ThreadSet Threads::find_waiting(const volatile void* object, std::uint32_t mask)
   ThreadSet found = 0;
   for_each_thread(asleep_ & alive_, [&](int thread) {
     const Wait& wait = sleeper(thread).wait;
-    if (wait.object == object && (wait.mask & mask) != 0) found |= only(thread);
+    const bool waits = wait.object == object || std::ranges::count(wait.any_of, object) != 0;
+    if (waits && (wait.mask & mask) != 0) found |= only(thread);
   });
   return found;
+}
+
+void Threads::move(int thread, const volatile void* from, const volatile void* to) {
+  Wait& wait = sleeper(thread).wait;
+  if (wait.object == from) wait.object = to;
+  std::ranges::replace(wait.any_of, from, to);
 }
 
 int Threads::by_seniority(ThreadSet waiters, int rank) const {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "harness/execution/thread_set.hpp"
 
@@ -18,6 +19,8 @@ struct Wait {
   std::uint32_t mask = ~0U;          // A wake-up must share a bit with this.
   int holder = -1;                   // The thread that holds the object, if it is a lock.
   bool breaks_claim = true;          // A call that is claimed lock-free may not wait like this.
+  /// For a wait on several objects, all of them. The sleeper owns the list.
+  std::span<const volatile void*> any_of = {};
 
   bool timed() const { return deadline != kForever; }
 };
@@ -53,7 +56,13 @@ class Threads {
   }
   /// The one of `waiters` that has `rank` others before it, by how long they have slept.
   int by_seniority(ThreadSet waiters, int rank) const;
-  void move_to(int thread, const volatile void* object) { sleeper(thread).wait.object = object; }
+  void move(int thread, const volatile void* from, const volatile void* to);
+  void wake_through(int thread, const volatile void* object) {
+    sleeper(thread).wait.object = object;
+    wake(only(thread));
+  }
+  /// The object through which the thread's last sleep was ended, or else its first.
+  const volatile void* waker(int thread) const { return sleeper(thread).wait.object; }
 
   /// Wakes the threads whose deadline comes first, if any has one.
   void time_out(bool even_distant);

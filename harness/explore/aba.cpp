@@ -1,5 +1,7 @@
 #include "harness/explore/aba.hpp"
 
+#include <cstring>
+
 namespace linpoint::detail {
 
 std::optional<RoundTrip> find_aba(Runner& runner, const Counterexample& found) {
@@ -9,8 +11,16 @@ std::optional<RoundTrip> find_aba(Runner& runner, const Counterexample& found) {
   for (const RoundTrip& trip : round_trips(tracer.events())) {
     const Event& cas = tracer.events()[trip.again];
     if (cas.kind != Access::cas || ++tries > 8) continue;
-    const ForcedFailure forced{cas.number, tracer.events()[trip.away].after};
-    if (!runner.repeat(found.trial, {.forced_failure = forced}).failed()) return trip;
+    // The change may have been to one half of what the CAS compares.
+    const Event& away = tracer.events()[trip.away];
+    Event::Bytes between = cas.before;
+    std::memcpy(between.data(), away.after.data(), away.size);
+    // A caller that compares values, as with `__sync_val_compare_and_swap`, sees a failure only in
+    // another value. But a caller that follows that value may find its node freed by now.
+    for (const bool reports_found : {true, false}) {
+      const ForcedFailure forced{cas.number, between, reports_found};
+      if (!runner.repeat(found.trial, {.forced_failure = forced}).failed()) return trip;
+    }
   }
   return std::nullopt;
 }

@@ -15,6 +15,7 @@ namespace {
 
 constexpr std::uint32_t kFinalPatience = 300;
 constexpr std::uint64_t kEffortOfARun = 30;
+constexpr std::uint64_t kEffortOfAYield = 2;  // It is no access, but it switches threads.
 constexpr std::uint64_t kEffortOfAStamp = 4;  // Mostly for checking the history.
 
 Range unshared_range(const Journal& journal) {
@@ -122,8 +123,8 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   insists_ = trial.rules.insists;
   const StopReason stop = execution_.run(static_cast<int>(trial.scenario.threads.size()), play_,
                                          strategy, trial.rules, instruments);
-  effort_ +=
-      kEffortOfARun + execution_.accesses() + kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
+  effort_ += kEffortOfARun + execution_.accesses() + kEffortOfAYield * execution_.yields() +
+             kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
   // A read may only return a later write's value if that write then happens.
   if (trial.rules.future_read && !execution_.races().fulfilment()) return {};
   if (trial.rules.future_read) forget_real_time();

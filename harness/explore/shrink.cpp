@@ -6,6 +6,7 @@
 
 #include "harness/explore/aba.hpp"
 #include "harness/record/standstill.hpp"
+#include "harness/strategies/landmarks.hpp"
 #include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
@@ -14,7 +15,7 @@ namespace {
 constexpr std::uint64_t kStepsPerTry = 1'500'000;
 constexpr double kMostSeconds = 5;
 constexpr std::ptrdiff_t kLongLane = 12;
-constexpr std::ptrdiff_t kLongestCutFinely = 100;
+constexpr std::size_t kMostCutsOfOneLength = 100;
 constexpr std::size_t kManyCalls = 24;
 /// In effort. A large scenario has many smaller ones, each slow, and few of them fail.
 constexpr std::uint64_t kEffortOnLargeScenarios = 15'000'000;
@@ -43,21 +44,6 @@ void drop_runs(Scenario scenario, std::ptrdiff_t run, std::vector<Scenario>& out
       steps.erase(steps.begin() + end - run, steps.begin() + end);
     }
   }
-}
-
-/// The cuts that `drop_runs` leaves out: each single call of a long lane, and each pair.
-std::vector<Scenario> finely_cut(const Definition& subject, Scenario scenario) {
-  std::vector<Scenario> out;
-  for (std::size_t lane = 0; lane <= scenario.threads.size(); ++lane) {
-    const std::ptrdiff_t size = std::ssize(lane_in(scenario, lane));
-    for (std::ptrdiff_t run = 2; run > 0 && size > kLongLane && size <= kLongestCutFinely; --run) {
-      for (std::ptrdiff_t end = size; end >= run; --end) {
-        Steps& steps = lane_in(out.emplace_back(scenario), lane);
-        steps.erase(steps.begin() + end - run, steps.begin() + end);
-      }
-    }
-  }
-  return allowed(subject, std::move(out));
 }
 
 /// Shortens all long lanes alike, as when a consumer's calls must match a prefill.
@@ -135,10 +121,7 @@ class Shrinker {
     for (bool smaller = true; smaller;) {
       smaller = std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
                                     [&](const Scenario& s) { return try_scenario(s); }) ||
-                std::ranges::any_of(finely_cut(runner_.subject(), best_.trial.scenario),
-                                    [&](const Scenario& s) {
-                                      return try_with(s, *make_replay(best_.trial.schedule));
-                                    });
+                cut_long_lanes();
     }
     const bool large = count_calls(best_.trial.scenario) > kManyCalls || uses_endurance_;
     const int most = large ? -1 : std::min(preemptions(), 4);
@@ -211,6 +194,56 @@ class Shrinker {
            try_with(scenario, *make_starver({1, 0}), std::min(40 * each, kStepsPerTry / 8));
   }
 
+  /// Takes runs of calls out of long lanes, and keeps the rest of the schedule where it was in the
+  /// calls that are left. One run tries a cut, so this can try far more than `simpler` offers.
+  bool cut_long_lanes() {
+    const std::size_t before = count_calls(best_.trial.scenario);
+    for (std::size_t lane = 0; lane <= best_.trial.scenario.threads.size(); ++lane) {
+      const auto size = [&] { return lane_in(best_.trial.scenario, lane).size(); };
+      if (std::cmp_less_equal(size(), kLongLane)) continue;
+      PlacedSchedule placed = placed_schedule();
+      for (std::size_t run = std::bit_floor(size());
+           run > 0 && size() / run <= kMostCutsOfOneLength; run /= 2) {
+        // Pairs are tried at every place, since an add and a take may only go together.
+        const std::size_t stride = run > 2 ? run : 1;
+        for (std::size_t end = size(); end >= run && effort_on_cuts_ < kEffortOnLargeScenarios;) {
+          const bool cut = try_cut(placed, lane, end - run, run);
+          if (cut) placed = placed_schedule();
+          end -= cut ? run : stride;
+        }
+      }
+    }
+    return count_calls(best_.trial.scenario) < before;
+  }
+
+  PlacedSchedule placed_schedule() {
+    const std::unique_ptr<Strategy> replay = make_replay(best_.trial.schedule);
+    Placer placer(*replay);
+    Trial trial = best_.trial;
+    runner_.run_once(trial, placer, {.observers = {&placer}});
+    return placer.placed();
+  }
+
+  bool try_cut(const PlacedSchedule& placed, std::size_t lane, std::size_t first,
+               std::size_t count) {
+    Scenario shorter = best_.trial.scenario;
+    Steps& steps = lane_in(shorter, lane);
+    const auto from = steps.begin() + static_cast<std::ptrdiff_t>(first);
+    steps.erase(from, from + static_cast<std::ptrdiff_t>(count));
+    const std::vector<Scenario> candidates = allowed(runner_.subject(), {std::move(shorter)});
+    if (candidates.empty() || now() > deadline_) return false;
+    // Thread 0 makes the prefill's calls, and then its own.
+    const int thread = lane == 0 ? 0 : static_cast<int>(lane - 1);
+    const std::size_t earlier = lane == 1 ? best_.trial.scenario.prefill.size() : 0;
+    PlacedReplay replay(without_calls(placed, thread, earlier + first, count));
+    Trial trial{candidates[0], {}, best_.trial.rules};
+    const std::uint64_t effort = runner_.effort();
+    const bool fails = runner_.search(trial, replay, [] { return true; }, {.observers = {&replay}})
+                           .like(best_.result);
+    effort_on_cuts_ += runner_.effort() - effort;
+    return fails && try_with(trial.scenario, *make_replay(trial.schedule));
+  }
+
   /// The failure may not need the scheduler to hold back.
   void drop_endurance() {
     Counterexample plain = best_;
@@ -257,6 +290,7 @@ class Shrinker {
   bool aba_ = false;
   bool uses_endurance_ = false;
   std::uint64_t most_effort_ = runner_.effort() + kEffortOnLargeScenarios;
+  std::uint64_t effort_on_cuts_ = 0;
   double deadline_ = now() + kMostSeconds;
 };
 

@@ -23,7 +23,7 @@ class Auditor final : public Observer {
     excused_ = access.kind > Access::update && access.kind != Access::fence;
     // A struct copy is announced as a write and then a read, and happens after both.
     Range& written = written_[static_cast<std::size_t>(seen.thread)];
-    announced_ = {written, {access.at(), access.size}};
+    announced_ = {written, {access.at(), access.size}, unpublished_block(seen)};
     written = access.kind == Access::write ? announced_[1] : Range{};
   }
   void on_start() override {
@@ -36,6 +36,20 @@ class Auditor final : public Observer {
   }
 
  private:
+  /// The block that the thread has just allocated, as long as no other thread can know of it. A
+  /// write there passes nothing on, and GCC does not report some, such as of a pointer to a member.
+  Range unpublished_block(const ObservedAccess& seen) {
+    const Access& access = seen.access;
+    Range& block = newest_blocks_[static_cast<std::size_t>(seen.thread)];
+    if (access.kind == Access::allocate) {
+      block = {access.at(), memory_.heap()[seen.block].size};
+    } else if (access.kind != Access::read &&
+               (access.kind != Access::write || !block.holds(access.at()))) {
+      block = {};
+    }
+    return block;
+  }
+
   /// Brings the copies up to date.
   void compare(bool suspect) {
     const std::vector<Range> ranges = memory_.ranges();
@@ -58,7 +72,8 @@ class Auditor final : public Observer {
   std::size_t compared_ = 0;
   bool solo_ = true;
   bool excused_ = false;
-  std::array<Range, 2> announced_;
+  std::array<Range, 3> announced_;
+  std::array<Range, kMostLogicalThreads> newest_blocks_;
   std::array<Range, kMostLogicalThreads>
       written_;  // By thread, its last access if that was a plain write.
   const void* latest_ = nullptr;

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdarg>
+#include <span>
 
 #include "harness/hooks/sync.hpp"
 
@@ -19,6 +20,13 @@ namespace {
 
 using Arguments = std::array<long, 6>;
 constexpr long kFutexWaitv = 449;  // Newer than some systems' headers.
+
+/// As the kernel reads it, within the step of a wait.
+int futex_value(const volatile void* word, const void* pc) {
+  int found = 0;
+  execution().load_at_once({word, sizeof found, Access::load, pc, Order::relaxed}, &found);
+  return found;
+}
 
 /// A field of FUTEX_WAKE_OP's argument: 12 bits, with a sign.
 int signed_field(unsigned encoded, int shift) {
@@ -84,6 +92,43 @@ long futex(const Arguments& a, const void* pc) {
   }
 }
 
+/// The kernel's `struct futex_waitv`.
+struct FutexWaiter {
+  std::uint64_t value;
+  std::uint64_t address;
+  std::uint32_t flags;
+  std::uint32_t reserved;
+};
+
+/// Sleeps as long as every word has its value, and returns the index of the one that is woken.
+long futex_waitv(const Arguments& a, const void* pc) {
+  constexpr std::uint32_t kOf32Bits = 2;
+  std::array<const volatile void*, 128> most_words{};
+  const std::span waiters(reinterpret_cast<const FutexWaiter*>(a[0]), static_cast<unsigned>(a[1]));
+  if (waiters.empty() || waiters.size() > most_words.size() || static_cast<unsigned>(a[2]) != 0)
+    return fail_with(EINVAL);
+  const std::span words(most_words.data(), waiters.size());
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const auto& [value, address, flags, reserved] = waiters[i];
+    if ((flags & ~unsigned{FUTEX_PRIVATE_FLAG}) != kOf32Bits || reserved != 0)
+      return fail_with(EINVAL);
+    words[i] = reinterpret_cast<const void*>(address);
+  }
+  const Access access = execution().switch_point(Access::wait, words[0], pc);
+  execution().full_fence();
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    execution().note_effect(words[i], 0, Access::lock);
+    execution().note_effect(words[i], sizeof(int), Access::read);
+    if (futex_value(words[i], pc) != static_cast<int>(waiters[i].value)) return fail_with(EAGAIN);
+  }
+  Wait wait = runtime().wait_until(words[0], deadline_at(reinterpret_cast<const timespec*>(a[3])));
+  wait.any_of = words;
+  if (const int error = sleep_on(access, wait, true); error != 0) return fail_with(error);
+  // A wake-up for no reason names the first.
+  const auto woken = std::ranges::find(words, execution().waker());
+  return woken != words.end() ? woken - words.begin() : 0;
+}
+
 long real_system_call(long number, const Arguments& a) {
   return syscall(number, a[0], a[1], a[2], a[3], a[4], a[5]);
 }
@@ -112,7 +157,7 @@ long explored_system_call(long number, const Arguments& a, const void* pc) {
       // Only a query needs the kernel, and the others would be slow.
       return a[0] == 0 ? real_system_call(number, a) : 0;
     case kFutexWaitv:
-      refuse("calls futex_waitv");
+      return futex_waitv(a, pc);
     case SYS_clone:
       refuse("calls clone");
     case SYS_tgkill:
@@ -128,10 +173,8 @@ long explored_system_call(long number, const Arguments& a, const void* pc) {
 int wait_on_futex(const int* word, int value, std::int64_t deadline, const void* pc,
                   std::uint32_t mask) {
   const Access access = execution().switch_point(Access::wait, word, pc);
-  int found = 0;
   execution().full_fence();
-  execution().load_at_once({word, sizeof found, Access::load, pc, Order::relaxed}, &found);
-  if (found != value) return EAGAIN;
+  if (futex_value(word, pc) != value) return EAGAIN;
   Wait wait = runtime().wait_until(word, deadline);
   wait.mask = mask;
   return sleep_on(access, wait, true);

@@ -41,6 +41,9 @@ auto counter_of(std::string_view name) {
   return counter<Counter>(name).increment(&Counter::increment).read(&Counter::read);
 }
 
+/// Of each increment of "story/lockstep".
+inline constexpr int kLockstepSteps = 12;
+
 /// Defined in a file that is not instrumented.
 void opaque_increment(int& count);
 int opaque_read(const int& count);

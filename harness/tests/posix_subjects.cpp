@@ -90,6 +90,30 @@ struct Requeue : WakeOp {
   }
 };
 
+/// Waits on two words, of which only the second is ever woken.
+template <bool expects_the_first>
+struct WaitsOnTwo {
+  void lock() {
+    struct Waiter {
+      std::uint64_t value;
+      const void* address;
+      std::uint32_t flags = 2 | FUTEX_PRIVATE_FLAG;  // A word of 32 bits.
+      std::uint32_t reserved = 0;
+    };
+    constexpr long kFutexWaitv = 449;
+    const std::array<Waiter, 2> waiters{{{0, &unused}, {1, &held}}};
+    while (held.exchange(1) != 0) {
+      const long woken = syscall(kFutexWaitv, waiters.data(), waiters.size(), 0, nullptr, 0);
+      require(woken < 0 ? errno == EAGAIN : woken <= (expects_the_first ? 0 : 1));
+    }
+  }
+  void unlock() {
+    held = 0;
+    futex(held, FUTEX_WAKE, 1);
+  }
+  std::atomic<int> held = 0, unused = 0;
+};
+
 /// Hands the lock to a waiter directly, so only a spurious wake-up breaks it.
 struct TrustsWakeUp {
   void lock() {
@@ -342,6 +366,7 @@ const Subject kSubjects[] = {
     counter_of<Guarded<Bitset>>("faithful/futex-bitset"),
     counter_of<Guarded<WakeOp>>("faithful/futex-wake-op"),
     counter_of<Guarded<Requeue>>("faithful/futex-requeue"),
+    counter_of<Guarded<WaitsOnTwo<false>>>("faithful/futex-waitv"),
     counter_of<Assembly<true>>("faithful/assembly-cas").lock_free(),
     counter_of<Guarded<AssemblyLock>>("faithful/assembly-lock"),
     counter_of<Guarded<PausingLock>>("faithful/pausing-lock"),
@@ -356,6 +381,7 @@ const Subject kSubjects[] = {
 
     counter_of<Guarded<TrustsWakeUp>>("unlucky/spurious-wake"),
     counter_of<Guarded<TrustsWakeOrder>>("unlucky/waiter"),
+    counter_of<Guarded<WaitsOnTwo<true>>>("unlucky/futex-waitv"),
     counter_of<IgnoresTimeout>("unlucky/early-timeout"),
     counter_of<OneWeakTry>("unlucky/weak-cas"),
     counter_of<Seeded<from_device>>("unlucky/random-seed"),

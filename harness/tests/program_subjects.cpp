@@ -72,6 +72,16 @@ void use_many_threads() {
   assert(count == 5);
 }
 
+/// The start of each thread writes its handle, here to the heap, while others are running.
+void use_a_pool() {
+  std::atomic<int> count = 0;
+  std::vector<std::thread> pool;
+  pool.reserve(3);
+  for (int i = 0; i < 3; ++i) pool.emplace_back([&] { ++count, ++count; });
+  for (std::thread& thread : pool) thread.join();
+  assert(count == 6);
+}
+
 void detach() {
   std::promise<int> promise;
   std::future<int> future = promise.get_future();
@@ -121,6 +131,7 @@ const Subject kSubjects[] = {
     program("program/ok-futures", use_futures),
     program("program/ok-pthreads", use_pthreads),
     program("program/ok-many", use_many_threads),
+    program("program/ok-pool", use_a_pool),
     program("program/ok-detached", detach),
     program("program/assertion", lose_update),
     program("program/always", [] { assert(getpid() == 0); }),

@@ -6,8 +6,8 @@
 #include <set>
 
 #include "harness/explore/prover.hpp"
-#include "harness/process/child.hpp"
 #include "harness/tests/explored.hpp"
+#include "harness/tests/with_runner.hpp"
 
 namespace linpoint::testing {
 namespace {
@@ -15,21 +15,6 @@ namespace {
 using namespace detail;
 using ::testing::HasSubstr;
 using ::testing::Not;
-
-/// What `work` returns, in a child process with a runner for the subject.
-std::string with_runner_of(const std::string& name,
-                           const std::function<std::string(Runner&)>& work) {
-  const Definition& subject = *find_subjects(name)[0];
-  const auto model = subject.model();
-  Journal journal(4, 24);
-  const auto in_child = [&] {
-    static Runner* runner = nullptr;  // Never destroyed: its fibers may be anywhere.
-    runner = new Runner(subject, *model, journal);
-    return work(*runner);
-  };
-  const ChildExit ending = run_in_child(in_child, 600, [] { return Pulse{0, true}; });
-  return ending.how == ChildExit::finished ? ending.text : "the child " + ending.text;
-}
 
 /// Each call's result, and which calls returned before it began.
 std::string history_in(const Journal& journal) {

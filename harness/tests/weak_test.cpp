@@ -4,9 +4,13 @@
 #include <atomic>
 
 #include "checker/tests/expected.hpp"
+#include "harness/explore/unseen_writes.hpp"
+#include "harness/strategies/strategy.hpp"
 #include "harness/stress/stress.hpp"
 #include "harness/tests/explored.hpp"
 #include "harness/tests/guarded.hpp"
+#include "harness/tests/with_runner.hpp"
+#include "harness/trace/order_sites.hpp"
 #include "harness/trace/places.hpp"
 
 namespace linpoint::testing {
@@ -118,6 +122,26 @@ TEST(Races, ThePolicyDecidesWhichFail) {
               Not(HasSubstr("Warning")));
   EXPECT_EQ(explored("ordered/release", with(&RunOptions::races, "some")).verdict, Verdict::error);
   EXPECT_EQ(explored("ordered/release", with(&RunOptions::memory, "arm")).verdict, Verdict::error);
+}
+
+// Such a write would make a run drop its weak-memory failure.
+TEST(WeakMemory, WhatOurOwnHooksWriteIsNoUnseenWrite) {
+  const auto first_unseen = [](Runner& runner) -> std::string {
+    for (std::uint64_t seed = 0; seed < 30; ++seed) {
+      Random random(seed);
+      Trial trial{{}, {}, {.stale_reads = true}};
+      const Definition& subject = runner.subject();
+      generate(subject, subject.is_program ? Shape{1, 1} : Shape{subject.allowed_threads(3), 2},
+               random, trial.scenario);
+      runner.run_once(trial, *make_random({seed, 0}), {});
+      if (const void* const pc = find_unseen_write(runner, trial)) return short_place(pc);
+    }
+    return "";
+  };
+  for (const char* pattern : {"program/ok-*", "primitive/*"}) {
+    for (const Definition* subject : find_subjects(pattern))
+      EXPECT_EQ(with_runner_of(subject->name, first_unseen), "") << subject->name;
+  }
 }
 
 TEST(Programs, CorrectOnesPass) {

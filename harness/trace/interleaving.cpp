@@ -5,7 +5,7 @@
 // every marked step. The rest is left out. Only repetition is shortened: a loop that rereads one
 // place is shown once, a line that sweeps over many places by its first and last, and a long run of
 // calls by its ends. A trace that is still long loses its plain accesses to memory that has no
-// name, such as a coroutine's frame.
+// name, such as a coroutine's frame. One with no step at all gains what threads do outside calls.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -80,9 +80,15 @@ struct Stretch {
   std::size_t end;
 };
 
+enum class Detail {
+  usual,
+  terse,          // Without plain accesses to unnamed memory.
+  outside_calls,  // With a thread's set-up and exit, even where no call overlaps them.
+};
+
 class TraceWriter {
  public:
-  TraceWriter(TracedRun& run, bool terse) : run_(run), events_(run.events), terse_(terse) {
+  TraceWriter(TracedRun& run, Detail detail) : run_(run), events_(run.events), detail_(detail) {
     for (std::size_t i = 0; i < events_.size(); ++i) {
       const Event& event = events_[i];
       if (i == 0 || activity(i) != activity(i - 1)) stretches_.push_back({i, i});
@@ -167,8 +173,9 @@ class TraceWriter {
 
   /// Whether event `other` comes while the activity of event `own` is under way.
   bool during(std::size_t own, std::size_t other) const {
-    // A thread's set-up and its exit count only where they disturb a call.
-    if (id_at(own) == kNone && !lives_.contains(events_[own].thread)) return false;
+    // A thread's set-up and its exit usually count only where they disturb a call.
+    if (id_at(own) == kNone && !lives_.contains(events_[own].thread))
+      return detail_ == Detail::outside_calls && id_at(other) != kNone;
     const Stretch& span = spans_.at(activity(own));
     // The failure depends on how its marked calls communicate, even if they do not overlap.
     if (with_marks_.contains(activity(own)) && with_marks_.contains(activity(other))) return true;
@@ -236,7 +243,7 @@ class TraceWriter {
           event.reads() && told.contains(event.address) && told[event.address] == event.before;
       const bool new_conflict = !known && (visit == 1 || (visit < 4 && event.changes())) &&
                                 contended(i) && !shown_by_cas(i, stretch);
-      const bool noise = terse_ && event.is_plain() && !run_.names.knows(event);
+      const bool noise = detail_ == Detail::terse && event.is_plain() && !run_.names.knows(event);
       if (run_.marks.contains(i) || at_switch || in_final_loop || (new_conflict && !noise)) {
         shown.push_back(i);
         told[event.address] = event.after;
@@ -295,7 +302,7 @@ class TraceWriter {
 
   TracedRun& run_;
   const std::vector<Event>& events_;
-  const bool terse_;
+  const Detail detail_;
   std::vector<Stretch> stretches_;     // Each within one activity.
   std::map<Activity, Stretch> spans_;  // From its first event to its last.
   std::map<int, Stretch> lives_;       // Of the threads that the subject started, to their join.
@@ -308,9 +315,11 @@ class TraceWriter {
 }  // namespace
 
 Trace interleaving(TracedRun& run) {
-  Trace whole = TraceWriter(run, false).write();
+  Trace whole = TraceWriter(run, Detail::usual).write();
+  if (std::ranges::none_of(whole.lines, &TraceLine::step))
+    return TraceWriter(run, Detail::outside_calls).write();
   if (whole.lines.size() <= kLongTrace) return whole;
-  Trace terse = TraceWriter(run, true).write();
+  Trace terse = TraceWriter(run, Detail::terse).write();
   const std::size_t fewer = whole.lines.size() - terse.lines.size();
   if (fewer < whole.lines.size() / 4) return whole;
   terse.lines.push_back({terse.lines.back().thread, kNone, false,
