@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 
 #include "checker/base/text.hpp"
 
@@ -11,6 +12,9 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::size_t kMostListed = 10;  // Calls of one phase, or of one thread.
+// In lines of a trace.
+constexpr std::size_t kMostShownWhole = 120;
+constexpr std::size_t kNearAMark = 4;
 
 std::string call_with_id(const HistoryData& history, Index id) {
   return fmt::format("#{} {}{}", id, history.call_text(id), history.ops[id].pending ? " ..." : "");
@@ -74,6 +78,23 @@ std::string columns(const HistoryData& history, const Trace& trace) {
   return out;
 }
 
+/// Of a very long trace, only the lines near a mark or near the end, and the calls that they are
+/// in.
+std::vector<bool> lines_to_show(const std::vector<TraceLine>& lines) {
+  const auto is_marked = [](const TraceLine& line) { return !line.mark.empty(); };
+  std::vector<bool> shown(lines.size(), true);
+  if (lines.size() <= kMostShownWhole || std::ranges::none_of(lines, is_marked)) return shown;
+  std::size_t call = 0;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    if (!lines[i].step) call = i;
+    const std::span rest = std::span(lines).subspan(i - std::min(i, kNearAMark));
+    const std::size_t near = std::min(i, kNearAMark) + 1 + kNearAMark;
+    shown[i] = rest.size() < near || std::ranges::any_of(rest.first(near), is_marked);
+    if (shown[i]) shown[call] = true;
+  }
+  return shown;
+}
+
 }  // namespace
 
 Value Trace::to_value() const {
@@ -117,12 +138,20 @@ std::string trace_text(const Trace& trace) {
   std::string out;
   std::size_t text_width = 0;
   std::size_t location_width = 0;
-  for (const TraceLine& line : trace.lines) {
+  const std::vector<bool> shown = lines_to_show(trace.lines);
+  for (std::size_t i = 0; i < shown.size(); ++i) {
+    const TraceLine& line = trace.lines[i];
+    if (!shown[i]) continue;
     if (line.step) text_width = std::max(text_width, std::min<std::size_t>(line.text.size(), 52));
     location_width = std::max(location_width, line.location.size());
   }
   const TraceLine* previous = nullptr;
-  for (const TraceLine& line : trace.lines) {
+  for (std::size_t i = 0; i < shown.size(); ++i) {
+    const TraceLine& line = trace.lines[i];
+    if (!shown[i]) {
+      if (i == 0 || shown[i - 1]) out += "                ...\n";
+      continue;
+    }
     const bool switched = previous == nullptr || previous->thread != line.thread;
     previous = &line;
     std::string row =
@@ -133,6 +162,9 @@ std::string trace_text(const Trace& trace) {
     if (!line.mark.empty()) row += "  <- " + line.mark;
     out += printable(row.substr(0, row.find_last_not_of(' ') + 1)) + "\n";
   }
+  if (const auto hidden = std::ranges::count(shown, false); hidden != 0)
+    out += fmt::format("    ({} far from any mark left out; --html has the whole trace)\n",
+                       counted(static_cast<std::uint64_t>(hidden), "line"));
   return out;
 }
 

@@ -46,6 +46,8 @@ TEST(Depth, AnUndeclaredLimitOnlyWarns) {
   for (const Value line : lines) {
     EXPECT_EQ(line["verdict"], "linearizable") << line.dump();
     EXPECT_THAT(line["warnings"].dump(), HasSubstr("scenarios stayed below that")) << line.dump();
+    EXPECT_THAT(line["warnings"].dump(),
+                ::testing::ContainsRegex("the structure (leaves|gives a wrong|crashes .it)"));
   }
   EXPECT_THAT(lines[0]["warnings"].dump(), HasSubstr("leaves its allocation"));
 }

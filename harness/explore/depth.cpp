@@ -46,6 +46,20 @@ class CallSignatures final : public Observer {
   std::unordered_map<const void*, int> last_call_at_;
 };
 
+std::string what_went_wrong(const RunResult& result, const Execution& execution) {
+  switch (result.stop) {
+    case StopReason::out_of_bounds:
+      return "leaves its allocation";
+    case StopReason::use_after_free:
+    case StopReason::double_free:
+      return "uses freed memory";
+    case StopReason::crash:
+      return fmt::format("crashes (it {})", execution.crash_text());
+    default:
+      return result.illegal ? "gives a wrong result" : "gets stuck";
+  }
+}
+
 std::vector<int> thread_by_thread(const Scenario& scenario) {
   std::vector<int> order;
   for (std::size_t t = scenario.threads.size(); t-- > 0;)
@@ -111,8 +125,7 @@ bool Depth::goes_wrong_alone(const Scenario& scenario, std::vector<int> order, O
       "that. If that is its limit, declare it with {}. If not, it is a bug.",
       by_keys ? "keys up to " + grouped(static_cast<std::uint64_t>(keys))
               : counted(static_cast<std::uint64_t>(calls), "call"),
-      alone.result.stop == StopReason::out_of_bounds ? "leaves its allocation" : "goes wrong",
-      by_keys ? "keys(n)" : "capacity(n)");
+      what_went_wrong(alone.result, runner_.execution()), by_keys ? "keys(n)" : "capacity(n)");
   // What was learnt from larger runs is out of reach now.
   rare_calls_.clear();
   by_signature_.clear();

@@ -44,9 +44,11 @@ class FixSearch {
       orders_.changes = *changes;
       const std::uint64_t before = runner_.journal().tally().rounds;
       if (finds_failure(nullptr, std::max(kSchedulesToConfirm, 4 * schedules_to_find_))) continue;
-      // Time may have run out first.
+      // Time may have run out first. Another bug ends the search early too, but the report says
+      // that.
       const std::uint64_t passed = runner_.journal().tally().rounds - before;
-      if (passed < std::max(kFewestToConfirm, schedules_to_find_)) return OrderFix::unnamed();
+      if (passed < std::max(kFewestToConfirm, schedules_to_find_) && now() > deadline_)
+        return OrderFix::unnamed();
       return fix_of(*changes, passed);
     }
     return OrderFix::unnamed();
@@ -81,6 +83,7 @@ class FixSearch {
       const std::optional<Counterexample> found = explorer.next();
       if (!found) break;
       if (is_due_to_orders(found->trial)) return known_.push_back(found->trial), true;
+      saw_other_bug_ = true;
     }
     return false;
   }
@@ -148,7 +151,7 @@ class FixSearch {
 
   /// Sets apart the changes without which the first failure is gone all the same.
   OrderFix fix_of(const Changes& changes, std::uint64_t schedules) {
-    OrderFix fix{{}, {}, schedules};
+    OrderFix fix{{}, {}, schedules, saw_other_bug_};
     orders_.changes = changes;
     for (const auto& [site, order] : changes) {
       orders_.changes.erase(site);
@@ -167,6 +170,7 @@ class FixSearch {
   std::vector<Trial> known_;
   std::uint64_t schedules_to_find_;
   std::uint64_t for_a_scenario_ = kSchedulesForAScenario;
+  bool saw_other_bug_ = false;
   double deadline_ = now() + kMostSecondsForAFix;
 };
 

@@ -4,7 +4,10 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <thread>
 #include <utility>
+
+#include <linpoint/program.hpp>
 
 #include "harness/tests/guarded.hpp"
 
@@ -107,6 +110,42 @@ struct NeedsLockstep {
   std::atomic<const int*> latest = nullptr;
 };
 
+/// Two threads each raise a flag and look at the other's, with a fence for x86 in between.
+void use_false_fence() {
+  std::array<std::atomic<bool>, 2> flags{};
+  std::array<bool, 2> seen{};
+  const auto look = [&](std::size_t own) {
+    flags[own].store(true, std::memory_order_release);
+    std::atomic<int> unshared = 0;
+    unshared.fetch_add(0);
+    seen[own] = flags[1 - own].load(std::memory_order_acquire);
+  };
+  std::thread other(look, 1);
+  look(0);
+  other.join();
+  require(seen[0] || seen[1]);
+}
+
+/// Passes one message through a plain flag, and then one with too weak an order.
+void pass_two_messages() {
+  int first = 0;
+  bool first_is_ready = false;
+  std::atomic<int> second = 0;
+  std::atomic<bool> second_is_ready = false;
+  const std::jthread sender([&] {
+    first = 1;
+    asm volatile("" ::: "memory");
+    first_is_ready = true;
+    second.store(1, std::memory_order_relaxed);
+    second_is_ready.store(true, std::memory_order_relaxed);
+  });
+  if (!first_is_ready) return;
+  asm volatile("" ::: "memory");
+  require(first == 1);
+  if (second_is_ready.load(std::memory_order_acquire))
+    require(second.load(std::memory_order_relaxed) == 1);
+}
+
 const Subject kSubjects[] = {
     stack<ReadInHalves>("story/halves")
         .push(&ReadInHalves::push)
@@ -117,6 +156,8 @@ const Subject kSubjects[] = {
         .read([](WritesAtExit& /*counter*/) { return shared_count.load(); }),
     counter_of<Noisy>("story/noisy").memory("sc"),
     counter_of<NeedsLockstep>("story/lockstep"),
+    program("story/false-fence", use_false_fence),
+    program("story/two-messages", pass_two_messages),
 };
 
 }  // namespace

@@ -41,6 +41,25 @@ TEST(Story, ALongTraceLeavesOutUnnamedMemoryAndSaysSo) {
   EXPECT_THAT(text, Not(HasSubstr("heap#1+40")));
 }
 
+TEST(Story, AnUpdateThatIsMeantAsAFenceIsPointedOut) {
+  const std::string text = explored("story/false-fence", schedules(1'000'000)).text;
+  EXPECT_THAT(text, ContainsRegex("update unshared[^\n]*<- no fence"));
+  EXPECT_THAT(text, HasSubstr("std::atomic_thread_fence"));
+}
+
+TEST(Story, AFixThatLeavesAnotherFailureSaysSo) {
+  // Either failure may be found first, and only one has a fix.
+  Result result;
+  RunOptions options = schedules(1'000'000);
+  options.strategy = "random";
+  for (; result.fix.empty(); ++*options.seed) {
+    ASSERT_LT(*options.seed, 50U);
+    result = explored("story/two-messages", options);
+  }
+  EXPECT_THAT(result.text, ContainsRegex("no[ \n]+order[ \n]+mends"));
+  EXPECT_THAT(result.text, Not(HasSubstr("more schedules")));
+}
+
 TEST(Shrink, DropsTheCallsBeforeAFailureThatNoSearchWouldFindAgain) {
   constexpr std::uint32_t kIdleCalls = 40;
   const auto shrunk = [](Runner& runner) -> std::string {

@@ -64,6 +64,29 @@ std::string tell_future_read(TracedRun& run, std::size_t i) {
                   write != run.events.size() ? at(run, run.events[write]) : ""));
 }
 
+/// An update that changes nothing, of a variable that no other thread touches, is an x86 idiom for
+/// a fence. Empty unless the call made one before its stale read.
+std::string tell_false_fence(TracedRun& run, std::size_t stale) {
+  const Event& read = run.events[stale];
+  for (std::size_t i = stale; i-- > 0;) {
+    const Event& update = run.events[i];
+    if (update.thread != read.thread) continue;
+    if (update.record != read.record || update.changes()) break;
+    const auto shares = [&](const Event& e) {
+      return e.thread != read.thread && e.overlaps(update);
+    };
+    if (update.kind != Access::update || update.order < Order::acq_rel ||
+        std::ranges::any_of(run.events, shares))
+      continue;
+    run.marks[i] = "no fence";
+    return fmt::format(
+        "The update{} changes nothing, so it may be meant as a fence. On x86 it is one, but not in "
+        R"(C++. Use std::atomic_thread_fence, or declare memory("sc").)",
+        at(run, update));
+  }
+  return {};
+}
+
 /// Marks the last change that the first call made and the second read.
 void mark_hand_over(TracedRun& run, int from, int to) {
   for (std::size_t i = run.events.size(); i-- > 0;) {
@@ -146,6 +169,7 @@ void mark_changes(TracedRun& run, const OrderChanges& changes, const char* words
 
 std::vector<std::string> tell_anomalies(TracedRun& run) {
   std::vector<std::string> sentences;
+  std::string false_fence;
   for (std::size_t i = 0; i < run.events.size(); ++i) {
     const std::optional<Anomaly>& odd = run.events[i].anomaly;
     if (!odd) continue;
@@ -156,7 +180,10 @@ std::vector<std::string> tell_anomalies(TracedRun& run) {
     if (std::ranges::count(sentences, sentence) == 0) sentences.push_back(std::move(sentence));
     // The last are the nearest to the failure.
     if (sentences.size() > kMostAnomaliesTold) sentences.erase(sentences.begin());
+    if (false_fence.empty() && odd->kind == Anomaly::stale_read)
+      false_fence = tell_false_fence(run, i);
   }
+  if (!false_fence.empty()) sentences.push_back(false_fence);
   return sentences;
 }
 
@@ -213,13 +240,16 @@ Value tell_fix(TracedRun& run, const OrderFix& fix) {
                                    {"operation", site.what()},
                                    {"for_another", changes.size() >= fix.changes.size()}}));
   }
-  return make_object({{"name", "weak-memory"},
-                      {"reason", fmt::format("The cause is weak memory. With {}, the failure was "
-                                             "gone, and {} found no other like it.",
-                                             changes.size() == 1 ? "the stronger order below"
-                                                                 : "the stronger orders below",
-                                             counted(fix.schedules, "more schedule"))},
-                      {"fix", Value::array(changes)}});
+  const std::string outcome =
+      fix.leaves_a_failure
+          ? "this failure was gone. But another came up that no order mends, so explore again."
+          : fmt::format("the failure was gone, and {} found no other like it.",
+                        counted(fix.schedules, "more schedule"));
+  return make_object(
+      {{"name", "weak-memory"},
+       {"reason", fmt::format("The cause is weak memory. With the stronger {} below, {}",
+                              changes.size() == 1 ? "order" : "orders", outcome)},
+       {"fix", Value::array(changes)}});
 }
 
 Value tell_no_fix(const TracedRun& run) {

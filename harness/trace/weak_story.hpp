@@ -9,8 +9,9 @@ namespace linpoint::detail {
 
 struct OrderFix {
   OrderChanges changes;
-  OrderChanges for_others;      // What the failures need that came up once this one was gone.
-  std::uint64_t schedules = 0;  // That ran with the changes, and did not fail.
+  OrderChanges for_others;        // What the failures need that came up once this one was gone.
+  std::uint64_t schedules = 0;    // That ran with the changes, and did not fail.
+  bool leaves_a_failure = false;  // One came up that fails with every order seq_cst too.
 
   /// Stronger orders remove the failure, but no small set of them was found in time.
   static OrderFix unnamed() { return {}; }
