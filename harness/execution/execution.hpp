@@ -197,8 +197,6 @@ class Execution final : MemoryModel::Host {
 
   enum class Woken { by_signal, spuriously, by_deadline };
   Woken sleep(const Access& on, const Wait& wait, bool may_wake_spuriously);
-  /// After a sleep on several objects: the one through which this thread was woken.
-  const volatile void* waker() const { return threads_.waker(thread()); }
   /// Wakes up to `most` of the threads that sleep on the object, and returns how many.
   int wake(const Access& on, int most = kMostLogicalThreads, std::uint32_t mask = ~0U);
   /// Makes up to `most` of those threads sleep on another object, and returns how many.

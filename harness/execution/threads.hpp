@@ -21,6 +21,8 @@ struct Wait {
   bool breaks_claim = true;          // A call that is claimed lock-free may not wait like this.
   /// For a wait on several objects, all of them. The sleeper owns the list.
   std::span<const volatile void*> any_of = {};
+  /// If given, this gets the object through which the sleeper is woken.
+  const volatile void** waker = nullptr;
 
   bool timed() const { return deadline != kForever; }
 };
@@ -58,11 +60,9 @@ class Threads {
   int by_seniority(ThreadSet waiters, int rank) const;
   void move(int thread, const volatile void* from, const volatile void* to);
   void wake_through(int thread, const volatile void* object) {
-    sleeper(thread).wait.object = object;
+    if (const Wait& wait = sleeper(thread).wait; wait.waker != nullptr) *wait.waker = object;
     wake(only(thread));
   }
-  /// The object through which the thread's last sleep was ended, or else its first.
-  const volatile void* waker(int thread) const { return sleeper(thread).wait.object; }
 
   /// Wakes the threads whose deadline comes first, if any has one.
   void time_out(bool even_distant);

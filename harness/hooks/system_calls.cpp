@@ -122,10 +122,12 @@ long futex_waitv(const Arguments& a, const void* pc) {
     if (futex_value(words[i], pc) != static_cast<int>(waiters[i].value)) return fail_with(EAGAIN);
   }
   Wait wait = runtime().wait_until(words[0], deadline_at(reinterpret_cast<const timespec*>(a[3])));
+  const volatile void* waker = nullptr;
   wait.any_of = words;
+  wait.waker = &waker;
   if (const int error = sleep_on(access, wait, true); error != 0) return fail_with(error);
   // A wake-up for no reason names the first.
-  const auto woken = std::ranges::find(words, execution().waker());
+  const auto woken = std::ranges::find(words, waker);
   return woken != words.end() ? woken - words.begin() : 0;
 }
 
