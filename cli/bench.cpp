@@ -6,6 +6,7 @@
 #include "checker/base/text.hpp"
 #include "checker/report/document.hpp"
 #include "cli/log.hpp"
+#include "cli/run_options.hpp"
 #include "cli/subject_command.hpp"
 #include "cli/values.hpp"
 #include "harness/subject/registry.hpp"
@@ -22,8 +23,7 @@ class Bench final : public Command {
     examples = {"bench 'queue/*'",
                 "bench 'set/*' --threads 1,2,4 --contains 0,90 --html sets.html"};
     options = {
-        {"SUBJECT", "", "Names, or globs such as 'queue/*'",
-         [this](auto& text) { patterns_.push_back(text); }, true, true},
+        subjects_option(patterns_),
         {"--threads", "N,...", "Thread counts (default: powers of two, to twice the cores)",
          [this](auto& text) { threads_ = parse_counts(text, 1, kMostThreads); }},
         {"--contains", "PERCENT,...", "For sets and maps, the shares of lookups (default 0,50,90)",

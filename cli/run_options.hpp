@@ -1,4 +1,4 @@
-// The options that several of stress, explore and orders have, so that each is spelled once.
+// The options that several of the commands that run subjects have, so that each is spelled once.
 // Each writes to its argument, which must outlive it.
 #pragma once
 
