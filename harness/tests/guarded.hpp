@@ -36,6 +36,12 @@ struct NoLock {
   void unlock() {}
 };
 
+/// A mutex that also calls `use`.
+template <void (*use)()>
+struct Using : std::mutex {
+  void lock() { mutex::lock(), use(); }
+};
+
 template <class Counter>
 auto counter_of(std::string_view name) {
   return counter<Counter>(name).increment(&Counter::increment).read(&Counter::read);

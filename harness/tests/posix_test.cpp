@@ -1,4 +1,5 @@
-// Explore allows what POSIX and C++ allow, and nothing else.
+// Explore allows what POSIX and C++ allow, and nothing else. Subjects under "faithful/" are
+// correct. Those under "unlucky/" go wrong only in a run that the standards allow but that is rare.
 #include <gmock/gmock.h>
 
 #include "checker/tests/scratch.hpp"
