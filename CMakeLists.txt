@@ -13,7 +13,9 @@ option(LINPOINT_INSTALL "Install and package linpoint" ${PROJECT_IS_TOP_LEVEL})
 option(LINPOINT_WERROR "Treat warnings as errors" OFF)
 set(LINPOINT_SANITIZE "" CACHE STRING "Sanitizers for linpoint's own build, such as thread")
 
+include(GNUInstallDirs)
 include(cmake/Project.cmake)
+include(cmake/SharedLibraries.cmake)
 include(cmake/Instrument.cmake)
 include(cmake/AddTest.cmake)
 

@@ -4,6 +4,25 @@ target_compile_definitions(linpoint_main PRIVATE LINPOINT_VERSION="${PROJECT_VER
 target_link_libraries(linpoint_main PUBLIC linpoint::harness
                       PRIVATE spdlog::spdlog $<BUILD_INTERFACE:CLI11::CLI11>)
 
+if(TARGET linpoint_runtime)
+  # The command line with no subjects, for the tests that linpoint_add_run_test registers.
+  add_executable(linpoint_launcher main.cpp)
+  add_executable(linpoint::launcher ALIAS linpoint_launcher)
+  target_link_libraries(linpoint_launcher PRIVATE linpoint::main)
+  add_dependencies(linpoint_launcher linpoint_runtime)
+  linpoint_beside_runtime(linpoint_launcher OUTPUT_NAME linpoint EXPORT_NAME launcher)
+  if(TARGET linpoint)
+    add_dependencies(linpoint linpoint_runtime)
+  endif()
+
+  # What pkg-config links. All of its user's executable is instrumented, so linpoint must be apart from that.
+  add_library(linpoint_shared SHARED $<TARGET_OBJECTS:linpoint_main> $<TARGET_OBJECTS:linpoint_harness>
+              $<TARGET_OBJECTS:linpoint_checker>)
+  target_link_libraries(linpoint_shared PRIVATE linpoint::main)
+  linpoint_beside_runtime(linpoint_shared OUTPUT_NAME linpoint)
+  linpoint_export_hooks(linpoint_shared library)
+endif()
+
 linpoint_unit_tests(cli_tests linpoint::checker)
 if(LINPOINT_BUILD_TESTS)
   add_dependencies(cli_tests linpoint deep_subjects)

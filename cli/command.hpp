@@ -31,6 +31,8 @@ class Command {
   std::string summary;
   std::vector<std::string> examples;  // Without the program's name.
   Options options;
+  bool takes_program = false;
+  std::vector<std::string> program;  // The words after "--", if it takes one.
 
   /// The options given that shape the result, as typed, for the command that repeats one input.
   std::string given;

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <numeric>
 
+#include "checker/base/host.hpp"
 #include "checker/base/text.hpp"
 #include "checker/report/json.hpp"
 #include "checker/report/text.hpp"
@@ -39,6 +40,13 @@ void Output::progress(const std::string& line) {
   if (!is_terminal(stderr)) return;
   fmt::print(stderr, "\r{}\033[K", shortened(printable(line), 78));
   progress_shown_ = !line.empty();
+}
+
+OnProgress Output::progress_of(const std::string& name, double seconds, const std::string& round) {
+  return [=, this, start = now()](const Tally& tally) {
+    progress(fmt::format("{}: {:.0f} of {:g} s, {}", name, now() - start, seconds,
+                         counted(tally.rounds, round)));
+  };
 }
 
 void Output::add(const Report& report) {

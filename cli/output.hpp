@@ -5,6 +5,7 @@
 
 #include "checker/report/document.hpp"
 #include "cli/command.hpp"
+#include "harness/results/supervise.hpp"
 
 namespace linpoint::detail {
 
@@ -20,6 +21,8 @@ class Output {
 
   /// Shows one line that the next replaces, on a terminal only.
   void progress(const std::string& line);
+  /// Shows so the progress of a run that starts now. `round` is the word for one execution.
+  OnProgress progress_of(const std::string& name, double seconds, const std::string& round);
   void add(const Report& report);
   /// Prints the summary, writes the documents, and returns the exit code.
   int finish();

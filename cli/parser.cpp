@@ -19,6 +19,7 @@ namespace detail {
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> stress_command();
 std::unique_ptr<Command> explore_command();
+std::unique_ptr<Command> run_command();
 std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> replay_command();
 std::unique_ptr<Command> convert_command();
@@ -78,6 +79,8 @@ std::string hint(const std::vector<std::unique_ptr<Command>>& commands,
     for (const auto& other : commands) known.push_back(other->name);
     return "; there is no command '" + std::string(words[0]) + "'" + suggestion(words[0], known);
   }
+  if ((*command)->takes_program && (*command)->program.empty() && !(*command)->options[0].required)
+    return "; the program goes after --, as in: " + (*command)->examples[0];
   for (const Option& option : (*command)->options) known.push_back(option.name);
   for (const std::string_view word : words) {
     const std::string_view name = word.substr(0, word.find('='));
@@ -85,6 +88,20 @@ std::string hint(const std::vector<std::unique_ptr<Command>>& commands,
       return suggestion(name, known);
   }
   return {};
+}
+
+/// Gives a command that takes a program the words after "--", and returns how many words are left.
+int take_program(const std::vector<std::unique_ptr<Command>>& commands,
+                 std::span<const char* const> words) {
+  const auto command =
+      std::ranges::find(commands, words.size() > 1 ? words[1] : "", &Command::name);
+  const auto dashes = std::ranges::find(words, std::string_view("--"));
+  // In "replay -- FILE", the dashes only end the options.
+  if (command == commands.end() || !(*command)->takes_program || dashes == words.end() ||
+      (dashes == words.begin() + 2 && (*command)->options[0].required))
+    return static_cast<int>(words.size());
+  (*command)->program.assign(dashes + 1, words.end());
+  return static_cast<int>(dashes - words.begin());
 }
 
 /// The first signal asks for the summary so far; a second one ends the program.
@@ -104,8 +121,9 @@ std::string detail::Command::rerun(const std::string& input) const {
 int run_command_line(int argc, const char* const* argv) {
   const std::string program = std::filesystem::path(argv[0]).filename();
   std::vector<std::unique_ptr<Command>> commands;
-  for (const auto make : {list_command, stress_command, explore_command, orders_command,
-                          check_command, replay_command, convert_command, bench_command}) {
+  for (const auto make :
+       {list_command, stress_command, explore_command, run_command, orders_command, check_command,
+        replay_command, convert_command, bench_command}) {
     commands.push_back(make());
   }
 
@@ -123,6 +141,7 @@ int run_command_line(int argc, const char* const* argv) {
   app.footer(example_text(program, first_examples) +
              "\n\nExit codes: 0 linearizable, 1 violation, 2 bad usage or input, 3 undecided.");
 
+  argc = take_program(commands, std::span(argv, static_cast<std::size_t>(argc)));
   try {
     app.parse(argc, argv);
     catch_interrupts();

@@ -1,8 +1,9 @@
 #include "cli/files.hpp"
 #include "cli/output.hpp"
+#include "cli/run_options.hpp"
 #include "cli/shard.hpp"
-#include "cli/values.hpp"
 #include "harness/explore/explore.hpp"
+#include "harness/launch/program.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -12,12 +13,13 @@ class Replay final : public Command {
   Replay() {
     name = "replay";
     summary = "Check a saved failure again, and run its schedule on today's code";
-    examples = {"replay linpoint-failures/buggy-stack-aba-seed1.json"};
+    examples = {"replay linpoint-failures/buggy-stack-aba-seed1.json",
+                "replay linpoint-failures/pool_test-seed1.json -- ./pool_test"};
+    takes_program = true;
     options = {{"FILE", "", "Saved failures, or folders of them",
                 [this](auto& text) { paths_.push_back(text); }, true, true}};
-    options.push_back({"--time", "DURATION",
-                       "For exploring a scenario whose schedule no longer fits (default 2s)",
-                       [this](auto& text) { run_.seconds = parse_duration(text); }});
+    options.push_back(
+        time_option(run_, "For exploring a scenario whose schedule no longer fits (default 2s)"));
     options.push_back({"--save", "DIR", "Where a new failure goes (default linpoint-failures)",
                        [this](auto& text) { run_.save = text; }});
     declare_read_options(options, read_);
@@ -26,11 +28,15 @@ class Replay final : public Command {
   }
 
   int run() override {
+    std::optional<ProgramUnderTest> tested;
     for (const std::string& path : shard_.share(expand_folders(paths_))) {
       Report report = or_error(path, false, [&] {
-        return replay(std::make_shared<const HistoryData>(read_one_of(paths_, path, read_)), run_);
+        const auto history = std::make_shared<const HistoryData>(read_one_of(paths_, path, read_));
+        if (program.empty()) return replay(history, run_);
+        if (!tested) tested.emplace(program);
+        return tested->replay(*history, run_);
       });
-      report.rerun = rerun(path);
+      report.rerun = rerun(path) + (tested ? tested->as_typed() : "");
       output_.add(report);
     }
     return output_.finish();

@@ -1,7 +1,9 @@
 #include "cli/run_options.hpp"
 
+#include "checker/base/text.hpp"
 #include "cli/values.hpp"
 #include "harness/results/supervise.hpp"
+#include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
 
@@ -24,6 +26,20 @@ Option ops_option(RunOptions& o, const std::string& round) {
           [&o](auto& text) { o.ops = static_cast<int>(parse_count(text, 1, INT32_MAX)); }};
 }
 
+Option time_option(RunOptions& o, const std::string& help) {
+  return {"--time", "DURATION", help, [&o](auto& text) { o.seconds = parse_duration(text); }};
+}
+
+Option rounds_option(RunOptions& o, const std::string& round) {
+  return {"--" + round + "s", "N", "Stop after this many, if --time has not run out",
+          [&o](auto& text) { o.rounds = parse_count(text, 1, UINT64_MAX); }};
+}
+
+Option hang_option(RunOptions& o, const std::string& help) {
+  return {"--hang-timeout", "DURATION", help,
+          [&o](auto& text) { o.hang_seconds = parse_duration(text); }};
+}
+
 Option seed_option(RunOptions& o) {
   return {"--seed", "N", "Repeat an earlier run's choices (default: random)",
           [&o](auto& text) { o.seed = parse_count(text, 0, UINT64_MAX); }};
@@ -42,6 +58,29 @@ Option scenario_option(RunOptions& o) {
 Option jobs_option(RunOptions& o) {
   return {"--jobs", "N", "Processes that search side by side (default 1)",
           [&o](auto& text) { o.jobs = static_cast<int>(parse_count(text, 1, kMostJobs)); }};
+}
+
+void declare_search_options(Options& options, RunOptions& o) {
+  std::vector<std::string> names{"auto"};
+  for (const StrategyType& type : strategy_types()) names.push_back(type.name);
+  options.insert(
+      options.end(),
+      {
+          choice_option("--strategy", "NAME", names, listed(names, "or"), o.strategy),
+          {"--preemptions", "N", "The bound of pct (default 2), and of exhaustive if given",
+           [&o](auto& text) {
+             o.preemptions = static_cast<int>(parse_count(text, 0, 100));
+             o.bound_preemptions = true;
+           }},
+          jobs_option(o),
+          choice_option("--memory", "MODEL", {"c++", "sc"},
+                        "c++, or sc for interleavings only (default c++)", o.memory),
+          choice_option("--races", "POLICY", {"auto", "strict", "off"},
+                        "auto fails those that do harm; strict, any; or off", o.races),
+          {"--max-delay", "DURATION",
+           "How long a thread that could run may be held back (run: 50ms)",
+           [&o](auto& text) { o.max_delay = text == "0" ? 0 : parse_duration(text); }},
+      });
 }
 
 Option choice_option(const std::string& flag, const std::string& placeholder,

@@ -63,77 +63,47 @@ string(REGEX MATCHALL "linpoint_hook_[A-Za-z0-9_]+" hooks "${output}")
 run(${NM} --undefined-only --format=just-symbols ${joined})
 string(REGEX MATCHALL "[^\n]+" needed "${output}")
 
-# Calls that are known not to depend on which thread makes them. Any other makes explore give each
-# logical thread storage of its own, which is always right but slower.
-string(JOIN "|" threadless
-  "_ZNK?8linpoint.*" "linpoint_.*" "_GLOBAL_OFFSET_TABLE_" "__dso_handle" "__libc_single_threaded" "_Unwind_Resume"
-  "__gxx_personality_v0" "__cxa_.*" "__stack_chk_fail" "__atomic_is_lock_free" "_ZT[ISV].*"
-  "_ZSt[0-9]+__throw_.*" "_ZSt9terminatev" "_ZSt7nothrow" "_ZSt[0-9]+_Rb_tree_.*" "_ZNK?St8__detail.*"
-  "_ZNK?St7__cxx1112basic_string.*" "_ZNSaI.*" "_ZSt11_Hash_bytes.*" "_ZNSt8ios_base4Init.*"
-  "_ZNSt18condition_variable[CD].*" "strlen" "strcmp" "memcmp" "bcmp"
-  "pthread_(mutex|mutexattr|rwlock|cond)_(init|destroy|settype)")
-
-# Calls that are known not to synchronize threads. The memory model takes any other call into prebuilt code
-# to order all memory, which raises no false alarm but can hide a bug.
-set(unsynchronized "${threadless}"
-  "(mem|str|wmem|wcs)[a-z]*" "__(mem|str)[a-z]*_chk" "v?snprintf" "__errno_location" "pthread_(self|equal)"
-  "pthread_[a-z]*attr_[a-z]*" "(pthread_spin|sem|mtx|cnd)_(init|destroy)" "sysconf" "get(env|pid|pagesize)"
-  "get_nprocs" "(a?(sin|cos|tan)h?|atan2|exp2?|log(2|10|1p)?|pow|sqrt|floor|ceil|l*round|fmod|nextafter)[fl]?"
-  "__[a-z]+[sdt][if][0-9]?" "__dynamic_cast" "_ZNK?St15__exception_ptr.*" "_ZSt17(current|rethrow)_exception.*"
-  "_ZSt1[89]uncaught_exception.*" "_ZNK?St[0-9]+[a-z_]*(error|exception|bad_[a-z_]*)[CD].*"
-  "_ZNSt13__future_base.*" "_ZSt1[56][a-z]*_category.*" "_ZNSt6thread(6_StateD|20hardware_concurrency).*"
-  "_ZNK?St13random_device.*" "_ZNSt19_Sp_make_shared_tag.*" "__once_proxy")
-
-set(renames "")
-set(ignored "")
-set(prebuilt "")
-set(needs_storage FALSE)
-foreach(symbol IN LISTS needed)
-  if("linpoint_hook_${symbol}" IN_LIST hooks)
-    string(APPEND renames "${symbol} linpoint_hook_${symbol}\n")
-    # A thread's handle, and the values of keys that prebuilt code has made, are in its storage.
-    if(symbol MATCHES "^(pthread_(.etspecific|create)|thrd_create|_ZNSt6thread15_M_start_thread.*)$")
-      set(needs_storage TRUE)
-    endif()
-  elseif(symbol MATCHES "^(__tsan_|Annotate[A-Z])")
-    if(symbol MATCHES "^__tsan_(atomic[0-9]|.*(read|write)[0-9])")
-      message(FATAL_ERROR "linpoint has no hook for this compiler's ${symbol}")
-    endif()
-    list(APPEND ignored ${symbol})
-  else()
-    list(APPEND prebuilt ${symbol})
-    if(NOT symbol MATCHES "^(${threadless})$")
-      set(needs_storage TRUE)
-    endif()
-  endif()
-endforeach()
-
-# Each call into prebuilt code goes through a stub that tells explore of it. An undefined symbol may also
-# be a variable, so only those that are called get one. A weak one must stay null if nothing defines it.
-set(stubs ".globl linpoint_ignored_hook\n.section .note.GNU-stack, \"\", %progbits\n.text\n")
+# An undefined symbol may also be a variable, so only those that are called get a stub. A weak one must stay
+# null if nothing defines it.
 run(${READELF} --relocs --wide ${joined}
     COMMAND awk "$3 == \"R_X86_64_PLT32\" && !seen[$5]++ { print $5 }")
 string(REGEX MATCHALL "[^\n]+" called "${output}")
 run(${NM} --undefined-only ${joined} COMMAND awk "$1 == \"U\" { print $2 }")
 string(REGEX MATCHALL "[^\n]+" strong "${output}")
-list(FILTER prebuilt EXCLUDE REGEX "^(_ZNK?8linpoint|linpoint_|__tls_get_addr|_Unwind_|__gxx_)")
-foreach(symbol IN LISTS prebuilt)
-  if(symbol IN_LIST called AND symbol IN_LIST strong)
-    set(kind unknown)
-    foreach(pattern IN LISTS unsynchronized)
-      if(symbol MATCHES "^(${pattern})$")
-        set(kind known)
-      endif()
-    endforeach()
+
+# Each import gets a `PrebuiltFunction` (harness/hooks/prebuilt.hpp), by which the hooks judge it.
+set(stubs ".globl linpoint_ignored_hook\n.section .note.GNU-stack, \"\", %progbits\n")
+set(renames "")
+set(ignored "")
+foreach(symbol IN LISTS needed)
+  set(target 0)
+  if("linpoint_hook_${symbol}" IN_LIST hooks)
+    string(APPEND renames "${symbol} linpoint_hook_${symbol}\n")
+  elseif(symbol MATCHES "^__tsan_(atomic[0-9]|.*(read|write)[0-9])")
+    message(FATAL_ERROR "linpoint has no hook for this compiler's ${symbol}")
+  elseif(symbol MATCHES "^(__tsan_|Annotate[A-Z])")
+    list(APPEND ignored ${symbol})
+  elseif(symbol IN_LIST called AND symbol IN_LIST strong
+         AND NOT symbol MATCHES "^(_ZNK?8linpoint|linpoint_|__tls_get_addr|_Unwind_|__gxx_)")
+    set(target ${symbol})
     string(APPEND renames "${symbol} linpoint_via_${symbol}\n")
-    string(APPEND stubs ".globl linpoint_via_${symbol}\nlinpoint_via_${symbol}:\n"
-                        "  call linpoint_${kind}_call_hook\n  jmp ${symbol}@PLT\n")
+    string(APPEND stubs ".text\n.globl linpoint_via_${symbol}\nlinpoint_via_${symbol}:\n"
+                        "  lea .Limport_${symbol}(%rip), %r11\n  jmp linpoint_prebuilt_call\n")
   endif()
+  string(APPEND stubs ".section .rodata\n.Lname_${symbol}: .asciz \"${symbol}\"\n"
+                      ".section linpoint_imports, \"aw\"\n.balign 8\n"
+                      ".Limport_${symbol}: .quad ${target}, .Lname_${symbol}, 0, 0\n")
 endforeach()
 
+# Libraries call hooks that the twin does not name, so all must be linked.
+list(TRANSFORM hooks PREPEND ".globl ")
+list(JOIN hooks "\n" every_hook)
+string(APPEND stubs "${every_hook}\n")
+
 run(${NM} --format=sysv ${joined})
+set(has_thread_locals FALSE)
 if(output MATCHES "\\| +TLS\\|")
-  set(needs_storage TRUE)
+  set(has_thread_locals TRUE)
 endif()
 
 # objcopy takes a new name only once in a run.
@@ -147,7 +117,7 @@ run(${AS} -o ${OUTPUT}.stubs.o ${OUTPUT}.stubs.s)
 run(${LD} -r -o ${joined}.whole ${joined} ${OUTPUT}.stubs.o)
 run(${OBJCOPY} --keep-global-symbol=linpoint_keeps_none ${joined}.whole ${joined})
 file(REMOVE ${joined}.whole)
-if(needs_storage)
-  run(${OBJCOPY} --add-symbol linpoint_needs_thread_storage=.text:0,weak ${joined})
+if(has_thread_locals)
+  run(${OBJCOPY} --add-symbol linpoint_has_thread_locals=.text:0,weak ${joined})
 endif()
 file(RENAME ${joined} ${OUTPUT})

@@ -1,5 +1,4 @@
 # Installation, find_package(linpoint), and the Debian package.
-include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/linpoint)
 
@@ -8,6 +7,15 @@ install(TARGETS linpoint_checker linpoint_harness linpoint_main EXPORT linpointT
 install(DIRECTORY checker/include/ harness/include/ cli/include/ TYPE INCLUDE)
 if(LINPOINT_BUILD_PROGRAM)
   install(TARGETS linpoint)
+endif()
+if(TARGET linpoint_runtime)
+  install(TARGETS linpoint_launcher EXPORT linpointTargets DESTINATION ${linpoint_runtime_folder})
+  install(TARGETS linpoint_runtime ${linpoint_runtime_aliases} linpoint_shared
+          DESTINATION ${linpoint_runtime_folder})
+  set(pc_folder ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+  file(RELATIVE_PATH pc_to_prefix /${pc_folder} /)
+  configure_file(cmake/linpoint.pc.in linpoint.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/linpoint.pc DESTINATION ${pc_folder})
 endif()
 install(EXPORT linpointTargets NAMESPACE linpoint:: DESTINATION ${config_dir})
 write_basic_package_version_file(linpointConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
@@ -24,6 +32,7 @@ set(CPACK_PACKAGE_CONTACT "The linpoint authors")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${PROJECT_BINARY_DIR}/runtime)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "binutils, libboost-context-dev, libdw-dev, libfmt-dev, libspdlog-dev, nlohmann-json3-dev, zlib1g-dev")
 include(CPack)

@@ -2,14 +2,16 @@
 set(linpoint_unmet "")
 
 find_library(LINPOINT_DW_LIBRARY dw)
-find_path(LINPOINT_DW_INCLUDE_DIR elfutils/libdwfl.h)
-mark_as_advanced(LINPOINT_DW_LIBRARY LINPOINT_DW_INCLUDE_DIR)
-if(NOT LINPOINT_DW_LIBRARY OR NOT LINPOINT_DW_INCLUDE_DIR)
+find_library(LINPOINT_ELF_LIBRARY elf)
+find_path(LINPOINT_DW_INCLUDE_DIR elfutils/libdw.h)
+mark_as_advanced(LINPOINT_DW_LIBRARY LINPOINT_ELF_LIBRARY LINPOINT_DW_INCLUDE_DIR)
+if(NOT LINPOINT_DW_LIBRARY OR NOT LINPOINT_ELF_LIBRARY OR NOT LINPOINT_DW_INCLUDE_DIR)
   set(linpoint_unmet "linpoint needs libdw, from elfutils. On Debian, install libdw-dev.")
 elseif(NOT TARGET linpoint::libdw)
   add_library(linpoint::libdw UNKNOWN IMPORTED)
   set_target_properties(linpoint::libdw PROPERTIES IMPORTED_LOCATION ${LINPOINT_DW_LIBRARY}
-                        INTERFACE_INCLUDE_DIRECTORIES ${LINPOINT_DW_INCLUDE_DIR})
+                        INTERFACE_INCLUDE_DIRECTORIES ${LINPOINT_DW_INCLUDE_DIR}
+                        INTERFACE_LINK_LIBRARIES ${LINPOINT_ELF_LIBRARY})
 endif()
 
 # An installed linpoint was built with libstdc++. This sees libc++ in the project's flags or as the

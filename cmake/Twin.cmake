@@ -13,7 +13,7 @@ function(_linpoint_instrumentation_flags)
     # GCC would expand a built-in copy without instrumentation.
     -fno-builtin-memcpy -fno-builtin-memmove -fno-builtin-memset
     # Traces take their places and names from the debug information.
-    -O1 -gdwarf-4 -g -gno-split-dwarf -fno-lto
+    -gdwarf-4 -g -gno-split-dwarf -fno-lto
     # Isolate.cmake knows a call into prebuilt code by its relocation.
     -fplt
     # The plain build reports the warnings.
@@ -75,7 +75,10 @@ function(_linpoint_compile_like twin target)
   set_target_properties(${twin} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF EXPORT_COMPILE_COMMANDS OFF)
 
   _linpoint_instrumentation_flags()
-  target_compile_options(${twin} PRIVATE "$<$<COMPILE_LANGUAGE:C,CXX>:SHELL:${common}>")
+  # More optimization would hide accesses and lines. Even this much deletes a load whose value is not used.
+  set(unoptimized "$<OR:$<CONFIG:Debug>,$<IN_LIST:-O0,$<TARGET_PROPERTY:${target},COMPILE_OPTIONS>>>")
+  target_compile_options(${twin} PRIVATE
+    "$<$<COMPILE_LANGUAGE:C,CXX>:SHELL:$<$<NOT:${unoptimized}>:-O1> ${common}>")
   foreach(language C CXX)
     foreach(compiler GNU Clang)
       target_compile_options(${twin} PRIVATE

@@ -1,6 +1,7 @@
-/* Gathers a twin's variables, so that explore can reset them between schedules, and takes its static
-   initializers out of the program's start-up. */
+/* Gathers a twin's code, so that explore can tell it from any other, and its variables, so that explore
+   can reset them between schedules. Takes its static initializers out of the program's start-up. */
 SECTIONS {
+  linpoint_text : { *(.text .text.*) }
   .data.rel.ro : { *(.data.rel.ro .data.rel.ro.*) }
   linpoint_data : { *(.data .data.*) }
   linpoint_bss : { *(.bss .bss.* COMMON) }

@@ -1,8 +1,17 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
-list(FILTER sources EXCLUDE REGEX "^tests/")
+list(FILTER sources EXCLUDE REGEX "^(tests|runtime)/")
 linpoint_component(harness ${sources})
 target_link_libraries(linpoint_harness PUBLIC linpoint::checker
                       PRIVATE Boost::context linpoint::libdw atomic ${CMAKE_DL_LIBS})
+
+set_property(SOURCE launch/launcher.cpp PROPERTY COMPILE_DEFINITIONS
+             LINPOINT_INSTALL_PREFIX="${CMAKE_INSTALL_PREFIX}" LINPOINT_RUNTIME_FOLDER="${linpoint_runtime_folder}")
+set_property(SOURCE launch/launcher.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+
+# The runtime takes a sanitizer's place, so it cannot be built with one.
+if(NOT LINPOINT_SANITIZE)
+  add_subdirectory(runtime)
+endif()
 
 linpoint_unit_tests(harness_tests linpoint::harness)
 if(LINPOINT_BUILD_TESTS)

@@ -145,6 +145,14 @@ std::string lowercase(std::string_view text) {
   return out;
 }
 
+std::string_view last_lines(std::string_view text, std::size_t count) {
+  // A line end in the last place starts no further line.
+  for (std::size_t at = std::max<std::size_t>(text.size(), 1) - 1; at-- > 0;) {
+    if (text[at] == '\n' && --count == 0) return text.substr(at + 1);
+  }
+  return text;
+}
+
 std::string_view trimmed(std::string_view text) {
   constexpr std::string_view space = " \t\r\n";
   text.remove_prefix(std::min(text.find_first_not_of(space), text.size()));

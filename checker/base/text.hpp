@@ -36,6 +36,7 @@ std::string wrapped(std::string_view sentence, std::size_t margin = 2);
 
 std::string lowercase(std::string_view text);
 std::string_view trimmed(std::string_view text);
+std::string_view last_lines(std::string_view text, std::size_t count);
 /// "1,234,567"
 std::string grouped(std::uint64_t number);
 /// "1 key", "2 keys"

@@ -5,6 +5,11 @@
 #include "checker/base/text.hpp"
 
 namespace linpoint::detail {
+namespace {
+
+constexpr std::size_t kLinesOfOutput = 1000;
+
+}  // namespace
 
 std::string json_report(const Report& report) {
   nlohmann::ordered_json line;
@@ -40,6 +45,7 @@ std::string json_report(const Report& report) {
   if (!report.coverage.empty()) line["coverage"] = report.coverage;
   if (!report.scenario.empty()) line["scenario"] = report.scenario;
   if (report.reached) line["reached"] = reached_json(*report.reached);
+  if (!report.output.empty()) line["output"] = last_lines(report.output, kLinesOfOutput);
   if (!report.saved.empty()) line["saved"] = report.saved;
   if (!report.warnings.empty()) line["warnings"] = report.warnings;
   return line.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace) + "\n";

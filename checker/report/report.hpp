@@ -44,6 +44,7 @@ struct Report {
   std::string coverage;            // What was tried, as a phrase.
   std::string scenario;            // Of a failure, as --scenario takes it.
   std::optional<Reached> reached;  // For a pass of explore.
+  std::string output;              // What the subject printed in the round that failed.
   std::string saved;
   std::string command;  // Checks a failure again.
 };

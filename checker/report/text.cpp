@@ -18,6 +18,20 @@ std::string label(Verdict verdict, bool colour) {
   return colour ? fmt::format("\033[1;{}m{}\033[0m", kColours[i], kWords[i]) : kWords[i];
 }
 
+std::string output_text(std::string_view output) {
+  constexpr std::size_t kLinesShown = 20;
+  constexpr std::size_t kLongestLine = 200;
+  if (trimmed(output).empty()) return {};
+  std::string_view rest = last_lines(output, kLinesShown);
+  std::string out = rest.size() == output.size() ? "  Its output:\n" : "  The end of its output:\n";
+  while (!rest.empty()) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    out += (line.empty() ? "    |" : "    | ") + shortened(printable(line), kLongestLine) + "\n";
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+  }
+  return out;
+}
+
 }  // namespace
 
 std::string headline(const Report& report) {
@@ -61,6 +75,7 @@ std::string text_report(const Report& report, bool colour) {
     out += "\n" + witness_diagram(*report.history, report.witness) + "\n";
   }
   for (const std::string& reason : report.explanation.reasons) out += wrapped(reason);
+  out += output_text(report.output);
   if (report.operations != 0) out += wrapped(statistics(report));
   if (report.reached) out += wrapped(reached_text(*report.reached));
   if (report.linearization) {

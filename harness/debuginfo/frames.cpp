@@ -34,9 +34,11 @@ Dwarf_Line* row_at(Die scope, Dwarf_Addr pc) {
                                                                  : nullptr;
 }
 
-std::vector<Frame> read_frames(Dwarf_Addr pc) {
+std::vector<Frame> read_frames(std::uintptr_t address) {
+  Program& program = Program::at(address);
+  const Dwarf_Addr pc = program.file_address(address);
   std::vector<Frame> frames;
-  std::vector<Die> scopes = Program::get().scopes_at(pc);
+  std::vector<Die> scopes = program.scopes_at(pc);
   if (scopes.empty()) return frames;
   // The line table has the innermost line. Each inlined call says where its caller was.
   SourceLine source;
@@ -113,8 +115,7 @@ const std::vector<Frame>& frames_at(const void* return_address) {
   const auto [found, added] = known.try_emplace(return_address);
   if (added && return_address != nullptr) {
     // A return address may belong to the next line, so ask about the byte before it.
-    found->second = read_frames(
-        Program::get().file_address(reinterpret_cast<std::uintptr_t>(return_address) - 1));
+    found->second = read_frames(reinterpret_cast<std::uintptr_t>(return_address) - 1);
   }
   return found->second;
 }
@@ -243,7 +244,7 @@ const std::vector<PointerVariable>& pointers_in(const Frame& frame) {
 }
 
 const Type* template_argument_at(const void* function) {
-  Program& program = Program::get();
+  Program& program = Program::at(reinterpret_cast<std::uintptr_t>(function));
   const std::vector<Die> scopes =
       program.scopes_at(program.file_address(reinterpret_cast<std::uintptr_t>(function)));
   return scopes.empty() ? nullptr : template_argument_of(scopes[0]);

@@ -1,10 +1,13 @@
 #include "harness/debuginfo/program.hpp"
 
 #include <dwarf.h>
-#include <link.h>
+#include <fcntl.h>
+#include <gelf.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
+#include <list>
 #include <span>
 
 namespace linpoint::detail::debuginfo {
@@ -15,26 +18,9 @@ constexpr Dwarf_Addr kLeastCodeAddress = 4096;
 // Bounds the walks that a damaged file could make endless.
 constexpr int kMostNesting = 200;
 
-dl_phdr_info own_module() {
-  dl_phdr_info found{};
-  dl_iterate_phdr(
-      [](dl_phdr_info* module, std::size_t, void* out) {
-        const auto own = reinterpret_cast<std::uintptr_t>(&own_module) - module->dlpi_addr;
-        for (const auto& segment : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
-          if (segment.p_type != PT_LOAD || own - segment.p_vaddr >= segment.p_memsz) continue;
-          *static_cast<dl_phdr_info*>(out) = *module;
-          return 1;
-        }
-        return 0;
-      },
-      &found);
-  return found;
-}
-
-/// Stands in for libdw's search for a separate debug file, which may go to the network.
-int find_no_debug_file(Dwfl_Module*, void**, const char*, Dwarf_Addr, const char*, const char*,
-                       GElf_Word, char**) {
-  return -1;
+std::map<const void*, Unit>& indexed_units() {
+  static auto& units = *new std::map<const void*, Unit>;
+  return units;
 }
 
 /// Records `storage` if `ops` give it a fixed address, or a fixed place in thread-local storage.
@@ -124,27 +110,41 @@ std::optional<Die> inner_scope_at(Die scope, Dwarf_Addr pc) {
 
 }  // namespace
 
-Program& Program::get() {
-  static Program& program = *new Program;
+Program& Program::at(std::uintptr_t address) {
+  static auto& known = *new std::list<Program>{Program()};
+  for (Program& program : known) {
+    if (program.extent_.begin <= address && address < program.extent_.end) return program;
+  }
+  for (const Module& module : loaded_modules()) {
+    if (module.holds(reinterpret_cast<const void*>(address)))
+      return known.emplace_back(Program(module));
+  }
+  return known.front();
+}
+
+Program& Program::executable() {
+  static Program& program = at(loaded_modules()[0].extent().begin);
   return program;
 }
 
-Program::Program() {
-  const dl_phdr_info own = own_module();
-  if (own.dlpi_name == nullptr) return;
-  bias_ = own.dlpi_addr;
-  thread_storage_ = reinterpret_cast<std::uintptr_t>(own.dlpi_tls_data) -
-                    reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer());
-
-  static const Dwfl_Callbacks callbacks{nullptr, find_no_debug_file, nullptr, nullptr};
-  static Dwfl* const session = dwfl_begin(&callbacks);
-  if (session == nullptr) return;
-  const char* const file = *own.dlpi_name != 0 ? own.dlpi_name : "/proc/self/exe";
-  module_ = dwfl_report_elf(session, file, file, -1, bias_, true);
-  dwfl_report_end(session, nullptr, nullptr);
-  Dwarf_Addr unused = 0;
-  Dwarf* const dwarf = module_ != nullptr ? dwfl_module_getdwarf(module_, &unused) : nullptr;
-  if (dwarf == nullptr) return;
+/// The file is read, and not mapped, since under `run` this object outlives its process.
+Program::Program(const Module& module)
+    : extent_(module.extent()),
+      bias_(module.bias),
+      thread_storage_(module.thread_locals -
+                      reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer())) {
+  const int file = open(module.file().c_str(), O_RDONLY | O_CLOEXEC);
+  if (file < 0) return;
+  elf_version(EV_CURRENT);
+  Elf* const elf = elf_begin(file, ELF_C_READ, nullptr);
+  Dwarf* const dwarf = dwarf_begin_elf(elf, DWARF_C_READ, nullptr);
+  if (dwarf != nullptr) read_symbols(elf);
+  elf_cntl(elf, ELF_C_FDDONE);
+  close(file);
+  if (dwarf == nullptr) {
+    elf_end(elf);
+    return;
+  }
 
   // libdw's own lookup by address needs .debug_aranges, which Clang does not write.
   Die root;
@@ -157,10 +157,10 @@ Program::Program() {
   }
 }
 
-const Unit& Program::unit_of(Die die) {
+const Unit& unit_of(Die die) {
   Die root{};
   const bool found = dwarf_diecu(&die, &root, nullptr, nullptr) != nullptr;
-  const auto [unit, added] = units_.try_emplace(root.addr);
+  const auto [unit, added] = indexed_units().try_emplace(root.addr);
   if (found && added) index_scope(root, unit->second, 0);
   return unit->second;
 }
@@ -175,43 +175,31 @@ std::vector<Die> Program::scopes_at(Dwarf_Addr pc) {
   return scopes;
 }
 
-std::vector<CodeSymbol> Program::code_symbols() const {
-  std::vector<CodeSymbol> symbols;
-  const int count = roots_.empty() ? 0 : dwfl_module_getsymtab(module_);
-  for (int i = 1; i < count; ++i) {
-    GElf_Sym symbol;
-    GElf_Addr unused = 0;
-    const char* const name =
-        dwfl_module_getsym_info(module_, i, &symbol, &unused, nullptr, nullptr, nullptr);
-    if (name == nullptr || symbol.st_shndx == SHN_UNDEF) continue;
-    // The stubs before calls into prebuilt code are bare labels.
-    if (GELF_ST_TYPE(symbol.st_info) == STT_FUNC ||
-        std::string_view(name).starts_with("linpoint_via_"))
-      symbols.push_back({symbol.st_value + bias_, symbol.st_size, name});
+void Program::read_symbols(Elf* file) {
+  GElf_Shdr header{};
+  Elf_Scn* section = nullptr;
+  while ((section = elf_nextscn(file, section)) != nullptr &&
+         (gelf_getshdr(section, &header) == nullptr || header.sh_type != SHT_SYMTAB)) {
   }
-  std::ranges::sort(symbols, {}, [](const CodeSymbol& s) { return std::pair(s.begin, s.size); });
-  return symbols;
-}
-
-void Program::read_symbols() {
-  if (symbols_read_ || roots_.empty()) return;
-  symbols_read_ = true;
-  const int count = dwfl_module_getsymtab(module_);
-  for (int i = 1; i < count; ++i) {
-    GElf_Sym symbol;
-    GElf_Addr unused = 0;
-    const char* const name =
-        dwfl_module_getsym_info(module_, i, &symbol, &unused, nullptr, nullptr, nullptr);
-    if (name == nullptr || symbol.st_size == 0) continue;
-    // Virtual tables and the guards of statics have no entries, and a vain search reads every unit.
-    if (std::string_view(name).starts_with("_ZT") || std::string_view(name).starts_with("_ZG"))
-      continue;
+  Elf_Data* const table = section != nullptr ? elf_getdata(section, nullptr) : nullptr;
+  GElf_Sym symbol;
+  for (int i = 1; gelf_getsym(table, i, &symbol) != nullptr; ++i) {
+    const char* const text = elf_strptr(file, header.sh_link, symbol.st_name);
+    if (text == nullptr || symbol.st_shndx == SHN_UNDEF) continue;
+    const std::string_view name = text;
     const int kind = GELF_ST_TYPE(symbol.st_info);
+    // The stubs before calls into prebuilt code are bare labels.
+    if (kind == STT_FUNC || name.starts_with("linpoint_via_"))
+      code_symbols_.push_back({symbol.st_value + bias_, symbol.st_size, name});
+    // Virtual tables and the guards of statics have no entries, and a vain search reads every unit.
+    if (symbol.st_size == 0 || name.starts_with("_ZT") || name.starts_with("_ZG")) continue;
     if (kind == STT_OBJECT || kind == STT_TLS) {
       (kind == STT_TLS ? thread_symbols_ : static_symbols_)
           .emplace(symbol.st_value, symbol.st_value + symbol.st_size);
     }
   }
+  std::ranges::sort(code_symbols_, {},
+                    [](const CodeSymbol& s) { return std::pair(s.begin, s.size); });
 }
 
 std::optional<Program::Placed> Program::find_variable(
@@ -222,7 +210,7 @@ std::optional<Program::Placed> Program::find_variable(
   // The variable is nearly always in a unit whose code has been looked up already.
   for (const bool indexed : {true, false}) {
     for (const Die& root : roots_) {
-      if (units_.contains(root.addr) != indexed) continue;
+      if (indexed_units().contains(root.addr) != indexed) continue;
       const auto& known = unit_of(root).*variables;
       if (const auto found = known.find(symbol->first); found != known.end())
         return Placed{found->second, found->first};
@@ -232,12 +220,10 @@ std::optional<Program::Placed> Program::find_variable(
 }
 
 std::optional<Program::Placed> Program::static_at(Dwarf_Addr address) {
-  read_symbols();
   return find_variable(static_symbols_, address, &Unit::statics);
 }
 
 std::optional<Program::Placed> Program::thread_local_at(Dwarf_Addr offset) {
-  read_symbols();
   auto found = find_variable(thread_symbols_, offset - thread_storage_, &Unit::thread_locals);
   if (found) found->begin += thread_storage_;
   return found;

@@ -1,11 +1,10 @@
 // The DWARF of the running program, as libdw gives it. Only this folder includes this header.
 //
-// Only the module that holds linpoint is read, because the subject's twin is linked into it. A
-// compilation unit is indexed when it is first needed, and nothing is ever dropped. The caches in
-// this folder have no locks, so only one thread of a process may use it.
+// A module is read, and a compilation unit is indexed, when it is first needed, and nothing is ever
+// dropped. The caches in this folder have no locks, so only one thread of a process may use it.
 #pragma once
 
-#include <elfutils/libdwfl.h>
+#include <elfutils/libdw.h>
 
 #include <cstdint>
 #include <map>
@@ -16,6 +15,7 @@
 #include <vector>
 
 #include "harness/debuginfo/symbols.hpp"
+#include "harness/process/modules.hpp"
 
 namespace linpoint::detail::debuginfo {
 
@@ -52,17 +52,21 @@ struct Unit {
   std::set<const void*> bases;  // The `addr` of each class that another derives from.
 };
 
+const Unit& unit_of(Die die);
+
+/// The executable or a shared library.
 class Program {
  public:
-  static Program& get();
+  /// The one that holds the address. It has no information if none does.
+  static Program& at(std::uintptr_t address);
+  static Program& executable();
 
   Dwarf_Addr file_address(std::uintptr_t address) const { return address - bias_; }
   /// The function that holds `pc`, then the blocks and inlined calls in it that do, outermost
   /// first. Empty if there is no debug information for `pc`.
   std::vector<Die> scopes_at(Dwarf_Addr pc);
-  const Unit& unit_of(Die die);
   /// By address. Empty if there is no debug information.
-  std::vector<CodeSymbol> code_symbols() const;
+  const std::vector<CodeSymbol>& code_symbols() const { return code_symbols_; }
 
   struct Placed {
     Unit::Storage storage;
@@ -75,18 +79,18 @@ class Program {
  private:
   using Symbols = std::map<Dwarf_Addr, Dwarf_Addr>;  // The end of each, by its beginning.
 
-  Program();
-  void read_symbols();
+  Program() = default;
+  explicit Program(const Module& module);
+  void read_symbols(Elf* file);
   std::optional<Placed> find_variable(const Symbols& symbols, Dwarf_Addr address,
                                       std::map<Dwarf_Addr, Unit::Storage> Unit::*variables);
 
-  Dwfl_Module* module_ = nullptr;
+  Module::Extent extent_;
   std::uintptr_t bias_ = 0;
   Dwarf_Addr thread_storage_ = 0;  // Where the module's begins, from the thread pointer.
   std::vector<Die> roots_;         // Of every unit.
   std::map<Dwarf_Addr, Unit::Function> code_;  // The units' ranges, each with its root.
-  std::map<const void*, Unit> units_;
-  bool symbols_read_ = false;
+  std::vector<CodeSymbol> code_symbols_;
   Symbols static_symbols_;
   Symbols thread_symbols_;
 };

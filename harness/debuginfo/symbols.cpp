@@ -7,7 +7,7 @@
 namespace linpoint::detail::debuginfo {
 
 const CodeSymbol* code_symbol_at(std::uintptr_t address) {
-  static const auto& symbols = *new std::vector<CodeSymbol>(Program::get().code_symbols());
+  const std::vector<CodeSymbol>& symbols = Program::at(address).code_symbols();
   const auto after = std::ranges::upper_bound(symbols, address, {}, &CodeSymbol::begin);
   if (after == symbols.begin()) return nullptr;
   const CodeSymbol& symbol = after[-1];

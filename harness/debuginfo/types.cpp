@@ -62,7 +62,7 @@ const Type* stored_type(Die die, const Type& type) {
 
 void read_record(Die die, Type& type) {
   type.standard = author_of(file_of(die, DW_AT_decl_file)) == Author::standard;
-  type.has_derived = Program::get().unit_of(die).bases.contains(die.addr);
+  type.has_derived = unit_of(die).bases.contains(die.addr);
   if (const Type* stored = stored_type(die, type)) {
     type.members.push_back({"", 0, stored});
     return;

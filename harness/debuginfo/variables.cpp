@@ -47,9 +47,11 @@ std::uintptr_t StackFrame::*frame_register(int number) {
   return number == kFramePointerRegister ? &StackFrame::frame_pointer : nullptr;
 }
 
-std::vector<Local> read_locals(Dwarf_Addr pc) {
+std::vector<Local> read_locals(std::uintptr_t address) {
+  Program& program = Program::at(address);
+  const Dwarf_Addr pc = program.file_address(address);
   std::vector<Local> locals;
-  const std::vector<Die> scopes = Program::get().scopes_at(pc);
+  const std::vector<Die> scopes = program.scopes_at(pc);
   if (scopes.empty()) return locals;
   std::uintptr_t StackFrame::*frame_base = nullptr;
   if (const Dwarf_Op* op = simple_location(scopes[0], DW_AT_frame_base, pc)) {
@@ -71,7 +73,7 @@ std::vector<Local> read_locals(Dwarf_Addr pc) {
 }  // namespace
 
 std::optional<Variable> static_variable_at(std::uintptr_t address) {
-  Program& program = Program::get();
+  Program& program = Program::at(address);
   const Dwarf_Addr in_file = program.file_address(address);
   const auto found = program.static_at(in_file);
   if (!found) return std::nullopt;
@@ -79,7 +81,7 @@ std::optional<Variable> static_variable_at(std::uintptr_t address) {
 }
 
 std::optional<Variable> thread_variable_at(std::uintptr_t address, std::uintptr_t thread_pointer) {
-  const auto found = Program::get().thread_local_at(address - thread_pointer);
+  const auto found = Program::executable().thread_local_at(address - thread_pointer);
   if (!found) return std::nullopt;
   return variable_holding(address, found->storage, thread_pointer + found->begin);
 }
@@ -89,8 +91,7 @@ std::optional<Variable> stack_variable_at(std::uintptr_t address, const StackFra
   static auto& known = *new std::unordered_map<const void*, std::vector<Local>>;
   const auto [locals, added] = known.try_emplace(frame.return_address);
   if (added) {
-    locals->second = read_locals(
-        Program::get().file_address(reinterpret_cast<std::uintptr_t>(frame.return_address) - 1));
+    locals->second = read_locals(reinterpret_cast<std::uintptr_t>(frame.return_address) - 1);
   }
   // Outer scopes come first: an inlined call's parameter may be described as its caller's memory.
   for (const Local& local : locals->second) {

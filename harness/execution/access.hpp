@@ -44,6 +44,11 @@ struct Access {
     spurious_wake,
     early_timeout,
     spurious_cas,  // A weak CAS that failed for no reason.
+    sleep,         // For a time.
+    input,         // A call that reads from a descriptor, or asks whether it could.
+    output,
+    blocked_on_descriptor,
+    held_back,
   };
 
   const volatile void* address;

@@ -26,12 +26,13 @@ enum class ChoiceKind : std::uint8_t {
   random_seed,        // Seeds the subject's random numbers and its clock.
   stale_read,         // How many newer stores a load misses.
   overwritten_store,  // How many stores that ran earlier take effect after this one.
+  held_back,          // For how long a thread is held back before it reads the clock. See time.cpp.
 };
 
 /// The names in a saved schedule, by kind.
-inline constexpr std::array<std::string_view, 8> kChoiceNames = {
-    "turn",     "waiter",      "spurious-wake", "early-timeout",
-    "weak-cas", "random-seed", "stale-read",    "overwritten-store"};
+inline constexpr std::array<std::string_view, 9> kChoiceNames = {
+    "turn",        "waiter",     "spurious-wake",     "early-timeout", "weak-cas",
+    "random-seed", "stale-read", "overwritten-store", "held-back"};
 
 /// A thread runs until it has taken `steps` steps, or blocks, spins or ends.
 struct Turn {
@@ -42,10 +43,10 @@ struct Turn {
 
 /// Where a turn is needed.
 struct SwitchPoint {
-  ThreadSet ready;    // Never empty.
-  int preempted;      // The thread whose steps ran out, or -1.
-  std::uint32_t ran;  // The steps of the last turn.
-  bool alone;         // Every other thread has ended.
+  const ThreadSet& ready;  // Never empty.
+  int preempted;           // The thread whose steps ran out, or -1.
+  std::uint32_t ran;       // The steps of the last turn.
+  bool alone;              // Every other thread has ended.
   /// By thread, the access that it is about to make. Null at the start of a thread or of a call.
   const Access* const* pending = nullptr;
 };

@@ -1,202 +1,160 @@
 #include "harness/execution/execution.hpp"
 
-#include <fmt/core.h>
+#include <cstdlib>
 
 #include <linpoint/error.hpp>
 
+#include "harness/execution/waits.hpp"
 #include "harness/process/child.hpp"
 
 namespace linpoint::detail {
 namespace {
 
+constexpr std::uint32_t kPatienceInSetUp = 1000;
+
 /// Runs each thread to its end, and gives the usual answer to everything.
 class Uneventful final : public Strategy {
  public:
   bool begin() override { return true; }
-  Turn next(const SwitchPoint& point) override { return {first_of(point.ready)}; }
+  Turn next(const SwitchPoint& point) override { return {point.ready.lowest()}; }
   std::uint64_t answer(const Question& /*question*/) override { return 0; }
 };
 
 }  // namespace
 
-std::uint8_t linpoint_watched_calls = 0;
-bool linpoint_called_prebuilt = false;
-
-void refuse(std::string_view what) {
-  end_child(ChildExit::refused,
-            fmt::format("it {}, which explore does not model; use stress", what));
+Execution::Execution(Carrier& carrier, Layout layout) : run_(carrier, std::move(layout)) {
+  carrier.carry(*this);
 }
-
-Execution::Execution(bool own_storage, std::vector<Range> globals, Range unshared)
-    : fibers_(
-          own_storage, [] { current->thread_main(); },
-          [](int signal) { current->crash(describe_signal(signal)); }),
-      memory_(fibers_, std::move(globals), unshared) {}
 
 StopReason Execution::initialize(const std::function<void()>& work) {
   Uneventful strategy;
-  const StopReason reason = run(1, [&](int) { work(); }, strategy, {}, {.patience = 1000});
-  if (threads_.alive() != 0 && reason == StopReason::finished)
-    refuse("leaves a thread running from a static initializer");
-  memory_.snapshot();
-  lasting_trusted_ = trusted_.size();
+  const StopReason reason =
+      run(1, [&](int) { work(); }, strategy, {}, {.patience = kPatienceInSetUp});
+  if (run_.threads.alive().any() && reason == StopReason::finished) {
+    run_.stop_text = "leaves a thread running from a static initializer";
+    return StopReason::limit;
+  }
+  snapshot();
   return reason;
+}
+
+void Execution::begin_set_up() {
+  static Uneventful& strategy = *new Uneventful;
+  // Set-up takes as long as it does natively, and never counts as stuck.
+  static const Instruments& instruments = *new Instruments{.patience = UINT32_MAX};
+  begin_run(1, strategy, {}, instruments);
+  run_.setting_up = true;
+  running() = {.skipped = {0, SIZE_MAX}, .trap = running().trap};
+}
+
+void Execution::snapshot() {
+  run_.memory.snapshot();
+  lasting_trusted_ = run_.trusted.size();
+  lasting_time_ = run_.clock.now();
+}
+
+void Execution::restore() {
+  run_.memory.restore();
+  run_.trusted.resize(lasting_trusted_);
+  start_time_ = lasting_time_;
+}
+
+void Execution::begin_run(int threads, Strategy& strategy, const Rules& rules,
+                          const Instruments& instruments) {
+  run_.rules = rules;
+  run_.instruments = &instruments;
+  run_.observed = !instruments.observers.empty();
+  run_.modelling = run_.setting_up = false;
+  run_.under_way = true;
+  run_.accesses = run_.yields = 0;
+  run_.accesses_at_streak = UINT64_MAX;
+  run_.stop_text.clear();
+  run_.clock.restart(start_time_, rules.timing);
+  run_.choices.restart(strategy);
+  run_.races.restart(rules.races, rules.load_buffering);
+  run_.memory.begin(rules.sharing);
+  for (int thread = 0; thread < threads; ++thread) {
+    pthread_t unused{};
+    if (thread != 0) run_.carrier.start(thread, nullptr, unused);
+    run_.memory.add_thread(thread, run_.carrier.memory_of(thread));
+    Run::Thread& own = run_.own[thread];
+    own.steps = own.pauses = 0;
+    own.trusted = 0;
+    own.stack_pointer = 0;
+    own.ended = nullptr;
+    own.callers.clear();
+  }
+  run_.scheduler.restart(
+      threads, {rules.endurance, rules.test_claims, instruments.patience, instruments.heartbeat,
+                instruments.should_wait, instruments.longest_program, instruments.observers});
 }
 
 StopReason Execution::run(int threads, const Body& body, Strategy& strategy, const Rules& rules,
                           const Instruments& instruments) {
-  body_ = &body;
-  rules_ = rules;
-  instruments_ = &instruments;
-  accesses_ = yields_ = private_accesses_ = 0;
-  accesses_at_streak_ = UINT64_MAX;
-  memory_.restore(rules.reuse_memory, rules.sharing);
-  if (rules.check_bounds) memory_.heap().leave_gaps();
+  run_.carrier.rewind();
+  // A real process has been restored as it was forked, and has since run up to its first thread.
+  if (run_.carrier.is_real()) {
+    start_time_ = run_.clock.now();
+  } else {
+    restore();
+  }
+  Heap& heap = run_.memory.heap();
+  if (rules.reuse_memory) heap.reuse_at_once();
+  if (rules.check_bounds) heap.leave_gaps();
   // A pointer from a later write may lead to a block that does not exist yet.
-  if (rules.check_bounds || rules.future_read) memory_.heap().forbid_the_rest();
-  choices_.restart(strategy);
-  races_.restart(rules.races, rules.load_buffering);
-  trusted_.resize(lasting_trusted_);
-  for (int thread = 0; thread < threads; ++thread) prepare(thread);
-
-  current = this;
-  linpoint_called_prebuilt = false;
-  observed_ = !instruments.observers.empty();
-  keeps_callers_ = observed_ || instruments.orders != nullptr;
-  skipped_bytes_ = rules.sharing.stacks ? 0 : Fibers::kStackBytes;
-  const StopReason reason =
-      scheduler_.run(threads, {rules.endurance, rules.test_claims, instruments.patience,
-                               instruments.heartbeat, instruments.should_wait});
-  current = nullptr;
-  observed_ = keeps_callers_ = modelling_ = false;
-  linpoint_watched_calls = 0;
-  model_.abandon();
-  skipped_bytes_ = 0;
-  strategy.end(scheduler_.last_turn());
-  return reason;
+  if (rules.check_bounds || rules.future_read) heap.forbid_the_rest();
+  body_ = &body;
+  begin_run(threads, strategy, rules, instruments);
+  run_.carrier.enter();
+  run_.under_way = false;
+  run_.model.abandon();
+  strategy.end(run_.scheduler.last_turn());
+  return run_.scheduler.stop_reason();
 }
 
-void Execution::prepare(int thread) {
-  Thread& own = own_[static_cast<std::size_t>(thread)];
-  own.steps = own.pauses = 0;
-  own.trusted = 0;
-  own.callers.clear();
-}
-
-void Execution::thread_main() {
-  bool threw = false;
+void* Execution::run_thread() {
+  const int thread = run_.thread();
+  Running& own = running();
+  own.watched_calls = Running::kAlways | (run_.observed ? Running::kObserved : 0) |
+                      (run_.rules.need_memory_model() ? Running::kModelled : 0);
+  own.keeps_callers = run_.observed || always_keeps_callers_ || run_.instruments->orders != nullptr;
+  own.allocates_for_us = false;
+  own.private_accesses = 0;
+  own.skipped = run_.rules.sharing.stacks ? Range{} : run_.memory.of_thread(thread).stack;
+  own.set_run(&run_);
+  const auto call_body = [&]() -> void* {
+    if (!run_.threads.initial().has(thread)) return run_.self().body();
+    (*body_)(thread);
+    return nullptr;
+  };
+  // On a real thread, an exception that nobody catches ends the program as it does natively.
+  if (run_.carrier.is_real()) return call_body();
   try {
-    ((threads_.initial() & only(thread())) != 0 ? *body_ : self().body)(thread());
+    return call_body();
   } catch (const Error& error) {
+    running().set_run(nullptr);
     end_child(ChildExit::refused, error.what());
   } catch (...) {
-    crash_text_ = describe_exception();
-    threw = true;
+    running().set_run(nullptr);
+    run_.stop_text = describe_exception();
   }
-  if (threw) scheduler_.stop(StopReason::crash);
-  finish_access();
-  note_effect(&self(), 1, Access::write);  // Its end, which `join` looks for.
-  threads_.wake(threads_.waiting_on(&self()));
-  scheduler_.end_thread();
+  run_.scheduler.stop(StopReason::crash);
 }
 
-void Execution::crash(std::string_view text) {
-  crash_text_ = text;
-  scheduler_.stop(StopReason::crash);
-}
-
-void Execution::stop_at_freed_memory(const Access& access) {
-  if (memory_.heap().block_at(access.at()) == 0) scheduler_.stop(StopReason::out_of_bounds);
-  for (Observer* observer : instruments_->observers) observer->on_cancelled();
-  scheduler_.stop(StopReason::use_after_free);
-}
-
-// ---- A thread's body ----
-
-void Execution::update_modelling() {
-  const bool wanted = rules_.need_memory_model() && !scheduler_.solo();
-  if (wanted && !modelling_) model_.restart(threads_.count(), rules_.future_read);
-  modelling_ = wanted;
-  linpoint_watched_calls = observed_ && !scheduler_.solo() ? 3 : modelling_ ? 1 : 0;
-}
-
-void Execution::start_the_rest() {
-  finish_access();
-  if (modelling_)
-    for_each_thread(threads_.initial(), [&](int other) { model_.synchronize(0, other); });
-  if (!rules_.as_version_1) scheduler_.forget_stall();
-  scheduler_.start_the_rest();
-  update_modelling();
-  for (Observer* observer : instruments_->observers) observer->on_start();
-  scheduler_.switch_at_start();
-}
-
-void Execution::await_the_rest() {
-  finish_access();
-  // Which thread ends last matters only if others go on running.
-  if ((threads_.alive() & ~threads_.initial()) != 0) note_effect(nullptr, 0, Access::assembly);
-  scheduler_.await_the_rest();
-  update_modelling();
-  if (modelling_)
-    for_each_thread(threads_.initial(), [&](int other) { model_.synchronize(other, thread()); });
-}
-
-void Execution::begin_call(int record, bool claims_progress, std::int64_t* invoke) {
-  finish_access();
-  scheduler_.begin_call(claims_progress);
-  self().unshared_steps = self().steps;
-  if (modelling_) model_.begin_call(thread(), invoke);
-  if (observed_) tell_call(record);
-}
-
-bool Execution::end_call(std::int64_t response) {
-  finish_access();
-  if (modelling_) model_.end_call(thread(), response);
-  if (observed_) tell_call(Observer::kNoCall);
-  scheduler_.end_call();
-  return self().steps != self().unshared_steps;
-}
-
-void Execution::take_over(const Handover& from, int record) {
-  if (!modelling_ || model_.happens_before(from.thread, from.time, thread())) return;
-  races_.add({Race::hand_over,
-              {from.thread, static_cast<std::uint32_t>(from.record), nullptr},
-              {thread(), static_cast<std::uint32_t>(record), nullptr}},
-             true);
-}
-
-// ---- Observers and questions ----
-
-void Execution::tell_call(int record) {
-  for (Observer* observer : instruments_->observers) observer->on_call(thread(), record);
-}
-
-void Execution::note_effect(const volatile void* address, std::size_t size, Access::Kind kind) {
-  if (!observed_) return;
-  for (Observer* observer : instruments_->observers)
-    observer->on_effect({address, size, kind, nullptr});
-}
-
-void Execution::tell_done() {
-  for (Observer* observer : instruments_->observers) observer->on_done();
-}
-
-void Execution::tell(const Access& access, int other_thread) {
-  for (Observer* observer : instruments_->observers) {
-    observer->on_access({access, thread(), self().steps, accesses_,
-                         memory_.heap().block_at(access.at()), other_thread, scheduler_.solo(),
-                         self().callers});
+void Execution::end_thread() {
+  running().set_run(nullptr);
+  Waits(run_).announce_end();
+  // A process outlives a main thread that calls pthread_exit, and exits when it has no other.
+  if (run_.carrier.is_real() && run_.thread() == 0) {
+    Waits(run_).join_all_others(nullptr);
+    running().set_run(&run_);
+    std::exit(0);
   }
+  run_.scheduler.end_thread();
 }
 
-std::uint64_t Execution::ask(ChoiceKind kind, std::uint64_t options, const Access& access,
-                             std::uint32_t part) {
-  return scheduler_.solo() ? 0
-                           : choices_.ask({kind, thread(), self().steps, part, options, &access});
-}
-
-std::uint64_t Execution::ask_for_seed() {
-  return choices_.ask({ChoiceKind::random_seed, thread(), self().steps, 0, INT64_MAX, nullptr});
+void Execution::on_fatal_signal(int signal) {
+  if (run_.under_way && !run_.setting_up) run_.fail(StopReason::crash, describe_signal(signal));
 }
 
 }  // namespace linpoint::detail

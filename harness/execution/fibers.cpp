@@ -10,6 +10,7 @@
 
 #include <atomic>
 #include <csignal>
+#include <cstdlib>
 #include <cstring>
 #include <span>
 #include <thread>
@@ -18,6 +19,9 @@
 #include <boost/context/detail/fcontext.hpp>
 
 #include <linpoint/error.hpp>
+
+#include "harness/execution/dispatch.hpp"
+#include "harness/execution/running.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -29,7 +33,6 @@ using boost::context::detail::transfer_t;
 
 constexpr std::size_t kGuardBytes = std::size_t{1} << 20;
 
-Fibers* the_fibers = nullptr;
 std::atomic<bool> lent;
 
 #if defined(__x86_64__)
@@ -49,23 +52,17 @@ void set_thread_pointer(void* /*pointer*/) {
 }
 #endif
 
-/// The thread-local variables of the module that holds this code, and so the subject.
+/// The thread-local variables of the executable, which holds the subject.
 Range own_locals() {
   Range found;
   dl_iterate_phdr(
       [](dl_phdr_info* module, std::size_t, void* out) {
-        bool ours = false;
-        std::size_t size = 0;
         for (const auto& segment : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
-          if (segment.p_type == PT_TLS) size = segment.p_memsz;
-          ours |= Range{module->dlpi_addr + segment.p_vaddr, segment.p_memsz}.holds(
-              reinterpret_cast<std::uintptr_t>(&lent));
-        }
-        if (ours && module->dlpi_tls_data != nullptr) {
+          if (segment.p_type != PT_TLS || module->dlpi_tls_data == nullptr) continue;
           *static_cast<Range*>(out) = {reinterpret_cast<std::uintptr_t>(module->dlpi_tls_data),
-                                       size};
+                                       segment.p_memsz};
         }
-        return ours ? 1 : 0;
+        return 1;
       },
       &found);
   return found;
@@ -89,30 +86,23 @@ std::size_t lender_bytes() {
 
 }  // namespace
 
-Fibers::Fibers(bool own_storage, void (*entry)(), void (*on_crash)(int))
+Fibers::Fibers(bool own_storage)
     : own_storage_(own_storage),
-      entry_(entry),
-      on_crash_(on_crash),
       lender_bytes_(lender_bytes()),
-      stacks_(reserve(Region::stacks, kStackBytes * (kMostLogicalThreads + 1), kStackBytes)),
+      stacks_(reserve(Region::stacks, kStackBytes * (kMostLogicalThreads + 1))),
       storage_(reserve(Region::thread_storage, lender_bytes_ * kMostLogicalThreads)) {
-  the_fibers = this;
   contexts_[kHost].thread_pointer = __builtin_thread_pointer();
   contexts_[kHost].live = reinterpret_cast<Exceptions*>(abi::__cxa_get_globals());
   // The standard library skips its atomic operations until a second thread has existed.
   std::thread([] {}).join();
+}
 
-  const stack_t spare{stack(kHost).data(), 0, kStackBytes};
-  sigaltstack(&spare, nullptr);
-  struct sigaction action {};
-  action.sa_flags = SA_ONSTACK | SA_NODEFER;
-  action.sa_handler = [](int signal) {
-    if (the_fibers->current_ != kHost) the_fibers->on_crash_(signal);
-    std::signal(signal, SIG_DFL);
-    std::raise(signal);
-  };
-  for (const int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP})
-    sigaction(signal, &action, nullptr);
+void Fibers::carry(Passenger& passenger) {
+  passenger_ = &passenger;
+  use_signal_stack(stack(kHost));
+  catch_fatal_signals(passenger);
+  catch_system_calls();
+  trap_ = running().trap;
 }
 
 void* Fibers::lend(void* context) {
@@ -150,22 +140,39 @@ void Fibers::restart(int fiber) {
   if (context.locals.size != 0)
     std::memcpy(context.locals.data(), context.pristine.data(), context.locals.size);
   // Stagger the stacks, or their tops would all compete for the same cache sets.
-  const std::size_t size = kStackBytes - static_cast<std::size_t>(fiber) * 1088;
+  const std::size_t size = kStackBytes - static_cast<std::size_t>(fiber % 64) * 1088;
   context.resume = make_fcontext(stack(fiber).data() + size, size, [](transfer_t from) {
-    the_fibers->contexts_[static_cast<std::size_t>(the_fibers->previous_)].resume = from.fctx;
-    the_fibers->entry_();
+    Fibers& fibers = *static_cast<Fibers*>(from.data);
+    fibers.previous_->resume = from.fctx;
+    running().trap = fibers.trap_;
+    fibers.passenger_->run_thread();
+    fibers.passenger_->end_thread();
   });
 }
 
-void Fibers::switch_to(int fiber) {
-  Context& from = contexts_[static_cast<std::size_t>(current_)];
-  Context& to = contexts_[static_cast<std::size_t>(fiber)];
-  from.saved = *from.live;
-  *to.live = to.saved;
-  if (own_storage_) set_thread_pointer(to.thread_pointer);
-  previous_ = std::exchange(current_, fiber);
-  void* const left = jump_fcontext(to.resume, nullptr).fctx;
-  contexts_[static_cast<std::size_t>(previous_)].resume = left;
+int Fibers::start(int thread, const pthread_attr_t* /*attributes*/, pthread_t& handle) {
+  restart(thread);
+  handle = contexts_[static_cast<std::size_t>(thread)].lender;
+  return 0;
+}
+
+void Fibers::switch_to(int from, int to) {
+  Context& own = contexts_[static_cast<std::size_t>(from)];
+  Context& other = contexts_[static_cast<std::size_t>(to)];
+  own.saved = *own.live;
+  *other.live = other.saved;
+  // Fibers without storage of their own share one copy of this.
+  const Running state = running();
+  if (own_storage_) set_thread_pointer(other.thread_pointer);
+  previous_ = &own;
+  void* const left = jump_fcontext(other.resume, this).fctx;
+  previous_->resume = left;
+  running() = state;
+}
+
+void Fibers::stop(int from) {
+  switch_to(from, kHost);
+  std::abort();
 }
 
 }  // namespace linpoint::detail

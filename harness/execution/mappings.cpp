@@ -42,11 +42,8 @@ void* Mappings::map(void* address, std::size_t size, int protection, int flags, 
   void* const got = mmap(address != nullptr ? address : next_address(size), size, protection, flags,
                          file, offset);
   if (got == MAP_FAILED) return got;
-  const auto start = reinterpret_cast<std::uintptr_t>(got);
   // A mapping over part of a lasting one is put back with that.
-  if (std::ranges::any_of(mappings_,
-                          [&](const Mapping& m) { return m.lasting && m.range.holds(start); }))
-    return got;
+  if (is_lasting(got)) return got;
   forget(whole_pages(got, size));
   const bool zero_pages = (flags & MAP_ANONYMOUS) != 0 && (flags & MAP_SHARED) == 0;
   mappings_.push_back({whole_pages(got, size), protection, zero_pages});
@@ -54,17 +51,33 @@ void* Mappings::map(void* address, std::size_t size, int protection, int flags, 
 }
 
 int Mappings::unmap(void* address, std::size_t size) {
-  const auto start = reinterpret_cast<std::uintptr_t>(address);
-  for (const Mapping& mapping : mappings_) {
-    if (mapping.lasting && mapping.range.holds(start)) return 0;  // The next schedule needs it.
-  }
+  if (is_lasting(address)) return 0;  // The next schedule needs it.
   const int result = munmap(address, size);
   if (result == 0) forget(whole_pages(address, size));
   return result;
 }
 
+int Mappings::protect(void* address, std::size_t size, int protection) {
+  const int result = mprotect(address, size, protection);
+  if (result == 0) protections_.push_back({whole_pages(address, size), protection});
+  return result;
+}
+
+bool Mappings::is_lasting(const void* address) const {
+  return std::ranges::any_of(mappings_, [&](const Mapping& mapping) {
+    return mapping.lasting && mapping.range.holds(reinterpret_cast<std::uintptr_t>(address));
+  });
+}
+
 void* Mappings::remap(void* address, std::size_t size, std::size_t new_size, int flags,
                       void* target) {
+  // The next schedule needs a lasting mapping where it is, so this one gets a copy.
+  if (is_lasting(address) && new_size <= size) return address;
+  if (is_lasting(address) && flags == MREMAP_MAYMOVE) {
+    void* const copy =
+        map(nullptr, new_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return copy != MAP_FAILED ? std::memcpy(copy, address, size) : copy;
+  }
   if (flags == MREMAP_MAYMOVE && new_size > size) {
     // Left to itself the kernel would choose an address that differs from process to process.
     target = mmap(next_address(new_size), new_size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -98,6 +111,7 @@ void Mappings::forget(Range gone) {
 
 void Mappings::snapshot() {
   saved_used_ = used_;
+  saved_protections_ = protections_.size();
   for (Mapping& mapping : mappings_) {
     mapping.lasting = true;
     if (!mapping.zero_pages && (mapping.protection & PROT_WRITE) == 0) continue;
@@ -128,6 +142,12 @@ void Mappings::put_back() {
     }
   }
   std::erase_if(mappings_, [](const Mapping& mapping) { return !mapping.lasting; });
+  if (protections_.size() == saved_protections_) return;
+  protections_.resize(saved_protections_);
+  for (const Mapping& mapping : mappings_)
+    mprotect(mapping.range.data(), mapping.range.size, mapping.protection);
+  for (const auto& [range, protection] : protections_)
+    mprotect(range.data(), range.size, protection);
 }
 
 bool Mappings::holds(std::uintptr_t address) const {

@@ -13,10 +13,11 @@ namespace linpoint::detail {
 
 class Mappings {
  public:
-  /// As mmap, munmap and mremap. Where the subject leaves the address open, it is the same in
-  /// every run.
+  /// As mmap, munmap, mprotect and mremap. Where the subject leaves the address open, it is the
+  /// same in every run.
   void* map(void* address, std::size_t size, int protection, int flags, int file, off_t offset);
   int unmap(void* address, std::size_t size);
+  int protect(void* address, std::size_t size, int protection);
   void* remap(void* address, std::size_t size, std::size_t new_size, int flags, void* target);
 
   /// Makes the present mappings, with their contents, what `restore` goes back to.
@@ -37,10 +38,17 @@ class Mappings {
   };
 
   void* next_address(std::size_t size);
+  bool is_lasting(const void* address) const;
   void forget(Range range);
   void put_back();
 
   std::vector<Mapping> mappings_;
+  struct Protection {
+    Range range;
+    int protection;
+  };
+  std::vector<Protection> protections_;  // What the subject has set, in order.
+  std::size_t saved_protections_ = 0;
   std::size_t used_ = 0;
   std::size_t saved_used_ = 0;
 };

@@ -6,9 +6,10 @@
 #include <utility>
 #include <vector>
 
-#include "harness/execution/fibers.hpp"
+#include "harness/execution/carrier.hpp"
 #include "harness/execution/heap.hpp"
 #include "harness/execution/mappings.hpp"
+#include "harness/execution/thread_set.hpp"
 
 namespace linpoint::detail {
 
@@ -20,36 +21,53 @@ struct Sharing {
   friend bool operator==(const Sharing&, const Sharing&) = default;
 };
 
+/// Where the subject lies in its process.
+struct Layout {
+  std::vector<Range> globals;  // The subject's variables.
+  Range executable;            // Whatever else is in here is constant, or not the subject's.
+  Range unshared;              // The harness's own, though the subject touches it.
+};
+
 class Memory {
  public:
-  /// `globals` are the subject's. `unshared` is the harness's own, though the subject touches it.
-  Memory(const Fibers& fibers, std::vector<Range> globals, Range unshared)
-      : fibers_(fibers), globals_(std::move(globals)), unshared_(unshared) {}
+  /// With `whole_process`, every allocation is the subject's, and a fork puts memory back.
+  Memory(Layout layout, bool whole_process)
+      : heap_(!whole_process), layout_(std::move(layout)), whole_process_(whole_process) {}
 
-  /// Makes the present contents what every run starts from.
+  /// Makes the present contents what `restore` goes back to.
   void snapshot();
-  void restore(bool reuse_addresses, Sharing sharing);
+  void restore();
+  /// Starts a run, which has no threads yet.
+  void begin(Sharing sharing);
+  void add_thread(int thread, const ThreadMemory& memory);
+  /// The kernel has given these addresses a new use.
+  void forget_threads_in(Range range);
 
-  /// Whether another thread may see a plain access of the running one.
-  bool is_shared(std::uintptr_t address) {
+  const ThreadMemory& of_thread(int thread) const { return threads_[thread]; }
+  /// The thread whose stack or thread-local variables hold the address, or -1.
+  int owner_of(std::uintptr_t address) const {
+    return address >= lowest_ && address < highest_ ? find_owner(address) : -1;
+  }
+  /// Whether another thread may see a plain access of this one.
+  bool is_shared(int thread, std::uintptr_t address) {
     if (Heap::holds(address)) return true;
-    if (is_on_own_stack(address)) return assumed_.stacks;
-    return !unshared_.holds(address) && is_shared_elsewhere(address);
+    if (threads_[thread].stack.holds(address)) return assumed_.stacks;
+    return !layout_.unshared.holds(address) && is_shared_elsewhere(thread, address);
   }
   /// Takes stacks, or thread-local variables, as shared from now on, if the address is among them.
   void share(std::uintptr_t address);
-  bool is_on_own_stack(std::uintptr_t address) const {
-    return fibers_.stack(fibers_.current()).holds(address);
-  }
   /// False for memory from a prebuilt allocator, which may reuse it without our knowing.
   bool is_managed(std::uintptr_t address) const {
-    return Heap::holds(address) || is_stack_or_static(address) ||
-           fibers_.storage().holds(address) || mappings_.holds(address);
+    return whole_process_ || is_put_back(address) || layout_.executable.holds(address);
   }
+  /// Whether the next run finds the address as this one did.
+  bool is_put_back(std::uintptr_t address) const;
   bool is_just_past_globals(std::uintptr_t address) const;
-  /// The heap and the globals.
+  /// The globals and the heap.
   std::vector<Range> ranges() const;
-  bool is_stack_or_static(std::uintptr_t address) const;
+  bool is_stack_or_static(std::uintptr_t address) const {
+    return owner_of(address) >= 0 || layout_.executable.holds(address);
+  }
   /// What has been assumed of any run so far, or seen in it.
   Sharing sharing_seen() const { return seen_; }
 
@@ -58,16 +76,21 @@ class Memory {
   Mappings& mappings() { return mappings_; }
 
  private:
-  bool is_shared_elsewhere(std::uintptr_t address);
+  bool is_global(std::uintptr_t address) const;
+  int find_owner(std::uintptr_t address) const;
+  bool is_shared_elsewhere(int thread, std::uintptr_t address);
 
-  const Fibers& fibers_;
   Heap heap_;
   Mappings mappings_;
-  std::vector<Range> globals_;
+  Layout layout_;
+  bool whole_process_;
   std::vector<std::pair<Range, std::string>> saved_globals_;
-  Range unshared_;
   Sharing assumed_;
   Sharing seen_;
+  int thread_count_ = 0;
+  std::uintptr_t lowest_ = 0;  // These two bound the memory of all threads.
+  std::uintptr_t highest_ = 0;
+  PerThread<ThreadMemory> threads_;
 };
 
 }  // namespace linpoint::detail

@@ -15,8 +15,9 @@ struct ObservedAccess {
   std::uint32_t step;    // Counts that thread's accesses, from 1.
   std::uint64_t number;  // Counts those of all threads.
   std::uint32_t block;   // The heap block that it touches, or 0.
-  int other_thread;      // The holder of the lock that it sleeps on, or the thread that it starts.
-  bool solo;             // No other thread is alive.
+  /// The holder of the lock that it sleeps on, the thread that it starts, or its descriptor.
+  int other_thread;
+  bool solo;                             // No other thread is alive.
   std::span<const void* const> callers;  // Return addresses, outermost first.
 };
 
@@ -51,6 +52,8 @@ class Observer {
   virtual void on_call(int /*thread*/, int /*record*/) {}
   /// The set-up is over, and the other threads start.
   virtual void on_start() {}
+  /// The running thread is about to give way to this one.
+  virtual void on_switch(int /*thread*/) {}
   /// The access is about to happen.
   virtual void on_access(const ObservedAccess& seen) = 0;
   /// The running thread also touches this, though that is no access and no switch point. The kind

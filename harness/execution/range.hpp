@@ -14,6 +14,7 @@ struct Range {
     return {begin, reinterpret_cast<std::uintptr_t>(last) - begin};
   }
   bool holds(std::uintptr_t address) const { return address - begin < size; }
+  bool overlaps(Range other) const { return begin < other.end() && other.begin < end(); }
   std::uintptr_t end() const { return begin + size; }
   char* data() const { return reinterpret_cast<char*>(begin); }
 };
@@ -25,13 +26,21 @@ inline std::size_t round_up(std::size_t n, std::size_t unit) {
 
 /// The parts of the subject's memory. Each has the same address in every process, if that is free,
 /// so that a subject which hashes or compares addresses repeats itself in a replay.
-enum class Region { heap, heap_shadow, stacks, thread_storage = 16, mappings = 256 };
+enum class Region {
+  heap,
+  heap_shadow,
+  stacks,
+  heap_blocks = 8,
+  thread_storage = 16,
+  mappings = 256,
+  large_blocks = 1024,
+};
 
 inline std::uintptr_t address_of(Region region) {
   return 0x2000'0000'0000 + (static_cast<std::uintptr_t>(region) << 32);
 }
 
 /// Throws `Error`.
-Range reserve(Region region, std::size_t bytes, std::size_t alignment = 1);
+Range reserve(Region region, std::size_t bytes);
 
 }  // namespace linpoint::detail

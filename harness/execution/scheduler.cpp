@@ -1,45 +1,48 @@
 #include "harness/execution/scheduler.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "checker/base/random.hpp"
+#include "harness/execution/running.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-constexpr std::uint32_t kStepsInAYield = 10;
-constexpr std::uint32_t kSetUpAllowance = 30;  // Constructors may do far more than calls.
+constexpr std::uint32_t kLongestFairTurn = 200;
+constexpr std::uint64_t kStalledStepsForAStepOfATurn = 256;
+constexpr std::uint64_t kLongestTurnOfAProgram = 10'000;
 
 }  // namespace
 
-StopReason Scheduler::run(int threads, const SchedulerSettings& settings) {
+void Scheduler::restart(int threads, const SchedulerSettings& settings) {
   settings_ = settings;
   threads_.restart(threads);
   for (int thread = 0; thread < threads; ++thread) prepare(thread);
   turn_ = {};
   stall_ = {};
-  stalled_steps_ = last_chosen_ran_ = 0;
+  stalled_steps_ = last_chosen_ran_ = signs_of_life_ = 0;
   memory_version_ = 1;
-  in_call_ = awaiting_ = 0;
+  idleness_.memory_version = 0;
+  in_call_ = {};
+  awaiting_ = -1;
   solo_ = true;
   imposed_ = false;
-  self_ = states_.data();
+  thread_ = 0;
+  self_ = &states_[0];
   self_->started = true;
-  fibers_.switch_to(0);
-  return stop_reason_;
 }
 
 void Scheduler::prepare(int thread) {
-  states_[static_cast<std::size_t>(thread)] = {};
-  pending_[static_cast<std::size_t>(thread)] = nullptr;
-  fibers_.restart(thread);
+  states_[thread] = {};
+  pending_[thread] = nullptr;
+  clock_.add_thread(thread);
 }
 
 void Scheduler::stop(StopReason reason) {
   stop_reason_ = reason;
-  fibers_.switch_to(Fibers::kHost);
-  std::abort();
+  running().set_run(nullptr);
+  carrier_.stop(thread_);
+  __builtin_unreachable();
 }
 
 void Scheduler::start_the_rest() {
@@ -53,49 +56,48 @@ void Scheduler::switch_at_start() {
 }
 
 void Scheduler::await_the_rest() {
-  if ((threads_.alive() & threads_.initial()) != only(thread())) {
-    threads_.sleep(thread(), {.object = this});
-    awaiting_ = only(thread());
+  if ((threads_.alive() & threads_.initial()).several()) {
+    threads_.sleep(thread_, {.object = this});
+    awaiting_ = thread_;
     switch_threads(nullptr, Why::stopped);
   }
-  if (threads_.alive() != only(thread())) return;
+  if (threads_.alive().several()) return;
   solo_ = true;
   last_chosen_ran_ = last_turn();
   turn_ = {.ran = turn_.ran};
 }
 
-int Scheduler::add_thread() {
-  const int thread = threads_.add();
+void Scheduler::add_thread(int thread) {
+  threads_.add(thread);
   prepare(thread);
   solo_ = false;
-  stall_.steps = 0;
-  return thread;
+  stall_ = {.fair = stall_.fair};
+  show_life();
 }
 
 void Scheduler::end_thread() {
-  threads_.end(thread());
+  threads_.end(thread_);
   memory_changed();
-  if ((threads_.initial() & only(thread())) == 0) stall_ = {};
+  if (!threads_.initial().has(thread_)) stall_ = {};
   const ThreadSet left = threads_.alive() & threads_.initial();
-  if (left == 0) stop(StopReason::finished);
-  if (awaiting_ == left) {
-    threads_.wake(std::exchange(awaiting_, 0));
-    solo_ = threads_.alive() == left;
+  if (left.empty()) stop(StopReason::finished);
+  if (awaiting_ >= 0 && !left.several()) {
+    threads_.wake_through(std::exchange(awaiting_, -1), this);
+    solo_ = !threads_.alive().several();
   }
   switch_threads(nullptr, Why::stopped);
-  std::abort();
 }
 
 void Scheduler::begin_call(bool claims_progress) {
   step(nullptr, false);
-  in_call_ |= only(thread());
+  in_call_.add(thread_);
   self_->spin = {};
   self_->just_switched = true;
   self_->claims = claims_progress && settings_.test_claims;
 }
 
 void Scheduler::end_call() {
-  in_call_ &= ~only(thread());
+  in_call_.remove(thread_);
   self_->just_switched = self_->claims = false;
   if (stall_.fair || turn_.extended) turn_.allowed = turn_.ran;
   stall_ = {};
@@ -107,92 +109,87 @@ void Scheduler::extend_turn() {
   turn_.allowed = Turn::kUnlimited;
 }
 
-bool Scheduler::all_wait_rightly() {
-  constexpr std::uint32_t kStepsBetweenLooks = 256;
-  return settings_.should_wait != nullptr && stalled_steps_++ % kStepsBetweenLooks == 0 &&
-         (threads_.alive() & threads_.initial() & ~awaiting_) == in_call_ &&
-         (*settings_.should_wait)();
-}
-
-/// Decides what a long stall means. A call that claims to finish alone is left to try, while the
-/// others stay paused. Otherwise the scheduler turns fair, and if even that does not help, it is a
-/// livelock.
-void Scheduler::stalled() {
-  if (settings_.heartbeat != nullptr)
-    settings_.heartbeat->store(settings_.heartbeat->load() + 1, std::memory_order_relaxed);
-  if (all_wait_rightly()) stop(StopReason::deadlock);
-  if (std::uint32_t& left = settings_.endurance.stalled_steps; left != 0) {
-    --left;
-    stall_.steps = kFairAfter;
-    return;
-  }
-  const bool on_trial = self_->claims && turn_.allowed == Turn::kUnlimited;
-  const bool others_paused = (in_call_ & ~only(thread())) != 0;
-  if (on_trial && others_paused &&
-      std::min(turn_.ran, stall_.steps) > kBlockedAfter * settings_.patience)
-    stop(StopReason::blocking);
-  const std::uint32_t allowance = in_call_ != 0 ? 1 : kSetUpAllowance;
-  if (stall_.steps / allowance > kLivelockAfter * settings_.patience) stop(StopReason::livelock);
-  // The threads that run may be waiting for a sleeper's deadline.
-  if (stall_.steps % kFairAfter < kStepsInAYield + 2)
-    threads_.time_out(stall_.steps > kWatchdogAfter * settings_.patience);
-  if (stall_.fair || on_trial) return;
-  stall_.fair = true;
-  turn_.allowed = turn_.ran;
-}
-
 void Scheduler::offer_switch() {
   switch_threads(nullptr, Why::stopped);
   self_->just_switched = true;
 }
 
-void Scheduler::yield() {
+void Scheduler::yield(const Access& access) {
   self_->just_switched = false;
-  stall_.steps += kStepsInAYield;
-  step(nullptr, true);
+  stall_.steps += kStepsInAYield + 1;
+  if (stall_.steps > kFairAfter) stalled(&access, true);
+  take_step(nullptr, true);
 }
 
-bool Scheduler::sleep(const Wait& wait) {
-  const bool others_paused = (threads_.able() & ~only(thread())) != 0;
-  if (self_->claims && wait.breaks_claim && !wait.timed() && others_paused)
+bool Scheduler::sleep(const Wait& wait, const void* pc) {
+  if (self_->claims && wait.breaks_claim && !wait.timed() && threads_.able().several())
     stop(StopReason::blocking);
-  if (++stall_.steps > kFairAfter) stalled();
-  threads_.sleep(thread(), wait);
+  if (++stall_.steps > kFairAfter) {
+    const Access access{nullptr, 0, Access::blocked, pc};
+    stalled(&access, false);
+  }
+  threads_.sleep(thread_, wait);
   offer_switch();
-  return !threads_.timed_out(thread());
+  return !threads_.timed_out(thread_);
+}
+
+void Scheduler::expire_first_wait(bool at_any_cost) {
+  const Wait* const first = threads_.first_to_expire(threads_.timed());
+  if (first == nullptr) return;
+  if (at_any_cost) {
+    clock_.skip_to(first->deadline);
+  } else if (clock_.may_expire(*first)) {
+    clock_.advance(first->deadline);
+  }
+}
+
+/// A program that has gone on for long gets longer turns, since switching is what takes the time.
+std::uint64_t Scheduler::longest_fair_turn() const {
+  if (settings_.longest_program == 0 || recurrence_.is_looking()) return kLongestFairTurn;
+  return std::clamp<std::uint64_t>(stall_.steps / kStalledStepsForAStepOfATurn, kLongestFairTurn,
+                                   kLongestTurnOfAProgram);
 }
 
 Turn Scheduler::next_turn(Why why) {
-  if (why == Why::spinning) threads_.park(thread());
-  if (threads_.ready() == 0) threads_.time_out(threads_.able() == 0);
-  const ThreadSet able = threads_.able();
-  if (able == 0) stop(StopReason::deadlock);
-  const ThreadSet busy = threads_.alive() & ~awaiting_;
-  const bool alone = (busy & (busy - 1)) == 0;
-  imposed_ |= !alone && !solo_ && (stall_.fair || threads_.ready() == 0);
+  if (why == Why::spinning) threads_.park(thread_);
+  ThreadSet ready = threads_.ready();
+  if (ready.empty()) {
+    expire_first_wait(threads_.able().empty());
+    if (threads_.able().empty()) stop(StopReason::deadlock);
+    ready = threads_.ready();
+  }
+  const bool alone =
+      !(awaiting_ < 0 ? threads_.alive().several() : threads_.alive().without(awaiting_).several());
+  const bool idle = ready.empty();
+  imposed_ |= !alone && !solo_ && (stall_.fair || idle);
   // Uneven turns keep two threads from chasing each other in step for ever.
   if (stall_.fair)
-    return {next_after(able, thread()),
-            1 + static_cast<std::uint32_t>(scramble(stall_.steps) % 200)};
-  if (threads_.ready() == 0 || solo_) return {next_after(able, thread())};
+    return {threads_.able().next_after(thread_),
+            1 + static_cast<std::uint32_t>(scramble(stall_.steps) % longest_fair_turn())};
+  if (idle || solo_) return {threads_.able().next_after(thread_)};
 
   turn_.chosen = true;
-  return choices_.turn({threads_.ready(), why == Why::preempted ? thread() : -1, last_chosen_ran_,
-                        alone, pending_.data()});
+  return choices_.turn(
+      {ready, why == Why::preempted ? thread_ : -1, last_chosen_ran_, alone, pending_.data()});
 }
 
 void Scheduler::switch_threads(const Access* next, Why why) {
-  pending_[static_cast<std::size_t>(thread())] = next;
+  const Unhooked unhooked;
+  pending_[thread_] = next;
   if (std::exchange(turn_.chosen, false)) {
     last_chosen_ran_ = turn_.ran;
   } else if (why == Why::preempted) {
     why = Why::stopped;  // The end of a turn that the scheduler gave is no preemption.
   }
   const Turn turn = next_turn(why);
-  self_ = &states_[static_cast<std::size_t>(turn.thread)];
+  self_ = &states_[turn.thread];
   turn_.ran = std::exchange(self_->started, true) ? 1 : 0;
   turn_.allowed = turn.steps;
-  if (turn.thread != thread()) fibers_.switch_to(turn.thread);
+  if (turn.thread == thread_) return;
+  for (Observer* observer : settings_.observers) observer->on_switch(turn.thread);
+  const int from = std::exchange(thread_, turn.thread);
+  threads_.alive().has(from) ? carrier_.switch_to(from, turn.thread)
+                             : carrier_.leave(from, turn.thread);
 }
 
 }  // namespace linpoint::detail

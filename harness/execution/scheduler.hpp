@@ -6,16 +6,17 @@
 // rules depend only on what has happened in the run, so the choices are enough to repeat it.
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <functional>
 #include <utility>
 
+#include "harness/execution/carrier.hpp"
 #include "harness/execution/choices.hpp"
-#include "harness/execution/fibers.hpp"
+#include "harness/execution/clock.hpp"
+#include "harness/execution/observer.hpp"
+#include "harness/execution/recurrence.hpp"
 #include "harness/execution/spin.hpp"
 #include "harness/execution/stop_reason.hpp"
-#include "harness/execution/threads.hpp"
 
 namespace linpoint::detail {
 
@@ -35,28 +36,36 @@ struct SchedulerSettings {
   /// Whether the open calls are right to wait for ever. Spinning in them then ends the run as a
   /// deadlock does. This is called on the subject's threads, so it must not allocate.
   const std::function<bool()>* should_wait = nullptr;
+  /// 0 for a structure, whose calls must be short. A program may take long, so its livelock needs
+  /// evidence. Without that, a run of this many seconds stops at `StopReason::limit`.
+  double longest_program = 0;
+  std::span<Observer* const> observers = {};
 };
 
 class Scheduler {
  public:
-  Scheduler(Threads& threads, Fibers& fibers, Choices& choices)
-      : threads_(threads), fibers_(fibers), choices_(choices) {}
+  Scheduler(Threads& threads, Carrier& carrier, Choices& choices, Clock& clock)
+      : threads_(threads), carrier_(carrier), choices_(choices), clock_(clock) {}
 
-  /// Runs the threads from thread 0 on, and returns when one of them calls `stop`.
-  StopReason run(int threads, const SchedulerSettings& settings);
+  /// Begins a run, in which thread 0 is the running one.
+  void restart(int threads, const SchedulerSettings& settings);
+  /// Ends the run, and goes back to the host.
   [[noreturn]] void stop(StopReason reason);
+  StopReason stop_reason() const { return stop_reason_; }
 
-  int thread() const { return fibers_.current(); }
+  /// After a run, this is the thread that stopped it.
+  int thread() const { return thread_; }
   /// The steps of the strategy's latest turn.
   std::uint32_t last_turn() const { return turn_.chosen ? turn_.ran : last_chosen_ran_; }
   /// True in set-up and tear-down, when there is only one thread and so nothing to choose.
   bool solo() const { return solo_; }
   /// Whether this thread is in a call, and whether another is. A thread that the subject started
   /// counts as one for as long as it lives.
-  bool in_call() const { return (working() & only(thread())) != 0; }
-  bool others_in_call() const { return (working() & ~only(thread())) != 0; }
+  bool in_call() const { return working().has(thread_); }
+  bool others_in_call() const { return working().without(thread_).any(); }
   /// Whether the scheduler has given a turn of its own in this run, where threads could compete.
   bool imposed() const { return imposed_; }
+  std::uint64_t memory_version() const { return memory_version_; }
 
   // ---- The life of a thread ----
 
@@ -69,9 +78,9 @@ class Scheduler {
   /// Waits for the other initial threads to end.
   void await_the_rest();
   /// Adds a thread, which can run from the next switch on.
-  int add_thread();
-  /// The run is over when the last initial thread has ended.
-  [[noreturn]] void end_thread();
+  void add_thread(int thread);
+  /// The run is over when the last initial thread has ended. See `Carrier::leave`.
+  void end_thread();
 
   // ---- Calls of the subject ----
 
@@ -94,9 +103,9 @@ class Scheduler {
   }
   /// Lets the strategy pick any thread now, without counting that as a preemption.
   void offer_switch();
-  void yield();
+  void yield(const Access& access);
   /// Sleeps until woken. Returns false if the deadline came first.
-  bool sleep(const Wait& wait);
+  bool sleep(const Wait& wait, const void* pc);
 
   /// Memory has changed, so spinning threads may get on.
   void memory_changed() {
@@ -125,18 +134,25 @@ class Scheduler {
 
   /// Counts the steps since a call last returned.
   struct Stall {
-    std::uint32_t steps = 0;
+    std::uint64_t steps = 0;
+    std::uint64_t next_look = 0;  // For a `Recurrence`.
     bool fair = false;
   };
 
-  // In steps of a stall.
-  static constexpr std::uint32_t kFairAfter = 1000;
-  static constexpr std::uint32_t kBlockedAfter = 3000;
-  static constexpr std::uint32_t kWatchdogAfter = 20'000;
-  static constexpr std::uint32_t kLivelockAfter = 30'000;
+  /// The spinning since memory last changed.
+  struct Idleness {
+    std::uint64_t memory_version = 0;
+    std::uint32_t laps = 0;
+    ThreadSet spinners;
+  };
+
+  static constexpr std::uint32_t kFairAfter = 1000;  // In steps of a stall.
 
   [[gnu::always_inline]] void step(const Access* next, bool spinning) {
-    if (++stall_.steps > kFairAfter) stalled();
+    if (++stall_.steps > kFairAfter) stalled(next, spinning);
+    take_step(next, spinning);
+  }
+  [[gnu::always_inline]] void take_step(const Access* next, bool spinning) {
     if (spinning && !self_->claims && !stall_.fair && !endures_spinning()) {
       switch_threads(next, Why::spinning);
     } else if (turn_.ran == turn_.allowed) {
@@ -147,33 +163,49 @@ class Scheduler {
   }
 
   bool endures_spinning() {
-    return settings_.endurance.spinning_steps != 0 && (--settings_.endurance.spinning_steps, true);
+    if (settings_.endurance.spinning_steps == 0) return false;
+    --settings_.endurance.spinning_steps;
+    return true;
   }
-  ThreadSet working() const { return in_call_ | (threads_.alive() & ~threads_.initial()); }
+  ThreadSet working() const { return in_call_ | (threads_.alive() - threads_.initial()); }
   void prepare(int thread);
-  bool all_wait_rightly();
-  void stalled();
+  void expire_first_wait(bool at_any_cost);
   void switch_threads(const Access* next, Why why);
+  std::uint64_t longest_fair_turn() const;
   Turn next_turn(Why why);
 
+  // In stalls.cpp.
+  static constexpr std::uint32_t kStepsInAYield = 10;
+  void stalled(const Access* next, bool spinning);
+  void show_life();
+  bool all_wait_rightly();
+  void watch_call(bool on_trial);
+  void watch_program(const Access* next, bool spinning);
+
   Threads& threads_;
-  Fibers& fibers_;
+  Carrier& carrier_;
   Choices& choices_;
+  Clock& clock_;
   SchedulerSettings settings_;
   StopReason stop_reason_ = StopReason::finished;
 
+  int thread_ = 0;
   ThreadState* self_ = nullptr;
   CurrentTurn turn_;
   Stall stall_;
   std::uint32_t stalled_steps_ = 0;  // In the whole run.
   std::uint32_t last_chosen_ran_ = 0;
   std::uint64_t memory_version_ = 0;
-  ThreadSet in_call_ = 0;
-  ThreadSet awaiting_ = 0;  // The thread in `await_the_rest`.
+  ThreadSet in_call_;
+  int awaiting_ = -1;  // The thread in `await_the_rest`.
   bool solo_ = true;
   bool imposed_ = false;
-  std::array<const Access*, kMostLogicalThreads> pending_{};
-  std::array<ThreadState, kMostLogicalThreads> states_;
+  std::uint32_t signs_of_life_ = 0;
+  double long_since_ = 0;  // In real time.
+  Idleness idleness_;
+  Recurrence recurrence_;
+  PerThread<const Access*> pending_;
+  PerThread<ThreadState> states_;
 };
 
 }  // namespace linpoint::detail

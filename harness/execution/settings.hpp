@@ -28,9 +28,15 @@ struct Rules {
   std::optional<FutureRead> future_read = {};
   bool load_buffering = false;  // Whether relaxed loads are offered for a `future_read` too.
   bool insists = false;         // See `play_closing`.
+  Timing timing = {};
+  /// For a schedule of version 2 or earlier: what libc reads and writes for the subject is no step.
+  bool as_version_2 = false;
 
   Rules sequentially_consistent() const {
-    return {reuse_memory, test_claims, sharing, as_version_1, endurance};
+    Rules plain{reuse_memory, test_claims, sharing, as_version_1, endurance};
+    plain.timing = timing;
+    plain.as_version_2 = as_version_2;
+    return plain;
   }
   bool need_memory_model() const { return stale_reads || races != RacePolicy::off; }
 };
@@ -59,7 +65,9 @@ struct Instruments {
   std::uint32_t patience = 1;
   std::atomic<std::uint64_t>* heartbeat = nullptr;
   std::atomic<bool>* started_threads = nullptr;
-  const std::function<bool()>* should_wait = nullptr;  // See `SchedulerSettings`.
+  // See `SchedulerSettings` for these.
+  const std::function<bool()>* should_wait = nullptr;
+  double longest_program = 0;
 };
 
 }  // namespace linpoint::detail

@@ -11,7 +11,12 @@ enum class StopReason {
   use_after_free,
   double_free,
   blocking,
-  out_of_bounds
+  out_of_bounds,
+  failed_check,  // Of a test framework.
+  exit_status,   // A program ended with a status other than 0.
+  misuse,        // A call that POSIX or C++ leaves undefined.
+  dead_stack,    // An access to a frame that has returned, or to a thread that has ended.
+  limit,         // One of ours, and so no failure.
 };
 
 }  // namespace linpoint::detail

@@ -1,7 +1,6 @@
 // The logical threads of a run: which of them may run, and what the others wait for.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
 
@@ -13,12 +12,11 @@ namespace linpoint::detail {
 struct Wait {
   static constexpr std::int64_t kForever = INT64_MAX;
 
-  const volatile void* object = nullptr;
-  std::int64_t deadline = kForever;  // On the subject's clock.
-  bool distant = false;              // The deadline is so far off that it is only a watchdog.
-  std::uint32_t mask = ~0U;          // A wake-up must share a bit with this.
-  int holder = -1;                   // The thread that holds the object, if it is a lock.
-  bool breaks_claim = true;          // A call that is claimed lock-free may not wait like this.
+  const volatile void* object = nullptr;  // Null if it only waits for its deadline.
+  std::int64_t deadline = kForever;       // On the run's `Clock`.
+  std::uint32_t mask = ~0U;               // A wake-up must share a bit with this.
+  int holder = -1;                        // The thread that holds the object, if it is a lock.
+  bool breaks_claim = true;  // A call that is claimed lock-free may not wait like this.
   /// For a wait on several objects, all of them. The sleeper owns the list.
   std::span<const volatile void*> any_of = {};
   /// If given, this gets the object through which the sleeper is woken.
@@ -33,60 +31,72 @@ class Threads {
   void restart(int count);
   /// Brings the others of those threads to life.
   void start_the_rest() { alive_ |= initial_; }
-  /// A thread that the subject starts. There must be room for it.
-  int add();
-  void end(int thread) { alive_ &= ~only(thread); }
 
+  /// The number for a thread that the subject starts, or -1 if there is no room. A thread that has
+  /// ended keeps its number until it is released, unless `takes_unreleased`.
+  int free_number(bool takes_unreleased) const;
+  void add(int thread);
+  void end(int thread) { alive_.remove(thread); }
+  /// Nobody is going to join the thread any more.
+  void release(int thread) { unreleased_.remove(thread); }
+
+  /// How many numbers have been given out.
   int count() const { return count_; }
   /// The threads that the run began with, as opposed to those that the subject started.
-  ThreadSet initial() const { return initial_; }
-  ThreadSet alive() const { return alive_; }
+  const ThreadSet& initial() const { return initial_; }
+  const ThreadSet& alive() const { return alive_; }
   /// Alive, and not asleep.
-  ThreadSet able() const { return alive_ & ~asleep_; }
+  ThreadSet able() const { return alive_ - asleep_; }
   /// Able, and not parked.
-  ThreadSet ready() const { return able() & ~parked_; }
+  ThreadSet ready() const { return any_parked_ ? able() - parked_ : able(); }
 
   /// Sets a spinning thread aside until memory changes.
-  void park(int thread) { parked_ |= only(thread); }
-  void unpark_all() { parked_ = 0; }
+  void park(int thread) {
+    if (!any_parked_) parked_ = {};
+    any_parked_ = true;
+    parked_.add(thread);
+  }
+  void unpark_all() { any_parked_ = false; }
 
   void sleep(int thread, const Wait& wait);
-  void wake(ThreadSet threads) { asleep_ &= ~threads; }
+  void wake(const ThreadSet& threads) { asleep_ = asleep_ - threads; }
+  const Wait& wait_of(int thread) const { return sleepers_[thread].wait; }
   /// The threads that a wake-up with this mask could wake.
-  ThreadSet waiting_on(const volatile void* object, std::uint32_t mask = ~0U) const {
-    return asleep_ == 0 ? 0 : find_waiting(object, mask);
-  }
+  ThreadSet waiting_on(const volatile void* object, std::uint32_t mask = ~0U) const;
   /// The one of `waiters` that has `rank` others before it, by how long they have slept.
   int by_seniority(ThreadSet waiters, int rank) const;
   void move(int thread, const volatile void* from, const volatile void* to);
   void wake_through(int thread, const volatile void* object) {
-    if (const Wait& wait = sleeper(thread).wait; wait.waker != nullptr) *wait.waker = object;
-    wake(only(thread));
+    if (const Wait& wait = wait_of(thread); wait.waker != nullptr) *wait.waker = object;
+    asleep_.remove(thread);
   }
 
-  /// Wakes the threads whose deadline comes first, if any has one.
-  void time_out(bool even_distant);
+  /// The sleepers that have a deadline.
+  ThreadSet timed() const { return timed_ & asleep_ & alive_; }
+  /// The wait among those of `sleepers` whose deadline comes first, or null if there are none.
+  const Wait* first_to_expire(const ThreadSet& sleepers) const;
+  /// Wakes the threads whose deadline has come.
+  void time_out(std::int64_t now);
   /// Whether the thread's last sleep ended by its deadline.
-  bool timed_out(int thread) const { return (timed_out_ & only(thread)) != 0; }
+  bool timed_out(int thread) const { return sleepers_[thread].timed_out; }
 
  private:
   struct Sleeper {
     Wait wait;
     std::uint64_t ticket = 0;  // Orders the sleepers.
+    bool timed_out = false;
   };
 
-  Sleeper& sleeper(int thread) { return sleepers_[static_cast<std::size_t>(thread)]; }
-  const Sleeper& sleeper(int thread) const { return sleepers_[static_cast<std::size_t>(thread)]; }
-  ThreadSet find_waiting(const volatile void* object, std::uint32_t mask) const;
-
   int count_ = 0;
-  ThreadSet initial_ = 0;
-  ThreadSet alive_ = 0;
-  ThreadSet asleep_ = 0;
-  ThreadSet parked_ = 0;
-  ThreadSet timed_out_ = 0;
+  bool any_parked_ = false;  // If not, `parked_` means nothing.
+  ThreadSet initial_;
+  ThreadSet alive_;
+  ThreadSet asleep_;
+  ThreadSet parked_;
+  ThreadSet timed_;
+  ThreadSet unreleased_;
   std::uint64_t tickets_ = 0;
-  std::array<Sleeper, kMostLogicalThreads> sleepers_;
+  PerThread<Sleeper> sleepers_;
 };
 
 }  // namespace linpoint::detail

@@ -6,9 +6,11 @@
 #include "checker/formats/format.hpp"
 #include "harness/explore/aba.hpp"
 #include "harness/explore/document.hpp"
+#include "harness/explore/repeats.hpp"
 #include "harness/explore/shrink.hpp"
 #include "harness/explore/unseen_writes.hpp"
 #include "harness/hooks/blocks.hpp"
+#include "harness/hooks/runtime.hpp"
 #include "harness/reach/reach.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/trace/weak_story.hpp"
@@ -20,6 +22,9 @@ constexpr std::size_t kFewCalls =
     24;  // A failure that needs more is not found again by small scenarios.
 constexpr std::uint64_t kSchedulesForAba = 150'000;
 constexpr std::uint64_t kSchedulesForAnInterleaving = 20'000;
+constexpr std::uint64_t kForksForAnInterleaving = 1000;
+/// After so many failures that unseen code may have caused, the memory model is given up.
+constexpr int kMostDistrusted = 20;
 
 /// An operation that cannot finish alone may be one that cannot finish at all, which is worse.
 Counterexample at_its_worst(Runner& runner, Counterexample found) {
@@ -44,14 +49,14 @@ Counterexample as_interleaving(Runner& runner, Explorer& explorer, const Counter
   std::erase_if(plain.trial.schedule, [](const Choice& c) { return c.is_weak(); });
   plain.result = runner.repeat(plain.trial);
   if (plain.result.failed() && runner.confirm(plain)) return plain;
-  explorer.limit(kSchedulesForAnInterleaving);
+  explorer.limit(runner.forks() ? kForksForAnInterleaving : kSchedulesForAnInterleaving);
   return explorer.next().value_or(found);
 }
 
 /// Reused nodes fool plain re-reads as well as a CAS. A failure that shows the stale CAS says more.
 Counterexample clearest(Runner& runner, Explorer& explorer, const Counterexample& first) {
   Counterexample best = simplest(runner, as_interleaving(runner, explorer, first));
-  if (best.needs_memory_model() || count_calls(best.trial.scenario) > kFewCalls ||
+  if (best.needs_memory_model() || runner.forks() || count_calls(best.trial.scenario) > kFewCalls ||
       find_aba(runner, best) || !has_round_trip(runner, best))
     return best;
   explorer.limit(kSchedulesForAba);
@@ -66,10 +71,17 @@ Counterexample clearest(Runner& runner, Explorer& explorer, const Counterexample
 /// The next failure that the memory model can vouch for.
 std::optional<Counterexample> next_trustworthy(Runner& runner, Explorer& explorer,
                                                std::vector<std::string>& warnings) {
-  std::optional<Counterexample> found = explorer.next();
-  const void* const pc =
-      found && found->needs_memory_model() ? find_unseen_write(runner, found->trial) : nullptr;
-  if (pc == nullptr) return found;
+  const void* pc = nullptr;
+  for (int distrusted = 0; distrusted < kMostDistrusted; ++distrusted) {
+    std::optional<Counterexample> found = explorer.next();
+    if (!found && pc != nullptr) break;
+    if (!found || !found->needs_memory_model()) return found;
+    pc = find_unseen_write(runner, found->trial);
+    if (pc == nullptr) {
+      runner.repeat(found->trial);  // Callers expect the failure in the journal.
+      return found;
+    }
+  }
   warnings.push_back(fmt::format(
       "near {}, memory is written by code that explore cannot see, such as inline assembly or a "
       "prebuilt library. That code may order memory too, so the run fell back to --memory sc.",
@@ -89,56 +101,67 @@ std::string as_seen(Runner& runner, const Counterexample& found) {
   return history_text(*round);
 }
 
-}  // namespace
-
-Members search_summary(Runner& runner, const Explorer& explorer) {
-  return {{"schedules", explorer.schedules()},
-          {"operations", runner.journal().tally().operations.load()},
-          {"coverage", explorer.coverage()},
-          {"unseen", listed(runner.unseen_methods())},
-          {"incomplete", explorer.incomplete()}};
+void tell_failure(Runner& runner, Explorer& explorer, const Counterexample& found,
+                  SearchAnswer& answer) {
+  const std::string seen = as_seen(runner, found);
+  if (runner.forks()) answer.limit = find_divergence(runner, found);
+  if (!answer.limit.empty()) return;
+  if (runner.repeat(found.trial).like(found.result))
+    answer.history = document(runner, clearest(runner, explorer, found), answer.schedules);
+  if (!answer.history.empty()) return;
+  answer.history = seen;
+  answer.warn(
+      "the subject does not repeat itself under one schedule, so there is no trace. It may keep "
+      "state in a prebuilt library.");
 }
 
-std::string explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved,
-                             const Scenario* scenario) {
+void tell_pass(Runner& runner, const Explorer& explorer, SearchAnswer& answer) {
+  if (runner.forks()) answer.limit = find_divergence(runner);
+  runner.journal().tally().checking = true;
+  if (answer.warnings.empty()) answer.warnings = memory_model_warnings(runner.state());
+  if (!explorer.warning().empty()) answer.warn(explorer.warning());
+  answer.reached = reached_sites();
+}
+
+}  // namespace
+
+SearchAnswer search_summary(Runner& runner, const Explorer& explorer) {
+  return {.limit = explorer.met_a_limit() ? runner.limit() : "",
+          .schedules = explorer.schedules(),
+          .operations = runner.journal().tally().operations,
+          .coverage = explorer.coverage(),
+          .unseen = listed(runner.unseen_methods()),
+          .incomplete = explorer.incomplete()};
+}
+
+SearchAnswer explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved,
+                              const Scenario* scenario) {
+  runner.allow_seconds(std::max(options.seconds, 2 * options.hang_seconds));
   if (saved != nullptr) runner.weaken(saved->weakened);
-  if (const auto again = saved != nullptr ? fails_as_saved(runner, *saved) : std::nullopt) {
-    return make_object(
-               {{"history", document(runner, *again, saved->found_after)}, {"schedules", 1}})
-        .dump();
-  }
+  if (const auto again = saved != nullptr ? fails_as_saved(runner, *saved) : std::nullopt)
+    return {.history = document(runner, *again, saved->found_after), .schedules = 1};
   record_blocks();
   Rules rules = rules_for(runner.subject(), options);
   if (saved != nullptr) {
     rules.stale_reads = saved->trial.rules.stale_reads && rules.stale_reads;
     rules.races = saved->trial.rules.races;
+    if (!saved->trial.rules.as_version_2) rules.timing = saved->trial.rules.timing;
   }
   Explorer explorer(runner, options, {rules, scenario});
   std::vector<std::string> warnings;
   const std::optional<Counterexample> found = next_trustworthy(runner, explorer, warnings);
-  Members answer = search_summary(runner, explorer);
-  answer.emplace_back("misfit", saved != nullptr);
+  SearchAnswer answer = search_summary(runner, explorer);
+  answer.misfit = saved != nullptr;
+  answer.warnings = std::move(warnings);
   if (found) {
-    const std::uint64_t schedules = explorer.schedules();
-    const std::string seen = as_seen(runner, *found);
-    std::string history;
-    if (runner.repeat(found->trial).like(found->result))
-      history = document(runner, clearest(runner, explorer, *found), schedules);
-    if (history.empty()) {
-      warnings.emplace_back(
-          "the subject does not repeat itself under one schedule, so there is no "
-          "trace. It may keep state in a prebuilt library.");
-    }
-    answer.emplace_back("history", history.empty() ? seen : history);
-  } else {
-    runner.journal().tally().checking = true;
-    if (warnings.empty()) warnings = memory_model_warnings(runner.execution());
-    if (!explorer.warning().empty()) warnings.push_back(explorer.warning());
-    answer.emplace_back("reached", reached_sites());
+    answer.limit.clear();
+    tell_failure(runner, explorer, *found, answer);
+  } else if (answer.limit.empty()) {
+    tell_pass(runner, explorer, answer);
   }
-  answer.emplace_back("warnings",
-                      Value::array(std::vector<Value>(warnings.begin(), warnings.end())));
-  return make_object(answer).dump();
+  for (const auto& [what, stack] : runtime().warnings)
+    answer.warn(fmt::format("it {}{}, so its runs may not repeat.", what, near(stack)));
+  return answer;
 }
 
 }  // namespace linpoint::detail

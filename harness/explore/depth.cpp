@@ -54,7 +54,7 @@ std::string what_went_wrong(const RunResult& result, const Execution& execution)
     case StopReason::double_free:
       return "uses freed memory";
     case StopReason::crash:
-      return fmt::format("crashes (it {})", execution.crash_text());
+      return fmt::format("crashes (it {})", execution.state().stop_text);
     default:
       return result.illegal ? "gives a wrong result" : "gets stuck";
   }
@@ -102,10 +102,7 @@ bool Depth::is_promised(const Scenario& scenario) const {
 
 bool Depth::goes_wrong_alone(const Scenario& scenario, std::vector<int> order, Observer* observer) {
   Counterexample alone{
-      {scenario,
-       {},
-       {.sharing = runner_.execution().memory().sharing_seen(), .check_bounds = true}},
-      {}};
+      {scenario, {}, {.sharing = runner_.state().memory.sharing_seen(), .check_bounds = true}}, {}};
   Instruments instruments;
   if (observer != nullptr) instruments.observers.push_back(observer);
   alone.result = runner_.run_once(alone.trial, *make_serial(std::move(order)), instruments);

@@ -13,14 +13,14 @@ namespace linpoint::detail {
 namespace {
 
 std::string fingerprint(const Runner& runner, const Tracer& tracer) {
-  return fmt::format("{:016x}", tracer.fingerprint(runner.execution().memory().heap()));
+  return fmt::format("{:016x}", tracer.fingerprint(runner.state().memory.heap()));
 }
 
 /// What the history cannot show.
 std::optional<Explanation> finding_of(TracedRun& run, const Definition& subject,
                                       const RunResult& result) {
   if (result.stop != StopReason::finished) return for_subject(subject, tell_stop(run, result.stop));
-  if (result.racy && !result.illegal) return tell_race(run, *run.execution.races().failure());
+  if (result.racy && !result.illegal) return tell_race(run, *run.state.races.failure());
   return std::nullopt;
 }
 
@@ -65,7 +65,7 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
   runner.journal().tally().checking = true;
   const Definition& subject = runner.subject();
   const auto history = last_round(subject, runner.journal(), {});
-  TracedRun run(runner.execution(), runner.journal(), tracer, *history,
+  TracedRun run(runner.state(), runner.journal(), tracer, *history,
                 subject.is_program ? Root{} : Root{runner.object(), runner.twin().destroy});
   const auto add = [&](std::string_view key, Value value) {
     history->meta = with_member(history->meta, key, value);
@@ -89,6 +89,8 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
                                             : void(notes.emplace_back(kNoOrdersHelp));
   }
   std::ranges::copy(tell_choices(run, found.trial.schedule), std::back_inserter(notes));
+  if (subject.is_program && runner.state().clock.longest_delay() >= kMillisecond)
+    notes.push_back(tell_delay(run));
   if (!notes.empty()) add("notes", Value::array(std::vector<Value>(notes.begin(), notes.end())));
   if (!aba && !weak && result.illegal && sleeper == kNone) mark_overwrite(run);
   add("trace", interleaving(run).to_value());

@@ -8,7 +8,8 @@
 #include "checker/formats/format.hpp"
 #include "checker/report/text.hpp"
 #include "harness/explore/child_side.hpp"
-#include "harness/hooks/own_heap.hpp"
+#include "harness/explore/on_fibers.hpp"
+#include "harness/hooks/binding.hpp"
 #include "harness/reach/reach.hpp"
 #include "harness/record/standstill.hpp"
 #include "harness/results/failed_round.hpp"
@@ -26,7 +27,7 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
                     std::shared_ptr<const Model> model) {
   const auto history = last_round(subject, journal, ending);
   const auto open = std::ranges::count_if(history->ops, [](const Op& op) { return op.pending; });
-  if (ending.how == ChildExit::crashed && !delete_is_ours()) {
+  if (ending.how == ChildExit::crashed && has_own_allocator()) {
     Report report;
     report.explanation = {"",
                           "the subject " + ending.text + ", perhaps because of explore's own heap",
@@ -38,9 +39,16 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
   // Even the only open call may wait: for a value, for a lock's holder, or for a thread of its own.
   const bool may_wait = standstill_in(subject, journal) != Standstill::none ||
                         first_with(subject, Role::lock) || journal.tally().started_threads;
-  if (ending.how == ChildExit::crashed || (open <= 1 && !may_wait))
+  if (ending.how == ChildExit::crashed || (open <= 1 && !may_wait && !subject.is_executable))
     return judge(history, std::move(model));
   Report report;
+  if (subject.is_executable) {
+    report.explanation = {"",
+                          "the program " + ending.text + ", in code that linpoint cannot see into",
+                          {"It may compute for long, or spin in inline assembly or in code without "
+                           "instrumentation. --hang-timeout gives it longer."}};
+    return report;
+  }
   report.explanation = {
       "",
       "explore lost control of the subject",
@@ -50,22 +58,38 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
   return report;
 }
 
-Report from_answer(Value answer, const Tally& tally, std::shared_ptr<const Model> model) {
-  if (!answer["history"].is_null()) {
-    Input input("", answer["history"].as_string());
+Report from_answer(const Definition& subject, const SearchAnswer& answer, const Journal& journal,
+                   std::shared_ptr<const Model> model) {
+  if (!answer.history.empty()) {
+    Input input("", answer.history);
     return judge(std::make_shared<HistoryData>(read_history(input)), std::move(model));
   }
-  Report report = clean_run(tally, {});
-  if (const std::string unseen = string_of(answer["unseen"]); !unseen.empty()) {
+  if (!answer.bare_failure.empty()) {
+    const auto history = last_round(subject, journal, {});
+    const Explanation told{answer.failure_kind, "the program " + answer.bare_failure, {}};
+    history->meta = with_member(history->meta, "finding", finding_value(told));
+    return judge(history, std::move(model));
+  }
+  Report report = clean_run(journal.tally(), {});
+  if (!answer.limit.empty()) {
+    report.verdict = Verdict::unknown;
+    const std::size_t stop = answer.limit.find(". ");
+    report.explanation = {
+        "",
+        (subject.is_program ? "the program " : "the subject ") + answer.limit.substr(0, stop),
+        {}};
+    if (stop != std::string::npos)
+      report.explanation.reasons = {answer.limit.substr(stop + 2) + "."};
+  } else if (!answer.unseen.empty()) {
     report.verdict = Verdict::unknown;
     report.explanation = {
         "",
         fmt::format(
             "no access to shared memory was seen in {}, so no interleaving was tested there",
-            unseen),
+            answer.unseen),
         {"The structure's code must be in the instrumented target's sources, their "
          "headers, or a library that the project builds, not in a prebuilt one."}};
-  } else if (answer["incomplete"] == true) {
+  } else if (answer.incomplete) {
     report.verdict = Verdict::unknown;
     report.explanation = {"",
                           "no violation, but not even the smallest size was completed",
@@ -76,13 +100,14 @@ Report from_answer(Value answer, const Tally& tally, std::shared_ptr<const Model
 
 /// Explore resets the subject's memory between schedules, but not a prebuilt library's. What is
 /// left there can make a later schedule fail through no fault of the subject's.
-bool is_artefact(const Report& report, const Definition& subject, const Model& model,
-                 Journal& journal, const RunOptions& options) {
-  if (report.verdict != Verdict::violation || report.history->meta["schedule"].is_null())
+bool is_artefact(const Report& report, const Definition& subject, Journal& journal,
+                 const RunOptions& options) {
+  if (report.verdict != Verdict::violation || subject.is_executable ||
+      report.history->meta["schedule"].is_null())
     return false;
   const SavedTrial saved = trial_in(report.history->meta, subject);
   const auto repeat = [&] {
-    Runner& runner = make_runner(subject, model, journal);
+    Runner& runner = make_runner(subject, journal);
     runner.weaken(saved.weakened);
     return runner.repeat(saved.trial).failed() ? "" : "passed";
   };
@@ -101,53 +126,53 @@ Report artefact(const Report& failure) {
 
 Report run(const Definition& subject, const RunOptions& options, const SavedTrial* saved,
            const OnProgress& on_progress) {
-  const auto child = [&](Runner& runner, const RunOptions& own, const Scenario* scenario) {
-    return explore_in_child(runner, own, saved, scenario);
+  const auto child = [&](Journal& journal, const RunOptions& own, const Scenario* scenario) {
+    return explore_in_child(make_runner(subject, journal), own, saved, scenario);
   };
   return search_and_report(subject, options, child, on_progress, saved).first;
 }
 
 }  // namespace
 
-std::pair<Report, Value> search_and_report(const Definition& subject, const RunOptions& given,
-                                           const ChildSide& child, const OnProgress& on_progress,
-                                           const SavedTrial* saved) {
+std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
+                                                  const RunOptions& given, const ChildSide& child,
+                                                  const OnProgress& on_progress,
+                                                  const SavedTrial* saved) {
   const double start = now();
   const RunOptions options = settled(given);
   const auto model = subject.model();
-  const Search search = search_in_jobs(subject, *model, options, saved, child, on_progress);
+  const Search search = search_in_jobs(subject, options, saved, child, on_progress);
   const ChildExit& ending = search.ending;
-  const Value answer = search.answer;
+  const SearchAnswer answer = search.answer.value_or(SearchAnswer());
   Journal& journal = *search.journal;
-  Report report = ending.how == ChildExit::finished ? from_answer(answer, journal.tally(), model)
+  Report report = search.answer ? from_answer(subject, answer, journal, model)
                   : ending.how == ChildExit::stopped
                       ? clean_run(journal.tally(), ending)
                       : lost_control(subject, journal, ending, model);
-  if (is_artefact(report, subject, *model, journal, options)) report = artefact(report);
+  if (is_artefact(report, subject, journal, options)) report = artefact(report);
   const std::uint64_t in_failure = report.operations;
   report.model = model;
-  report.engine = "explore";
+  report.engine = subject.is_executable ? "run" : "explore";
+  if (report.verdict != Verdict::linearizable) report.output = ending.output;
   describe_run(report, subject, options, journal.tally());
   report.seed = search.seed;
   report.coverage = counted(*report.rounds, "schedule");
-  if (!answer.is_null()) {
-    report.rounds = answer["schedules"].as_int();
-    report.coverage = answer["coverage"].is_null()
-                          ? "the saved schedule"
-                          : counted(*report.rounds, "schedule") + string_of(answer["coverage"]);
-    report.operations = answer["operations"].is_null()
-                            ? in_failure
-                            : static_cast<std::uint64_t>(answer["operations"].as_int());
+  if (search.answer) {
+    const bool replayed = saved != nullptr && answer.coverage.empty() && !answer.history.empty();
+    report.rounds = answer.schedules;
+    report.coverage =
+        replayed ? "the saved schedule" : counted(answer.schedules, "schedule") + answer.coverage;
+    report.operations =
+        replayed ? in_failure
+                 : std::max<std::uint64_t>(answer.operations, subject.is_executable ? 1 : 0);
   }
   if (report.verdict == Verdict::violation && !subject.is_program &&
       !report.history->meta["schedule"].is_null())
     report.scenario =
         scenario_notation(subject, trial_in(report.history->meta, subject).trial.scenario);
-  if (report.verdict == Verdict::linearizable)
-    report.reached = summarize_reached(answer["reached"]);
-  for (const Value warning : answer["warnings"].items())
-    report.warnings.push_back(string_of(warning));
-  const bool afresh = answer["misfit"] == true;
+  if (report.verdict == Verdict::linearizable) report.reached = summarize_reached(answer.reached);
+  std::ranges::copy(answer.warnings, std::back_inserter(report.warnings));
+  const bool afresh = answer.misfit;
   if (afresh)
     report.warnings.emplace_back(
         "the saved schedule no longer fits the code, so its scenario was explored afresh.");
@@ -169,19 +194,19 @@ Report replay(const std::shared_ptr<const HistoryData>& history, const RunOption
   const std::string name = string_of(history->meta["subject"]);
   const Definition* subject = subject_named(name);
   const bool scheduled = !history->meta["schedule"].is_null();
-  if (subject == nullptr || !scheduled) {
+  const bool is_of_run = history->meta["executable"] == true;
+  if (subject == nullptr || !scheduled || is_of_run) {
     Report report = judge(history, model_for(*history));
-    if (scheduled)
+    if (is_of_run) {
+      report.warnings.emplace_back(
+          "only the saved history was checked. To run it again, give its program after --.");
+    } else if (scheduled) {
       report.warnings.push_back(fmt::format(
           "this program has no subject '{}', so only the saved history was checked.", name));
+    }
     return report;
   }
-  SavedTrial saved;
-  try {
-    saved = trial_in(history->meta, *subject);
-  } catch (const Error& error) {
-    throw Error(fmt::format("{}: in its saved schedule: {}", history->file, error.what()));
-  }
+  const SavedTrial saved = trial_of(*history, *subject);
   Report report = run(*subject, options, &saved, {});
   report.name = history->file;
   report.is_subject = false;

@@ -12,9 +12,10 @@ Report explore(const Definition& subject, const RunOptions& options,
 /// again.
 Report replay(const std::shared_ptr<const HistoryData>& history, const RunOptions& options);
 
-/// Explores with a child side of the caller's, and also returns its answer, which may be null.
-std::pair<Report, Value> search_and_report(const Definition& subject, const RunOptions& options,
-                                           const ChildSide& child, const OnProgress& on_progress,
-                                           const SavedTrial* saved = nullptr);
+/// Explores with a child side of the caller's, and also returns its answer, which may be empty.
+std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
+                                                  const RunOptions& options, const ChildSide& child,
+                                                  const OnProgress& on_progress,
+                                                  const SavedTrial* saved = nullptr);
 
 }  // namespace linpoint::detail

@@ -43,6 +43,14 @@ Rules rules_for(const Definition& subject, const RunOptions& options) {
         fmt::format("there is no policy '{}' for races, only auto, strict and off", options.races));
   Rules rules{.stale_reads = options.memory != "sc" && subject.memory != "sc",
               .races = static_cast<RacePolicy>(name - kRacePolicyNames.begin())};
+  if (subject.is_program)
+    rules.timing = {subject.is_executable ? Timing::kUsualDelay : Timing::kWatchdog,
+                    Timing::kUsualDelay, false};
+  if (options.max_delay) {
+    constexpr double kLongestDelay = 1e6;  // In seconds.
+    rules.timing.delay_for_timeout = rules.timing.delay_for_sleep =
+        static_cast<std::int64_t>(std::clamp(*options.max_delay, 0.0, kLongestDelay) * kSecond);
+  }
   if (!rules.stale_reads && rules.races == RacePolicy::automatic) rules.races = RacePolicy::off;
   return rules;
 }
@@ -86,7 +94,7 @@ bool Explorer::over() {
     next_clock_reading_ = runner_.effort() + kBetweenClockReadings;
     out_of_time_ = now() > deadline_;
   }
-  return out_of_time_ || schedules_ >= most_schedules_;
+  return out_of_time_ || schedules_ >= most_schedules_ || met_a_limit();
 }
 
 /// Sizes grow with the number of scenarios tried. The smallest keep coming: most bugs need two
@@ -138,6 +146,8 @@ void Explorer::plan_small() {
     return;
   }
   const bool one_scenario = fixed_ != nullptr || program;
+  // A long program may have time for only a schedule or two, which must not be the plainest.
+  if (program && small_scenarios_ == 1) add(make_random, 0, 1).endurance = {};
   if (one_scenario && !only_weak_ && small_scenarios_ <= 6) {
     add(make_exhaustive, static_cast<int>(small_scenarios_ + 1) / 2, 5000, 1);
   } else if (!one_scenario && !only_weak_ && !always_weak_) {
@@ -167,7 +177,7 @@ void Explorer::plan() {
 
 /// Runs an attempt until it is used up, and then drops it; or until a schedule fails.
 std::optional<Counterexample> Explorer::run(Attempt& attempt) {
-  const Memory& memory = runner_.execution().memory();
+  const Memory& memory = runner_.state().memory;
   Trial trial{
       scenario_, {}, attempt.weak || always_weak_ ? rules_ : rules_.sequentially_consistent()};
   trial.rules.reuse_memory = attempt.reuse_memory;
@@ -189,7 +199,10 @@ std::optional<Counterexample> Explorer::run(Attempt& attempt) {
   if (found.needs_memory_model() && memory.sharing_seen() != found.trial.rules.sharing)
     return std::nullopt;
   if (!runner_.confirm(found)) return std::nullopt;
-  if (deep_ && depth_->is_past_a_limit(found)) return attempts_.clear(), std::nullopt;
+  if (deep_ && depth_->is_past_a_limit(found)) {
+    attempts_.clear();
+    return std::nullopt;
+  }
   if (deep_) runner_.repeat(found.trial);  // Callers expect the failure in the journal.
   return found;
 }

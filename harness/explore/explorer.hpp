@@ -47,6 +47,8 @@ class Explorer {
   std::string warning() const { return depth_ ? depth_->warning() : ""; }
   /// Whether an exhaustive strategy has yet to finish a size.
   bool incomplete() const { return prover_ && prover_->incomplete(); }
+  /// Whether the search has ended at a limit of ours.
+  bool met_a_limit() const { return runner_.limits_met() != limits_before_; }
 
  private:
   bool over();
@@ -68,6 +70,7 @@ class Explorer {
   std::optional<Prover> prover_;  // For "exhaustive", in place of everything else.
   bool may_go_deep_ = true;
 
+  std::uint64_t limits_before_ = runner_.limits_met();
   double deadline_;
   bool out_of_time_ = false;
   std::uint64_t next_clock_reading_ = 0;  // In effort.

@@ -14,6 +14,7 @@ namespace {
 constexpr std::uint64_t kSchedulesForAScenario = 600;
 constexpr std::uint64_t kSchedulesToConfirm = 25'000;
 constexpr std::uint64_t kFewestToConfirm = 2'500;
+constexpr std::uint64_t kFewerWithForks = 10;
 /// More than this are likelier to make a failure rare than to mend it.
 constexpr std::size_t kMostChanges = 12;
 constexpr int kMostRounds = 10;
@@ -27,6 +28,7 @@ class FixSearch {
       : runner_(runner), known_{found.trial}, schedules_to_find_(schedules_to_find) {
     rules_.stale_reads = found.trial.rules.stale_reads;
     rules_.races = found.trial.rules.races;
+    rules_.timing = found.trial.rules.timing;
     runner_.set_orders(&orders_);
   }
   FixSearch(const FixSearch&) = delete;
@@ -43,11 +45,12 @@ class FixSearch {
       if (!changes) return std::nullopt;
       orders_.changes = *changes;
       const std::uint64_t before = runner_.journal().tally().rounds;
-      if (finds_failure(nullptr, std::max(kSchedulesToConfirm, 4 * schedules_to_find_))) continue;
+      if (finds_failure(nullptr, std::max(scaled(kSchedulesToConfirm), 4 * schedules_to_find_)))
+        continue;
       // Time may have run out first. Another bug ends the search early too, but the report says
       // that.
       const std::uint64_t passed = runner_.journal().tally().rounds - before;
-      if (passed < std::max(kFewestToConfirm, schedules_to_find_) && now() > deadline_)
+      if (passed < std::max(scaled(kFewestToConfirm), schedules_to_find_) && now() > deadline_)
         return OrderFix::unnamed();
       return fix_of(*changes, passed);
     }
@@ -55,14 +58,19 @@ class FixSearch {
   }
 
  private:
+  std::uint64_t scaled(std::uint64_t schedules) const {
+    return runner_.forks() ? schedules / kFewerWithForks : schedules;
+  }
+
   /// A rare failure needs more schedules before its absence means anything.
   void calibrate() {
     const Scenario scenario = known_.front().scenario;
     const std::uint64_t before = runner_.journal().tally().rounds;
-    for (int finds = 0; finds < 3 && finds_failure(&scenario, kSchedulesToConfirm); ++finds) {
+    for (int finds = 0; finds < 3 && finds_failure(&scenario, scaled(kSchedulesToConfirm));
+         ++finds) {
     }
     for_a_scenario_ = std::clamp(2 * (runner_.journal().tally().rounds - before),
-                                 kSchedulesForAScenario, kSchedulesToConfirm);
+                                 scaled(kSchedulesForAScenario), scaled(kSchedulesToConfirm));
   }
 
   bool is_due_to_orders(const Trial& trial) {

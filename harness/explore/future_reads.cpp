@@ -28,21 +28,21 @@ bool leads_to(const std::vector<Event>& events, std::size_t read, std::size_t wr
   ThreadSet reached = only(events[read].thread);
   std::set<std::uintptr_t> carriers;  // The locations whose newest store comes after the read.
   // A step that both releases and acquires keeps the rest of its thread behind the read.
-  ThreadSet held_back = 0;
+  ThreadSet held_back = {};
   for (std::size_t i = read + 1; i < write; ++i) {
     const Event& event = events[i];
     const bool updates = event.kind == Access::update || event.kind == Access::cas;
     if ((updates || event.reads()) && !event.anomaly && carriers.contains(event.address))
-      reached |= only(event.thread);
+      reached.add(event.thread);
     if (event.anomaly || (!updates && !event.writes())) continue;
-    if ((reached & ~held_back & only(event.thread)) != 0) {
+    if ((reached - held_back).has(event.thread)) {
       carriers.insert(event.address);
     } else if (!updates) {
       carriers.erase(event.address);
     }
     if (updates && event.order >= Order::acq_rel) held_back |= reached & only(event.thread);
   }
-  return (reached & only(events[write].thread)) != 0;
+  return reached.has(events[write].thread);
 }
 
 /// Once the read has returned the later value, nobody may find an older one there.
@@ -73,7 +73,7 @@ std::optional<std::size_t> delayable_read(const std::vector<Event>& events, cons
 bool keeps_the_rules(Runner& runner, const Trial& trial) {
   Tracer tracer;
   runner.repeat(trial, {.observers = {&tracer}});
-  const std::optional<Race> race = runner.execution().races().fulfilment();
+  const std::optional<Race> race = runner.state().races.fulfilment();
   return race && delayable_read(tracer.events(), *race);
 }
 
@@ -81,7 +81,7 @@ bool keeps_the_rules(Runner& runner, const Trial& trial) {
 
 RunResult try_future_reads(Runner& runner, Trial& trial) {
   if (count_calls(trial.scenario) - trial.scenario.prefill.size() > kMostCallsSideBySide) return {};
-  const std::vector<Race> races = runner.execution().races().reruns();
+  const std::vector<Race> races = runner.state().races.reruns();
   Tracer tracer;
   runner.repeat(trial, {.observers = {&tracer}});
   const std::vector<Event>& events = tracer.events();

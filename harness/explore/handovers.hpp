@@ -4,14 +4,14 @@
 
 #include <vector>
 
-#include "harness/execution/execution.hpp"
+#include "harness/execution/calls.hpp"
 #include "harness/record/journal.hpp"
 
 namespace linpoint::detail {
 
 class Handovers {
  public:
-  Handovers(const Definition& subject, const Journal& journal, Execution& execution);
+  Handovers(const Definition& subject, const Journal& journal, Calls calls);
 
   /// Whether the subject has any.
   bool any() const { return any_; }
@@ -23,7 +23,7 @@ class Handovers {
  private:
   struct Given {
     std::int64_t what;  // A pointer element; or for a lock, whether the hold was shared.
-    Execution::Handover handover;
+    Calls::Handover handover;
   };
 
   void take_element(std::int64_t element, int index);
@@ -31,7 +31,7 @@ class Handovers {
 
   const Definition& subject_;
   const Journal& journal_;
-  Execution& execution_;
+  Calls calls_;
   bool any_;
   std::vector<Given> given_;
 };

@@ -6,14 +6,13 @@
 
 #include "checker/base/text.hpp"
 #include "harness/explore/explorer.hpp"
-#include "harness/reach/reach.hpp"
 #include "harness/scenario/notation.hpp"
 
 namespace linpoint::detail {
 namespace {
 
 bool is_clean(const ChildExit& ending) {
-  return ending.how == ChildExit::finished && Value::parse(ending.text)["history"].is_null();
+  return ending.how == ChildExit::finished && SearchAnswer::decode(ending.text).is_pass();
 }
 
 std::optional<Scenario> given_scenario(const Definition& subject, const RunOptions& options,
@@ -30,32 +29,14 @@ std::optional<Scenario> given_scenario(const Definition& subject, const RunOptio
   }
 }
 
-/// Adds another job's pass to the first one's.
-void add_pass(Search& search, Value other, const Tally& tally) {
-  Value& answer = search.answer;
-  for (const char* key : {"schedules", "operations"})
-    answer = with_member(answer, key, answer[key].as_int() + other[key].as_int());
-  std::vector<Value> warnings(answer["warnings"].items().begin(), answer["warnings"].items().end());
-  for (const Value warning : other["warnings"].items()) {
-    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
-  }
-  answer = with_member(answer, "warnings", Value::array(warnings));
-  answer = with_member(answer, "reached", merge_reached(answer["reached"], other["reached"]));
-  search.journal->tally().overlapping += tally.overlapping;
-  search.journal->tally().undecided += tally.undecided;
-}
-
 }  // namespace
 
-Runner& make_runner(const Definition& subject, const Model& model, Journal& journal) {
-  static Runner* runner = nullptr;
-  runner = new Runner(subject, model, journal);
-  return *runner;
+std::unique_ptr<Journal> make_program_journal(Descriptor file) {
+  return std::make_unique<Journal>(1, 1, 1, std::move(file));
 }
 
-Search search_in_jobs(const Definition& subject, const Model& model, const RunOptions& options,
-                      const SavedTrial* saved, const ChildSide& child,
-                      const OnProgress& on_progress) {
+Search search_in_jobs(const Definition& subject, const RunOptions& options, const SavedTrial* saved,
+                      const ChildSide& child, const OnProgress& on_progress) {
   const std::optional<Scenario> scenario = given_scenario(subject, options, saved);
   const int threads = std::max(explore_threads(subject, options),
                                scenario ? static_cast<int>(scenario->threads.size()) : 0);
@@ -72,16 +53,15 @@ Search search_in_jobs(const Definition& subject, const Model& model, const RunOp
   for (std::size_t i = 0; i < count; ++i) {
     if (i != 0) own[i].seed = combine(*options.seed, i) % 1'000'000'000;
     own[i].rounds = (options.rounds + count - 1) / count;
-    Journal& journal =
-        *journals.emplace_back(std::make_unique<Journal>(threads, operations, subject.arity()));
-    jobs.push_back({[&, i] {
-                      return child(make_runner(subject, model, journal), own[i],
-                                   scenario ? &*scenario : nullptr);
-                    },
-                    [&, i] {
-                      if (on_progress && i == 0) on_progress(journal.tally());
-                      return Pulse{journal.pulse(), journal.tally().checking};
-                    }});
+    Journal& journal = *journals.emplace_back(
+        subject.is_executable ? make_program_journal(Descriptor::in_memory())
+                              : std::make_unique<Journal>(threads, operations, subject.arity()));
+    jobs.push_back(
+        {[&, i] { return child(journal, own[i], scenario ? &*scenario : nullptr).encode(); },
+         [&, i] {
+           if (on_progress && i == 0) on_progress(journal.tally());
+           return Pulse{journal.pulse(), journal.tally().checking};
+         }});
   }
   const auto is_decisive = [](const ChildExit& ending) {
     return ending.how != ChildExit::stopped && !is_clean(ending);
@@ -94,17 +74,19 @@ Search search_in_jobs(const Definition& subject, const Model& model, const RunOp
   const ChildExit& ending = endings[chosen];
   if (ending.how == ChildExit::refused)
     throw Error(fmt::format("{}: {}", subject.name, ending.text));
-  Search search{ending, ending.how == ChildExit::finished ? Value::parse(ending.text) : Value(),
-                std::move(journals[chosen]), *own[chosen].seed};
+  Search search{ending, std::nullopt, std::move(journals[chosen]), *own[chosen].seed};
+  if (ending.how == ChildExit::finished) search.answer = SearchAnswer::decode(ending.text);
+  if (ending.how == ChildExit::unknown) search.answer = {.limit = ending.text};
   if (!is_clean(ending) || count == 1) return search;
-  const std::string first =
-      counted(static_cast<std::uint64_t>(search.answer["schedules"].as_int()), "schedule");
+  SearchAnswer& sum = *search.answer;
+  sum.coverage = fmt::format(" in {} jobs, of which the first ran {}{}", count,
+                             counted(sum.schedules, "schedule"), sum.coverage);
   for (std::size_t i = 1; i < count; ++i) {
-    if (is_clean(endings[i])) add_pass(search, Value::parse(endings[i].text), journals[i]->tally());
+    if (!is_clean(endings[i])) continue;
+    sum.add(SearchAnswer::decode(endings[i].text));
+    search.journal->tally().overlapping += journals[i]->tally().overlapping;
+    search.journal->tally().undecided += journals[i]->tally().undecided;
   }
-  search.answer = with_member(search.answer, "coverage",
-                              fmt::format(" in {} jobs, of which the first ran {}{}", count, first,
-                                          string_of(search.answer["coverage"])));
   return search;
 }
 

@@ -56,7 +56,9 @@ std::optional<Counterexample> Prover::next(const std::function<bool()>& more) {
   const Execution& execution = runner_.execution();
   while (search_ != nullptr || next_scenario()) {
     // Accesses that have turned out to be shared were no switch points in the runs so far.
-    const auto outdated = [&] { return execution.memory().sharing_seen() != trial_.rules.sharing; };
+    const auto outdated = [&] {
+      return execution.state().memory.sharing_seen() != trial_.rules.sharing;
+    };
     bool stopped = false;
     Instruments instruments;
     if (reduction_ != nullptr) instruments.observers = {&reduction_->observer()};
@@ -113,7 +115,7 @@ bool Prover::next_scenario() {
 
 void Prover::start_search(bool reuse_memory, bool bounded) {
   trial_.rules.reuse_memory = reuse_memory;
-  trial_.rules.sharing = runner_.execution().memory().sharing_seen();
+  trial_.rules.sharing = runner_.state().memory.sharing_seen();
   reduction_ = nullptr;
   if (bounded) {
     search_ = make_exhaustive({seed_, preemptions_});

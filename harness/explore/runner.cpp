@@ -1,53 +1,55 @@
 #include "harness/explore/runner.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "harness/explore/future_reads.hpp"
-#include "harness/hooks/runtime.hpp"
-#include "harness/hooks/twins.hpp"
+#include "harness/hooks/sync.hpp"
+#include "harness/process/output.hpp"
 #include "harness/record/playing.hpp"
 #include "harness/strategies/strategy.hpp"
-
-extern "C" [[gnu::weak]] void* __tsan_get_current_fiber();
 
 namespace linpoint::detail {
 namespace {
 
 constexpr std::uint32_t kFinalPatience = 300;
 constexpr std::uint64_t kEffortOfARun = 30;
+constexpr std::uint64_t kEffortOfAFork = 2000;
 constexpr std::uint64_t kEffortOfAYield = 2;  // It is no access, but it switches threads.
 constexpr std::uint64_t kEffortOfAStamp = 4;  // Mostly for checking the history.
 
-Range unshared_range(const Journal& journal) {
-  if (__tsan_get_current_fiber != nullptr)
-    throw Error("explore cannot run in a ThreadSanitizer build; use stress");
-  const std::span<const char> bytes = journal.bytes();
-  return Range::of(bytes.data(), bytes.data() + bytes.size());
+}  // namespace
+
+std::string near(std::span<const void* const> stack) {
+  const auto line = debuginfo::own_line(stack);
+  return line ? " near " + short_place(*line) : "";
 }
 
-}  // namespace
+std::string tell_limit(const Run& run) {
+  if (!run.stop_text.empty())
+    return run.stop_text + near(run.stop_stack) + ", which linpoint cannot follow";
+  return fmt::format(
+      "did not end within {:g} s of one schedule, though it was not going round in circles. Give "
+      "it more --time, or less work",
+      run.instruments->longest_program);
+}
 
 bool Counterexample::needs_memory_model() const {
   return (result.racy && !result.illegal && result.stop == StopReason::finished) ||
          trial.rules.future_read || std::ranges::any_of(trial.schedule, &Choice::is_weak);
 }
 
-Runner::Runner(const Definition& subject, const Model& model, Journal& journal)
+Runner::Runner(const Definition& subject, const Definition& twin, Journal& journal,
+               Execution& execution)
     : subject_(subject),
-      model_(model),
+      twin_(twin),
+      model_(subject.model()),
       journal_(journal),
-      execution_(twins_need_thread_storage(), twin_globals(), unshared_range(journal)),
-      verdicts_(subject, model, journal),
-      handovers_(subject, journal, execution_) {
-  if (execution_.initialize([&] { twin_ = load_twin(subject); }) != StopReason::finished) {
-    throw Error("a static initializer failed in the instrumented build");
-  }
-  runtime().snapshot();
-  if (twin_ == nullptr) {
-    throw Error(
-        "explore needs an instrumented build of it. Define the subject at namespace scope, in a "
-        "source of a target given to linpoint_add_test or linpoint_instrument");
-  }
+      execution_(execution),
+      calls_(execution.state()),
+      verdicts_(subject, *model_, journal),
+      handovers_(subject, journal, calls_) {
   for (const Method& method : subject.methods)
     methods_.push_back({subject.progress(method) != Progress::blocking});
   if (subject.any_method(&Traits::waits))
@@ -78,8 +80,12 @@ RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<b
   trial.rules.future_read.reset();
   while (more() && strategy.begin()) {
     RunResult result = run(trial, strategy, instruments);
-    if (!result.failed() && (execution_.races().reruns().empty() || !trial.rules.stale_reads))
-      continue;
+    if (!first_pass_ && !result.failed()) {
+      first_pass_ = trial;
+      first_pass_->schedule = execution_.schedule();
+      accesses_of_first_pass_ = state().accesses;
+    }
+    if (!result.failed() && (state().races.reruns().empty() || !trial.rules.stale_reads)) continue;
     trial.schedule = execution_.schedule();
     if (!result.failed()) result = try_future_reads(*this, trial);
     if (result.failed()) return result;
@@ -116,17 +122,23 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   const bool weakens = lists_sites_ || !weakened_.wanted().empty();
   instruments.orders = orders_ != nullptr ? orders_ : weakens ? &weakened_ : nullptr;
   instruments.should_wait = should_wait_ ? &should_wait_ : nullptr;
+  instruments.longest_program = subject_.is_program ? longest_program_ : 0;
   journal_.rewind();
   handovers_.clear();
-  runtime().restore();
+  if (!forks()) {
+    if (runtime().process.has_printed) forget_output();
+    runtime().restore();
+  }
   stamp_ = 0;
   insists_ = trial.rules.insists;
-  const StopReason stop = execution_.run(static_cast<int>(trial.scenario.threads.size()), play_,
-                                         strategy, trial.rules, instruments);
-  effort_ += kEffortOfARun + execution_.accesses() + kEffortOfAYield * execution_.yields() +
+  const StopReason stop = settle(execution_.run(static_cast<int>(trial.scenario.threads.size()),
+                                                play_, strategy, trial.rules, instruments));
+  effort_ += (forks() ? kEffortOfAFork : kEffortOfARun) + state().accesses +
+             kEffortOfAYield * state().yields +
              kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
+  if (stop == StopReason::limit) return {};
   // A read may only return a later write's value if that write then happens.
-  if (trial.rules.future_read && !execution_.races().fulfilment()) return {};
+  if (trial.rules.future_read && !state().races.fulfilment()) return {};
   if (trial.rules.future_read) forget_real_time();
   const bool stuck = stop == StopReason::deadlock || stop == StopReason::livelock;
   const bool standstill = stuck && standstill_in(subject_, journal_) != Standstill::none;
@@ -136,7 +148,40 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   // Calls that still spin may only be slow. So the run fails as a livelock, which is then
   // confirmed, and the marks serve only to explain it.
   if (standstill) mark_waiting(journal_);
-  return {asleep ? StopReason::finished : stop, illegal, execution_.races().failure().has_value()};
+  return {asleep ? StopReason::finished : stop, illegal, state().races.failure().has_value()};
+}
+
+/// Finishes the journal of a run that has just stopped, and says what the stop means.
+StopReason Runner::settle(StopReason stop) {
+  Run& run = execution_.state();
+  if (stop != StopReason::finished || subject_.is_program) {
+    for (Record& record : journal_.records()) {
+      if (!record.is_open()) continue;
+      record.invoke = calls_.invoke_of(record.thread, record.invoke);
+      if (stop == StopReason::finished) record.response = stamp_++;  // It has called exit.
+    }
+  }
+  const bool stuck = stop == StopReason::deadlock || stop == StopReason::livelock;
+  if (stuck && runtime().process.unseen_waker != nullptr) {
+    run.stop_text = fmt::format("{}, and then waits", runtime().process.unseen_waker);
+    run.stop_stack = runtime().stack_of_unseen_waker;
+    stop = StopReason::limit;
+  }
+  if (stop == StopReason::limit) {
+    ++limits_met_;
+    limit_ = tell_limit(run);
+  }
+  // A test program says itself whether a failed check counts. A subject has only its output.
+  const bool printed = runtime().process.has_printed;
+  if (stop == StopReason::exit_status || (stop == StopReason::finished && printed && !forks())) {
+    if (const std::optional<std::string> check = failed_check_in(output_so_far())) {
+      run.stop_text = *check;
+      return StopReason::failed_check;
+    }
+  } else if (printed) {
+    fflush_unlocked(stdout);
+  }
+  return stop;
 }
 
 /// The stamps of a run in which a read returned a later write say that calls ended before they
@@ -153,35 +198,58 @@ void Runner::forget_real_time() {
 }
 
 void Runner::play(int thread) {
-  if (thread == 0) object_ = twin_->new_object();
-  void* const handle = twin_->new_handle(object_);
+  if (subject_.is_program) return play_program();
+  if (thread == 0) object_ = twin_.new_object();
+  void* const handle = twin_.new_handle(object_);
   const auto make_call = [&](Record& record) { call(record, handle); };
   if (thread == 0) {
     play_lane(subject_, journal_.prefill(), make_call);
-    execution_.start_the_rest();
+    calls_.start_the_rest();
   }
   play_lane(subject_, journal_.parallel(thread), make_call);
   const bool closes = thread == scenario_->closer;
   if (closes) {
-    execution_.await_the_rest();
+    calls_.await_the_rest();
     play_closing(subject_, journal_, insists_, make_call);
   }
-  twin_->delete_handle(handle);
-  if (closes) twin_->destroy(object_);
-  runtime().finish_thread();
-  if (closes) runtime().finish_process();
+  twin_.delete_handle(handle);
+  if (closes) twin_.destroy(object_);
+  runtime().finish_thread(execution_.state());
+  if (closes) runtime().finish_process(execution_.state());
+}
+
+void Runner::play_program() {
+  Run& run = execution_.state();
+  Record& record = journal_.parallel(0)[0];
+  calls_.start_the_rest();
+  if (forks()) {
+    // The program is under way, and goes on when this returns.
+    calls_.begin(0, false);
+    record.invoke = stamp_++;
+    return;
+  }
+  if (call_until_exit(run, [&] { call(record, nullptr); })) {
+    calls_.await_the_rest();
+    runtime().finish_thread(run);
+  } else {
+    runtime().finish_thread(run);
+    const Unhooked unhooked;
+    Waits(run).join_all_others(nullptr);
+  }
+  runtime().finish_process(run);
 }
 
 void Runner::call(Record& record, void* handle) {
   MethodState& method = methods_[record.method];
   const auto index = static_cast<int>(&record - journal_.prefill().data());
-  execution_.begin_call(index, method.claims_progress, &record.invoke);
+  calls_.begin(index, method.claims_progress);
   if (handovers_.any()) handovers_.before(record, index);
   record.invoke = stamp_++;
-  perform(*twin_, object_, handle, record, journal_.text(record.thread));
+  perform(twin_, object_, handle, record, journal_.text(record.thread));
   record.response = stamp_++;
+  record.invoke = calls_.invoke_of(record.thread, record.invoke);
   method.returned = true;
-  method.touched_shared |= execution_.end_call(record.response);
+  method.touched_shared |= calls_.end(record.response);
   if (handovers_.any()) handovers_.after(record, index);
 }
 

@@ -3,6 +3,8 @@
 
 #include <optional>
 
+#include <linpoint/run.hpp>
+
 #include "harness/execution/execution.hpp"
 #include "harness/explore/handovers.hpp"
 #include "harness/explore/verdict_cache.hpp"
@@ -42,21 +44,35 @@ struct Counterexample {
 /// Lives in the child process, and there can be only one.
 class Runner {
  public:
-  /// Throws `Error` if the subject has no twin.
-  Runner(const Definition& subject, const Model& model, Journal& journal);
+  /// `twin` is the subject's instrumented form.
+  Runner(const Definition& subject, const Definition& twin, Journal& journal, Execution& execution);
 
   const Definition& subject() const { return subject_; }
-  const Definition& twin() const { return *twin_; }
+  const Definition& twin() const { return twin_; }
   /// The structure of the latest run.
   const void* object() const { return object_; }
-  const Model& model() const { return model_; }
+  const Model& model() const { return *model_; }
   Journal& journal() const { return journal_; }
   const Execution& execution() const { return execution_; }
+  /// What the latest run has left.
+  const Run& state() const { return execution_.state(); }
+  /// Whether each run takes a process of its own, and so is slow however short it is.
+  bool forks() const { return state().carrier.is_real(); }
   /// The methods that have returned, but have never been seen to touch shared memory.
   std::vector<std::string> unseen_methods() const;
 
   /// The work of all runs so far, in accesses or their like. It stands in for time.
   std::uint64_t effort() const { return effort_; }
+
+  /// How many runs have ended at a limit of ours, and what the latest of them did, as a phrase that
+  /// continues "the subject ...". Such a run counts as no failure, so a search must look here.
+  std::uint64_t limits_met() const { return limits_met_; }
+  const std::string& limit() const { return limit_; }
+  /// A program's run may take this long.
+  void allow_seconds(double seconds) { longest_program_ = seconds; }
+  /// The first run of `search`, if that passed.
+  const std::optional<Trial>& first_pass() const { return first_pass_; }
+  std::uint64_t accesses_of_first_pass() const { return accesses_of_first_pass_; }
 
   /// All runs use these orders from now on, or those of the source if null.
   void set_orders(OrderPolicy* orders) { orders_ = orders; }
@@ -65,7 +81,7 @@ class Runner {
   /// Makes `weakened()` list the sites that run, even where nothing is weakened.
   void list_sites() { lists_sites_ = true; }
   const SiteOrders& weakened() const { return weakened_; }
-  void renew_reruns() { execution_.races().renew_reruns(); }
+  void renew_reruns() { execution_.state().races.renew_reruns(); }
 
   /// One schedule of `strategy`, which is left in `trial`.
   RunResult run_once(Trial& trial, Strategy& strategy, Instruments instruments);
@@ -87,16 +103,19 @@ class Runner {
 
   void load(const Scenario& scenario);
   RunResult run(const Trial& trial, Strategy& strategy, Instruments& instruments);
+  StopReason settle(StopReason stop);
   void forget_real_time();
   void play(int thread);
+  void play_program();
   void call(Record& record, void* handle);
 
   const Definition& subject_;
-  const Model& model_;
+  const Definition& twin_;
+  std::shared_ptr<const Model> model_;
   Journal& journal_;
-  Execution execution_;
+  Execution& execution_;
+  Calls calls_;
   VerdictCache verdicts_;
-  const Definition* twin_ = nullptr;
   std::vector<MethodState> methods_;
   const Execution::Body play_ = [this](int thread) { play(thread); };
   std::function<bool()> should_wait_;  // Empty if no call waits.
@@ -106,11 +125,21 @@ class Runner {
   OrderPolicy* orders_ = nullptr;
   SiteOrders weakened_;
   bool lists_sites_ = false;
+  double longest_program_ = RunOptions().hang_seconds;
+  std::uint64_t limits_met_ = 0;
+  std::string limit_;
+  std::optional<Trial> first_pass_;
+  std::uint64_t accesses_of_first_pass_ = 0;
 
   std::optional<Scenario> scenario_;
   void* object_ = nullptr;
   std::int64_t stamp_ = 0;
   bool insists_ = false;
 };
+
+/// " near file.cpp:12", for the innermost line of the subject's; or nothing.
+std::string near(std::span<const void* const> stack);
+/// For a run that has stopped at `StopReason::limit`, a phrase that continues "the subject ...".
+std::string tell_limit(const Run& run);
 
 }  // namespace linpoint::detail

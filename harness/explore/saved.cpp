@@ -9,7 +9,7 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr int kScheduleVersion = 2;
+constexpr int kScheduleVersion = 3;
 
 template <class Range, class Convert>
 Value array_of(const Range& range, Convert convert) {
@@ -129,6 +129,20 @@ void read_version_2(Value schedule, Trial& trial) {
   }
 }
 
+/// Version 3 adds the timing. Before it, a sleep only yielded, and fewer library calls were steps.
+void read_version_3(Value schedule, Rules& rules) {
+  rules.as_version_2 = schedule["version"] != 3 || schedule["as_version_2"] == true;
+  if (schedule["version"] != 3) return;
+  const auto delay = [&](const char* key) {
+    const std::optional<std::int64_t> nanoseconds = int_of(schedule[key]);
+    if (!nanoseconds || *nanoseconds < 0)
+      throw Error(fmt::format("{} is not a delay, for \"{}\"", brief(schedule[key]), key));
+    return *nanoseconds;
+  };
+  rules.timing = {delay("delay_for_timeout"), delay("delay_for_sleep"),
+                  schedule["sleep_yields"] == true};
+}
+
 }  // namespace
 
 Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved) {
@@ -145,6 +159,10 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"shared_stacks", trial.rules.sharing.stacks},
                    {"shared_thread_locals", trial.rules.sharing.thread_locals},
                    {"as_version_1", trial.rules.as_version_1},
+                   {"as_version_2", trial.rules.as_version_2},
+                   {"delay_for_timeout", trial.rules.timing.delay_for_timeout},
+                   {"delay_for_sleep", trial.rules.timing.delay_for_sleep},
+                   {"sleep_yields", trial.rules.timing.sleep_yields},
                    {"memory", trial.rules.stale_reads ? "c++" : "sc"},
                    {"races", kRacePolicyNames[static_cast<std::size_t>(trial.rules.races)]},
                    {"future_read", future_read_value(trial.rules.future_read)},
@@ -160,7 +178,8 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
 
 SavedTrial trial_in(Value meta, const Definition& subject) {
   const Value schedule = meta["schedule"];
-  if (schedule["version"] != 1 && schedule["version"] != kScheduleVersion) {
+  if (const std::int64_t version = int_of(schedule["version"]).value_or(0);
+      version < 1 || version > kScheduleVersion) {
     throw Error(fmt::format("this linpoint reads versions 1 to {}, not {}", kScheduleVersion,
                             brief(schedule["version"])));
   }
@@ -172,12 +191,24 @@ SavedTrial trial_in(Value meta, const Definition& subject) {
   if (threads > kMostLogicalThreads || threads != subject.allowed_threads(threads)) {
     throw Error(fmt::format("{} cannot have {} threads", subject.name, threads));
   }
+  if (subject.is_program &&
+      (trial.scenario.threads[0].size() != 1 || !trial.scenario.prefill.empty()))
+    throw Error("a program's scenario is its one call");
   close(subject, trial.scenario);
   schedule["version"] == 1 ? read_version_1(schedule, trial) : read_version_2(schedule, trial);
+  read_version_3(schedule, trial.rules);
   return {std::move(trial), std::string(schedule["fingerprint"].as_string()),
           static_cast<std::uint64_t>(
               std::clamp<std::int64_t>(int_of(schedule["found_after"]).value_or(0), 0, INT32_MAX)),
           changes_in(schedule["weakened"])};
+}
+
+SavedTrial trial_of(const HistoryData& history, const Definition& subject) {
+  try {
+    return trial_in(history.meta, subject);
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}: in its saved schedule: {}", history.file, error.what()));
+  }
 }
 
 }  // namespace linpoint::detail

@@ -18,5 +18,7 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
 
 /// Throws `Error` if the meta is ill-formed, or asks what the subject does not allow.
 SavedTrial trial_in(Value meta, const Definition& subject);
+/// The same for a file, which its errors name.
+SavedTrial trial_of(const HistoryData& history, const Definition& subject);
 
 }  // namespace linpoint::detail

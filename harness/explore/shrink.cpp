@@ -14,6 +14,8 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::uint64_t kStepsPerTry = 1'500'000;
+constexpr std::uint64_t kStepsOfARun = 50;  // What one costs besides its accesses.
+constexpr std::uint64_t kStepsOfAFork = 1500;
 constexpr double kMostSeconds = 5;
 constexpr std::size_t kMostCutsOfOneLength = 100;
 /// In effort. A large scenario has many smaller ones, each slow, and few of them fail.
@@ -28,7 +30,7 @@ class Shrinker {
   Counterexample run() {
     drop_endurance();
     drop_choices();
-    for (bool smaller = true; smaller;) {
+    for (bool smaller = !runner_.subject().is_program; smaller;) {
       smaller = std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
                                     [&](const Scenario& s) { return try_scenario(s); }) ||
                 cut_long_lanes();
@@ -79,7 +81,8 @@ class Shrinker {
     std::uint64_t steps = 0;
     runner_.renew_reruns();
     const auto more = [&] {
-      return (steps += 50 + (steps == 0 ? 0 : runner_.execution().accesses())) < most_steps &&
+      return (steps += (runner_.forks() ? kStepsOfAFork : kStepsOfARun) +
+                       (steps == 0 ? 0 : runner_.state().accesses)) < most_steps &&
              now() < deadline_;
     };
     while ((found.result = runner_.search(found.trial, strategy, more)).failed()) {
@@ -97,7 +100,7 @@ class Shrinker {
     if (runner_.effort() > most_effort_) return false;
     if (try_with(scenario, *make_replay(best_.trial.schedule))) return true;
     // The replay has shown what a schedule of this scenario costs.
-    const std::uint64_t each = 50 + runner_.execution().accesses();
+    const std::uint64_t each = kStepsOfARun + runner_.state().accesses;
     const bool simpler = count_calls(scenario) < count_calls(best_.trial.scenario) ||
                          scenario.prefill.size() > best_.trial.scenario.prefill.size();
     return simpler &&

@@ -1,24 +1,52 @@
 #include "harness/explore/unseen_writes.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <unordered_map>
+
+#include "harness/trace/tracer.hpp"
 
 namespace linpoint::detail {
 namespace {
 
+constexpr std::size_t kLongestVisit = 1 << 16;
 constexpr std::size_t kMostBytesCompared = std::size_t{8} << 30;
+
+using Word = std::uint64_t;
+
+struct UnseenWrite {
+  std::uintptr_t word;  // Its address.
+  Word before;
+  Word after;
+  int thread;
+  std::uint64_t number;  // These two are of the access before it.
+  const void* pc;
+};
 
 class Auditor final : public Observer {
  public:
   explicit Auditor(const Memory& memory) : memory_(memory) {}
 
-  const void* found() const { return found_; }
+  /// Those to words that no other thread was seen to touch.
+  std::vector<UnseenWrite> private_writes() const {
+    std::vector<UnseenWrite> writes = writes_;
+    std::erase_if(writes, [&](const UnseenWrite& write) {
+      const auto known = visitors_.find(write.word);
+      return known != visitors_.end() && known->second.without(write.thread).any();
+    });
+    return writes;
+  }
 
   void on_call(int /*thread*/, int /*record*/) override { excused_ = false; }
   void on_access(const ObservedAccess& seen) override {
     const Access& access = seen.access;
     if (solo_ && !seen.solo) compare(false);
     solo_ = seen.solo;
-    latest_ = access.pc;
+    latest_ = {0, 0, 0, seen.thread, seen.number, access.pc};
+    const std::size_t size = seen.solo ? 0 : std::clamp<std::size_t>(access.size, 1, kLongestVisit);
+    for (std::uintptr_t word = access.at() & -sizeof(Word); size != 0 && word < access.at() + size;
+         word += sizeof(Word))
+      visitors_[word].add(seen.thread);
     // Hooks for locks and the like write for themselves, and so does a CAS to its `expected`.
     excused_ = access.kind > Access::update && access.kind != Access::fence;
     // A struct copy is announced as a write and then a read, and happens after both.
@@ -31,8 +59,9 @@ class Auditor final : public Observer {
     excused_ = false;
   }
   void on_prebuilt_call() override { excused_ = true; }
+  void on_switch(int thread) override { latest_.thread = thread; }
   void on_done() override {
-    if (!solo_ && found_ == nullptr && compared_ < kMostBytesCompared) compare(!excused_);
+    if (!solo_ && compared_ < kMostBytesCompared) compare(!excused_);
   }
 
  private:
@@ -59,9 +88,16 @@ class Auditor final : public Observer {
       const std::string_view now(ranges[i].data(), ranges[i].size);
       compared_ += now.size();
       if (now == copy) continue;
-      for (std::size_t at = 0; suspect && at < copy.size(); ++at) {
+      const std::size_t common = suspect ? std::min(copy.size(), now.size()) : 0;
+      for (std::size_t at = 0; at < common; ++at) {
         const auto covers = [&](Range range) { return range.holds(ranges[i].begin + at); };
-        if (now[at] != copy[at] && std::ranges::none_of(announced_, covers)) found_ = latest_;
+        if (now[at] == copy[at] || std::ranges::any_of(announced_, covers)) continue;
+        UnseenWrite& write = writes_.emplace_back(latest_);
+        write.word = (ranges[i].begin + at) & -sizeof(Word);
+        write.before = write.after = *reinterpret_cast<const Word*>(write.word);
+        for (; at < common && ranges[i].begin + at < write.word + sizeof(Word); ++at)
+          reinterpret_cast<char*>(&write.before)[ranges[i].begin + at - write.word] = copy[at];
+        --at;
       }
       copy = now;
     }
@@ -76,16 +112,57 @@ class Auditor final : public Observer {
   std::array<Range, kMostLogicalThreads> newest_blocks_;
   std::array<Range, kMostLogicalThreads>
       written_;  // By thread, its last access if that was a plain write.
-  const void* latest_ = nullptr;
-  const void* found_ = nullptr;
+  UnseenWrite latest_{};
+  std::vector<UnseenWrite> writes_;
+  std::unordered_map<std::uintptr_t, ThreadSet> visitors_;  // By word.
+};
+
+/// Shows each write only to the thread that made it.
+class Hider final : public Observer {
+ public:
+  explicit Hider(std::span<const UnseenWrite> writes) : writes_(writes) {}
+
+  void on_access(const ObservedAccess& seen) override { number_ = seen.number; }
+  void on_switch(int thread) override {
+    for (const UnseenWrite& write : writes_) {
+      if (write.thread == thread && write.number <= number_)
+        replace(write.word, write.before, write.after);
+    }
+    for (auto write = writes_.rbegin(); write != writes_.rend(); ++write) {
+      if (write->thread != thread && write->number <= number_)
+        replace(write->word, write->after, write->before);
+    }
+  }
+
+ private:
+  static void replace(std::uintptr_t address, Word from, Word to) {
+    if (Word& word = *reinterpret_cast<Word*>(address); word == from) word = to;
+  }
+
+  std::span<const UnseenWrite> writes_;
+  std::uint64_t number_ = 0;
 };
 
 }  // namespace
 
 const void* find_unseen_write(Runner& runner, const Trial& trial) {
-  Auditor auditor(runner.execution().memory());
-  runner.repeat(trial, {.observers = {&auditor}});
-  return auditor.found();
+  Auditor auditor(runner.state().memory);
+  Tracer as_it_was;
+  const RunResult result = runner.repeat(trial, {.observers = {&auditor, &as_it_was}});
+  const std::uint64_t steps = as_it_was.fingerprint(runner.state().memory.heap());
+  const std::vector<UnseenWrite> writes = auditor.private_writes();
+  if (writes.empty()) return nullptr;
+
+  std::unordered_map<std::uintptr_t, int> writers;
+  for (const UnseenWrite& write : writes) {
+    if (writers.try_emplace(write.word, write.thread).first->second != write.thread)
+      return write.pc;
+  }
+  Hider hider(writes);
+  Tracer hidden;
+  const bool alike = runner.repeat(trial, {.observers = {&hider, &hidden}}).like(result) &&
+                     hidden.fingerprint(runner.state().memory.heap()) == steps;
+  return alike ? nullptr : writes[0].pc;
 }
 
 }  // namespace linpoint::detail

@@ -2,15 +2,20 @@
 //
 // Plain moves in inline assembly, functions without instrumentation, and prebuilt code behind a
 // function pointer can all order memory without reaching any hook. They cannot do so without
-// writing to it. So before a failure is blamed on weak memory, it is run again while all memory is
+// writing to it. So before a failure is blamed on weak memory, it is run again while memory is
 // compared after each step with what that step announced.
+//
+// Most writes that nothing announces are plain data, such as a copy that the compiler has expanded.
+// One counts as synchronization only if no hook sees another thread touch its word, and yet another
+// thread depends on it: that thread writes there too, or goes another way when the write is hidden
+// from it.
 #pragma once
 
 #include "harness/explore/runner.hpp"
 
 namespace linpoint::detail {
 
-/// The last access before a write that nothing announced; null if there was no such write.
+/// The last access before such a write; null if there was none.
 const void* find_unseen_write(Runner& runner, const Trial& trial);
 
 }  // namespace linpoint::detail

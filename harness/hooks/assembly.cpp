@@ -2,10 +2,11 @@
 // and flag, though other threads may run before they return.
 //
 // cmake/twin_prelude.h puts one before each locked instruction, exchange, fence and pause in inline
-// assembly, and one after each reading of the time-stamp counter. cmake/Isolate.cmake puts the
-// others before each call into prebuilt code.
+// assembly, and one after each reading of the time-stamp counter. A call into prebuilt code
+// jumps to the last one, with its `PrebuiltFunction` in r11.
 #include "harness/hooks/hook.hpp"
 #include "harness/hooks/runtime.hpp"
+#include "harness/hooks/time.hpp"
 
 #if defined(__x86_64__)
 
@@ -15,68 +16,58 @@ extern "C" {
 [[gnu::used, gnu::visibility("hidden")]] bool linpoint_has_avx =
     (__builtin_cpu_init(), __builtin_cpu_supports("avx"));
 
-[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_assembly(const void* pc) {
-  using namespace linpoint::detail;
-  exploring() ? execution().assembly(pc) : maybe_delay();
-}
-
-[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_pause(const void* pc) {
-  using namespace linpoint::detail;
-  if (exploring()) execution().pause(pc);
-}
-
 /// As a stub has pushed them. It takes back what a hook leaves here.
 struct LinpointRegisters {
-  std::uint64_t rdx, rcx, rax;
+  long r11, r10, r9, r8, rdi, rsi, rdx, rcx, rax, flags, rbp;
+  const void* pc;
 };
 
-/// Subjects take the counter for a clock, and its low bits for a random number.
-[[gnu::used, gnu::visibility("hidden")]] void linpoint_after_rdtsc(const void* /*pc*/,
-                                                                   LinpointRegisters* saved) {
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_assembly(LinpointRegisters* saved) {
+  using namespace linpoint::detail;
+  exploring() ? Accesses(*running().run).assembly(saved->pc) : maybe_delay();
+}
+
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_pause(LinpointRegisters* saved) {
+  using namespace linpoint::detail;
+  if (exploring()) Interception(*running().run, saved->pc, saved).waits().pause(saved->pc);
+}
+
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_after_rdtsc(LinpointRegisters* saved) {
   using namespace linpoint::detail;
   if (!exploring()) return;
-  constexpr std::uint64_t kJitter = 8192;  // Less than a step of the clock, so it never runs back.
-  const auto clock = static_cast<std::uint64_t>(runtime().read_clock());
-  const std::uint64_t ticks = clock + runtime().dice().below(kJitter);
+  const std::int64_t ticks = read_cycle_counter(Interception(*running().run, saved->pc, saved));
   saved->rax = ticks & UINT32_MAX;
   saved->rdx = ticks >> 32;
 }
 
-[[gnu::used, gnu::visibility("hidden")]] void linpoint_after_rdtscp(const void* pc,
-                                                                    LinpointRegisters* saved) {
-  linpoint_after_rdtsc(pc, saved);
-  if (linpoint::detail::exploring()) saved->rcx = 0;  // The core's number.
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_after_rdtscp(LinpointRegisters* saved) {
+  using namespace linpoint::detail;
+  linpoint_after_rdtsc(saved);
+  if (exploring()) saved->rcx = runtime().processor_of(running().run->thread());
 }
 
-[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_unknown_call(const void* pc) {
-  linpoint::detail::execution().prebuilt_call(true, pc);
-}
-
-[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_known_call(const void* pc) {
-  linpoint::detail::execution().prebuilt_call(false, pc);
+[[gnu::used, gnu::visibility("hidden")]] void linpoint_before_call(LinpointRegisters* saved) {
+  using namespace linpoint::detail;
+  if (!exploring()) return;
+  call_prebuilt(*running().run, *reinterpret_cast<const PrebuiltFunction*>(saved->r11), saved->pc,
+                {saved->rdi, saved->rsi, saved->rdx, saved->rcx, saved->r8, saved->r9});
 }
 
 }  // extern "C"
 
 asm(R"(
   .pushsection .text
-  # `caller` says where the return address into the subject is. With `watch`, the hook returns at
-  # once unless that bit of linpoint_watched_calls is set.
-  .macro linpoint_stub name, function, caller, watch=0
+  .macro linpoint_stub name, function, then:vararg
   .globl \name
   .hidden \name
   .type \name, @function
 \name:
-  .if \watch
-  cmpb $0, linpoint_called_prebuilt(%rip)  # Under stress, threads then only read it.
-  jne 4f
-  movb $1, linpoint_called_prebuilt(%rip)
-4:
-  testb $\watch, linpoint_watched_calls(%rip)
-  jz 3f
-  .endif
+  .cfi_startproc
   pushq %rbp
+  .cfi_def_cfa_offset 16
+  .cfi_offset %rbp, -16
   movq %rsp, %rbp
+  .cfi_def_cfa_register %rbp
   pushfq
   cld
   .irp register, rax, rcx, rdx, rsi, rdi, r8, r9, r10, r11
@@ -92,8 +83,7 @@ asm(R"(
   movl $0xe7, %eax        # The registers of x87, SSE, AVX and AVX-512.
   xorl %edx, %edx
   xsave (%rsp)
-  movq \caller(%rbp), %rdi
-  leaq -32(%rbp), %rsi
+  leaq -80(%rbp), %rdi
   call \function
   movl $0xe7, %eax
   xorl %edx, %edx
@@ -101,8 +91,7 @@ asm(R"(
   jmp 2f
 1:
   fxsave (%rsp)
-  movq \caller(%rbp), %rdi
-  leaq -32(%rbp), %rsi
+  leaq -80(%rbp), %rdi
   call \function
   fxrstor (%rsp)
 2:
@@ -112,16 +101,27 @@ asm(R"(
   .endr
   popfq
   popq %rbp
-3:
-  ret
+  .cfi_def_cfa %rsp, 8
+  \then
+  .cfi_endproc
   .size \name, . - \name
   .endm
-  linpoint_stub linpoint_assembly_hook, linpoint_before_assembly, 8
-  linpoint_stub linpoint_pause_hook, linpoint_before_pause, 8
-  linpoint_stub linpoint_rdtsc_hook, linpoint_after_rdtsc, 8
-  linpoint_stub linpoint_rdtscp_hook, linpoint_after_rdtscp, 8
-  linpoint_stub linpoint_unknown_call_hook, linpoint_before_unknown_call, 16, 1
-  linpoint_stub linpoint_known_call_hook, linpoint_before_known_call, 16, 2
+  linpoint_stub linpoint_assembly_hook, linpoint_before_assembly, ret
+  linpoint_stub linpoint_pause_hook, linpoint_before_pause, ret
+  linpoint_stub linpoint_rdtsc_hook, linpoint_after_rdtsc, ret
+  linpoint_stub linpoint_rdtscp_hook, linpoint_after_rdtscp, ret
+  linpoint_stub linpoint_watched_call, linpoint_before_call, jmp *(%r11)
+
+  .globl linpoint_prebuilt_call
+  .hidden linpoint_prebuilt_call
+  .type linpoint_prebuilt_call, @function
+linpoint_prebuilt_call:
+  movq linpoint_running@gottpoff(%rip), %r10
+  movzbl %fs:(%r10), %r10d  # Running::watched_calls
+  testb %r10b, 16(%r11)     # PrebuiltFunction::watch
+  jnz linpoint_watched_call
+  jmp *(%r11)
+  .size linpoint_prebuilt_call, . - linpoint_prebuilt_call
   .popsection
 )");
 

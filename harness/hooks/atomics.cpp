@@ -25,6 +25,8 @@ __extension__ using U128 = unsigned __int128;
 
 constexpr int kSeqCst = __ATOMIC_SEQ_CST;
 
+[[gnu::always_inline]] inline Accesses accesses() { return Accesses(*running().run); }
+
 template <class T>
 bool real_cas(T* target, T* expected, T desired) {
   if constexpr (sizeof(T) > sizeof(U64)) {
@@ -49,7 +51,7 @@ template <class T>
 T load(T* source, int order, const void* pc) {
   if (!exploring()) return maybe_delay(), real_load(source);
   T value{};
-  execution().load({source, sizeof(T), Access::load, pc, order_of(order)}, &value);
+  accesses().load({source, sizeof(T), Access::load, pc, order_of(order)}, &value);
   return value;
 }
 
@@ -65,7 +67,7 @@ T real_update(T* target, Next next) {
 template <class T>
 void store(T* target, T value, int order, const void* pc) {
   if (!exploring()) return static_cast<void>(real_update(target, [&](T) { return value; }));
-  execution().store({target, sizeof(T), Access::store, pc, order_of(order)}, &value);
+  accesses().store({target, sizeof(T), Access::store, pc, order_of(order)}, &value);
 }
 
 template <class T, class Next>
@@ -73,12 +75,12 @@ T update(T* target, int order, const void* pc, Next next) {
   if (!exploring()) return real_update(target, next);
   T old{};
   T value{};
-  execution().update({target, sizeof(T), Access::update, pc, order_of(order)},
-                     [&](const void* found) {
-                       std::memcpy(&old, found, sizeof old);
-                       value = static_cast<T>(next(old));
-                       return &value;
-                     });
+  accesses().update({target, sizeof(T), Access::update, pc, order_of(order)},
+                    [&](const void* found) {
+                      std::memcpy(&old, found, sizeof old);
+                      value = static_cast<T>(next(old));
+                      return &value;
+                    });
   return old;
 }
 
@@ -86,7 +88,7 @@ template <class T>
 bool cas(T* target, T* expected, T desired, int order, int failure_order, bool weak,
          const void* pc) {
   if (!exploring()) return maybe_delay(), real_cas(target, expected, desired);
-  return execution().compare_exchange(
+  return accesses().compare_exchange(
       {target, sizeof(T), Access::cas, pc, order_of(order), order_of(failure_order), weak},
       expected, &desired);
 }
@@ -97,7 +99,7 @@ template <class T>
 T cas_for_value(T* target, T expected, T desired, int order, int failure_order, const void* pc) {
   T found = expected;
   if (!cas(target, &found, desired, order, failure_order, false, pc) && found == expected) {
-    std::memcpy(&found, execution().forced_value(), sizeof found);
+    std::memcpy(&found, running().run->instruments->forced_failure.found.data(), sizeof found);
   }
   return found;
 }
@@ -150,12 +152,12 @@ LINPOINT_WIDTH(128, 16)
 
 LINPOINT_HOOK(void, __atomic_load, std::size_t size, void* p, void* out, int order) {
   if (!exploring()) return maybe_delay(), any_load(size, p, out, kSeqCst);
-  execution().load({p, size, Access::load, LINPOINT_CALLER, order_of(order)}, out);
+  accesses().load({p, size, Access::load, LINPOINT_CALLER, order_of(order)}, out);
 }
 
 LINPOINT_HOOK(void, __atomic_store, std::size_t size, void* p, void* value, int order) {
   if (!exploring()) return maybe_delay(), any_store(size, p, value, kSeqCst);
-  execution().store({p, size, Access::store, LINPOINT_CALLER, order_of(order)}, value);
+  accesses().store({p, size, Access::store, LINPOINT_CALLER, order_of(order)}, value);
 }
 
 LINPOINT_HOOK(void, __atomic_exchange, std::size_t size, void* p, void* value, void* out,
@@ -163,14 +165,14 @@ LINPOINT_HOOK(void, __atomic_exchange, std::size_t size, void* p, void* value, v
   if (!exploring()) return maybe_delay(), any_exchange(size, p, value, out, kSeqCst);
   // `value` and `out` may be the same. The copy is on the stack, which a run may abandon.
   void* const copy = std::memcpy(alloca(size), value, size);
-  execution().update({p, size, Access::update, LINPOINT_CALLER, order_of(order)},
-                     [&](const void* found) { return std::memcpy(out, found, size), copy; });
+  accesses().update({p, size, Access::update, LINPOINT_CALLER, order_of(order)},
+                    [&](const void* found) { return std::memcpy(out, found, size), copy; });
 }
 
 LINPOINT_HOOK(bool, __atomic_compare_exchange, std::size_t size, void* p, void* expected,
               void* desired, int order, int failure_order) {
   if (!exploring()) return maybe_delay(), any_cas(size, p, expected, desired, kSeqCst, kSeqCst);
-  return execution().compare_exchange(
+  return accesses().compare_exchange(
       {p, size, Access::cas, LINPOINT_CALLER, order_of(order), order_of(failure_order)}, expected,
       desired);
 }
@@ -178,7 +180,7 @@ LINPOINT_HOOK(bool, __atomic_compare_exchange, std::size_t size, void* p, void* 
 LINPOINT_HOOK(void, __tsan_atomic_thread_fence, int order) {
   // Under stress every atomic operation above is a full fence already.
   if (!exploring()) return maybe_delay();
-  execution().fence({nullptr, 0, Access::fence, LINPOINT_CALLER, order_of(order)});
+  accesses().fence({nullptr, 0, Access::fence, LINPOINT_CALLER, order_of(order)});
 }
 
 }  // namespace linpoint::detail

@@ -1,15 +1,14 @@
 #include "harness/hooks/blocks.hpp"
 
-#include <link.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <cstring>
-#include <span>
 
 #include "harness/hooks/hook.hpp"
+#include "harness/hooks/twins.hpp"
 
-extern "C" [[gnu::visibility("hidden")]] void linpoint_hook___sanitizer_cov_trace_pc();
+extern "C" void linpoint_hook___sanitizer_cov_trace_pc();
 
 namespace linpoint::detail {
 namespace {
@@ -29,25 +28,6 @@ struct BlockTable {
 
 constinit BlockTable block_table;
 
-/// The segment that holds the hooks, and so the twins.
-Range code_segment() {
-  Range found{};
-  dl_iterate_phdr(
-      [](dl_phdr_info* module, std::size_t, void* out) {
-        for (const auto& segment : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
-          const Range range{module->dlpi_addr + segment.p_vaddr, segment.p_memsz};
-          if (segment.p_type != PT_LOAD ||
-              !range.holds(reinterpret_cast<std::uintptr_t>(&code_segment)))
-            continue;
-          *static_cast<Range*>(out) = range;
-          return 1;
-        }
-        return 0;
-      },
-      &found);
-  return found;
-}
-
 /// Only one logical thread runs at a time, so none can be in the middle of the instruction.
 [[gnu::noinline, gnu::cold]] void silence_block(std::uintptr_t site) {
   auto* const call = reinterpret_cast<std::uint8_t*>(site - kSilencedCall.size());
@@ -57,6 +37,7 @@ Range code_segment() {
   if (!block_table.writable || call[0] != 0xe8 ||
       site + static_cast<std::uintptr_t>(distance) != hook)
     return;
+  const Unhooked unhooked;
   const int subjects_errno = errno;
   const std::uintptr_t page =
       reinterpret_cast<std::uintptr_t>(call) & -static_cast<std::uintptr_t>(getpagesize());
@@ -70,7 +51,7 @@ Range code_segment() {
 
 void record_blocks() {
   if (block_table.marks != nullptr) return;
-  const auto [begin, size] = code_segment();
+  const auto [begin, size] = twin_code();
   void* const marks = mmap(nullptr, size / kCodeBytesPerEntry + 1, PROT_READ | PROT_WRITE,
                            MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (marks != MAP_FAILED) block_table = {begin, size, static_cast<Marks*>(marks)};
@@ -93,7 +74,7 @@ LINPOINT_HOOK(void, __sanitizer_cov_trace_pc, ) {
   if (!block_table.covers(site) || !exploring()) return;
   Marks& marks = block_table[site];
   if (marks == kEveryMark) return;
-  const Scheduler& scheduler = execution().scheduler();
+  const Scheduler& scheduler = running().run->scheduler;
   if (!scheduler.in_call()) {
     marks |= kRan;
   } else if (!scheduler.others_in_call()) {

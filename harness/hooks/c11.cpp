@@ -4,14 +4,6 @@
 #include "harness/hooks/sync.hpp"
 
 namespace linpoint::detail {
-
-LINPOINT_HOOK(int, pthread_detach, pthread_t handle);
-LINPOINT_HOOK(void, pthread_exit, void* result);
-LINPOINT_HOOK(int, pthread_key_create, pthread_key_t* key, void (*destructor)(void*));
-LINPOINT_HOOK(int, pthread_key_delete, pthread_key_t key);
-LINPOINT_HOOK(int, pthread_setspecific, pthread_key_t key, const void* value);
-LINPOINT_HOOK(void*, pthread_getspecific, pthread_key_t key);
-
 namespace {
 
 int c11_status(int error) {
@@ -21,93 +13,71 @@ int c11_status(int error) {
                               : thrd_error;
 }
 
-pthread_mutex_t* as_posix(mtx_t* mutex) { return reinterpret_cast<pthread_mutex_t*>(mutex); }
 void* as_pointer(int number) { return reinterpret_cast<void*>(static_cast<std::intptr_t>(number)); }
 
 }  // namespace
 
-LINPOINT_HOOK(int, mtx_lock, mtx_t* mutex) {
-  return exploring() ? c11_status(lock_mutex(as_posix(mutex), LINPOINT_CALLER)) : mtx_lock(mutex);
+LINPOINT_INTERCEPT(int, mtx_lock, pthread_mutex_t* mutex) {
+  return c11_status(lock_mutex(*this, mutex));
 }
 
-LINPOINT_HOOK(int, mtx_trylock, mtx_t* mutex) {
-  if (!exploring()) return mtx_trylock(mutex);
-  return c11_status(lock_mutex(as_posix(mutex), LINPOINT_CALLER, kNoWait));
+LINPOINT_INTERCEPT(int, mtx_trylock, pthread_mutex_t* mutex) {
+  return c11_status(lock_mutex(*this, mutex, kNoWait));
 }
 
-LINPOINT_HOOK(int, mtx_timedlock, mtx_t* mutex, const timespec* until) {
-  if (!exploring()) return mtx_timedlock(mutex, until);
-  return c11_status(lock_mutex(as_posix(mutex), LINPOINT_CALLER, deadline_at(until)));
+LINPOINT_INTERCEPT(int, mtx_timedlock, pthread_mutex_t* mutex, const timespec* until) {
+  return c11_status(lock_mutex(*this, mutex, deadline_at(run, CLOCK_REALTIME, until)));
 }
 
-LINPOINT_HOOK(int, mtx_unlock, mtx_t* mutex) {
-  if (!exploring()) return mtx_unlock(mutex);
-  return c11_status(unlock_mutex(as_posix(mutex), LINPOINT_CALLER));
+LINPOINT_INTERCEPT(int, mtx_unlock, pthread_mutex_t* mutex) {
+  return c11_status(unlock_mutex(*this, mutex));
 }
 
-LINPOINT_HOOK(int, cnd_wait, cnd_t* condition, mtx_t* mutex) {
-  if (!exploring()) return cnd_wait(condition, mutex);  // NOLINT: the caller loops.
-  return c11_status(wait_on_condition(condition, as_posix(mutex), Wait::kForever, LINPOINT_CALLER));
+LINPOINT_INTERCEPT(void, mtx_destroy, pthread_mutex_t* mutex) { destroy_mutex(*this, mutex); }
+
+LINPOINT_INTERCEPT(int, cnd_wait, pthread_cond_t* condition, pthread_mutex_t* mutex) {
+  return c11_status(wait_on_condition(*this, condition, mutex));
 }
 
-LINPOINT_HOOK(int, cnd_timedwait, cnd_t* condition, mtx_t* mutex, const timespec* until) {
-  if (!exploring()) return cnd_timedwait(condition, mutex, until);  // NOLINT: the caller loops.
-  return c11_status(
-      wait_on_condition(condition, as_posix(mutex), deadline_at(until), LINPOINT_CALLER));
+LINPOINT_INTERCEPT(int, cnd_timedwait, pthread_cond_t* condition, pthread_mutex_t* mutex,
+                   const timespec* until) {
+  return c11_status(wait_on_condition(*this, condition, mutex, until));
 }
 
-LINPOINT_HOOK(int, cnd_signal, cnd_t* condition) {
-  return exploring() ? (notify(condition, 1, LINPOINT_CALLER), thrd_success)
-                     : cnd_signal(condition);
+LINPOINT_INTERCEPT(int, cnd_signal, pthread_cond_t* condition) {
+  return c11_status(signal_condition(*this, condition, 1));
 }
 
-LINPOINT_HOOK(int, cnd_broadcast, cnd_t* condition) {
-  if (!exploring()) return cnd_broadcast(condition);
-  return notify(condition, kMostLogicalThreads, LINPOINT_CALLER), thrd_success;
+LINPOINT_INTERCEPT(int, cnd_broadcast, pthread_cond_t* condition) {
+  return c11_status(signal_condition(*this, condition, Waits::kAll));
 }
 
-LINPOINT_HOOK(void, call_once, once_flag* flag, void (*initialize)()) {
-  exploring() ? run_once(flag, initialize, LINPOINT_CALLER) : call_once(flag, initialize);
+LINPOINT_INTERCEPT(void, cnd_destroy, pthread_cond_t* condition) {
+  destroy_condition(*this, condition);
 }
 
-LINPOINT_HOOK(int, tss_create, tss_t* key, tss_dtor_t destructor) {
-  return c11_status(linpoint_hook_pthread_key_create(key, destructor));
-}
-LINPOINT_HOOK(void, tss_delete, tss_t key) { linpoint_hook_pthread_key_delete(key); }
-LINPOINT_HOOK(void*, tss_get, tss_t key) { return linpoint_hook_pthread_getspecific(key); }
-LINPOINT_HOOK(int, tss_set, tss_t key, void* value) {
-  return c11_status(linpoint_hook_pthread_setspecific(key, value));
+LINPOINT_INTERCEPT(void, call_once, once_flag* flag, void (*initialize)()) {
+  run_once(*this, flag, initialize);
 }
 
-LINPOINT_HOOK(int, thrd_create, thrd_t* handle, thrd_start_t main, void* argument) {
-  if (!exploring()) return thrd_create(handle, main, argument);
-  start_thread(
-      handle, [=] { return as_pointer(main(argument)); }, false, LINPOINT_CALLER);
-  return thrd_success;
+LINPOINT_INTERCEPT(int, thrd_create, thrd_t* handle, thrd_start_t main, void* argument) {
+  return c11_status(start_thread(*this, handle, nullptr, {nullptr, main, argument}));
 }
 
-LINPOINT_HOOK(int, thrd_join, thrd_t handle, int* out) {
-  if (!exploring()) return thrd_join(handle, out);
+LINPOINT_INTERCEPT(int, thrd_join, thrd_t handle, int* out) {
   void* result = nullptr;
-  const int error = join_thread(handle, &result, LINPOINT_CALLER);
+  const int error = join_thread(*this, handle, &result);
   if (out != nullptr) *out = static_cast<int>(reinterpret_cast<std::intptr_t>(result));
   return c11_status(error);
 }
 
-LINPOINT_HOOK(int, thrd_detach, thrd_t handle) {
-  return c11_status(linpoint_hook_pthread_detach(handle));
+LINPOINT_INTERCEPT(int, thrd_detach, thrd_t handle) {
+  return c11_status(detach_thread(*this, handle));
 }
 
-LINPOINT_HOOK(void, thrd_exit, int result) { linpoint_hook_pthread_exit(as_pointer(result)); }
-
-LINPOINT_HOOK(void, thrd_yield, ) {
-  exploring() ? execution().yield(LINPOINT_CALLER) : thrd_yield();
-}
-
-LINPOINT_HOOK(int, thrd_sleep, const timespec* duration, timespec* left) {
-  if (!exploring()) return thrd_sleep(duration, left);
-  runtime().advance_clock(runtime().after(*duration));
-  return execution().yield(LINPOINT_CALLER), 0;
+LINPOINT_INTERCEPT(void, thrd_exit, int result) {
+  prepare_thread_exit(*this, as_pointer(result));
+  real(result);
 }
 
 }  // namespace linpoint::detail

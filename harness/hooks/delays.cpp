@@ -19,7 +19,7 @@ struct Delays {
   void rewind() { countdown = period == 0 ? 0 : random.between(1U, 2 * period); }
 };
 
-constinit thread_local Delays delays;
+[[gnu::tls_model("initial-exec")]] constinit thread_local Delays delays;
 
 // The latest settings, for the threads that the subject starts itself.
 std::atomic<std::uint64_t> next_seed;
@@ -36,6 +36,7 @@ void set_delays(std::uint64_t seed, std::uint32_t period, bool crowded) {
 
 void maybe_delay() {
   if (!delays.set) {
+    if (latest_period == 0) return;
     delays = {Random(++next_seed), latest_period, 0, core_count() < 2, true};
     delays.rewind();
   }

@@ -1,6 +1,12 @@
-// The parts of libstdc++'s prebuilt code that relink, lock or wait, where explore could not see.
-// The library keeps them private, so they go by their mangled names.
-#include "harness/hooks/sync.hpp"
+// The only stand-ins for parts of libstdc++. Its locks, waits and threads need none, since they
+// call libc. These two call nothing that we could see:
+//   - the links of a std::list are changed in prebuilt code, which would hide a race on them;
+//   - std::random_device asks the processor, so a run would not repeat.
+#include <cstring>
+#include <random>
+
+#include "harness/hooks/hook.hpp"
+#include "harness/hooks/runtime.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -24,8 +30,6 @@ void join(Links* first, Links* second, const void* pc) {
   point(first->next, second, pc);
   point(second->previous, first, pc);
 }
-
-void lock_pointers(const void* pc) { lock_mutex(&runtime().library_mutex, pc); }
 
 }  // namespace
 
@@ -56,48 +60,25 @@ LINPOINT_HOOK(void, _ZNSt8__detail15_List_node_base11_M_transferEPS0_S1_, Links*
   join(last, successor, pc);
 }
 
-// ---- std::atomic_load and its kin on a shared_ptr, which take a lock ----
+// ---- std::random_device ----
 
-extern "C" {
-void _ZNSt10_Sp_lockerC1EPKv(void*, const void*);
-void _ZNSt10_Sp_lockerC1EPKvS1_(void*, const void*, const void*);
-void _ZNSt10_Sp_lockerD1Ev(void*);
+// A real one questions the processor as it starts, which is slow in a virtual machine. One that is
+// all zeros needs no closing.
+extern "C" void _ZNSt13random_device7_M_initERKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEE(
+    void*, const void*);
+LINPOINT_HOOK(void,
+              _ZNSt13random_device7_M_initERKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEE,
+              void* device, const void* token) {
+  if (exploring()) return static_cast<void>(std::memset(device, 0, sizeof(std::random_device)));
+  _ZNSt13random_device7_M_initERKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEE(device,
+                                                                                      token);
 }
 
-LINPOINT_HOOK(void, _ZNSt10_Sp_lockerC1EPKv, void* locker, const void* one) {
-  exploring() ? lock_pointers(LINPOINT_CALLER) : _ZNSt10_Sp_lockerC1EPKv(locker, one);
-}
-
-LINPOINT_HOOK(void, _ZNSt10_Sp_lockerC1EPKvS1_, void* locker, const void* one, const void* other) {
-  exploring() ? lock_pointers(LINPOINT_CALLER) : _ZNSt10_Sp_lockerC1EPKvS1_(locker, one, other);
-}
-
-LINPOINT_HOOK(void, _ZNSt10_Sp_lockerD1Ev, void* locker) {
-  if (!exploring()) return _ZNSt10_Sp_lockerD1Ev(locker);
-  unlock_mutex(&runtime().library_mutex, LINPOINT_CALLER);
-}
-
-// ---- std::future, which waits on a futex ----
-
-// NOLINTBEGIN(bugprone-macro-parentheses)
-#define LINPOINT_FUTURE_WAIT(name)                                                           \
-  extern "C" bool name(void*, int*, int, bool, long, long);                                  \
-  LINPOINT_HOOK(bool, name, void* self, int* word, int value, bool timed, long s, long ns) { \
-    if (!exploring()) return name(self, word, value, timed, s, ns);                          \
-    const std::int64_t deadline = timed ? Runtime::at({s, ns}) : Wait::kForever;             \
-    return wait_on_futex(word, value, deadline, LINPOINT_CALLER) != ETIMEDOUT;               \
-  }
-// NOLINTEND(bugprone-macro-parentheses)
-
-// clang-format off
-LINPOINT_FUTURE_WAIT(_ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE)
-LINPOINT_FUTURE_WAIT(_ZNSt28__atomic_futex_unsigned_base26_M_futex_wait_until_steadyEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE)
-// clang-format on
-
-extern "C" void _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj(int*);
-LINPOINT_HOOK(void, _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj, int* word) {
-  if (!exploring()) return _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj(word);
-  notify(word, kMostLogicalThreads, LINPOINT_CALLER);
+LINPOINT_HOOK(unsigned, _ZNSt13random_device9_M_getvalEv, std::random_device* device) {
+  if (exploring()) return static_cast<unsigned>(runtime().dice(*running().run).next());
+  const bool zeros = std::ranges::all_of(std::as_bytes(std::span(device, 1)),
+                                         [](std::byte byte) { return byte == std::byte{}; });
+  return zeros ? std::random_device()() : (*device)();
 }
 
 }  // namespace linpoint::detail

@@ -1,103 +1,207 @@
-// Mutexes, shared mutexes and spin locks. Under explore a lock's state lives in its own first
-// bytes, so it is reset with the rest of the subject's memory.
+// Mutexes, shared mutexes and spin locks. Under control, a lock's state lives in bytes of its own
+// that libc leaves at zero while it is free, so it is put back with the rest of the subject's
+// memory.
 #include <pthread.h>
+
+#include <bit>
+#include <cstring>
 
 #include "harness/hooks/sync.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-/// Zero when the lock is free, as it is after any initializer.
-struct [[gnu::may_alias]] LockState {
-  std::int16_t owner;  // Thread + 1.
-  std::int16_t holds;  // By the owner, or by readers.
+struct LockState {
+  std::uint32_t owner : 10;  // Thread + 1.
+  std::uint32_t holds : 22;  // By the owner, or by readers.
 };
 
 /// What happens when the owner locks it again.
 enum class Relock { deadlocks, counts, is_an_error };
 
-struct LockRequest {
-  volatile void* lock;
+// Bits of glibc's kind of a mutex.
+constexpr int kMutexType = 3;
+constexpr int kRobustMutex = 16;
+constexpr int kDestroyedMutex = -1;
+
+struct Lock {
+  volatile void* object;
+  void* word;
   Relock relock;
-  bool shared = false;
+  std::uint32_t when_free = 0;
+  bool shared = false;                  // Whether it is wanted so.
+  pthread_mutex_t* mutex = nullptr;     // If it is one.
+  unsigned* waiting_writers = nullptr;  // If they go before readers.
+
+  LockState state() const {
+    std::uint32_t bits = 0;
+    std::memcpy(&bits, word, sizeof bits);
+    return std::bit_cast<LockState>(bits ^ when_free);
+  }
+  void set(LockState state) const {
+    const std::uint32_t bits = std::bit_cast<std::uint32_t>(state) ^ when_free;
+    std::memcpy(word, &bits, sizeof bits);
+  }
+  /// Readers release an object of their own, since they do not order one another.
+  volatile void* readers() const { return static_cast<volatile char*>(object) + 2; }
+  bool is_robust() const { return mutex != nullptr && (mutex->__data.__kind & kRobustMutex) != 0; }
 };
 
-LockRequest on_mutex(pthread_mutex_t* mutex) {
-  const int type = mutex->__data.__kind & 3;
-  return {mutex, type == PTHREAD_MUTEX_RECURSIVE    ? Relock::counts
-                 : type == PTHREAD_MUTEX_ERRORCHECK ? Relock::is_an_error
-                                                    : Relock::deadlocks};
+Lock on_mutex(pthread_mutex_t* mutex) {
+  const int type = mutex->__data.__kind & kMutexType;
+  return {.object = mutex,
+          .word = &mutex->__data.__owner,
+          .relock = type == PTHREAD_MUTEX_RECURSIVE    ? Relock::counts
+                    : type == PTHREAD_MUTEX_ERRORCHECK ? Relock::is_an_error
+                                                       : Relock::deadlocks,
+          .mutex = mutex};
 }
-LockRequest to_read(pthread_rwlock_t* lock) { return {lock, Relock::is_an_error, true}; }
-LockRequest to_write(pthread_rwlock_t* lock) { return {lock, Relock::is_an_error}; }
-LockRequest on_spin_lock(pthread_spinlock_t* lock) { return {lock, Relock::deadlocks}; }
 
-LockState& state_of(volatile void* lock) {
-  return *static_cast<LockState*>(const_cast<void*>(lock));
+Lock to_write(pthread_rwlock_t* lock) {
+  const bool writers_first = lock->__data.__flags == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP;
+  return {.object = lock,
+          .word = &lock->__data.__pad3,
+          .relock = Relock::is_an_error,
+          .waiting_writers = writers_first ? &lock->__data.__pad4 : nullptr};
 }
-/// Readers release an object of their own, since they do not order one another.
-volatile void* readers_of(volatile void* lock) { return &state_of(lock).holds; }
-std::int16_t as_owner() { return static_cast<std::int16_t>(execution().thread() + 1); }
 
-int acquire(LockRequest request, std::int64_t deadline, const void* pc) {
-  LockState& state = state_of(request.lock);
+Lock to_read(pthread_rwlock_t* lock) {
+  Lock wanted = to_write(lock);
+  wanted.shared = true;
+  return wanted;
+}
+
+Lock on_spin_lock(pthread_spinlock_t* lock) {
+  static const auto when_free = [] {
+    pthread_spinlock_t fresh{};
+    pthread_spin_init(&fresh, PTHREAD_PROCESS_PRIVATE);
+    return static_cast<std::uint32_t>(fresh);
+  }();
+  return {lock, const_cast<int*>(lock), Relock::deadlocks, when_free};
+}
+
+std::uint32_t as_owner(const Run& run) { return static_cast<std::uint32_t>(run.thread()) + 1; }
+
+Access reach(const Interception& call, const Lock& lock, Access::Kind kind) {
+  const Access access = call.waits().switch_point(kind, lock.object, call.pc);
+  if (lock.mutex != nullptr && lock.mutex->__data.__kind == kDestroyedMutex)
+    used_after_destruction(call, lock.object, "mutex");
+  return access;
+}
+
+bool can_take(const Lock& lock, LockState state, bool own) {
+  if (!lock.shared)
+    return (state.owner == 0 && state.holds == 0) || (own && lock.relock == Relock::counts);
+  return state.owner == 0 && (lock.waiting_writers == nullptr || *lock.waiting_writers == 0);
+}
+
+int wait_for(const Interception& call, const Lock& lock, const Access& access,
+             std::int64_t deadline) {
+  const int holder = static_cast<int>(lock.state().owner) - 1;
+  Wait wait{.object = lock.object, .deadline = deadline, .holder = holder};
+  // The end of its holder frees a robust mutex too.
+  std::array<const volatile void*, 1> end_of_holder{&call.run.own[std::max(holder, 0)]};
+  if (lock.is_robust()) wait.any_of = end_of_holder;
+  const bool counts = lock.waiting_writers != nullptr && !lock.shared;
+  if (counts) ++*lock.waiting_writers;
+  const int error = sleep_on(call, access, wait, false);
+  if (counts && --*lock.waiting_writers == 0 && error != 0) call.waits().wake(access);
+  return error;
+}
+
+int acquire(const Interception& call, const Lock& lock, std::int64_t deadline) {
+  Run& run = call.run;
+  int result = 0;
   for (;;) {
-    const Access access = execution().switch_point(Access::lock, request.lock, pc);
-    const bool own = state.owner == as_owner();
-    if (request.shared ? state.owner == 0
-                       : state.holds == 0 || (own && request.relock == Relock::counts))
+    const Access access = reach(call, lock, Access::lock);
+    const LockState state = lock.state();
+    const bool own = state.owner == as_owner(run);
+    if (can_take(lock, state, own)) break;
+    if (const int holder = static_cast<int>(state.owner) - 1;
+        lock.is_robust() && !run.threads.alive().has(holder)) {
+      if (run.modelling) run.model.synchronize(holder, run.thread());
+      lock.set({});
+      result = EOWNERDEAD;
       break;
-    execution().note_failure(Access::failed_lock);
+    }
+    run.note_failure(Access::failed_lock);
     if (deadline == kNoWait) return EBUSY;
-    if (own && request.relock == Relock::is_an_error) return EDEADLK;
-    Wait wait = runtime().wait_until(request.lock, deadline);
-    wait.holder = state.owner - 1;
-    if (const int error = sleep_on(access, wait, false)) return error;
+    if (own && lock.relock == Relock::is_an_error) return EDEADLK;
+    if (const int error = wait_for(call, lock, access, deadline)) return error;
   }
-  if (!request.shared) state.owner = as_owner();
+  LockState state = lock.state();
+  if (state.holds == 0 && !run.memory.is_put_back(reinterpret_cast<std::uintptr_t>(lock.word)))
+    runtime().note_lasting_lock(lock.word, lock.when_free);
+  if (!lock.shared) state.owner = as_owner(run) & 1023;
   ++state.holds;
-  execution().acquire(request.lock);
-  if (!request.shared) execution().acquire(readers_of(request.lock));
+  lock.set(state);
+  call.waits().acquire(lock.object);
+  if (!lock.shared && lock.mutex == nullptr) call.waits().acquire(lock.readers());
+  return result;
+}
+
+int release(const Interception& call, const Lock& lock) {
+  const Access access = reach(call, lock, Access::unlock);
+  LockState state = lock.state();
+  const bool own = state.owner == as_owner(call.run);
+  if (!own && lock.mutex != nullptr && (lock.relock != Relock::deadlocks || lock.is_robust()))
+    return EPERM;
+  if (state.holds == 0) call.run.fail(StopReason::misuse, "unlocked a lock that was not locked");
+  if (state.owner != 0 && !own && !call.run.rules.as_version_2)
+    call.run.fail(StopReason::misuse, "unlocked a lock that another thread holds");
+  call.waits().release(state.owner != 0 ? lock.object : lock.readers());
+  if (--state.holds != 0) {
+    lock.set(state);
+    return 0;
+  }
+  lock.set({});
+  runtime().forget_lasting_lock(lock.word);
+  call.waits().wake(access);
   return 0;
 }
 
-int release(volatile void* lock, bool checks_owner, const void* pc) {
-  LockState& state = state_of(lock);
-  const Access access = execution().switch_point(Access::unlock, lock, pc);
-  if (checks_owner && state.owner != as_owner()) return EPERM;
-  if (state.holds == 0) execution().crash("unlocked a lock that was not locked");
-  execution().release(state.owner != 0 ? lock : readers_of(lock));
-  if (--state.holds != 0) return 0;
-  state.owner = 0;
-  execution().wake(access);
-  return 0;
+void check_unlocked(const Interception& call, const Lock& lock) {
+  call.run.note_effect(lock.object, 0, Access::lock);
+  if (lock.state().holds != 0) call.run.fail(StopReason::misuse, "destroyed a lock that is locked");
 }
 
 }  // namespace
 
-int lock_mutex(pthread_mutex_t* mutex, const void* pc, std::int64_t deadline) {
-  return acquire(on_mutex(mutex), deadline, pc);
+int lock_mutex(const Interception& call, pthread_mutex_t* mutex, std::int64_t deadline) {
+  return acquire(call, on_mutex(mutex), deadline);
 }
 
-int unlock_mutex(pthread_mutex_t* mutex, const void* pc) {
-  return release(mutex, on_mutex(mutex).relock != Relock::deadlocks, pc);
+int unlock_mutex(const Interception& call, pthread_mutex_t* mutex) {
+  return release(call, on_mutex(mutex));
+}
+
+int destroy_mutex(const Interception& call, pthread_mutex_t* mutex) {
+  check_unlocked(call, on_mutex(mutex));
+  return pthread_mutex_destroy(mutex);
+}
+
+bool is_held_by_another(Run& run, pthread_mutex_t* mutex) {
+  const std::uint32_t owner = on_mutex(mutex).state().owner;
+  return owner != 0 && owner != as_owner(run);
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define LINPOINT_ACQUIRE(name, request, deadline, arguments, ...) \
-  LINPOINT_HOOK(int, name, __VA_ARGS__) {                         \
-    if (!exploring()) return maybe_delay(), name arguments;       \
-    return acquire(request(lock), deadline, LINPOINT_CALLER);     \
+#define LINPOINT_WAYS(prefix, verb, Type, wanted)          \
+  LINPOINT_INTERCEPT(int, prefix##verb, Type* lock) {      \
+    return acquire(*this, wanted(lock), Wait::kForever);   \
+  }                                                        \
+  LINPOINT_INTERCEPT(int, prefix##try##verb, Type* lock) { \
+    return acquire(*this, wanted(lock), kNoWait);          \
   }
-#define LINPOINT_WAYS(prefix, verb, Lock, request)                            \
-  LINPOINT_ACQUIRE(prefix##verb, request, Wait::kForever, (lock), Lock* lock) \
-  LINPOINT_ACQUIRE(prefix##try##verb, request, kNoWait, (lock), Lock* lock)
-#define LINPOINT_TIMED(prefix, verb, Lock, request)                                             \
-  LINPOINT_WAYS(prefix, verb, Lock, request)                                                    \
-  LINPOINT_ACQUIRE(prefix##timed##verb, request, deadline_at(until), (lock, until), Lock* lock, \
-                   const timespec* until)                                                       \
-  LINPOINT_ACQUIRE(prefix##clock##verb, request, deadline_at(until), (lock, clock, until),      \
-                   Lock* lock, clockid_t clock, const timespec* until)
+#define LINPOINT_TIMED(prefix, verb, Type, wanted)                                  \
+  LINPOINT_WAYS(prefix, verb, Type, wanted)                                         \
+  LINPOINT_INTERCEPT(int, prefix##timed##verb, Type* lock, const timespec* until) { \
+    return acquire(*this, wanted(lock), deadline_at(run, CLOCK_REALTIME, until));   \
+  }                                                                                 \
+  LINPOINT_INTERCEPT(int, prefix##clock##verb, Type* lock, clockid_t clock,         \
+                     const timespec* until) {                                       \
+    return acquire(*this, wanted(lock), deadline_at(run, clock, until));            \
+  }
 // NOLINTEND(bugprone-macro-parentheses)
 
 LINPOINT_TIMED(pthread_mutex_, lock, pthread_mutex_t, on_mutex)
@@ -105,25 +209,25 @@ LINPOINT_TIMED(pthread_rwlock_, rdlock, pthread_rwlock_t, to_read)
 LINPOINT_TIMED(pthread_rwlock_, wrlock, pthread_rwlock_t, to_write)
 LINPOINT_WAYS(pthread_spin_, lock, pthread_spinlock_t, on_spin_lock)
 
-LINPOINT_HOOK(int, pthread_mutex_unlock, pthread_mutex_t* lock) {
-  if (!exploring()) return maybe_delay(), pthread_mutex_unlock(lock);
-  return unlock_mutex(lock, LINPOINT_CALLER);
+LINPOINT_INTERCEPT(int, pthread_mutex_unlock, pthread_mutex_t* lock) {
+  return unlock_mutex(*this, lock);
+}
+LINPOINT_INTERCEPT(int, pthread_rwlock_unlock, pthread_rwlock_t* lock) {
+  return release(*this, to_write(lock));
+}
+LINPOINT_INTERCEPT(int, pthread_spin_unlock, pthread_spinlock_t* lock) {
+  return release(*this, on_spin_lock(lock));
 }
 
-LINPOINT_HOOK(int, pthread_rwlock_unlock, pthread_rwlock_t* lock) {
-  if (!exploring()) return maybe_delay(), pthread_rwlock_unlock(lock);
-  return release(lock, false, LINPOINT_CALLER);
+LINPOINT_INTERCEPT(int, pthread_mutex_destroy, pthread_mutex_t* lock) {
+  return destroy_mutex(*this, lock);
 }
-
-LINPOINT_HOOK(int, pthread_spin_unlock, pthread_spinlock_t* lock) {
-  if (!exploring()) return maybe_delay(), pthread_spin_unlock(lock);
-  return release(lock, false, LINPOINT_CALLER);
+LINPOINT_INTERCEPT(int, pthread_rwlock_destroy, pthread_rwlock_t* lock) {
+  check_unlocked(*this, to_write(lock));
+  return real(lock);
 }
-
-LINPOINT_HOOK(int, pthread_spin_init, pthread_spinlock_t* lock, int sharing) {
-  if (!exploring()) return pthread_spin_init(lock, sharing);
-  *lock = 0;  // The real one starts at 1 on x86.
-  return 0;
+LINPOINT_INTERCEPT(int, pthread_mutex_consistent, pthread_mutex_t* lock) {
+  return on_mutex(lock).is_robust() ? 0 : EINVAL;
 }
 
 }  // namespace linpoint::detail

@@ -13,6 +13,7 @@ constexpr std::size_t kMostHeld = std::size_t{1} << 20;
 
 /// A real copy is not atomic, so another thread may run between its pieces.
 void* copy(void* to, const void* from, std::size_t size, const void* pc) {
+  if (running().skipped.size == SIZE_MAX) return std::memmove(to, from, size);
   const bool overlap = Range{reinterpret_cast<std::uintptr_t>(from), size}.holds(
       reinterpret_cast<std::uintptr_t>(to));
   const std::size_t piece = overlap ? size : std::max<std::size_t>(8, size / 32 * 8);
@@ -30,10 +31,11 @@ void* copy(void* to, const void* from, std::size_t size, const void* pc) {
 }
 
 void announce_volatile(const void* address, std::size_t size, Access::Kind kind, const void* pc) {
-  if (Execution::can_skip(address)) return;
-  exploring() ? execution().plain(
-                    {.address = address, .size = size, .kind = kind, .pc = pc, .is_volatile = true})
-              : maybe_delay();
+  if (Accesses::can_skip(address)) return;
+  exploring()
+      ? Accesses(*running().run)
+            .plain({.address = address, .size = size, .kind = kind, .pc = pc, .is_volatile = true})
+      : maybe_delay();
 }
 
 void* fill(void* to, int byte, std::size_t size, const void* pc) {
@@ -41,11 +43,23 @@ void* fill(void* to, int byte, std::size_t size, const void* pc) {
   return std::memset(to, byte, size);
 }
 
+[[gnu::noinline]] void enter_function(const void* caller) {
+  if (Run* const run = running().run) run->self().callers.push_back(caller);
+}
+
+[[gnu::noinline]] void leave_function() {
+  Run* const run = running().run;
+  if (run == nullptr || run->self().callers.empty()) return;
+  const void* const caller = run->self().callers.back();
+  run->self().callers.pop_back();
+  if (code_at(caller) == Code::unknown) enter_prebuilt(*run, Code::unknown, {nullptr, caller});
+}
+
 }  // namespace
 
 [[gnu::noinline]] void submit_plain(const volatile void* address, std::size_t size,
                                     Access::Kind kind, const void* pc) {
-  exploring() ? execution().plain({address, size, kind, pc}) : maybe_delay();
+  exploring() ? Accesses(*running().run).plain({address, size, kind, pc}) : maybe_delay();
 }
 
 #define LINPOINT_PLAIN(prefix, size)                                    \
@@ -78,9 +92,25 @@ LINPOINT_HOOK(void, __tsan_write_range, void* p, std::size_t size) {
 LINPOINT_HOOK(void, __tsan_vptr_read, void* p) {
   announce(p, sizeof p, Access::read, LINPOINT_CALLER);
 }
-LINPOINT_HOOK(void, __tsan_vptr_update, void* p, void*) {
-  announce(p, sizeof p, Access::write, LINPOINT_CALLER);
+LINPOINT_HOOK(void, __tsan_vptr_update, void* p, void* next) {
+  // A destructor that stores the value that is there already races with nobody.
+  const bool idle = exploring() && !running().run->rules.as_version_2 && !Accesses::can_skip(p) &&
+                    *static_cast<void**>(p) == next;
+  announce(p, sizeof p, idle ? Access::read : Access::write, LINPOINT_CALLER);
 }
+
+#define LINPOINT_UNALIGNED(bits)                                                               \
+  LINPOINT_HOOK(std::uint##bits##_t, __sanitizer_unaligned_load##bits, const void* p) {        \
+    std::uint##bits##_t value = 0;                                                             \
+    copy(&value, p, sizeof value, LINPOINT_CALLER);                                            \
+    return value;                                                                              \
+  }                                                                                            \
+  LINPOINT_HOOK(void, __sanitizer_unaligned_store##bits, void* p, std::uint##bits##_t value) { \
+    copy(p, &value, sizeof value, LINPOINT_CALLER);                                            \
+  }
+LINPOINT_UNALIGNED(16)
+LINPOINT_UNALIGNED(32)
+LINPOINT_UNALIGNED(64)
 
 #define LINPOINT_COPY(name)                                                  \
   LINPOINT_HOOK(void*, name, void* to, const void* from, std::size_t size) { \
@@ -98,11 +128,11 @@ LINPOINT_FILL(memset)
 LINPOINT_FILL(__tsan_memset)
 
 LINPOINT_HOOK(void, __tsan_func_entry, const void* caller) {
-  if (Execution::keeps_callers()) execution().enter_function(caller);
+  if (running().keeps_callers) enter_function(caller);
 }
 
 LINPOINT_HOOK(void, __tsan_func_exit, ) {
-  if (Execution::keeps_callers()) execution().leave_function();
+  if (running().keeps_callers) leave_function();
 }
 
 }  // namespace linpoint::detail

@@ -1,23 +1,15 @@
 #include "harness/hooks/runtime.hpp"
 
-#include <algorithm>
-#include <climits>
+#include <unistd.h>
 
-#include "harness/hooks/hook.hpp"
+#include <climits>
+#include <cstring>
 
 namespace linpoint::detail {
 namespace {
 
-constexpr std::int64_t kSecond = 1'000'000'000;
-constexpr std::int64_t kLatest = 4'000'000'000 * kSecond;
-constexpr std::int64_t kClockTick = 10'000;
-
-/// People use a timeout this long only to catch a hang. It is true that any thread could be paused
-/// for longer, but a failure that needs such a pause would be a false alarm to them.
-constexpr std::int64_t kWatchdog = 600 * kSecond;
-
 /// A destructor may add more.
-void call_in_reverse(std::vector<std::pair<Runtime::Destructor, void*>>& destructors) {
+void call_in_reverse(Runtime::Destructors& destructors) {
   while (!destructors.empty()) {
     const auto [destructor, object] = destructors.back();
     destructors.pop_back();
@@ -27,89 +19,95 @@ void call_in_reverse(std::vector<std::pair<Runtime::Destructor, void*>>& destruc
 
 }  // namespace
 
-Runtime& runtime() {
-  static auto* const one = new Runtime;
-  return *one;
+void Runtime::snapshot() {
+  processors();
+  saved_process_ = process;
+  saved_process_.rand_is_seeded = saved_process_.has_printed = false;
+  saved_tables_ = tables_;
+  saved_affinity_ = threads_[0].affinity;
+  lasting_locks_.clear();
+  descriptors.clear();
 }
-
-void Runtime::snapshot() { lasting_keys_ = keys_; }
 
 void Runtime::restore() {
-  dice_.reset();
-  library_mutex = {};
-  statics_.clear();
-  keys_ = lasting_keys_;
-  for_each_thread(in_use_, [&](int thread) {
-    own(thread).locals.clear();
-    own(thread).values.clear();
-    own(thread).spawned = {};
-  });
-  in_use_ = 0;
+  process = saved_process_;
+  if (std::exchange(tables_changed_, false)) tables_ = saved_tables_;
+  spawned.clear();
+  statics.clear();
+  for (int thread = 0; thread < threads_in_use_; ++thread) threads_[thread] = {};
+  threads_in_use_ = 0;
+  if (saved_affinity_) of(0).affinity = saved_affinity_;
+  for (const auto& [word, when_free] : lasting_locks_)
+    std::memcpy(word, &when_free, sizeof when_free);
+  lasting_locks_.clear();
+  for (const int descriptor : descriptors) close(descriptor);
+  descriptors.clear();
 }
 
-Runtime::Thread& Runtime::own(int thread) {
-  in_use_ |= only(thread);
-  return threads_[static_cast<std::size_t>(thread)];
-}
-
-void Runtime::finish_thread() {
-  if ((in_use_ & only(execution().thread())) == 0) return;
-  Thread& thread = own(execution().thread());
+void Runtime::finish_thread(Run& run) {
+  if (run.thread() >= threads_in_use_ && prebuilt_keys.empty()) return;
+  Thread& thread = of(run.thread());
   call_in_reverse(thread.locals);
   for (int round = 0; round < PTHREAD_DESTRUCTOR_ITERATIONS; ++round) {
     for (std::size_t i = 0; i < thread.values.size(); ++i) {
       void* const value = std::exchange(thread.values[i], nullptr);
-      if (value != nullptr && keys_[i] != nullptr) keys_[i](value);
+      if (value != nullptr && tables_.keys[i] != nullptr) tables_.keys[i](value);
+    }
+    // A destructor may make another key.
+    for (std::size_t i = 0; i < prebuilt_keys.size(); ++i) {  // NOLINT(modernize-loop-convert)
+      const auto [key, destructor] = prebuilt_keys[i];
+      void* const value = pthread_getspecific(key);
+      if (value == nullptr) continue;
+      pthread_setspecific(key, nullptr);
+      destructor(value);
     }
   }
 }
 
-void Runtime::finish_process() {
-  for_each_thread(in_use_, [&](int thread) {
-    if (spawned(thread).detached) execution().abandon(thread);
-  });
-  call_in_reverse(statics_);
+void Runtime::finish_process(Run& run) {
+  for (const Spawned& other : spawned) {
+    if (other.detached && !other.ended && other.thread != run.thread())
+      run.threads.end(other.thread);
+  }
+  call_in_reverse(statics);
 }
 
-void Runtime::at_thread_exit(Destructor destructor, void* object) {
-  own(execution().thread()).locals.emplace_back(destructor, object);
+Random& Runtime::dice(Run& run) {
+  run.note_effect(this, 1, Access::write);  // All threads share the dice and the clock.
+  if (!process.dice) {
+    const std::uint64_t seed = run.choices.ask(
+        {ChoiceKind::random_seed, run.thread(), run.self().steps, 0, INT64_MAX, nullptr});
+    process.dice.emplace(seed);
+    // The clock starts at a random time too, since programs seed their generators from it.
+    if (!process.clock_start)
+      process.clock_start = static_cast<std::int64_t>(seed % (1'000'000 * kSecond));
+  }
+  return *process.dice;
 }
 
-pthread_key_t Runtime::create_key(Destructor destructor) {
-  keys_.push_back(destructor);
-  return kFirstKey + static_cast<pthread_key_t>(keys_.size() - 1);
+const cpu_set_t& Runtime::processors() {
+  if (!first_affinity_) {
+    const Unhooked unhooked;
+    sched_getaffinity(0, sizeof(cpu_set_t), &first_affinity_.emplace());
+  }
+  return *first_affinity_;
 }
 
-void*& Runtime::value_of(pthread_key_t key) {
-  std::vector<void*>& values = own(execution().thread()).values;
-  values.resize(keys_.size());
-  return values[key - kFirstKey];
+int Runtime::processor_of(int thread) {
+  const cpu_set_t& allowed = affinity_of(thread);
+  int rank = thread % std::max(1, CPU_COUNT(&allowed));
+  for (std::size_t processor = 0; processor < CPU_SETSIZE; ++processor) {
+    if (CPU_ISSET(processor, &allowed) && rank-- == 0) return static_cast<int>(processor);
+  }
+  return 0;
 }
 
-/// The clock starts at a random time too, since programs seed their generators from it.
-void Runtime::seed() {
-  execution().note_effect(this, 1, Access::write);  // All threads share the dice and the clock.
-  if (dice_) return;
-  const std::uint64_t seed = execution().ask_for_seed();
-  dice_.emplace(seed);
-  clock_ = kSecond + static_cast<std::int64_t>(seed % (1'000'000 * kSecond));
+void Runtime::note_lasting_lock(void* word, std::uint32_t when_free) {
+  lasting_locks_.emplace_back(word, when_free);
 }
 
-Random& Runtime::dice() { return seed(), *dice_; }
-std::int64_t& Runtime::clock() { return seed(), clock_; }
-std::int64_t Runtime::read_clock() { return clock() += kClockTick; }
-
-std::int64_t Runtime::at(const timespec& time) {
-  return std::clamp<std::int64_t>(time.tv_sec, 0, kLatest / kSecond) * kSecond + time.tv_nsec;
-}
-
-std::int64_t Runtime::after(const timespec& duration) {
-  return std::min(kLatest, clock() + at(duration));
-}
-
-Wait Runtime::wait_until(const volatile void* object, std::int64_t deadline) {
-  if (deadline == Wait::kForever) return {.object = object};
-  return {.object = object, .deadline = deadline, .distant = deadline - clock() > kWatchdog};
+void Runtime::forget_lasting_lock(void* word) {
+  std::erase_if(lasting_locks_, [&](const auto& lock) { return lock.first == word; });
 }
 
 }  // namespace linpoint::detail

@@ -1,98 +1,161 @@
-// What the C and C++ runtimes would keep for the subject. Under explore the hooks keep it instead,
-// so that it can start afresh with every run.
+// What the hooks keep for the subject, in place of libc and the kernel. It goes back to a snapshot
+// between schedules.
 #pragma once
 
 #include <pthread.h>
+#include <sched.h>
 
-#include <array>
-#include <cstdint>
-#include <ctime>
+#include <list>
+#include <map>
 #include <optional>
-#include <utility>
 #include <vector>
 
 #include "checker/base/random.hpp"
-#include "harness/execution/threads.hpp"
+#include "harness/execution/run.hpp"
 
 namespace linpoint::detail {
 
 class Runtime {
  public:
   using Destructor = void (*)(void*);
+  using Destructors = std::vector<std::pair<Destructor, void*>>;
 
-  /// A thread that the subject has started.
+  /// A thread that may still be joined, or that is detached and may still be alive.
   struct Spawned {
-    bool joinable = false;
+    pthread_t handle{};
+    int thread = 0;
     bool detached = false;
+    bool being_joined = false;
+    bool ended = false;
     void* result = nullptr;
+  };
+
+  /// A timerfd, which is an eventfd to the kernel.
+  struct Timer {
+    clockid_t clock;
+    std::int64_t deadline = Wait::kForever;
+    std::int64_t interval = 0;
+  };
+
+  struct Thread {
+    std::optional<cpu_set_t> affinity;
+    std::int64_t born = 0;
+    /// Its readings of the clock while nothing else has happened.
+    std::uint32_t readings = 0;
+    std::uint64_t memory_version = 0;
+    std::int64_t first_reading = 0;
+    std::uint32_t readings_in_step = 0;
+    std::uint32_t step_of_readings = 0;
+
+    // For fibers only.
+    Destructors locals;         // Of its thread_local objects.
+    std::vector<void*> values;  // By key.
+    std::uint64_t signal_mask = 0;
+    bool may_exit = false;
+    void* result = nullptr;
+  };
+
+  /// Plain values, which are cheap to put back.
+  struct Process {
+    std::optional<Random> dice;               // Unset until the subject first needs it.
+    std::optional<std::int64_t> clock_start;  // Likewise.
+    std::optional<unsigned> rand_seed;        // What the subject has given to srand.
+    bool rand_is_seeded = false;              // In this run.
+    bool shares_exceptions = false;
+    bool has_children = false;
+    bool has_printed = false;
+    /// A call through which something that we cannot see may yet wake a thread.
+    const char* unseen_waker = nullptr;
+  };
+
+  /// What few subjects have.
+  struct Tables {
+    std::vector<Destructor> keys;  // For fibers only.
+    std::map<int, Timer> timers;
+    std::vector<ino_t> own_channels;  // The pipes and socket pairs that the process has made.
+    std::map<const void*, pthread_mutex_t> stream_locks;
   };
 
   // ---- For whoever sets up runs ----
 
-  /// What the static initializers have made lasts: their keys stay, and their objects are never
-  /// destroyed.
   void snapshot();
   void restore();
-  /// Destroys the running thread's thread_local objects, and then its thread-specific values, in
-  /// glibc's order.
-  void finish_thread();
-  /// Stops the detached threads, and destroys the statics that this run has constructed. The next
-  /// run constructs them again, so whatever they hold outside our heap has to be given back.
-  void finish_process();
+  /// On a fiber, destroys its thread_local objects and then its thread-specific values, in glibc's
+  /// order.
+  void finish_thread(Run& run);
+  /// On fibers, stops the detached threads, and destroys the statics that this run has constructed.
+  /// The next run constructs them again, so whatever they hold outside our heap has to be given
+  /// back.
+  void finish_process(Run& run);
+
+  /// Called before the subject changes something outside its process that schedules would share,
+  /// and before it starts a thread.
+  std::function<void()> before_outside_effect;
+  /// Called before a whole program starts its first thread.
+  std::function<void()> before_first_thread;
+  std::function<void()> before_reading_input;  // From standard input.
+  /// Makes such a call for a program in its set-up. The child is no longer `Run::setting_up` if it
+  /// is to run without control.
+  std::function<pid_t(pid_t (*fork)())> fork_in_set_up;
+  /// The reasons why a run may not repeat, from all runs.
+  std::map<std::string, CallStack> warnings;
 
   // ---- For the hooks ----
 
-  /// Nanoseconds. Each reading moves the clock on, so that a loop which watches it soon ends.
-  std::int64_t read_clock();
-  /// The clock's reading after a duration, or at a point in time.
-  std::int64_t after(const timespec& duration);
-  static std::int64_t at(const timespec& time);
-  void advance_clock(std::int64_t to) { clock() = std::max(clock(), to); }
-  /// A wait that ends at a reading of the clock.
-  Wait wait_until(const volatile void* object, std::int64_t deadline);
-  Random& dice();
+  Thread& of(int thread) {
+    threads_in_use_ = std::max(threads_in_use_, thread + 1);
+    return threads_[thread];
+  }
+  Tables& tables() {
+    tables_changed_ = true;
+    return tables_;
+  }
+  Random& dice(Run& run);
+  /// Those that the process was given.
+  const cpu_set_t& processors();
+  const cpu_set_t& affinity_of(int thread) {
+    const std::optional<cpu_set_t>& own = threads_[thread].affinity;
+    return own ? *own : processors();
+  }
+  /// Threads are spread over the processors that they may use.
+  int processor_of(int thread);
 
-  void at_exit(Destructor destructor, void* object) { statics_.emplace_back(destructor, object); }
-  void at_thread_exit(Destructor destructor, void* object);
+  /// Notes the state of a lock in memory that is not put back, since a run may end while it is
+  /// held.
+  void note_lasting_lock(void* word, std::uint32_t when_free);
+  void forget_lasting_lock(void* word);
 
-  pthread_key_t create_key(Destructor destructor);
-  /// Any other key is a real one, made by code that is not instrumented.
-  bool owns_key(pthread_key_t key) const { return key - kFirstKey < keys_.size(); }
-  void delete_key(pthread_key_t key) { keys_[key - kFirstKey] = nullptr; }
-  void*& value_of(pthread_key_t key);
+  /// Notes that the running thread does this, and so may be woken by what we cannot see.
+  void note_unseen_waker(const char* what) {
+    process.unseen_waker = what;
+    stack_of_unseen_waker = unwind();
+  }
 
-  Spawned& spawned(int thread) { return own(thread).spawned; }
-
-  /// Stands in for the locks inside the standard library.
-  pthread_mutex_t library_mutex{};
+  Process process;
+  CallStack stack_of_unseen_waker{};
+  std::list<Spawned> spawned;
+  // For fibers only.
+  Destructors statics;
+  std::vector<std::pair<pthread_key_t, Destructor>> prebuilt_keys;  // These last.
+  std::vector<int> descriptors;                                     // That this run has opened.
 
  private:
-  using Destructors = std::vector<std::pair<Destructor, void*>>;
-  static constexpr pthread_key_t kFirstKey = 1024;  // Past glibc's own.
+  Tables tables_;
+  bool tables_changed_ = false;
+  int threads_in_use_ = 0;
+  PerThread<Thread> threads_;
+  std::optional<cpu_set_t> first_affinity_;
+  std::vector<std::pair<void*, std::uint32_t>> lasting_locks_;
 
-  struct Thread {
-    Destructors locals;
-    std::vector<void*> values;  // By key.
-    Spawned spawned;
-  };
-
-  Thread& own(int thread);
-  std::int64_t& clock();
-  void seed();
-
-  std::optional<Random> dice_;  // Unset until the subject first asks for a number or the time.
-  std::int64_t clock_ = 0;
-  Destructors statics_;
-  std::vector<Destructor> keys_;
-  std::vector<Destructor> lasting_keys_;
-  ThreadSet in_use_ = 0;  // The threads that have anything to reset.
-  std::array<Thread, kMostLogicalThreads> threads_;
+  Process saved_process_;
+  Tables saved_tables_;
+  std::optional<cpu_set_t> saved_affinity_;  // Of thread 0.
 };
 
 /// There is one in a process.
-Runtime& runtime();
-
-/// A sleep: it moves the clock on, and yields. Returns 0.
-int nap(const timespec& duration, const void* pc);
+inline Runtime& runtime() {
+  static auto* const one = new Runtime;
+  return *one;
+}
 
 }  // namespace linpoint::detail

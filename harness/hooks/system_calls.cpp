@@ -1,195 +1,271 @@
-// What subjects ask of the kernel through syscall(): above all futexes, and so atomic::wait.
-#include <fmt/core.h>
-#include <linux/futex.h>
+// Sorts the subject's system calls. They come from the hook for syscall(), and wherever the kernel
+// can do that, from any other place too (execution/dispatch.hpp).
+#include "harness/hooks/system_calls.hpp"
+
+#include <fcntl.h>
+#include <linux/membarrier.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdarg>
-#include <span>
+#include <cstring>
 
-#include "harness/hooks/sync.hpp"
+#include "harness/hooks/runtime.hpp"
+#include "harness/hooks/time.hpp"
 
 namespace linpoint::detail {
-
-LINPOINT_HOOK(int, gettid, );
-LINPOINT_HOOK(ssize_t, getrandom, void* out, std::size_t size, unsigned flags);
-
 namespace {
 
-using Arguments = std::array<long, 6>;
-constexpr long kFutexWaitv = 449;  // Newer than some systems' headers.
-
-/// As the kernel reads it, within the step of a wait.
-int futex_value(const volatile void* word, const void* pc) {
-  int found = 0;
-  execution().load_at_once({word, sizeof found, Access::load, pc, Order::relaxed}, &found);
-  return found;
+/// Whether a fork after this call gives each schedule all that the call made, as its own.
+bool leaves_nothing_to_share(const SystemCall& call) {
+  constexpr long kHarmless[] = {
+      // clang-format off
+      SYS_brk, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_mincore, SYS_close, SYS_read,
+      SYS_readv, SYS_pread64, SYS_write, SYS_writev, SYS_lseek, SYS_fstat, SYS_stat, SYS_lstat,
+      SYS_newfstatat, SYS_statx, SYS_statfs, SYS_fstatfs, SYS_access, SYS_faccessat, SYS_readlink,
+      SYS_readlinkat, SYS_getdents64, SYS_getcwd, SYS_chdir, SYS_ioctl, SYS_fcntl, SYS_dup, SYS_dup2,
+      SYS_dup3, SYS_fadvise64, SYS_getpid, SYS_getppid, SYS_getuid, SYS_geteuid, SYS_getgid,
+      SYS_getegid, SYS_uname, SYS_sysinfo, SYS_prlimit64, SYS_getrusage, SYS_times, SYS_umask,
+      SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_sigaltstack, SYS_futex, SYS_clock_gettime,
+      SYS_clock_getres, SYS_clock_nanosleep, SYS_nanosleep, SYS_sched_yield, SYS_sched_getaffinity,
+      SYS_sched_setaffinity, SYS_getrandom, SYS_prctl, SYS_arch_prctl, SYS_membarrier, SYS_exit_group,
+      SYS_execve, SYS_gettid, SYS_tgkill,
+      // clang-format on
+  };
+  constexpr int kWrites = O_WRONLY | O_RDWR | O_CREAT;
+  if (call.number == SYS_open) return (call.integer(1) & kWrites) == 0;
+  if (call.number == SYS_openat) return (call.integer(2) & kWrites) == 0;
+  if (call.number == SYS_mmap)
+    return (call.integer(3) & MAP_SHARED) == 0 || (call.integer(2) & PROT_WRITE) == 0;
+  return std::ranges::count(kHarmless, call.number) != 0;
 }
 
-/// A field of FUTEX_WAKE_OP's argument: 12 bits, with a sign.
-int signed_field(unsigned encoded, int shift) {
-  return static_cast<int>(encoded << (20 - shift)) >> 20;
+void before_outside_effect(const Run& run) {
+  if (run.setting_up) runtime().before_outside_effect();
 }
 
-/// Changes the word as FUTEX_WAKE_OP says, and returns whether its old value passes the test.
-bool change_and_test(int* word, unsigned encoded, const void* pc) {
-  const int given = signed_field(encoded, 12);
-  const int operand = (encoded >> 28 & FUTEX_OP_OPARG_SHIFT) != 0 ? 1 << (given & 31) : given;
-  int old = 0;
-  int next = 0;
-  execution().update({word, sizeof *word, Access::update, pc}, [&](const void* found) {
-    old = *static_cast<const int*>(found);
-    const auto sum = static_cast<int>(static_cast<unsigned>(old) + static_cast<unsigned>(operand));
-    const std::array results{operand, sum, old | operand, old & ~operand, old ^ operand};
-    next = results[std::min<std::size_t>(encoded >> 28 & 7, FUTEX_OP_XOR)];
-    return &next;
-  });
-  const int limit = signed_field(encoded, 0);
-  const std::array tests{old == limit, old != limit,  (old < limit),
-                         old <= limit, (old > limit), old >= limit};
-  return tests[std::min<std::size_t>(encoded >> 24 & 15, FUTEX_OP_CMP_GE)];
-}
-
-long futex(const Arguments& a, const void* pc) {
-  const auto* const word = reinterpret_cast<const int*>(a[0]);
-  const int command = static_cast<int>(a[1]) & FUTEX_CMD_MASK;
-  const auto value = static_cast<int>(a[2]);
-  const auto* const time = reinterpret_cast<const timespec*>(a[3]);
-  const auto other_count = static_cast<int>(a[3]);
-  auto* const other_word = reinterpret_cast<int*>(a[4]);
-  const auto last = static_cast<unsigned>(a[5]);
-  const auto as_result = [](int error) { return error != 0 ? fail_with(error) : 0; };
-  switch (command) {
-    case FUTEX_WAIT:
-      return as_result(wait_on_futex(
-          word, value, time != nullptr ? runtime().after(*time) : Wait::kForever, pc));
-    case FUTEX_WAIT_BITSET:
-      return as_result(last == 0 ? EINVAL
-                                 : wait_on_futex(word, value, deadline_at(time), pc, last));
-    case FUTEX_WAKE:
-      return notify(word, std::max(value, 1), pc);
-    case FUTEX_WAKE_BITSET:
-      return last == 0 ? fail_with(EINVAL) : notify(word, std::max(value, 1), pc, last);
-    case FUTEX_WAKE_OP: {
-      // The kernel does all this in one step, so only the change is a switch point.
-      const bool both = change_and_test(other_word, last, pc);
-      const int woken = execution().wake({word, 0, Access::notify, pc}, std::max(value, 1));
-      if (!both) return woken;
-      return woken +
-             execution().wake({other_word, 0, Access::notify, pc}, std::max(other_count, 1));
-    }
-    case FUTEX_REQUEUE:
-    case FUTEX_CMP_REQUEUE: {
-      const Access access = execution().switch_point(Access::notify, word, pc);
-      if (command == FUTEX_CMP_REQUEUE && *word != static_cast<int>(last)) return fail_with(EAGAIN);
-      const int woken = execution().wake(access, value);
-      return woken + execution().requeue(access, other_word, other_count);
-    }
-    default:
-      refuse(fmt::format("calls futex with operation {}", command));
+/// The logical thread that the kernel knows by this id, or -1.
+int thread_with_id(const Run& run, pid_t id) {
+  if (id == 0 || id == kernel_id_of_self()) return run.thread();
+  for (const Runtime::Spawned& other : runtime().spawned) {
+    clockid_t clock = 0;
+    if (!other.ended && pthread_getcpuclockid(other.handle, &clock) == 0 && ~(clock >> 3) == id)
+      return other.thread;
   }
+  return -1;
 }
 
-/// The kernel's `struct futex_waitv`.
-struct FutexWaiter {
-  std::uint64_t value;
-  std::uint64_t address;
-  std::uint32_t flags;
-  std::uint32_t reserved;
-};
-
-/// Sleeps as long as every word has its value, and returns the index of the one that is woken.
-long futex_waitv(const Arguments& a, const void* pc) {
-  constexpr std::uint32_t kOf32Bits = 2;
-  std::array<const volatile void*, 128> most_words{};
-  const std::span waiters(reinterpret_cast<const FutexWaiter*>(a[0]), static_cast<unsigned>(a[1]));
-  if (waiters.empty() || waiters.size() > most_words.size() || static_cast<unsigned>(a[2]) != 0)
-    return fail_with(EINVAL);
-  const std::span words(most_words.data(), waiters.size());
-  for (std::size_t i = 0; i < words.size(); ++i) {
-    const auto& [value, address, flags, reserved] = waiters[i];
-    if ((flags & ~unsigned{FUTEX_PRIVATE_FLAG}) != kOf32Bits || reserved != 0)
-      return fail_with(EINVAL);
-    words[i] = reinterpret_cast<const void*>(address);
+/// The threads really run one at a time on one processor, so the subject sees a mask of ours.
+long affinity_call(const Interception& call, const SystemCall& request) {
+  const int thread = thread_with_id(call.run, request.integer(0));
+  if (thread < 0) return request.make();
+  const std::size_t size = std::min(request.size(1), sizeof(cpu_set_t));
+  if (request.number == SYS_sched_getaffinity) {
+    const long result = request.make();
+    if (result > 0)
+      std::memcpy(request.pointer<void>(2), &runtime().affinity_of(thread),
+                  std::min(size, static_cast<std::size_t>(result)));
+    return result;
   }
-  const Access access = execution().switch_point(Access::wait, words[0], pc);
-  execution().full_fence();
-  for (std::size_t i = 0; i < words.size(); ++i) {
-    execution().note_effect(words[i], 0, Access::lock);
-    execution().note_effect(words[i], sizeof(int), Access::read);
-    if (futex_value(words[i], pc) != static_cast<int>(waiters[i].value)) return fail_with(EAGAIN);
+  cpu_set_t wanted{};
+  std::memcpy(&wanted, request.pointer<void>(2), size);
+  CPU_AND(&wanted, &wanted, &runtime().processors());
+  if (CPU_COUNT(&wanted) == 0) return -EINVAL;
+  runtime().of(thread).affinity = wanted;
+  return 0;
+}
+
+/// A fiber's name is kept by the thread that lends it its storage.
+long name_call(const SystemCall& request) {
+  constexpr std::size_t kNameBytes = 16;
+  const std::string path = "/proc/self/task/" + std::to_string(kernel_id_of_self()) + "/comm";
+  const int file = open(path.c_str(), O_RDWR | O_CLOEXEC);
+  char* const name = request.pointer<char>(1);
+  const ssize_t done = request.args[0] == PR_SET_NAME
+                           ? write(file, name, strnlen(name, kNameBytes - 1))
+                           : read(file, name, kNameBytes);
+  if (request.args[0] == PR_GET_NAME && done > 0) name[done - 1] = '\0';
+  close(file);
+  return done < 0 ? request.make() : 0;
+}
+
+long mapping_call(const Interception& call, const SystemCall& request) {
+  Run& run = call.run;
+  const Range range{request.size(0), request.size(1)};
+  if (request.number != SYS_mmap || (request.integer(3) & MAP_FIXED) != 0)
+    call.accesses().forget(range);
+  const long result = request.make();
+  if ((request.number == SYS_mmap || request.number == SYS_mremap) && result > 0) {
+    const Range mapped{static_cast<std::uintptr_t>(result),
+                       request.size(request.number == SYS_mmap ? 1 : 2)};
+    run.memory.forget_threads_in(mapped);
+    call.accesses().forget(mapped);
   }
-  Wait wait = runtime().wait_until(words[0], deadline_at(reinterpret_cast<const timespec*>(a[3])));
-  const volatile void* waker = nullptr;
-  wait.any_of = words;
-  wait.waker = &waker;
-  if (const int error = sleep_on(access, wait, true); error != 0) return fail_with(error);
-  // A wake-up for no reason names the first.
-  const auto woken = std::ranges::find(words, waker);
-  return woken != words.end() ? woken - words.begin() : 0;
+  return result;
 }
 
-long real_system_call(long number, const Arguments& a) {
-  return syscall(number, a[0], a[1], a[2], a[3], a[4], a[5]);
+long membarrier(const Interception& call, const SystemCall& request) {
+  // The global barrier would be slow, and cannot fail.
+  const long result = request.args[0] == MEMBARRIER_CMD_GLOBAL ? 0 : request.make();
+  if (result < 0) return result;
+  call.accesses().fence({nullptr, 0, Access::fence, call.pc});
+  call.accesses().order_everything(Opaque::membarrier, {call.pc});
+  return result;
 }
 
-long explored_system_call(long number, const Arguments& a, const void* pc) {
-  void* const address = reinterpret_cast<void*>(a[0]);
-  const auto size = static_cast<std::size_t>(a[1]);
-  switch (number) {
-    case SYS_futex:
-      return futex(a, pc);
+long system_call(const Interception& call, const SystemCall& request) {
+  Run& run = call.run;
+  if (run.setting_up && !leaves_nothing_to_share(request)) before_outside_effect(run);
+  for (const auto take : {futex_call, descriptor_call, signal_call}) {
+    if (const std::optional<long> result = take(call, request)) return *result;
+  }
+  switch (request.number) {
     case SYS_gettid:
-      return linpoint_hook_gettid();
+      return kernel_id_of_self();
     case SYS_getrandom:
-      return linpoint_hook_getrandom(address, size, 0);
+      fill_randomly(run, request.pointer<void>(0), request.size(1));
+      return request.args[1];
     case SYS_sched_yield:
-      return execution().yield(pc), 0;
+      call.waits().yield(call.pc);
+      return 0;
+    case SYS_nanosleep:
+      return -sleep_until(call, deadline_after(run, request.pointer<timespec>(0)));
+    case SYS_clock_nanosleep:
+      return -sleep_until(call,
+                          (request.integer(1) & TIMER_ABSTIME) != 0
+                              ? deadline_at(run, request.integer(0), request.pointer<timespec>(2))
+                              : deadline_after(run, request.pointer<timespec>(2)));
+    case SYS_clock_gettime:
+      return -read_clock(call, request.integer(0), request.pointer<timespec>(1));
+    case SYS_sched_getaffinity:
+    case SYS_sched_setaffinity:
+      return affinity_call(call, request);
+    case SYS_prctl:
+      if (!run.carrier.is_real() &&
+          (request.args[0] == PR_SET_NAME || request.args[0] == PR_GET_NAME))
+        return name_call(request);
+      return request.make();
     case SYS_mmap:
-      return reinterpret_cast<long>(
-          execution().mappings().map(address, size, static_cast<int>(a[2]), static_cast<int>(a[3]),
-                                     static_cast<int>(a[4]), a[5]));
     case SYS_munmap:
-      return execution().mappings().unmap(address, size);
+    case SYS_mremap:
+    case SYS_mprotect:
+    case SYS_madvise:
+      return mapping_call(call, request);
     case SYS_membarrier:
-      execution().fence({nullptr, 0, Access::fence, pc});
-      execution().order_everything(Opaque::membarrier, pc);
-      // Only a query needs the kernel, and the others would be slow.
-      return a[0] == 0 ? real_system_call(number, a) : 0;
-    case kFutexWaitv:
-      return futex_waitv(a, pc);
+      return membarrier(call, request);
+    case SYS_exit_group:
+      end_process(run, request.integer(0));
+      return request.make();
+    case SYS_execve:
+    case SYS_execveat:
+      if (!run.setting_up) run.refuse("calls exec");
+      return request.make();
+    case SYS_exit:
+      run.refuse("ends a thread with a bare system call");
+    case SYS_fork:
+    case SYS_vfork:
     case SYS_clone:
-      refuse("calls clone");
-    case SYS_tgkill:
-      refuse("calls tgkill");
+    case SYS_clone3:
+      run.refuse("starts a thread or a process with clone, as timer_create and aio_read do");
+    case SYS_io_uring_enter:
+    case SYS_io_getevents:
+    case SYS_msgrcv:
+    case SYS_semop:
+    case SYS_semtimedop:
+    case SYS_mq_timedreceive:
+    case SYS_mq_timedsend:
+      run.refuse(
+          "waits in io_uring, in asynchronous I/O, or on a message queue or System V semaphore");
     default:
-      execution().prebuilt_call(true, pc);
-      return real_system_call(number, a);
+      return request.make();
   }
+}
+
+/// Makes a call that starts another program.
+template <class Start>
+auto start_child(const Interception& call, Start start) {
+  before_outside_effect(call.run);
+  runtime().process.has_children = true;
+  return start();
 }
 
 }  // namespace
 
-int wait_on_futex(const int* word, int value, std::int64_t deadline, const void* pc,
-                  std::uint32_t mask) {
-  const Access access = execution().switch_point(Access::wait, word, pc);
-  execution().full_fence();
-  if (futex_value(word, pc) != value) return EAGAIN;
-  Wait wait = runtime().wait_until(word, deadline);
-  wait.mask = mask;
-  return sleep_on(access, wait, true);
+pid_t kernel_id_of_self() {
+  clockid_t clock = 0;
+  pthread_getcpuclockid(pthread_self(), &clock);
+  return ~(clock >> 3);  // That is how the kernel encodes a thread's clock.
 }
 
-LINPOINT_HOOK(long, syscall, long number, ...) {
+long on_caught_system_call(Run& run, const SystemCall& call) {
+  constexpr long kRedZone = 128;
+  const long stack_pointer = call.context->uc_mcontext.gregs[REG_RSP] - kRedZone;
+  // On fibers our own malloc may be the caller, in the middle of any hook.
+  const bool allocates = call.number == SYS_brk || call.number == SYS_mmap ||
+                         call.number == SYS_munmap || call.number == SYS_mremap ||
+                         call.number == SYS_madvise || call.number == SYS_mprotect;
+  if (allocates && !run.carrier.is_real()) return call.make();
+  return system_call({run, call.pc, reinterpret_cast<const void*>(stack_pointer)}, call);
+}
+
+LINPOINT_REPLACE(everyone, long, syscall, long number, ...) {
+  SystemCall request{number, {}, LINPOINT_CALLER};
   std::va_list list;
   va_start(list, number);
-  Arguments arguments{};
-  for (long& argument : arguments) argument = va_arg(list, long);
+  for (long& argument : request.args) argument = va_arg(list, long);
   va_end(list);
-  return exploring() ? explored_system_call(number, arguments, LINPOINT_CALLER)
-                     : real_system_call(number, arguments);
+  const std::array<long, 6>& a = request.args;
+  if (!exploring()) return LINPOINT_REAL(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
+  const Interception call = LINPOINT_INTERCEPTION;
+  if (number == SYS_mmap && !call.run.carrier.is_real() && call.from == Code::instrumented)
+    return reinterpret_cast<long>(call.run.memory.mappings().map(
+        request.pointer<void>(0), request.size(1), request.integer(2), request.integer(3),
+        request.integer(4), a[5]));
+  constexpr long kLargestError = 4095;
+  const long result = system_call(call, request);
+  return result < 0 && result >= -kLargestError ? fail_with(static_cast<int>(-result)) : result;
+}
+
+LINPOINT_INTERCEPT(pid_t, gettid, ) { return kernel_id_of_self(); }
+
+// ---- Other processes, which are not under control ----
+
+LINPOINT_REPLACE(everyone, pid_t, fork, ) {
+  if (!exploring()) return LINPOINT_REAL(fork)();
+  Run& run = *running().run;
+  if (!run.setting_up) run.refuse("calls fork");
+  running().set_run(nullptr);
+  before_outside_effect(run);
+  runtime().process.has_children = true;
+  const pid_t child = runtime().fork_in_set_up(LINPOINT_REAL(fork));
+  if (run.setting_up) running().set_run(&run);
+  return child;
+}
+
+LINPOINT_REPLACE(everyone, pid_t, vfork, ) { return linpoint_hook_fork(); }
+
+LINPOINT_INTERCEPT(int, system, const char* command) {
+  return start_child(*this, [&] { return real(command); });
+}
+
+LINPOINT_INTERCEPT(FILE*, popen, const char* command, const char* mode) {
+  return start_child(*this, [&] { return real(command, mode); });
+}
+
+LINPOINT_INTERCEPT(int, posix_spawn, pid_t* child, const char* path, const void* actions,
+                   const void* attributes, char* const* arguments, char* const* environment) {
+  return start_child(
+      *this, [&] { return real(child, path, actions, attributes, arguments, environment); });
+}
+
+LINPOINT_INTERCEPT(int, posix_spawnp, pid_t* child, const char* name, const void* actions,
+                   const void* attributes, char* const* arguments, char* const* environment) {
+  return start_child(
+      *this, [&] { return real(child, name, actions, attributes, arguments, environment); });
 }
 
 }  // namespace linpoint::detail

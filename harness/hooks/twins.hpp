@@ -1,23 +1,37 @@
-// A subject's twin: the same source, compiled again with instrumentation (cmake/Instrument.cmake).
+// The instrumented build of the subjects in this program. It has one of two forms.
 //
-// The twins' symbols are private, so the linker cannot swap a function for its plain copy. Their
-// static initializers do not run at start-up, only in a child process that asks for them.
+// A *twin* is their source compiled a second time (cmake/Instrument.cmake). Its symbols are
+// private, so the linker cannot swap a function for its plain copy. Its static initializers do not
+// run at start-up, only in a child process that asks for them.
+//
+// With pkg-config's flags there is one build, and the whole executable is instrumented, while
+// linpoint is a shared library. A child then takes the executable's variables back to how they were
+// before its initializers, and runs those again.
 #pragma once
 
-#include <vector>
+#include <span>
 
-#include "harness/execution/range.hpp"
+#include "harness/execution/memory.hpp"
+#include "harness/hooks/prebuilt.hpp"
 #include "harness/subject/definition.hpp"
 
 namespace linpoint::detail {
 
-/// Runs the twins' initializers, once in a process. Returns the subject's twin, or null.
+/// Must come before `load_twin` under explore, and before anything else in the child.
+void restore_pristine_variables();
+
+/// Runs the initializers, once in a process. Returns the subject's instrumented form, or null.
 const Definition* load_twin(const Definition& subject);
 
-/// The twins' global variables.
-std::vector<Range> twin_globals();
+/// The variables and the executable. `unshared` is left empty.
+Layout twin_layout();
+/// These two are empty unless there is a twin.
+Range twin_code();
+std::span<PrebuiltFunction> twin_imports();
 
-/// Whether the twins have thread-local variables, or call anything that might.
+/// Whether the instrumented code uses a symbol from elsewhere that passes the test.
+bool twin_uses(bool (*test)(std::string_view name));
+/// Whether it has thread-local variables, or calls anything that might.
 bool twins_need_thread_storage();
 
 }  // namespace linpoint::detail

@@ -3,6 +3,7 @@
 #include "checker/base/text.hpp"
 #include "harness/explore/child_side.hpp"
 #include "harness/explore/document.hpp"
+#include "harness/explore/on_fibers.hpp"
 #include "harness/explore/shrink.hpp"
 #include "harness/explore/unseen_writes.hpp"
 #include "harness/hooks/blocks.hpp"
@@ -41,9 +42,9 @@ Value unreached_lines(const SiteOrders& orders) {
   return Value::array(lines);
 }
 
-std::string experiment_in_child(Runner& runner, const RunOptions& options,
-                                const OrderChanges& weakened, bool load_buffering,
-                                const Scenario* scenario) {
+SearchAnswer experiment_in_child(Runner& runner, const RunOptions& options,
+                                 const OrderChanges& weakened, bool load_buffering,
+                                 const Scenario* scenario) {
   record_blocks();
   runner.weaken(weakened);
   runner.list_sites();
@@ -51,7 +52,7 @@ std::string experiment_in_child(Runner& runner, const RunOptions& options,
   rules.load_buffering = load_buffering;
   Explorer explorer(runner, options, {.rules = rules, .scenario = scenario, .always_weak = true});
   std::optional<Counterexample> found = explorer.next();
-  Members answer = search_summary(runner, explorer);
+  SearchAnswer answer = search_summary(runner, explorer);
   if (found) {
     if (const void* const pc = find_unseen_write(runner, found->trial)) {
       throw Error(
@@ -67,21 +68,19 @@ std::string experiment_in_child(Runner& runner, const RunOptions& options,
     const std::string history = document(
         runner, keeps_its_cause && runner.confirm(shrunk) ? shrunk : *found, explorer.schedules());
     if (history.empty()) throw Error("it does not repeat itself under one schedule");
-    answer.emplace_back("history", history);
-    const std::optional<Race>& delayed = runner.execution().races().fulfilment();
-    answer.emplace_back("load_buffering", delayed && delayed->kind == Race::load_then_store);
-    return make_object(answer).dump();
+    answer.history = history;
+    const std::optional<Race>& delayed = runner.state().races.fulfilment();
+    answer.buffered_a_load = delayed && delayed->kind == Race::load_then_store;
+    return answer;
   }
   runner.journal().tally().checking = true;
-  const std::vector<std::string> warnings = memory_model_warnings(runner.execution());
+  answer.warnings = memory_model_warnings(runner.state());
   OrderChanges sites;
   for (const OrderSite& site : runner.weakened().sites()) sites.push_back({site, site.order});
-  answer.emplace_back("warnings",
-                      Value::array(std::vector<Value>(warnings.begin(), warnings.end())));
-  answer.emplace_back("sites", changes_value(sites));
-  answer.emplace_back("unreached", unreached_lines(runner.weakened()));
-  answer.emplace_back("races", !runner.execution().races().seen().empty());
-  return make_object(answer).dump();
+  answer.order_sites = changes_value(sites);
+  answer.unreached_lines = unreached_lines(runner.weakened());
+  answer.has_races = !runner.state().races.seen().empty();
+  return answer;
 }
 
 }  // namespace
@@ -89,23 +88,24 @@ std::string experiment_in_child(Runner& runner, const RunOptions& options,
 Experiment try_orders(const Definition& subject, const RunOptions& options,
                       const OrderChanges& weakened, bool load_buffering,
                       const OnProgress& on_progress) {
-  const auto child = [&](Runner& runner, const RunOptions& own, const Scenario* scenario) {
-    return experiment_in_child(runner, own, weakened, load_buffering, scenario);
+  const auto child = [&](Journal& journal, const RunOptions& own, const Scenario* scenario) {
+    return experiment_in_child(make_runner(subject, journal), own, weakened, load_buffering,
+                               scenario);
   };
   auto [report, answer] = search_and_report(subject, options, child, on_progress);
   Experiment done{std::move(report), std::nullopt};
   if (done.report.verdict == Verdict::violation) {
     const Value schedule = done.report.history->meta["schedule"];
-    done.buffered_a_load = answer["load_buffering"] == true;
+    done.buffered_a_load = answer.buffered_a_load;
     if (!schedule.is_null()) done.culprits = changes_in(schedule["weakened"]);
     return done;
   }
-  for (const OrderChange& ran : changes_in(answer["sites"])) done.sites.push_back(ran.site);
-  for (const Value line : answer["unreached"].items()) {
+  for (const OrderChange& ran : changes_in(answer.order_sites)) done.sites.push_back(ran.site);
+  for (const Value line : answer.unreached_lines.items()) {
     done.unreached.push_back(
         {std::string(line.items()[0].as_string()), static_cast<int>(line.items()[1].as_int())});
   }
-  done.has_races = answer["races"] == true;
+  done.has_races = answer.has_races;
   return done;
 }
 

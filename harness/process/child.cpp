@@ -20,6 +20,7 @@
 #include <linpoint/error.hpp>
 
 #include "checker/engine/budget.hpp"
+#include "harness/process/descriptors.hpp"
 
 extern "C" [[gnu::weak]] int __lsan_do_recoverable_leak_check();
 
@@ -31,12 +32,12 @@ constexpr double kLongestCheck = 120;  // Seconds; far past the checker's own li
 
 int message_pipe = -1;
 
-[[noreturn]] void be_child(const std::function<std::string()>& work, pid_t parent) {
+[[noreturn]] void be_child(const std::function<std::string()>& work, pid_t parent, int output) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent) _exit(1);
   std::signal(SIGINT, SIG_IGN);  // The parent decides when to stop.
   std::signal(SIGTERM, SIG_IGN);
-  dup2(STDERR_FILENO, STDOUT_FILENO);  // Whatever a subject prints stays out of the report.
+  send_output_to(output);
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   try {
@@ -55,24 +56,26 @@ int message_pipe = -1;
 /// Owns a child until it has been waited for.
 class Process {
  public:
-  Process(pid_t pid, int pipe) : pid_(pid), pipe_(pipe) {}
+  Process(pid_t pid, Descriptor pipe, Descriptor output)
+      : pid_(pid), pipe_(std::move(pipe)), output_(std::move(output)) {}
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   ~Process() {
-    if (!exited_) {
-      kill(pid_, SIGKILL);
-      reap(0);
-    }
-    ::close(pipe_);
+    kill(-pid_, SIGKILL);
+    if (exited_) return;
+    kill(pid_, SIGKILL);
+    reap(0);
   }
+
+  std::string output() const { return read_from(output_.number()); }
 
   /// Waits for a while or for news. Returns false once the child is gone.
   bool listen(int milliseconds) {
-    pollfd watched{open_ ? pipe_ : -1, POLLIN, 0};
+    pollfd watched{open_ ? pipe_.number() : -1, POLLIN, 0};
     const bool news = poll(&watched, 1, open_ ? milliseconds : 1) > 0;
     if (news) {
       std::array<char, 1 << 16> buffer;
-      const ssize_t got = read(pipe_, buffer.data(), buffer.size());
+      const ssize_t got = read(pipe_.number(), buffer.data(), buffer.size());
       if (got > 0) message_.append(buffer.data(), static_cast<std::size_t>(got));
       open_ = got != 0;
     }
@@ -97,10 +100,7 @@ class Process {
   }
 
   ChildExit ending() const {
-    if (WIFSIGNALED(status_)) return {ChildExit::crashed, describe_signal(WTERMSIG(status_))};
-    if (WEXITSTATUS(status_) != 0 || message_.empty()) {
-      return {ChildExit::crashed, fmt::format("exited with status {}", WEXITSTATUS(status_))};
-    }
+    if (status_ != 0 || message_.empty()) return {ChildExit::crashed, describe_status(status_)};
     return {static_cast<ChildExit::How>(message_[0]), message_.substr(1)};
   }
 
@@ -113,7 +113,8 @@ class Process {
   }
 
   pid_t pid_;
-  int pipe_;
+  Descriptor pipe_;
+  Descriptor output_;
   bool open_ = true;
   bool exited_ = false;
   int status_ = 0;
@@ -122,16 +123,35 @@ class Process {
   double silence_ = 0;
 };
 
+/// While SIGCHLD is ignored, the kernel keeps no status for a child.
+class ChildrenWaitedFor {
+ public:
+  ChildrenWaitedFor() {
+    const struct sigaction usual {};
+    sigaction(SIGCHLD, &usual, &before_);
+  }
+  ChildrenWaitedFor(const ChildrenWaitedFor&) = delete;
+  ChildrenWaitedFor& operator=(const ChildrenWaitedFor&) = delete;
+  ~ChildrenWaitedFor() { sigaction(SIGCHLD, &before_, nullptr); }
+
+ private:
+  struct sigaction before_ {};
+};
+
 std::unique_ptr<Process> start_child(const std::function<std::string()>& work) {
-  std::array<int, 2> ends{};
+  std::array<int, 2> ends{-1, -1};
+  const bool made = pipe2(ends.data(), O_CLOEXEC) == 0;
+  Descriptor reading(made ? ends[0] : -1, "a pipe");
+  const Descriptor writing(ends[1], "a pipe");
+  Descriptor output = Descriptor::in_memory();
   const pid_t parent = getpid();
   std::fflush(nullptr);
-  const pid_t pid = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
+  const pid_t pid = fork();
   if (pid < 0) throw Error(fmt::format("cannot start a child process: {}", std::strerror(errno)));
-  ::close(ends[pid == 0 ? 0 : 1]);
-  message_pipe = ends[1];
-  if (pid == 0) be_child(work, parent);
-  return std::make_unique<Process>(pid, ends[0]);
+  if (pid != 0) return std::make_unique<Process>(pid, std::move(reading), std::move(output));
+  reading = {};
+  message_pipe = writing.number();
+  be_child(work, parent, output.number());
 }
 
 }  // namespace
@@ -139,13 +159,8 @@ std::unique_ptr<Process> start_child(const std::function<std::string()>& work) {
 void end_child(ChildExit::How how, const std::string& text) {
   static std::atomic<bool> ending;
   while (ending.exchange(true)) pause();
-  const std::string message = static_cast<char>(how) + text;
-  for (std::string_view rest = message; !rest.empty();) {
-    const ssize_t sent = write(message_pipe, rest.data(), rest.size());
-    if (sent < 0 && errno != EINTR) _exit(1);
-    if (sent > 0) rest.remove_prefix(static_cast<std::size_t>(sent));
-  }
-  _exit(0);
+  fflush_unlocked(stdout);
+  _exit(write_all(message_pipe, static_cast<char>(how) + text) ? 0 : 1);
 }
 
 std::string describe_exception() {
@@ -168,8 +183,14 @@ std::string describe_signal(int number) {
   return fmt::format("was killed by SIG{} ({})", name != nullptr ? name : "?", strsignal(number));
 }
 
+std::string describe_status(int status) {
+  return WIFSIGNALED(status) ? describe_signal(WTERMSIG(status))
+                             : fmt::format("exited with status {}", WEXITSTATUS(status));
+}
+
 std::vector<ChildExit> run_in_children(const std::vector<Job>& jobs, double hang_seconds,
                                        const std::function<bool(const ChildExit&)>& is_decisive) {
+  const ChildrenWaitedFor waited_for;
   std::vector<std::unique_ptr<Process>> children;
   children.reserve(jobs.size());
   for (const Job& job : jobs) children.push_back(start_child(job.work));
@@ -187,6 +208,7 @@ std::vector<ChildExit> run_in_children(const std::vector<Job>& jobs, double hang
                   : std::nullopt;
       if (!ending) continue;
       endings[i] = *ending;
+      endings[i].output = children[i]->output();
       if (is_decisive(*ending)) return endings;
       children[i].reset();
       --running;

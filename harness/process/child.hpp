@@ -7,19 +7,19 @@
 #include <string_view>
 #include <vector>
 
+#include "harness/process/output.hpp"
+
 namespace linpoint::detail {
 
 /// How a child process ended.
 struct ChildExit {
-  enum How { finished, refused, crashed, hung, stopped };
+  enum How { finished, refused, crashed, hung, stopped, unknown };
   How how = finished;
   /// What the child returned; the `Error` that it met; or what became of it, as "was killed by
-  /// ...".
+  /// ...". For `unknown`, what it does that we cannot follow, in that form too.
   std::string text;
+  std::string output = {};  // What it has printed and not forgotten. See output.hpp.
 };
-
-/// How the text for a failed `assert` begins.
-inline constexpr std::string_view kFailedAssertion = "failed the assertion ";
 
 /// Ends the child process from any of its threads.
 [[noreturn]] void end_child(ChildExit::How how, const std::string& text);
@@ -28,6 +28,9 @@ inline constexpr std::string_view kFailedAssertion = "failed the assertion ";
 std::string describe_exception();
 /// "was killed by SIGSEGV (Segmentation fault)"
 std::string describe_signal(int number);
+
+/// The same for a status from waitpid, or "exited with status 1".
+std::string describe_status(int status);
 
 /// What the parent can see of a running child.
 struct Pulse {
@@ -41,9 +44,9 @@ struct Job {
   std::function<Pulse()> take_pulse;
 };
 
-/// Runs each job in a child, side by side. A child is killed if it makes no progress for
-/// `hang_seconds`, on an interrupt, or when this process ends. Once one has ended in a way that
-/// `is_decisive`, the others are stopped.
+/// Runs each job in a child, side by side. A child is killed, with any process group that it leads,
+/// if it makes no progress for `hang_seconds`, on an interrupt, or when this process ends. Once one
+/// has ended in a way that `is_decisive`, the others are stopped.
 std::vector<ChildExit> run_in_children(const std::vector<Job>& jobs, double hang_seconds,
                                        const std::function<bool(const ChildExit&)>& is_decisive);
 

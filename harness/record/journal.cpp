@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -16,21 +17,26 @@ constexpr std::size_t kHeaderBytes = 8192;
 
 // Besides its planned calls, a round has spare ones, and a closing call for each value that it
 // adds.
-Journal::Journal(int threads, std::size_t operations, std::size_t arity)
-    : most_threads_(threads),
+Journal::Journal(int threads, std::size_t operations, std::size_t arity, Descriptor file)
+    : file_(std::move(file)),
+      most_threads_(threads),
       capacity_((4 + arity) * (operations + kMostPrefill + static_cast<std::size_t>(threads)) +
                 kMostBatchedValues),
       arg_capacity_(arity * capacity_ + kMostBatchedValues),
       bytes_(kHeaderBytes + sizeof(TextArea) * static_cast<std::size_t>(threads) +
              sizeof(Record) * capacity_ + sizeof(std::int64_t) * arg_capacity_) {
   static_assert(sizeof(Header) <= kHeaderBytes);
-  void* memory = mmap(nullptr, bytes_, PROT_READ | PROT_WRITE,
-                      MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  const int number = file_.number();
+  void* const memory =
+      number >= 0 && ftruncate(number, static_cast<off_t>(bytes_)) != 0
+          ? MAP_FAILED
+          : mmap(nullptr, bytes_, PROT_READ | PROT_WRITE,
+                 MAP_SHARED | MAP_NORESERVE | (number < 0 ? MAP_ANONYMOUS : 0), number, 0);
   if (memory == MAP_FAILED) {
     throw Error(
         fmt::format("cannot map {} MiB for recording: {}", bytes_ >> 20, std::strerror(errno)));
   }
-  header_ = new (memory) Header{};
+  header_ = static_cast<Header*>(memory);  // A new one is all zeros.
   texts_ = reinterpret_cast<TextArea*>(static_cast<char*>(memory) + kHeaderBytes);
   records_ = reinterpret_cast<Record*>(texts_ + threads);
   args_ = reinterpret_cast<std::int64_t*>(records_ + capacity_);

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "checker/history/history.hpp"
+#include "harness/process/descriptors.hpp"
 #include "harness/scenario/scenario.hpp"
 
 namespace linpoint::detail {
@@ -59,6 +60,10 @@ struct Tally {
   std::atomic<int> most_threads;
   std::atomic<bool> checking;         // The subject's code is not running.
   std::atomic<bool> started_threads;  // The subject has, in some run of explore.
+  // For the processes of a program under `run`.
+  std::atomic<bool> controlled;      // One of them has come under control.
+  std::atomic<bool> exploring;       // One is being explored now.
+  std::atomic<bool> missed_threads;  // One has had threads that were not under control.
 
   /// Adds a round. Only one thread writes, so this needs no locked instruction.
   void count(std::uint64_t round_operations, std::uint64_t round_overlapping) {
@@ -71,13 +76,15 @@ struct Tally {
 class Journal {
  public:
   /// Room for rounds of up to this many threads, with up to `operations` in the parallel phase,
-  /// each of up to `arity` arguments.
-  Journal(int threads, std::size_t operations, std::size_t arity = 1);
+  /// each of up to `arity` arguments. With a `file`, a process that we have not forked can share
+  /// the journal too, by making one of the same size over that file.
+  Journal(int threads, std::size_t operations, std::size_t arity = 1, Descriptor file = {});
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
   ~Journal();
 
   Tally& tally() const { return header_->tally; }
+  const Descriptor& file() const { return file_; }
 
   void lay_out(const Scenario& scenario);
   /// Clears the results, to run the same scenario again.
@@ -110,6 +117,7 @@ class Journal {
     return {records_ + start[0], records_ + start[1]};
   }
 
+  Descriptor file_;
   int most_threads_;
   std::size_t capacity_;
   std::size_t arg_capacity_;

@@ -11,6 +11,7 @@ namespace linpoint::detail {
 namespace {
 
 constexpr const char* kNeverReturned = " never returned.";
+constexpr const char* kNothingOpen = "No operation was open: it happened in set-up or tear-down.";
 
 Indices pending_ids(const HistoryData& history) {
   Indices ids;
@@ -30,7 +31,7 @@ std::string where_it_stopped(const HistoryData& history) {
         fmt::format("#{} {} on {}", id, history.call_text(id), history.thread_text(id)));
   }
   if (pending.size() > 4) calls.push_back(fmt::format("{} more", pending.size() - 4));
-  if (calls.empty()) return "No operation was open: it happened in set-up or tear-down.";
+  if (calls.empty()) return kNothingOpen;
   return listed(calls) + kNeverReturned;
 }
 
@@ -42,8 +43,9 @@ Explanation for_subject(const Definition& subject, Explanation told) {
       told.kind = "assertion";
     told.headline.replace(0, kSubject.size(), "the program ");
   }
-  std::erase_if(told.reasons,
-                [](const std::string& reason) { return reason.ends_with(kNeverReturned); });
+  std::erase_if(told.reasons, [](const std::string& reason) {
+    return reason.ends_with(kNeverReturned) || reason == kNothingOpen;
+  });
   return told;
 }
 
@@ -60,6 +62,7 @@ std::shared_ptr<HistoryData> last_round(const Definition& subject, const Journal
   journal.read(subject, *history);
   std::ranges::stable_sort(history->ops, {}, &Op::invoke);
   history->meta = make_object({{"subject", subject.name}});
+  if (subject.is_executable) history->meta = with_member(history->meta, "executable", true);
   if (ending.how == ChildExit::finished) return history;
   const Explanation told{ending.how == ChildExit::hung ? "hang" : "crash",
                          "the subject " + ending.text,

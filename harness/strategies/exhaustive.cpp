@@ -29,14 +29,13 @@ class Exhaustive final : public Strategy {
     ThreadSet threads = point.ready;
     if (point.preempted >= 0) {
       ++preemptions_;
-      threads &= ~only(point.preempted);
-      if (threads == 0) threads = point.ready;
+      threads.remove(point.preempted);
+      if (threads.empty()) threads = point.ready;
     }
-    if (!on_path(
-            [&](const Branch& b) { return b.is_turn && (threads & only(b.turn.thread)) != 0; })) {
+    if (!on_path([&](const Branch& b) { return b.is_turn && threads.has(b.turn.thread); })) {
       path_.push_back({.is_turn = true,
-                       .turn = {first_of(threads)},
-                       .untried = threads & (threads - 1),
+                       .turn = {threads.lowest()},
+                       .untried = threads.without(threads.lowest()),
                        .may_cut = preemptions_ < options_.preemptions && !point.alone});
     }
     open_turn_ = depth_;
@@ -66,7 +65,7 @@ class Exhaustive final : public Strategy {
   struct Branch {
     bool is_turn = false;
     Turn turn = {};
-    ThreadSet untried = 0;
+    ThreadSet untried = {};
     bool may_cut = false;
     std::uint32_t length = 0;  // The longest that the turn has been when it was not cut.
     std::uint64_t options = 0;
@@ -87,9 +86,9 @@ class Exhaustive final : public Strategy {
       branch.turn.steps = longer;
       return true;
     }
-    if (branch.untried == 0) return false;
-    branch.turn = {first_of(branch.untried)};
-    branch.untried &= branch.untried - 1;
+    if (branch.untried.empty()) return false;
+    branch.turn = {branch.untried.lowest()};
+    branch.untried.remove(branch.turn.thread);
     branch.length = 0;
     return true;
   }

@@ -72,11 +72,11 @@ Turn PlacedReplay::next(const SwitchPoint& point) {
   if (point.preempted >= 0) --next_;
   while (next_ < turns_.size()) {
     const auto& [turn, end] = turns_[next_++];
-    if ((point.ready & only(turn.thread)) == 0) continue;
+    if (!point.ready.has(turn.thread)) continue;
     if (!turn.is_preemption()) return {turn.thread};
     if (landmark_of(turn.thread) < end) return {turn.thread, 1};
   }
-  return {first_of(point.ready)};
+  return {point.ready.lowest()};
 }
 
 std::uint64_t PlacedReplay::answer(const Question& question) {

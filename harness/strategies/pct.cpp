@@ -5,7 +5,6 @@
 // found with a chance of about 1 / (n k^(d-1)) per schedule.
 #include <algorithm>
 #include <array>
-#include <bit>
 
 #include "harness/strategies/random_answers.hpp"
 #include "harness/strategies/strategy.hpp"
@@ -20,7 +19,7 @@ class Pct final : public Strategy {
 
   bool begin() override {
     answers_.begin(random_);
-    ranked_ = 0;
+    ranked_ = {};
     bottom_ = 0;
     steps_ = 0;
     drops_.resize(static_cast<std::size_t>(random_.between(std::min(1, most_drops_), most_drops_)));
@@ -32,10 +31,10 @@ class Pct final : public Strategy {
   Turn next(const SwitchPoint& point) override {
     steps_ += point.ran;
     if (point.preempted >= 0) priority(point.preempted) = --bottom_;
-    int best = std::countr_zero(point.ready);
-    for (ThreadSet rest = point.ready; rest != 0; rest &= rest - 1) {
-      if (priority(std::countr_zero(rest)) > priority(best)) best = std::countr_zero(rest);
-    }
+    int best = point.ready.lowest();
+    point.ready.for_each([&](int thread) {
+      if (priority(thread) > priority(best)) best = thread;
+    });
     while (!drops_.empty() && drops_.back() <= steps_) drops_.pop_back();
     return {best, drops_.empty() ? Turn::kUnlimited : drops_.back() - steps_};
   }
@@ -49,8 +48,8 @@ class Pct final : public Strategy {
  private:
   int& priority(int thread) {
     int& own = priorities_[static_cast<std::size_t>(thread)];
-    if ((ranked_ & only(thread)) == 0) own = random_.below(INT32_MAX);
-    ranked_ |= only(thread);
+    if (!ranked_.has(thread)) own = random_.below(INT32_MAX);
+    ranked_.add(thread);
     return own;
   }
 
@@ -60,8 +59,8 @@ class Pct final : public Strategy {
   std::uint32_t length_ = 16;  // Of the schedule before.
   std::uint32_t steps_ = 0;
   std::vector<std::uint32_t> drops_;  // The next is last.
-  std::array<int, kMostLogicalThreads> priorities_{};
-  ThreadSet ranked_ = 0;
+  std::array<int, kMostLogicalThreads> priorities_;
+  ThreadSet ranked_ = {};
   int bottom_ = 0;
 };
 

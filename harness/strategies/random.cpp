@@ -17,8 +17,9 @@ class RandomWalk final : public Strategy {
   }
 
   Turn next(const SwitchPoint& point) override {
-    const ThreadSet others = point.preempted < 0 ? 0 : point.ready & ~only(point.preempted);
-    const int thread = random_member(others != 0 ? others : point.ready, random_);
+    const bool has_others = point.preempted >= 0 && point.ready.without(point.preempted).any();
+    const int thread =
+        random_member(has_others ? point.ready.without(point.preempted) : point.ready, random_);
     // An unlimited turn now and then is what tests a claim of progress.
     return {thread,
             point.alone || random_.percent(8) ? Turn::kUnlimited : random_.between(1U, longest_)};

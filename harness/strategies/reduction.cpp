@@ -17,9 +17,9 @@ bool Reduction::begin() {
   }
   depth_ = 0;
   steering_ = true;
-  awake_ = 0;
+  awake_ = {};
   misses_.clear();
-  threads_.fill({});
+  std::fill_n(threads_.begin(), execution_.state().threads.count(), Thread{});
   watcher_.begin_run();
   return true;
 }
@@ -29,14 +29,14 @@ bool Reduction::advance(Node& node) {
   for (; !node.answers.empty(); node.answers.pop_back()) {
     if (++node.answers.back().given < node.answers.back().options) return true;
   }
-  node.dormant |= only(node.thread);
-  const ThreadSet left = node.wanted & ~node.dormant;
-  if (left == 0) return false;
+  node.dormant.add(node.thread);
+  const ThreadSet left = node.wanted - node.dormant;
+  if (left.empty()) return false;
   tried_.resize(node.tried_size++);
   node.dormant_steps.push_back(tried_.size());
   tried_.push_back({node.thread, node.under_any_answer});
   node.under_any_answer.clear();
-  node.thread = first_of(left);
+  node.thread = left.lowest();
   return true;
 }
 
@@ -49,7 +49,7 @@ Turn Reduction::next(const SwitchPoint& point) {
     if (depth_ < length_ && at(depth_ + 1).ready != point.ready) exact_ = false;
     steering_ = steering_ && exact_ && (depth_ < length_ || extend(point.ready));
   }
-  if (!steering_) return {first_of(point.ready)};
+  if (!steering_) return {point.ready.lowest()};
   answered_ = 0;
   return {at(++depth_).thread, 1};
 }
@@ -57,7 +57,7 @@ Turn Reduction::next(const SwitchPoint& point) {
 void Reduction::end(std::uint32_t /*ran*/) {
   if (!steering_) return;
   // The end of a run takes the next step away from any thread that the subject left running.
-  const bool cuts_others_off = depth_ != 0 && (at(depth_).ready & ~only(at(depth_).thread)) != 0;
+  const bool cuts_others_off = depth_ != 0 && at(depth_).ready.several();
   if (cuts_others_off) at(depth_).wanted = at(depth_).ready;
   finish_step(cuts_others_off);
   if (depth_ < length_) exact_ = false;
@@ -67,38 +67,38 @@ void Reduction::note_waits(const SwitchPoint& point) {
   if (depth_ != 0) {
     const int last = at(depth_).thread;
     if (watcher_.slept(last)) {
-      awake_ &= ~only(last);
-    } else if ((point.ready & only(last)) == 0 && point.pending[last] != nullptr) {
+      awake_.remove(last);
+    } else if (!point.ready.has(last) && point.pending[last] != nullptr) {
       limits_.spins = true;
     }
   }
   limits_.spins |= watcher_.saw_yield();
-  for_each_thread(point.ready & ~awake_, [&](int thread) { own(thread).waker = depth_; });
+  (point.ready - awake_).for_each([&](int thread) { own(thread).waker = depth_; });
   awake_ |= point.ready;
 }
 
 /// Adds a point to the path. False if every thread that could run there is dormant.
-bool Reduction::extend(ThreadSet ready) {
+bool Reduction::extend(const ThreadSet& ready) {
   if (path_.size() == length_) path_.emplace_back();
   Node& node = at(length_ + 1);
-  node.dormant = 0;
+  node.dormant = {};
   node.dormant_steps.clear();
   node.tried_size = 0;
-  ThreadSet last = 0;
+  ThreadSet last = {};
   if (length_ != 0) {
     const Node& parent = at(length_);
     last = only(parent.thread);
     node.tried_size = parent.tried_size;
     for (const std::size_t i : parent.dormant_steps) {
       if (tried_[i].footprint.conflicts(parent.footprint)) continue;
-      node.dormant |= only(tried_[i].thread);
+      node.dormant.add(tried_[i].thread);
       node.dormant_steps.push_back(i);
     }
   }
-  const ThreadSet open = ready & ~node.dormant;
-  if (open == 0) return false;
+  const ThreadSet open = ready - node.dormant;
+  if (open.empty()) return false;
   node.ready = ready;
-  node.thread = first_of((open & last) != 0 ? last : open);
+  node.thread = ((open & last).any() ? last : open).lowest();
   node.wanted = reduces_ ? only(node.thread) : ready;
   node.answers.clear();
   node.under_any_answer.clear();
@@ -126,7 +126,7 @@ void Reduction::finish_step(bool cuts_others_off) {
 /// Gives the latest step its clock, and finds its rivals.
 void Reduction::order_step() {
   Node& node = at(depth_);
-  node.clock.assign(static_cast<std::size_t>(execution_.thread_count()), 0);
+  node.clock.assign(static_cast<std::size_t>(execution_.state().threads.count()), 0);
   node.predecessor = 0;
   const auto follow = [&](Position earlier) {
     if (earlier == 0) return;
@@ -160,16 +160,16 @@ bool Reduction::could_run_first(const Node& load, const Node& rival) {
 /// Sees to it that some run takes the latest step before its rival. Such a run can begin, in the
 /// rival's place, with any later step whose predecessors all come before the rival.
 void Reduction::reverse(Position rival) {
-  ThreadSet openers = 0;
+  ThreadSet openers = {};
   for (Position later = rival + 1; later <= depth_; ++later) {
-    if (at(later).predecessor < rival) openers |= only(at(later).thread);
+    if (at(later).predecessor < rival) openers.add(at(later).thread);
   }
   Node& node = at(rival);
-  if ((openers & node.ready & (node.wanted | node.dormant)) != 0) return;
+  if ((openers & node.ready & (node.wanted | node.dormant)).any()) return;
   // An opener that was parked there needs some other thread to go first, and we do not know which.
-  openers &= node.ready;
+  openers = openers & node.ready;
   const ThreadSet latest = openers & only(at(depth_).thread);
-  node.wanted |= openers == 0 ? node.ready : latest != 0 ? latest : only(first_of(openers));
+  node.wanted |= openers.empty() ? node.ready : latest.any() ? latest : only(openers.lowest());
 }
 
 // ---- Questions ----

@@ -71,9 +71,9 @@ class Reduction final : public Strategy {
 
   /// A point of the present run, and the step that is taken there.
   struct Node {
-    ThreadSet ready = 0;
-    ThreadSet wanted = 0;
-    ThreadSet dormant = 0;
+    ThreadSet ready = {};
+    ThreadSet wanted = {};
+    ThreadSet dormant = {};
     std::vector<std::size_t> dormant_steps;  // In `tried_`.
     std::size_t tried_size = 0;              // Of `tried_`, without what deeper points add.
 
@@ -106,7 +106,7 @@ class Reduction final : public Strategy {
   Node& at(Position position) { return path_[position - 1]; }
   Thread& own(int thread) { return threads_[static_cast<std::size_t>(thread)]; }
   bool advance(Node& node);
-  bool extend(ThreadSet ready);
+  bool extend(const ThreadSet& ready);
   void note_waits(const SwitchPoint& point);
   void finish_step(bool cuts_others_off);
   void order_step();
@@ -134,7 +134,7 @@ class Reduction final : public Strategy {
   Position first_new_ = 1;  // The steps before it repeat the last run.
   std::size_t answered_ = 0;
   bool steering_ = true;  // False once the rest of the run can show nothing new.
-  ThreadSet awake_ = 0;   // Those that have been ready, and have not gone to sleep since.
+  ThreadSet awake_ = {};  // Those that have been ready, and have not gone to sleep since.
   std::vector<Miss> misses_;
   std::array<Thread, kMostLogicalThreads> threads_;
 };

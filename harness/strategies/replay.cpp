@@ -20,10 +20,10 @@ class Replay final : public Strategy {
   Turn next(const SwitchPoint& point) override {
     while (next_ < turns_.size()) {
       const Choice& turn = turns_[next_++];
-      if ((point.ready & only(turn.thread)) != 0)
+      if (point.ready.has(turn.thread))
         return {turn.thread, static_cast<std::uint32_t>(turn.value)};
     }
-    return {first_of(point.ready)};
+    return {point.ready.lowest()};
   }
 
   std::uint64_t answer(const Question& question) override {

@@ -16,9 +16,9 @@ class Serial final : public Strategy {
       return {point.preempted, 1};
     while (next_ < threads_.size()) {
       const int thread = threads_[next_++];
-      if ((point.ready & only(thread)) != 0) return {thread, 1};
+      if (point.ready.has(thread)) return {thread, 1};
     }
-    return {first_of(point.ready)};
+    return {point.ready.lowest()};
   }
 
   std::uint64_t answer(const Question& /*question*/) override { return 0; }

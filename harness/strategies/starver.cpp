@@ -38,24 +38,25 @@ class Starver final : public Strategy {
 
   Turn next(const SwitchPoint& point) override {
     if (victim_ < 0) aim(point.ready);
-    const ThreadSet rivals = point.ready & ~only(victim_);
-    const bool victim_ready = (point.ready & only(victim_)) != 0;
+    const ThreadSet rivals = point.ready.without(victim_);
+    const bool victim_ready = point.ready.has(victim_);
     const bool call_ended = point.preempted >= 0 && point.preempted != victim_ &&
                             point.pending[point.preempted] == nullptr;
     if (call_ended) --calls_left_, most_calls_ = std::max(most_calls_, ++rival_calls_);
 
-    if (phase_ == Phase::head_start && (calls_left_ <= 0 || rivals == 0)) phase_ = Phase::approach;
+    if (phase_ == Phase::head_start && (calls_left_ <= 0 || rivals.empty()))
+      phase_ = Phase::approach;
     if (phase_ == Phase::approach && point.preempted == victim_ &&
         has_arrived(point.pending[victim_])) {
       pause();
-    } else if (phase_ == Phase::paused && (rivals == 0 || is_released(call_ended))) {
-      phase_ = release_ == Release::on_change && rivals != 0 ? Phase::approach : Phase::finish;
+    } else if (phase_ == Phase::paused && (rivals.empty() || is_released(call_ended))) {
+      phase_ = release_ == Release::on_change && rivals.any() ? Phase::approach : Phase::finish;
     }
 
     const bool victims_turn = phase_ == Phase::approach || phase_ == Phase::finish;
-    if (victim_ready && (victims_turn || rivals == 0))
+    if (victim_ready && (victims_turn || rivals.empty()))
       return {victim_, phase_ == Phase::approach ? 1 : Turn::kUnlimited};
-    if (rival_ < 0 || (rivals & only(rival_)) == 0) rival_ = random_member(rivals, random_);
+    if (rival_ < 0 || !rivals.has(rival_)) rival_ = random_member(rivals, random_);
     const bool watched =
         phase_ == Phase::head_start || (phase_ == Phase::paused && release_ != Release::at_end);
     return {rival_, watched ? 1 : Turn::kUnlimited};
@@ -88,7 +89,7 @@ class Starver final : public Strategy {
     return steps;
   }
 
-  void aim(ThreadSet ready) {
+  void aim(const ThreadSet& ready) {
     // A thread with little to do is the likelier victim, since the others then have much.
     victim_ = random_member(ready, random_);
     if (const int other = random_member(ready, random_); steps_of(other) < steps_of(victim_))

@@ -16,8 +16,8 @@ void StepWatcher::begin_run() {
   atomic_.reset();
   unmarked_.clear();
   freed_ = last_block_ = 0;
-  slept_ = 0;
-  std::fill_n(own_.begin(), execution_.thread_count(), Thread{});
+  slept_ = {};
+  std::fill_n(own_.begin(), run_.threads.count(), Thread{});
 }
 
 Footprint& StepWatcher::step() {
@@ -48,7 +48,7 @@ void StepWatcher::on_call(int thread, int record) {
   ++own.calls;
   own.in_call = record != kNoCall;
   own.plain.reset();
-  if (execution_.solo()) return;
+  if (run_.scheduler.solo()) return;
   if (own.in_call || modelled_) step().read(Footprint::responses);
   if (!own.in_call) step().write(Footprint::responses);
 }
@@ -58,7 +58,7 @@ void StepWatcher::on_access(const ObservedAccess& seen) {
   if (access.kind == Access::allocate || access.kind == Access::free) return note_heap(seen);
   if (seen.solo) return;
   note_atomic();
-  slept_ &= ~only(seen.thread);
+  slept_.remove(seen.thread);
   Thread& own = own_[static_cast<std::size_t>(seen.thread)];
   // Outside a call, a thread must see what every returned call saw.
   if (modelled_ && !own.in_call) step().read(Footprint::responses);
@@ -90,8 +90,13 @@ void StepWatcher::on_access(const ObservedAccess& seen) {
       note_object(access);
       break;
     case Access::blocked:
-      slept_ |= only(seen.thread);
+      slept_.add(seen.thread);
       note_object(access);
+      break;
+    case Access::sleep:
+    case Access::blocked_on_descriptor:
+      slept_.add(seen.thread);
+      step().add_everything();
       break;
     case Access::yield:
       saw_yield_ = true;
@@ -102,11 +107,10 @@ void StepWatcher::on_access(const ObservedAccess& seen) {
 }
 
 void StepWatcher::on_effect(const Access& effect) {
-  if (execution_.solo()) return;
+  if (run_.scheduler.solo()) return;
   if (effect.kind == Access::assembly) return step().add_everything();
   if (effect.kind == Access::lock) return note_object(effect);
-  const Memory& memory = execution_.memory();
-  if (memory.is_on_own_stack(effect.at()) && !memory.sharing_seen().stacks) return;
+  if (run_.is_on_own_stack(effect.at()) && !run_.memory.sharing_seen().stacks) return;
   const Range range{effect.at(), effect.size};
   use({range, effect.kind == Access::write});
   if (effect.kind == Access::write) note_unmarked(range);
@@ -124,12 +128,12 @@ void StepWatcher::on_anomaly(const Anomaly& anomaly) {
 }
 
 void StepWatcher::on_prebuilt_call() {
-  if (!execution_.solo()) step().add_everything();
+  if (!run_.scheduler.solo()) step().add_everything();
 }
 
 void StepWatcher::note_heap(const ObservedAccess& seen) {
   if (seen.block == 0) return;
-  const Heap::Block& block = execution_.memory().heap()[seen.block];
+  const Heap::Block& block = run_.memory.heap()[seen.block];
   const bool frees = seen.access.kind == Access::free;
   const bool fresh = !frees && seen.block > last_block_;
   const std::uint64_t size = std::uint64_t{1} << block.size / 16 % 64;

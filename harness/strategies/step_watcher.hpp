@@ -20,7 +20,7 @@ namespace linpoint::detail {
 class StepWatcher final : public Observer {
  public:
   StepWatcher(const Execution& execution, const Rules& rules)
-      : execution_(execution),
+      : run_(execution.state()),
         modelled_(rules.need_memory_model()),
         reuses_memory_(rules.reuse_memory) {}
 
@@ -40,7 +40,7 @@ class StepWatcher final : public Observer {
   /// Those of the step just finished.
   const Facts& facts() const { return facts_; }
   /// Whether the thread's latest step put it to sleep.
-  bool slept(int thread) const { return (slept_ & only(thread)) != 0; }
+  bool slept(int thread) const { return slept_.has(thread); }
   /// How many calls the thread has begun or ended in this run.
   std::uint32_t calls(int thread) const { return own_[static_cast<std::size_t>(thread)].calls; }
   bool saw_yield() const { return saw_yield_; }
@@ -69,7 +69,7 @@ class StepWatcher final : public Observer {
   void note_object(const Access& access);
   void note_unmarked(Range range);
 
-  const Execution& execution_;
+  const Run& run_;
   bool modelled_;
   bool reuses_memory_;
   bool saw_yield_ = false;
@@ -83,7 +83,7 @@ class StepWatcher final : public Observer {
   std::uint64_t freed_ = 0;  // The sizes, in this run.
   std::uint32_t last_block_ = 0;
   Range fresh_ = {};  // What this step has allocated, and no other thread can know of yet.
-  ThreadSet slept_ = 0;
+  ThreadSet slept_ = {};
   std::vector<Range> unmarked_;  // Where the newest store may not be in the seq_cst view.
   std::array<Thread, kMostLogicalThreads> own_;
 };

@@ -4,11 +4,10 @@
 
 namespace linpoint::detail {
 
-int random_member(ThreadSet threads, Random& random) {
-  std::array<std::uint8_t, kMostLogicalThreads> members;
+int random_member(const ThreadSet& threads, Random& random) {
+  std::array<std::uint16_t, kMostLogicalThreads> members;
   std::size_t count = 0;
-  for_each_thread(threads,
-                  [&](int thread) { members[count++] = static_cast<std::uint8_t>(thread); });
+  threads.for_each([&](int thread) { members[count++] = static_cast<std::uint16_t>(thread); });
   return members[random.below(count)];
 }
 

@@ -11,7 +11,7 @@
 
 namespace linpoint::detail {
 
-int random_member(ThreadSet threads, Random& random);
+int random_member(const ThreadSet& threads, Random& random);
 
 struct StrategyOptions {
   std::uint64_t seed;  // For `exhaustive`, this is the subject's random seed in every schedule.

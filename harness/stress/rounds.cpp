@@ -116,6 +116,10 @@ class Rounds {
       // Check first: a corrupted structure may not survive its destructor.
       if (checker_.check() == Verdict::violation) end_child(ChildExit::finished, kViolationFound);
       build_->destroy(object_);
+      if (const std::string output = output_so_far(); !output.empty()) {
+        if (const auto check = failed_check_in(output)) end_child(ChildExit::crashed, *check);
+        forget_output();
+      }
       if (crowded_ && now() > batch_deadline + kLongestRoundSeconds)
         most_varied_ = std::max(2, batch.threads / 2);
     } while (++round < batch.rounds && !over() && now() < batch_deadline);

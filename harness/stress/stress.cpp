@@ -39,6 +39,7 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
                      model);
     }
   }
+  if (report.verdict == Verdict::violation) report.output = ending.output;
   report.model = model;
   report.engine = "stress";
   describe_run(report, subject, options, tally);

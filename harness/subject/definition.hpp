@@ -41,7 +41,8 @@ struct Definition {
   const UserModel* custom = nullptr;
   std::string fault;
   std::string memory = "c++";
-  bool is_program = false;  // Its one method starts threads of its own, and has no model.
+  bool is_program = false;     // Its one method starts threads of its own, and has no model.
+  bool is_executable = false;  // That program is a process of its own, under `run`.
   bool baseline = false;
   bool optimized = true;
   bool has_pointer_items = false;

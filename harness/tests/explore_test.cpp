@@ -155,16 +155,17 @@ std::multiset<std::string> interleavings(Strategy& strategy,
   while (strategy.begin()) {
     std::vector<std::uint32_t> left = lengths;
     std::string order;
-    SwitchPoint moment{only(static_cast<int>(left.size())) - 1, -1, 0, false};
-    while (moment.ready != 0) {
-      moment.alone = std::has_single_bit(moment.ready);
+    ThreadSet ready = ThreadSet::first(static_cast<int>(left.size()));
+    SwitchPoint moment{ready, -1, 0, false};
+    while (ready.any()) {
+      moment.alone = !ready.several();
       const Turn turn = strategy.next(moment);
       std::uint32_t& own = left[static_cast<std::size_t>(turn.thread)];
       moment.ran = std::min(own, turn.steps);
       order.append(moment.ran, static_cast<char>('0' + turn.thread));
       own -= moment.ran;
       moment.preempted = own != 0 ? turn.thread : -1;
-      if (own == 0) moment.ready &= ~only(turn.thread);
+      if (own == 0) ready.remove(turn.thread);
     }
     strategy.end(moment.ran);
     found.insert(order);

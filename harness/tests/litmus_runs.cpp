@@ -3,7 +3,9 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "harness/execution/accesses.hpp"
 #include "harness/execution/execution.hpp"
+#include "harness/execution/fibers.hpp"
 #include "harness/process/child.hpp"
 #include "harness/strategies/strategy.hpp"
 
@@ -24,7 +26,7 @@ class Runner {
  public:
   Runner() {
     execution_.initialize([&] {
-      words_ = static_cast<Word*>(execution_.allocate(sizeof(Word) * kLocations, 16, nullptr));
+      words_ = static_cast<Word*>(accesses_.allocate(sizeof(Word) * kLocations, 16, nullptr));
       std::fill_n(words_, kLocations, 0);
     });
   }
@@ -38,7 +40,7 @@ class Runner {
     }
     Outcome outcome(reads + kLocations);
     const detail::Execution::Body body = [&](int number) {
-      if (number == 0) execution_.start_the_rest();
+      if (number == 0) detail::Calls(execution_.state()).start_the_rest();
       const auto thread = static_cast<std::size_t>(number);
       std::size_t next = first_read[thread];
       for (const Instruction& step : program[thread]) {
@@ -59,7 +61,7 @@ class Runner {
         std::copy_n(words_, kLocations, &outcome[reads]);
         const auto [entry, is_new] = reached.try_emplace(outcome);
         if (is_new) idle = 0;
-        entry->second.racy |= execution_.races().failure().has_value();
+        entry->second.racy |= execution_.state().races.failure().has_value();
       }
     }
     return reached;
@@ -78,23 +80,23 @@ class Runner {
     switch (step.kind) {
       case Instruction::load:
         if (step.mode == plain) {
-          execution_.plain(access(Access::read));
+          accesses_.plain(access(Access::read));
           std::memcpy(&found, word, size);
         } else {
-          execution_.load(access(Access::load), &found);
+          accesses_.load(access(Access::load), &found);
         }
         break;
       case Instruction::store:
         if (step.mode == plain) {
-          execution_.plain(access(Access::write));
+          accesses_.plain(access(Access::write));
           std::memcpy(word, &next, size);
         } else {
-          execution_.store(access(Access::store), &next);
+          accesses_.store(access(Access::store), &next);
         }
         break;
       case Instruction::swap:
       case Instruction::add:
-        execution_.update(access(Access::update), [&](const void* old) {
+        accesses_.update(access(Access::update), [&](const void* old) {
           std::memcpy(&found, old, size);
           if (step.kind == Instruction::add) next += found;
           return &next;
@@ -102,16 +104,18 @@ class Runner {
         break;
       case Instruction::cas:
         found = step.expected;
-        execution_.compare_exchange(access(Access::cas), &found, &next);
+        accesses_.compare_exchange(access(Access::cas), &found, &next);
         break;
       case Instruction::fence:
-        execution_.fence({nullptr, 0, Access::fence, &step, to_order(step.mode)});
+        accesses_.fence({nullptr, 0, Access::fence, &step, to_order(step.mode)});
         break;
     }
     return found;
   }
 
-  detail::Execution execution_{false, {}, {}};
+  detail::Fibers fibers_{false};
+  detail::Execution execution_{fibers_, {}};
+  detail::Accesses accesses_{execution_.state()};
   Word* words_ = nullptr;
 };
 

@@ -88,7 +88,7 @@ TEST(Landmarks, RepeatTheRunThatTheyWereTakenFrom) {
       const auto fingerprint = [&](LandmarkStrategy& strategy) {
         Tracer tracer;
         runner.run_once(trial, strategy, {.observers = {&strategy, &tracer}});
-        return tracer.fingerprint(runner.execution().memory().heap());
+        return tracer.fingerprint(runner.state().memory.heap());
       };
       const auto walk = make_random({seed, 0});
       walk->begin();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/explore/runner.hpp"
+#include "harness/explore/on_fibers.hpp"
 #include "harness/process/child.hpp"
 #include "harness/subject/registry.hpp"
 
@@ -11,13 +11,8 @@ inline std::string with_runner_of(const std::string& name,
                                   const std::function<std::string(detail::Runner&)>& work) {
   using namespace detail;
   const Definition& subject = *find_subjects(name)[0];
-  const auto model = subject.model();
   Journal journal(4, 64);
-  const auto in_child = [&] {
-    static Runner* runner = nullptr;  // Never destroyed: its fibers may be anywhere.
-    runner = new Runner(subject, *model, journal);
-    return work(*runner);
-  };
+  const auto in_child = [&] { return work(make_runner(subject, journal)); };
   const ChildExit ending = run_in_child(in_child, 600, [] { return Pulse{0, true}; });
   return ending.how == ChildExit::finished ? ending.text : "the child " + ending.text;
 }

@@ -52,13 +52,18 @@ std::string describe(Names& names, const Event& event) {
     case Access::failed_lock: return access("lock") + ": it is taken";
     case Access::unlock: return access("unlock");
     case Access::wait: return access("wait on");
-    case Access::spurious_wake: case Access::early_timeout: return access("stop waiting on");
+    case Access::spurious_wake: case Access::early_timeout: return event.address != 0 ? access("stop waiting on") : "stop waiting";
     case Access::notify: return access("notify");
     case Access::yield: return "yield";
     case Access::allocate: return "new " + names.block(event);
     case Access::free: return "free " + names.block(event);
     case Access::spawn: return fmt::format("start thread {}", event.other_thread);
     case Access::join: return fmt::format("join thread {}", event.other_thread);
+    case Access::held_back: return "read the clock";
+    case Access::sleep: return "sleep";
+    case Access::input: return fmt::format("read or poll descriptor {}", event.other_thread);
+    case Access::output: return fmt::format("write or change descriptor {}", event.other_thread);
+    case Access::blocked_on_descriptor: return fmt::format("wait for descriptor {}", event.other_thread);
     // clang-format on
     case Access::blocked:
       break;

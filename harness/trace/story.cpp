@@ -7,6 +7,7 @@
 #include "checker/base/sorting.hpp"
 #include "checker/base/text.hpp"
 #include "harness/results/failed_round.hpp"
+#include "harness/trace/order_sites.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -32,19 +33,62 @@ Explanation stale_pointer(TracedRun& run, bool twice) {
   return {
       "use-after-free",
       fmt::format("{} was {}", block, twice ? "freed twice" : "used after it was freed"),
-      {capitalized(fmt::format("{} freed {}{}.", actor(run, free), block, at(run, free))),
+      {freed == last
+           ? fmt::format("{} was freed before the steps that were traced.", block)
+           : capitalized(fmt::format("{} freed {}{}.", actor(run, free), block, at(run, free))),
        fmt::format("Then {} {}{}.", actor(run, use),
                    twice ? "freed it again" : "touched " + run.names.location(use), at(run, use))}};
+}
+
+Explanation dead_stack(TracedRun& run) {
+  const Event& use = run.events.back();
+  const std::string place = run.names.location(use);
+  run.marks[run.events.size() - 1] = "no longer exists";
+  return {"use-after-free",
+          fmt::format("{} was used after {}", place, run.state.stop_text),
+          {capitalized(fmt::format("{} touched {}{}, which belonged to thread {}.", actor(run, use),
+                                   place, at(run, use), run.state.memory.owner_of(use.address)))}};
+}
+
+/// A stop that has its own text.
+Explanation last_words(TracedRun& run, StopReason reason, const std::string& stopped) {
+  const std::size_t last = latest(run, run.events.size(),
+                                  [&](const Event& e) { return e.thread == run.state.thread(); });
+  if (reason == StopReason::crash || reason == StopReason::misuse)
+    run.marks.try_emplace(last, "its last step");
+  Explanation told{reason == StopReason::misuse         ? "misuse"
+                   : reason == StopReason::exit_status  ? "exit-status"
+                   : reason == StopReason::failed_check ? "assertion"
+                                                        : "crash",
+                   "the subject " + run.state.stop_text,
+                   {}};
+  if (reason == StopReason::misuse) {
+    const auto line = debuginfo::own_line(run.state.stop_stack);
+    told.reasons.push_back(fmt::format("Thread {} did that{}, and POSIX leaves it undefined.",
+                                       run.state.thread(),
+                                       line ? " at " + short_place(*line) : ""));
+  }
+  if (reason != StopReason::failed_check) told.reasons.push_back(stopped);
+  return told;
 }
 
 /// What a thread holds and what it waits for; empty if it is not blocked.
 std::string waiting(TracedRun& run, int thread) {
   const std::size_t last =
       latest(run, run.events.size(), [&](const Event& e) { return e.thread == thread; });
-  if (last == run.events.size() || run.events[last].kind != Access::blocked) return {};
+  if (last == run.events.size()) return {};
+  const Event& wait = run.events[last];
+  if (wait.kind == Access::blocked_on_descriptor) {
+    run.marks[last] = "stuck";
+    return capitalized(fmt::format("{} waits for descriptor {}{}.", actor(run, wait),
+                                   wait.other_thread, at(run, wait)));
+  }
+  if (wait.kind != Access::blocked) return {};
   std::map<std::uintptr_t, std::vector<std::size_t>> held;
   for (std::size_t i = 0; i < last; ++i) {
     const Event& event = run.events[i];
+    if (i != 0 && event.number > run.events[i - 1].number + 1)
+      held.clear();  // The trace has a gap.
     if (event.thread != thread) continue;
     if (event.kind == Access::lock) held[event.address].push_back(i);
     if (event.kind == Access::unlock && !held[event.address].empty())
@@ -56,7 +100,6 @@ std::string waiting(TracedRun& run, int thread) {
     names.push_back(run.names.location(address));
     run.marks[takes[0]] = "held";
   }
-  const Event& wait = run.events[last];
   run.marks[last] = "stuck";
   const bool joins = wait.address == 0;
   return capitalized(fmt::format(
@@ -70,7 +113,7 @@ std::string waiting(TracedRun& run, int thread) {
 
 Explanation deadlock(TracedRun& run) {
   Explanation told{"deadlock", "every thread that is left waits, and none can wake it", {}};
-  for (int thread = 0; thread < run.execution.thread_count(); ++thread) {
+  for (int thread = 0; thread < run.state.threads.count(); ++thread) {
     if (std::string sentence = waiting(run, thread); !sentence.empty())
       told.reasons.push_back(std::move(sentence));
   }
@@ -145,12 +188,12 @@ std::string capitalized(std::string text) {
   return text;
 }
 
-TracedRun::TracedRun(const Execution& ended, const Journal& journal, const Tracer& tracer,
+TracedRun::TracedRun(const Run& ended, const Journal& journal, const Tracer& tracer,
                      const HistoryData& recorded, const Root& root)
-    : execution(ended),
+    : state(ended),
       events(tracer.events()),
       history(recorded),
-      names(events, execution.memory().heap(), root) {
+      names(events, state.memory.heap(), root) {
   // The history has the records that began, in a stable order by invoke.
   const std::span<const Record> records = journal.records();
   Indices order = iota(count(records));
@@ -175,15 +218,13 @@ Explanation tell_stop(TracedRun& run, StopReason reason) {
     case StopReason::deadlock:
       return deadlock(run);
     case StopReason::blocking:
-      return blocking(run, run.execution.last_thread());
+      return blocking(run, run.state.thread());
     case StopReason::livelock:
       return livelock(run, stopped);
+    case StopReason::dead_stack:
+      return dead_stack(run);
     default:
-      const std::size_t last = latest(run, run.events.size(), [&](const Event& e) {
-        return e.thread == run.execution.last_thread();
-      });
-      run.marks.try_emplace(last, "its last step");
-      return {"crash", "the subject " + run.execution.crash_text(), {stopped}};
+      return last_words(run, reason, stopped);
   }
 }
 
@@ -203,6 +244,7 @@ std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule) 
        {"times out", "A timed wait may expire whenever the other threads are paused for long."}},
       {ChoiceKind::weak_cas,
        {"a spurious failure", "A weak CAS may fail though it finds the value that it expects."}},
+      {ChoiceKind::held_back, {"is late", "Any time may pass between two steps of a thread."}},
       {ChoiceKind::random_seed,
        {nullptr, "This depends on the random numbers, or the times, that the subject drew."}},
   };
@@ -216,6 +258,7 @@ std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule) 
     // Allocations and the like share the step of the access before them.
     const Access::Kind kind = choice.kind == ChoiceKind::waiter          ? Access::notify
                               : choice.kind == ChoiceKind::spurious_wake ? Access::spurious_wake
+                              : choice.kind == ChoiceKind::held_back     ? Access::held_back
                               : choice.kind == ChoiceKind::early_timeout ? Access::early_timeout
                                                                          : Access::spurious_cas;
     const std::size_t event = latest(run, run.events.size(), [&](const Event& e) {
@@ -224,6 +267,13 @@ std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule) 
     if (event != run.events.size()) run.marks.try_emplace(event, mark);
   }
   return sentences;
+}
+
+std::string tell_delay(const TracedRun& run) {
+  return fmt::format(
+      "A thread that could run was held back for {} ms in all, as on a busy machine. --max-delay "
+      "sets how long that may be.",
+      grouped(static_cast<std::uint64_t>(run.state.clock.longest_delay() / kMillisecond)));
 }
 
 void mark_overwrite(TracedRun& run) {

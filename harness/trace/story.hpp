@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "checker/report/trace.hpp"
-#include "harness/execution/execution.hpp"
+#include "harness/execution/run.hpp"
 #include "harness/record/journal.hpp"
 #include "harness/trace/names.hpp"
 #include "harness/trace/places.hpp"
@@ -15,10 +15,10 @@ namespace linpoint::detail {
 
 /// A failing run, just after it was repeated with a tracer.
 struct TracedRun {
-  TracedRun(const Execution& ended, const Journal& journal, const Tracer& tracer,
+  TracedRun(const Run& ended, const Journal& journal, const Tracer& tracer,
             const HistoryData& recorded, const Root& root);
 
-  const Execution& execution;
+  const Run& state;
   const std::vector<Event>& events;
   const HistoryData& history;
   Places places;
@@ -47,6 +47,9 @@ std::string tell_aba(TracedRun& run, const RoundTrip& aba);
 /// Marks the steps at which the schedule gave an unusual answer, such as a spurious wake-up.
 /// Returns a sentence for each kind, which says that C++ or POSIX allows it.
 std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule);
+
+/// A sentence on how long a thread was held back.
+std::string tell_delay(const TracedRun& run);
 
 /// Marks the first store that wipes out, unread, the change of a call that returned meanwhile.
 /// That is how updates get lost, though the mark only states the fact.

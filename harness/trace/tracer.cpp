@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "checker/base/random.hpp"
+#include "harness/hooks/prebuilt.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -40,7 +41,9 @@ void Tracer::on_anomaly(const Anomaly& anomaly) {
 
 void Tracer::on_access(const ObservedAccess& seen) {
   on_done();
-  if (events_.size() == room_) events_.pop_back();
+  if (events_.size() >= room_ + 2 * kLatestEvents)
+    events_.erase(events_.end() - 2 * kLatestEvents, events_.end() - kLatestEvents);
+  if (seen.access.kind == Access::spawn) make_room();
   const Access& access = seen.access;
   Event& event = events_.emplace_back(
       Event{access.kind, seen.thread, records_[static_cast<std::size_t>(seen.thread)],
@@ -50,6 +53,16 @@ void Tracer::on_access(const ObservedAccess& seen) {
   event.stack[0] = access.pc;
   for (std::size_t i = 1; i < event.stack.size() && i <= seen.callers.size(); ++i)
     event.stack[i] = seen.callers[seen.callers.size() - i];
+  // Prebuilt code keeps no list of callers.
+  if (access.pc != nullptr && code_at(access.pc) != Code::instrumented && events_.size() < room_) {
+    const CallStack stack = unwind(access.pc);
+    const auto* const own = std::ranges::find(stack, Code::instrumented, code_at);
+    if (own != stack.end())
+      std::copy_n(own,
+                  std::min<std::size_t>(event.stack.size() - 1,
+                                        static_cast<std::size_t>(stack.end() - own)),
+                  event.stack.begin() + 1);
+  }
   if (events_.size() < room_) event.whereabouts.note_address(event.address);
   if (!event.has_value()) return;
   // A wild pointer crashes here, as it would have next. The event is then left without a value.

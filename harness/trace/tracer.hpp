@@ -61,7 +61,7 @@ class Tracer final : public Observer {
 
   void on_call(int thread, int record) override {
     records_[static_cast<std::size_t>(thread)] = record;
-    room_ = std::min(kMostEvents, events_.size() + kMostEventsWithoutACall);
+    make_room();
   }
   void on_access(const ObservedAccess& seen) override;
   void on_failure(Access::Kind kind) override { events_.back().kind = kind; }
@@ -70,9 +70,12 @@ class Tracer final : public Observer {
   void on_cancelled() override { events_.back().size = 0; }
 
  private:
-  // A call that never ends keeps its start, and the last event is always the latest.
+  // A long call keeps its start, in full detail, and its latest events.
+  static constexpr std::ptrdiff_t kLatestEvents = 2000;
   static constexpr std::size_t kMostEvents = 400'000;
   static constexpr std::size_t kMostEventsWithoutACall = 40'000;
+
+  void make_room() { room_ = std::min(kMostEvents, events_.size() + kMostEventsWithoutACall); }
 
   std::vector<Event> events_;
   std::array<int, kMostLogicalThreads> records_{};

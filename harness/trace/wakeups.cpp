@@ -25,7 +25,7 @@ bool signals(const Event& event, const Event& sleep) {
 std::optional<std::size_t> woken_by(const TracedRun& run, std::size_t signal) {
   std::optional<std::size_t> woken;
   std::size_t soonest = run.events.size();
-  for (int thread = 0; thread < run.execution.thread_count(); ++thread) {
+  for (int thread = 0; thread < run.state.threads.count(); ++thread) {
     const auto own = [&](const Event& e) { return e.thread == thread; };
     const auto sleep = last_event(run, signal, own);
     if (!sleep || run.events[*sleep].kind != Access::blocked ||

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "checker/base/text.hpp"
+#include "harness/process/modules.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -52,7 +53,7 @@ std::string tell_overwritten_store(TracedRun& run, std::size_t i, const Anomaly&
 
 std::string tell_future_read(TracedRun& run, std::size_t i) {
   const Event& read = run.events[i];
-  const Race::Side later = run.execution.races().fulfilment()->second;
+  const Race::Side later = run.state.races.fulfilment()->second;
   const std::size_t write = find_access(run.events, later.thread, later.step);
   run.marks[i] = "gets the later write";
   run.marks[write] =
@@ -119,6 +120,19 @@ const char* opaque_name(Opaque kind) {
                               "a volatile access",
                               "a value that was written by code which explore cannot see"};
   return kNames[static_cast<std::size_t>(kind)];
+}
+
+std::string tell_prebuilt_call(const OpaqueSite& site) {
+  std::string library = "a static library";
+  for (const Module& module : loaded_modules()) {
+    if (module.holds(site.library) && !module.is_executable()) library = module.name();
+  }
+  return fmt::format(
+      "{} in {}{} was taken to order all memory. That can hide a weak-memory bug; build the "
+      "library "
+      "with instrumentation to see into it.",
+      opaque_name(Opaque::prebuilt_call), library,
+      site.pc != nullptr ? ", first at " + short_place(site.pc) + "," : "");
 }
 
 /// How likely it is that the order of step `i` matters. Most of all it does if the step passes a
@@ -281,10 +295,10 @@ Value tell_weakening(TracedRun& run, const OrderChanges& weakened) {
                     listed(phrases))}});
 }
 
-std::vector<std::string> memory_model_warnings(const Execution& execution) {
+std::vector<std::string> memory_model_warnings(const Run& run) {
   std::vector<std::string> warnings;
   std::set<std::set<std::string>> pairs;
-  for (const Races::Seen& seen : execution.races().seen()) {
+  for (const Races::Seen& seen : run.races.seen()) {
     const Race& race = seen.race;
     const std::string first = short_place(race.first.pc);
     const std::string second = short_place(race.second.pc);
@@ -295,10 +309,14 @@ std::vector<std::string> memory_model_warnings(const Execution& execution) {
                     race.kind == Race::read_then_write ? "read" : "write", first,
                     race.kind == Race::write_then_read ? "read" : "write", second));
   }
-  for (const auto& [kind, pc] : execution.opaque_sites()) {
+  for (const auto& [kind, site] : run.opaque_sites) {
+    if (kind == Opaque::prebuilt_call) {
+      warnings.push_back(tell_prebuilt_call(site));
+      continue;
+    }
     warnings.push_back(
         fmt::format("{}, first at {}, was taken to {}. That can hide a weak-memory bug.",
-                    opaque_name(kind), short_place(pc),
+                    opaque_name(kind), short_place(site.pc),
                     kind == Opaque::volatile_access ? "be an atomic that acquires or releases"
                                                     : "order all memory"));
   }

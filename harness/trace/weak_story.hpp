@@ -33,6 +33,6 @@ Value tell_no_fix(const TracedRun& run);
 Value tell_weakening(TracedRun& run, const OrderChanges& weakened);
 
 /// What a pass should warn of: harmless races, and ordering that had to be assumed.
-std::vector<std::string> memory_model_warnings(const Execution& execution);
+std::vector<std::string> memory_model_warnings(const Run& run);
 
 }  // namespace linpoint::detail

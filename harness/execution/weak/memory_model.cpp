@@ -33,9 +33,9 @@ bool MemoryModel::is_visible(StoreId store, const Known* in) {
   if (seq_cst && is_visible(store, views_[kSeqCstView])) return true;
   // Outside a call there is no invoke stamp to move.
   const ThreadState& own = state(thread);
-  const std::size_t heard = own.invoke == nullptr ? responses_.size()
-                            : only_loads          ? own.responses_acquired
-                                                  : own.responses_heard;
+  const std::size_t heard = !own.in_call ? responses_.size()
+                            : only_loads ? own.responses_acquired
+                                         : own.responses_heard;
   return heard != 0 && is_visible(store, real_time_[heard - 1]);
 }
 
@@ -100,9 +100,9 @@ void MemoryModel::read_stale(int thread, const Access& access, Source source) {
 
 /// Moves the thread's invoke back to the first response by which the store had been seen.
 void MemoryModel::missed(int thread, StoreId store) {
-  std::int64_t* const invoke = state(thread).invoke;
+  std::int64_t& first = state(thread).first_missed_response;
   for (std::size_t i = responses_.size(); i-- > 0 && is_visible(store, real_time_[i]);)
-    *invoke = std::min(*invoke, responses_[i]);
+    first = std::min(first, responses_[i]);
 }
 
 // ---- Reading and writing one location ----
@@ -263,14 +263,15 @@ void MemoryModel::show(Range range, const Contents& value) {
   unsettled_ = true;
 }
 
-void MemoryModel::read(Actor actor, const Access& access, bool trusted) {
+void MemoryModel::read(Actor actor, const Access& access, Trust trust) {
+  const bool trusted = trust != Trust::none;
   const bool tracked = access.size <= kLongestTracked;
   const ThreadState& own = state(actor.thread);
   if (own.last_write_step + 1 == actor.step && own.last_write.size == access.size && tracked) {
     locations_.for_each_part(range_of(own.last_write),
                              [&](LocationId id) { check_contents(id, access, false); });
     plain_write_ = {
-        {actor.thread, own.last_write_step}, own.last_write, own.last_write_trusted, true};
+        {actor.thread, own.last_write_step}, own.last_write, own.last_write_trust, true};
     unsettled_ = true;
   }
   const auto visit = [&](LocationId id) {
@@ -278,7 +279,8 @@ void MemoryModel::read(Actor actor, const Access& access, bool trusted) {
     const StoreId store =
         trusted || !tracked ? locations_[id].newest : choose(actor.thread, access, id, false);
     if (store != locations_[id].newest) show(locations_[id].range, locations_.store(store).value);
-    read_location(actor, access, id, store, trusted ? Order::acquire : Order::relaxed, !trusted);
+    read_location(actor, access, id, store,
+                  trust == Trust::orders ? Order::acquire : Order::relaxed, !trusted);
   };
   if (tracked) {
     locations_.for_each_part(range_of(access), visit);
@@ -292,7 +294,8 @@ void MemoryModel::read(Actor actor, const Access& access, bool trusted) {
   }
 }
 
-void MemoryModel::write(Actor actor, const Access& access, bool trusted) {
+void MemoryModel::write(Actor actor, const Access& access, Trust trust) {
+  const bool trusted = trust != Trust::none;
   ThreadState& own = state(actor.thread);
   if (access.size > kLongestTracked) {
     // Every thread will see this write at once. So they must also see what it would have released.
@@ -304,8 +307,8 @@ void MemoryModel::write(Actor actor, const Access& access, bool trusted) {
                            [&](LocationId id) { check_contents(id, access, false); });
   own.last_write = access;
   own.last_write_step = actor.step;
-  own.last_write_trusted = trusted;
-  plain_write_ = {actor, access, trusted, false};
+  own.last_write_trust = trust;
+  plain_write_ = {actor, access, trust, false};
   unsettled_ = true;
 }
 
@@ -323,7 +326,8 @@ void MemoryModel::settle_plain() {
         same(locations_[id].contents(), locations_.store(locations_[id].newest).value))
       return;
     add_store(write.actor, write.access, id, locations_[id].contents(),
-              write.trusted ? Order::release : Order::relaxed, !write.trusted, 0);
+              write.trust == Trust::orders ? Order::release : Order::relaxed,
+              write.trust == Trust::none, 0);
   });
 }
 
@@ -333,6 +337,13 @@ void MemoryModel::free(Actor actor, Range block, const void* pc) {
     locations_.erase(id);
   }
   state(actor.thread).last_write = {};
+}
+
+void MemoryModel::forget(Range range) {
+  for (const LocationId id : locations_.overlapping(range)) locations_.erase(id);
+  for (int thread = 0; thread < threads_; ++thread) {
+    if (range.holds(state(thread).last_write.at())) state(thread).last_write = {};
+  }
 }
 
 }  // namespace linpoint::detail

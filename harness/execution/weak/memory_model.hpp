@@ -42,6 +42,14 @@ struct FutureRead {
   Contents value;
 };
 
+/// What the author of a plain access means by it. One that is trusted at all is never stale, and
+/// does not race with other such accesses.
+enum class Trust : std::uint8_t {
+  none,
+  races_on_purpose,  // An annotation says so. It orders nothing.
+  orders,            // It is meant as an atomic that acquires or releases.
+};
+
 class MemoryModel {
  public:
   /// What the model needs from the execution.
@@ -87,9 +95,13 @@ class MemoryModel {
   /// The most that code which we cannot see could do: all threads synchronize with each other.
   void order_everything();
 
-  /// The model may lower the stamp.
-  void begin_call(int thread, std::int64_t* invoke);
+  void begin_call(int thread);
   void end_call(int thread, std::int64_t response);
+  /// The invoke stamp of the thread's open call, moved back before any response that it has missed.
+  std::int64_t invoke_of(int thread, std::int64_t invoke) const {
+    const ThreadState& own = states_[thread];
+    return own.in_call ? std::min(invoke, own.first_missed_response) : invoke;
+  }
 
   /// A time for a step that the thread takes now, though it accesses nothing.
   Time tick(int thread) {
@@ -121,10 +133,8 @@ class MemoryModel {
 
   // ---- Plain accesses, which the subject's code makes between these calls and `settle` ----
 
-  /// A `trusted` access is one that its author means as an atomic: it acquires or releases, it is
-  /// never stale, and it does not race with other such accesses.
-  void read(Actor actor, const Access& access, bool trusted);
-  void write(Actor actor, const Access& access, bool trusted);
+  void read(Actor actor, const Access& access, Trust trust);
+  void write(Actor actor, const Access& access, Trust trust);
   void settle() {
     if (unsettled_) settle_plain();
   }
@@ -133,10 +143,13 @@ class MemoryModel {
   void abandon() { unsettled_ = false; }
 
   void free(Actor actor, Range block, const void* pc);
+  /// The memory has a new use, which has nothing to do with its old one.
+  void forget(Range range);
 
  private:
   struct ThreadState {
-    std::int64_t* invoke = nullptr;  // Of its call, if it is in one.
+    bool in_call = false;
+    std::int64_t first_missed_response = INT64_MAX;  // By that call.
     std::uint32_t responses_before_call = 0;
     /// It must see what the first so many calls did, because it has heard from a call that began
     /// after them, whose invoke stamp stays where it is.
@@ -149,7 +162,7 @@ class MemoryModel {
     /// copies, so a write may turn out to have been announced one access early.
     Access last_write{};
     std::uint32_t last_write_step = 0;
-    bool last_write_trusted = false;
+    Trust last_write_trust = Trust::none;
   };
 
   /// A plain read's location holds another value until `settle`.
@@ -162,7 +175,7 @@ class MemoryModel {
   struct PlainWrite {
     Actor actor;
     Access access;
-    bool trusted;
+    Trust trust;
     bool only_if_changed;
   };
 
@@ -175,7 +188,7 @@ class MemoryModel {
   Known* unacquired(int thread) { return views_[first_row(thread) + 1]; }
   /// Its view at its last release fence, for its relaxed stores.
   Known* fenced(int thread) { return views_[first_row(thread) + 2]; }
-  ThreadState& state(int thread) { return states_[static_cast<std::size_t>(thread)]; }
+  ThreadState& state(int thread) { return states_[thread]; }
 
   void hear_all_responses(int thread) {
     state(thread).responses_heard = state(thread).responses_acquired =
@@ -213,7 +226,7 @@ class MemoryModel {
   Rows<Known> views_;
   std::size_t width_ = 0;
   int threads_ = 0;
-  std::array<ThreadState, kMostLogicalThreads> states_;
+  PerThread<ThreadState> states_;
   std::vector<std::int64_t> responses_;  // Their stamps.
   Rows<Known> real_time_;                // The real-time view after each of them.
 

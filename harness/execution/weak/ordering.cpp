@@ -16,7 +16,7 @@ void MemoryModel::restart(int threads, const std::optional<FutureRead>& future_r
   views_.restart(width_);
   views_.ensure(first_row(threads));
   std::fill(views_[0], views_[first_row(threads)], Known{});
-  std::fill_n(states_.begin(), threads, ThreadState{});
+  std::fill_n(states_.data(), threads, ThreadState{});
   responses_.clear();
   future_read_ = future_read;
   unsettled_ = false;
@@ -25,7 +25,9 @@ void MemoryModel::restart(int threads, const std::optional<FutureRead>& future_r
 }
 
 void MemoryModel::add_thread(int thread) {
-  if (const std::size_t width = width_for(thread + 1); width > width_) {
+  if (width_for(thread + 1) > width_) {
+    // Growing by half makes the copying of all rows cost a constant for each thread.
+    const std::size_t width = std::max(width_for(thread + 1), width_ / 4 * 2 + width_);
     width_ = width;
     locations_.widen(width);
     real_time_.widen(responses_.size(), width, {});
@@ -60,13 +62,14 @@ void MemoryModel::order_everything() {
   }
 }
 
-void MemoryModel::begin_call(int thread, std::int64_t* invoke) {
-  state(thread).invoke = invoke;
+void MemoryModel::begin_call(int thread) {
+  state(thread).in_call = true;
+  state(thread).first_missed_response = INT64_MAX;
   state(thread).responses_before_call = static_cast<std::uint32_t>(responses_.size());
 }
 
 void MemoryModel::end_call(int thread, std::int64_t response) {
-  state(thread).invoke = nullptr;
+  state(thread).in_call = false;
   views::join_visible(views_[kRealTimeView], view(thread), width_);
   views::join_visible(view(thread), views_[kRealTimeView], width_);
   real_time_.ensure(responses_.size());

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 #include <vector>
 
 namespace linpoint::detail {
@@ -38,12 +39,14 @@ class Rows {
   }
   void copy(std::size_t to, std::size_t from) { std::copy_n((*this)[from], width_, (*this)[to]); }
 
+  /// In place, from the last row back, so that it costs only as much as the rows in use.
   void widen(std::size_t rows, std::size_t width, Cell padding) {
-    std::vector<Cell> wider(std::max(rows * width, cells_.size()), padding);
-    for (std::size_t row = 0; row < rows && (row + 1) * width_ <= cells_.size(); ++row)
-      std::copy_n((*this)[row], width_, &wider[row * width]);
-    cells_ = std::move(wider);
-    width_ = width;
+    const std::size_t narrow = std::exchange(width_, width);
+    ensure(rows);
+    for (std::size_t row = rows; row-- > 0;) {
+      std::memmove((*this)[row], cells_.data() + row * narrow, narrow * sizeof(Cell));
+      std::fill((*this)[row] + narrow, (*this)[row] + width, padding);
+    }
   }
 
  private:

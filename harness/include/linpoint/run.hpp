@@ -26,6 +26,9 @@ struct RunOptions {
   int jobs = 1;  ///< For explore: how many processes search side by side.
   /// Makes `preemptions` bound "exhaustive" even where it has its default value.
   bool bound_preemptions = false;
+  /// For explore: for how many seconds in all a thread that could run may be held back, so that
+  /// another's sleep or timed wait ends.
+  std::optional<double> max_delay = {};
 };
 
 /// Runs the subject on real threads, in a child process, and checks every round.

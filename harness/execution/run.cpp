@@ -1,0 +1,108 @@
+#include "harness/execution/run.hpp"
+
+#include <unwind.h>
+
+#include "harness/execution/accesses.hpp"
+
+namespace linpoint::detail {
+
+CallStack unwind(const void* from) {
+  struct Walk {
+    const void* from;
+    CallStack stack = {};
+    std::size_t depth = 0;
+  } walk{from};
+  _Unwind_Backtrace(
+      [](_Unwind_Context* context, void* opaque) {
+        auto& [first, stack, depth] = *static_cast<Walk*>(opaque);
+        const auto* const pc = reinterpret_cast<const void*>(_Unwind_GetIP(context));
+        if (depth != 0 || first == nullptr || pc == first) stack[depth++] = pc;
+        return depth == stack.size() ? _URC_END_OF_STACK : _URC_NO_REASON;
+      },
+      &walk);
+  if (walk.depth == 0) walk.stack[0] = from;
+  return walk.stack;
+}
+
+void Run::fail(StopReason reason, std::string_view text) {
+  running().set_run(nullptr);
+  stop_text = text;
+  // After a crash the stack may be too damaged to unwind.
+  if (reason != StopReason::crash) stop_stack = unwind();
+  scheduler.stop(reason);
+}
+
+void Run::stop_at_freed_memory(const Access& access) {
+  if (memory.heap().block_at(access.at()) == 0) scheduler.stop(StopReason::out_of_bounds);
+  tell_all([](Observer& observer) { observer.on_cancelled(); });
+  scheduler.stop(StopReason::use_after_free);
+}
+
+void Run::note_access_outside_heap(const Access& access) {
+  if (is_on_own_stack(access.at())) {
+    ++self().unshared_steps;
+    return;
+  }
+  const int owner = memory.owner_of(access.at());
+  if (owner < 0 || owner == thread()) return;
+  memory.is_shared(thread(), access.at());  // Notices the visit.
+  const Range stack = memory.of_thread(owner).stack;
+  const std::uintptr_t top = own[owner].stack_pointer;
+  if (!threads.alive().has(owner)) {
+    // A structure's threads may hand in their thread-local variables, to be read at its end.
+    if (!threads.initial().has(owner)) fail(StopReason::dead_stack, "its thread had ended");
+  } else if (stack.holds(access.at()) && stack.holds(top) && access.at() < top) {
+    fail(StopReason::dead_stack, "its function had returned");
+  }
+}
+
+void Run::update_modelling() {
+  const bool wanted = rules.need_memory_model() && !scheduler.solo();
+  if (wanted && !modelling) model.restart(threads.count(), rules.future_read);
+  modelling = wanted;
+}
+
+// ---- Observers and questions ----
+
+void Run::note_effect(const volatile void* address, std::size_t size, Access::Kind kind) {
+  if (observed)
+    tell_all([=](Observer& observer) { observer.on_effect({address, size, kind, nullptr}); });
+}
+
+void Run::tell(const Access& access, int other) {
+  if (!observed) return;
+  const ObservedAccess seen{
+      access, thread(),         self().steps,  accesses, memory.heap().block_at(access.at()),
+      other,  scheduler.solo(), self().callers};
+  tell_all([&](Observer& observer) { observer.on_access(seen); });
+}
+
+std::uint64_t Run::ask(ChoiceKind kind, std::uint64_t options, const Access& access,
+                       std::uint32_t part) {
+  return scheduler.solo() ? 0 : choices.ask({kind, thread(), self().steps, part, options, &access});
+}
+
+// ---- For the memory model ----
+
+std::uint64_t Run::choose(ChoiceKind kind, const Access& access, std::uint32_t offset,
+                          std::uint64_t options) {
+  return rules.stale_reads ? ask(kind, options, access, offset) : 0;
+}
+
+void Run::on_anomaly(const Anomaly& read) {
+  // A thread must not be parked as a spinner on the strength of a value that is out of date.
+  scheduler.memory_changed();
+  if (observed) tell_all([&](Observer& observer) { observer.on_anomaly(read); });
+}
+
+/// A plain write that nothing announced concerns only its own bytes. But a variable that is read as
+/// an atomic may have been written as one, in assembly.
+void Run::on_unseen_write(const Access& access) {
+  const bool plain = access.kind == Access::read && !access.is_volatile;
+  if (plain || is_on_own_stack(access.at())) return;
+  note_effect(nullptr, 0, Access::assembly);
+  model.order_everything();
+  opaque_sites.try_emplace(Opaque::unseen_write, OpaqueSite{access.pc});
+}
+
+}  // namespace linpoint::detail

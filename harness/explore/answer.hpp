@@ -1,0 +1,48 @@
+// What the process that searches tells the one that reports.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "checker/base/values.hpp"
+
+namespace linpoint::detail {
+
+struct SearchAnswer {
+  // A search that does not end in a pass has a history, a refusal, a limit or a bare failure.
+  // The last two are phrases that continue "the subject ...".
+  std::string history = {};       // A failure, in format version 1.
+  std::string refusal = {};       // Why the subject cannot be run at all.
+  std::string limit = {};         // What it does that we cannot follow.
+  std::string failure_kind = {};  // Of a bare failure.
+  std::string bare_failure = {};  // A whole program's failure that has no schedule.
+
+  std::uint64_t schedules = 0;   // Those of shrinking are left out.
+  std::uint64_t operations = 0;  // In those schedules.
+  /// What was tried, as a phrase that follows the number. Empty for a saved schedule.
+  std::string coverage = {};
+  std::string unseen = {};  // The operations in which no access was ever seen, as a phrase.
+  bool incomplete = false;  // An exhaustive strategy finished no scenario.
+  bool misfit = false;      // The saved schedule no longer fits the code.
+  std::vector<std::string> warnings = {};
+  Value reached = {};  // For a pass, the sites that ran. See reach.hpp.
+
+  // For an experiment with memory orders.
+  Value order_sites = {};
+  Value unreached_lines = {};
+  bool has_races = false;
+  bool buffered_a_load = false;
+
+  bool is_pass() const {
+    return history.empty() && refusal.empty() && limit.empty() && bare_failure.empty();
+  }
+  void warn(const std::string& warning);
+  /// Counts another pass in.
+  void add(const SearchAnswer& other);
+
+  /// One line, without its end.
+  std::string encode() const;
+  static SearchAnswer decode(std::string_view line);
+};
+
+}  // namespace linpoint::detail

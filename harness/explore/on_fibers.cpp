@@ -1,0 +1,49 @@
+#include "harness/explore/on_fibers.hpp"
+
+#include "harness/execution/fibers.hpp"
+#include "harness/hooks/binding.hpp"
+#include "harness/hooks/runtime.hpp"
+#include "harness/hooks/twins.hpp"
+#include "harness/process/child.hpp"
+
+extern "C" [[gnu::weak]] void* __tsan_get_current_fiber();
+
+namespace linpoint::detail {
+namespace {
+
+/// Then the hooks must see when instrumented code returns to that library.
+bool calls_unknown_library() {
+  return std::ranges::count(twin_imports(), Code::unknown, &PrebuiltFunction::code) != 0 ||
+         twin_imports().empty();
+}
+
+}  // namespace
+
+Runner& make_runner(const Definition& subject, Journal& journal) {
+  if (__tsan_get_current_fiber != nullptr)
+    throw Error("explore cannot run in a ThreadSanitizer build; use stress");
+  restore_pristine_variables();
+  bind_for_fibers();
+  Layout layout = twin_layout();
+  layout.unshared = {reinterpret_cast<std::uintptr_t>(journal.bytes().data()),
+                     journal.bytes().size()};
+  static Execution& execution =
+      *new Execution(*new Fibers(twins_need_thread_storage()), std::move(layout));
+  if (calls_unknown_library()) execution.always_keep_callers();
+
+  const Definition* twin = nullptr;
+  const StopReason reason = execution.initialize([&] { twin = load_twin(subject); });
+  if (reason == StopReason::limit) end_child(ChildExit::unknown, tell_limit(execution.state()));
+  if (reason != StopReason::finished)
+    throw Error("a static initializer failed in the instrumented build");
+  if (twin == nullptr) {
+    throw Error(
+        "explore needs an instrumented build of it. Define the subject at namespace scope, in a "
+        "source of a target given to linpoint_add_test or linpoint_instrument");
+  }
+  runtime().snapshot();
+  static Runner& runner = *new Runner(subject, *twin, journal, execution);
+  return runner;
+}
+
+}  // namespace linpoint::detail

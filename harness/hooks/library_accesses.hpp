@@ -1,0 +1,24 @@
+// What the functions of libc read and write for their caller.
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "harness/execution/run.hpp"
+
+namespace linpoint::detail {
+
+/// The function's entry in the table, or null if it has none.
+const char* accesses_of(std::string_view function);
+
+/// Announces the accesses of such an entry, just before the call.
+void announce_accesses(Run& run, const char* entry, const std::array<long, 6>& arguments,
+                       const void* pc);
+
+/// Announces one of them. A write must come last, since it is taken to happen before the next hook.
+void announce_for_library(Run& run, const void* address, std::size_t size, Access::Kind kind,
+                          const void* pc);
+/// The same for a string, of which at most `most` bytes are read.
+void announce_string(Run& run, const char* text, const void* pc, std::size_t most = SIZE_MAX);
+
+}  // namespace linpoint::detail

@@ -1,0 +1,150 @@
+#include "harness/hooks/prebuilt.hpp"
+
+#include <dlfcn.h>
+#include <fnmatch.h>
+
+#include <algorithm>
+#include <string>
+
+#include "harness/hooks/binding.hpp"
+#include "harness/hooks/hook.hpp"
+#include "harness/hooks/library_accesses.hpp"
+#include "harness/hooks/runtime.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+using Patterns = std::initializer_list<const char*>;
+
+bool matches(std::string_view name, Patterns patterns) {
+  const std::string text(name);
+  return std::ranges::any_of(
+      patterns, [&](const char* pattern) { return fnmatch(pattern, text.c_str(), 0) == 0; });
+}
+
+bool is_standard_library(std::string_view file) {
+  return matches(file, {"libc.so*", "libm.so*", "libmvec.so*", "ld-*", "linux-vdso*",
+                        "libgcc_s.so*", "libstdc++.so*", "libc++.so*", "libc++abi.so*",
+                        "libunwind.so*", "libatomic.so*", "lib*san.so*", "libclang_rt.*"});
+}
+
+/// For a part of those libraries that is linked into the executable.
+bool has_standard_name(std::string_view name) {
+  return matches(name, {"_ZSt*", "_ZNS[tadios]*", "_ZNKS[tadios]*", "__cxa_*", "__dynamic_cast",
+                        "__once_proxy", "__stack_chk_fail*", "__[a-z]*[sdt][if][0-9]"});
+}
+
+/// These may drop the last reference to an exception that threads share, and destroy it.
+bool drops_exception(std::string_view name) {
+  return matches(name,
+                 {"_ZNSt15__exception_ptr*", "_ZNSt13exception_ptr*", "_ZSt17rethrow_exception*",
+                  "_ZNSt13__future_base12_Result_baseD*", "__cxa_end_catch"});
+}
+
+Range range_of(Module::Extent extent) { return {extent.begin, extent.end - extent.begin}; }
+
+}  // namespace
+
+constinit CodeMap* code_map = nullptr;
+
+void map_code(const std::vector<Module>& modules, Range twin) {
+  CodeMap map{twin, {}, {}};
+  for (const Module& module : modules) {
+    const Range range = range_of(module.extent());
+    const bool ours = module.holds(reinterpret_cast<const void*>(&map_code));
+    if (is_instrumented(module) && map.first_instrumented.size == 0) {
+      map.first_instrumented = range;
+    } else if (is_instrumented(module)) {
+      map.others.emplace_back(range, Code::instrumented);
+    } else if (ours || is_standard_library(module.name())) {
+      map.others.emplace_back(range, Code::standard);
+      if (module.is_executable()) map.beside_twin = range;
+    }
+  }
+  if (code_map == nullptr) code_map = new CodeMap;
+  *code_map = std::move(map);
+}
+
+Code other_code_at(std::uintptr_t address) {
+  for (const auto& [range, code] : code_map->others) {
+    if (range.holds(address)) return code;
+  }
+  return Code::unknown;
+}
+
+bool needs_stub(std::string_view name) {
+  return !matches(name, {"_ZN8linpoint*", "_ZNK8linpoint*", "linpoint_*", "__tls_get_addr",
+                         "_Unwind_*", "__gxx_*", "__tsan_*", "Annotate*", "__libc_start_main",
+                         "__cxa_finalize", "mcount", "__fentry__"});
+}
+
+void classify(PrebuiltFunction& function) {
+  if (function.target == nullptr) return;
+  function.code = code_at(function.target);
+  // Besides linpoint, the executable may hold any static library.
+  if (code_map->beside_twin.holds(reinterpret_cast<std::uintptr_t>(function.target)) &&
+      !has_standard_name(function.name))
+    function.code = code_at(dlsym(RTLD_NEXT, function.name));
+  const bool standard = function.code == Code::standard;
+  function.counts_references = standard && drops_exception(function.name);
+  function.touches = standard ? accesses_of(function.name) : nullptr;
+  function.watch = function.touches != nullptr ? Running::kAlways
+                   : !standard || function.counts_references
+                       ? Running::kModelled | Running::kObserved
+                       : Running::kObserved;
+}
+
+bool is_threadless(std::string_view name) {
+  if (hook_named(name) != nullptr)
+    return !matches(name, {"pthread_create", "thrd_create", "pthread_?etspecific", "pthread_exit",
+                           "thrd_exit", "gettid", "*printf*", "f*", "put*"}) ||
+           name == "free";
+  return !needs_stub(name) || matches(name, {"_GLOBAL_OFFSET_TABLE_",
+                                             "__dso_handle",
+                                             "__libc_single_threaded",
+                                             "__cxa_*",
+                                             "__stack_chk_fail",
+                                             "__atomic_is_lock_free",
+                                             "_ZT[ISV]*",
+                                             "_ZSt*__throw_*",
+                                             "_ZSt9terminatev",
+                                             "_ZSt7nothrow",
+                                             "_ZSt*_Rb_tree_*",
+                                             "_ZN*St8__detail*",
+                                             "_ZNSt7__cxx1112basic_string[IC]*",
+                                             "_ZNKSt7__cxx1112basic_stringI*",
+                                             "_ZNSaI*",
+                                             "_ZSt11_Hash_bytes*",
+                                             "_ZNSt8ios_base4Init*",
+                                             "_ZNSt18condition_variable*",
+                                             "_ZNSt6chrono3_V2*",
+                                             "_ZNSt10_Sp_locker*",
+                                             "strlen",
+                                             "strcmp",
+                                             "memcmp",
+                                             "bcmp",
+                                             "pthread_mutex_init",
+                                             "pthread_mutexattr_*",
+                                             "pthread_rwlock_init",
+                                             "pthread_spin_init"});
+}
+
+void enter_prebuilt(Run& run, Code code, OpaqueSite site) {
+  Accesses(run).prebuilt_code();
+  if (code == Code::unknown) Accesses(run).order_everything(Opaque::prebuilt_call, site);
+}
+
+void call_prebuilt(Run& run, const PrebuiltFunction& function, const void* pc,
+                   const std::array<long, 6>& arguments) {
+  if (function.touches != nullptr) return announce_accesses(run, function.touches, arguments, pc);
+  enter_prebuilt(run, function.code, {pc, function.target});
+  if (!function.counts_references) return;
+  // One object stands for the counts of all exceptions. A plain catch shares nothing.
+  bool& shared = runtime().process.shares_exceptions;
+  shared = shared || function.name[1] != '_';
+  if (!shared) return;
+  Waits(run).release(&shared);
+  Waits(run).acquire(&shared);
+}
+
+}  // namespace linpoint::detail

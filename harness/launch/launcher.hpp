@@ -1,0 +1,28 @@
+// Starts a program with the runtime loaded into it, and hears what that has found.
+#pragma once
+
+#include "harness/explore/answer.hpp"
+#include "harness/launch/frameworks.hpp"
+#include "harness/launch/request.hpp"
+#include "harness/record/journal.hpp"
+
+namespace linpoint::detail {
+
+class Launcher {
+ public:
+  /// Throws `Error` if the runtime is not installed.
+  explicit Launcher(const Executable& file);
+
+  /// For a child process, whose output is captured. It returns when the command has ended. Of the
+  /// request, only the name, the options and the saved failure need be filled in.
+  SearchAnswer launch(const CommandLine& command, Request request, Journal& journal) const;
+
+ private:
+  [[noreturn]] void become(const CommandLine& command, const std::string& request_path) const;
+
+  std::vector<Descriptor> libraries_;  // Those whose paths LD_PRELOAD cannot hold.
+  std::string preload_;
+  Descriptor input_ = Descriptor::in_memory();
+};
+
+}  // namespace linpoint::detail

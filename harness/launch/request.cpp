@@ -1,0 +1,39 @@
+#include "harness/launch/request.hpp"
+
+#include <tuple>
+
+#include <linpoint/program.hpp>
+
+#include "harness/process/message.hpp"
+#include "harness/subject/registry.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+template <class Message>
+auto request_fields(Message& r) {
+  auto& o = r.options;
+  return std::tie(r.name, r.saved, r.journal, r.answers, r.output, r.input, r.input_pipe, o.seconds,
+                  o.seed, o.rounds, o.hang_seconds, o.strategy, o.preemptions, o.bound_preemptions,
+                  o.memory, o.races, o.max_delay);
+}
+
+}  // namespace
+
+std::string Request::encode() const { return encode_message(request_fields(*this)); }
+
+Request Request::decode(std::string_view text) {
+  Request request;
+  decode_message(text, request_fields(request));
+  return request;
+}
+
+Definition executable_subject(const std::string& name) {
+  Definition subject = Definition::of(program("executable", [] {}));
+  registered_subjects().pop_back();
+  subject.name = name;
+  subject.is_executable = true;
+  return subject;
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,40 @@
+// What `linpoint run` tells its runtime, which is loaded into each process of the program.
+//
+// The two share only files in memory, which the launcher holds open, and which a process opens by
+// their paths under /proc. So they survive a wrapper that closes descriptors.
+#pragma once
+
+#include <sys/types.h>
+
+#include <string>
+
+#include <linpoint/run.hpp>
+
+#include "harness/subject/definition.hpp"
+
+namespace linpoint::detail {
+
+/// The variable that holds the path of the request.
+inline constexpr std::string_view kRequestVariable = "LINPOINT_REQUEST";
+
+struct Request {
+  std::string name;  // Of the program or the test case.
+  RunOptions options;
+  Value saved = {};  // The meta of a failure to replay, or null.
+
+  // Paths.
+  std::string journal = {};
+  std::string answers =
+      {};  // Each process that has searched appends a `SearchAnswer`, on one line.
+  std::string output = {};
+  std::string input = {};  // What has been read so far from a standard input that is a pipe.
+  ino_t input_pipe = 0;
+
+  std::string encode() const;
+  static Request decode(std::string_view text);
+};
+
+/// The subject that stands for a program under `run`. It is not registered.
+Definition executable_subject(const std::string& name);
+
+}  // namespace linpoint::detail

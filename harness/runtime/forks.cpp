@@ -1,0 +1,251 @@
+#include "harness/runtime/forks.hpp"
+
+#include <fcntl.h>
+#include <linux/futex.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <climits>
+#include <csignal>
+
+#include "harness/execution/dispatch.hpp"
+#include "harness/execution/running.hpp"
+#include "harness/process/descriptors.hpp"
+#include "harness/process/modules.hpp"
+#include "harness/runtime/own_memory.hpp"
+
+/// Like fork, but without the program's handlers. It came with glibc 2.34.
+extern "C" [[gnu::weak]] pid_t _Fork() noexcept;
+
+namespace linpoint::detail {
+namespace {
+
+constexpr std::size_t kHostStackBytes = std::size_t{15} << 20;
+constexpr std::size_t kSignalStackBytes = std::size_t{256} << 10;
+/// The hooks run on the program's stacks, and must not be what overflows a small one.
+constexpr std::size_t kLeastStackBytes = std::size_t{1} << 20;
+/// A hand-over is far quicker on one processor. Now and then the kernel may pick an idler one.
+constexpr std::uint64_t kForksOnOneProcessor = 256;
+
+Forks* the_forks = nullptr;
+
+long plain_call(long number, long a = 0, long b = 0, long c = 0) {
+  return SystemCall{number, {a, b, c}, nullptr}.make();
+}
+
+void run_on(const cpu_set_t& processors) { sched_setaffinity(0, sizeof processors, &processors); }
+
+void run_on(int processor) {
+  cpu_set_t one{};
+  CPU_SET(static_cast<std::size_t>(processor), &one);
+  run_on(one);
+}
+
+/// Children share these with the origin, and so with each other.
+std::vector<std::pair<int, off_t>> file_offsets() {
+  std::vector<std::pair<int, off_t>> offsets;
+  for (const int file : open_descriptors()) {
+    const off_t offset = lseek(file, 0, SEEK_CUR);
+    if (offset >= 0 && (fcntl(file, F_GETFL) & O_APPEND) == 0) offsets.emplace_back(file, offset);
+  }
+  return offsets;
+}
+
+}  // namespace
+
+Forks::Forks(Owner owner)
+    : owner_(std::move(owner)),
+      signal_stacks_(reserve(Region::stacks, kSignalStackBytes * kMostLogicalThreads)) {
+  the_forks = this;
+  pthread_key_create(&exit_key_, on_thread_exit);
+  const auto pointer = reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer());
+  for (const Module& module : loaded_modules()) {
+    if (module.thread_locals != 0 && module.thread_locals < pointer &&
+        pointer - module.thread_locals < UINT32_MAX)
+      storage_bytes_ = std::max(storage_bytes_, pointer - module.thread_locals);
+  }
+  seats_[0].memory = {find_memory(pthread_self()).stack,
+                      {pointer - storage_bytes_, storage_bytes_}};
+}
+
+void Forks::carry(Passenger& passenger) {
+  passenger_ = &passenger;
+  catch_fatal_signals(passenger);
+  settle_in(0);
+}
+
+// ---- Processes ----
+
+void Forks::snapshot() {
+  has_snapshot_ = true;
+  offsets_ = file_offsets();
+  cpu_set_t allowed{};
+  sched_getaffinity(0, sizeof allowed, &allowed);
+  // The origin must run none of the program's handlers, and must hear of its children.
+  sigset_t all;
+  sigset_t programs_mask;
+  sigfillset(&all);
+  sigprocmask(SIG_SETMASK, &all, &programs_mask);
+  const struct sigaction usual {};
+  struct sigaction programs_action {};
+  sigaction(SIGCHLD, &usual, &programs_action);
+  const pid_t origin = getpid();
+  share_own_memory();
+
+  for (std::uint64_t count = 1;; ++count) {
+    const pid_t child = _Fork != nullptr ? _Fork() : fork();
+    if (child == 0) break;
+    int status = SIGKILL;
+    if (child > 0) waitpid(child, &status, 0);
+    if (!std::exchange(wants_child_, false)) owner_.on_last_child(phase_, status);
+    phase_ = Phase::later_set_up;
+    for (const auto& [file, offset] : offsets_) lseek(file, offset, SEEK_SET);
+    if (count % kForksOnOneProcessor == 1) run_on(processor_);
+    if (count % kForksOnOneProcessor == 0) {
+      processor_ = -1;
+      run_on(allowed);
+    }
+  }
+
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != origin) plain_call(SYS_exit_group);
+  if (programs_action.sa_handler != SIG_DFL) sigaction(SIGCHLD, &programs_action, nullptr);
+  sigprocmask(SIG_SETMASK, &programs_mask, nullptr);
+  catch_system_calls();
+  is_used_ = false;
+  leaver_ = 0;
+  seats_[0].has_turn = 0;
+  owner_.on_fork();
+}
+
+void Forks::start_afresh() {
+  has_snapshot_ = false;
+  catch_system_calls();
+}
+
+void Forks::await_run() {
+  if (processor_ < 0) run_on(processor_ = std::max(sched_getcpu(), 0));
+  if (!std::exchange(has_host_, true)) {
+    getcontext(&host_);
+    host_.uc_stack = {new char[kHostStackBytes], 0, kHostStackBytes};
+    makecontext(
+        &host_, [] { the_forks->owner_.host(); }, 0);
+  }
+  switch_to_host();
+}
+
+void Forks::switch_to_host() {
+  phase_ = Phase::hosting;
+  const OwnCode own_code;
+  swapcontext(&guest_, &host_);
+}
+
+void Forks::rewind() {
+  if (!is_used_) return;
+  wants_child_ = true;
+  swapcontext(&host_, &guest_);
+}
+
+void Forks::enter() {
+  is_used_ = true;
+  phase_ = Phase::running;
+  swapcontext(&host_, &guest_);
+}
+
+void Forks::stop(int /*from*/) {
+  if (phase_ != Phase::running) owner_.on_stop_in_set_up();
+  switch_to_host();
+  plain_call(SYS_exit_group);
+  __builtin_unreachable();
+}
+
+// ---- Threads ----
+
+ThreadMemory Forks::find_memory(pthread_t handle) const {
+  pthread_attr_t attributes;
+  void* bottom = nullptr;
+  std::size_t size = 0;
+  if (pthread_getattr_np(handle, &attributes) != 0) return {};
+  pthread_attr_getstack(&attributes, &bottom, &size);
+  pthread_attr_destroy(&attributes);
+  const Range whole{reinterpret_cast<std::uintptr_t>(bottom), size};
+  // A handle is its thread's pointer. But for the main thread's, it lies at the top of the stack.
+  if (!whole.holds(handle)) return {whole, {}};
+  const std::uintptr_t border = handle - storage_bytes_;
+  return {{whole.begin, border - whole.begin}, {border, whole.end() - border}};
+}
+
+int Forks::start(int thread, const pthread_attr_t* attributes, pthread_t& handle) {
+  pthread_attr_t roomier;
+  if (attributes != nullptr) {
+    roomier = *attributes;
+    void* bottom = nullptr;
+    std::size_t size = 0;
+    pthread_attr_getstack(attributes, &bottom, &size);
+    const bool has_own_stack = reinterpret_cast<std::uintptr_t>(bottom) + size != 0;
+    if (!has_own_stack && size != 0 && size < kLeastStackBytes)
+      pthread_attr_setstacksize(&roomier, kLeastStackBytes);
+  }
+  Seat& seat = seats_[thread];
+  seat.has_turn = 0;
+  const int error =
+      pthread_create(&handle, attributes != nullptr ? &roomier : nullptr, live, &seat);
+  if (error == 0) seat.memory = find_memory(handle);
+  return error;
+}
+
+void Forks::settle_in(int thread) {
+  use_signal_stack({signal_stacks_.begin + static_cast<std::size_t>(thread) * kSignalStackBytes,
+                    kSignalStackBytes});
+  catch_system_calls();
+  pthread_setspecific(exit_key_, reinterpret_cast<void*>(1));
+}
+
+void* Forks::live(void* seat) {
+  Forks& forks = *the_forks;
+  const auto thread = static_cast<int>(static_cast<Seat*>(seat) - forks.seats_.data());
+  forks.await_turn(thread);
+  forks.settle_in(thread);
+  return forks.passenger_->run_thread();
+}
+
+/// libc calls the destructors of thread-specific values in several rounds. The thread ends in the
+/// last of them.
+void Forks::on_thread_exit(void* round) {
+  const auto number = reinterpret_cast<std::uintptr_t>(round);
+  if (number < PTHREAD_DESTRUCTOR_ITERATIONS) {
+    pthread_setspecific(the_forks->exit_key_, reinterpret_cast<void*>(number + 1));
+  } else if (running().run != nullptr) {
+    the_forks->passenger_->end_thread();
+  }
+}
+
+void Forks::give_turn(int thread) {
+  seats_[thread].has_turn.store(1, std::memory_order_release);
+  plain_call(SYS_futex, reinterpret_cast<long>(&seats_[thread].has_turn), FUTEX_WAKE_PRIVATE, 1);
+}
+
+void Forks::await_turn(int thread) {
+  std::atomic<std::uint32_t>& has_turn = seats_[thread].has_turn;
+  while (has_turn.exchange(0, std::memory_order_acquire) == 0)
+    plain_call(SYS_futex, reinterpret_cast<long>(&has_turn), FUTEX_WAIT_PRIVATE, 0);
+  // What libc does as a thread exits must not overlap the next turn, or runs would not repeat.
+  if (const pid_t leaver = std::exchange(leaver_, 0)) {
+    while (plain_call(SYS_tgkill, getpid(), leaver, 0) == 0) plain_call(SYS_sched_yield);
+  }
+}
+
+void Forks::switch_to(int from, int to) {
+  give_turn(to);
+  await_turn(from);
+}
+
+void Forks::leave(int /*from*/, int to) {
+  leaver_ = static_cast<pid_t>(plain_call(SYS_gettid));
+  give_turn(to);
+}
+
+}  // namespace linpoint::detail
