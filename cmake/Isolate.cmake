@@ -87,7 +87,8 @@ foreach(symbol IN LISTS needed)
          AND NOT symbol MATCHES "^(_ZNK?8linpoint|linpoint_|__tls_get_addr|_Unwind_|__gxx_)")
     set(target ${symbol})
     string(APPEND renames "${symbol} linpoint_via_${symbol}\n")
-    string(APPEND stubs ".text\n.globl linpoint_via_${symbol}\nlinpoint_via_${symbol}:\n"
+    # An odd address would mean a virtual function in a pointer to a member.
+    string(APPEND stubs ".text\n.balign 2\n.globl linpoint_via_${symbol}\nlinpoint_via_${symbol}:\n"
                         "  lea .Limport_${symbol}(%rip), %r11\n  jmp linpoint_prebuilt_call\n")
   endif()
   string(APPEND stubs ".section .rodata\n.Lname_${symbol}: .asciz \"${symbol}\"\n"

@@ -4,29 +4,50 @@
 
 namespace linpoint::detail::debuginfo {
 
-StackFrame frame_holding(std::uintptr_t address) {
-  constexpr std::uintptr_t kMostStackBytes = std::uintptr_t{64} << 20;
-  struct Search {
-    std::uintptr_t address;
+namespace {
+
+/// Calls `visit` with each frame of the running stack, innermost first, until it returns false.
+template <class Visit>
+void walk_frames(Visit visit) {
+  struct Walk {
+    Visit& visit;
     StackFrame frame = {};
-  } search{address};
-  if (address - reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) > kMostStackBytes)
-    return {};
+  } walk{visit};
   _Unwind_Backtrace(
       [](_Unwind_Context* context, void* state) {
-        auto& [wanted, frame] = *static_cast<Search*>(state);
+        auto& [each, frame] = *static_cast<Walk*>(state);
         // The unwinder gives the address at which the previous frame ends and this one begins.
-        const std::uintptr_t boundary = _Unwind_GetCFA(context);
-        if (wanted < boundary) {
-          if (frame.return_address != nullptr) frame.end = boundary;
-          return _URC_END_OF_STACK;
-        }
-        frame = {reinterpret_cast<const void*>(_Unwind_GetIP(context)), boundary,
+        frame.end = _Unwind_GetCFA(context);
+        if (frame.return_address != nullptr && !each(frame)) return _URC_END_OF_STACK;
+        frame = {reinterpret_cast<const void*>(_Unwind_GetIP(context)), frame.end,
                  _Unwind_GetGR(context, kFramePointerRegister)};
         return _URC_NO_REASON;
       },
-      &search);
-  return search.frame.holds(address) ? search.frame : StackFrame{};
+      &walk);
+}
+
+}  // namespace
+
+StackFrame frame_holding(std::uintptr_t address) {
+  constexpr std::uintptr_t kMostStackBytes = std::uintptr_t{64} << 20;
+  StackFrame found;
+  if (address - reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) > kMostStackBytes)
+    return found;
+  walk_frames([&](const StackFrame& frame) {
+    if (frame.holds(address)) found = frame;
+    return address >= frame.end;
+  });
+  return found;
+}
+
+std::vector<StackFrame> all_frames() {
+  constexpr std::size_t kMostFrames = 64;
+  std::vector<StackFrame> frames;
+  walk_frames([&](const StackFrame& frame) {
+    frames.push_back(frame);
+    return frames.size() < kMostFrames;
+  });
+  return frames;
 }
 
 }  // namespace linpoint::detail::debuginfo

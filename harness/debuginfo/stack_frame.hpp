@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 namespace linpoint::detail::debuginfo {
 
@@ -27,5 +28,7 @@ inline constexpr int kFramePointerRegister = 6;
 /// The caller's frame, or that of one of its callers, which holds `address`; otherwise an empty
 /// one. It unwinds, which takes microseconds, unless the address is far from the stack.
 StackFrame frame_holding(std::uintptr_t address);
+/// The innermost frames of the running stack.
+std::vector<StackFrame> all_frames();
 
 }  // namespace linpoint::detail::debuginfo

@@ -133,15 +133,33 @@ void Fibers::prepare(int fiber) {
   while (!lent.exchange(false)) std::this_thread::yield();
 }
 
-void Fibers::restart(int fiber) {
+/// A smaller stack than ours is not granted, since the hooks run on it too.
+Range Fibers::stack_for(int fiber, const pthread_attr_t* attributes) {
+  void* bottom = nullptr;
+  std::size_t size = 0;
+  if (attributes != nullptr) pthread_attr_getstack(attributes, &bottom, &size);
+  if (const Range own{reinterpret_cast<std::uintptr_t>(bottom), size}; own.end() != 0) return own;
+  if (size + 2 * kGuardBytes <= kStackBytes) return stack(fiber);
+  Range& large = contexts_[static_cast<std::size_t>(fiber)].large_stack;
+  if (large.size < size + 2 * kGuardBytes) {
+    large = reserve(Region::stacks, size + 2 * kGuardBytes);
+    mprotect(large.data(), kGuardBytes, PROT_NONE);
+  }
+  return large;
+}
+
+void Fibers::restart(int fiber, Range its_stack) {
   Context& context = contexts_[static_cast<std::size_t>(fiber)];
   if (!context.ready) prepare(fiber);
   context.saved = {};
+  context.stack = its_stack;
   if (context.locals.size != 0)
     std::memcpy(context.locals.data(), context.pristine.data(), context.locals.size);
   // Stagger the stacks, or their tops would all compete for the same cache sets.
-  const std::size_t size = kStackBytes - static_cast<std::size_t>(fiber % 64) * 1088;
-  context.resume = make_fcontext(stack(fiber).data() + size, size, [](transfer_t from) {
+  const std::size_t size =
+      its_stack.size -
+      (its_stack.size < kStackBytes ? 0 : static_cast<std::size_t>(fiber % 64) * 1088);
+  context.resume = make_fcontext(its_stack.data() + size, size, [](transfer_t from) {
     Fibers& fibers = *static_cast<Fibers*>(from.data);
     fibers.previous_->resume = from.fctx;
     running().trap = fibers.trap_;
@@ -150,8 +168,8 @@ void Fibers::restart(int fiber) {
   });
 }
 
-int Fibers::start(int thread, const pthread_attr_t* /*attributes*/, pthread_t& handle) {
-  restart(thread);
+int Fibers::start(int thread, const pthread_attr_t* attributes, pthread_t& handle) {
+  restart(thread, stack_for(thread, attributes));
   handle = contexts_[static_cast<std::size_t>(thread)].lender;
   return 0;
 }

@@ -24,14 +24,16 @@ class Fibers final : public Carrier {
 
   void carry(Passenger& passenger) override;
   bool is_real() const override { return false; }
-  void rewind() override { restart(0); }
+  void rewind() override { restart(0, stack(0)); }
   void enter() override { switch_to(kHost, 0); }
   /// The handle is what `pthread_self` returns on a fiber that has storage of its own.
   int start(int thread, const pthread_attr_t* attributes, pthread_t& handle) override;
   void switch_to(int from, int to) override;
   void leave(int from, int to) override { switch_to(from, to); }
   [[noreturn]] void stop(int from) override;
-  ThreadMemory memory_of(int thread) const override { return {stack(thread), storage(thread)}; }
+  ThreadMemory memory_of(int thread) const override {
+    return {contexts_[static_cast<std::size_t>(thread)].stack, storage(thread)};
+  }
 
  private:
   static constexpr int kHost = kMostLogicalThreads;  // The real thread's own context.
@@ -50,7 +52,9 @@ class Fibers final : public Carrier {
     void* thread_pointer = nullptr;
     Exceptions* live = nullptr;
     Exceptions saved{};
-    Range locals;  // The subject's thread-local variables.
+    Range stack;
+    Range large_stack;  // Kept from a life in which it asked for more than the usual.
+    Range locals;       // The subject's thread-local variables.
     std::string pristine;
     bool ready = false;
   };
@@ -63,7 +67,8 @@ class Fibers final : public Carrier {
     return {storage_.begin + static_cast<std::size_t>(fiber) * lender_bytes_, lender_bytes_};
   }
   /// Makes a fiber start afresh, with fresh thread-local storage. What it was doing is forgotten.
-  void restart(int fiber);
+  void restart(int fiber, Range its_stack);
+  Range stack_for(int fiber, const pthread_attr_t* attributes);
   void prepare(int fiber);
   static void* lend(void* context);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -15,6 +16,12 @@ struct Range {
   }
   bool holds(std::uintptr_t address) const { return address - begin < size; }
   bool overlaps(Range other) const { return begin < other.end() && other.begin < end(); }
+  bool covers(Range other) const { return begin <= other.begin && other.end() <= end(); }
+  /// The part that lies in another, which it must overlap.
+  Range within(Range other) const {
+    const std::uintptr_t first = std::max(begin, other.begin);
+    return {first, std::min(end(), other.end()) - first};
+  }
   std::uintptr_t end() const { return begin + size; }
   char* data() const { return reinterpret_cast<char*>(begin); }
 };

@@ -9,15 +9,16 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kLongestVisit = 1 << 16;
+constexpr std::size_t kLongestVisit = 1024;
+constexpr std::size_t kMostUnseenBytes = 100'000;
+constexpr int kSeveralThreads = -1;
 constexpr std::size_t kMostBytesCompared = std::size_t{8} << 30;
 
-using Word = std::uint64_t;
-
+/// Of one byte.
 struct UnseenWrite {
-  std::uintptr_t word;  // Its address.
-  Word before;
-  Word after;
+  std::uintptr_t address;
+  char before;
+  char after;
   int thread;
   std::uint64_t number;  // These two are of the access before it.
   const void* pc;
@@ -27,12 +28,12 @@ class Auditor final : public Observer {
  public:
   explicit Auditor(const Memory& memory) : memory_(memory) {}
 
-  /// Those to words that no other thread was seen to touch.
+  /// Those to bytes that no other thread was seen to touch.
   std::vector<UnseenWrite> private_writes() const {
     std::vector<UnseenWrite> writes = writes_;
     std::erase_if(writes, [&](const UnseenWrite& write) {
-      const auto known = visitors_.find(write.word);
-      return known != visitors_.end() && known->second.without(write.thread).any();
+      const auto known = visitors_.find(write.address);
+      return known != visitors_.end() && known->second != write.thread;
     });
     return writes;
   }
@@ -43,10 +44,12 @@ class Auditor final : public Observer {
     if (solo_ && !seen.solo) compare(false);
     solo_ = seen.solo;
     latest_ = {0, 0, 0, seen.thread, seen.number, access.pc};
-    const std::size_t size = seen.solo ? 0 : std::clamp<std::size_t>(access.size, 1, kLongestVisit);
-    for (std::uintptr_t word = access.at() & -sizeof(Word); size != 0 && word < access.at() + size;
-         word += sizeof(Word))
-      visitors_[word].add(seen.thread);
+    const std::size_t size =
+        seen.solo && visitors_.empty() ? 0 : std::clamp<std::size_t>(access.size, 1, kLongestVisit);
+    for (std::uintptr_t byte = access.at(); byte < access.at() + size; ++byte) {
+      int& visitor = visitors_.try_emplace(byte, seen.thread).first->second;
+      if (visitor != seen.thread) visitor = kSeveralThreads;
+    }
     // Hooks for locks and the like write for themselves, and so does a CAS to its `expected`.
     excused_ = access.kind > Access::update && access.kind != Access::fence;
     // A struct copy is announced as a write and then a read, and happens after both.
@@ -57,11 +60,13 @@ class Auditor final : public Observer {
   void on_start() override {
     if (std::exchange(solo_, false)) compare(false);
     excused_ = false;
+    newest_blocks_.fill({});
   }
   void on_prebuilt_call() override { excused_ = true; }
   void on_switch(int thread) override { latest_.thread = thread; }
   void on_done() override {
-    if (!solo_ && compared_ < kMostBytesCompared) compare(!excused_);
+    if (!solo_ && compared_ < kMostBytesCompared && writes_.size() < kMostUnseenBytes)
+      compare(!excused_);
   }
 
  private:
@@ -93,11 +98,9 @@ class Auditor final : public Observer {
         const auto covers = [&](Range range) { return range.holds(ranges[i].begin + at); };
         if (now[at] == copy[at] || std::ranges::any_of(announced_, covers)) continue;
         UnseenWrite& write = writes_.emplace_back(latest_);
-        write.word = (ranges[i].begin + at) & -sizeof(Word);
-        write.before = write.after = *reinterpret_cast<const Word*>(write.word);
-        for (; at < common && ranges[i].begin + at < write.word + sizeof(Word); ++at)
-          reinterpret_cast<char*>(&write.before)[ranges[i].begin + at - write.word] = copy[at];
-        --at;
+        write.address = ranges[i].begin + at;
+        write.before = copy[at];
+        write.after = now[at];
       }
       copy = now;
     }
@@ -114,7 +117,7 @@ class Auditor final : public Observer {
       written_;  // By thread, its last access if that was a plain write.
   UnseenWrite latest_{};
   std::vector<UnseenWrite> writes_;
-  std::unordered_map<std::uintptr_t, ThreadSet> visitors_;  // By word.
+  std::unordered_map<std::uintptr_t, int> visitors_;  // By byte, the thread that touches it.
 };
 
 /// Shows each write only to the thread that made it.
@@ -126,17 +129,17 @@ class Hider final : public Observer {
   void on_switch(int thread) override {
     for (const UnseenWrite& write : writes_) {
       if (write.thread == thread && write.number <= number_)
-        replace(write.word, write.before, write.after);
+        replace(write.address, write.before, write.after);
     }
     for (auto write = writes_.rbegin(); write != writes_.rend(); ++write) {
       if (write->thread != thread && write->number <= number_)
-        replace(write->word, write->after, write->before);
+        replace(write->address, write->after, write->before);
     }
   }
 
  private:
-  static void replace(std::uintptr_t address, Word from, Word to) {
-    if (Word& word = *reinterpret_cast<Word*>(address); word == from) word = to;
+  static void replace(std::uintptr_t address, char from, char to) {
+    if (char& byte = *reinterpret_cast<char*>(address); byte == from) byte = to;
   }
 
   std::span<const UnseenWrite> writes_;
@@ -155,7 +158,7 @@ const void* find_unseen_write(Runner& runner, const Trial& trial) {
 
   std::unordered_map<std::uintptr_t, int> writers;
   for (const UnseenWrite& write : writes) {
-    if (writers.try_emplace(write.word, write.thread).first->second != write.thread)
+    if (writers.try_emplace(write.address, write.thread).first->second != write.thread)
       return write.pc;
   }
   Hider hider(writes);

@@ -6,9 +6,9 @@
 // compared after each step with what that step announced.
 //
 // Most writes that nothing announces are plain data, such as a copy that the compiler has expanded.
-// One counts as synchronization only if no hook sees another thread touch its word, and yet another
-// thread depends on it: that thread writes there too, or goes another way when the write is hidden
-// from it.
+// One counts as synchronization only if no hook sees another thread touch its bytes, and yet
+// another thread depends on it: that thread writes there too, or goes another way when the write is
+// hidden from it.
 #pragma once
 
 #include "harness/explore/runner.hpp"

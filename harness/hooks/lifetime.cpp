@@ -38,6 +38,7 @@ bool enter_once(const Interception& call, void* flag, OnceLayout layout) {
 
 void leave_once(const Interception& call, void* flag, OnceLayout layout, bool done) {
   const std::uint8_t byte = done ? layout.done : 0;
+  call.accesses().prebuilt_code();
   static_cast<std::uint8_t*>(flag)[layout.busy_byte] = 0;
   runtime().forget_lasting_lock(flag);
   if (call.from == Code::instrumented) {

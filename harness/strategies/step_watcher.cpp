@@ -4,12 +4,6 @@
 #include <utility>
 
 namespace linpoint::detail {
-namespace {
-
-/// The memory model may take a longer one to synchronize all threads.
-constexpr std::size_t kLongestPlainWrite = 256;
-
-}  // namespace
 
 void StepWatcher::begin_run() {
   step_.clear();
@@ -156,7 +150,6 @@ void StepWatcher::note_plain(const Access& access, Thread& own) {
   use(*own.plain);
   if (!own.plain->writes || !modelled_) return;
   note_unmarked(own.plain->range);
-  if (access.size > kLongestPlainWrite) step().add_everything();
 }
 
 /// A seq_cst load puts the store that it reads into the seq_cst view, after which other such loads

@@ -44,10 +44,10 @@ TEST(Posix, TheTraceMarksTheRareStep) {
   EXPECT_THAT(explored("unlucky/early-timeout", options).text, HasSubstr("<- times out"));
 }
 
-TEST(Posix, CallsThatAreNotModelledAreRefusedByName) {
+TEST(Posix, CallsThatAreNotModelledAreUnknownByNameAndLine) {
   const Result forks = explored("refused/fork", schedules(100));
-  EXPECT_EQ(forks.verdict, Verdict::error);
-  EXPECT_THAT(forks.text, HasSubstr("it calls fork"));
+  EXPECT_EQ(forks.verdict, Verdict::unknown);
+  EXPECT_THAT(forks.text, HasSubstr("calls fork near posix_subjects.cpp:"));
   EXPECT_THAT(explored("refused/futex", schedules(100)).text, HasSubstr("futex with operation 6"));
 }
 

@@ -38,7 +38,7 @@ TEST(WeakMemory, OrderingOfEveryKindRaisesNoAlarm) {
 
 TEST(WeakMemory, APassSaysWhatItHadToAssume) {
   for (const auto& [name, words] : {std::pair{"assembly", "inline assembly,"},
-                                    {"prebuilt", "prebuilt code,"},
+                                    {"prebuilt", "prebuilt code in"},
                                     {"membarrier", "membarrier,"},
                                     {"volatile", "a volatile access,"},
                                     {"moves", "sequentially"},

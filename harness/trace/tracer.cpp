@@ -39,6 +39,21 @@ void Tracer::on_anomaly(const Anomaly& anomaly) {
   awaits_value_ = false;
 }
 
+void Tracer::on_switch(int thread) {
+  paused_[running_] =
+      events_.size() < room_ ? debuginfo::all_frames() : std::vector<debuginfo::StackFrame>();
+  paused_.erase(running_ = thread);
+}
+
+debuginfo::StackFrame Tracer::paused_frame_holding(std::uintptr_t address) const {
+  for (const auto& [thread, frames] : paused_) {
+    for (const debuginfo::StackFrame& frame : frames) {
+      if (frame.holds(address)) return frame;
+    }
+  }
+  return {};
+}
+
 void Tracer::on_access(const ObservedAccess& seen) {
   on_done();
   if (events_.size() >= room_ + 2 * kLatestEvents)
@@ -63,7 +78,12 @@ void Tracer::on_access(const ObservedAccess& seen) {
                                         static_cast<std::size_t>(stack.end() - own)),
                   event.stack.begin() + 1);
   }
-  if (events_.size() < room_) event.whereabouts.note_address(event.address);
+  if (events_.size() < room_) {
+    event.whereabouts.note_address(event.address);
+    debuginfo::StackFrame& holder = event.whereabouts.frames[0];
+    if (seen.block == 0 && !holder.holds(event.address))
+      holder = paused_frame_holding(event.address);
+  }
   if (!event.has_value()) return;
   // A wild pointer crashes here, as it would have next. The event is then left without a value.
   const Event whole = event;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -63,6 +64,7 @@ class Tracer final : public Observer {
     records_[static_cast<std::size_t>(thread)] = record;
     make_room();
   }
+  void on_switch(int thread) override;
   void on_access(const ObservedAccess& seen) override;
   void on_failure(Access::Kind kind) override { events_.back().kind = kind; }
   void on_anomaly(const Anomaly& anomaly) override;
@@ -75,10 +77,13 @@ class Tracer final : public Observer {
   static constexpr std::size_t kMostEvents = 400'000;
   static constexpr std::size_t kMostEventsWithoutACall = 40'000;
 
+  debuginfo::StackFrame paused_frame_holding(std::uintptr_t address) const;
   void make_room() { room_ = std::min(kMostEvents, events_.size() + kMostEventsWithoutACall); }
 
   std::vector<Event> events_;
   std::array<int, kMostLogicalThreads> records_{};
+  int running_ = 0;
+  std::map<int, std::vector<debuginfo::StackFrame>> paused_;  // The frames of the other threads.
   std::size_t room_ = kMostEventsWithoutACall;
   bool awaits_value_ = false;  // The latest event's `after` is yet to be read.
   bool may_be_copy_ = false;

@@ -10,6 +10,7 @@ void Locations::restart(std::size_t width) {
     run_ = 1;
   }
   used_slots_ = 0;
+  past_ = nullptr;
   width_ = width;
   locations_.resize(1);
   stores_.resize(1);
@@ -168,12 +169,14 @@ LocationId Locations::part_at(std::uintptr_t at, std::uintptr_t end, std::size_t
     if (range.end() > end) split(id, end);
     return id;
   }
+  if (past_ != nullptr) free_until = past_->end_of_like_bytes(at, free_until);
   const Range range{at, free_until - at};
   const Contents value = contents_of(range.data(), range.size);  // A wild pointer crashes here.
   const LocationId id = link(range);
   const StoreId first = append(id);
   stores_[first].value = value;
   released_.fill(first, {});
+  if (past_ != nullptr) past_->fill_in(id);
   return id;
 }
 

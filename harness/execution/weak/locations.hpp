@@ -84,7 +84,21 @@ class Locations {
   /// Older stores are forgotten, so that a long run takes no more memory than a short one.
   static constexpr std::uint32_t kMostStores = 8;
 
+  /// Knows of accesses to bytes that have no location yet.
+  class Past {
+   public:
+    /// Where the bytes from `at` on stop having the same history, or `end`.
+    virtual std::uintptr_t end_of_like_bytes(std::uintptr_t at, std::uintptr_t end) const = 0;
+    /// Gives a new location that history.
+    virtual void fill_in(LocationId id) = 0;
+
+   protected:
+    ~Past() = default;
+  };
+
   void restart(std::size_t width);
+  /// It is asked until the next `restart`.
+  void set_past(Past* past) { past_ = past; }
   void widen(std::size_t width);
 
   Location& operator[](LocationId id) { return locations_[id]; }
@@ -164,6 +178,7 @@ class Locations {
   std::size_t used_slots_ = 0;
   std::uint32_t run_ = 0;
   std::size_t width_ = 0;
+  Past* past_ = nullptr;
 
   std::vector<Location> locations_;
   std::vector<Store> stores_;

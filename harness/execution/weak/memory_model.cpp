@@ -5,14 +5,7 @@
 namespace linpoint::detail {
 namespace {
 
-/// A longer plain access gets no locations of its own, so that a large memset stays cheap.
-constexpr std::size_t kLongestTracked = 256;
-
 Range range_of(const Access& access) { return {access.at(), access.size}; }
-
-Touch touch_of(MemoryModel::Actor actor, const Access& access, Time time, bool plain) {
-  return {access.pc, time, actor.step & INT32_MAX, plain};
-}
 
 }  // namespace
 
@@ -257,6 +250,15 @@ void MemoryModel::stored(Actor actor, const Access& access, LocationId location)
 // They count as relaxed ones, and so synchronize through fences: a sequence lock over plain words
 // relies on that.
 
+template <class Visit>
+[[gnu::always_inline]] inline void MemoryModel::for_each_location(const Access& access,
+                                                                  Visit visit) {
+  const Range range = range_of(access);
+  if (range.size <= kLongestShortAccess) return locations_.for_each_part(range, visit);
+  for (const LocationId id : std::vector(locations_.overlapping(range)))
+    locations_.for_each_part(locations_[id].range.within(range), visit);
+}
+
 void MemoryModel::show(Range range, const Contents& value) {
   patches_.push_back({range, value, contents_of(range.data(), range.size)});
   std::memcpy(range.data(), value.data(), range.size);
@@ -265,28 +267,22 @@ void MemoryModel::show(Range range, const Contents& value) {
 
 void MemoryModel::read(Actor actor, const Access& access, Trust trust) {
   const bool trusted = trust != Trust::none;
-  const bool tracked = access.size <= kLongestTracked;
   const ThreadState& own = state(actor.thread);
-  if (own.last_write_step + 1 == actor.step && own.last_write.size == access.size && tracked) {
-    locations_.for_each_part(range_of(own.last_write),
-                             [&](LocationId id) { check_contents(id, access, false); });
+  if (own.last_write_step + 1 == actor.step && own.last_write.size == access.size) {
+    for_each_location(own.last_write, [&](LocationId id) { check_contents(id, access, false); });
     plain_write_ = {
         {actor.thread, own.last_write_step}, own.last_write, own.last_write_trust, true};
     unsettled_ = true;
   }
   const auto visit = [&](LocationId id) {
     check_contents(id, access, true);
-    const StoreId store =
-        trusted || !tracked ? locations_[id].newest : choose(actor.thread, access, id, false);
+    const StoreId store = trusted ? locations_[id].newest : choose(actor.thread, access, id, false);
     if (store != locations_[id].newest) show(locations_[id].range, locations_.store(store).value);
     read_location(actor, access, id, store,
                   trust == Trust::orders ? Order::acquire : Order::relaxed, !trusted);
   };
-  if (tracked) {
-    locations_.for_each_part(range_of(access), visit);
-  } else {
-    std::ranges::for_each(locations_.overlapping(range_of(access)), visit);
-  }
+  if (access.size > kLongestShortAccess) add_span(actor, access, trust);
+  for_each_location(access, visit);
 
   if (const auto& future = future_read_; is_future_read(actor, access)) {
     show({access.at() + future->offset, future->size}, future->value);
@@ -295,16 +291,9 @@ void MemoryModel::read(Actor actor, const Access& access, Trust trust) {
 }
 
 void MemoryModel::write(Actor actor, const Access& access, Trust trust) {
-  const bool trusted = trust != Trust::none;
   ThreadState& own = state(actor.thread);
-  if (access.size > kLongestTracked) {
-    // Every thread will see this write at once. So they must also see what it would have released.
-    for (const LocationId id : locations_.overlapping(range_of(access))) locations_.erase(id);
-    if (own.has_release_fence || trusted) order_everything();
-    return;
-  }
-  locations_.for_each_part(range_of(access),
-                           [&](LocationId id) { check_contents(id, access, false); });
+  if (access.size > kLongestShortAccess) add_span(actor, access, trust);
+  for_each_location(access, [&](LocationId id) { check_contents(id, access, false); });
   own.last_write = access;
   own.last_write_step = actor.step;
   own.last_write_trust = trust;
@@ -321,7 +310,7 @@ void MemoryModel::settle_plain() {
   }
   if (!plain_write_) return;
   const PlainWrite write = *std::exchange(plain_write_, std::nullopt);
-  locations_.for_each_part(range_of(write.access), [&](LocationId id) {
+  for_each_location(write.access, [&](LocationId id) {
     if (write.only_if_changed &&
         same(locations_[id].contents(), locations_.store(locations_[id].newest).value))
       return;
@@ -332,6 +321,10 @@ void MemoryModel::settle_plain() {
 }
 
 void MemoryModel::free(Actor actor, Range block, const void* pc) {
+  if (!spans_.empty()) {
+    expose_races(actor.thread, block, true);
+    drop_spans(block);
+  }
   for (const LocationId id : locations_.overlapping(block)) {
     if (races_.wanted()) check_free(actor, pc, id);
     locations_.erase(id);
@@ -340,6 +333,7 @@ void MemoryModel::free(Actor actor, Range block, const void* pc) {
 }
 
 void MemoryModel::forget(Range range) {
+  drop_spans(range);
   for (const LocationId id : locations_.overlapping(range)) locations_.erase(id);
   for (int thread = 0; thread < threads_; ++thread) {
     if (range.holds(state(thread).last_write.at())) state(thread).last_write = {};

@@ -24,6 +24,7 @@
 
 #include <array>
 #include <optional>
+#include <string>
 
 #include "harness/execution/access.hpp"
 #include "harness/execution/choices.hpp"
@@ -50,7 +51,7 @@ enum class Trust : std::uint8_t {
   orders,            // It is meant as an atomic that acquires or releases.
 };
 
-class MemoryModel {
+class MemoryModel final : Locations::Past {
  public:
   /// What the model needs from the execution.
   class Host {
@@ -157,7 +158,6 @@ class MemoryModel {
     /// The part of that which it has heard by acquiring. Only this binds its loads: after a relaxed
     /// load, the next may have run first.
     std::uint32_t responses_acquired = 0;
-    bool has_release_fence = false;
     /// Its last plain write. GCC announces a struct copy as a write and then a read, and only then
     /// copies, so a write may turn out to have been announced one access early.
     Access last_write{};
@@ -178,6 +178,21 @@ class MemoryModel {
     Trust trust;
     bool only_if_changed;
   };
+
+  /// A long plain access. See spans.cpp.
+  struct Span {
+    Range range;
+    int thread;
+    Touch touch;
+    bool writes;
+    // For a write only.
+    std::uint32_t responses = 0;
+    std::vector<Known> released = {};
+    std::string before = {};
+  };
+
+  /// A longer plain access makes no locations, so that a large memset stays cheap.
+  static constexpr std::size_t kLongestShortAccess = 256;
 
   // The rows of `views_`.
   static constexpr std::size_t kSeqCstView = 0;
@@ -215,6 +230,20 @@ class MemoryModel {
   void show(Range range, const Contents& value);
   void settle_plain();
 
+  static Touch touch_of(Actor actor, const Access& access, Time time, bool plain) {
+    return {access.pc, time, actor.step & INT32_MAX, plain};
+  }
+  template <class Visit>
+  void for_each_location(const Access& access, Visit visit);
+
+  // In spans.cpp.
+  void make_locations(Range range);
+  void expose_races(int thread, Range range, bool writes);
+  void add_span(Actor actor, const Access& access, Trust trust);
+  void drop_spans(Range range);
+  std::uintptr_t end_of_like_bytes(std::uintptr_t at, std::uintptr_t end) const override;
+  void fill_in(LocationId id) override;
+
   // In race_checks.cpp.
   void check_read(Actor actor, const Touch& read, LocationId id);
   void check_write(Actor actor, const Touch& write, LocationId id, const Contents& value);
@@ -233,6 +262,7 @@ class MemoryModel {
   std::optional<FutureRead> future_read_;
   bool unsettled_ = false;
   std::vector<Patch> patches_;
+  std::vector<Span> spans_;  // The oldest first.
   std::optional<PlainWrite> plain_write_;
 };
 

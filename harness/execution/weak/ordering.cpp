@@ -21,6 +21,7 @@ void MemoryModel::restart(int threads, const std::optional<FutureRead>& future_r
   future_read_ = future_read;
   unsettled_ = false;
   patches_.clear();
+  spans_.clear();
   plain_write_.reset();
 }
 
@@ -88,7 +89,6 @@ void MemoryModel::fence(int thread, Order order) {
   }
   if (!releases(order)) return;
   views::copy(fenced(thread), view(thread), width_);
-  state(thread).has_release_fence = true;
 }
 
 }  // namespace linpoint::detail
