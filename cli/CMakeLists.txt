@@ -33,5 +33,10 @@ if(LINPOINT_BUILD_TESTS)
     add_test(NAME Page.InChromium COMMAND Python3::Interpreter
              ${CMAKE_CURRENT_SOURCE_DIR}/tests/page_test.py $<TARGET_FILE:linpoint>)
     set_tests_properties(Page.InChromium PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+    if(TARGET linpoint_runtime)
+      add_test(NAME Run.Quick COMMAND Python3::Interpreter
+               ${CMAKE_CURRENT_SOURCE_DIR}/tests/run_test.py $<TARGET_FILE:linpoint> Quick)
+      set_tests_properties(Run.Quick PROPERTIES TIMEOUT 900)
+    endif()
   endif()
 endif()

@@ -7,6 +7,8 @@ cmake_minimum_required(VERSION 3.25)
 
 # The part of the sanitizer's interface that means nothing to us.
 set(ignored
+  __tsan_atomic_signal_fence __sanitizer_install_malloc_and_free_hooks __sanitizer_get_allocated_size
+  __sanitizer_get_current_allocated_bytes __sanitizer_get_heap_size __sanitizer_get_ownership
   __tsan_mutex_create __tsan_mutex_destroy __tsan_flush_memory __tsan_external_register_tag
   __tsan_external_register_header __tsan_external_assign_tag __tsan_external_read __tsan_external_write
   __sanitizer_print_stack_trace __sanitizer_set_death_callback __sanitizer_set_report_path
@@ -30,8 +32,8 @@ if(KIND STREQUAL runtime)
   list(FILTER replaced EXCLUDE REGEX "^_Z")
   list(APPEND hooks ${replaced})
   list(APPEND ignored __tsan_get_current_fiber __tsan_create_fiber __tsan_destroy_fiber __tsan_switch_to_fiber
-       __tsan_set_fiber_name)
-  set(own "__tsan_init;")
+       __tsan_set_fiber_name __sanitizer_set_report_fd)
+  set(own "__tsan_init; atexit;")
 else()
   list(APPEND ignored __tsan_init)
   set(own "main; _ZN8linpoint*; _ZNK8linpoint*; _ZT[ISV]N8linpoint*;")

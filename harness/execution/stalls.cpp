@@ -21,6 +21,7 @@ constexpr std::uint32_t kSetUpAllowance = 30;  // Constructors may do far more t
 /// their bounded spins after at most about half as many.
 constexpr std::uint32_t kLapsOfAnEndlessSpin = 20'000;
 constexpr std::uint32_t kStepsOfALookForEachThread = 600;  // Several fair turns.
+constexpr std::uint64_t kStepsForAStepOfALook = 1024;      // So that a long circle fits in the end.
 constexpr std::uint32_t kSignsBetweenClockReadings = 4096;
 
 }  // namespace
@@ -77,9 +78,10 @@ void Scheduler::watch_program(const Access* next, bool spinning) {
     if (idleness_.memory_version != memory_version_) idleness_ = {memory_version_, 0, {}};
     idleness_.spinners.add(thread_);
     const bool endless = ++idleness_.laps >= kLapsOfAnEndlessSpin;
-    if ((threads_.able() - idleness_.spinners).empty()) expire_first_wait(endless);
+    const bool all_spin = (threads_.able() - idleness_.spinners).empty();
+    if (all_spin) expire_first_wait(endless);
     if (endless) idleness_.laps = 0;
-    if (stall_.fair && turn_.ran > kFairAfter) turn_.allowed = turn_.ran;
+    if (stall_.fair && (!all_spin || turn_.ran > kFairAfter)) turn_.allowed = turn_.ran;
   }
 
   if (stall_.next_look == 0) {
@@ -89,8 +91,9 @@ void Scheduler::watch_program(const Access* next, bool spinning) {
   if (stall_.steps >= stall_.next_look && !recurrence_.is_looking()) {
     stall_.next_look = 2 * stall_.steps;
     if (stall_.fair) turn_.allowed = turn_.ran;
-    recurrence_.begin(kStepsOfALookForEachThread *
-                      static_cast<std::uint32_t>(threads_.alive().size() + 1));
+    const auto able = static_cast<std::uint64_t>(threads_.able().size());
+    recurrence_.begin(static_cast<std::uint32_t>(
+        std::max(kStepsOfALookForEachThread * (able + 1), stall_.steps / kStepsForAStepOfALook)));
   }
   if (!recurrence_.is_looking() || next == nullptr) return;
   const Unhooked unhooked;

@@ -42,11 +42,13 @@ void Waits::acquire(const volatile void* object) {
 /// A wait that ends early ends at once. Ending later would show nothing more: the thread can still
 /// be paused before its next access, while the others do whatever they would have done.
 Waits::Woken Waits::sleep(const Access& on, const Wait& wait, bool may_wake_spuriously) {
+  const std::int64_t since = run_.clock.now();
   const bool times_out = wait.timed() && run_.clock.may_expire(wait, run_.thread()) &&
                          run_.ask(ChoiceKind::early_timeout, 2, on) != 0;
   if (times_out || (may_wake_spuriously && run_.ask(ChoiceKind::spurious_wake, 2, on) != 0)) {
     run_.tell({on.address, 0, times_out ? Access::early_timeout : Access::spurious_wake, on.pc});
     if (times_out) run_.clock.advance(wait.deadline, run_.thread());
+    note_time_passed(since);
     run_.scheduler.memory_changed();  // Its retry is no spin.
     return times_out ? Woken::by_deadline : Woken::spuriously;
   }
@@ -56,7 +58,15 @@ Waits::Woken Waits::sleep(const Access& on, const Wait& wait, bool may_wake_spur
     run_.tell(
         {on.address, 0, on_descriptor ? Access::blocked_on_descriptor : Access::blocked, on.pc},
         wait.holder);
-  return run_.scheduler.sleep(wait, on.pc) ? Woken::by_signal : Woken::by_deadline;
+  const bool signalled = run_.scheduler.sleep(wait, on.pc);
+  note_time_passed(since);
+  return signalled ? Woken::by_signal : Woken::by_deadline;
+}
+
+/// C++ asks that a store be visible within a reasonable time, and tests that sleep rely on that.
+void Waits::note_time_passed(std::int64_t since) {
+  if (run_.modelling && !run_.rules.timing.sleep_yields && run_.clock.now() - since >= kMillisecond)
+    run_.model.catch_up(run_.thread());
 }
 
 void Waits::sleep_until(std::int64_t deadline, const void* pc) {

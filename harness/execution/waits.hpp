@@ -49,6 +49,7 @@ class Waits {
   void join_all_others(const void* pc);
 
  private:
+  void note_time_passed(std::int64_t since);
   int pick_waiter(const Access& on, const ThreadSet& waiters, int most);
 
   Run& run_;

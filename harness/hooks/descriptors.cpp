@@ -15,8 +15,10 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <memory>
 
 #include "harness/hooks/channels.hpp"
+#include "harness/hooks/library_accesses.hpp"
 #include "harness/hooks/sync.hpp"
 #include "harness/hooks/system_calls.hpp"
 
@@ -151,6 +153,23 @@ long transfer(const Interception& call, SystemCall request, Access::Kind kind, i
   }
 }
 
+/// The subject's own read is a write to its buffer, made once the bytes have come.
+long read_for_subject(const Interception& call, SystemCall request, int flags) {
+  constexpr std::size_t kLongestAnnounced = std::size_t{16} << 20;
+  const void* const pc = std::exchange(runtime().of(call.run.thread()).reader, nullptr);
+  if (pc == nullptr || request.size(2) > kLongestAnnounced || request.args[1] == 0 ||
+      !call.run.memory.is_shared(call.run.thread(), request.size(1)))
+    return transfer(call, request, Access::input, flags);
+  char* const buffer = request.pointer<char>(1);
+  const auto held = std::make_unique_for_overwrite<char[]>(request.size(2));
+  request.args[1] = reinterpret_cast<long>(held.get());
+  const long result = transfer(call, request, Access::input, flags);
+  const std::size_t got = std::min(static_cast<std::size_t>(std::max(result, 0L)), request.size(2));
+  announce_for_library(call.run, buffer, got, Access::write, pc);
+  std::memcpy(buffer, held.get(), got);
+  return result;
+}
+
 long connect_socket(const Interception& call, const SystemCall& request) {
   pollfd watched{request.integer(0), POLLOUT, 0};
   const Attempted what{
@@ -237,9 +256,11 @@ std::optional<long> descriptor_call(const Interception& call, const SystemCall& 
   const auto make = [&] { return request.make(); };
   switch (request.number) {
     // clang-format off
-    case SYS_read: case SYS_pread64: case SYS_readv: case SYS_accept: case SYS_accept4:
+    case SYS_read: case SYS_pread64: return read_for_subject(call, request, 0);
+    case SYS_recvfrom: return read_for_subject(call, request, request.integer(3));
+    case SYS_readv: case SYS_accept: case SYS_accept4:
       return transfer(call, request, Access::input, 0);
-    case SYS_recvfrom: case SYS_recvmmsg: return transfer(call, request, Access::input, request.integer(3));
+    case SYS_recvmmsg: return transfer(call, request, Access::input, request.integer(3));
     case SYS_recvmsg: return transfer(call, request, Access::input, request.integer(2));
     case SYS_write: case SYS_writev: return transfer(call, request, Access::output, 0);
     case SYS_sendto: case SYS_sendmmsg: return transfer(call, request, Access::output, request.integer(3));

@@ -6,6 +6,7 @@
 //   mPQ   compares two strings, and so reads both up to their first difference
 //   bPQN  the same for at most N bytes        fPCN  searches N bytes at P for the byte C
 //   iP    reads the first byte at P           oP    writes it
+//   xPNM  writes N times M bytes at P         k     leaves its buffer to the system call's hook
 //
 // An entry never claims a byte that the function might not touch, since that could be a false race.
 #include "harness/hooks/library_accesses.hpp"
@@ -15,34 +16,72 @@
 #include <utility>
 
 #include "harness/hooks/hook.hpp"
+#include "harness/hooks/runtime.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-constexpr std::pair<std::string_view, const char*> kEntries[] = {
+/// Each entry, with the functions that have it. They cover the functions that ThreadSanitizer
+/// intercepts for the memory that they touch, unless those have hooks.
+constexpr std::pair<const char*, std::string_view> kEntries[] = {
     // clang-format off
-    {"strlen", "s0"}, {"strnlen", "n01"}, {"strrchr", "s0"}, {"strchr", "i0"}, {"strchrnul", "i0"},
-    {"strcmp", "m01"}, {"strncmp", "b012"}, {"strcasecmp", "m01"}, {"strncasecmp", "b012"},
-    {"strcoll", "m01"}, {"strverscmp", "m01"}, {"strstr", "i0 s1"}, {"strcasestr", "i0 s1"},
-    {"strspn", "i0 s1"}, {"strcspn", "i0 s1"}, {"strpbrk", "i0 s1"}, {"strtok", "i0 s1"},
-    {"strtok_r", "i0 s1"}, {"strcpy", "s1 c01"}, {"stpcpy", "s1 c01"}, {"strncpy", "n12 w02"},
-    {"stpncpy", "n12 w02"}, {"strcat", "s1 a01"}, {"strncat", "n12 s0"}, {"strxfrm", "s1"},
-    {"memcmp", "r02 r12"}, {"bcmp", "r02 r12"}, {"memchr", "f012"}, {"memmem", "r23"},
-    {"mempcpy", "r12 w02"}, {"bcopy", "r02 w12"}, {"bzero", "w01"}, {"explicit_bzero", "w01"},
-    {"__memcpy_chk", "r12 w02"}, {"__memmove_chk", "r12 w02"}, {"__memset_chk", "w02"},
-    {"__strcpy_chk", "s1 c01"}, {"__stpcpy_chk", "s1 c01"}, {"__strncpy_chk", "n12 w02"},
-    {"__strcat_chk", "s1 a01"},
-    {"atoi", "i0"}, {"atol", "i0"}, {"atoll", "i0"}, {"atof", "i0"}, {"strtol", "i0"},
-    {"strtoll", "i0"}, {"strtoul", "i0"}, {"strtoull", "i0"}, {"strtod", "i0"}, {"strtof", "i0"},
-    {"strtold", "i0"}, {"strtoimax", "i0"}, {"strtoumax", "i0"}, {"__isoc23_strtol", "i0"},
-    {"__isoc23_strtoul", "i0"}, {"sscanf", "s0"}, {"__isoc99_sscanf", "s0"},
-    {"__isoc23_sscanf", "s0"}, {"wcslen", "i0"}, {"mbstowcs", "i1"}, {"wcstombs", "i1"},
-    {"strftime", "s2 i3"}, {"strptime", "i0 s1"}, {"mktime", "i0"}, {"localtime_r", "i0 o1"},
-    {"gmtime_r", "i0 o1"}, {"ctime_r", "i0 o1"}, {"asctime_r", "i0 o1"},
-    {"getenv", "s0"}, {"setenv", "s0 s1"}, {"open", "s0"}, {"open64", "s0"}, {"fopen", "s0"},
-    {"fopen64", "s0"}, {"stat", "s0"}, {"access", "s0"}, {"unlink", "s0"}, {"mkdir", "s0"},
-    {"rename", "s0 s1"}, {"opendir", "s0"}, {"realpath", "s0"}, {"perror", "s0"},
-    {"_ZSt11_Hash_bytesPKvmm", "r01"},
+    // Strings and bytes.
+    {"s0", "strlen strrchr sscanf vsscanf __isoc99_sscanf __isoc99_vsscanf __isoc23_sscanf"},
+    {"n01", "strnlen __strndup"},
+    {"m01", "strcmp strcasecmp strcoll strverscmp"},
+    {"b012", "strncmp strncasecmp"},
+    {"i0 s1", "strstr strcasestr strspn strcspn strpbrk strtok strtok_r strptime"},
+    {"s1 c01", "strcpy stpcpy __strcpy_chk __stpcpy_chk"},
+    {"n12 w02", "strncpy stpncpy __strncpy_chk"},
+    {"s1 a01", "strcat __strcat_chk"},
+    {"n12 s0", "strncat"},
+    {"s1", "strxfrm strxfrm_l __strxfrm_l regcomp regexec setlocale name_to_handle_at"},
+    {"r02 r12", "memcmp bcmp"},
+    {"f012", "memchr"},
+    {"r23", "memmem"},
+    {"r12 w02", "mempcpy __memcpy_chk __memmove_chk"},
+    {"r02 w12", "bcopy"},
+    {"w01", "bzero __bzero explicit_bzero"},
+    {"w02", "__memset_chk"},
+    {"r01", "_ZSt11_Hash_bytesPKvmm"},
+    {"i0", "strchr strchrnul memrchr atoi atol atoll atof strtol strtoll strtoul strtoull strtod strtof "
+           "strtold strtoimax strtoumax __isoc23_strtol __isoc23_strtoul wcslen wcsnlen wcsdup bsearch tsearch"},
+    {"i1", "mbstowcs wcstombs mbsrtowcs mbsnrtowcs wcsrtombs wcsnrtombs wcsxfrm wcsxfrm_l iconv"},
+    {"i1 o0", "wcscat wcsncat"},
+    {"x012", "qsort qsort_r"},
+    // Formatting, time and numbers.
+    {"s2 i3", "strftime"},
+    {"s1 o0", "asprintf vasprintf"},
+    {"i0", "mktime asctime ctime gmtime localtime ether_ntoa backtrace_symbols"},
+    {"i0 o1", "localtime_r gmtime_r ctime_r asctime_r random_r drand48_r lrand48_r ether_ntoa_r"},
+    {"o0", "rand_r frexp frexpf frexpl modf modff modfl lgamma_r lgammaf_r lgammal_r remquo remquof remquol "
+           "sincos sincosf sincosl wcrtomb wctomb backtrace times ftime uname sysinfo getloadavg getcwd "
+           "getresuid getresgid ctermid tmpnam tmpnam_r getifaddrs regfree"},
+    {"o1", "strerror_r __xpg_strerror_r clock_getres getitimer confstr getgroups ttyname_r ptsname_r tcgetattr "
+           "if_indextoname sched_getparam"},
+    // Names of files, users and hosts.
+    {"s0", "getenv open open64 creat creat64 fopen fopen64 freopen freopen64 access unlink mkdir rmdir opendir "
+           "realpath canonicalize_file_name perror dlopen sem_open sem_unlink getpwnam getpwnam_r getgrnam "
+           "getgrnam_r getgrouplist initgroups gethostbyname gethostbyname2 gethostbyname_r gethostbyname2_r "
+           "getaddrinfo getprotobyname getnetbyname if_nametoindex glob glob64 scandir scandir64 wordexp "
+           "getxattr lgetxattr listxattr llistxattr textdomain tempnam getpass ether_aton"},
+    {"s0 s1", "setenv rename crypt crypt_r"},
+    {"s0 o1", "stat stat64 lstat lstat64 statfs statfs64 statvfs statvfs64 readlink inet_aton ether_aton_r"},
+    {"s1 o2", "inet_pton readlinkat __xstat __xstat64 __lxstat __lxstat64"},
+    {"i1 o2", "inet_ntop"},
+    {"o1", "fstat fstat64 fstatfs fstatfs64 fstatvfs fstatvfs64 readdir_r readdir64_r getpwuid_r getgrgid_r "
+           "getsockname getpeername timerfd_gettime"},
+    // Objects that a call sets up.
+    {"o0", "pthread_mutex_init pthread_rwlock_init pthread_spin_init pipe pipe2 sigemptyset sigfillset "
+           "sigandset sigorset sigpending open_memstream"},
+    {"o3", "socketpair getsockopt"},
+    // What a call that may wait writes, it writes later. So these only read.
+    {"i0", "poll ppoll getline getdelim __getdelim wait getnameinfo gethostbyaddr gethostbyaddr_r"},
+    {"i1", "epoll_wait epoll_pwait accept accept4 bind connect waitpid wait4 readv preadv preadv64 recvmsg "
+           "recvmmsg writev pwritev pwritev64 sendmsg sendmmsg msgsnd eventfd_read sigaction sigprocmask "
+           "pthread_sigmask setitimer"},
+    {"r12", "write pwrite pwrite64 send sendto"},
+    {"k", "read pread pread64 recv recvfrom __read_chk __recv_chk"},
     // clang-format on
 };
 
@@ -61,9 +100,11 @@ bool is_freed(Run& run, const void* address) {
 }  // namespace
 
 const char* accesses_of(std::string_view function) {
-  const auto* const found =
-      std::ranges::find(kEntries, function, &std::pair<std::string_view, const char*>::first);
-  return found != std::end(kEntries) ? found->second : nullptr;
+  const std::string word = " " + std::string(function) + " ";
+  for (const auto& [entry, names] : kEntries) {
+    if ((" " + std::string(names) + " ").find(word) != std::string::npos) return entry;
+  }
+  return nullptr;
 }
 
 void announce_for_library(Run& run, const void* address, std::size_t size, Access::Kind kind,
@@ -107,6 +148,8 @@ void announce_accesses(Run& run, const char* entry, const std::array<long, 6>& a
       case 'o': write(text(1), 1); break;
       case 'c': write(text(1), std::strlen(text(2)) + 1); break;
       case 'a': write(text(1) + std::strlen(text(1)), std::strlen(text(2)) + 1); break;
+      case 'x': write(text(1), number(2) * number(3)); break;
+      case 'k': runtime().of(run.thread()).reader = pc; break;
       case 'm': compare(SIZE_MAX); break;
       case 'b': compare(number(3)); break;
       // clang-format on

@@ -44,6 +44,8 @@ class Runtime {
     std::uint32_t readings = 0;
     std::uint64_t memory_version = 0;
     std::int64_t first_reading = 0;
+    /// Where it has just called read or recv itself, and not through a library.
+    const void* reader = nullptr;
     std::uint32_t readings_in_step = 0;
     std::uint32_t step_of_readings = 0;
 

@@ -88,7 +88,13 @@ std::optional<SearchAnswer> all_answers(const std::string& lines) {
 
 /// The command has ended by itself, outside any schedule.
 SearchAnswer failure_of(int status) {
-  const std::optional<std::string> check = failed_check_in(output_so_far());
+  const std::string output = output_so_far();
+  constexpr std::string_view kUndefined = ": undefined symbol: ";
+  if (const std::size_t at = output.rfind(kUndefined);
+      at != std::string::npos && WEXITSTATUS(status) == kCannotExecute)
+    return {.limit = fmt::format("calls {}, which linpoint's runtime lacks",
+                                 trimmed(output.substr(at + kUndefined.size())))};
+  const std::optional<std::string> check = failed_check_in(output);
   return {.failure_kind = check                 ? "assertion"
                           : WIFSIGNALED(status) ? "crash"
                                                 : "exit-status",
@@ -158,7 +164,8 @@ SearchAnswer Launcher::launch(const CommandLine& command, Request request, Journ
   if (!tally.controlled) {
     return {.limit =
                 "ran nothing that is instrumented or can start a thread. Build it with "
-                "-fsanitize=thread, link it dynamically, and let no wrapper clear LD_PRELOAD"};
+                "-fsanitize=thread, with -shared-libsan too for Clang, link it dynamically, and "
+                "let no wrapper clear LD_PRELOAD"};
   }
   if (tally.exploring)
     return {.limit = "ended while a process that it had started was still being explored"};

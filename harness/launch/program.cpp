@@ -6,8 +6,22 @@
 
 #include "checker/base/text.hpp"
 #include "harness/explore/explore.hpp"
+#include "harness/subject/registry.hpp"
 
 namespace linpoint::detail {
+namespace {
+
+void check_sanitizer(const std::string& name, const Executable& file) {
+  if (file.mentions("FATAL: ThreadSanitizer"))
+    throw Error(name +
+                ": it has ThreadSanitizer linked in. Link it with -shared-libsan for Clang, and "
+                "without -static-libtsan for GCC");
+  if (file.mentions("__asan_init"))
+    throw Error(name +
+                ": it is built with AddressSanitizer. Build it with -fsanitize=thread instead");
+}
+
+}  // namespace
 
 ProgramUnderTest::ProgramUnderTest(CommandLine command)
     : command_(std::move(command)), file_(command_[0]), launcher_(file_) {
@@ -20,11 +34,13 @@ ProgramUnderTest::ProgramUnderTest(CommandLine command)
   if (file_.is_static())
     throw Error(name +
                 ": it is linked statically. Build it with -fsanitize=thread, and without -static");
-  // A wrapper, such as env or timeout, has the test program among its arguments.
-  framework_ = framework_in(file_);
-  for (std::size_t i = 1;
-       framework_ == nullptr && !file_.mentions("__tsan_init") && i < command_.size(); ++i)
-    framework_ = framework_in(Executable(command_[i]));
+  // A wrapper, such as env or timeout, has the program among its arguments.
+  for (const std::string& word : command_) {
+    const Executable file(word);
+    check_sanitizer(word, file);
+    framework_ = framework_in(file);
+    if (framework_ != nullptr || file.mentions("__tsan_init")) break;
+  }
 }
 
 std::string ProgramUnderTest::as_typed() const {

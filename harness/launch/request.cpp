@@ -2,10 +2,7 @@
 
 #include <tuple>
 
-#include <linpoint/program.hpp>
-
 #include "harness/process/message.hpp"
-#include "harness/subject/registry.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -26,14 +23,6 @@ Request Request::decode(std::string_view text) {
   Request request;
   decode_message(text, request_fields(request));
   return request;
-}
-
-Definition executable_subject(const std::string& name) {
-  Definition subject = Definition::of(program("executable", [] {}));
-  registered_subjects().pop_back();
-  subject.name = name;
-  subject.is_executable = true;
-  return subject;
 }
 
 }  // namespace linpoint::detail

@@ -10,7 +10,7 @@
 
 #include <linpoint/run.hpp>
 
-#include "harness/subject/definition.hpp"
+#include "checker/base/values.hpp"
 
 namespace linpoint::detail {
 
@@ -33,8 +33,5 @@ struct Request {
   std::string encode() const;
   static Request decode(std::string_view text);
 };
-
-/// The subject that stands for a program under `run`. It is not registered.
-Definition executable_subject(const std::string& name);
 
 }  // namespace linpoint::detail

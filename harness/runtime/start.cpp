@@ -28,6 +28,7 @@
 #include "harness/runtime/forks.hpp"
 #include "harness/runtime/input.hpp"
 #include "harness/runtime/own_memory.hpp"
+#include "harness/subject/registry.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -63,13 +64,6 @@ int open_high(const std::string& path, int flags) {
 bool any_module(const std::function<bool(const Module&)>& test) {
   return std::ranges::any_of(loaded_modules(), [&](const Module& module) {
     return !module.holds(reinterpret_cast<const void*>(&any_module)) && test(module);
-  });
-}
-
-bool executable_mentions(std::string_view text) {
-  return std::ranges::any_of(loaded_modules()[0].constants(false), [&](Module::Extent part) {
-    return std::string_view(reinterpret_cast<const char*>(part.begin), part.end - part.begin)
-               .find(text) != std::string_view::npos;
   });
 }
 
@@ -114,29 +108,20 @@ class Controller {
 
   static bool is_worth_control() {
     return any_module([](const Module& module) {
-             // libc imports its own functions.
-             return !module.name().starts_with("libc.so") &&
-                    (is_instrumented(module) || module.imports("pthread_create") ||
-                     module.imports("thrd_create"));
-           }) ||
-           (has_own_allocator() && executable_mentions("ThreadSanitizer:"));
-  }
-
-  void check_executable() {
-    if (has_own_allocator() && executable_mentions("ThreadSanitizer:"))
-      finish({.refusal = "it has ThreadSanitizer linked in. Link it with -shared-libsan for Clang, "
-                         "and without -static-libtsan for GCC"});
-    if (executable_mentions("AddressSanitizer:") ||
-        any_module([](const Module& module) { return module.imports("__asan_init"); }))
-      finish({.refusal =
-                  "it is built with AddressSanitizer. Build it with -fsanitize=thread instead"});
-    if (has_own_allocator())
-      finish({.limit = "has a malloc of its own linked in, which linpoint cannot follow. Build it "
-                       "without that allocator"});
+      // These are in every process, since libdw needs them.
+      const std::string_view name = module.name();
+      if (name.starts_with("libc.so") || name.starts_with("liblzma.") ||
+          name.starts_with("libzstd."))
+        return false;
+      return is_instrumented(module) || module.imports("pthread_create") ||
+             module.imports("thrd_create");
+    });
   }
 
   void take_control() {
-    check_executable();
+    if (has_own_allocator())
+      finish({.limit = "has a malloc of its own linked in, which linpoint cannot follow. Build it "
+                       "without that allocator"});
     tally().controlled = true;
     adopt_output(open_high(request_.output, O_RDWR | O_APPEND));
     handle_system_calls(on_caught_system_call);
@@ -191,7 +176,7 @@ class Controller {
     if (child != 0) return child;
     stays_out_ = forks_->phase() != Forks::Phase::first_set_up;
     if (stays_out_) {
-      execution_->state().setting_up = false;
+      execution_->state().setting_up = execution_->state().under_way = false;
       stop_catching_system_calls();
     } else {
       forks_->start_afresh();
@@ -292,25 +277,37 @@ class Controller {
 
 Controller* controller = nullptr;
 
+/// Empty if `linpoint run` has not started this process.
+std::string request_in(char** environment) {
+  for (; *environment != nullptr; ++environment) {
+    const std::string_view entry = *environment;
+    if (entry.substr(0, entry.find('=')) == kRequestVariable)
+      return contents_of_file(*environment + kRequestVariable.size() + 1);
+  }
+  return {};
+}
+
 }  // namespace
 
 void start_runtime(char** environment) {
   // A look-up that fails calls these.
   for (const char* name : {"malloc", "free"}) find_real_function(*hook_named(name));
+  host_allocator = &kOwnAllocator;
   for (const Hook& hook : all_hooks()) {
     if (hook.real != nullptr) find_real_function(hook);
   }
-  host_allocator = &kOwnAllocator;
   bind_for_real_threads();
-  for (; *environment != nullptr; ++environment) {
-    const std::string_view entry = *environment;
-    if (entry.substr(0, entry.find('=')) != kRequestVariable) continue;
-    const std::string request = contents_of_file(*environment + kRequestVariable.size() + 1);
-    if (request.empty()) return;
-    controller = new Controller(Request::decode(request));
-    on_exit([](int status, void*) { controller->on_exit(status); }, nullptr);
-    return controller->consider_taking_control();
-  }
+  const std::string request = request_in(environment);
+  if (request.empty()) return;
+  controller = new Controller(Request::decode(request));
+  on_exit([](int status, void*) { controller->on_exit(status); }, nullptr);
+  controller->consider_taking_control();
+}
+
+/// A program gets this from the sanitizer, since libc has it only in a static part.
+extern "C" int atexit(void (*handler)()) noexcept {
+  return on_exit([](int, void* f) { reinterpret_cast<void (*)()>(f)(); },
+                 reinterpret_cast<void*>(handler));
 }
 
 /// Each instrumented module calls this as it starts. Those that were there at the start no longer

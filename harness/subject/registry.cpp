@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include <linpoint/program.hpp>
+
 #include "checker/base/text.hpp"
 #include "checker/check/check.hpp"
 #include "checker/models/custom.hpp"
@@ -22,8 +24,17 @@ const Definition* subject_named(std::string_view name) {
 }
 
 std::shared_ptr<const Model> model_for(const HistoryData& history) {
+  if (history.meta["executable"] == true) return executable_subject("").model();
   const Definition* subject = subject_named(string_of(history.meta["subject"]));
   return history.model == kCustomModel && subject != nullptr ? subject->model() : model_of(history);
+}
+
+Definition executable_subject(const std::string& name) {
+  Definition subject = Definition::of(program("executable", [] {}));
+  registered_subjects().pop_back();
+  subject.name = name;
+  subject.is_executable = true;
+  return subject;
 }
 
 std::vector<const Definition*> sorted_subjects() {

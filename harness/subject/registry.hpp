@@ -15,6 +15,9 @@ const Definition* subject_named(std::string_view name);
 /// In the order of registration.
 std::vector<const Definition*>& registered_subjects();
 
+/// The subject that stands for a program under `run`. It is not registered.
+Definition executable_subject(const std::string& name);
+
 /// By name, with the buggy ones last.
 std::vector<const Definition*> sorted_subjects();
 

@@ -95,6 +95,8 @@ class MemoryModel final : Locations::Past {
   void acquire(int thread, std::uintptr_t object);
   /// The most that code which we cannot see could do: all threads synchronize with each other.
   void order_everything();
+  /// All stores so far have reached the thread, though none happens before what it does next.
+  void catch_up(int thread);
 
   void begin_call(int thread);
   void end_call(int thread, std::int64_t response);

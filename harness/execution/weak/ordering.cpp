@@ -63,6 +63,11 @@ void MemoryModel::order_everything() {
   }
 }
 
+void MemoryModel::catch_up(int thread) {
+  for (int other = 0; other < threads_; ++other)
+    views::join_visible(view(thread), view(other), width_);
+}
+
 void MemoryModel::begin_call(int thread) {
   state(thread).in_call = true;
   state(thread).first_missed_response = INT64_MAX;
