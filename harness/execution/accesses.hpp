@@ -31,7 +31,7 @@ class Accesses {
     const std::size_t size = access.size;
     submit(access);
     if (run_.modelling) return run_.model.load(run_.actor(), adjusted(access), out);
-    std::memcpy(out, access.data(), size);
+    copy_bytes(out, access.data(), size);
   }
   [[gnu::always_inline]] void store(const Access& access, const void* value) {
     const std::size_t size = access.size;
@@ -57,7 +57,7 @@ class Accesses {
     submit(access);
     const MemoryModel::Source source = source_of(access, expected);
     if (source.is_stale()) return model_stale_cas(access, source, expected, desired);
-    const bool matched = std::memcmp(access.data(), expected, size) == 0;
+    const bool matched = same_bytes(access.data(), expected, size);
     if (run_.observed) run_.note_effect(expected, size, matched ? Access::read : Access::write);
     const ForcedFailure& forced = run_.instruments->forced_failure;
     const bool suspect = access.weak || run_.accesses == forced.access;
@@ -66,8 +66,7 @@ class Accesses {
       return true;
     }
     if (!matched) run_.note_failure(Access::failed_cas);
-    run_.modelling ? model_failed_cas(access, expected)
-                   : void(std::memcpy(expected, access.data(), size));
+    run_.modelling ? model_failed_cas(access, expected) : copy_bytes(expected, access.data(), size);
     if (matched && run_.accesses == forced.access && forced.reports_found)
       std::memcpy(expected, forced.found.data(), size);
     return false;
@@ -102,6 +101,19 @@ class Accesses {
   /// be spinning on a flag there that no other thread has had the chance to touch yet.
   static constexpr std::uint32_t kLongPrivateStreak = 1 << 20;
 
+  // A double word often arrives in two registers. Loading it whole from where those were stored
+  // would stall, so these go by words.
+  [[gnu::always_inline]] static bool same_bytes(const void* a, const void* b, std::size_t size) {
+    return size == sizeof(Contents) ? same(contents_of(a, size), contents_of(b, size))
+                                    : std::memcmp(a, b, size) == 0;
+  }
+  [[gnu::always_inline]] static void copy_bytes(void* to, const void* from, std::size_t size) {
+    if (size != sizeof(Contents)) return void(std::memcpy(to, from, size));
+    Contents words = contents_of(from, size);
+    asm("" : "+r"(words[0]), "+r"(words[1]));
+    std::memcpy(to, words.data(), size);
+  }
+
   [[gnu::always_inline]] void submit(const Access& access) {
     run_.self().stack_pointer = reinterpret_cast<std::uintptr_t>(__builtin_dwarf_cfa());
     run_.submit(access);
@@ -112,8 +124,8 @@ class Accesses {
   }
   [[gnu::always_inline]] void overwrite(const Access& access, const void* value, std::size_t size,
                                         LocationId location) {
-    if (std::memcmp(access.data(), value, size) != 0) {
-      std::memcpy(access.data(), value, size);
+    if (!same_bytes(access.data(), value, size)) {
+      copy_bytes(access.data(), value, size);
       run_.scheduler.memory_changed();
     }
     if (run_.modelling) run_.model.stored(run_.actor(), adjusted(access), location);

@@ -1,5 +1,6 @@
 #include "harness/execution/execution.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 
 #include <linpoint/error.hpp>
@@ -64,6 +65,7 @@ void Execution::begin_run(int threads, Strategy& strategy, const Rules& rules,
   run_.rules = rules;
   run_.instruments = &instruments;
   run_.observed = !instruments.observers.empty();
+  run_.tells_done = std::ranges::any_of(instruments.observers, &Observer::wants_done);
   run_.modelling = run_.setting_up = false;
   run_.under_way = true;
   run_.accesses = run_.yields = 0;

@@ -180,12 +180,12 @@ void Fibers::switch_to(int from, int to) {
   own.saved = *own.live;
   *other.live = other.saved;
   // Fibers without storage of their own share one copy of this.
-  const Running state = running();
+  const Range skipped = running().skipped;
   if (own_storage_) set_thread_pointer(other.thread_pointer);
   previous_ = &own;
   void* const left = jump_fcontext(other.resume, this).fctx;
   previous_->resume = left;
-  running() = state;
+  running().skipped = skipped;
 }
 
 void Fibers::stop(int from) {

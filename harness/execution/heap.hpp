@@ -59,6 +59,10 @@ class Heap {
     return offset < state_.top ? shadow_[offset / kGranule] : large_block_at(address);
   }
   const Block& operator[](std::uint32_t block) const { return blocks_[block]; }
+  bool is_small_and_live(std::uintptr_t address) const {
+    const std::size_t offset = address - arenas_.small.begin;
+    return offset < state_.top && !(state_.any_freed && blocks_[shadow_[offset / kGranule]].freed);
+  }
   bool is_freed(std::uintptr_t address) const {
     return state_.any_freed && blocks_[block_at(address)].freed;
   }

@@ -64,8 +64,10 @@ class Observer {
   virtual void on_anomaly(const Anomaly& /*anomaly*/) {}
   /// The subject calls prebuilt code, which may change memory without any access being seen.
   virtual void on_prebuilt_call() {}
-  /// Memory now holds what the latest access left there. This may be said more than once.
+  /// Memory now holds what the latest access left there. This may be said more than once, and
+  /// only if some observer wants it.
   virtual void on_done() {}
+  virtual bool wants_done() const { return false; }
   /// The latest access is not going to happen, because it ends the run.
   virtual void on_cancelled() {}
 };

@@ -64,17 +64,13 @@ void Run::update_modelling() {
 
 // ---- Observers and questions ----
 
-void Run::note_effect(const volatile void* address, std::size_t size, Access::Kind kind) {
-  if (observed)
-    tell_all([=](Observer& observer) { observer.on_effect({address, size, kind, nullptr}); });
-}
-
 void Run::tell(const Access& access, int other) {
   if (!observed) return;
   const ObservedAccess seen{
       access, thread(),         self().steps,  accesses, memory.heap().block_at(access.at()),
       other,  scheduler.solo(), self().callers};
-  tell_all([&](Observer& observer) { observer.on_access(seen); });
+  const OwnCode own_code;
+  for (Observer* observer : instruments->observers) observer->on_access(seen);
 }
 
 std::uint64_t Run::ask(ChoiceKind kind, std::uint64_t options, const Access& access,

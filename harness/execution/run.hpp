@@ -74,10 +74,22 @@ struct Run final : MemoryModel::Host {
       note_access_outside_heap(access);
     }
   }
+  /// Most accesses come while a structure is filled or drained, by one thread that nobody watches.
+  /// This does all that `submit` would for such an access to the heap, and returns whether it is
+  /// one. It calls no function, so that a hook needs no frame for it.
+  [[gnu::always_inline]] bool submit_alone(const volatile void* address) {
+    if (observed || modelling ||
+        !memory.heap().is_small_and_live(reinterpret_cast<std::uintptr_t>(address)) ||
+        !scheduler.pass_alone())
+      return false;
+    ++accesses;
+    ++self().steps;
+    return true;
+  }
   /// The latest access has had its effect. This comes before anything that may switch threads.
   void finish_access() {
     model.settle();
-    if (observed) tell_all([](Observer& observer) { observer.on_done(); });
+    if (tells_done) tell_all([](Observer& observer) { observer.on_done(); });
   }
 
   template <class Tell>
@@ -91,7 +103,10 @@ struct Run final : MemoryModel::Host {
     if (observed) tell_all([kind](Observer& observer) { observer.on_failure(kind); });
   }
   /// The present step touches something shared besides its access.
-  void note_effect(const volatile void* address, std::size_t size, Access::Kind kind);
+  void note_effect(const volatile void* address, std::size_t size, Access::Kind kind) {
+    if (observed)
+      tell_all([=](Observer& observer) { observer.on_effect({address, size, kind, nullptr}); });
+  }
   std::uint64_t ask(ChoiceKind kind, std::uint64_t options, const Access& access,
                     std::uint32_t part = 0);
   /// The memory model runs only while there are several threads.
@@ -105,6 +120,7 @@ struct Run final : MemoryModel::Host {
   Carrier& carrier;
   const Instruments* instruments = nullptr;
   bool observed = false;
+  bool tells_done = false;  // Some observer wants that.
   bool modelling = false;
   bool under_way = false;
   /// A whole program has yet to start its first thread. What it does is not part of any schedule.

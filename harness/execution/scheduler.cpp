@@ -24,6 +24,7 @@ void Scheduler::restart(int threads, const SchedulerSettings& settings) {
   memory_version_ = 1;
   idleness_.memory_version = 0;
   in_call_ = {};
+  working_ = 0;
   awaiting_ = -1;
   solo_ = true;
   imposed_ = false;
@@ -61,7 +62,7 @@ void Scheduler::await_the_rest() {
     awaiting_ = thread_;
     switch_threads(nullptr, Why::stopped);
   }
-  if (threads_.alive().several()) return;
+  if (threads_.alive_count() > 1) return;
   solo_ = true;
   last_chosen_ran_ = last_turn();
   turn_ = {.ran = turn_.ran};
@@ -70,6 +71,7 @@ void Scheduler::await_the_rest() {
 void Scheduler::add_thread(int thread) {
   threads_.add(thread);
   prepare(thread);
+  set_works(states_[thread], true);
   solo_ = false;
   stall_ = {.fair = stall_.fair};
   show_life();
@@ -77,13 +79,14 @@ void Scheduler::add_thread(int thread) {
 
 void Scheduler::end_thread() {
   threads_.end(thread_);
+  set_works(*self_, false);
   memory_changed();
   if (!threads_.initial().has(thread_)) stall_ = {};
   const ThreadSet left = threads_.alive() & threads_.initial();
   if (left.empty()) stop(StopReason::finished);
   if (awaiting_ >= 0 && !left.several()) {
     threads_.wake_through(std::exchange(awaiting_, -1), this);
-    solo_ = !threads_.alive().several();
+    solo_ = threads_.alive_count() <= 1;
   }
   switch_threads(nullptr, Why::stopped);
 }
@@ -91,6 +94,7 @@ void Scheduler::end_thread() {
 void Scheduler::begin_call(bool claims_progress) {
   step(nullptr, false);
   in_call_.add(thread_);
+  set_works(*self_, true);
   self_->spin = {};
   self_->just_switched = true;
   self_->claims = claims_progress && settings_.test_claims;
@@ -98,6 +102,7 @@ void Scheduler::begin_call(bool claims_progress) {
 
 void Scheduler::end_call() {
   in_call_.remove(thread_);
+  set_works(*self_, false);
   self_->just_switched = self_->claims = false;
   if (stall_.fair || turn_.extended) turn_.allowed = turn_.ran;
   stall_ = {};
@@ -153,14 +158,14 @@ std::uint64_t Scheduler::longest_fair_turn() const {
 Turn Scheduler::next_turn(Why why) {
   if (why == Why::spinning) threads_.park(thread_);
   ThreadSet ready = threads_.ready();
-  if (ready.empty()) {
+  bool idle = ready.empty();
+  if (idle) {
     expire_first_wait(threads_.able().empty());
     if (threads_.able().empty()) stop(StopReason::deadlock);
     ready = threads_.ready();
+    idle = ready.empty();
   }
-  const bool alone =
-      !(awaiting_ < 0 ? threads_.alive().several() : threads_.alive().without(awaiting_).several());
-  const bool idle = ready.empty();
+  const bool alone = threads_.alive_count() <= (awaiting_ < 0 ? 1 : 2);
   imposed_ |= !alone && !solo_ && (stall_.fair || idle);
   // Uneven turns keep two threads from chasing each other in step for ever.
   if (stall_.fair)

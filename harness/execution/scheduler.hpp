@@ -61,8 +61,8 @@ class Scheduler {
   bool solo() const { return solo_; }
   /// Whether this thread is in a call, and whether another is. A thread that the subject started
   /// counts as one for as long as it lives.
-  bool in_call() const { return working().has(thread_); }
-  bool others_in_call() const { return working().without(thread_).any(); }
+  bool in_call() const { return self_->works; }
+  bool others_in_call() const { return working_ > (in_call() ? 1 : 0); }
   /// Whether the scheduler has given a turn of its own in this run, where threads could compete.
   bool imposed() const { return imposed_; }
   std::uint64_t memory_version() const { return memory_version_; }
@@ -101,6 +101,15 @@ class Scheduler {
       step(&access, !solo_ && self_->spin.spinning(access, memory_version_));
     }
   }
+  /// Does the same for a thread that is alone, if that takes only some counting. Returns whether it
+  /// did.
+  [[gnu::always_inline]] bool pass_alone() {
+    if (!solo_ || stall_.steps >= kFairAfter || turn_.ran == turn_.allowed) return false;
+    const std::uint32_t steps = std::exchange(self_->just_switched, false) ? 0 : 1;
+    stall_.steps += steps;
+    turn_.ran += steps;
+    return true;
+  }
   /// Lets the strategy pick any thread now, without counting that as a preemption.
   void offer_switch();
   void yield(const Access& access);
@@ -121,6 +130,7 @@ class Scheduler {
   struct ThreadState {
     SpinDetector spin;
     bool started = false;
+    bool works = false;          // See `in_call`.
     bool just_switched = false;  // It has just passed a switch point, which serves its next access.
     bool claims = false;         // It is in a call that claims to finish alone.
   };
@@ -167,7 +177,9 @@ class Scheduler {
     --settings_.endurance.spinning_steps;
     return true;
   }
-  ThreadSet working() const { return in_call_ | (threads_.alive() - threads_.initial()); }
+  void set_works(ThreadState& state, bool works) {
+    working_ += int{works} - int{std::exchange(state.works, works)};
+  }
   void prepare(int thread);
   void expire_first_wait(bool at_any_cost);
   void switch_threads(const Access* next, Why why);
@@ -197,6 +209,7 @@ class Scheduler {
   std::uint32_t last_chosen_ran_ = 0;
   std::uint64_t memory_version_ = 0;
   ThreadSet in_call_;
+  int working_ = 0;
   int awaiting_ = -1;  // The thread in `await_the_rest`.
   bool solo_ = true;
   bool imposed_ = false;

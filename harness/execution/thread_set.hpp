@@ -9,38 +9,45 @@ namespace linpoint::detail {
 /// How many threads of one run can be alive at once.
 inline constexpr int kMostLogicalThreads = 320;
 
-/// A set of logical threads, with a bit for each.
+/// A set of logical threads, with a bit for each. Nearly all runs need only the first word of bits,
+/// so that one is kept apart, where it can stay in a register.
 class ThreadSet {
  public:
   /// Threads 0 to `count` - 1.
   static ThreadSet first(int count) {
     ThreadSet set;
-    for (std::size_t i = 0; count > 0; ++i, count -= kBits)
-      set.words_[i] = count >= kBits ? ~Word{0} : (Word{1} << count) - 1;
+    set.low_ = count >= kBits ? ~Word{0} : bit_of(count) - 1;
+    for (int thread = kBits; thread < count; ++thread) set.add(thread);
     return set;
   }
 
-  bool has(int thread) const { return (words_[word_of(thread)] & bit_of(thread)) != 0; }
-  void add(int thread) { words_[word_of(thread)] |= bit_of(thread); }
-  void remove(int thread) { words_[word_of(thread)] &= ~bit_of(thread); }
+  bool has(int thread) const {
+    return ((thread < kBits ? low_ : high_[high_word_of(thread)]) & bit_of(thread)) != 0;
+  }
+  void add(int thread) {
+    thread < kBits ? low_ |= bit_of(thread) : high_[high_word_of(thread)] |= bit_of(thread);
+  }
+  void remove(int thread) {
+    thread < kBits ? low_ &= ~bit_of(thread) : high_[high_word_of(thread)] &= ~bit_of(thread);
+  }
   ThreadSet without(int thread) const {
     ThreadSet rest = *this;
     rest.remove(thread);
     return rest;
   }
 
-  bool any() const { return (words_[0] | upper()) != 0; }
+  bool any() const { return low_ != 0 || any_high(); }
   bool empty() const { return !any(); }
   int size() const {
     int count = 0;
-    for (const Word word : words_) count += word != 0 ? std::popcount(word) : 0;
+    for_each([&](int) { ++count; });
     return count;
   }
   /// Whether it has two members or more.
-  bool several() const { return upper() == 0 ? (words_[0] & (words_[0] - 1)) != 0 : size() > 1; }
+  bool several() const { return (low_ & (low_ - 1)) != 0 || (any_high() && size() > 1); }
 
   /// The set must not be empty.
-  int lowest() const { return words_[0] != 0 ? std::countr_zero(words_[0]) : from(kBits); }
+  int lowest() const { return low_ != 0 ? std::countr_zero(low_) : from(kBits); }
   /// The first member after `thread`, going round. The set must not be empty.
   int next_after(int thread) const {
     const int later = from(thread + 1);
@@ -49,11 +56,10 @@ class ThreadSet {
 
   template <class Visit>
   void for_each(Visit visit) const {
-    const std::size_t used = upper() == 0 ? 1 : kWords;
-    for (std::size_t i = 0; i < used; ++i) {
-      for (Word rest = words_[i]; rest != 0; rest &= rest - 1)
-        visit(static_cast<int>(i) * kBits + std::countr_zero(rest));
-    }
+    for (Word rest = low_; rest != 0; rest &= rest - 1) visit(std::countr_zero(rest));
+    if (!any_high()) return;
+    for (int thread = from(kBits); thread != kMostLogicalThreads; thread = from(thread + 1))
+      visit(thread);
   }
 
   friend ThreadSet operator|(const ThreadSet& a, const ThreadSet& b) {
@@ -73,34 +79,37 @@ class ThreadSet {
  private:
   using Word = std::uint64_t;
   static constexpr int kBits = 64;
-  static constexpr std::size_t kWords = kMostLogicalThreads / kBits;
 
-  static std::size_t word_of(int thread) { return static_cast<unsigned>(thread) / kBits; }
+  static std::size_t high_word_of(int thread) { return static_cast<unsigned>(thread) / kBits - 1; }
   static Word bit_of(int thread) { return Word{1} << (static_cast<unsigned>(thread) % kBits); }
 
   template <class Combine>
   static ThreadSet combined(const ThreadSet& a, const ThreadSet& b, Combine combine) {
     ThreadSet set;
-    for (std::size_t i = 0; i < kWords; ++i) set.words_[i] = combine(a.words_[i], b.words_[i]);
+    set.low_ = combine(a.low_, b.low_);
+    for (std::size_t i = 0; i < set.high_.size(); ++i)
+      set.high_[i] = combine(a.high_[i], b.high_[i]);
     return set;
   }
 
-  Word upper() const {
+  bool any_high() const {
     Word all = 0;
-    for (std::size_t i = 1; i < kWords; ++i) all |= words_[i];
-    return all;
+    for (const Word word : high_) all |= word;
+    return all != 0;
   }
 
   /// The first member from `thread` on, or `kMostLogicalThreads`.
   int from(int thread) const {
     for (; thread < kMostLogicalThreads; thread = (thread / kBits + 1) * kBits) {
-      if (const Word rest = words_[word_of(thread)] >> (thread % kBits); rest != 0)
+      const Word word = thread < kBits ? low_ : high_[high_word_of(thread)];
+      if (const Word rest = word >> (thread % kBits); rest != 0)
         return thread + std::countr_zero(rest);
     }
     return kMostLogicalThreads;
   }
 
-  std::array<Word, kWords> words_{};
+  std::array<Word, kMostLogicalThreads / kBits - 1> high_{};
+  Word low_ = 0;
 };
 
 inline ThreadSet only(int thread) {

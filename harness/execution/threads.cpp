@@ -15,6 +15,7 @@ void Threads::restart(int count) {
   count_ = count;
   initial_ = unreleased_ = ThreadSet::first(count);
   alive_ = ThreadSet::first(1);
+  alive_count_ = 1;
   asleep_ = {};
   any_parked_ = false;
 }
@@ -30,6 +31,7 @@ int Threads::free_number(bool takes_unreleased) const {
 void Threads::add(int thread) {
   count_ = std::max(count_, thread + 1);
   alive_.add(thread);
+  ++alive_count_;
   unreleased_.add(thread);
   asleep_.remove(thread);
   parked_.remove(thread);

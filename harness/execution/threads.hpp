@@ -30,13 +30,19 @@ class Threads {
   /// Starts a run with `count` threads, of which only thread 0 is alive so far.
   void restart(int count);
   /// Brings the others of those threads to life.
-  void start_the_rest() { alive_ |= initial_; }
+  void start_the_rest() {
+    alive_count_ += (initial_ - alive_).size();
+    alive_ |= initial_;
+  }
 
   /// The number for a thread that the subject starts, or -1 if there is no room. A thread that has
   /// ended keeps its number until it is released, unless `takes_unreleased`.
   int free_number(bool takes_unreleased) const;
   void add(int thread);
-  void end(int thread) { alive_.remove(thread); }
+  void end(int thread) {
+    alive_.remove(thread);
+    --alive_count_;
+  }
   /// Nobody is going to join the thread any more.
   void release(int thread) { unreleased_.remove(thread); }
 
@@ -45,6 +51,7 @@ class Threads {
   /// The threads that the run began with, as opposed to those that the subject started.
   const ThreadSet& initial() const { return initial_; }
   const ThreadSet& alive() const { return alive_; }
+  int alive_count() const { return alive_count_; }
   /// Alive, and not asleep.
   ThreadSet able() const { return alive_ - asleep_; }
   /// Able, and not parked.
@@ -60,6 +67,7 @@ class Threads {
 
   void sleep(int thread, const Wait& wait);
   void wake(const ThreadSet& threads) { asleep_ = asleep_ - threads; }
+  bool any_asleep() const { return asleep_.any(); }
   const Wait& wait_of(int thread) const { return sleepers_[thread].wait; }
   /// The threads that a wake-up with this mask could wake.
   ThreadSet waiting_on(const volatile void* object, std::uint32_t mask = ~0U) const;
@@ -88,6 +96,7 @@ class Threads {
   };
 
   int count_ = 0;
+  int alive_count_ = 0;
   bool any_parked_ = false;  // If not, `parked_` means nothing.
   ThreadSet initial_;
   ThreadSet alive_;

@@ -6,7 +6,7 @@ namespace linpoint::detail {
 
 Access Waits::switch_point(Access::Kind kind, const volatile void* object, const void* pc) {
   const Access access{object, 0, kind, pc};
-  run_.submit(access);
+  if (!run_.submit_alone(object)) run_.submit(access);
   return access;
 }
 
@@ -23,20 +23,6 @@ void Waits::pause(const void* pc) {
   Run::Thread& own = run_.self();
   if (std::exchange(own.step_before_pauses, own.steps) != own.steps) own.pauses = 0;
   if (++own.pauses >= kPausesInASpin) yield(pc);
-}
-
-void Waits::release(const volatile void* object) {
-  run_.note_effect(object, 0, Access::lock);
-  if (!run_.modelling) return;
-  run_.model.settle();
-  run_.model.release(run_.thread(), reinterpret_cast<std::uintptr_t>(object));
-}
-
-void Waits::acquire(const volatile void* object) {
-  run_.note_effect(object, 0, Access::lock);
-  if (!run_.modelling) return;
-  run_.model.settle();
-  run_.model.acquire(run_.thread(), reinterpret_cast<std::uintptr_t>(object));
 }
 
 /// A wait that ends early ends at once. Ending later would show nothing more: the thread can still
@@ -95,6 +81,7 @@ int Waits::pick_waiter(const Access& on, const ThreadSet& waiters, int most) {
 int Waits::wake(const Access& on, int most, std::uint32_t mask) {
   run_.note_effect(on.address, 0, Access::lock);
   run_.scheduler.memory_changed();
+  if (!run_.threads.any_asleep()) return 0;
   ThreadSet waiters = run_.threads.waiting_on(on.address, mask);
   int woken = 0;
   for (; woken < most && waiters.any(); ++woken) {
@@ -178,6 +165,7 @@ void Waits::announce_end() {
   run_.finish_access();
   if (bool* const ended = std::exchange(run_.self().ended, nullptr)) *ended = true;
   run_.note_effect(&run_.self(), 1, Access::write);  // Its end, which `join` looks for.
+  if (run_.threads.initial().has(run_.threads.count() - 1)) return;  // Then nobody joins.
   run_.threads.wake(run_.threads.waiting_on(&run_.self()) | run_.threads.waiting_on(&run_.threads));
 }
 

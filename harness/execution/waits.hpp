@@ -21,8 +21,18 @@ class Waits {
   void pause(const void* pc);
 
   /// What a thread did before it released an object happens before what follows a later acquire.
-  void release(const volatile void* object);
-  void acquire(const volatile void* object);
+  void release(const volatile void* object) {
+    run_.note_effect(object, 0, Access::lock);
+    if (!run_.modelling) return;
+    run_.model.settle();
+    run_.model.release(run_.thread(), reinterpret_cast<std::uintptr_t>(object));
+  }
+  void acquire(const volatile void* object) {
+    run_.note_effect(object, 0, Access::lock);
+    if (!run_.modelling) return;
+    run_.model.settle();
+    run_.model.acquire(run_.thread(), reinterpret_cast<std::uintptr_t>(object));
+  }
   /// The kernel's futex calls make one.
   void full_fence() {
     if (run_.modelling) run_.model.fence(run_.thread(), Order::seq_cst);

@@ -36,13 +36,23 @@ class CallSignatures final : public Observer {
     Call& call = calls[static_cast<std::size_t>(record - 1)];
     ++call.steps;
     // By its distance from our own code, which is the same in every process.
-    if (std::exchange(last_call_at_[seen.access.pc], record) != record)
+    if (std::exchange(last_call_at(seen.access.pc), record) != record)
       call.sites += scramble(reinterpret_cast<std::uintptr_t>(seen.access.pc) -
                              reinterpret_cast<std::uintptr_t>(&kMostRareCalls));
   }
 
  private:
-  std::array<int, kMostLogicalThreads> records_{};  // From 1; 0 between calls.
+  int& last_call_at(const void* pc) {
+    auto& [site, record] = recent_[reinterpret_cast<std::uintptr_t>(pc) % recent_.size()];
+    if (record == nullptr || site != pc) {
+      site = pc;
+      record = &last_call_at_[pc];
+    }
+    return *record;
+  }
+
+  std::array<std::pair<const void*, int*>, 256> recent_{};  // Spares most accesses the look-up.
+  std::array<int, kMostLogicalThreads> records_{};          // From 1; 0 between calls.
   std::unordered_map<const void*, int> last_call_at_;
 };
 

@@ -103,9 +103,9 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
 std::optional<Counterexample> fails_as_saved(Runner& runner, const SavedTrial& saved) {
   Tracer tracer;
   const Counterexample again{saved.trial, runner.repeat(saved.trial, {.observers = {&tracer}})};
-  if (again.result.failed() && fingerprint(runner, tracer) == saved.fingerprint &&
-      runner.confirm(again))
-    return again;
+  // A whole program's steps may differ a little with its process id or its environment.
+  const bool fits = runner.forks() || fingerprint(runner, tracer) == saved.fingerprint;
+  if (again.result.failed() && fits && runner.confirm(again)) return again;
   return std::nullopt;
 }
 

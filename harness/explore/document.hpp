@@ -11,7 +11,7 @@ namespace linpoint::detail {
 /// version 1, or nothing if it did not fail this time.
 std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find);
 
-/// Runs a saved trial. Nothing unless it takes the same steps as it did, and fails.
+/// Runs a saved trial. Nothing unless it fails, and for a subject, takes the same steps as it did.
 std::optional<Counterexample> fails_as_saved(Runner& runner, const SavedTrial& saved);
 
 }  // namespace linpoint::detail

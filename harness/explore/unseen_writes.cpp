@@ -64,6 +64,7 @@ class Auditor final : public Observer {
   }
   void on_prebuilt_call() override { excused_ = true; }
   void on_switch(int thread) override { latest_.thread = thread; }
+  bool wants_done() const override { return true; }
   void on_done() override {
     if (!solo_ && compared_ < kMostBytesCompared && writes_.size() < kMostUnseenBytes)
       compare(!excused_);

@@ -48,10 +48,21 @@ T real_load(T* source) {
 }
 
 template <class T>
-T load(T* source, int order, const void* pc) {
-  if (!exploring()) return maybe_delay(), real_load(source);
+[[gnu::noinline]] T load_in_full(T* source, int order, const void* pc) {
+  if (!exploring()) {
+    maybe_delay();
+    return real_load(source);
+  }
   T value{};
   accesses().load({source, sizeof(T), Access::load, pc, order_of(order)}, &value);
+  return value;
+}
+
+template <class T>
+[[gnu::always_inline]] inline T load(T* source, int order, const void* pc) {
+  if (!exploring() || !running().run->submit_alone(source)) return load_in_full(source, order, pc);
+  T value{};
+  std::memcpy(&value, source, sizeof value);
   return value;
 }
 

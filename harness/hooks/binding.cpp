@@ -122,7 +122,10 @@ void bind_for_fibers() {
       bind_prebuilt(module);
     }
   }
-  handle_system_calls(on_caught_system_call);
+  // Valgrind makes system calls of its own on the subject's thread, and they must not be caught.
+  if (std::ranges::none_of(modules,
+                           [](const Module& m) { return m.name().starts_with("vgpreload"); }))
+    handle_system_calls(on_caught_system_call);
 }
 
 void bind_for_real_threads() {

@@ -43,6 +43,11 @@ void* fill(void* to, int byte, std::size_t size, const void* pc) {
   return std::memset(to, byte, size);
 }
 
+[[gnu::noinline]] void submit_in_full(const volatile void* address, std::size_t size,
+                                      Access::Kind kind, const void* pc, Run& run) {
+  Accesses(run).plain({address, size, kind, pc});
+}
+
 [[gnu::noinline]] void enter_function(const void* caller) {
   if (Run* const run = running().run) run->self().callers.push_back(caller);
 }
@@ -59,7 +64,10 @@ void* fill(void* to, int byte, std::size_t size, const void* pc) {
 
 [[gnu::noinline]] void submit_plain(const volatile void* address, std::size_t size,
                                     Access::Kind kind, const void* pc) {
-  exploring() ? Accesses(*running().run).plain({address, size, kind, pc}) : maybe_delay();
+  Run* const run = running().run;
+  if (run == nullptr) return maybe_delay();
+  if (!run->submit_alone(address)) return submit_in_full(address, size, kind, pc, *run);
+  if (kind == Access::write) run->scheduler.memory_changed();
 }
 
 #define LINPOINT_PLAIN(prefix, size)                                    \

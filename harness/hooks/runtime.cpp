@@ -106,8 +106,4 @@ void Runtime::note_lasting_lock(void* word, std::uint32_t when_free) {
   lasting_locks_.emplace_back(word, when_free);
 }
 
-void Runtime::forget_lasting_lock(void* word) {
-  std::erase_if(lasting_locks_, [&](const auto& lock) { return lock.first == word; });
-}
-
 }  // namespace linpoint::detail

@@ -125,7 +125,10 @@ class Runtime {
   /// Notes the state of a lock in memory that is not put back, since a run may end while it is
   /// held.
   void note_lasting_lock(void* word, std::uint32_t when_free);
-  void forget_lasting_lock(void* word);
+  void forget_lasting_lock(void* word) {
+    if (!lasting_locks_.empty())
+      std::erase_if(lasting_locks_, [&](const auto& lock) { return lock.first == word; });
+  }
 
   /// Notes that the running thread does this, and so may be woken by what we cannot see.
   void note_unseen_waker(const char* what) {

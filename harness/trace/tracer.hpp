@@ -69,6 +69,7 @@ class Tracer final : public Observer {
   void on_failure(Access::Kind kind) override { events_.back().kind = kind; }
   void on_anomaly(const Anomaly& anomaly) override;
   void on_done() override;
+  bool wants_done() const override { return true; }
   void on_cancelled() override { events_.back().size = 0; }
 
  private:

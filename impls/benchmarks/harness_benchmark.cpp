@@ -56,6 +56,21 @@ void treiber_schedules(benchmark::State& state) { measure_explore(state, "c++", 
 void treiber_interleavings(benchmark::State& state) { measure_explore(state, "sc", 1); }
 void treiber_two_jobs(benchmark::State& state) { measure_explore(state, "sc", 2); }
 
+void measure_program(benchmark::State& state, const linpoint::Subject& program) {
+  constexpr std::int64_t kSchedules = 3000;
+  for ([[maybe_unused]] auto iteration : state) {
+    const linpoint::Result result =
+        linpoint::explore(program, {.seconds = 600, .seed = 1, .rounds = kSchedules});
+    if (!result) state.SkipWithError(result.text.c_str());
+    state.SetItemsProcessed(kSchedules);
+  }
+}
+
+void lockers_6(benchmark::State& state) { measure_program(state, impls::kLockers6); }
+void lockers_63(benchmark::State& state) { measure_program(state, impls::kLockers63); }
+
+BENCHMARK(lockers_6)->Iterations(1)->UseRealTime();
+BENCHMARK(lockers_63)->Iterations(1)->UseRealTime();
 BENCHMARK(treiber_schedules)->Iterations(1)->UseRealTime();
 BENCHMARK(treiber_interleavings)->Iterations(1)->UseRealTime();
 BENCHMARK(treiber_two_jobs)->Iterations(1)->UseRealTime();

@@ -6,5 +6,8 @@ namespace impls {
 
 extern const linpoint::Subject kMichaelScott;
 extern const linpoint::Subject kTreiber;
+/// Programs in which so many threads each lock one mutex.
+extern const linpoint::Subject kLockers6;
+extern const linpoint::Subject kLockers63;
 
 }  // namespace impls
