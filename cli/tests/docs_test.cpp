@@ -77,7 +77,7 @@ TEST(Docs, EverySubjectAndOptionIsListed) {
   for (const Value line : listed) EXPECT_THAT(subjects, HasSubstr(line["subject"].as_string()));
   const std::string commands = contents(kRoot + "docs/commands.md");
   for (const std::string command :
-       {"list", "stress", "explore", "orders", "check", "replay", "convert", "bench"}) {
+       {"list", "stress", "explore", "run", "orders", "check", "replay", "convert", "bench"}) {
     const Outcome help = run("linpoint " + command + " --help | grep -oE -- '--[a-z-]+'");
     EXPECT_NE(help.out, "") << command;
     std::istringstream options(help.out);

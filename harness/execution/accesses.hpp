@@ -104,11 +104,13 @@ class Accesses {
   // A double word often arrives in two registers. Loading it whole from where those were stored
   // would stall, so these go by words.
   [[gnu::always_inline]] static bool same_bytes(const void* a, const void* b, std::size_t size) {
-    return size == sizeof(Contents) ? same(contents_of(a, size), contents_of(b, size))
-                                    : std::memcmp(a, b, size) == 0;
+    return __builtin_constant_p(size) && size == sizeof(Contents)
+               ? same(contents_of(a, size), contents_of(b, size))
+               : std::memcmp(a, b, size) == 0;
   }
   [[gnu::always_inline]] static void copy_bytes(void* to, const void* from, std::size_t size) {
-    if (size != sizeof(Contents)) return void(std::memcpy(to, from, size));
+    if (!__builtin_constant_p(size) || size != sizeof(Contents))
+      return void(std::memcpy(to, from, size));
     Contents words = contents_of(from, size);
     asm("" : "+r"(words[0]), "+r"(words[1]));
     std::memcpy(to, words.data(), size);

@@ -146,6 +146,16 @@ void bind_for_real_threads() {
   }
 }
 
+void bind_standard_library_now() {
+  for (const Module& module : loaded_modules()) {
+    if (!module.name().starts_with("libstdc++.so") && !module.name().starts_with("libgcc_s.so"))
+      continue;
+    module.redirect([&](const Module::Import& import) {
+      return module.holds(*import.slot) ? dlsym(RTLD_DEFAULT, import.name) : nullptr;
+    });
+  }
+}
+
 bool has_own_allocator() {
   Dl_info found{};
   void* const release = dlsym(RTLD_DEFAULT, "free");

@@ -16,6 +16,9 @@ void bind_for_fibers();
 /// instrumented library has been loaded.
 void bind_for_real_threads();
 
+/// Resolves the C++ library's lazy imports, which each forked process would otherwise do again.
+void bind_standard_library_now();
+
 /// Whether the executable has an allocator linked into it, whose calls we cannot reach.
 bool has_own_allocator();
 

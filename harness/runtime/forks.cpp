@@ -27,8 +27,6 @@ constexpr std::size_t kHostStackBytes = std::size_t{15} << 20;
 constexpr std::size_t kSignalStackBytes = std::size_t{256} << 10;
 /// The hooks run on the program's stacks, and must not be what overflows a small one.
 constexpr std::size_t kLeastStackBytes = std::size_t{1} << 20;
-/// A hand-over is far quicker on one processor. Now and then the kernel may pick an idler one.
-constexpr std::uint64_t kForksOnOneProcessor = 256;
 
 Forks* the_forks = nullptr;
 
@@ -36,12 +34,11 @@ long plain_call(long number, long a = 0, long b = 0, long c = 0) {
   return SystemCall{number, {a, b, c}, nullptr}.make();
 }
 
-void run_on(const cpu_set_t& processors) { sched_setaffinity(0, sizeof processors, &processors); }
-
-void run_on(int processor) {
+/// A hand-over between threads is far quicker on one processor.
+void stay_on_this_processor() {
   cpu_set_t one{};
-  CPU_SET(static_cast<std::size_t>(processor), &one);
-  run_on(one);
+  CPU_SET(static_cast<std::size_t>(std::max(sched_getcpu(), 0)), &one);
+  sched_setaffinity(0, sizeof one, &one);
 }
 
 /// Children share these with the origin, and so with each other.
@@ -79,11 +76,25 @@ void Forks::carry(Passenger& passenger) {
 
 // ---- Processes ----
 
+/// The next child is forked while one runs, and goes on while that one exits.
+std::uint32_t Forks::fork_children() {
+  pid_t running = 0;
+  for (std::uint32_t number = 0;; ++number) {
+    const pid_t next = _Fork != nullptr ? _Fork() : fork();
+    if (next == 0) return number;
+    int status = SIGKILL;
+    if (running > 0) waitpid(running, &status, 0);
+    if (running != 0 && child_in_turn_ < number) {
+      if (next > 0 && kill(next, SIGKILL) == 0) waitpid(next, nullptr, 0);
+      owner_.on_last_child(phase_, status);
+    }
+    running = next;
+  }
+}
+
 void Forks::snapshot() {
   has_snapshot_ = true;
   offsets_ = file_offsets();
-  cpu_set_t allowed{};
-  sched_getaffinity(0, sizeof allowed, &allowed);
   // The origin must run none of the program's handlers, and must hear of its children.
   sigset_t all;
   sigset_t programs_mask;
@@ -95,23 +106,15 @@ void Forks::snapshot() {
   const pid_t origin = getpid();
   share_own_memory();
 
-  for (std::uint64_t count = 1;; ++count) {
-    const pid_t child = _Fork != nullptr ? _Fork() : fork();
-    if (child == 0) break;
-    int status = SIGKILL;
-    if (child > 0) waitpid(child, &status, 0);
-    if (!std::exchange(wants_child_, false)) owner_.on_last_child(phase_, status);
-    phase_ = Phase::later_set_up;
-    for (const auto& [file, offset] : offsets_) lseek(file, offset, SEEK_SET);
-    if (count % kForksOnOneProcessor == 1) run_on(processor_);
-    if (count % kForksOnOneProcessor == 0) {
-      processor_ = -1;
-      run_on(allowed);
-    }
-  }
-
+  const std::uint32_t number = fork_children();
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != origin) plain_call(SYS_exit_group);
+  for (std::uint32_t turn = 0; (turn = child_in_turn_) != number;)
+    plain_call(SYS_futex, reinterpret_cast<long>(&child_in_turn_), FUTEX_WAIT, turn);
+  if (number != 0) {
+    phase_ = Phase::later_set_up;
+    for (const auto& [file, offset] : offsets_) lseek(file, offset, SEEK_SET);
+  }
   if (programs_action.sa_handler != SIG_DFL) sigaction(SIGCHLD, &programs_action, nullptr);
   sigprocmask(SIG_SETMASK, &programs_mask, nullptr);
   catch_system_calls();
@@ -127,7 +130,7 @@ void Forks::start_afresh() {
 }
 
 void Forks::await_run() {
-  if (processor_ < 0) run_on(processor_ = std::max(sched_getcpu(), 0));
+  stay_on_this_processor();
   if (!std::exchange(has_host_, true)) {
     getcontext(&host_);
     host_.uc_stack = {new char[kHostStackBytes], 0, kHostStackBytes};
@@ -145,7 +148,6 @@ void Forks::switch_to_host() {
 
 void Forks::rewind() {
   if (!is_used_) return;
-  wants_child_ = true;
   swapcontext(&host_, &guest_);
 }
 
@@ -158,6 +160,8 @@ void Forks::enter() {
 void Forks::stop(int /*from*/) {
   if (phase_ != Phase::running) owner_.on_stop_in_set_up();
   switch_to_host();
+  ++child_in_turn_;  // From here on, our memory is the next child's.
+  plain_call(SYS_futex, reinterpret_cast<long>(&child_in_turn_), FUTEX_WAKE, INT_MAX);
   plain_call(SYS_exit_group);
   __builtin_unreachable();
 }

@@ -77,6 +77,8 @@ class Forks final : public Carrier {
 
   static void* live(void* seat);
   static void on_thread_exit(void* round);
+  /// Returns only in a child, with its number.
+  std::uint32_t fork_children();
   void settle_in(int thread);
   ThreadMemory find_memory(pthread_t handle) const;
   void give_turn(int thread);
@@ -93,9 +95,8 @@ class Forks final : public Carrier {
   bool has_host_ = false;
   bool is_used_ = false;  // This child has had its run.
   Phase phase_ = Phase::first_set_up;
-  bool wants_child_ = false;
-  int processor_ = -1;  // That all is pinned to; -1 lets the kernel choose for the next child.
-  pid_t leaver_ = 0;    // A thread that has given up its last turn, and may not have exited yet.
+  std::atomic<std::uint32_t> child_in_turn_ = 0;  // They count from 0.
+  pid_t leaver_ = 0;  // A thread that has given up its last turn, and may not have exited yet.
   ucontext_t host_{};
   ucontext_t guest_{};  // The thread on which the host runs.
   PerThread<Seat> seats_;

@@ -145,6 +145,7 @@ class Controller {
 
   void snapshot() {
     if (forks_->has_snapshot()) return;
+    bind_standard_library_now();
     execution_->snapshot();
     runtime().snapshot();
     output_at_snapshot_ = size_of_output();
