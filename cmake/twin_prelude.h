@@ -66,6 +66,22 @@ __asm__(
 #endif
 #endif
 
+/* GCC expands these inline where the size is constant, with no instrumentation. The C++ library
+ * uses them for strings and arrays. */
+#if !defined(__clang__) && defined(__cplusplus)
+extern "C" void* linpoint_builtin_memmove(void*, const void*, __SIZE_TYPE__) __attribute__((nothrow));
+extern "C" void* linpoint_builtin_memset(void*, int, __SIZE_TYPE__) __attribute__((nothrow));
+__attribute__((always_inline, artificial)) inline void* linpoint_move(void* to, const void* from, __SIZE_TYPE__ size) {
+  return __builtin_constant_p(size) ? linpoint_builtin_memmove(to, from, size) : __builtin_memmove(to, from, size);
+}
+__attribute__((always_inline, artificial)) inline void* linpoint_fill(void* to, int byte, __SIZE_TYPE__ size) {
+  return __builtin_constant_p(size) ? linpoint_builtin_memset(to, byte, size) : __builtin_memset(to, byte, size);
+}
+#define __builtin_memcpy(...) linpoint_move(__VA_ARGS__)
+#define __builtin_memmove(...) linpoint_move(__VA_ARGS__)
+#define __builtin_memset(...) linpoint_fill(__VA_ARGS__)
+#endif
+
 /* Clang does not instrument these two, so they become CAS loops, which it does. */
 #if defined(__clang__) && !defined(__ASSEMBLER__)
 #define LINPOINT_FETCH_BEST(better, pointer, value, order)                                       \
@@ -82,6 +98,10 @@ __asm__(
 #define __atomic_fetch_max(pointer, value, order) LINPOINT_FETCH_BEST(>, pointer, value, order)
 #define __atomic_fetch_min(pointer, value, order) LINPOINT_FETCH_BEST(<, pointer, value, order)
 #endif
+
+/* A source may hold all of doctest. Its checks must reach the plain copy, which is running the
+ * tests, so this leaves the twin's out. */
+#define DOCTEST_LIBRARY_IMPLEMENTATION
 
 /* Libraries that find ThreadSanitizer compile stronger memory orders, which would hide their bugs.
  * A macro's argument is expanded before the built-in sees it, so the question becomes another. */

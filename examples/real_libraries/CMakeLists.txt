@@ -15,19 +15,14 @@ endforeach()
 foreach(library ck libcds urcu libcuckoo)
   linpoint_add_test(${library}_test ${library}.cpp TIME 300ms SUBJECTS "${library}/*" ARGS --seed 1)
 endforeach()
-# Abseil's mutex is prebuilt, so explore cannot see into it.
-add_executable(abseil_test abseil.cpp)
-target_link_libraries(abseil_test PRIVATE linpoint::main absl::synchronization)
-add_test(NAME abseil_test.stress COMMAND abseil_test stress "*" --time 300ms --seed 1)
+linpoint_add_test(abseil_test abseil.cpp LIBRARIES absl::synchronization TIME 300ms ARGS --seed 1)
 
 # The examples of docs/your-structure.md.
 foreach(example batches deque lock map pool register ring set)
   linpoint_add_test(manual_${example} manual/${example}.cpp LIBRARIES TBB::tbb TIME 500ms ARGS --seed 1)
 endforeach()
-# This one waits inside libtbb.so, where explore cannot follow.
-add_executable(manual_waiting_queue manual/waiting_queue.cpp)
-target_link_libraries(manual_waiting_queue PRIVATE linpoint::main TBB::tbb)
-add_test(NAME manual_waiting_queue.stress COMMAND manual_waiting_queue stress "*" --time 500ms --seed 1)
+# This one waits inside libtbb.so.
+linpoint_add_test(manual_waiting_queue manual/waiting_queue.cpp LIBRARIES TBB::tbb TIME 500ms ARGS --seed 1)
 
 # These are not linearizable. docs/findings.md says why.
 foreach(library moodycamel atomic_queue)

@@ -5,7 +5,8 @@ namespace linpoint::detail::debuginfo {
 Author author_of(std::string_view path) {
   const auto has = [&](std::string_view part) { return path.find(part) != std::string_view::npos; };
   if (has("/include/c++/") || (has("/bits/") && (has("/c++/") || path.starts_with("/usr/"))) ||
-      has("/lib/gcc/") || has("/lib/clang/") || has("/boost/atomic/"))
+      has("/lib/gcc/") || has("/lib/clang/") || has("/boost/atomic/") ||
+      path.ends_with("/twin_prelude.h"))
     return Author::standard;
 
   // In a debug build, the harness that calls the subject has debug information too.

@@ -43,6 +43,8 @@ void* fill(void* to, int byte, std::size_t size, const void* pc) {
   return std::memset(to, byte, size);
 }
 
+bool as_version_2() { return exploring() && running().run->rules.as_version_2; }
+
 [[gnu::noinline]] void submit_in_full(const volatile void* address, std::size_t size,
                                       Access::Kind kind, const void* pc, Run& run) {
   Accesses(run).plain({address, size, kind, pc});
@@ -134,6 +136,14 @@ LINPOINT_COPY(__tsan_memcpy)
 LINPOINT_COPY(__tsan_memmove)
 LINPOINT_FILL(memset)
 LINPOINT_FILL(__tsan_memset)
+
+// From cmake/twin_prelude.h. In a schedule of version 2, these are no steps.
+LINPOINT_HOOK(void*, linpoint_builtin_memmove, void* to, const void* from, std::size_t size) {
+  return as_version_2() ? std::memmove(to, from, size) : copy(to, from, size, LINPOINT_CALLER);
+}
+LINPOINT_HOOK(void*, linpoint_builtin_memset, void* to, int byte, std::size_t size) {
+  return as_version_2() ? std::memset(to, byte, size) : fill(to, byte, size, LINPOINT_CALLER);
+}
 
 LINPOINT_HOOK(void, __tsan_func_entry, const void* caller) {
   if (running().keeps_callers) enter_function(caller);

@@ -1,5 +1,6 @@
 // Each must fail. The racing access is a large one, or is made by the C or C++ library.
 #undef NDEBUG
+#include <array>
 #include <atomic>
 #include <cassert>
 #include <cstdio>
@@ -43,6 +44,11 @@ const linpoint::Subject subjects[] = {
                       [] {
                         publish<Bytes<1500>>([](auto& d) { std::memcpy(&d, &source<1500>, 1500); },
                                              [](auto& d) { return d.b[0] == 1; });
+                      }),
+    linpoint::program("bug/array-fill",
+                      [] {
+                        publish<std::array<char, 32>>([](auto& d) { d.fill(7); },
+                                                      [](auto& d) { return d[5] == 7; });
                       }),
     linpoint::program("bug/control-memset-256", two_writers<256>),
     linpoint::program("bug/memset-512", two_writers<512>),

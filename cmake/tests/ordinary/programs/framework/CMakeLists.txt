@@ -1,3 +1,5 @@
+linpoint_add_test(own_doctest own_doctest.cpp OWN_MAIN)
+
 # GoogleTest, built by the project. It must not get a twin, though the library beside it does.
 include(FetchContent)
 set(BUILD_GMOCK OFF)
