@@ -233,10 +233,11 @@ class Behaviours(Case):
         for words in (("exit-in-thread",), ("main-exits-first",), ("left-running",),
                       ("thread-locals",), ("fresh-libc",), ("annotated",), ("open-file", "numbers"),
                       ("child-dies",), ("plugin", self.plugin), ("long-sleep",),
-                      ("sleeps-then-looks",)):
+                      ("sleeps-then-looks",), ("shares-cout",), ("switches-stacks",)):
             with self.subTest(words[0]):
                 result = self.passes(self.program, *words)
                 self.assertEqual((result["schedules"], result.get("warnings")), (200, None))
+        self.passes(self.program, "ready-at-exit")
         self.passes(self.program, "300-threads", options=("--schedules", 3))
         self.assertEqual(self.passes(self.program, "no-thread")["schedules"], 1)
 
@@ -264,6 +265,10 @@ class Behaviours(Case):
                 self.assertIn(text, self.fails(kind, self.program, *words)["message"])
         self.fails("assertion", self.program, "static-thread",
                    env={**os.environ, "BACKGROUND": "1"})
+
+    def test_a_stream_is_memory_too(self):
+        self.fails("use-after-free|data-race", self.program, "writes-to-deleted")
+        self.assertIn("a data race", self.passes(self.program, "shares-a-stream")["warnings"][0])
 
     def test_a_delay_can_be_ruled_out(self):
         self.passes(self.program, "short-sleep", options=(*PASS, "--max-delay", "5ms"))

@@ -126,6 +126,7 @@ int Waits::spawn(std::function<void*()> body, const pthread_attr_t* attributes, 
   own.steps = fresh ? 0 : own.steps;
   own.pauses = 0;
   own.trusted = 0;
+  own.stores_unseen = false;
   own.stack_pointer = 0;
   own.callers.clear();
   own.body = std::move(body);
@@ -163,6 +164,7 @@ bool Waits::join(int thread, const bool& ended, std::int64_t deadline, const voi
 
 void Waits::announce_end() {
   run_.finish_access();
+  if (run_.self().stores_unseen && run_.modelling) run_.model.order_everything();
   if (bool* const ended = std::exchange(run_.self().ended, nullptr)) *ended = true;
   run_.note_effect(&run_.self(), 1, Access::write);  // Its end, which `join` looks for.
   if (run_.threads.initial().has(run_.threads.count() - 1)) return;  // Then nobody joins.

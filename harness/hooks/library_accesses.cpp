@@ -7,9 +7,13 @@
 //   bPQN  the same for at most N bytes        fPCN  searches N bytes at P for the byte C
 //   iP    reads the first byte at P           oP    writes it
 //   xPNM  writes N times M bytes at P         k     leaves its buffer to the system call's hook
+//   zP    changes the C++ stream at P         g     changes a variable that libc keeps for all
+//   threads
 //
 // An entry never claims a byte that the function might not touch, since that could be a false race.
 #include "harness/hooks/library_accesses.hpp"
+
+#include <dlfcn.h>
 
 #include <algorithm>
 #include <cstring>
@@ -30,7 +34,8 @@ constexpr std::pair<const char*, std::string_view> kEntries[] = {
     {"n01", "strnlen __strndup"},
     {"m01", "strcmp strcasecmp strcoll strverscmp"},
     {"b012", "strncmp strncasecmp"},
-    {"i0 s1", "strstr strcasestr strspn strcspn strpbrk strtok strtok_r strptime"},
+    {"i0 s1", "strstr strcasestr strspn strcspn strpbrk strtok_r strptime"},
+    {"i0 s1 g", "strtok"},
     {"s1 c01", "strcpy stpcpy __strcpy_chk __stpcpy_chk"},
     {"n12 w02", "strncpy stpncpy __strncpy_chk"},
     {"s1 a01", "strcat __strcat_chk"},
@@ -89,6 +94,16 @@ std::size_t common_length(const char* a, const char* b, std::size_t most) {
   std::size_t length = 0;
   while (length < most && a[length] == b[length] && a[length] != '\0') ++length;
   return std::min(length + 1, most);
+}
+
+char state_of_libc = 0;
+
+/// Threads may share these without a lock.
+bool is_standard_stream(const void* stream) {
+  static const std::array<const void*, 4> standard{
+      dlsym(RTLD_DEFAULT, "_ZSt4cout"), dlsym(RTLD_DEFAULT, "_ZSt4cerr"),
+      dlsym(RTLD_DEFAULT, "_ZSt4clog"), dlsym(RTLD_DEFAULT, "_ZSt3cin")};
+  return std::ranges::count(standard, stream) != 0;
 }
 
 /// A block that has been freed may hold anything, so its strings have no length.
@@ -150,6 +165,8 @@ void announce_accesses(Run& run, const char* entry, const std::array<long, 6>& a
       case 'a': write(text(1) + std::strlen(text(1)), std::strlen(text(2)) + 1); break;
       case 'x': write(text(1), number(2) * number(3)); break;
       case 'k': runtime().of(run.thread()).reader = pc; break;
+      case 'z': if (!is_standard_stream(text(1))) write(text(1), 1); break;
+      case 'g': write(&state_of_libc, 1); break;
       case 'm': compare(SIZE_MAX); break;
       case 'b': compare(number(3)); break;
       // clang-format on

@@ -41,6 +41,19 @@ bool drops_exception(std::string_view name) {
                   "_ZNSt13__future_base12_Result_baseD*", "__cxa_end_catch"});
 }
 
+/// After this call, the C++ library makes a future ready as the thread exits, by a store of its
+/// own.
+bool readies_at_exit(std::string_view name) { return matches(name, {"*_Make_ready6_M_set*"}); }
+
+/// These read or write a C++ stream, which is their first argument.
+bool uses_stream(std::string_view name) {
+  return matches(
+      name, {"_ZNSols*", "_ZNSo9_M_insert*", "_ZNSo3put*", "_ZNSo5write*", "_ZNSo5flush*",
+             "_ZSt16__ostream_insert*", "_ZStlsISt11char_traitsIcEERSt13basic_ostream*", "_ZNSirs*",
+             "_ZNSi10_M_extract*", "_ZNSi4read*", "_ZNSi3get*", "_ZSt7getline*",
+             "_ZStrsI*basic_istream*"});
+}
+
 Range range_of(Module::Extent extent) { return {extent.begin, extent.end - extent.begin}; }
 
 }  // namespace
@@ -87,9 +100,12 @@ void classify(PrebuiltFunction& function) {
     function.code = code_at(dlsym(RTLD_NEXT, function.name));
   const bool standard = function.code == Code::standard;
   function.counts_references = standard && drops_exception(function.name);
-  function.touches = standard ? accesses_of(function.name) : nullptr;
+  function.readies_at_exit = readies_at_exit(function.name);
+  function.touches = !standard                    ? nullptr
+                     : uses_stream(function.name) ? "z0"
+                                                  : accesses_of(function.name);
   function.watch = function.touches != nullptr ? Running::kAlways
-                   : !standard || function.counts_references
+                   : !standard || function.counts_references || function.readies_at_exit
                        ? Running::kModelled | Running::kObserved
                        : Running::kObserved;
 }
@@ -131,12 +147,14 @@ bool is_threadless(std::string_view name) {
 
 void enter_prebuilt(Run& run, Code code, OpaqueSite site) {
   Accesses(run).prebuilt_code();
-  if (code == Code::unknown) Accesses(run).order_everything(Opaque::prebuilt_call, site);
+  if (code == Code::unknown || run.self().stores_unseen)
+    Accesses(run).order_everything(Opaque::prebuilt_call, site);
 }
 
 void call_prebuilt(Run& run, const PrebuiltFunction& function, const void* pc,
                    const std::array<long, 6>& arguments) {
   if (function.touches != nullptr) return announce_accesses(run, function.touches, arguments, pc);
+  run.self().stores_unseen |= function.readies_at_exit;
   enter_prebuilt(run, function.code, {pc, function.target});
   if (!function.counts_references) return;
   // One object stands for the counts of all exceptions. A plain catch shares nothing.

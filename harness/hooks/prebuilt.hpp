@@ -44,6 +44,7 @@ struct PrebuiltFunction {
   std::uint8_t watch = 0;  // The stub calls us if this shares a bit with `Running::watched_calls`.
   Code code = Code::standard;
   bool counts_references = false;
+  bool readies_at_exit = false;
   const char* touches = nullptr;  // See library_accesses.cpp.
 };
 static_assert(sizeof(PrebuiltFunction) == 32);

@@ -19,6 +19,9 @@ template <class Use>
 auto with_stream(const Interception& call, FILE* stream, Use use) {
   runtime().process.has_printed = true;
   if (stream != nullptr && !call.run.setting_up) {
+    const auto address = reinterpret_cast<std::uintptr_t>(stream);
+    if (Heap::holds(address) && call.run.memory.heap().is_freed(address))
+      announce_for_library(call.run, stream, 1, Access::read, call.pc);
     pthread_mutex_t* const lock = lock_of(stream);
     if (is_held_by_another(call.run, lock)) {
       lock_mutex(call, lock);

@@ -31,8 +31,10 @@ std::vector<std::string_view> lines_of(std::string_view text) {
 /// Where the place ends in a line that opens the report of a failed check, or `npos`.
 std::size_t end_of_place(std::string_view line, bool from_doctest) {
   if (line.ends_with(": Failure") || line.ends_with(": FAILED:")) return line.rfind(": ");
-  return from_doctest ? std::min(line.find(": ERROR: "), line.find(": FATAL ERROR: "))
-                      : std::string_view::npos;
+  // doctest names its test case only once, and a log may have lines like its own.
+  const bool is_check = from_doctest || line.ends_with(" is NOT correct!");
+  return is_check ? std::min(line.find(": ERROR: "), line.find(": FATAL ERROR: "))
+                  : std::string_view::npos;
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <sanitizer/tsan_interface.h>
 #include <sys/wait.h>
+#include <ucontext.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -13,10 +14,12 @@
 #include <csignal>
 #include <cstring>
 #include <fstream>
+#include <future>
 #include <iostream>
 #include <latch>
 #include <map>
 #include <mutex>
+#include <sstream>
 #include <thread>
 #include <vector>
 
@@ -138,6 +141,29 @@ const std::map<std::string_view, void (*)()> kBehaviours = {
        std::this_thread::sleep_for(1s);
        assert(count.load(memory_order_relaxed) == 1);
      }},
+    {"ready-at-exit",
+     [] {
+       std::promise<int> promise;
+       std::future<int> future = promise.get_future();
+       const jthread other([&] { promise.set_value_at_thread_exit(3); });
+       assert(future.get() == 3);
+     }},
+    {"shares-cout", [] { two_threads([] { std::cout << "line " << 1 << std::endl; }); }},
+    {"switches-stacks",
+     [] {
+       two_threads([] {
+         std::vector<char> stack(1 << 20);
+         ucontext_t outer;
+         ucontext_t inner;
+         getcontext(&inner);
+         inner.uc_stack = {stack.data(), 0, stack.size()};
+         inner.uc_link = &outer;
+         makecontext(
+             &inner, [] { ++count; }, 0);
+         swapcontext(&outer, &inner);
+       });
+       assert(count == 2);
+     }},
     {"long-sleep", [] { two_threads([] { std::this_thread::sleep_for(24h); }); }},
 
     // ---- Wrong ----
@@ -188,6 +214,17 @@ const std::map<std::string_view, void (*)()> kBehaviours = {
        const int file = open("/dev/zero", O_RDONLY);
        jthread([&] { delete[] buffer; }).join();
        assert(read(file, buffer, 8) == 8);
+     }},
+    {"writes-to-deleted",
+     [] {
+       std::ostream* const stream = new std::ostringstream;
+       const jthread other([&] { stream->put('x'); });
+       delete stream;
+     }},
+    {"shares-a-stream",
+     [] {
+       static std::ofstream log("/dev/null");
+       two_threads([] { log << "line\n"; });
      }},
     {"spins",
      [] {
