@@ -148,8 +148,11 @@ void Explorer::plan_small() {
   const bool one_scenario = fixed_ != nullptr || program;
   // A long program may have time for only a schedule or two, which must not be the plainest.
   if (program && small_scenarios_ == 1) add(make_random, 0, 1).endurance = {};
-  if (one_scenario && !only_weak_ && small_scenarios_ <= 6) {
-    add(make_exhaustive, static_cast<int>(small_scenarios_ + 1) / 2, 5000, 1);
+  // With forks there is little time, in which a systematic search would not get far from the end.
+  const bool opens_at_random = runner_.forks() && small_scenarios_ <= 2;
+  if (one_scenario && !only_weak_ && !opens_at_random && small_scenarios_ <= 6) {
+    add(make_exhaustive, static_cast<int>(small_scenarios_ + (runner_.forks() ? 0 : 2) - 1) / 2,
+        5000, 1);
   } else if (!one_scenario && !only_weak_ && !always_weak_) {
     // This leaves unusual answers to the random strategies, which reach them sooner.
     add(make_exhaustive, 1, 150).weak = false;
