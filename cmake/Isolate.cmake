@@ -63,8 +63,9 @@ string(REGEX MATCHALL "linpoint_hook_[A-Za-z0-9_]+" hooks "${output}")
 run(${NM} --undefined-only --format=just-symbols ${joined})
 string(REGEX MATCHALL "[^\n]+" needed "${output}")
 
-# An undefined symbol may also be a variable, so only those that are called get a stub. A weak one must stay
-# null if nothing defines it.
+# An undefined symbol may also be a variable. So it gets a stub only if it is called, or if its mangled name
+# ends in parameters, as for a method that is reached through a pointer. A weak one must stay null if nothing
+# defines it.
 run(${READELF} --relocs --wide ${joined}
     COMMAND awk "$3 == \"R_X86_64_PLT32\" && !seen[$5]++ { print $5 }")
 string(REGEX MATCHALL "[^\n]+" called "${output}")
@@ -83,7 +84,7 @@ foreach(symbol IN LISTS needed)
     message(FATAL_ERROR "linpoint has no hook for this compiler's ${symbol}")
   elseif(symbol MATCHES "^(__tsan_|Annotate[A-Z])")
     list(APPEND ignored ${symbol})
-  elseif(symbol IN_LIST called AND symbol IN_LIST strong
+  elseif((symbol IN_LIST called OR symbol MATCHES "^_ZN.*[^E]$") AND symbol IN_LIST strong
          AND NOT symbol MATCHES "^(_ZNK?8linpoint|linpoint_|__tls_get_addr|_Unwind_|__gxx_)")
     set(target ${symbol})
     string(APPEND renames "${symbol} linpoint_via_${symbol}\n")

@@ -4,9 +4,13 @@ linpoint_component(harness ${sources})
 target_link_libraries(linpoint_harness PUBLIC linpoint::checker
                       PRIVATE Boost::context linpoint::libdw atomic ${CMAKE_DL_LIBS})
 
-set_property(SOURCE launch/launcher.cpp PROPERTY COMPILE_DEFINITIONS
-             LINPOINT_INSTALL_PREFIX="${CMAKE_INSTALL_PREFIX}" LINPOINT_RUNTIME_FOLDER="${linpoint_runtime_folder}")
-set_property(SOURCE launch/launcher.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+# Where the launcher looks for an installed runtime.
+file(CONFIGURE OUTPUT generated/install_folders.hpp CONTENT [[
+#pragma once
+#define LINPOINT_INSTALL_PREFIX "@CMAKE_INSTALL_PREFIX@"
+#define LINPOINT_RUNTIME_FOLDER "@linpoint_runtime_folder@"
+]] @ONLY)
+target_include_directories(linpoint_harness PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
 # The runtime takes a sanitizer's place, so it cannot be built with one.
 if(NOT LINPOINT_SANITIZE)

@@ -15,7 +15,10 @@ endforeach()
 foreach(library ck libcds urcu libcuckoo)
   linpoint_add_test(${library}_test ${library}.cpp TIME 300ms SUBJECTS "${library}/*" ARGS --seed 1)
 endforeach()
-linpoint_add_test(abseil_test abseil.cpp LIBRARIES absl::synchronization TIME 300ms ARGS --seed 1)
+# Abseil's mutex is prebuilt, and keeps state for each thread that explore cannot reset.
+add_executable(abseil_test abseil.cpp)
+target_link_libraries(abseil_test PRIVATE linpoint::main absl::synchronization)
+add_test(NAME abseil_test.stress COMMAND abseil_test stress "*" --time 300ms --seed 1)
 
 # The examples of docs/your-structure.md.
 foreach(example batches deque lock map pool register ring set)

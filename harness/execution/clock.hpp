@@ -14,7 +14,7 @@ namespace linpoint::detail {
 inline constexpr std::int64_t kMillisecond = 1'000'000;
 inline constexpr std::int64_t kSecond = 1000 * kMillisecond;
 
-struct Timing {
+struct TimeRules {
   /// People use a timeout longer than this only to catch a hang.
   static constexpr std::int64_t kWatchdog = 600 * kSecond;
   /// Tests sleep for longer than this to let other threads get on.
@@ -33,7 +33,7 @@ class Clock {
   /// `accesses` counts those of the run.
   Clock(Threads& threads, const std::uint64_t& accesses) : threads_(threads), accesses_(accesses) {}
 
-  void restart(std::int64_t time, const Timing& timing) {
+  void restart(std::int64_t time, const TimeRules& timing) {
     base_ = time;
     timing_ = timing;
   }
@@ -60,7 +60,7 @@ class Clock {
   Threads& threads_;
   const std::uint64_t& accesses_;
   std::int64_t base_ = 0;
-  Timing timing_;
+  TimeRules timing_;
   PerThread<std::int64_t> delays_;
 };
 

@@ -23,7 +23,7 @@ class Uneventful final : public Strategy {
 
 }  // namespace
 
-Execution::Execution(Carrier& carrier, Layout layout) : run_(carrier, std::move(layout)) {
+Execution::Execution(Carrier& carrier, MemoryLayout layout) : run_(carrier, std::move(layout)) {
   carrier.carry(*this);
 }
 

@@ -21,7 +21,7 @@ class Execution final : Carrier::Passenger {
   using Body = std::function<void(int thread)>;
 
   /// There can be one in a process.
-  Execution(Carrier& carrier, Layout layout);
+  Execution(Carrier& carrier, MemoryLayout layout);
 
   // ---- Before the first run ----
 

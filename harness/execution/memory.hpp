@@ -22,7 +22,7 @@ struct Sharing {
 };
 
 /// Where the subject lies in its process.
-struct Layout {
+struct MemoryLayout {
   std::vector<Range> globals;  // The subject's variables.
   Range executable;            // Whatever else is in here is constant, or not the subject's.
   Range unshared;              // The harness's own, though the subject touches it.
@@ -31,7 +31,7 @@ struct Layout {
 class Memory {
  public:
   /// With `whole_process`, every allocation is the subject's, and a fork puts memory back.
-  Memory(Layout layout, bool whole_process)
+  Memory(MemoryLayout layout, bool whole_process)
       : heap_(!whole_process), layout_(std::move(layout)), whole_process_(whole_process) {}
 
   /// Makes the present contents what `restore` goes back to.
@@ -82,7 +82,7 @@ class Memory {
 
   Heap heap_;
   Mappings mappings_;
-  Layout layout_;
+  MemoryLayout layout_;
   bool whole_process_;
   std::vector<std::pair<Range, std::string>> saved_globals_;
   Sharing assumed_;

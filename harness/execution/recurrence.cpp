@@ -14,7 +14,7 @@ constexpr std::size_t kMostStackBytes = std::size_t{64} << 10;
 constexpr std::size_t kMostValueBytes = 64;
 constexpr std::array kCalleeSavedRegisters{3, 6, 12, 13, 14, 15};  // DWARF's numbers on x86-64.
 
-[[gnu::no_sanitize("address")]] std::uint64_t with_bytes(std::uint64_t hash, Range range) {
+[[gnu::no_sanitize_address]] std::uint64_t with_bytes(std::uint64_t hash, Range range) {
   for (std::size_t at = 0; at < range.size; at += sizeof hash) {
     std::uint64_t word = 0;
     for (std::size_t i = at; i < std::min(range.size, at + sizeof hash); ++i)

@@ -47,7 +47,7 @@ struct Run final : MemoryModel::Host {
     bool* ended = nullptr;             // Set when it ends, for whoever may join it.
   };
 
-  Run(Carrier& its_carrier, Layout layout)
+  Run(Carrier& its_carrier, MemoryLayout layout)
       : carrier(its_carrier), memory(std::move(layout), its_carrier.is_real()) {}
 
   bool is_program() const { return instruments->longest_program != 0; }

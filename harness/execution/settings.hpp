@@ -28,7 +28,7 @@ struct Rules {
   std::optional<FutureRead> future_read = {};
   bool load_buffering = false;  // Whether relaxed loads are offered for a `future_read` too.
   bool insists = false;         // See `play_closing`.
-  Timing timing = {};
+  TimeRules timing = {};
   /// For a schedule of version 2 or earlier: what libc reads and writes for the subject is no step.
   bool as_version_2 = false;
 

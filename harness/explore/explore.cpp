@@ -141,7 +141,7 @@ std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
   const double start = now();
   const RunOptions options = settled(given);
   const auto model = subject.model();
-  const Search search = search_in_jobs(subject, options, saved, child, on_progress);
+  const Searched search = search_in_jobs(subject, options, saved, child, on_progress);
   const ChildExit& ending = search.ending;
   const SearchAnswer answer = search.answer.value_or(SearchAnswer());
   Journal& journal = *search.journal;

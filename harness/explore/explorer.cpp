@@ -44,8 +44,8 @@ Rules rules_for(const Definition& subject, const RunOptions& options) {
   Rules rules{.stale_reads = options.memory != "sc" && subject.memory != "sc",
               .races = static_cast<RacePolicy>(name - kRacePolicyNames.begin())};
   if (subject.is_program)
-    rules.timing = {subject.is_executable ? Timing::kUsualDelay : Timing::kWatchdog,
-                    Timing::kUsualDelay, false};
+    rules.timing = {subject.is_executable ? TimeRules::kUsualDelay : TimeRules::kWatchdog,
+                    TimeRules::kUsualDelay, false};
   if (options.max_delay) {
     constexpr double kLongestDelay = 1e6;  // In seconds.
     rules.timing.delay_for_timeout = rules.timing.delay_for_sleep =

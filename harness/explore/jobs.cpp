@@ -35,8 +35,9 @@ std::unique_ptr<Journal> make_program_journal(Descriptor file) {
   return std::make_unique<Journal>(1, 1, 1, std::move(file));
 }
 
-Search search_in_jobs(const Definition& subject, const RunOptions& options, const SavedTrial* saved,
-                      const ChildSide& child, const OnProgress& on_progress) {
+Searched search_in_jobs(const Definition& subject, const RunOptions& options,
+                        const SavedTrial* saved, const ChildSide& child,
+                        const OnProgress& on_progress) {
   const std::optional<Scenario> scenario = given_scenario(subject, options, saved);
   const int threads = std::max(explore_threads(subject, options),
                                scenario ? static_cast<int>(scenario->threads.size()) : 0);
@@ -74,7 +75,7 @@ Search search_in_jobs(const Definition& subject, const RunOptions& options, cons
   const ChildExit& ending = endings[chosen];
   if (ending.how == ChildExit::refused)
     throw Error(fmt::format("{}: {}", subject.name, ending.text));
-  Search search{ending, std::nullopt, std::move(journals[chosen]), *own[chosen].seed};
+  Searched search{ending, std::nullopt, std::move(journals[chosen]), *own[chosen].seed};
   if (ending.how == ChildExit::finished) search.answer = SearchAnswer::decode(ending.text);
   if (ending.how == ChildExit::unknown) search.answer = {.limit = ending.text};
   if (!is_clean(ending) || count == 1) return search;

@@ -8,7 +8,7 @@
 namespace linpoint::detail {
 
 /// The job that decides the run: the first that does not pass, or else the first of all.
-struct Search {
+struct Searched {
   ChildExit ending;
   /// For a pass it sums up all jobs. There is none unless the child finished.
   std::optional<SearchAnswer> answer;
@@ -23,7 +23,8 @@ using ChildSide = std::function<SearchAnswer(Journal&, const RunOptions&, const 
 std::unique_ptr<Journal> make_program_journal(Descriptor file);
 
 /// Throws `Error` for a subject or options that cannot be run.
-Search search_in_jobs(const Definition& subject, const RunOptions& options, const SavedTrial* saved,
-                      const ChildSide& child, const OnProgress& on_progress);
+Searched search_in_jobs(const Definition& subject, const RunOptions& options,
+                        const SavedTrial* saved, const ChildSide& child,
+                        const OnProgress& on_progress);
 
 }  // namespace linpoint::detail

@@ -24,7 +24,7 @@ Runner& make_runner(const Definition& subject, Journal& journal) {
     throw Error("explore cannot run in a ThreadSanitizer build; use stress");
   restore_pristine_variables();
   bind_for_fibers();
-  Layout layout = twin_layout();
+  MemoryLayout layout = twin_layout();
   layout.unshared = {reinterpret_cast<std::uintptr_t>(journal.bytes().data()),
                      journal.bytes().size()};
   static Execution& execution =

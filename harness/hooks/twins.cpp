@@ -84,11 +84,11 @@ const Definition* load_twin(const Definition& subject) {
   return rank < twins.size() ? twins[rank] : nullptr;
 }
 
-Layout twin_layout() {
-  Layout layout{{Range::of(__start_linpoint_data, __stop_linpoint_data),
-                 Range::of(__start_linpoint_bss, __stop_linpoint_bss)},
-                as_range(loaded_modules()[0].extent()),
-                {}};
+MemoryLayout twin_layout() {
+  MemoryLayout layout{{Range::of(__start_linpoint_data, __stop_linpoint_data),
+                       Range::of(__start_linpoint_bss, __stop_linpoint_bss)},
+                      as_range(loaded_modules()[0].extent()),
+                      {}};
   for (const auto& [range, bytes] : pristine().variables) layout.globals.push_back(range);
   return layout;
 }

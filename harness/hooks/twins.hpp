@@ -24,7 +24,7 @@ void restore_pristine_variables();
 const Definition* load_twin(const Definition& subject);
 
 /// The variables and the executable. `unshared` is left empty.
-Layout twin_layout();
+MemoryLayout twin_layout();
 /// These two are empty unless there is a twin.
 Range twin_code();
 std::span<PrebuiltFunction> twin_imports();

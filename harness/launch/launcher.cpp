@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <install_folders.hpp>
 
 #include <csignal>
 #include <cstring>

@@ -67,8 +67,8 @@ bool any_module(const std::function<bool(const Module&)>& test) {
   });
 }
 
-Layout whole_layout() {
-  Layout layout;
+MemoryLayout whole_layout() {
+  MemoryLayout layout;
   for (const Module& module : loaded_modules()) {
     if (module.is_executable())
       layout.executable = {module.extent().begin, module.extent().end - module.extent().begin};
