@@ -121,6 +121,8 @@ class Quick(Case):
         script.write_text(f'#!/bin/sh\necho "$(pwd)" | cat\n{build("lost_update.cpp")} || true\n')
         script.chmod(0o755)
         self.fails("assertion", script)
+        waits = "import subprocess, sys; subprocess.run(sys.argv[1:], timeout=600, check=True)"
+        self.passes(sys.executable, "-c", waits, build("lost_update.cpp", "-DFIXED"))
         self.expect("unknown", PASS, "env", "-i", "true")
 
     def test_a_program_without_instrumentation_runs_with_a_warning(self):
@@ -269,6 +271,16 @@ class Behaviours(Case):
     def test_a_stream_is_memory_too(self):
         self.fails("use-after-free|data-race", self.program, "writes-to-deleted")
         self.assertIn("a data race", self.passes(self.program, "shares-a-stream")["warnings"][0])
+
+    def test_an_older_kernel_gives_the_same_verdicts(self):
+        older = ("strace", "-f", "-o", os.devnull, "-e", "trace=prctl", "-e",
+                 "inject=prctl:error=EINVAL", LINPOINT, "run", "--json")
+        if self.call("strace", "true").returncode != 0:
+            self.skipTest("strace cannot trace here")
+        (result,) = self.results(*older, *HUNT, "--", self.program, "prints")
+        self.assertEqual(result["kind"], "exit-status")
+        (result,) = self.results(*older, *PASS, "--", self.program, "thread-locals")
+        self.assertIn("Linux 5.11", result["warnings"][0])
 
     def test_a_delay_can_be_ruled_out(self):
         self.passes(self.program, "short-sleep", options=(*PASS, "--max-delay", "5ms"))

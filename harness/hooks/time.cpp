@@ -114,6 +114,11 @@ int read_clock(const Interception& call, clockid_t clock, timespec* out) {
 
 int sleep_until(const Interception& call, std::int64_t deadline) {
   if (deadline == kBadDeadline) return EINVAL;
+  // A wrapper, or a test's set-up, may be waiting for a process that it has started.
+  if (call.run.setting_up && runtime().process.has_children && deadline > call.run.clock.now()) {
+    const timespec duration = as_timespec(deadline - call.run.clock.now());
+    nanosleep(&duration, nullptr);
+  }
   call.waits().sleep_until(deadline, call.pc);
   return 0;
 }

@@ -209,8 +209,7 @@ class Controller {
       found.coverage = ", with switches only at locks and waits";
       found.warnings = {
           "the program has no instrumentation, so this covers little: no atomic or plain access "
-          "was "
-          "seen, and no data race or weak-memory bug could be found. Build it with "
+          "was seen, and no data race or weak-memory bug could be found. Build it with "
           "-fsanitize=thread."};
     }
     if (!catches_system_calls_)
@@ -298,9 +297,9 @@ void start_runtime(char** environment) {
     if (hook.real != nullptr) find_real_function(hook);
   }
   bind_for_real_threads();
-  const std::string request = request_in(environment);
-  if (request.empty()) return;
-  controller = new Controller(Request::decode(request));
+  if (const std::string request = request_in(environment); !request.empty())
+    controller = new Controller(Request::decode(request));
+  if (controller == nullptr) return;
   on_exit([](int status, void*) { controller->on_exit(status); }, nullptr);
   controller->consider_taking_control();
 }
