@@ -45,7 +45,7 @@ const linpoint::Subject subjects[] = {
                         publish<Bytes<1500>>([](auto& d) { std::memcpy(&d, &source<1500>, 1500); },
                                              [](auto& d) { return d.b[0] == 1; });
                       }),
-    linpoint::program("bug/array-fill",
+    linpoint::program("bug/fill-of-bytes",
                       [] {
                         publish<std::array<char, 32>>([](auto& d) { d.fill(7); },
                                                       [](auto& d) { return d[5] == 7; });
