@@ -12,7 +12,11 @@ namespace {
 template <bool atomically>
 void count_twice() {
   static std::atomic<int> count{0};
-  const auto add = [] { atomically ? void(++count) : void(count = count + 1); };
+  const auto add = [] {
+    const int seen = count;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));  // So that stress needs no luck.
+    atomically ? void(++count) : void(count = seen + 1);
+  };
   const int before = count;
   std::thread other(add);
   add();
