@@ -10,6 +10,7 @@ int main() {
   std::mutex left, right;
   long total = 0;
   std::vector<std::thread> threads;
+  threads.reserve(4);
   for (int t = 0; t < 4; ++t)
     threads.emplace_back([&] {
       for (int i = 0; i < 1000000; ++i) {

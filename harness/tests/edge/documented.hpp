@@ -1,4 +1,4 @@
-// What the subjects of documented.cpp share. No other file may include this.
+// What the subjects of documented.cpp share.
 #pragma once
 
 #undef NDEBUG
@@ -34,14 +34,14 @@ extern "C" {
 [[gnu::weak]] void __tsan_mutex_post_unlock(void*, unsigned);
 }
 
-namespace {
+namespace documented {
 
 using linpoint::program;
 
-constexpr std::size_t kPage = 4096;
-constexpr std::size_t kMegabyte = 1 << 20;
-volatile std::size_t too_much = SIZE_MAX / 2;
-void* volatile kept;
+inline constexpr std::size_t kPage = 4096;
+inline constexpr std::size_t kMegabyte = 1 << 20;
+inline volatile std::size_t too_much = SIZE_MAX / 2;
+inline void* volatile kept;
 
 /// Runs `body` in a thread whose attributes `configure` has set, and joins it.
 template <class Configure, class Body>
@@ -61,46 +61,46 @@ void in_thread(Body body) {
   std::thread(body).join();
 }
 
-[[gnu::noinline]] void use_stack(std::size_t bytes) {
+[[gnu::noinline]] inline void use_stack(std::size_t bytes) {
   char frame[16 * 1024];
   kept = frame;  // Or Clang would shrink it.
   if (bytes > sizeof frame) use_stack(bytes - sizeof frame);
   kept = frame;
 }
 
-bool is_blocked(int signal) {
+inline bool is_blocked(int signal) {
   sigset_t mask;
   pthread_sigmask(SIG_BLOCK, nullptr, &mask);
   return sigismember(&mask, signal) == 1;
 }
 
-void block(int signal) {
+inline void block(int signal) {
   sigset_t mask;
   sigemptyset(&mask);
   sigaddset(&mask, signal);
   pthread_sigmask(SIG_BLOCK, &mask, nullptr);
 }
 
-std::int64_t nanoseconds(clockid_t clock) {
+inline std::int64_t nanoseconds(clockid_t clock) {
   timespec time;
   clock_gettime(clock, &time);
   return time.tv_sec * 1'000'000'000 + time.tv_nsec;
 }
 
-char* map_pages(std::size_t count, int protection) {
+inline char* map_pages(std::size_t count, int protection) {
   return static_cast<char*>(
       mmap(nullptr, count * kPage, protection, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
 }
 
 /// Mapped by a static initializer, and grown on first use.
-struct GrowingArena {
+inline struct GrowingArena {
   std::mutex mutex;
   std::size_t pages = 1;
   char* bytes = map_pages(pages, PROT_READ | PROT_WRITE);
 } growing;
 
 /// Mapped by a static initializer, and sealed when it has been filled.
-struct SealedTable {
+inline struct SealedTable {
   std::once_flag filled;
   char* bytes = map_pages(1, PROT_READ | PROT_WRITE);
 } sealed;
@@ -119,4 +119,4 @@ struct AnnotatedReadLock {
   int word = 0;
 };
 
-}  // namespace
+}  // namespace documented
