@@ -27,7 +27,8 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
                     std::shared_ptr<const Model> model) {
   const auto history = last_round(subject, journal, ending);
   const auto open = std::ranges::count_if(history->ops, [](const Op& op) { return op.pending; });
-  if (ending.how == ChildExit::crashed && has_own_allocator()) {
+  // Such an allocator may also hang, as it tries to report the block.
+  if (!subject.is_executable && has_own_allocator()) {
     Report report;
     report.explanation = {"",
                           "the subject " + ending.text + ", perhaps because of explore's own heap",
