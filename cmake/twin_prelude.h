@@ -72,7 +72,9 @@ __asm__(
 extern "C" void* linpoint_builtin_memmove(void*, const void*, __SIZE_TYPE__) __attribute__((nothrow));
 extern "C" void* linpoint_builtin_memset(void*, int, __SIZE_TYPE__) __attribute__((nothrow));
 __attribute__((always_inline, artificial)) inline void* linpoint_move(void* to, const void* from, __SIZE_TYPE__ size) {
-  return __builtin_constant_p(size) ? linpoint_builtin_memmove(to, from, size) : __builtin_memmove(to, from, size);
+  /* A copy that fits a register becomes a load and a store, which are instrumented. */
+  return __builtin_constant_p(size) && (size > 16 || (size & (size - 1)) != 0)
+             ? linpoint_builtin_memmove(to, from, size) : __builtin_memmove(to, from, size);
 }
 __attribute__((always_inline, artificial)) inline void* linpoint_fill(void* to, int byte, __SIZE_TYPE__ size) {
   return __builtin_constant_p(size) ? linpoint_builtin_memset(to, byte, size) : __builtin_memset(to, byte, size);
