@@ -1,7 +1,10 @@
 #include "harness/explore/explore.hpp"
 
+#include <fmt/core.h>
+
 #include "cli/run_options.hpp"
 #include "cli/subject_command.hpp"
+#include "harness/explore/explorer.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -15,11 +18,23 @@ class Explore final : public SubjectCommand {
                 "explore queue/michael-scott --strategy exhaustive --preemptions 2"};
     options.push_back(scenario_option(run_options_));
     declare_search_options(options, run_options_);
+    options.push_back({"--force-memory", "",
+                       "Use --memory even where a subject declares a stronger model",
+                       [this](auto&) { run_options_.force_memory = true; }});
+    keep_going_.declare(options);
   }
 
  private:
-  Report run_subject(const Definition& subject, const OnProgress& on_progress) override {
-    return explore(subject, run_options_, on_progress);
+  Report run_subject(const Definition& subject, const RunOptions& run_options,
+                     const OnProgress& on_progress) override {
+    Report report = explore(subject, run_options, on_progress);
+    if (given.find(" --memory ") != std::string::npos &&
+        rules_for(subject, run_options).consistency() != consistency_named(run_options.memory)) {
+      report.warnings.push_back(fmt::format(
+          R"(--memory {} had no effect, since the subject declares memory("{}"). --force-memory overrides that.)",
+          run_options.memory, subject.memory));
+    }
+    return report;
   }
 };
 

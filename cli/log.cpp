@@ -23,6 +23,7 @@ void log(spdlog::level::level_enum level, std::string_view message) {
     made.set_pattern("%^%l%$: %v");
     return made;
   }();
+  const SurvivesBrokenPipe survives;
   logger.log(level, printable(message));
 }
 

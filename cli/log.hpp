@@ -1,10 +1,23 @@
 // Messages on standard error.
 #pragma once
 
+#include <csignal>
 #include <cstdio>
 #include <string_view>
 
 namespace linpoint::detail {
+
+/// While one of these lives, a write to a pipe that nobody reads fails, and does not end us.
+class SurvivesBrokenPipe {
+ public:
+  SurvivesBrokenPipe() : before_(std::signal(SIGPIPE, SIG_IGN)) {}
+  SurvivesBrokenPipe(const SurvivesBrokenPipe&) = delete;
+  SurvivesBrokenPipe& operator=(const SurvivesBrokenPipe&) = delete;
+  ~SurvivesBrokenPipe() { std::signal(SIGPIPE, before_); }
+
+ private:
+  void (*before_)(int);
+};
 
 bool is_terminal(std::FILE* stream);
 /// A terminal, and NO_COLOR is not set.

@@ -9,15 +9,27 @@
 #include "checker/base/host.hpp"
 #include "checker/base/text.hpp"
 #include "checker/report/json.hpp"
+#include "checker/report/source_place.hpp"
 #include "checker/report/text.hpp"
 #include "cli/log.hpp"
 
 namespace linpoint::detail {
 
-void print(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0 ||
-      std::ferror(stdout) != 0) {
+void print(std::string_view text, std::FILE* stream) {
+  const SurvivesBrokenPipe survives;
+  if (std::fwrite(text.data(), 1, text.size(), stream) == text.size() && std::fflush(stream) == 0 &&
+      std::ferror(stream) == 0)
+    return;
+  if (errno != EPIPE)
     throw Error(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+}
+
+void Output::show(std::string_view text, std::FILE* stream) {
+  try {
+    if (!has_lost_output_) print(text, stream);
+  } catch (const Error& error) {
+    log_error(error.what());
+    has_lost_output_ = true;
   }
 }
 
@@ -55,22 +67,25 @@ void Output::add(const Report& report) {
   if (!report.command.empty()) commands_.push_back(report.command);
   for (const auto& [path, document] : documents_) document->add(report);
   if (json_) {
-    print(json_report(report));
+    show(json_report(report));
     for (const std::string& warning : report.warnings) log_warning(report.name + ": " + warning);
   } else if (report.verdict == Verdict::error) {
     log_error(report.explanation.headline);
   } else {
-    print(text_report(report, wants_colour(stdout)));
+    show(text_report(report, wants_colour(stdout)));
   }
+  const char* const actions = std::getenv("GITHUB_ACTIONS");
+  if (actions != nullptr && std::string_view(actions) == "true")
+    show(github_annotation(report), json_ ? stderr : stdout);
 }
 
 int Output::finish() {
   if (!json_ && std::accumulate(totals_.begin(), totals_.end(), std::size_t{0}) > 1) {
-    print(fmt::format("\nIn all: {} linearizable, {}, {} undecided, {}\n",
-                      total(Verdict::linearizable), counted(total(Verdict::violation), "violation"),
-                      total(Verdict::unknown), counted(total(Verdict::error), "error")));
-    if (!commands_.empty()) print("Check the failures again with:\n");
-    for (const std::string& command : commands_) print("  " + printable(command) + "\n");
+    show(fmt::format("\nIn all: {} linearizable, {}, {} undecided, {}\n",
+                     total(Verdict::linearizable), counted(total(Verdict::violation), "violation"),
+                     total(Verdict::unknown), counted(total(Verdict::error), "error")));
+    if (!commands_.empty()) show("Check the failures again with:\n");
+    for (const std::string& command : commands_) show("  " + printable(command) + "\n");
   }
   for (const auto& [path, document] : documents_) {
     try {
@@ -84,6 +99,7 @@ int Output::finish() {
 }
 
 int Output::exit_code() const {
+  if (has_lost_output_) return kExitBadInput;
   if (total(Verdict::violation) != 0) return kExitViolation;
   if (total(Verdict::error) != 0) return kExitBadInput;
   return total(Verdict::unknown) != 0 ? kExitUndecided : kExitPass;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdio>
 
 #include "checker/report/document.hpp"
 #include "cli/command.hpp"
@@ -9,8 +10,8 @@
 
 namespace linpoint::detail {
 
-/// Writes to standard output at once. Throws `Error` if that fails.
-void print(std::string_view text);
+/// Writes at once. Throws `Error` if that fails, unless the reader has merely left, as `head` does.
+void print(std::string_view text, std::FILE* stream = stdout);
 
 class Output {
  public:
@@ -30,8 +31,11 @@ class Output {
 
  private:
   std::size_t total(Verdict verdict) const { return totals_[static_cast<std::size_t>(verdict)]; }
+  /// Prints. A failure is kept for the exit code, so that the documents are still written.
+  void show(std::string_view text, std::FILE* stream = stdout);
 
   bool json_ = false;
+  bool has_lost_output_ = false;
   bool progress_shown_ = false;
   std::array<std::size_t, 4> totals_{};
   std::vector<std::string> commands_;

@@ -1,3 +1,5 @@
+#include <fcntl.h>
+#include <unistd.h>
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -22,6 +24,7 @@ std::unique_ptr<Command> explore_command();
 std::unique_ptr<Command> run_command();
 std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> replay_command();
+std::unique_ptr<Command> debug_command();
 std::unique_ptr<Command> convert_command();
 std::unique_ptr<Command> bench_command();
 std::unique_ptr<Command> orders_command();
@@ -112,6 +115,17 @@ void catch_interrupts() {
   for (const int number : {SIGINT, SIGTERM}) sigaction(number, &action, nullptr);
 }
 
+/// Otherwise a file that we open could take the place of one that is closed, and be printed into.
+void fill_closed_outputs() {
+  for (const int number : {STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(number, F_GETFD) >= 0) continue;
+    const int nothing = open("/dev/null", O_WRONLY);
+    if (nothing == number) continue;
+    dup2(nothing, number);
+    close(nothing);
+  }
+}
+
 }  // namespace
 
 std::string detail::Command::rerun(const std::string& input) const {
@@ -119,11 +133,12 @@ std::string detail::Command::rerun(const std::string& input) const {
 }
 
 int run_command_line(int argc, const char* const* argv) {
+  fill_closed_outputs();
   const std::string program = std::filesystem::path(argv[0]).filename();
   std::vector<std::unique_ptr<Command>> commands;
   for (const auto make :
        {list_command, stress_command, explore_command, run_command, orders_command, check_command,
-        replay_command, convert_command, bench_command}) {
+        replay_command, debug_command, convert_command, bench_command}) {
     commands.push_back(make());
   }
 

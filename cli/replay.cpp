@@ -22,6 +22,7 @@ class Replay final : public Command {
         time_option(run_, "For exploring a scenario whose schedule no longer fits (default 2s)"));
     options.push_back({"--save", "DIR", "Where a new failure goes (default linpoint-failures)",
                        [this](auto& text) { run_.save = text; }});
+    options.push_back(suppress_option(run_));
     declare_read_options(options, read_);
     shard_.declare(options);
     output_.declare(options);

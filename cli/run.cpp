@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
+#include "cli/keep_going.hpp"
 #include "cli/output.hpp"
 #include "cli/run_options.hpp"
 #include "cli/shard.hpp"
@@ -25,6 +26,7 @@ class RunProgram final : public Command {
         hang_option(o, "How long a thread may reach no switch point (default 5s)"),
     };
     declare_search_options(options, o);
+    keep_going_.declare(options);
     shard_.declare(options);
     output_.declare(options);
     takes_program = true;
@@ -41,19 +43,21 @@ class RunProgram final : public Command {
     });
     if (cases.empty()) output_.add(lookup);
     for (const TestCase& test : shard_.share(cases, *run_options_.seed)) {
-      const OnProgress show = output_.progress_of(test.name, run_options_.seconds, "schedule");
-      Report report =
-          or_error(test.name, true, [&] { return tested->run(test, run_options_, show); });
-      report.rerun = fmt::format("{} run{} --seed {} --", shell_quoted(program_invocation_name),
-                                 given, *run_options_.seed);
-      for (const std::string& word : test.command) report.rerun += " " + shell_quoted(word);
-      output_.add(report);
+      keep_going_.search(run_options_, output_, [&](const RunOptions& own) {
+        const OnProgress show = output_.progress_of(test.name, own.seconds, "schedule");
+        Report report = or_error(test.name, true, [&] { return tested->run(test, own, show); });
+        report.rerun = fmt::format("{} run{} --seed {} --", shell_quoted(program_invocation_name),
+                                   given, *own.seed);
+        for (const std::string& word : test.command) report.rerun += " " + shell_quoted(word);
+        return report;
+      });
     }
     return output_.finish();
   }
 
  private:
   RunOptions run_options_;
+  KeepGoing keep_going_;
   Shard shard_;
   Output output_;
 };

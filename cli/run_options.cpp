@@ -2,6 +2,7 @@
 
 #include "checker/base/text.hpp"
 #include "cli/values.hpp"
+#include "harness/explore/suppressions.hpp"
 #include "harness/results/supervise.hpp"
 #include "harness/strategies/strategy.hpp"
 
@@ -60,6 +61,17 @@ Option jobs_option(RunOptions& o) {
           [&o](auto& text) { o.jobs = static_cast<int>(parse_count(text, 1, kMostJobs)); }};
 }
 
+Option suppress_option(RunOptions& o) {
+  return {.name = "--suppress",
+          .placeholder = "FILE",
+          .help = "Pass over the failures that this ThreadSanitizer suppression file names",
+          .take =
+              [&o](auto& text) {
+                std::ranges::copy(read_suppressions(text), std::back_inserter(o.suppressions));
+              },
+          .repeatable = true};
+}
+
 void declare_search_options(Options& options, RunOptions& o) {
   std::vector<std::string> names{"auto"};
   for (const StrategyType& type : strategy_types()) names.push_back(type.name);
@@ -73,13 +85,16 @@ void declare_search_options(Options& options, RunOptions& o) {
              o.bound_preemptions = true;
            }},
           jobs_option(o),
-          choice_option("--memory", "MODEL", {"c++", "sc"},
-                        "c++, or sc for interleavings only (default c++)", o.memory),
+          choice_option("--memory", "MODEL", {"c++", "x86", "sc"},
+                        "c++, x86, or sc for interleavings only (default c++)", o.memory),
           choice_option("--races", "POLICY", {"auto", "strict", "off"},
                         "auto fails those that do harm; strict, any; or off", o.races),
           {"--max-delay", "DURATION",
            "How long a thread that could run may be held back (run: 50ms)",
            [&o](auto& text) { o.max_delay = text == "0" ? 0 : parse_duration(text); }},
+          suppress_option(o),
+          {"--cover-all", "", "Count system and third-party headers too in what a pass reached",
+           [&o](auto&) { o.cover_all = true; }},
       });
 }
 

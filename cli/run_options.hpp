@@ -19,6 +19,7 @@ Option seed_option(RunOptions& o);
 Option save_option(RunOptions& o);
 Option scenario_option(RunOptions& o);
 Option jobs_option(RunOptions& o);
+Option suppress_option(RunOptions& o);
 /// Adds those that explore and run share: how to search, and under which rules.
 void declare_search_options(Options& options, RunOptions& o);
 /// An option whose value is one of `names`.

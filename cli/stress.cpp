@@ -15,8 +15,9 @@ class Stress final : public SubjectCommand {
   }
 
  private:
-  Report run_subject(const Definition& subject, const OnProgress& on_progress) override {
-    return stress(subject, run_options_, on_progress);
+  Report run_subject(const Definition& subject, const RunOptions& run_options,
+                     const OnProgress& on_progress) override {
+    return stress(subject, run_options, on_progress);
   }
 };
 

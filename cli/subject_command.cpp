@@ -44,10 +44,13 @@ int SubjectCommand::run() {
   run_options_ = settled(run_options_);
   const std::vector<const Definition*> subjects = resolve_subjects(patterns_, output_);
   for (const Definition* subject : shard_.share(subjects, *run_options_.seed)) {
-    const OnProgress show = output_.progress_of(subject->name, run_options_.seconds, round_);
-    Report report = or_error(subject->name, true, [&] { return run_subject(*subject, show); });
-    report.rerun = fmt::format("{} --seed {}", rerun(subject->name), *run_options_.seed);
-    output_.add(report);
+    keep_going_.search(run_options_, output_, [&](const RunOptions& own) {
+      const OnProgress show = output_.progress_of(subject->name, own.seconds, round_);
+      Report report =
+          or_error(subject->name, true, [&] { return run_subject(*subject, own, show); });
+      report.rerun = fmt::format("{} --seed {}", rerun(subject->name), *own.seed);
+      return report;
+    });
   }
   return output_.finish();
 }

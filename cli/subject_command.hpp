@@ -3,6 +3,7 @@
 
 #include <linpoint/run.hpp>
 
+#include "cli/keep_going.hpp"
 #include "cli/output.hpp"
 #include "cli/shard.hpp"
 #include "harness/results/supervise.hpp"
@@ -21,9 +22,11 @@ class SubjectCommand : public Command {
  protected:
   /// `round` is the command's word for one execution.
   explicit SubjectCommand(const std::string& round);
-  virtual Report run_subject(const Definition& subject, const OnProgress& on_progress) = 0;
+  virtual Report run_subject(const Definition& subject, const RunOptions& run_options,
+                             const OnProgress& on_progress) = 0;
 
   RunOptions run_options_;
+  KeepGoing keep_going_;
 
  private:
   std::string round_;

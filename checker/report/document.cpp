@@ -13,6 +13,7 @@ namespace linpoint::detail {
 
 std::unique_ptr<Document> make_junit();
 std::unique_ptr<Document> make_html();
+std::unique_ptr<Document> make_sarif();
 
 namespace {
 
@@ -34,6 +35,7 @@ const std::vector<DocumentType>& document_types() {
   static const std::vector<DocumentType> types = {
       {"junit", "Also write JUnit XML, with a case for each input", make_junit},
       {"html", "Also write a page that shows each history", make_html},
+      {"sarif", "Also write SARIF 2.1.0, with a result for each failure", make_sarif},
   };
   return types;
 }

@@ -20,11 +20,12 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr std::size_t kDataBytes = 2'400'000;  // For the timelines of all inputs together.
-constexpr std::size_t kSourceLines = 8000;     // For their marked source.
+constexpr std::size_t kOutputLines = 100;
+constexpr std::size_t kSourceLines = 8000;  // For their marked source.
 
 Json printable_list(const std::vector<std::string>& texts) {
   Json list = Json::array();
-  for (const std::string& text : texts) list.push_back(printable(text));
+  for (const std::string& text : texts) list.push_back(printable(text, true));
   return list;
 }
 
@@ -121,7 +122,7 @@ class Html final : public Document {
   void add(const Report& report) override {
     Json data = {{"name", printable(report.name)},
                  {"verdict", verdict_name(report.verdict)},
-                 {"headline", printable(headline(report))},
+                 {"headline", printable(headline(report), true)},
                  {"reasons", printable_list(report.explanation.reasons)},
                  {"warnings", printable_list(report.warnings)},
                  {"statistics", report.operations == 0 ? "" : printable(statistics(report))},
@@ -131,6 +132,8 @@ class Html final : public Document {
       data["stateNoun"] = report.model->state_noun();
       data["trace"] = trace_data(*report.history);
       if (!report.is_program) add_timeline(report, data);
+      if (report.is_program)
+        data["output"] = printable(last_lines(report.output, kOutputLines), true);
     }
     if (report.reached) add_source(*report.reached, data);
     reports_.push_back(embeddable(data));

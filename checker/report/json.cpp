@@ -19,6 +19,7 @@ std::string json_report(const Report& report) {
   if (report.verdict == Verdict::violation) {
     line["kind"] = told.kind;
     if (!report.cause.empty()) line["cause"] = report.cause;
+    if (!report.needs.empty()) line["needs"] = report.needs;
     for (const Fix& fix : report.fix)
       line["fix"].push_back(
           {{"file", fix.file}, {"line", fix.line}, {"from", fix.from}, {"to", fix.to}});
@@ -43,6 +44,8 @@ std::string json_report(const Report& report) {
   if (report.seed) line["seed"] = *report.seed;
   if (report.rounds) line["schedules"] = *report.rounds;
   if (!report.coverage.empty()) line["coverage"] = report.coverage;
+  if (report.latest_novelty != 0) line["last_new"] = report.latest_novelty;
+  if (report.suppressed != 0) line["suppressed"] = report.suppressed;
   if (!report.scenario.empty()) line["scenario"] = report.scenario;
   if (report.reached) line["reached"] = reached_json(*report.reached);
   if (!report.output.empty()) line["output"] = last_lines(report.output, kLinesOfOutput);

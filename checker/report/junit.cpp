@@ -1,6 +1,8 @@
 // A violation is a failure. Undecided is an error, and not a skip, which CI systems show as fine.
 #include <fmt/core.h>
 
+#include <map>
+
 #include "checker/report/document.hpp"
 #include "checker/report/text.hpp"
 
@@ -17,7 +19,7 @@ class Junit final : public Document {
                           report.is_subject
                               ? markup_escaped(report.engine.empty() ? "subject" : report.engine)
                               : "check",
-                          markup_escaped(report.name), report.seconds);
+                          markup_escaped(unique_name(report)), report.seconds);
     std::string text = text_report(report);
     if (!report.rerun.empty()) text += "  Repeat it with:\n    " + report.rerun + "\n";
     if (report.verdict == Verdict::linearizable) {
@@ -34,16 +36,29 @@ class Junit final : public Document {
   }
 
   std::string text() const override {
-    const std::string totals =
-        fmt::format(R"(name="linpoint" tests="{}" failures="{}" errors="{}" time="{:.3f}")", tests_,
-                    failures_, errors_, seconds_);
+    // Jenkins rejects a report with no case.
+    constexpr std::string_view kSkipped =
+        "    <testcase classname=\"linpoint\" name=\"nothing to do\" time=\"0\">\n"
+        "      <skipped message=\"this shard has nothing to do\"/>\n    </testcase>\n";
+    const std::string totals = fmt::format(
+        R"(name="linpoint" tests="{}" failures="{}" errors="{}" skipped="{}" time="{:.3f}")",
+        std::max(tests_, 1), failures_, errors_, tests_ == 0 ? 1 : 0, seconds_);
     return fmt::format(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite {0}>\n{1}  "
         "</testsuite>\n</testsuites>\n",
-        totals, cases_);
+        totals, tests_ == 0 ? kSkipped : cases_);
   }
 
  private:
+  /// GitLab keeps only the first of two cases with one name.
+  std::string unique_name(const Report& report) {
+    const std::string name =
+        report.name + (report.variant.empty() ? "" : " [" + report.variant + "]");
+    const int count = ++names_[name];
+    return count == 1 ? name : fmt::format("{} #{}", name, count);
+  }
+
+  std::map<std::string, int> names_;
   std::string cases_;
   int tests_ = 0;
   int failures_ = 0;

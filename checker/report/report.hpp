@@ -39,6 +39,10 @@ struct Report {
   bool is_program = false;  // It has no operations or model to speak of.
   std::string cause;
   std::vector<Fix> fix;
+  std::string needs;
+  std::string variant;  // What tells this run from others of the same subject, such as "sc".
+  std::uint64_t latest_novelty = 0;  // The schedule of a pass in which new behaviour last appeared.
+  std::uint64_t suppressed = 0;      // Distinct failures.
   std::optional<std::uint64_t> seed;
   std::optional<std::uint64_t> rounds;
   std::string coverage;            // What was tried, as a phrase.

@@ -18,6 +18,13 @@ std::string label(Verdict verdict, bool colour) {
   return colour ? fmt::format("\033[1;{}m{}\033[0m", kColours[i], kWords[i]) : kWords[i];
 }
 
+/// Later lines start with a bar, so that they cannot pass for a verdict of ours.
+std::string with_line_breaks(std::string_view text) {
+  std::string out;
+  for (const char c : printable(text, true)) out += c == '\n' ? "\n    | " : std::string(1, c);
+  return out;
+}
+
 std::string output_text(std::string_view output) {
   constexpr std::size_t kLinesShown = 20;
   constexpr std::size_t kLongestLine = 200;
@@ -54,6 +61,10 @@ std::string statistics(const Report& report) {
   }
   if (!report.coverage.empty())
     text = report.is_program ? report.coverage : text + "; " + report.coverage;
+  if (report.latest_novelty != 0)
+    text += "; new behaviour last in schedule " + grouped(report.latest_novelty);
+  if (report.suppressed != 0)
+    text += fmt::format("; {} suppressed", counted(report.suppressed, "failure"));
   if (!report.rounds) text += fmt::format("; {} model, by {}", report.model->name(), report.engine);
   if (report.seed) text += fmt::format("; seed {}", *report.seed);
   return text + fmt::format("; {:.2f} s", report.seconds);
@@ -66,7 +77,8 @@ std::string text_report(const Report& report, bool colour) {
       !(report.verdict == Verdict::error && headline(report).starts_with(report.name))) {
     out += printable(report.name) + ": ";
   }
-  out += printable(headline(report)) + "\n";
+  // A program's own message may have several lines. A history's values are quoted on one.
+  out += (report.rounds ? with_line_breaks(headline(report)) : printable(headline(report))) + "\n";
   const Trace trace = report.history && report.rounds ? Trace::of(*report.history) : Trace();
   if (!trace.lines.empty()) {
     out += "\n" + (report.is_program ? "" : scenario_text(*report.history, trace) + "\n") +
@@ -74,7 +86,10 @@ std::string text_report(const Report& report, bool colour) {
   } else if (!report.witness.ids.empty() && !report.is_program) {
     out += "\n" + witness_diagram(*report.history, report.witness) + "\n";
   }
-  for (const std::string& reason : report.explanation.reasons) out += wrapped(reason);
+  for (const std::string& reason : report.explanation.reasons)
+    out += report.rounds && reason.find('\n') != std::string::npos
+               ? "  " + with_line_breaks(reason) + "\n"
+               : wrapped(reason);
   out += output_text(report.output);
   if (report.operations != 0) out += wrapped(statistics(report));
   if (report.reached) out += wrapped(reached_text(*report.reached));
@@ -98,6 +113,7 @@ Result to_result(const Report& report) {
   result.kind = report.explanation.kind;
   result.cause = report.cause;
   result.fix = report.fix;
+  result.needs = report.needs;
   result.witness.assign(report.witness.ids.begin(), report.witness.ids.end());
   if (report.linearization) {
     result.linearization.assign(report.linearization->begin(), report.linearization->end());

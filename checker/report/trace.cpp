@@ -105,6 +105,7 @@ Value Trace::to_value() const {
     if (!line.location.empty()) members.emplace_back("location", line.location);
     if (!line.code.empty()) members.emplace_back("code", line.code);
     if (!line.mark.empty()) members.emplace_back("mark", line.mark);
+    if (!line.file.empty()) members.emplace_back("file", line.file);
     items.push_back(make_object(std::move(members)));
   }
   return make_object({{"parallel_from", parallel_from},
@@ -121,10 +122,10 @@ Trace Trace::of(const HistoryData& history) {
   Trace trace{index(saved["parallel_from"]), index(saved["closing_from"]), {}};
   for (const Value line : saved["lines"].items()) {
     const Index id = index(line["operation"]);
-    trace.lines.push_back({static_cast<int>(int_of(line["thread"]).value_or(0)),
-                           id < history.ops.size() ? id : kNone, line["step"] == true,
-                           string_of(line["text"]), string_of(line["location"]),
-                           string_of(line["code"]), string_of(line["mark"])});
+    trace.lines.push_back(
+        {static_cast<int>(int_of(line["thread"]).value_or(0)), id < history.ops.size() ? id : kNone,
+         line["step"] == true, string_of(line["text"]), string_of(line["location"]),
+         string_of(line["code"]), string_of(line["mark"]), string_of(line["file"])});
   }
   return trace;
 }

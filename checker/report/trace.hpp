@@ -17,6 +17,7 @@ struct TraceLine {
   std::string location = {};
   std::string code = {};
   std::string mark = {};  // Why this step matters.
+  std::string file = {};  // The full path of the file in `location`.
 };
 
 struct Trace {

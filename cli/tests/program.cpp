@@ -20,12 +20,13 @@ std::vector<Value> Outcome::json() const {
 
 Outcome run(const Scratch& folder, const std::string& command) {
   const Scratch capture;
-  const std::string script =
-      fmt::format("cd {} && export PATH={}:$PATH SOURCE={} && ({}\n) </dev/null >{} 2>{}",
-                  shell_quoted(folder.path()),
-                  shell_quoted(std::filesystem::path(LINPOINT_PROGRAM).parent_path().string()),
-                  shell_quoted(LINPOINT_SOURCE_DIR), command, shell_quoted(capture / "out"),
-                  shell_quoted(capture / "err"));
+  const std::string script = fmt::format(
+      "cd {} && unset GITHUB_ACTIONS && export PATH={}:$PATH SOURCE={} && ({}\n) </dev/null >{} "
+      "2>{}",
+      shell_quoted(folder.path()),
+      shell_quoted(std::filesystem::path(LINPOINT_PROGRAM).parent_path().string()),
+      shell_quoted(LINPOINT_SOURCE_DIR), command, shell_quoted(capture / "out"),
+      shell_quoted(capture / "err"));
   const int status = std::system(script.c_str());
   return {WEXITSTATUS(status), contents(capture / "out"), contents(capture / "err")};
 }

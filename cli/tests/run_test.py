@@ -3,88 +3,18 @@
 Usage: run_test.py LINPOINT [TEST]... CC and CXX choose the compiler. `Quick` needs only that.
 `Installed` needs LINPOINT to be an installed one, with its libraries.
 """
-import functools
-import json
 import os
 import re
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 import unittest
 import xml.etree.ElementTree
 from pathlib import Path
 
-LINPOINT = Path(sys.argv.pop(1)).resolve()
-SOURCES = Path(__file__).resolve().parent / "programs"
-CC, CXX = os.environ.get("CC", "cc"), os.environ.get("CXX", "c++")
-IS_CLANG = b"clang" in subprocess.check_output([CXX, "--version"])
-SANITIZE = ("-fsanitize=thread", "-shared-libsan") if IS_CLANG else ("-fsanitize=thread",)
-BUILT = tempfile.TemporaryDirectory()
-HUNT = ("--time", "10m")  # A failure ends it.
-PASS = ("--time", "20s", "--schedules", "200")
-
-
-@functools.cache
-def build(source, *flags, sanitize=SANITIZE):
-    folder = Path(tempfile.mkdtemp(dir=BUILT.name))
-    compiler = [CC] if source.endswith(".c") else [CXX, "-std=c++20"]
-    program = folder / Path(source).stem
-    subprocess.run([*compiler, "-O1", "-g", "-w", *sanitize, SOURCES / source, *flags, "-pthread",
-                    "-o", program], check=True)
-    return program
-
-
-def line_marked(source, mark):
-    lines = (SOURCES / source).read_text().splitlines()
-    return f"{source}:{next(i for i, line in enumerate(lines, 1) if line.endswith(mark))}"
-
-
-class Case(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder = Path(folder.name)
-
-    def call(self, *words, **how):
-        how.setdefault("stdin", None if "input" in how else subprocess.DEVNULL)
-        return subprocess.run([str(word) for word in words], cwd=self.folder, capture_output=True,
-                              text=True, **how)
-
-    def results(self, *words, **how):
-        done = self.call(*words, **how)
-        self.assertTrue(done.stdout, done.stderr)
-        return [json.loads(line) for line in done.stdout.splitlines()]
-
-    def run_all(self, options, *command, **how):
-        return self.results(LINPOINT, "run", "--json", "--seed", 1, *options, "--", *command, **how)
-
-    def expect(self, verdict, options, *command, **how):
-        (result,) = self.run_all(options, *command, **how)
-        self.assertEqual(result["verdict"], verdict, result)
-        return result
-
-    def passes(self, *command, options=PASS, **how):
-        return self.expect("linearizable", options, *command, **how)
-
-    def fails(self, kinds, *command, options=(), **how):
-        result = self.expect("violation", (*HUNT, *options), *command, **how)
-        self.assertIn(result["kind"], kinds.split("|"), result)
-        self.replays(result, *command, **how)
-        return result
-
-    def replays(self, result, *command, **how):
-        words = ("replay", "--json", result["saved"], "--", *command)
-        (again,) = self.results(LINPOINT, *words, **how)
-        self.assertEqual(again.get("kind"), result["kind"], again)
-        self.assertNotIn("warnings", again)
-
-    def holds(self, source, kinds, flags=(), options=(), arguments=()):
-        result = self.fails(kinds, build(source, *flags), *arguments, options=options)
-        self.passes(build(source, *flags, "-DFIXED"), *arguments,
-                    options=("--time", "2s", "--hang-timeout", "1m", *options))
-        return result
+from run_case import (HUNT, IS_CLANG, LINPOINT, PASS, SANITIZE, SOURCES, Case, build,
+                      line_marked)
 
 
 class Quick(Case):
@@ -175,11 +105,11 @@ class Programs(Case):
         self.holds("gtest_case.cpp", "assertion", ("-lgtest",))
 
     def test_cxx17_only(self):
-        result = self.holds("cxx17_only.cpp", "assertion", ("-std=c++17",))
+        result = self.holds("cxx17_only.cpp", "assertion", ("-std=c++17",), needs="c++")
         self.assertEqual(result["cause"], "weak-memory")
 
     def test_store_buffering(self):
-        result = self.holds("store_buffering.cpp", "assertion")
+        result = self.holds("store_buffering.cpp", "assertion", needs="x86")
         self.assertEqual({fix["to"] for fix in result["fix"]}, {"seq_cst"})
 
     def test_many_short_threads(self):
@@ -209,6 +139,10 @@ class Programs(Case):
 
     def test_asio_timer(self):
         self.holds("asio_timer.cpp", "use-after-free", ("-std=c++17",))
+
+    def test_vendor_race(self):
+        known = ("--suppress", SOURCES / "vendor_race.supp")
+        self.assertEqual(self.holds("vendor_race.cpp", "data-race", options=known)["suppressed"], 1)
 
     def test_event_loops_and_teams_in_prebuilt_libraries(self):
         self.holds("uv_loop.c", "use-after-free|data-race", ("-luv",))

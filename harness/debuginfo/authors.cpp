@@ -8,6 +8,9 @@ Author author_of(std::string_view path) {
       has("/lib/gcc/") || has("/lib/clang/") || has("/boost/atomic/") ||
       path.ends_with("/twin_prelude.h"))
     return Author::standard;
+  if (has("/include/gtest/") || has("/include/gmock/") || has("/googletest/src/") ||
+      has("/catch2/") || path.ends_with("/catch.hpp") || path.ends_with("/doctest.h"))
+    return Author::standard;
 
   // In a debug build, the harness that calls the subject has debug information too.
   constexpr std::string_view kThisFile = __FILE__;

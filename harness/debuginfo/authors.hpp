@@ -8,7 +8,7 @@ namespace linpoint::detail::debuginfo {
 
 enum class Author : std::uint8_t {
   subject,   // The user, or a library under test.
-  standard,  // The C and C++ libraries, the compiler's headers, and Boost.Atomic.
+  standard,  // The C and C++ libraries, the compiler's headers, Boost.Atomic and test frameworks.
   linpoint,
 };
 

@@ -172,6 +172,22 @@ Field field_at(const Type& type, std::size_t offset, std::size_t size) {
   return field;
 }
 
+Holder holder_at(const Type& type, std::size_t offset, std::size_t size) {
+  std::vector<Step> steps = steps_into(type, offset, size);
+  const auto own = std::find_if(steps.rbegin(), steps.rend(), [](const Step& step) {
+    return step.from->kind == Type::record && !step.from->standard;
+  });
+  const bool in_own_class = own != steps.rend();
+  steps.erase(std::find_if(own.base(), steps.end(),
+                           [](const Step& step) {
+                             return step.from->standard && !step.from->name.starts_with("array<");
+                           }),
+              steps.end());
+  if (steps.empty()) return {"", type.size, in_own_class};
+  steps.back().rest = 0;
+  return {path_text(without_wrappers(steps), 0), steps.back().to->size, in_own_class};
+}
+
 std::string path_to(const Type& type, std::size_t offset, const Type* pointee) {
   if (offset == 0 && (pointee == nullptr || same_type(type, *pointee))) return {};
   std::vector<Step> steps = steps_into(type, offset, 0);

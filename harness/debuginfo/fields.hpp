@@ -27,6 +27,14 @@ struct Field {
 /// The field that holds `size` bytes at `offset`. The size is 0 if it is unknown, as for a lock.
 Field field_at(const Type& type, std::size_t offset, std::size_t size);
 
+/// The object of a standard class, such as a vector, whose private part lies at an offset.
+struct Holder {
+  std::string path;   // To that object; or to the field itself, if it is in no such class.
+  std::size_t size;   // Of what the path leads to.
+  bool in_own_class;  // The path goes through a class that is not a standard one.
+};
+Holder holder_at(const Type& type, std::size_t offset, std::size_t size);
+
 /// The path to what a pointer to `offset` means: the part there that is a `pointee`, which may be
 /// null, or else the outermost part that begins there.
 std::string path_to(const Type& type, std::size_t offset, const Type* pointee);

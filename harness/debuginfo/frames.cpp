@@ -6,6 +6,8 @@
 #include <array>
 #include <unordered_map>
 
+#include <memory>
+
 #include "harness/debuginfo/program.hpp"
 
 namespace linpoint::detail::debuginfo {
@@ -196,6 +198,18 @@ bool is_atomic_interface(const Frame& frame) {
           path.find("/boost/atomic/") != std::string_view::npos);
 }
 
+const Frame* thread_safe_library_frame(std::span<const void* const> stack) {
+  constexpr std::array kHeaders{"/shared_ptr_atomic.h", "/atomic_wait.h", "/atomic_timed_wait.h",
+                                "/semaphore_base.h",    "/barrier",       "/latch"};
+  for (const Frame* frame : frames_of(stack)) {
+    if (frame->author == Author::subject) break;
+    if (std::ranges::any_of(
+            kHeaders, [&](const char* header) { return frame->source.path.ends_with(header); }))
+      return frame;
+  }
+  return nullptr;
+}
+
 bool has_order_of_subject(std::span<const void* const> stack) {
   for (const Frame* frame : frames_of(stack)) {
     if (frame->author == Author::subject) return true;
@@ -216,6 +230,33 @@ const Type* class_of(const Frame& frame) {
 }
 
 bool has_parameters(const Frame& frame) { return first_parameter(frame).has_value(); }
+
+std::string qualified_name(const Frame& frame) {
+  Die die = declarations_of(instances().at(frame.instance).die).back();
+  Dwarf_Attribute attribute;
+  if (const char* const name = dwarf_formstring(dwarf_attr_integrate(
+          &instances().at(frame.instance).die, DW_AT_linkage_name, &attribute)))
+    return demangled(name);
+  Die* found = nullptr;
+  const int depth = dwarf_getscopes_die(&die, &found);
+  const std::unique_ptr<Die, void (*)(void*)> scopes(found, std::free);
+  std::string name(name_of(die));
+  // The outermost scope is the compilation unit.
+  for (int i = 1; i + 1 < depth; ++i) {
+    if (const std::string_view scope = name_of(found[i]); !scope.empty())
+      name.insert(0, std::string(scope) + "::");
+  }
+  return name;
+}
+
+SourceLine start_of(const Frame& frame) {
+  Die function = instances().at(frame.instance).die;
+  int line = line_in(function, DW_AT_decl_line);
+  // GCC gives a lambda no line of its own.
+  if (Dwarf_Addr entry = 0; line == 0 && dwarf_entrypc(&function, &entry) == 0)
+    dwarf_lineno(row_at(function, entry), &line);
+  return {frame.source.path, line};
+}
 
 const Type* template_argument_of(const Frame& frame) {
   return template_argument_of(instances().at(frame.instance).die);

@@ -56,6 +56,10 @@ bool is_test_code(std::span<const Frame* const> frames);
 /// Whether a library's frame is an atomic operation as such. The reference count of a `shared_ptr`,
 /// say, is the library's own business.
 bool is_atomic_interface(const Frame& frame);
+/// The frame of a standard class that needs no lock from its user, such as `atomic<shared_ptr>`, if
+/// the access is that class's own; otherwise null.
+const Frame* thread_safe_library_frame(std::span<const void* const> stack);
+
 /// Whether the subject chose an access's order, and not a library that it called.
 bool has_order_of_subject(std::span<const void* const> stack);
 
@@ -64,6 +68,10 @@ bool has_order_of_subject(std::span<const void* const> stack);
 /// The class of `this`; null if the function has none.
 const Type* class_of(const Frame& frame);
 bool has_parameters(const Frame& frame);
+/// With its namespaces and classes, and with its parameters if the linker knows it by those.
+std::string qualified_name(const Frame& frame);
+/// Where the function begins. The line is 0 if that is unknown.
+SourceLine start_of(const Frame& frame);
 /// The first type argument of a function template; null if there is none.
 const Type* template_argument_of(const Frame& frame);
 /// How many lines of the function's body have code. Lines of functions that it calls do not count.

@@ -1,14 +1,18 @@
 #include "harness/debuginfo/program.hpp"
 
 #include <dwarf.h>
+#include <elfutils/libdwelf.h>
 #include <fcntl.h>
 #include <gelf.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <list>
 #include <span>
+
+#include "harness/process/descriptors.hpp"
 
 namespace linpoint::detail::debuginfo {
 namespace {
@@ -98,6 +102,24 @@ std::optional<Die> code_at(const std::map<Dwarf_Addr, Unit::Function>& code, Dwa
   return after->second.die;
 }
 
+/// The file that `.gnu_debuglink` names, in the places where gdb looks; or empty. One from another
+/// build would give wrong lines, so its checksum must match.
+std::string linked_debug_file(const std::string& path, Elf* elf) {
+  GElf_Word checksum = 0;
+  const char* const name = dwelf_elf_gnu_debuglink(elf, &checksum);
+  if (name == nullptr) return {};
+  std::error_code unused;
+  const std::string folder = std::filesystem::canonical(path, unused).parent_path();
+  for (const std::string& place : {folder, folder + "/.debug", "/usr/lib/debug" + folder}) {
+    std::string candidate = place + "/" + name;
+    const std::string bytes = contents_of_file(candidate);
+    if (!bytes.empty() &&
+        crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()) == checksum)
+      return candidate;
+  }
+  return {};
+}
+
 std::optional<Die> inner_scope_at(Die scope, Dwarf_Addr pc) {
   for (Die& child : children_of(scope)) {
     const int tag = dwarf_tag(&child);
@@ -128,24 +150,32 @@ Program& Program::executable() {
 }
 
 /// The file is read, and not mapped, since under `run` this object outlives its process.
+Dwarf* Program::read_file(const std::string& path, std::string& linked) {
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (file < 0) return nullptr;
+  elf_version(EV_CURRENT);
+  Elf* const elf = elf_begin(file, ELF_C_READ, nullptr);
+  Dwarf* const dwarf = dwarf_begin_elf(elf, DWARF_C_READ, nullptr);
+  if (dwarf != nullptr) {
+    read_symbols(elf);
+  } else if (elf != nullptr) {
+    linked = linked_debug_file(path, elf);
+  }
+  elf_cntl(elf, ELF_C_FDDONE);
+  close(file);
+  if (dwarf == nullptr) elf_end(elf);
+  return dwarf;
+}
+
 Program::Program(const Module& module)
     : extent_(module.extent()),
       bias_(module.bias),
       thread_storage_(module.thread_locals -
                       reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer())) {
-  const int file = open(module.file().c_str(), O_RDONLY | O_CLOEXEC);
-  if (file < 0) return;
-  elf_version(EV_CURRENT);
-  Elf* const elf = elf_begin(file, ELF_C_READ, nullptr);
-  Dwarf* const dwarf = dwarf_begin_elf(elf, DWARF_C_READ, nullptr);
-  if (dwarf != nullptr) read_symbols(elf);
-  elf_cntl(elf, ELF_C_FDDONE);
-  close(file);
-  if (dwarf == nullptr) {
-    elf_end(elf);
-    return;
-  }
-
+  std::string linked;
+  Dwarf* dwarf = read_file(module.file(), linked);
+  if (!linked.empty()) dwarf = read_file(std::string(linked), linked);
+  if (dwarf == nullptr) return;
   // libdw's own lookup by address needs .debug_aranges, which Clang does not write.
   Die root;
   for (Dwarf_CU* unit = nullptr;
@@ -195,7 +225,7 @@ void Program::read_symbols(Elf* file) {
     if (symbol.st_size == 0 || name.starts_with("_ZT") || name.starts_with("_ZG")) continue;
     if (kind == STT_OBJECT || kind == STT_TLS) {
       (kind == STT_TLS ? thread_symbols_ : static_symbols_)
-          .emplace(symbol.st_value, symbol.st_value + symbol.st_size);
+          .emplace(symbol.st_value, Symbol{symbol.st_value + symbol.st_size, name});
     }
   }
   std::ranges::sort(code_symbols_, {},
@@ -206,7 +236,7 @@ std::optional<Program::Placed> Program::find_variable(
     const Symbols& symbols, Dwarf_Addr address,
     std::map<Dwarf_Addr, Unit::Storage> Unit::*variables) {
   auto symbol = symbols.upper_bound(address);
-  if (symbol == symbols.begin() || address >= (--symbol)->second) return std::nullopt;
+  if (symbol == symbols.begin() || address >= (--symbol)->second.end) return std::nullopt;
   // The variable is nearly always in a unit whose code has been looked up already.
   for (const bool indexed : {true, false}) {
     for (const Die& root : roots_) {
@@ -221,6 +251,12 @@ std::optional<Program::Placed> Program::find_variable(
 
 std::optional<Program::Placed> Program::static_at(Dwarf_Addr address) {
   return find_variable(static_symbols_, address, &Unit::statics);
+}
+
+std::string_view Program::static_symbol_at(Dwarf_Addr address) const {
+  auto symbol = static_symbols_.upper_bound(address);
+  if (symbol == static_symbols_.begin() || address >= (--symbol)->second.end) return {};
+  return symbol->second.name;
 }
 
 std::optional<Program::Placed> Program::thread_local_at(Dwarf_Addr offset) {

@@ -73,14 +73,22 @@ class Program {
     Dwarf_Addr begin;
   };
   std::optional<Placed> static_at(Dwarf_Addr address);
+  /// Mangled; empty if there is none.
+  std::string_view static_symbol_at(Dwarf_Addr address) const;
   /// `offset` counts from the thread pointer, and so does the result.
   std::optional<Placed> thread_local_at(Dwarf_Addr offset);
 
  private:
-  using Symbols = std::map<Dwarf_Addr, Dwarf_Addr>;  // The end of each, by its beginning.
+  struct Symbol {
+    Dwarf_Addr end;
+    std::string_view name;
+  };
+  using Symbols = std::map<Dwarf_Addr, Symbol>;  // By where they begin.
 
   Program() = default;
   explicit Program(const Module& module);
+  /// Returns null if the file has no debug information.
+  Dwarf* read_file(const std::string& path, std::string& linked);
   void read_symbols(Elf* file);
   std::optional<Placed> find_variable(const Symbols& symbols, Dwarf_Addr address,
                                       std::map<Dwarf_Addr, Unit::Storage> Unit::*variables);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 namespace linpoint::detail::debuginfo {
@@ -15,5 +16,10 @@ struct CodeSymbol {
 /// The function that holds `address`, or the label at it. Null if there is none, and in a program
 /// without debug information.
 const CodeSymbol* code_symbol_at(std::uintptr_t address);
+
+/// The name of the function or the global variable at `address`, as the source has it; or empty.
+std::string symbol_name_at(std::uintptr_t address);
+
+std::string demangled(const std::string& name);
 
 }  // namespace linpoint::detail::debuginfo

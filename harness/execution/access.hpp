@@ -59,6 +59,7 @@ struct Access {
   Order failure_order = Order::seq_cst;  // Of a CAS.
   bool weak = false;                     // A CAS that may fail for no reason.
   bool is_volatile = false;              // Of a plain access.
+  bool is_suppressed = false;            // The user knows of its races.
 
   std::uintptr_t at() const { return reinterpret_cast<std::uintptr_t>(address); }
   void* data() const { return const_cast<void*>(address); }

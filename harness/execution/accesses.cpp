@@ -15,10 +15,14 @@ void Accesses::note_private(Run& run, const Access& access) {
   if (on_stack) running().skipped = {};
 }
 
-const Access& Accesses::with_other_orders(Run& run, const Access& access) {
+const Access& Accesses::apply_policies(Run& run, const Access& access) {
   const OwnCode own_code;
   run.adjusted = access;
-  run.instruments->orders->adjust(run.adjusted, run.self().callers);
+  const bool is_atomic = access.kind > Access::write && access.kind != Access::free;
+  for (AccessPolicy* policy :
+       {is_atomic ? run.instruments->orders : nullptr, run.instruments->suppressions}) {
+    if (policy != nullptr) policy->adjust(run.adjusted, run.self().callers);
+  }
   return run.adjusted;
 }
 
@@ -80,6 +84,11 @@ void* Accesses::allocate(std::size_t size, std::size_t alignment, const void* pc
   void* const pointer = heap.allocate(size, alignment, zeroed);
   if (pointer == nullptr) run_.refuse("allocates more in one schedule than linpoint's heap holds");
   if (run_.observed) run_.tell({pointer, 0, Access::allocate, pc});
+  if (run_.setting_up) {
+    const OwnCode own_code;
+    heap.set_origin(heap.block_at(reinterpret_cast<std::uintptr_t>(pointer)),
+                    run_.origins.number_of(stack_from(pc, run_.self().callers)));
+  }
   if (!heap.reuses()) return pointer;
   // It follows whoever freed the block.
   run_.note_effect(pointer, 0, Access::lock);
@@ -95,8 +104,9 @@ void Accesses::free(void* pointer, const void* pc) {
   const std::uint32_t block = heap.block_at(address);
   if (heap[block].address != address)
     run_.fail(StopReason::crash, "freed a pointer that is not the start of a block");
-  if (heap[block].freed) run_.scheduler.stop(StopReason::double_free);
-  if (run_.modelling) run_.model.free(run_.actor(), {address, heap[block].size}, pc);
+  if (heap[block].freed) run_.fail(StopReason::double_free, "");
+  if (run_.modelling)
+    run_.model.free(run_.actor(), adjusted({pointer, heap[block].size, Access::free, pc}));
   heap.release(block);
   if (!heap.reuses()) return;
   run_.note_effect(pointer, 0, Access::lock);
@@ -111,7 +121,9 @@ void Accesses::forget(Range range) {
 
 // ---- With the memory model ----
 
-void Accesses::model_plain(Run& run, const Access& access) {
+void Accesses::model_plain(Run& run, const Access& given) {
+  const Access& access =
+      run.instruments->suppressions == nullptr ? given : apply_policies(run, given);
   if (access.is_volatile)
     run.opaque_sites.try_emplace(Opaque::volatile_access, OpaqueSite{access.pc});
   const bool excused =

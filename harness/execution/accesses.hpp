@@ -133,10 +133,10 @@ class Accesses {
     if (run_.modelling) run_.model.stored(run_.actor(), adjusted(access), location);
   }
   [[gnu::always_inline]] const Access& adjusted(const Access& access) {
-    return run_.instruments->orders == nullptr ? access : with_other_orders(run_, access);
+    return run_.adjusts ? apply_policies(run_, access) : access;
   }
 
-  static const Access& with_other_orders(Run& run, const Access& access);
+  static const Access& apply_policies(Run& run, const Access& access);
   static void note_private(Run& run, const Access& access);
   static void model_plain(Run& run, const Access& access);
   bool fails_anyway(const Access& access);

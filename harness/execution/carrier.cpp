@@ -1,10 +1,25 @@
 #include "harness/execution/carrier.hpp"
 
+#include <linux/futex.h>
+#include <sys/syscall.h>
+
 #include <csignal>
 
+#include "harness/execution/dispatch.hpp"
 #include "harness/execution/running.hpp"
 
 namespace linpoint::detail {
+
+void Baton::give() {
+  is_given_.store(1, std::memory_order_release);
+  SystemCall{SYS_futex, {reinterpret_cast<long>(&is_given_), FUTEX_WAKE_PRIVATE, 1}, nullptr}
+      .make();
+}
+
+void Baton::await() {
+  while (is_given_.exchange(0, std::memory_order_acquire) == 0)
+    SystemCall{SYS_futex, {reinterpret_cast<long>(&is_given_), FUTEX_WAIT_PRIVATE}, nullptr}.make();
+}
 
 void catch_fatal_signals(Carrier::Passenger& passenger) {
   static Carrier::Passenger* told = nullptr;

@@ -7,6 +7,8 @@
 
 #include <pthread.h>
 
+#include <atomic>
+
 #include "harness/execution/range.hpp"
 
 namespace linpoint::detail {
@@ -58,6 +60,17 @@ class Carrier {
 
  protected:
   ~Carrier() = default;
+};
+
+/// A real thread's turn. It makes its system calls itself, and so reaches no hook.
+class Baton {
+ public:
+  void give();
+  void await();
+  void take_back() { is_given_ = 0; }
+
+ private:
+  std::atomic<std::uint32_t> is_given_ = 0;
 };
 
 /// Sends the fatal signals of this process to the passenger.

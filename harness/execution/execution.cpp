@@ -45,10 +45,11 @@ void Execution::begin_set_up() {
   static const Instruments& instruments = *new Instruments{.patience = UINT32_MAX};
   begin_run(1, strategy, {}, instruments);
   run_.setting_up = true;
-  running() = {.skipped = {0, SIZE_MAX}, .trap = running().trap};
+  running() = {.keeps_callers = true, .skipped = {0, SIZE_MAX}, .trap = running().trap};
 }
 
 void Execution::snapshot() {
+  lasting_callers_ = run_.own[0].callers;
   run_.memory.snapshot();
   lasting_trusted_ = run_.trusted.size();
   lasting_time_ = run_.clock.now();
@@ -56,6 +57,7 @@ void Execution::snapshot() {
 
 void Execution::restore() {
   run_.memory.restore();
+  if (run_.carrier.is_real()) run_.own[0].callers = lasting_callers_;
   run_.trusted.resize(lasting_trusted_);
   start_time_ = lasting_time_;
 }
@@ -64,16 +66,18 @@ void Execution::begin_run(int threads, Strategy& strategy, const Rules& rules,
                           const Instruments& instruments) {
   run_.rules = rules;
   run_.instruments = &instruments;
+  run_.longest_program = instruments.longest_program;
   run_.observed = !instruments.observers.empty();
   run_.tells_done = std::ranges::any_of(instruments.observers, &Observer::wants_done);
-  run_.modelling = run_.setting_up = false;
+  run_.adjusts = instruments.orders != nullptr || instruments.suppressions != nullptr;
+  run_.modelling = run_.setting_up = run_.is_unwinding = false;
   run_.under_way = true;
   run_.accesses = run_.yields = 0;
   run_.accesses_at_streak = UINT64_MAX;
   run_.stop_text.clear();
   run_.clock.restart(start_time_, rules.timing);
   run_.choices.restart(strategy);
-  run_.races.restart(rules.races, rules.load_buffering);
+  run_.races.restart(rules.races, rules.load_buffering, instruments.is_known_race);
   run_.memory.begin(rules.sharing);
   for (int thread = 0; thread < threads; ++thread) {
     pthread_t unused{};
@@ -85,7 +89,9 @@ void Execution::begin_run(int threads, Strategy& strategy, const Rules& rules,
     own.stores_unseen = false;
     own.stack_pointer = 0;
     own.ended = nullptr;
-    own.callers.clear();
+    own.wait_stack[0] = nullptr;
+    // A real main thread is in the middle of its calls.
+    if (!run_.carrier.is_real()) own.callers.clear();
   }
   run_.scheduler.restart(
       threads, {rules.endurance, rules.test_claims, instruments.patience, instruments.heartbeat,
@@ -120,7 +126,7 @@ void* Execution::run_thread() {
   Running& own = running();
   own.watched_calls = Running::kAlways | (run_.observed ? Running::kObserved : 0) |
                       (run_.rules.need_memory_model() ? Running::kModelled : 0);
-  own.keeps_callers = run_.observed || always_keeps_callers_ || run_.instruments->orders != nullptr;
+  own.keeps_callers = run_.observed || always_keeps_callers_ || run_.adjusts;
   own.allocates_for_us = false;
   own.private_accesses = 0;
   own.skipped = run_.rules.sharing.stacks ? Range{} : run_.memory.of_thread(thread).stack;
@@ -140,6 +146,7 @@ void* Execution::run_thread() {
   } catch (...) {
     running().set_run(nullptr);
     run_.stop_text = describe_exception();
+    run_.stop_stack = {};
   }
   run_.scheduler.stop(StopReason::crash);
 }

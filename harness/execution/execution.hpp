@@ -60,6 +60,7 @@ class Execution final : Carrier::Passenger {
   Run run_;
   const Body* body_ = nullptr;
   bool always_keeps_callers_ = false;
+  std::vector<const void*> lasting_callers_;  // Of the main thread.
   std::size_t lasting_trusted_ = 0;
   std::int64_t lasting_time_ = 0;
   std::int64_t start_time_ = 0;

@@ -1,10 +1,12 @@
 #include "harness/execution/fibers.hpp"
 
 #include <cxxabi.h>
+#include <fmt/core.h>
 #include <link.h>
 #include <pthread.h>
 #include <sys/auxv.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -43,7 +45,8 @@ void set_thread_pointer(void* pointer) {
   if (kMayWriteFsBase) {
     asm volatile("wrfsbase %0" : : "r"(pointer) : "memory");
   } else {
-    syscall(SYS_arch_prctl, /*ARCH_SET_FS*/ 0x1002, pointer);
+    SystemCall{SYS_arch_prctl, {/*ARCH_SET_FS*/ 0x1002, reinterpret_cast<long>(pointer)}, nullptr}
+        .make();
   }
 }
 #else
@@ -86,8 +89,8 @@ std::size_t lender_bytes() {
 
 }  // namespace
 
-Fibers::Fibers(bool own_storage)
-    : own_storage_(own_storage),
+Fibers::Fibers(Has has)
+    : has_(has),
       lender_bytes_(lender_bytes()),
       stacks_(reserve(Region::stacks, kStackBytes * (kMostLogicalThreads + 1))),
       storage_(reserve(Region::thread_storage, lender_bytes_ * kMostLogicalThreads)) {
@@ -107,15 +110,29 @@ void Fibers::carry(Passenger& passenger) {
 
 void* Fibers::lend(void* context) {
   Context& own = *static_cast<Context*>(context);
-  sigset_t all;
-  sigfillset(&all);
-  pthread_sigmask(SIG_BLOCK, &all, nullptr);
   own.thread_pointer = __builtin_thread_pointer();
   own.live = reinterpret_cast<Exceptions*>(abi::__cxa_get_globals());
   own.locals = own_locals();
   if (own.locals.size != 0) own.pristine.assign(own.locals.data(), own.locals.size);
+  if (own.owner->has_ == Has::real_thread) own.owner->serve(own);
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, nullptr);
+  // Its storage is now the fiber's. So it must call no hook, which would take it for that fiber.
   lent = true;
-  for (;;) syscall(SYS_ppoll, nullptr, 0, nullptr, nullptr, 0);  // Touches none of its storage.
+  for (;;) SystemCall{SYS_pause, {}, nullptr}.make();
+}
+
+void Fibers::serve(Context& own) {
+  prctl(PR_SET_NAME, fmt::format("thread {}", &own - contexts_.data()).c_str());
+  use_signal_stack(stack(kHost));
+  catch_system_calls();
+  lent = true;
+  for (;;) {
+    own.baton.await();
+    previous_ = &own;  // So `resume` now leads back here.
+    static_cast<Baton*>(jump_fcontext(own.resume, this).data)->give();
+  }
 }
 
 void Fibers::prepare(int fiber) {
@@ -123,7 +140,8 @@ void Fibers::prepare(int fiber) {
   context.ready = true;
   context.live = contexts_[kHost].live;
   mprotect(stack(fiber).data(), kGuardBytes, PROT_NONE);
-  if (!own_storage_) return;
+  if (has_ == Has::stack) return;
+  context.owner = this;
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
   pthread_attr_setstack(&attributes, storage(fiber).data(), lender_bytes_);
@@ -162,7 +180,7 @@ void Fibers::restart(int fiber, Range its_stack) {
   context.resume = make_fcontext(its_stack.data() + size, size, [](transfer_t from) {
     Fibers& fibers = *static_cast<Fibers*>(from.data);
     fibers.previous_->resume = from.fctx;
-    running().trap = fibers.trap_;
+    if (fibers.has_ != Has::real_thread) running().trap = fibers.trap_;
     fibers.passenger_->run_thread();
     fibers.passenger_->end_thread();
   });
@@ -177,19 +195,29 @@ int Fibers::start(int thread, const pthread_attr_t* attributes, pthread_t& handl
 void Fibers::switch_to(int from, int to) {
   Context& own = contexts_[static_cast<std::size_t>(from)];
   Context& other = contexts_[static_cast<std::size_t>(to)];
+  if (has_ == Has::real_thread) [[unlikely]] {
+    other.baton.give();
+    return own.baton.await();
+  }
   own.saved = *own.live;
   *other.live = other.saved;
   // Fibers without storage of their own share one copy of this.
   const Range skipped = running().skipped;
-  if (own_storage_) set_thread_pointer(other.thread_pointer);
+  if (has_ == Has::storage) set_thread_pointer(other.thread_pointer);
   previous_ = &own;
   void* const left = jump_fcontext(other.resume, this).fctx;
   previous_->resume = left;
   running().skipped = skipped;
 }
 
+void Fibers::leave(int from, int to) {
+  if (has_ != Has::real_thread) return switch_to(from, to);
+  jump_fcontext(contexts_[static_cast<std::size_t>(from)].resume,
+                &contexts_[static_cast<std::size_t>(to)].baton);
+}
+
 void Fibers::stop(int from) {
-  switch_to(from, kHost);
+  leave(from, kHost);
   std::abort();
 }
 

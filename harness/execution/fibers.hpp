@@ -5,6 +5,9 @@
 // its own. On x86-64 setting that pointer can take a system call, which costs about half of a
 // hand-over between real threads but many times a plain switch. So it is done only for such
 // subjects.
+//
+// A debugger knows only real threads. For its sake each fiber can run on the thread that it would
+// otherwise borrow from, with the same addresses.
 #pragma once
 
 #include <pthread.h>
@@ -20,7 +23,10 @@ namespace linpoint::detail {
 
 class Fibers final : public Carrier {
  public:
-  explicit Fibers(bool own_storage);
+  /// What each fiber has of its own. Each includes those before it.
+  enum class Has { stack, storage, real_thread };
+
+  explicit Fibers(Has has);
 
   void carry(Passenger& passenger) override;
   bool is_real() const override { return false; }
@@ -29,7 +35,7 @@ class Fibers final : public Carrier {
   /// The handle is what `pthread_self` returns on a fiber that has storage of its own.
   int start(int thread, const pthread_attr_t* attributes, pthread_t& handle) override;
   void switch_to(int from, int to) override;
-  void leave(int from, int to) override { switch_to(from, to); }
+  void leave(int from, int to) override;
   [[noreturn]] void stop(int from) override;
   ThreadMemory memory_of(int thread) const override {
     return {contexts_[static_cast<std::size_t>(thread)].stack, storage(thread)};
@@ -57,6 +63,8 @@ class Fibers final : public Carrier {
     Range locals;       // The subject's thread-local variables.
     std::string pristine;
     bool ready = false;
+    Fibers* owner = nullptr;
+    Baton baton;  // For `Has::real_thread`.
   };
 
   Range stack(int fiber) const {
@@ -71,8 +79,10 @@ class Fibers final : public Carrier {
   Range stack_for(int fiber, const pthread_attr_t* attributes);
   void prepare(int fiber);
   static void* lend(void* context);
+  /// Runs the fiber on the calling thread, in each of its lives.
+  [[noreturn]] void serve(Context& own);
 
-  bool own_storage_;
+  Has has_;
   Passenger* passenger_ = nullptr;
   std::size_t lender_bytes_;
   Range stacks_;

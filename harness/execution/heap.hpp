@@ -19,6 +19,7 @@ class Heap {
     std::size_t size;
     std::uint32_t next_free;
     bool freed;
+    std::uint16_t origin = 0;  // See `Origins`.
   };
 
   /// With `copies`, a snapshot holds the contents too.
@@ -41,6 +42,7 @@ class Heap {
   /// Null if there is no room.
   void* allocate(std::size_t size, std::size_t alignment, bool zeroed);
   void release(std::uint32_t block);
+  void set_origin(std::uint32_t block, std::uint16_t origin) { blocks_[block].origin = origin; }
   /// Whether a block may have had another life in this run.
   bool reuses() const { return state_.reuses; }
 

@@ -4,7 +4,10 @@
 #include <cstdint>
 #include <span>
 
+#include <string_view>
+
 #include "harness/execution/access.hpp"
+#include "harness/execution/stop_reason.hpp"
 
 namespace linpoint::detail {
 
@@ -70,6 +73,10 @@ class Observer {
   virtual bool wants_done() const { return false; }
   /// The latest access is not going to happen, because it ends the run.
   virtual void on_cancelled() {}
+  /// The subject gives a thread a name.
+  virtual void on_named(int /*thread*/, std::string_view /*name*/) {}
+  /// The running thread ends the run.
+  virtual void on_stop(StopReason /*reason*/) {}
 };
 
 }  // namespace linpoint::detail

@@ -15,7 +15,10 @@ CallStack unwind(const void* from) {
   _Unwind_Backtrace(
       [](_Unwind_Context* context, void* opaque) {
         auto& [first, stack, depth] = *static_cast<Walk*>(opaque);
-        const auto* const pc = reinterpret_cast<const void*>(_Unwind_GetIP(context));
+        // A frame that a signal has interrupted gives its present instruction, and not the next.
+        int interrupted = 0;
+        const std::uintptr_t place = _Unwind_GetIPInfo(context, &interrupted);
+        const auto* const pc = reinterpret_cast<const void*>(place + (interrupted != 0 ? 1 : 0));
         if (depth != 0 || first == nullptr || pc == first) stack[depth++] = pc;
         return depth == stack.size() ? _URC_END_OF_STACK : _URC_NO_REASON;
       },
@@ -24,18 +27,29 @@ CallStack unwind(const void* from) {
   return walk.stack;
 }
 
+CallStack stack_from(const void* pc, std::span<const void* const> callers) {
+  CallStack stack{pc};
+  std::copy_n(callers.rbegin(), std::min(callers.size(), stack.size() - 1), stack.begin() + 1);
+  return stack;
+}
+
 void Run::fail(StopReason reason, std::string_view text) {
   running().set_run(nullptr);
   stop_text = text;
-  // After a crash the stack may be too damaged to unwind.
-  if (reason != StopReason::crash) stop_stack = unwind();
+  // The stack may be too damaged to unwind. That is a second crash, which comes back here.
+  stop_stack = stack_from(nullptr, self().callers);
+  if (!std::exchange(is_unwinding, true)) stop_stack = unwind();
   scheduler.stop(reason);
 }
 
 void Run::stop_at_freed_memory(const Access& access) {
   if (memory.heap().block_at(access.at()) == 0) scheduler.stop(StopReason::out_of_bounds);
+  cancel_access(StopReason::use_after_free, "");
+}
+
+void Run::cancel_access(StopReason reason, std::string_view text) {
   tell_all([](Observer& observer) { observer.on_cancelled(); });
-  scheduler.stop(StopReason::use_after_free);
+  fail(reason, text);
 }
 
 void Run::note_access_outside_heap(const Access& access) {
@@ -50,15 +64,17 @@ void Run::note_access_outside_heap(const Access& access) {
   const std::uintptr_t top = own[owner].stack_pointer;
   if (!threads.alive().has(owner)) {
     // A structure's threads may hand in their thread-local variables, to be read at its end.
-    if (!threads.initial().has(owner)) fail(StopReason::dead_stack, "its thread had ended");
+    if (!threads.initial().has(owner))
+      cancel_access(StopReason::dead_stack, "its thread had ended");
   } else if (stack.holds(access.at()) && stack.holds(top) && access.at() < top) {
-    fail(StopReason::dead_stack, "its function had returned");
+    cancel_access(StopReason::dead_stack, "its function had returned");
   }
 }
 
 void Run::update_modelling() {
   const bool wanted = rules.need_memory_model() && !scheduler.solo();
-  if (wanted && !modelling) model.restart(threads.count(), rules.future_read);
+  if (wanted && !modelling)
+    model.restart(threads.count(), rules.total_store_order, rules.future_read);
   modelling = wanted;
 }
 

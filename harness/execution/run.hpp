@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "harness/execution/origins.hpp"
 #include "harness/execution/running.hpp"
 #include "harness/execution/settings.hpp"
 
@@ -28,9 +29,6 @@ struct OpaqueSite {
   const void* library = nullptr;  // For prebuilt code, an address in it.
 };
 
-/// Return addresses, innermost first.
-using CallStack = std::array<const void*, 24>;
-
 struct Run final : MemoryModel::Host {
   struct Thread {
     std::uint32_t steps = 0;
@@ -43,14 +41,15 @@ struct Run final : MemoryModel::Host {
     /// The subject's, at its latest hook. What lies below this on its stack has returned.
     std::uintptr_t stack_pointer = 0;
     std::vector<const void*> callers;  // Kept only where `Running::keeps_callers`.
-    std::function<void*()> body;       // Of a thread that the subject started.
-    bool* ended = nullptr;             // Set when it ends, for whoever may join it.
+    CallStack wait_stack{};  // While it sleeps, but for a join. See `Instruments::notes_waits`.
+    std::function<void*()> body;  // Of a thread that the subject started.
+    bool* ended = nullptr;        // Set when it ends, for whoever may join it.
   };
 
   Run(Carrier& its_carrier, MemoryLayout layout)
       : carrier(its_carrier), memory(std::move(layout), its_carrier.is_real()) {}
 
-  bool is_program() const { return instruments->longest_program != 0; }
+  bool is_program() const { return longest_program != 0; }
   int thread() const { return scheduler.thread(); }
   Thread& self() { return own[thread()]; }
   MemoryModel::Actor actor() { return {thread(), self().steps}; }
@@ -124,13 +123,16 @@ struct Run final : MemoryModel::Host {
   bool tells_done = false;  // Some observer wants that.
   bool modelling = false;
   bool under_way = false;
+  double longest_program = 0;  // That of the instruments, which do not outlast the run.
+  bool is_unwinding = false;
+  bool adjusts = false;  // There is an `AccessPolicy`.
   /// A whole program has yet to start its first thread. What it does is not part of any schedule.
   bool setting_up = false;
   std::uint64_t accesses = 0;
   std::uint64_t yields = 0;
   std::uint64_t accesses_at_streak = 0;  // See `Accesses::can_skip`.
   Rules rules;
-  Access adjusted{};  // The latest access, with the orders of an `OrderPolicy`.
+  Access adjusted{};  // The latest access, with the orders of an `AccessPolicy`.
 
   Memory memory;
   Threads threads;
@@ -145,10 +147,12 @@ struct Run final : MemoryModel::Host {
   std::string stop_text;
   CallStack stop_stack{};                     // Where `fail` was called.
   std::map<Opaque, OpaqueSite> opaque_sites;  // From all runs.
+  Origins origins;                            // Likewise.
 
  private:
   void note_access_outside_heap(const Access& access);
   [[noreturn]] void stop_at_freed_memory(const Access& access);
+  [[noreturn]] void cancel_access(StopReason reason, std::string_view text);
   std::uint64_t choose(ChoiceKind kind, const Access& access, std::uint32_t offset,
                        std::uint64_t options) override;
   void on_anomaly(const Anomaly& read) override;
@@ -157,5 +161,7 @@ struct Run final : MemoryModel::Host {
 
 /// The running thread's callers, found by unwinding. If `from` is given, they start there.
 CallStack unwind(const void* from = nullptr);
+/// The same from a list of callers, which has the outermost first.
+CallStack stack_from(const void* pc, std::span<const void* const> callers);
 
 }  // namespace linpoint::detail

@@ -42,6 +42,10 @@ void Scheduler::prepare(int thread) {
 void Scheduler::stop(StopReason reason) {
   stop_reason_ = reason;
   running().set_run(nullptr);
+  for (Observer* observer : settings_.observers) {
+    const OwnCode own_code;
+    observer->on_stop(reason);
+  }
   carrier_.stop(thread_);
   __builtin_unreachable();
 }

@@ -12,6 +12,13 @@
 
 namespace linpoint::detail {
 
+/// The memory models, the strongest first.
+enum class Consistency : std::uint8_t { sc, x86, cxx };
+inline constexpr std::array<std::string_view, 3> kConsistencyNames = {"sc", "x86", "c++"};
+inline std::string_view name_of(Consistency model) {
+  return kConsistencyNames[static_cast<std::size_t>(model)];
+}
+
 /// How a run is set up. With its scenario and its schedule, this is all that it takes to repeat it.
 struct Rules {
   bool reuse_memory = false;  // See `Heap::restore`.
@@ -32,20 +39,28 @@ struct Rules {
   /// For a schedule of version 2 or earlier: what libc reads and writes for the subject is no step.
   bool as_version_2 = false;
 
-  Rules sequentially_consistent() const {
-    Rules plain{reuse_memory, test_claims, sharing, as_version_1, endurance};
-    plain.timing = timing;
-    plain.as_version_2 = as_version_2;
-    return plain;
+  bool total_store_order = false;  // Narrows the memory model to what x86 does.
+
+  Consistency consistency() const {
+    return !stale_reads ? Consistency::sc : total_store_order ? Consistency::x86 : Consistency::cxx;
+  }
+  /// The same rules under another model. Races then fail nothing.
+  Rules under(Consistency model) const {
+    Rules other{reuse_memory, test_claims, sharing, as_version_1, endurance};
+    other.timing = timing;
+    other.as_version_2 = as_version_2;
+    other.stale_reads = model != Consistency::sc;
+    other.total_store_order = model == Consistency::x86;
+    return other;
   }
   bool need_memory_model() const { return stale_reads || races != RacePolicy::off; }
 };
 
-/// Changes the memory orders of a run's atomic accesses and fences, to ask what would happen if the
-/// source had others.
-class OrderPolicy {
+/// Changes what the memory model is told of each access: its memory order, to ask what would happen
+/// if the source had another, or that its races are suppressed.
+class AccessPolicy {
  public:
-  virtual ~OrderPolicy() = default;
+  virtual ~AccessPolicy() = default;
   /// `callers` are return addresses, outermost first.
   virtual void adjust(Access& access, std::span<const void* const> callers) = 0;
 };
@@ -61,7 +76,10 @@ struct ForcedFailure {
 struct Instruments {
   std::vector<Observer*> observers = {};
   ForcedFailure forced_failure = {};
-  OrderPolicy* orders = nullptr;
+  AccessPolicy* orders = nullptr;        // For atomic accesses and fences.
+  AccessPolicy* suppressions = nullptr;  // For all accesses.
+  const Races::Filter* is_known_race = nullptr;
+  bool notes_waits = false;  // See `Run::Thread::wait_stack`.
   std::uint32_t patience = 1;
   std::atomic<std::uint64_t>* heartbeat = nullptr;
   std::atomic<bool>* started_threads = nullptr;

@@ -44,7 +44,10 @@ Waits::Woken Waits::sleep(const Access& on, const Wait& wait, bool may_wake_spur
     run_.tell(
         {on.address, 0, on_descriptor ? Access::blocked_on_descriptor : Access::blocked, on.pc},
         wait.holder);
+  if (run_.instruments->notes_waits && on.kind != Access::join)
+    run_.self().wait_stack = unwind(on.pc);
   const bool signalled = run_.scheduler.sleep(wait, on.pc);
+  run_.self().wait_stack[0] = nullptr;
   note_time_passed(since);
   return signalled ? Woken::by_signal : Woken::by_deadline;
 }
@@ -128,6 +131,7 @@ int Waits::spawn(std::function<void*()> body, const pthread_attr_t* attributes, 
   own.trusted = 0;
   own.stores_unseen = false;
   own.stack_pointer = 0;
+  own.wait_stack[0] = nullptr;
   own.callers.clear();
   own.body = std::move(body);
   run_.scheduler.add_thread(child);

@@ -13,7 +13,8 @@ template <class Answer>
 auto fields_of(Answer& a) {
   return std::tie(a.history, a.refusal, a.limit, a.failure_kind, a.bare_failure, a.schedules,
                   a.operations, a.coverage, a.unseen, a.incomplete, a.misfit, a.warnings, a.reached,
-                  a.order_sites, a.unreached_lines, a.has_races, a.buffered_a_load);
+                  a.order_sites, a.unreached_lines, a.has_races, a.buffered_a_load,
+                  a.latest_novelty, a.suppressed);
 }
 
 }  // namespace
@@ -25,6 +26,7 @@ void SearchAnswer::warn(const std::string& warning) {
 void SearchAnswer::add(const SearchAnswer& other) {
   schedules += other.schedules;
   operations += other.operations;
+  suppressed = std::max(suppressed, other.suppressed);
   for (const std::string& warning : other.warnings) warn(warning);
   reached = merge_reached(reached, other.reached);
 }

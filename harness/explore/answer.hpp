@@ -23,9 +23,11 @@ struct SearchAnswer {
   std::string coverage = {};
   std::string unseen = {};  // The operations in which no access was ever seen, as a phrase.
   bool incomplete = false;  // An exhaustive strategy finished no scenario.
-  bool misfit = false;      // The saved schedule no longer fits the code.
+  bool misfit = false;  // The saved schedule no longer fits the code, and the search began afresh.
   std::vector<std::string> warnings = {};
-  Value reached = {};  // For a pass, the sites that ran. See reach.hpp.
+  std::uint64_t latest_novelty = 0;  // See novelty.hpp.
+  std::uint64_t suppressed = 0;      // Distinct failures.
+  Value reached = {};                // For a pass, the sites that ran. See reach.hpp.
 
   // For an experiment with memory orders.
   Value order_sites = {};

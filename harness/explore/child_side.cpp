@@ -6,8 +6,10 @@
 #include "checker/formats/format.hpp"
 #include "harness/explore/aba.hpp"
 #include "harness/explore/document.hpp"
+#include "harness/explore/known_failures.hpp"
+#include "harness/explore/race_warnings.hpp"
 #include "harness/explore/repeats.hpp"
-#include "harness/explore/shrink.hpp"
+#include "harness/explore/stronger_models.hpp"
 #include "harness/explore/unseen_writes.hpp"
 #include "harness/hooks/blocks.hpp"
 #include "harness/hooks/runtime.hpp"
@@ -21,49 +23,22 @@ namespace {
 constexpr std::size_t kFewCalls =
     24;  // A failure that needs more is not found again by small scenarios.
 constexpr std::uint64_t kSchedulesForAba = 150'000;
-constexpr std::uint64_t kSchedulesForAnInterleaving = 20'000;
-constexpr std::uint64_t kForksForAnInterleaving = 1000;
 /// After so many failures that unseen code may have caused, the memory model is given up.
 constexpr int kMostDistrusted = 20;
 
-/// An operation that cannot finish alone may be one that cannot finish at all, which is worse.
-Counterexample at_its_worst(Runner& runner, Counterexample found) {
-  if (found.result.stop != StopReason::blocking || found.result.illegal) return found;
-  Counterexample freed = found;
-  freed.trial.rules.test_claims = false;
-  freed.result = runner.repeat(freed.trial);
-  return freed.result.failed() && runner.confirm(freed) ? freed : found;
-}
-
-Counterexample simplest(Runner& runner, const Counterexample& first) {
-  const Counterexample found = at_its_worst(runner, first);
-  const Counterexample shrunk = shrink(runner, found);
-  return runner.confirm(shrunk) ? shrunk : found;
-}
-
-/// A bug that a mere interleaving shows is told that way, though the memory model found it first.
-Counterexample as_interleaving(Runner& runner, Explorer& explorer, const Counterexample& found) {
-  explorer.use_sequential_consistency();
-  Counterexample plain = found;
-  plain.trial.rules = found.trial.rules.sequentially_consistent();
-  std::erase_if(plain.trial.schedule, [](const Choice& c) { return c.is_weak(); });
-  plain.result = runner.repeat(plain.trial);
-  if (plain.result.failed() && runner.confirm(plain)) return plain;
-  explorer.limit(runner.forks() ? kForksForAnInterleaving : kSchedulesForAnInterleaving);
-  return explorer.next().value_or(found);
-}
-
 /// Reused nodes fool plain re-reads as well as a CAS. A failure that shows the stale CAS says more.
 Counterexample clearest(Runner& runner, Explorer& explorer, const Counterexample& first) {
-  Counterexample best = simplest(runner, as_interleaving(runner, explorer, first));
+  Counterexample best =
+      simplest_failure(runner, first, explorer.what_is_left(), explorer.only_scenario());
   if (best.needs_memory_model() || runner.forks() || count_calls(best.trial.scenario) > kFewCalls ||
       find_aba(runner, best) || !has_round_trip(runner, best))
     return best;
+  explorer.use_sequential_consistency();
   explorer.limit(kSchedulesForAba);
   for (int tries = 0; tries < 300; ++tries) {
     const std::optional<Counterexample> other = explorer.next();
     if (!other) break;
-    if (find_aba(runner, *other)) return simplest(runner, *other);
+    if (find_aba(runner, *other)) return shrunk(runner, *other);
   }
   return best;
 }
@@ -102,12 +77,13 @@ std::string as_seen(Runner& runner, const Counterexample& found) {
 }
 
 void tell_failure(Runner& runner, Explorer& explorer, const Counterexample& found,
-                  SearchAnswer& answer) {
+                  const std::vector<std::string>& suppressions, SearchAnswer& answer) {
   const std::string seen = as_seen(runner, found);
   if (runner.forks()) answer.limit = find_divergence(runner, found);
   if (!answer.limit.empty()) return;
   if (runner.repeat(found.trial).like(found.result))
-    answer.history = document(runner, clearest(runner, explorer, found), answer.schedules);
+    answer.history =
+        document(runner, clearest(runner, explorer, found), answer.schedules, suppressions);
   if (!answer.history.empty()) return;
   answer.history = seen;
   answer.warn(
@@ -115,10 +91,26 @@ void tell_failure(Runner& runner, Explorer& explorer, const Counterexample& foun
       "state in a prebuilt library.");
 }
 
+/// Nothing unless the saved schedule still leads to a failure.
+std::optional<SearchAnswer> replay_saved(Runner& runner, const SavedTrial& saved,
+                                         const std::vector<std::string>& suppressions) {
+  runner.weaken(saved.weakened);
+  if (const auto again = fails_as_saved(runner, saved))
+    return SearchAnswer{.history = document(runner, *again, saved.found_after, suppressions),
+                        .schedules = 1};
+  const std::optional<Counterexample> followed = fails_when_followed(runner, saved);
+  if (!followed) return std::nullopt;
+  return SearchAnswer{
+      .history = document(runner, *followed, saved.found_after, suppressions),
+      .schedules = 1,
+      .warnings = {"the code has changed, so the saved schedule was followed as far as it fits."}};
+}
+
 void tell_pass(Runner& runner, const Explorer& explorer, SearchAnswer& answer) {
   if (runner.forks()) answer.limit = find_divergence(runner);
+  answer.latest_novelty = std::min(runner.latest_novelty(), answer.schedules);
   runner.journal().tally().checking = true;
-  if (answer.warnings.empty()) answer.warnings = memory_model_warnings(runner.state());
+  if (answer.warnings.empty()) answer.warnings = memory_model_warnings(runner);
   if (!explorer.warning().empty()) answer.warn(explorer.warning());
   answer.reached = reached_sites();
 }
@@ -137,13 +129,25 @@ SearchAnswer search_summary(Runner& runner, const Explorer& explorer) {
 SearchAnswer explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved,
                               const Scenario* scenario) {
   runner.allow_seconds(std::max(options.seconds, 2 * options.hang_seconds));
-  if (saved != nullptr) runner.weaken(saved->weakened);
-  if (const auto again = saved != nullptr ? fails_as_saved(runner, *saved) : std::nullopt)
-    return {.history = document(runner, *again, saved->found_after), .schedules = 1};
+  std::vector<std::string> suppressions = implicit_suppressions();
+  for (const auto& more : {options.suppressions,
+                           saved != nullptr ? saved->suppressions : std::vector<std::string>()}) {
+    std::ranges::copy_if(more, std::back_inserter(suppressions), [&](const std::string& rule) {
+      return std::ranges::count(suppressions, rule) == 0;
+    });
+  }
+  KnownFailures& known = *new KnownFailures(suppressions);  // It must last as long as the runner.
+  if (!suppressions.empty()) runner.set_filter(&known);
+  if (std::optional<SearchAnswer> again =
+          saved != nullptr ? replay_saved(runner, *saved, suppressions) : std::nullopt) {
+    again->suppressed = known.suppressed();
+    return *again;
+  }
   record_blocks();
   Rules rules = rules_for(runner.subject(), options);
   if (saved != nullptr) {
     rules.stale_reads = saved->trial.rules.stale_reads && rules.stale_reads;
+    rules.total_store_order |= saved->trial.rules.total_store_order;
     rules.races = saved->trial.rules.races;
     if (!saved->trial.rules.as_version_2) rules.timing = saved->trial.rules.timing;
   }
@@ -155,10 +159,11 @@ SearchAnswer explore_in_child(Runner& runner, const RunOptions& options, const S
   answer.warnings = std::move(warnings);
   if (found) {
     answer.limit.clear();
-    tell_failure(runner, explorer, *found, answer);
+    tell_failure(runner, explorer, *found, suppressions, answer);
   } else if (answer.limit.empty()) {
     tell_pass(runner, explorer, answer);
   }
+  answer.suppressed = known.suppressed();
   for (const auto& [what, stack] : runtime().warnings)
     answer.warn(fmt::format("it {}{}, so its runs may not repeat.", what, near(stack)));
   return answer;

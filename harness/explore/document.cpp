@@ -5,6 +5,9 @@
 #include "checker/formats/format.hpp"
 #include "harness/explore/aba.hpp"
 #include "harness/explore/fix.hpp"
+#include "harness/explore/known_failures.hpp"
+#include "harness/explore/one_preemption.hpp"
+#include "harness/explore/stronger_models.hpp"
 #include "harness/record/standstill.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/trace/wakeups.hpp"
@@ -22,6 +25,14 @@ std::optional<Explanation> finding_of(TracedRun& run, const Definition& subject,
   if (result.stop != StopReason::finished) return for_subject(subject, tell_stop(run, result.stop));
   if (result.racy && !result.illegal) return tell_race(run, *run.state.races.failure());
   return std::nullopt;
+}
+
+std::optional<SavedTrial::Stop> step_of_race(const Runner& runner, const RunResult& result) {
+  const std::optional<Race>& race = runner.state().races.failure();
+  if (!race || race->kind == Race::hand_over || result.illegal ||
+      result.stop != StopReason::finished)
+    return std::nullopt;
+  return {{race->second.thread, race->second.step, race->kind == Race::with_free}};
 }
 
 /// The first operation that waits for good with no reason to, or kNone.
@@ -52,14 +63,18 @@ Index last_supplier(const Runner& runner, const TracedRun& run, Index sleeper) {
 
 }  // namespace
 
-std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find) {
+std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find,
+                     const std::vector<std::string>& suppressions) {
   const OrderChanges& weakened = runner.weakened().wanted();
+  const Consistency needs = needs_of(runner, found);
   const bool weak = found.needs_memory_model() || !weakened.empty();
   const std::optional<RoundTrip> aba = weak ? std::nullopt : find_aba(runner, found);
   const std::optional<OrderFix> fix =
       weak && weakened.empty() ? find_fix(runner, found, schedules_to_find) : std::nullopt;
   Tracer tracer;
-  const RunResult result = runner.repeat(found.trial, {.observers = {&tracer}});
+  Outliner outliner;
+  const RunResult result =
+      runner.repeat(found.trial, {.observers = {&tracer, &outliner}, .notes_waits = true});
   if (!result.failed()) return {};
 
   runner.journal().tally().checking = true;
@@ -84,19 +99,27 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
   if (!weakened.empty()) {
     add("cause", tell_weakening(run, weakened));
   } else if (weak && !fix) {
-    const auto is_odd = [](const Event& event) { return event.anomaly.has_value(); };
-    std::ranges::any_of(run.events, is_odd) ? add("cause", tell_no_fix(run))
-                                            : void(notes.emplace_back(kNoOrdersHelp));
+    if (std::ranges::any_of(run.events,
+                            [](const Event& event) { return event.anomaly.has_value(); })) {
+      add("cause", tell_no_fix(run, needs));
+    } else if (needs != Consistency::sc) {
+      notes.emplace_back(kNoOrdersHelp);
+    }
   }
   std::ranges::copy(tell_choices(run, found.trial.schedule), std::back_inserter(notes));
   if (subject.is_program && runner.state().clock.longest_delay() >= kMillisecond)
     notes.push_back(tell_delay(run));
   if (!notes.empty()) add("notes", Value::array(std::vector<Value>(notes.begin(), notes.end())));
   if (!aba && !weak && result.illegal && sleeper == kNone) mark_overwrite(run);
-  add("trace", interleaving(run).to_value());
-  history->meta =
-      with_trial(history->meta, subject,
-                 {found.trial, fingerprint(runner, tracer), schedules_to_find, weakened});
+  add("trace", (subject.is_program ? program_story(run) : interleaving(run)).to_value());
+  if (run.place) add("place", make_object({{"file", run.place->path}, {"line", run.place->line}}));
+  add("needs",
+      make_object({{"model", name_of(needs)},
+                   {"reason", weakened.empty() ? tell_needs(needs, found.trial.schedule) : ""}}));
+  add("signature", signature_of(runner, result));
+  history->meta = with_trial(history->meta, subject,
+                             {found.trial, fingerprint(runner, tracer), schedules_to_find, weakened,
+                              suppressions, outliner.outline(), step_of_race(runner, result)});
   return history_text(*history);
 }
 
@@ -107,6 +130,17 @@ std::optional<Counterexample> fails_as_saved(Runner& runner, const SavedTrial& s
   const bool fits = runner.forks() || fingerprint(runner, tracer) == saved.fingerprint;
   if (again.result.failed() && fits && runner.confirm(again)) return again;
   return std::nullopt;
+}
+
+std::optional<Counterexample> fails_when_followed(Runner& runner, const SavedTrial& saved) {
+  Counterexample again{saved.trial, {}};
+  if (!saved.outline.empty() && !saved.trial.rules.future_read) {
+    Follower follower(saved.outline, saved.trial.schedule);
+    hold_back_fairness(again.trial.rules);
+    again.result = runner.run_once(again.trial, follower, {.observers = {&follower}});
+  }
+  if (!again.result.failed()) again = {saved.trial, runner.repeat(saved.trial)};
+  return again.result.failed() && runner.confirm(again) ? std::optional(again) : std::nullopt;
 }
 
 }  // namespace linpoint::detail

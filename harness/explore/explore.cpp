@@ -8,6 +8,7 @@
 #include "checker/formats/format.hpp"
 #include "checker/report/text.hpp"
 #include "harness/explore/child_side.hpp"
+#include "harness/explore/debuggee.hpp"
 #include "harness/explore/on_fibers.hpp"
 #include "harness/hooks/binding.hpp"
 #include "harness/reach/reach.hpp"
@@ -127,6 +128,7 @@ Report artefact(const Report& failure) {
 
 Report run(const Definition& subject, const RunOptions& options, const SavedTrial* saved,
            const OnProgress& on_progress) {
+  debug_if_asked(subject);
   const auto child = [&](Journal& journal, const RunOptions& own, const Scenario* scenario) {
     return explore_in_child(make_runner(subject, journal), own, saved, scenario);
   };
@@ -171,7 +173,16 @@ std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
       !report.history->meta["schedule"].is_null())
     report.scenario =
         scenario_notation(subject, trial_in(report.history->meta, subject).trial.scenario);
-  if (report.verdict == Verdict::linearizable) report.reached = summarize_reached(answer.reached);
+  if (report.verdict == Verdict::linearizable)
+    report.reached = summarize_reached(answer.reached, options.cover_all);
+  // A failure that could not be run again is known only under the search's own model.
+  if (report.verdict == Verdict::violation && report.needs.empty())
+    report.needs = name_of(answer.bare_failure.empty() ? rules_for(subject, options).consistency()
+                                                       : Consistency::sc);
+  if (options.memory != RunOptions().memory || options.force_memory)
+    report.variant = options.memory;
+  report.latest_novelty = answer.latest_novelty;
+  report.suppressed = answer.suppressed;
   std::ranges::copy(answer.warnings, std::back_inserter(report.warnings));
   const bool afresh = answer.misfit;
   if (afresh)

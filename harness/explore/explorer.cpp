@@ -32,17 +32,22 @@ int explore_ops(const RunOptions& options) {
   return options.ops != 0 ? options.ops : kMostVariedOps;
 }
 
+Consistency consistency_named(std::string_view name) {
+  const auto* const found = std::ranges::find(kConsistencyNames, name);
+  if (found == kConsistencyNames.end())
+    throw Error(fmt::format("there is no memory model '{}', only c++, x86 and sc", name));
+  return static_cast<Consistency>(found - kConsistencyNames.begin());
+}
+
 Rules rules_for(const Definition& subject, const RunOptions& options) {
-  for (const std::string& memory : {options.memory, subject.memory}) {
-    if (memory != "c++" && memory != "sc")
-      throw Error(fmt::format("there is no memory model '{}', only c++ and sc", memory));
-  }
+  const Consistency asked = consistency_named(options.memory);
+  const Consistency declared = consistency_named(subject.memory);
+  Rules rules = Rules().under(options.force_memory ? asked : std::min(asked, declared));
   const auto* const name = std::ranges::find(kRacePolicyNames, options.races);
   if (name == kRacePolicyNames.end())
     throw Error(
         fmt::format("there is no policy '{}' for races, only auto, strict and off", options.races));
-  Rules rules{.stale_reads = options.memory != "sc" && subject.memory != "sc",
-              .races = static_cast<RacePolicy>(name - kRacePolicyNames.begin())};
+  rules.races = static_cast<RacePolicy>(name - kRacePolicyNames.begin());
   if (subject.is_program)
     rules.timing = {subject.is_executable ? TimeRules::kUsualDelay : TimeRules::kWatchdog,
                     TimeRules::kUsualDelay, false};
@@ -51,7 +56,8 @@ Rules rules_for(const Definition& subject, const RunOptions& options) {
     rules.timing.delay_for_timeout = rules.timing.delay_for_sleep =
         static_cast<std::int64_t>(std::clamp(*options.max_delay, 0.0, kLongestDelay) * kSecond);
   }
-  if (!rules.stale_reads && rules.races == RacePolicy::automatic) rules.races = RacePolicy::off;
+  if (rules.consistency() != Consistency::cxx && rules.races == RacePolicy::automatic)
+    rules.races = RacePolicy::off;
   return rules;
 }
 
@@ -78,7 +84,7 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
 }
 
 void Explorer::use_sequential_consistency() {
-  rules_ = rules_.sequentially_consistent();
+  rules_ = rules_.under(Consistency::sc);
   if (prover_) prover_.emplace(runner_, options_, rules_, fixed_);
 }
 
@@ -87,6 +93,13 @@ void Explorer::limit(std::uint64_t schedules) {
       std::min(options_.rounds != 0 ? options_.rounds : kUnlimited, schedules_ + schedules);
   may_go_deep_ = false;
   if (deep_) attempts_.clear();
+}
+
+RunOptions Explorer::what_is_left() const {
+  RunOptions left = options_;
+  left.seconds = schedules_ < most_schedules_ ? deadline_ - now() : 0;
+  if (left.rounds != 0) left.rounds -= std::min(left.rounds, schedules_);
+  return left;
 }
 
 bool Explorer::over() {
@@ -181,8 +194,7 @@ void Explorer::plan() {
 /// Runs an attempt until it is used up, and then drops it; or until a schedule fails.
 std::optional<Counterexample> Explorer::run(Attempt& attempt) {
   const Memory& memory = runner_.state().memory;
-  Trial trial{
-      scenario_, {}, attempt.weak || always_weak_ ? rules_ : rules_.sequentially_consistent()};
+  Trial trial{scenario_, {}, attempt.weak || always_weak_ ? rules_ : rules_.under(Consistency::sc)};
   trial.rules.reuse_memory = attempt.reuse_memory;
   trial.rules.endurance = attempt.endurance;
   const std::uint64_t effort = runner_.effort();
@@ -242,8 +254,9 @@ std::string Explorer::coverage() const {
   if (most_prefill_ > 8) text += ", after up to " + grouped(most_prefill_);
   if (most_keys_ != 0)
     text += "; at most " + counted(static_cast<std::uint64_t>(most_keys_), "key");
-  return text + (rules_.stale_reads ? "; C++20 memory model"
-                                    : "; sequentially consistent interleavings only");
+  constexpr std::array kModels{"; sequentially consistent interleavings only",
+                               "; x86's memory model", "; C++20 memory model"};
+  return text + kModels[static_cast<std::size_t>(rules_.consistency())];
 }
 
 }  // namespace linpoint::detail

@@ -18,6 +18,9 @@ namespace linpoint::detail {
 int explore_threads(const Definition& subject, const RunOptions& options);
 int explore_ops(const RunOptions& options);
 
+/// Throws `Error`.
+Consistency consistency_named(std::string_view name);
+
 /// The memory model and the policy for races that the options and the subject ask for. Throws
 /// `Error`.
 Rules rules_for(const Definition& subject, const RunOptions& options);
@@ -40,6 +43,10 @@ class Explorer {
   void limit(std::uint64_t schedules);
   void use_sequential_consistency();
 
+  /// Null unless the search is confined to one.
+  const Scenario* only_scenario() const { return fixed_; }
+  /// The options, with the time and the schedules that are left.
+  RunOptions what_is_left() const;
   std::uint64_t schedules() const { return schedules_; }
   /// What the schedules covered, as a phrase that can follow their number.
   std::string coverage() const;

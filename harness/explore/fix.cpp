@@ -27,6 +27,7 @@ class FixSearch {
   FixSearch(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find)
       : runner_(runner), known_{found.trial}, schedules_to_find_(schedules_to_find) {
     rules_.stale_reads = found.trial.rules.stale_reads;
+    rules_.total_store_order = found.trial.rules.total_store_order;
     rules_.races = found.trial.rules.races;
     rules_.timing = found.trial.rules.timing;
     runner_.set_orders(&orders_);

@@ -35,16 +35,22 @@ std::unique_ptr<Journal> make_program_journal(Descriptor file) {
   return std::make_unique<Journal>(1, 1, 1, std::move(file));
 }
 
-Searched search_in_jobs(const Definition& subject, const RunOptions& options,
-                        const SavedTrial* saved, const ChildSide& child,
-                        const OnProgress& on_progress) {
-  const std::optional<Scenario> scenario = given_scenario(subject, options, saved);
+std::unique_ptr<Journal> make_journal(const Definition& subject, const RunOptions& options,
+                                      const Scenario* scenario) {
   const int threads = std::max(explore_threads(subject, options),
                                scenario ? static_cast<int>(scenario->threads.size()) : 0);
+  if (subject.is_executable) return make_program_journal(Descriptor::in_memory());
   const std::size_t operations =
       static_cast<std::size_t>(threads) * static_cast<std::size_t>(explore_ops(options)) +
       2 * kMostLongCalls +
       (scenario ? count_calls(*scenario) + count_values(subject, *scenario) : 0);
+  return std::make_unique<Journal>(threads, operations, subject.arity());
+}
+
+Searched search_in_jobs(const Definition& subject, const RunOptions& options,
+                        const SavedTrial* saved, const ChildSide& child,
+                        const OnProgress& on_progress) {
+  const std::optional<Scenario> scenario = given_scenario(subject, options, saved);
   // Jobs differ only in their seeds, which a replay and an exhaustive search do not depend on.
   const auto count = static_cast<std::size_t>(
       saved != nullptr || options.strategy == "exhaustive" ? 1 : options.jobs);
@@ -54,9 +60,8 @@ Searched search_in_jobs(const Definition& subject, const RunOptions& options,
   for (std::size_t i = 0; i < count; ++i) {
     if (i != 0) own[i].seed = combine(*options.seed, i) % 1'000'000'000;
     own[i].rounds = (options.rounds + count - 1) / count;
-    Journal& journal = *journals.emplace_back(
-        subject.is_executable ? make_program_journal(Descriptor::in_memory())
-                              : std::make_unique<Journal>(threads, operations, subject.arity()));
+    Journal& journal =
+        *journals.emplace_back(make_journal(subject, options, scenario ? &*scenario : nullptr));
     jobs.push_back(
         {[&, i] { return child(journal, own[i], scenario ? &*scenario : nullptr).encode(); },
          [&, i] {

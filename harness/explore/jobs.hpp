@@ -21,6 +21,9 @@ using ChildSide = std::function<SearchAnswer(Journal&, const RunOptions&, const 
 
 /// The journal of a program under `run`, which its runtime opens too.
 std::unique_ptr<Journal> make_program_journal(Descriptor file);
+/// With room for the scenarios that the options allow, and for `scenario` if that is not null.
+std::unique_ptr<Journal> make_journal(const Definition& subject, const RunOptions& options,
+                                      const Scenario* scenario);
 
 /// Throws `Error` for a subject or options that cannot be run.
 Searched search_in_jobs(const Definition& subject, const RunOptions& options,

@@ -19,7 +19,7 @@ bool calls_unknown_library() {
 
 }  // namespace
 
-Runner& make_runner(const Definition& subject, Journal& journal) {
+Runner& make_runner(const Definition& subject, Journal& journal, bool for_debugger) {
   if (__tsan_get_current_fiber != nullptr)
     throw Error("explore cannot run in a ThreadSanitizer build; use stress");
   restore_pristine_variables();
@@ -27,15 +27,20 @@ Runner& make_runner(const Definition& subject, Journal& journal) {
   MemoryLayout layout = twin_layout();
   layout.unshared = {reinterpret_cast<std::uintptr_t>(journal.bytes().data()),
                      journal.bytes().size()};
-  static Execution& execution =
-      *new Execution(*new Fibers(twins_need_thread_storage()), std::move(layout));
+  const Fibers::Has has = for_debugger                  ? Fibers::Has::real_thread
+                          : twins_need_thread_storage() ? Fibers::Has::storage
+                                                        : Fibers::Has::stack;
+  static Execution& execution = *new Execution(*new Fibers(has), std::move(layout));
   if (calls_unknown_library()) execution.always_keep_callers();
 
   const Definition* twin = nullptr;
   const StopReason reason = execution.initialize([&] { twin = load_twin(subject); });
   if (reason == StopReason::limit) end_child(ChildExit::unknown, tell_limit(execution.state()));
-  if (reason != StopReason::finished)
-    throw Error("a static initializer failed in the instrumented build");
+  if (reason != StopReason::finished) {
+    const Run& run = execution.state();
+    throw Error("a static initializer failed in the instrumented build" +
+                (run.stop_text.empty() ? "" : ": it " + run.stop_text + near(run.stop_stack)));
+  }
   if (twin == nullptr) {
     throw Error(
         "explore needs an instrumented build of it. Define the subject at namespace scope, in a "

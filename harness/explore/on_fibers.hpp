@@ -7,6 +7,6 @@ namespace linpoint::detail {
 
 /// There can be one in a process. It is never destroyed, since its fibers may be in the middle of
 /// anything. Throws `Error` if the subject has no instrumented build.
-Runner& make_runner(const Definition& subject, Journal& journal);
+Runner& make_runner(const Definition& subject, Journal& journal, bool for_debugger = false);
 
 }  // namespace linpoint::detail

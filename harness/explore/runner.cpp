@@ -32,7 +32,7 @@ std::string tell_limit(const Run& run) {
   return fmt::format(
       "did not end within {:g} s of one schedule, though it was not going round in circles. Give "
       "it more --time, or less work",
-      run.instruments->longest_program);
+      run.longest_program);
 }
 
 bool Counterexample::needs_memory_model() const {
@@ -78,14 +78,24 @@ RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<b
                          Instruments instruments) {
   load(trial.scenario);
   trial.rules.future_read.reset();
+  const bool is_unwatched = instruments.observers.empty();
   while (more() && strategy.begin()) {
+    if (is_unwatched) {
+      instruments.observers.clear();
+      if (novelty_.watches(journal_.tally().rounds + 1, effort_))
+        instruments.observers.push_back(&novelty_);
+    }
     RunResult result = run(trial, strategy, instruments);
+    while (racy_trials_.size() < state().races.seen().size())
+      racy_trials_.push_back({trial.scenario, execution_.schedule(), trial.rules});
     if (!first_pass_ && !result.failed()) {
       first_pass_ = trial;
       first_pass_->schedule = execution_.schedule();
       accesses_of_first_pass_ = state().accesses;
     }
-    if (!result.failed() && (state().races.reruns().empty() || !trial.rules.stale_reads)) continue;
+    if (!result.failed() &&
+        (state().races.reruns().empty() || trial.rules.consistency() != Consistency::cxx))
+      continue;
     trial.schedule = execution_.schedule();
     if (!result.failed()) result = try_future_reads(*this, trial);
     if (result.failed()) return result;
@@ -123,6 +133,7 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   instruments.orders = orders_ != nullptr ? orders_ : weakens ? &weakened_ : nullptr;
   instruments.should_wait = should_wait_ ? &should_wait_ : nullptr;
   instruments.longest_program = subject_.is_program ? longest_program_ : 0;
+  if (filter_ != nullptr) filter_->equip(instruments);
   journal_.rewind();
   handovers_.clear();
   if (!forks()) {
@@ -148,7 +159,9 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   // Calls that still spin may only be slow. So the run fails as a livelock, which is then
   // confirmed, and the marks serve only to explain it.
   if (standstill) mark_waiting(journal_);
-  return {asleep ? StopReason::finished : stop, illegal, state().races.failure().has_value()};
+  const RunResult result{asleep ? StopReason::finished : stop, illegal,
+                         state().races.failure().has_value()};
+  return filter_ != nullptr && result.failed() ? filter_->without_known(*this, result) : result;
 }
 
 /// Finishes the journal of a run that has just stopped, and says what the stop means.

@@ -7,6 +7,7 @@
 
 #include "harness/execution/execution.hpp"
 #include "harness/explore/handovers.hpp"
+#include "harness/explore/novelty.hpp"
 #include "harness/explore/verdict_cache.hpp"
 #include "harness/trace/order_sites.hpp"
 
@@ -39,6 +40,19 @@ struct Counterexample {
 
   /// Whether it has an anomaly, such as a stale read, or fails only by a race.
   bool needs_memory_model() const;
+};
+
+class Runner;
+
+/// Makes a runner pass over some failures.
+class FailureFilter {
+ public:
+  virtual void equip(Instruments& instruments) = 0;
+  /// For the runner's latest run, which has failed.
+  virtual RunResult without_known(const Runner& runner, RunResult result) = 0;
+
+ protected:
+  ~FailureFilter() = default;
 };
 
 /// Lives in the child process, and there can be only one.
@@ -75,12 +89,19 @@ class Runner {
   std::uint64_t accesses_of_first_pass() const { return accesses_of_first_pass_; }
 
   /// All runs use these orders from now on, or those of the source if null.
-  void set_orders(OrderPolicy* orders) { orders_ = orders; }
+  void set_orders(AccessPolicy* orders) { orders_ = orders; }
   /// In place of the source's orders. With none, runs are as the source has them.
   void weaken(const OrderChanges& changes) { weakened_.change(changes); }
   /// Makes `weakened()` list the sites that run, even where nothing is weakened.
   void list_sites() { lists_sites_ = true; }
   const SiteOrders& weakened() const { return weakened_; }
+  void set_filter(FailureFilter* filter) { filter_ = filter; }
+  /// The schedule in which `search` last saw a new behaviour; 0 if it has not.
+  std::uint64_t latest_novelty() const { return novelty_.latest(); }
+  /// For each harmless race that `search` has seen, the first run that had it.
+  const std::vector<Trial>& racy_trials() const { return racy_trials_; }
+  /// Whether the calls of the present run so far have no legal order.
+  bool is_illegal_so_far() { return verdicts_.is_illegal(); }
   void renew_reruns() { execution_.state().races.renew_reruns(); }
 
   /// One schedule of `strategy`, which is left in `trial`.
@@ -122,7 +143,10 @@ class Runner {
   Handovers handovers_;
   std::uint32_t patience_ = 1;
   std::uint64_t effort_ = 0;
-  OrderPolicy* orders_ = nullptr;
+  AccessPolicy* orders_ = nullptr;
+  FailureFilter* filter_ = nullptr;
+  Novelty novelty_;
+  std::vector<Trial> racy_trials_;
   SiteOrders weakened_;
   bool lists_sites_ = false;
   double longest_program_ = RunOptions().hang_seconds;

@@ -113,7 +113,8 @@ void read_version_2(Value schedule, Trial& trial) {
         std::clamp<std::int64_t>(int_of(schedule[key]).value_or(0), 0, 1 << 24));
   };
   trial.rules.endurance = {steps("spinning_steps"), steps("stalled_steps")};
-  trial.rules.stale_reads = schedule["memory"] == "c++";
+  trial.rules.total_store_order = schedule["memory"] == "x86";
+  trial.rules.stale_reads = schedule["memory"] == "c++" || trial.rules.total_store_order;
   trial.rules.future_read = future_read_in(schedule["future_read"]);
   trial.rules.sharing = {schedule["shared_stacks"] == true,
                          schedule["shared_thread_locals"] == true};
@@ -143,6 +144,28 @@ void read_version_3(Value schedule, Rules& rules) {
                   schedule["sleep_yields"] == true};
 }
 
+/// What helps to replay and to debug. Any of it may be missing.
+void read_aids(Value schedule, SavedTrial& saved) {
+  const auto thread_in = [](Value entry, std::size_t size, const char* what) {
+    const std::int64_t thread =
+        entry.items().size() == size ? int_of(entry.items()[0]).value_or(-1) : -1;
+    if (thread < 0 || thread >= kMostLogicalThreads)
+      throw Error(fmt::format("{} is not {}", brief(entry), what));
+    return static_cast<int>(thread);
+  };
+  for (const Value rule : schedule["suppressions"].items())
+    saved.suppressions.push_back(string_of(rule));
+  for (const Value stint : schedule["outline"].items()) {
+    const int thread = thread_in(stint, 2, "part of an outline");
+    saved.outline.push_back({thread, string_of(stint.items()[1])});
+  }
+  if (const Value race = schedule["race"]; !race.is_null()) {
+    const int thread = thread_in(race, 3, "the step of a race");
+    saved.race = {thread, static_cast<std::uint32_t>(int_of(race.items()[1]).value_or(0)),
+                  race.items()[2] == true};
+  }
+}
+
 }  // namespace
 
 Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved) {
@@ -163,7 +186,7 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"delay_for_timeout", trial.rules.timing.delay_for_timeout},
                    {"delay_for_sleep", trial.rules.timing.delay_for_sleep},
                    {"sleep_yields", trial.rules.timing.sleep_yields},
-                   {"memory", trial.rules.stale_reads ? "c++" : "sc"},
+                   {"memory", name_of(trial.rules.consistency())},
                    {"races", kRacePolicyNames[static_cast<std::size_t>(trial.rules.races)]},
                    {"future_read", future_read_value(trial.rules.future_read)},
                    {"spinning_steps", trial.rules.endurance.spinning_steps},
@@ -172,6 +195,15 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"test_claims", trial.rules.test_claims},
                    {"insists", trial.rules.insists},
                    {"weakened", changes_value(saved.weakened)},
+                   {"suppressions", array_of(saved.suppressions,
+                                             [](const std::string& rule) { return Value(rule); })},
+                   {"outline", array_of(saved.outline,
+                                        [](const Stint& stint) {
+                                          return make_array({stint.thread, stint.steps});
+                                        })},
+                   {"race", saved.race ? make_array({saved.race->thread, saved.race->step,
+                                                     saved.race->frees})
+                                       : Value()},
                    {"found_after", saved.found_after},
                    {"fingerprint", saved.fingerprint}}));
 }
@@ -197,10 +229,12 @@ SavedTrial trial_in(Value meta, const Definition& subject) {
   close(subject, trial.scenario);
   schedule["version"] == 1 ? read_version_1(schedule, trial) : read_version_2(schedule, trial);
   read_version_3(schedule, trial.rules);
-  return {std::move(trial), std::string(schedule["fingerprint"].as_string()),
-          static_cast<std::uint64_t>(
-              std::clamp<std::int64_t>(int_of(schedule["found_after"]).value_or(0), 0, INT32_MAX)),
-          changes_in(schedule["weakened"])};
+  SavedTrial saved{std::move(trial), std::string(schedule["fingerprint"].as_string()),
+                   static_cast<std::uint64_t>(std::clamp<std::int64_t>(
+                       int_of(schedule["found_after"]).value_or(0), 0, INT32_MAX)),
+                   changes_in(schedule["weakened"])};
+  read_aids(schedule, saved);
+  return saved;
 }
 
 SavedTrial trial_of(const HistoryData& history, const Definition& subject) {

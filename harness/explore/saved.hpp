@@ -3,6 +3,7 @@
 #pragma once
 
 #include "harness/explore/runner.hpp"
+#include "harness/strategies/follower.hpp"
 
 namespace linpoint::detail {
 
@@ -12,6 +13,15 @@ struct SavedTrial {
   std::uint64_t found_after =
       0;  // In schedules. A replay confirms a fix as thoroughly as the first run did.
   OrderChanges weakened = {};
+  std::vector<std::string> suppressions = {};  // The rules that were in force.
+  Outline outline = {};
+  /// For a data race, which does not stop a run: the access that completed it.
+  struct Stop {
+    int thread;
+    std::uint32_t step;
+    bool frees;  // It is a free that follows that step.
+  };
+  std::optional<Stop> race = {};
 };
 
 Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved);

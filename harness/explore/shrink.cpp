@@ -5,8 +5,10 @@
 #include <algorithm>
 
 #include "harness/explore/aba.hpp"
+#include "harness/explore/one_preemption.hpp"
 #include "harness/explore/simpler.hpp"
 #include "harness/record/standstill.hpp"
+#include "harness/strategies/follower.hpp"
 #include "harness/strategies/landmarks.hpp"
 #include "harness/strategies/strategy.hpp"
 
@@ -17,6 +19,8 @@ constexpr std::uint64_t kStepsPerTry = 1'500'000;
 constexpr std::uint64_t kStepsOfARun = 50;  // What one costs besides its accesses.
 constexpr std::uint64_t kStepsOfAFork = 1500;
 constexpr double kMostSeconds = 5;
+/// In accesses. A longer run leaves time for too few tries to be worth starting.
+constexpr std::uint64_t kLongestProgramToShrink = 2'000'000;
 constexpr std::size_t kMostCutsOfOneLength = 100;
 /// In effort. A large scenario has many smaller ones, each slow, and few of them fail.
 constexpr std::uint64_t kEffortOnLargeScenarios = 15'000'000;
@@ -28,9 +32,10 @@ class Shrinker {
   }
 
   Counterexample run() {
+    if (runner_.subject().is_program) return shrink_program();
     drop_endurance();
     drop_choices();
-    for (bool smaller = !runner_.subject().is_program; smaller;) {
+    for (bool smaller = true; smaller;) {
       smaller = std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
                                     [&](const Scenario& s) { return try_scenario(s); }) ||
                 cut_long_lanes();
@@ -46,6 +51,52 @@ class Shrinker {
   }
 
  private:
+  /// A program has no scenario to shrink, only its schedule.
+  Counterexample shrink_program() {
+    if (best_.result.stop == StopReason::livelock || best_.trial.rules.future_read) {
+      drop_endurance();
+      drop_choices();
+      return best_;
+    }
+    Outliner outliner;
+    runner_.repeat(best_.trial, {.observers = {&outliner}});
+    if (runner_.state().accesses > kLongestProgramToShrink) return best_;
+    if (const auto calm = with_one_preemption(runner_, best_, now() + kMostSeconds / 2)) {
+      best_ = *calm;
+    } else {
+      take_over_fair_turns(outliner.outline());
+      drop_last_turns();
+      drop_choices();
+      if (const auto calmer = with_one_preemption(runner_, best_, deadline_)) best_ = *calmer;
+    }
+    drop_choices();
+    return best_;
+  }
+
+  /// The turns that the scheduler gave are not in the schedule, and so could not be left out.
+  void take_over_fair_turns(const Outline& outline) {
+    Follower follower(outline, best_.trial.schedule);
+    Counterexample same = best_;
+    hold_back_fairness(same.trial.rules);
+    same.result = runner_.run_once(same.trial, follower, {.observers = {&follower}});
+    if (same.result.like(best_.result)) best_ = std::move(same);
+  }
+
+  /// Once the harm is done, it seldom matters how the threads take turns.
+  void drop_last_turns() {
+    const Counterexample whole = best_;
+    const auto turns =
+        static_cast<std::size_t>(std::ranges::count_if(whole.trial.schedule, &Choice::is_turn));
+    for (std::size_t too_few = 0, enough = turns; too_few + 1 < enough;) {
+      const std::size_t kept = (too_few + enough) / 2;
+      Schedule choices = whole.trial.schedule;
+      std::size_t seen = 0;
+      std::erase_if(choices,
+                    [&](const Choice& choice) { return choice.is_turn() && ++seen > kept; });
+      (try_with(whole.trial.scenario, *make_replay(choices)) ? enough : too_few) = kept;
+    }
+  }
+
   /// A value that comes out at a later try was not lost, and the report should not say so.
   void insist() {
     if (!best_.result.illegal) return;

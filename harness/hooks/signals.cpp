@@ -18,7 +18,7 @@ using Mask = std::uint64_t;
 constexpr Mask bit_of(int signal) { return Mask{1} << (signal - 1); }
 
 /// We catch system calls and readings of the cycle counter by these, so they are never blocked.
-constexpr Mask kOurSignals = bit_of(SIGSYS) | bit_of(SIGTRAP);
+constexpr Mask kOurSignals = bit_of(SIGSYS) | bit_of(SIGTRAP) | bit_of(SIGILL);
 
 /// The kernel's `struct sigaction`.
 struct KernelAction {

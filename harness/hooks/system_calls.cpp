@@ -145,6 +145,9 @@ long system_call(const Interception& call, const SystemCall& request) {
     case SYS_sched_setaffinity:
       return affinity_call(call, request);
     case SYS_prctl:
+      if (run.observed && request.args[0] == PR_SET_NAME)
+        run.tell_all(
+            [&](Observer& observer) { observer.on_named(run.thread(), request.pointer<char>(1)); });
       if (!run.carrier.is_real() &&
           (request.args[0] == PR_SET_NAME || request.args[0] == PR_GET_NAME))
         return name_call(request);

@@ -174,6 +174,17 @@ LINPOINT_INTERCEPT(int, pthread_getattr_np, pthread_t handle, pthread_attr_t* at
   return pthread_attr_setstack(attributes, stack.data(), stack.size);
 }
 
+LINPOINT_INTERCEPT(int, pthread_setname_np, pthread_t handle, const char* name) {
+  const std::optional<Spawned> found = find_thread(handle);
+  const bool self = pthread_equal(handle, pthread_self()) != 0;
+  const int error = hooked([&] { return real(handle, name); });
+  if (error == 0 && run.observed && (self || found))
+    run.tell_all([&](Observer& observer) {
+      observer.on_named(self ? run.thread() : (*found)->thread, name);
+    });
+  return error;
+}
+
 LINPOINT_INTERCEPT(int, sched_getcpu, ) { return runtime().processor_of(run.thread()); }
 
 LINPOINT_INTERCEPT(int, pthread_cancel, pthread_t /*thread*/) {

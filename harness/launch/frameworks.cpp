@@ -120,10 +120,10 @@ constexpr Framework kFrameworks[] = {
      [](const std::string& path) {
        return CommandLine{"--gtest_list_tests", "--gtest_output=xml:" + path};
      },
-     true, google_cases, "] 0 tests from 0 test"},
+     true, google_cases, "] 0 tests from 0 test", "--gtest_break_on_failure"},
     {"Catch2", [](const Executable& file) { return file.mentions("--list-test-names-only"); },
      [](const std::string&) { return CommandLine{"--list-test-names-only"}; }, false, catch_2_cases,
-     "No test cases matched"},
+     "No test cases matched", "--break"},
     {"Catch2",
      [](const Executable& file) {
        return file.mentions("--list-listeners") || file.mentions("_ZN5Catch7AutoReg");
@@ -131,7 +131,7 @@ constexpr Framework kFrameworks[] = {
      [](const std::string& path) {
        return CommandLine{"--list-tests", "--reporter", "xml::out=" + path};
      },
-     true, catch_3_cases, "No test cases matched"},
+     true, catch_3_cases, "No test cases matched", "--break"},
     {"doctest",
      [](const Executable& file) {
        return file.mentions("[doctest] ") || file.mentions("_ZN7doctest6detail7regTest");
@@ -139,7 +139,7 @@ constexpr Framework kFrameworks[] = {
      [](const std::string& path) {
        return CommandLine{"--dt-list-test-cases", "--dt-reporters=xml", "--dt-out=" + path};
      },
-     true, doctest_cases, "No test cases matched"},
+     true, doctest_cases, "No test cases matched", "--dt-no-breaks=false"},
 };
 
 }  // namespace

@@ -26,6 +26,8 @@ struct Framework {
   std::vector<TestCase> (*cases)(const CommandLine& command, std::string_view list);
   /// What the program prints when its filter matches nothing. It may then exit with 0.
   const char* ran_nothing;
+  /// The argument that makes a failed check stop in a debugger.
+  const char* breaks;
 };
 
 /// Null if it has none.

@@ -16,6 +16,7 @@
 
 #include "checker/base/host.hpp"
 #include "checker/base/text.hpp"
+#include "harness/launch/gdb.hpp"
 #include "harness/process/child.hpp"
 
 namespace linpoint::detail {
@@ -175,6 +176,29 @@ SearchAnswer Launcher::launch(const CommandLine& command, Request request, Journ
   if (tally.missed_threads)
     answer->warn("it started another process, whose threads were not explored.");
   return *answer;
+}
+
+int Launcher::debug(const std::string& gdb, CommandLine command, Request request) const {
+  request.debugs = true;
+  const Descriptor request_file = Descriptor::in_memory();
+  write_all(request_file.number(), request.encode());
+  // gdb starts the program itself, and the only wrapper that can come along is env.
+  const auto is_setting = [](const std::string& word) {
+    return word.find('=') != std::string::npos;
+  };
+  const bool has_env = fs::path(command[0]).filename() == "env";
+  const auto program =
+      has_env ? std::find_if_not(command.begin() + 1, command.end(), is_setting) : command.begin();
+  const auto is_instrumented = [](const std::string& word) {
+    return Executable(word).mentions("__tsan_init");
+  };
+  if (program == command.end() || !Executable(*program).mentions("\177ELF") ||
+      (!is_instrumented(*program) && std::any_of(program, command.end(), is_instrumented)))
+    throw Error("debug needs the program itself after --, with no wrapper but env NAME=VALUE");
+  CommandLine settings(command.begin() + (has_env ? 1 : 0), program);
+  settings.push_back("LD_PRELOAD=" + preload_);
+  settings.push_back(fmt::format("{}={}", kRequestVariable, request_file.path()));
+  return run_gdb(gdb, settings, {program, command.end()});
 }
 
 }  // namespace linpoint::detail

@@ -16,6 +16,8 @@ class Launcher {
   /// For a child process, whose output is captured. It returns when the command has ended. Of the
   /// request, only the name, the options and the saved failure need be filled in.
   SearchAnswer launch(const CommandLine& command, Request request, Journal& journal) const;
+  /// Runs the command under gdb, as `run_gdb` does. Throws `Error`.
+  int debug(const std::string& gdb, CommandLine command, Request request) const;
 
  private:
   [[noreturn]] void become(const CommandLine& command, const std::string& request_path) const;

@@ -101,7 +101,7 @@ Report ProgramUnderTest::run(const TestCase& test, const RunOptions& options,
   return search(test, options, nullptr, on_progress);
 }
 
-Report ProgramUnderTest::replay(const HistoryData& history, const RunOptions& options) {
+const TestCase& ProgramUnderTest::case_of(const HistoryData& history, const RunOptions& options) {
   if (history.meta["executable"] != true)
     throw Error(history.file + ": it is not a failure of run, so it takes no program");
   const std::string name = string_of(history.meta["subject"]);
@@ -111,8 +111,22 @@ Report ProgramUnderTest::replay(const HistoryData& history, const RunOptions& op
       framework_ == nullptr ? all.begin() : std::ranges::find(all, name, &TestCase::name);
   if (test == all.end())
     throw Error(fmt::format("{}: {} has no test case '{}'", history.file, command_[0], name));
-  Report report =
-      search(*test, options, history.meta["schedule"].is_null() ? nullptr : &history, {});
+  return *test;
+}
+
+int ProgramUnderTest::debug(const std::string& gdb, const HistoryData& history,
+                            const RunOptions& options) {
+  TestCase test = case_of(history, options);
+  if (framework_ != nullptr) test.command.emplace_back(framework_->breaks);
+  // A failure before the first thread has no schedule.
+  return launcher_.debug(
+      gdb, test.command,
+      {test.name, options, history.meta["schedule"].is_null() ? Value() : history.meta});
+}
+
+Report ProgramUnderTest::replay(const HistoryData& history, const RunOptions& options) {
+  Report report = search(case_of(history, options), options,
+                         history.meta["schedule"].is_null() ? nullptr : &history, {});
   report.name = history.file;
   report.is_subject = false;
   return report;

@@ -21,8 +21,11 @@ class ProgramUnderTest {
              const OnProgress& on_progress = {}) const;
   /// Runs a saved failure's schedule on the case that it names.
   Report replay(const HistoryData& history, const RunOptions& options);
+  /// The same under gdb, as `run_gdb` does.
+  int debug(const std::string& gdb, const HistoryData& history, const RunOptions& options);
 
  private:
+  const TestCase& case_of(const HistoryData& history, const RunOptions& options);
   std::vector<TestCase> list_cases(RunOptions options) const;
   Report search(const TestCase& test, const RunOptions& options, const HistoryData* saved,
                 const OnProgress& on_progress) const;

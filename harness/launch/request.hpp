@@ -29,6 +29,8 @@ struct Request {
   std::string output = {};
   std::string input = {};  // What has been read so far from a standard input that is a pipe.
   ino_t input_pipe = 0;
+  bool debugs =
+      false;  // The saved schedule is run once, in the process that a debugger has started.
 
   std::string encode() const;
   static Request decode(std::string_view text);

@@ -242,10 +242,10 @@ OrderChanges Audit::offered() const {
 }
 
 Audit audit_orders(const Definition& subject, const AuditOptions& options) {
-  if (subject.memory == "sc") {
+  if (subject.memory != "c++") {
     throw Error(
-        fmt::format(R"({}: it is declared memory("sc"), under which no order makes a difference)",
-                    subject.name));
+        fmt::format(R"({}: it is declared memory("{}"), under which few orders make a difference)",
+                    subject.name, subject.memory));
   }
   return Auditor(subject, options).run();
 }

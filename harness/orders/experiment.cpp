@@ -4,11 +4,11 @@
 #include "harness/explore/child_side.hpp"
 #include "harness/explore/document.hpp"
 #include "harness/explore/on_fibers.hpp"
+#include "harness/explore/race_warnings.hpp"
 #include "harness/explore/shrink.hpp"
 #include "harness/explore/unseen_writes.hpp"
 #include "harness/hooks/blocks.hpp"
 #include "harness/reach/reach.hpp"
-#include "harness/trace/weak_story.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -34,7 +34,7 @@ OrderChanges keep_only_culprits(Runner& runner, Counterexample& found, OrderChan
 
 Value unreached_lines(const SiteOrders& orders) {
   std::vector<Value> lines;
-  const std::optional<Reached> reached = summarize_reached(reached_sites());
+  const std::optional<Reached> reached = summarize_reached(reached_sites(), true);
   for (const Reached::Line& line : reached ? reached->lines : std::vector<Reached::Line>()) {
     if (line.atomics.total != 0 && !orders.has_run({line.file, line.line}))
       lines.push_back(make_array({line.file, line.line}));
@@ -74,7 +74,7 @@ SearchAnswer experiment_in_child(Runner& runner, const RunOptions& options,
     return answer;
   }
   runner.journal().tally().checking = true;
-  answer.warnings = memory_model_warnings(runner.state());
+  answer.warnings = memory_model_warnings(runner);
   OrderChanges sites;
   for (const OrderSite& site : runner.weakened().sites()) sites.push_back({site, site.order});
   answer.order_sites = changes_value(sites);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "checker/base/text.hpp"
 #include "checker/base/values.hpp"
 #include "harness/debuginfo/frames.hpp"
 #include "harness/reach/flow.hpp"
@@ -53,6 +54,33 @@ bool is_subjects_frame(const debuginfo::Frame& frame) {
 bool is_atomic_hook(std::string_view name) {
   return name.starts_with("linpoint_hook___tsan_atomic") ||
          name.starts_with("linpoint_hook___atomic_") || name == "linpoint_assembly_hook";
+}
+
+bool is_other_peoples(const std::string& path) {
+  constexpr std::array kFolders{"/third_party/", "/third-party/",     "/thirdparty/", "/3rdparty/",
+                                "/vendor/",      "/external/",        "/extern/",     "/_deps/",
+                                "/subprojects/", "/vcpkg_installed/", "/.conan/",     "/.conan2/"};
+  const std::string lower = lowercase(path);
+  return lower.starts_with("/usr/include/") || lower.starts_with("/usr/local/include/") ||
+         lower.starts_with("/nix/store/") || std::ranges::any_of(kFolders, [&](const char* folder) {
+           return lower.find(folder) != std::string::npos;
+         });
+}
+
+/// If the user's files have no atomic operation, the structure is a library's. The files that do
+/// have some are then kept.
+void drop_other_peoples(SiteMarks& sites) {
+  std::set<std::string> kept;
+  bool has_own_atomics = false;
+  for (const auto& [site, marks] : sites) {
+    if (site.kind != SourceSite::atomic) continue;
+    kept.insert(site.path);
+    has_own_atomics |= !is_other_peoples(site.path);
+  }
+  std::erase_if(sites, [&](const auto& site) {
+    return is_other_peoples(site.first.path) &&
+           (has_own_atomics || !kept.contains(site.first.path));
+  });
 }
 
 class SiteFinder {
@@ -142,9 +170,10 @@ Value merge_reached(Value sites, Value more) {
   return encode_sites(both);
 }
 
-std::optional<Reached> summarize_reached(Value sites) {
+std::optional<Reached> summarize_reached(Value sites, bool all) {
   SiteMarks decoded;
   decode_sites(sites, decoded);
+  if (!all) drop_other_peoples(decoded);
   if (decoded.empty()) return std::nullopt;
   Reached reached;
   for (const auto& [site, marks] : decoded) {

@@ -20,7 +20,8 @@ Value reached_sites();
 /// What two children reached together. Either may be null.
 Value merge_reached(Value sites, Value more);
 
-/// Nothing if `sites` is null.
-std::optional<Reached> summarize_reached(Value sites);
+/// Nothing if `sites` is null. System and third-party headers are left out unless `all`, or unless
+/// the structure itself is in them.
+std::optional<Reached> summarize_reached(Value sites, bool all);
 
 }  // namespace linpoint::detail

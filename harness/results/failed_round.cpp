@@ -87,6 +87,9 @@ Report judge(const std::shared_ptr<const HistoryData>& history,
   }
   if (report.verdict != Verdict::violation) return report;
   for (const Value note : history->meta["notes"].items()) told.reasons.push_back(string_of(note));
+  report.needs = string_of(history->meta["needs"]["model"]);
+  if (const std::string where = string_of(history->meta["needs"]["reason"]); !where.empty())
+    told.reasons.push_back(where);
   const Value cause = history->meta["cause"];
   if (cause.is_null()) return report;
   report.cause = string_of(cause["name"]);

@@ -18,7 +18,18 @@ namespace {
 
 constexpr std::string_view kRdtsc = "\x0f\x31";
 constexpr std::string_view kRdtscp = "\x0f\x01\xf9";
-constexpr char kBreakpoint = '\xcc';
+
+struct Trap {
+  char byte;
+  int signal;
+  int passed;  // How far the thread has moved on when the handler runs.
+};
+
+constexpr Trap kBreakpoint{'\xcc', SIGTRAP, 1};
+/// A debugger would stop at each breakpoint.
+constexpr Trap kIllegalInstruction{'\x06', SIGILL, 0};
+
+constinit Trap planted = kBreakpoint;
 
 /// The instructions that have lost their first byte.
 std::set<std::uintptr_t>& counter_sites() {
@@ -30,7 +41,7 @@ struct sigaction other_traps;
 
 void on_breakpoint(int signal, siginfo_t* /*info*/, void* context) {
   greg_t* const registers = static_cast<ucontext_t*>(context)->uc_mcontext.gregs;
-  const auto* const rest = reinterpret_cast<const char*>(registers[REG_RIP]);
+  const auto* const rest = reinterpret_cast<const char*>(registers[REG_RIP]) + 1 - planted.passed;
   if (!counter_sites().contains(reinterpret_cast<std::uintptr_t>(rest) - 1))
     return other_traps.sa_handler(signal);
   const bool with_processor = *rest != kRdtsc[1];
@@ -45,7 +56,7 @@ void on_breakpoint(int signal, siginfo_t* /*info*/, void* context) {
   registers[REG_RAX] = ticks & UINT32_MAX;
   registers[REG_RDX] = ticks >> 32;
   if (with_processor) registers[REG_RCX] = processor;
-  registers[REG_RIP] += with_processor ? 2 : 1;
+  registers[REG_RIP] = reinterpret_cast<greg_t>(rest + (with_processor ? 2 : 1));
 }
 
 /// The same bytes may be part of another instruction.
@@ -54,7 +65,7 @@ bool starts_an_instruction(const char* place, const char* end) {
       static_cast<const char*>(_Unwind_FindEnclosingFunction(const_cast<char*>(place) + 1));
   while (at != nullptr && at < place) {
     const bool is_ours =
-        counter_sites().contains(reinterpret_cast<std::uintptr_t>(at)) && *at == kBreakpoint;
+        counter_sites().contains(reinterpret_cast<std::uintptr_t>(at)) && *at == planted.byte;
     at += is_ours ? (at[1] == kRdtsc[1] ? kRdtsc : kRdtscp).size()
                   : decode_instruction({reinterpret_cast<const std::uint8_t*>(at),
                                         static_cast<std::size_t>(end - at)})
@@ -67,13 +78,14 @@ void plant_breakpoint(const char* place) {
   constexpr std::uintptr_t kPage = 4096;
   void* const page = reinterpret_cast<void*>(reinterpret_cast<std::uintptr_t>(place) & -kPage);
   if (mprotect(page, kPage, PROT_READ | PROT_WRITE | PROT_EXEC) != 0) return;
-  *const_cast<char*>(place) = kBreakpoint;
+  *const_cast<char*>(place) = planted.byte;
   counter_sites().insert(reinterpret_cast<std::uintptr_t>(place));
 }
 
 }  // namespace
 
-void catch_cycle_counter() {
+void catch_cycle_counter(bool for_debugger) {
+  planted = for_debugger ? kIllegalInstruction : kBreakpoint;
   for (const Module& module : loaded_modules()) {
     if (!is_instrumented(module)) continue;
     for (const auto& [begin, end] : module.constants(true)) {
@@ -86,12 +98,12 @@ void catch_cycle_counter() {
     }
   }
   struct sigaction action {};
-  sigaction(SIGTRAP, nullptr, &action);
+  sigaction(planted.signal, nullptr, &action);
   if (counter_sites().empty() || action.sa_sigaction == on_breakpoint) return;
   action = {};
   action.sa_flags = SA_SIGINFO | SA_NODEFER;
   action.sa_sigaction = on_breakpoint;
-  sigaction(SIGTRAP, &action, &other_traps);
+  sigaction(planted.signal, &action, &other_traps);
 }
 
 }  // namespace linpoint::detail

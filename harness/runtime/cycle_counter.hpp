@@ -5,6 +5,6 @@
 namespace linpoint::detail {
 
 /// Does that for the modules that are loaded. Call it again when there are more.
-void catch_cycle_counter();
+void catch_cycle_counter(bool for_debugger);
 
 }  // namespace linpoint::detail

@@ -120,7 +120,12 @@ void Forks::snapshot() {
   catch_system_calls();
   is_used_ = false;
   leaver_ = 0;
-  seats_[0].has_turn = 0;
+  seats_[0].baton.take_back();
+  owner_.on_fork();
+}
+
+void Forks::snapshot_in_place() {
+  has_snapshot_ = true;
   owner_.on_fork();
 }
 
@@ -194,7 +199,7 @@ int Forks::start(int thread, const pthread_attr_t* attributes, pthread_t& handle
       pthread_attr_setstacksize(&roomier, kLeastStackBytes);
   }
   Seat& seat = seats_[thread];
-  seat.has_turn = 0;
+  seat.baton.take_back();
   const int error =
       pthread_create(&handle, attributes != nullptr ? &roomier : nullptr, live, &seat);
   if (error == 0) seat.memory = find_memory(handle);
@@ -227,15 +232,8 @@ void Forks::on_thread_exit(void* round) {
   }
 }
 
-void Forks::give_turn(int thread) {
-  seats_[thread].has_turn.store(1, std::memory_order_release);
-  plain_call(SYS_futex, reinterpret_cast<long>(&seats_[thread].has_turn), FUTEX_WAKE_PRIVATE, 1);
-}
-
 void Forks::await_turn(int thread) {
-  std::atomic<std::uint32_t>& has_turn = seats_[thread].has_turn;
-  while (has_turn.exchange(0, std::memory_order_acquire) == 0)
-    plain_call(SYS_futex, reinterpret_cast<long>(&has_turn), FUTEX_WAIT_PRIVATE, 0);
+  seats_[thread].baton.await();
   // What libc does as a thread exits must not overlap the next turn, or runs would not repeat.
   if (const pid_t leaver = std::exchange(leaver_, 0)) {
     while (plain_call(SYS_tgkill, getpid(), leaver, 0) == 0) plain_call(SYS_sched_yield);
@@ -243,13 +241,13 @@ void Forks::await_turn(int thread) {
 }
 
 void Forks::switch_to(int from, int to) {
-  give_turn(to);
+  seats_[to].baton.give();
   await_turn(from);
 }
 
 void Forks::leave(int /*from*/, int to) {
   leaver_ = static_cast<pid_t>(plain_call(SYS_gettid));
-  give_turn(to);
+  seats_[to].baton.give();
 }
 
 }  // namespace linpoint::detail

@@ -52,6 +52,8 @@ class Forks final : public Carrier {
   bool has_snapshot() const { return has_snapshot_; }
   /// Returns in each child. So no caller may own memory of ours, which each child would free.
   void snapshot();
+  /// In its stead, for a debugger: this process goes on as the only child, and has one run.
+  void snapshot_in_place();
   /// Lets the host begin a run. Returns when thread 0 has its turn.
   void await_run();
   /// The program has forked, and this is its child, which has no snapshot yet.
@@ -71,7 +73,7 @@ class Forks final : public Carrier {
 
  private:
   struct Seat {
-    std::atomic<std::uint32_t> has_turn;
+    Baton baton;
     ThreadMemory memory;
   };
 
@@ -81,7 +83,6 @@ class Forks final : public Carrier {
   std::uint32_t fork_children();
   void settle_in(int thread);
   ThreadMemory find_memory(pthread_t handle) const;
-  void give_turn(int thread);
   void await_turn(int thread);
   void switch_to_host();
 

@@ -18,6 +18,7 @@
 #include <csignal>
 
 #include "harness/explore/child_side.hpp"
+#include "harness/explore/debuggee.hpp"
 #include "harness/explore/jobs.hpp"
 #include "harness/hooks/binding.hpp"
 #include "harness/hooks/runtime.hpp"
@@ -83,15 +84,18 @@ class Controller {
  public:
   explicit Controller(Request request)
       : request_(std::move(request)),
-        journal_(make_program_journal({open_high(request_.journal, O_RDWR), "linpoint's journal"})),
+        // A debugger may start the program again and again.
+        journal_(make_program_journal(
+            {open_high(request_.debugs ? Descriptor::in_memory().path() : request_.journal, O_RDWR),
+             "linpoint's journal"})),
         // A schedule of another process has started this one.
-        stays_out_(tally().exploring) {}
+        stays_out_(request_.debugs ? !is_being_debugged() : tally().exploring.load()) {}
 
   /// Called at the start, and whenever an instrumented library is loaded.
   void consider_taking_control() {
     if (execution_ == nullptr && !stays_out_ && __libc_single_threaded != 0 && is_worth_control())
       take_control();
-    if (execution_ != nullptr) catch_cycle_counter();
+    if (execution_ != nullptr) catch_cycle_counter(request_.debugs);
   }
 
   void on_exit(int status) {
@@ -149,7 +153,7 @@ class Controller {
     execution_->snapshot();
     runtime().snapshot();
     output_at_snapshot_ = size_of_output();
-    forks_->snapshot();
+    request_.debugs ? forks_->snapshot_in_place() : forks_->snapshot();
   }
 
   void on_fork() {
@@ -193,6 +197,7 @@ class Controller {
       const std::optional<SavedTrial> saved =
           request_.saved.is_null() ? std::nullopt
                                    : std::optional(trial_in(request_.saved, subject));
+      if (request_.debugs) run_for_debugger(runner, request_.saved);
       found = explore_in_child(runner, request_.options, saved ? &*saved : nullptr,
                                saved ? &saved->trial.scenario : nullptr);
       note_what_was_unseen(found);
@@ -223,6 +228,7 @@ class Controller {
     const StopReason reason = run.scheduler.stop_reason();
     const OwnCode own_code;
     output_so_far();
+    if (request_.debugs) stop_in_debugger("the program fails here, before its first thread");
     if (forks_->phase() != Forks::Phase::first_set_up) exit_at_once(1);
     if (reason == StopReason::limit) finish({.limit = tell_limit(run)});
     const bool frees = reason == StopReason::use_after_free || reason == StopReason::double_free;

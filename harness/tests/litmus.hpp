@@ -1,5 +1,5 @@
 // Litmus programs: a few threads of a few accesses each, with no branches. This is all that the
-// oracle in rc11.hpp and the driver in litmus_runs.hpp have in common.
+// oracle in axioms.hpp and the driver in litmus_runs.hpp have in common.
 #pragma once
 
 #include <cstdint>

@@ -31,7 +31,8 @@ class Runner {
     });
   }
 
-  std::map<Outcome, Reached> explore(const Program& program, std::uint64_t seed, int patience) {
+  std::map<Outcome, Reached> explore(const Program& program, std::uint64_t seed, int patience,
+                                     bool on_x86) {
     std::vector<std::size_t> first_read;  // By thread, in the outcome.
     std::size_t reads = 0;
     for (const Thread& thread : program) {
@@ -49,7 +50,8 @@ class Runner {
       }
     };
 
-    const detail::Rules rules{.stale_reads = true, .races = detail::RacePolicy::strict};
+    const detail::Rules rules{
+        .stale_reads = true, .races = detail::RacePolicy::strict, .total_store_order = on_x86};
     const detail::Instruments instruments;
     std::map<Outcome, Reached> reached;
     for (const auto make : {detail::make_random, detail::make_pct, detail::make_exhaustive}) {
@@ -113,18 +115,18 @@ class Runner {
     return found;
   }
 
-  detail::Fibers fibers_{false};
+  detail::Fibers fibers_{detail::Fibers::Has::stack};
   detail::Execution execution_{fibers_, {}};
   detail::Accesses accesses_{execution_.state()};
   Word* words_ = nullptr;
 };
 
 /// A line for each outcome: the program's index, whether it raced, and the values.
-std::string explore_all(const std::vector<Program>& programs, int patience) {
+std::string explore_all(const std::vector<Program>& programs, int patience, bool on_x86) {
   Runner runner;
   std::ostringstream out;
   for (std::size_t i = 0; i < programs.size(); ++i) {
-    for (const auto& [outcome, reached] : runner.explore(programs[i], i + 1, patience)) {
+    for (const auto& [outcome, reached] : runner.explore(programs[i], i + 1, patience, on_x86)) {
       out << i << ' ' << reached.racy;
       for (const Value value : outcome) out << ' ' << value;
       out << '\n';
@@ -136,10 +138,10 @@ std::string explore_all(const std::vector<Program>& programs, int patience) {
 }  // namespace
 
 std::vector<std::map<Outcome, Reached>> reached_by_model(const std::vector<Program>& programs,
-                                                         int patience) {
+                                                         int patience, bool on_x86) {
   constexpr double kHangSeconds = 600;
   const detail::ChildExit child =
-      detail::run_in_child([&] { return explore_all(programs, patience); }, kHangSeconds,
+      detail::run_in_child([&] { return explore_all(programs, patience, on_x86); }, kHangSeconds,
                            [] { return detail::Pulse{}; });
   if (child.how != detail::ChildExit::finished) throw std::runtime_error(child.text);
 

@@ -16,6 +16,6 @@ struct Reached {
 /// Runs each program under each strategy, in a child process, until `patience` schedules in a row
 /// bring no new outcome. Throws if a run does not finish.
 std::vector<std::map<Outcome, Reached>> reached_by_model(const std::vector<Program>& programs,
-                                                         int patience);
+                                                         int patience, bool on_x86 = false);
 
 }  // namespace linpoint::litmus

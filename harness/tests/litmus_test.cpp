@@ -1,4 +1,5 @@
-// The memory model reaches nothing that RC11 forbids, and most of what it allows.
+// The memory model reaches nothing that the axioms of RC11 or of x86 forbid, and most of what they
+// allow.
 #include "harness/tests/litmus.hpp"
 
 #include <fmt/core.h>
@@ -6,8 +7,8 @@
 
 #include <algorithm>
 
+#include "harness/tests/axioms.hpp"
 #include "harness/tests/litmus_runs.hpp"
-#include "harness/tests/rc11.hpp"
 
 namespace linpoint::litmus {
 namespace {
@@ -36,15 +37,16 @@ struct Shares {
 };
 
 /// Fails the test on a forbidden outcome or a false race.
-Shares compare_with_oracle(const std::vector<Program>& programs, int patience) {
-  const auto all_reached = reached_by_model(programs, patience);
+Shares compare_with_oracle(const std::vector<Program>& programs, int patience,
+                           bool on_x86 = false) {
+  const auto all_reached = reached_by_model(programs, patience, on_x86);
   Shares shares;
   for (std::size_t i = 0; i < programs.size(); ++i) {
-    const auto allowed = allowed_by_rc11(programs[i]);
+    const auto allowed = on_x86 ? allowed_by_x86(programs[i]) : allowed_by_rc11(programs[i]);
     const auto& reached = all_reached[i];
     for (const auto& [outcome, run] : reached) {
       const auto found = allowed.find(outcome);
-      if (found == allowed.end() || (run.racy && !found->second.racy)) {
+      if (found == allowed.end() || (run.racy && !on_x86 && !found->second.racy)) {
         ADD_FAILURE() << (found == allowed.end() ? "forbidden outcome " : "false race with ")
                       << testing::PrintToString(outcome) << " in program " << i
                       << describe(programs[i]);
@@ -74,6 +76,15 @@ TEST(Litmus, RandomProgramsReachNoForbiddenOutcomeAndMostWeakOnes) {
   shares.weak.print("weak outcomes");
   EXPECT_GE(shares.weak.allowed, 1000);
   EXPECT_GE(shares.weak.percent(), 85);
+}
+
+TEST(Litmus, OnX86RandomProgramsReachNoForbiddenOutcomeAndMostWeakOnes) {
+  for (const auto make : {random_program, random_program_with_plain_accesses}) {
+    const Shares shares = compare_with_oracle(generate(make, 1000), 500, true);
+    shares.weak.print("weak outcomes");
+    EXPECT_GE(shares.weak.allowed, 30);
+    EXPECT_GE(shares.weak.percent(), 85);
+  }
 }
 
 TEST(Litmus, RandomProgramsHaveNoFalseRace) {
@@ -282,6 +293,28 @@ TEST(Litmus, LongHistoryStaysCoherent) {
   // With the initial value and the other thread's, these are more stores than a location keeps.
   for (Value value = 1; value <= 7; ++value) writer.push_back(store(x, value));
   compare_with_oracle({Program{writer, {store(x, 20), load(x), load(x)}}}, kPatienceWithAShape);
+}
+
+TEST(Litmus, X86OnlyLetsALoadPassAnEarlierStore) {
+  const auto on_x86 = [](Verdict verdict, const Outcome& start, const Program& program) {
+    SCOPED_TRACE(describe(program));
+    EXPECT_EQ(verdict_in(allowed_by_x86(program), start), verdict);
+    EXPECT_EQ(verdict_in(reached_by_model({program}, kPatienceWithAShape, true).front(), start),
+              verdict);
+  };
+  const auto buffering = [](Mode stores, Mode fences) {
+    return Program{{store(x, 1, stores), fence(fences), load(y)},
+                   {store(y, 1, stores), fence(fences), load(x)}};
+  };
+  on_x86(possible, {0, 0}, buffering(release, acq_rel));
+  on_x86(impossible, {0, 0}, buffering(seq_cst, relaxed));
+  on_x86(impossible, {0, 0}, buffering(relaxed, seq_cst));
+  on_x86(possible, {1, 0, 1, 0},
+         {{store(x, 1), load(x), load(y)}, {store(y, 1), load(y), load(x)}});
+  on_x86(impossible, {1, 0}, {{store(x, 1), store(y, 1)}, {load(y), load(x)}});
+  on_x86(impossible, {1, 1}, {{store(x, 1), store(y, 2)}, {store(y, 1), store(x, 2)}});
+  on_x86(impossible, {1, 0, 1, 0},
+         {{store(x, 1)}, {store(y, 1)}, {load(x), load(y)}, {load(y), load(x)}});
 }
 
 // ---- Mixed sizes. The standard has no answer, so these have that of x86 and ARMv8. ----

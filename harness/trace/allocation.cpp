@@ -94,11 +94,6 @@ const Allocation::Type* Allocation::constructed() const {
 }
 
 const Allocation::Type* Allocation::in_scope() const {
-  const auto in = [](const debuginfo::Frame* frame, const Type* type) {
-    return frame != nullptr && std::ranges::any_of(pointers_in(*frame), [&](const auto& pointer) {
-             return same_type(*pointer.pointee, *type);
-           });
-  };
   // A line of 0 stands for any line.
   const auto sole_fit = [&](const debuginfo::Frame& frame, int line) -> const Type* {
     const Type* found = nullptr;
@@ -118,16 +113,18 @@ const Allocation::Type* Allocation::in_scope() const {
       type != nullptr && !is_site_class(type))
     return type;
 
-  const debuginfo::Frame* const last =
-      accesses_.empty() ? nullptr : first_own_frame(*accesses_.back());
-  const Type* const type = last != nullptr ? sole_fit(*last, 0) : nullptr;
-  if (type == nullptr || is_site_class(type)) return nullptr;
-  const bool everywhere = std::ranges::all_of(accesses_, [&](const Event* event) {
+  // Otherwise the functions that touch the block must agree. Those with no such pointer abstain.
+  const Type* agreed = nullptr;
+  std::set<const void*> asked;
+  for (const Event* event : accesses_) {
     const debuginfo::Frame* const frame = first_own_frame(*event);
-    return in(frame, type) ||
-           (site != nullptr && frame != nullptr && frame->instance == site->instance);
-  });
-  return everywhere ? type : nullptr;
+    if (frame == nullptr || !asked.insert(frame->instance).second) continue;
+    const Type* const type = sole_fit(*frame, 0);
+    if (type == nullptr || is_site_class(type)) continue;
+    if (agreed != nullptr && !same_type(*agreed, *type)) return nullptr;
+    agreed = type;
+  }
+  return agreed;
 }
 
 /// Whether some instruction touches the block on both sides of `boundary`.

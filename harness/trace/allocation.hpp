@@ -31,7 +31,7 @@ class Allocation {
   /// The class whose constructor made the first access; null if there is none that fits.
   const Type* constructed() const;
   /// The only class that fits among those that pointer variables lead to, where the block is
-  /// allocated or else wherever it is touched. This is the weakest clue.
+  /// allocated or else where it is touched. This is the weakest clue.
   const Type* in_scope() const;
 
   /// How many `type`s lie in the block from `address` on, given that the first does.

@@ -12,6 +12,7 @@
 #include <set>
 
 #include "checker/base/text.hpp"
+#include "harness/trace/steps.hpp"
 #include "harness/trace/story.hpp"
 
 namespace linpoint::detail {
@@ -25,52 +26,6 @@ constexpr std::size_t kLongRun = 5000;  // In events.
 constexpr std::size_t kLongTrace = 80;  // In lines.
 constexpr std::ptrdiff_t kManyLaps = 4;
 constexpr const char* kAndSoOn = "... and so on";
-
-std::string describe_access(Names& names, const Event& event, const std::string& verb) {
-  std::string action = verb + " " + names.location(event);
-  if (!event.has_value()) return action;
-  if (event.overwrites()) return action + " = " + names.value(event, event.after);
-  const std::string before = names.value(event, event.before);
-  if (event.is_failed_cas()) return action + " fails: it is " + before;
-  if (event.reads()) return action + " -> " + before;
-  return fmt::format("{}: {} => {}", action, before, names.value(event, event.after));
-}
-
-std::string describe(Names& names, const Event& event) {
-  const auto access = [&](const char* verb) { return describe_access(names, event, verb); };
-  switch (event.kind) {
-    // clang-format off
-    case Access::read: return access("read");
-    case Access::write: return access("write");
-    case Access::load: return access("load");
-    case Access::store: return access("store");
-    case Access::update: return access("update");
-    case Access::cas: case Access::failed_cas: case Access::spurious_cas: return access("CAS");
-    case Access::fence: return "fence";
-    case Access::assembly: return "inline assembly";
-    case Access::lock: return access("lock");
-    case Access::failed_lock: return access("lock") + ": it is taken";
-    case Access::unlock: return access("unlock");
-    case Access::wait: return access("wait on");
-    case Access::spurious_wake: case Access::early_timeout: return event.address != 0 ? access("stop waiting on") : "stop waiting";
-    case Access::notify: return access("notify");
-    case Access::yield: return "yield";
-    case Access::allocate: return "new " + names.block(event);
-    case Access::free: return "free " + names.block(event);
-    case Access::spawn: return fmt::format("start thread {}", event.other_thread);
-    case Access::join: return fmt::format("join thread {}", event.other_thread);
-    case Access::held_back: return "read the clock";
-    case Access::sleep: return "sleep";
-    case Access::input: return fmt::format("read or poll descriptor {}", event.other_thread);
-    case Access::output: return fmt::format("write or change descriptor {}", event.other_thread);
-    case Access::blocked_on_descriptor: return fmt::format("wait for descriptor {}", event.other_thread);
-    // clang-format on
-    case Access::blocked:
-      break;
-  }
-  return event.address != 0 ? access("sleep on")
-                            : fmt::format("wait for thread {}", event.other_thread);
-}
 
 bool is_signal_or_sleep(const Event& event) {
   return event.kind == Access::notify || (event.kind == Access::blocked && event.address != 0);
@@ -268,7 +223,7 @@ class TraceWriter {
     if (!parallel(id) && !pending(id) && !marked(stretch) &&
         std::ranges::none_of(shown, [&](std::size_t i) { return contended(i); }))
       return;
-    const std::string call = spawned ? "its function"
+    const std::string call = spawned ? run_.thread_names.at(stretch.begin)
                              : whole ? "outside any operation"
                                      : fmt::format("#{} {}", id, run_.history.call_text(id, ends));
     lines_.push_back({thread, id, false, starts ? call : fmt::format("{}, resumed", call)});
@@ -278,7 +233,7 @@ class TraceWriter {
   }
 
   void write_steps(const Stretch& stretch, const std::vector<std::size_t>& shown, Index id) {
-    std::map<decltype(Event::stack), std::pair<std::size_t, std::size_t>> sites;  // Seen, and all.
+    std::map<CallStack, std::pair<std::size_t, std::size_t>> sites;  // Seen, and all.
     for (const std::size_t i : shown) ++sites[events_[i].stack].second;
     for (const std::size_t i : shown) {
       const Event& event = events_[i];
@@ -290,7 +245,6 @@ class TraceWriter {
           lines_.push_back({event.thread, id, true, fmt::format("... {} more like it", all - 2)});
         continue;
       }
-      const Place& place = run_.places.of(event);
       // How often a spin went round matters if it then gave up.
       const auto laps = std::count_if(
           &events_[stretch.begin], &events_[stretch.end - 1] + 1, [&](const Event& e) {
@@ -300,8 +254,7 @@ class TraceWriter {
           laps < kManyLaps || pending(id)
               ? ""
               : fmt::format(", {} times", grouped(static_cast<std::uint64_t>(laps)));
-      lines_.push_back({event.thread, id, true, describe(run_.names, event) + times, place.location,
-                        place.code, mark == run_.marks.end() ? "" : mark->second});
+      lines_.push_back(step_line(run_, i, describe(run_.names, event) + times));
     }
   }
 

@@ -18,6 +18,8 @@ std::string type_label(const debuginfo::Type& type, bool array) {
           ? *payload
           : type;
   std::string name = shown.short_name();
+  if (shown.standard && name.starts_with('_'))
+    name = name.starts_with("_Sp_") ? "shared" : "element";
   name.erase(0, name.find_first_not_of('_'));
   const bool is_class = !shown.members.empty() && !name.empty();
   if (array && (!is_class || shown.standard)) return "Array";
@@ -31,11 +33,12 @@ bool is_unsigned(const debuginfo::Field& field) {
 
 }  // namespace
 
-Names::Names(const std::vector<Event>& events, const Heap& heap, const Root& root)
+Names::Names(const std::vector<Event>& events, const Heap& heap, const Origins& origins,
+             const Root& root)
     : events_(events),
       heap_(heap),
       root_block_(heap.block_at(reinterpret_cast<std::uintptr_t>(root.object))),
-      objects_(events, heap, root) {
+      objects_(events, heap, origins, root) {
   std::vector<const Object*> typed;
   for (const Object& object : objects_.all()) {
     if (object.type != nullptr && object.clue != Object::root) typed.push_back(&object);
@@ -93,7 +96,8 @@ std::string Names::label_with(const Object& object, const std::string& path) {
 
 std::string Names::untyped_block(std::uint32_t id) {
   if (id == root_block_ && id != 0) return "this";
-  return numbered(allocated_.contains(id) ? "heap" : "static", heap_[id].address);
+  return numbered(allocated_.contains(id) || heap_[id].origin != 0 ? "heap" : "static",
+                  heap_[id].address);
 }
 
 std::string Names::untyped_location(std::uintptr_t address) {
@@ -129,6 +133,21 @@ std::string Names::block(std::uint32_t id) {
 
 std::string Names::location(const Event& event) {
   return location_at(event.address, event.size, time_of(event));
+}
+
+Names::Holder Names::holder(const Event& event) {
+  const Object* const object = objects_.at(event.address, time_of(event));
+  if (object == nullptr) return {};
+  const std::size_t offset = event.address - object->memory.begin;
+  const std::size_t size = object->type->size;
+  const debuginfo::Holder part =
+      holder_at(*object->type, object->array ? offset % size : offset, event.size);
+  const bool is_private =
+      object->type->standard ? object->type->name.starts_with('_') : object->array;
+  if (object->name.empty() && is_private && !part.in_own_class) return {};
+  return {
+      label_with(*object, (object->array ? fmt::format("[{}]", offset / size) : "") + part.path),
+      event.size == part.size};
 }
 
 std::string Names::location(std::uintptr_t address) {

@@ -17,7 +17,8 @@ namespace linpoint::detail {
 class Names {
  public:
   /// The heap's memory must still be as the run left it.
-  Names(const std::vector<Event>& events, const Heap& heap, const Root& root = {});
+  Names(const std::vector<Event>& events, const Heap& heap, const Origins& origins,
+        const Root& root = {});
 
   // An event must be an element of `events`, because its position says what the memory held then.
   std::string location(const Event& event);
@@ -26,6 +27,12 @@ class Names {
   bool knows(const Event& event) const {
     return objects_.at(event.address, time_of(event)) != nullptr;
   }
+  /// What the source calls the object that an access of the standard library belongs to.
+  struct Holder {
+    std::string name;    // "cache", or empty for memory that only the library knows.
+    bool whole = false;  // The access is to all of it, as with an atomic or a `unique_ptr`.
+  };
+  Holder holder(const Event& event);
   /// `bytes` is the event's `before` or `after`.
   std::string value(const Event& event, const Event::Bytes& bytes);
 

@@ -84,8 +84,9 @@ debuginfo::Field Object::field_at(std::uintptr_t address, std::size_t size) cons
   return field;
 }
 
-Objects::Objects(const std::vector<Event>& events, const Heap& heap, const Root& root)
-    : events_(events), heap_(heap) {
+Objects::Objects(const std::vector<Event>& events, const Heap& heap, const Origins& origins,
+                 const Root& root)
+    : events_(events), heap_(heap), origins_(origins) {
   for (std::size_t time = 0; time < events.size(); ++time) {
     const Event& event = events[time];
     if (event.whereabouts.thread_pointer != 0)
@@ -141,7 +142,15 @@ const Objects::Life* Objects::find_life(std::uint32_t block, std::size_t time) c
 
 Objects::Life& Objects::life_at(std::uint32_t block, std::size_t time) {
   std::vector<Life>& lives = lives_[block];
-  if (lives.empty()) lives.push_back({Allocation(heap_[block], nullptr), 0});
+  if (lives.empty()) {
+    Event* early = nullptr;
+    if (heap_[block].origin != 0) {
+      early = &early_allocations_.emplace_back(Event{Access::allocate, -1, Event::kNoOperation, -1,
+                                                     0, 0, heap_[block].address, 0, block});
+      early->stack = origins_[heap_[block].origin];
+    }
+    lives.push_back({Allocation(heap_[block], early), 0});
+  }
   return lives[static_cast<std::size_t>(find_life(block, time) - lives.data())];
 }
 

@@ -42,7 +42,8 @@ struct Object {
 class Objects {
  public:
   /// The heap's memory must still be as the run left it.
-  Objects(const std::vector<Event>& events, const Heap& heap, const Root& root);
+  Objects(const std::vector<Event>& events, const Heap& heap, const Origins& origins,
+          const Root& root);
 
   /// In the order in which they were found, which is the same in every process. Some have no type.
   const std::deque<Object>& all() const { return objects_; }
@@ -83,6 +84,8 @@ class Objects {
 
   const std::vector<Event>& events_;
   const Heap& heap_;
+  const Origins& origins_;
+  std::deque<Event> early_allocations_;  // Made up from the origins of blocks.
   std::deque<Object> objects_;
   std::size_t followed_ = 0;  // How many objects have had their pointers followed.
   std::map<std::uint32_t, std::vector<Life>> lives_;

@@ -49,7 +49,7 @@ Value changes_value(const OrderChanges& changes);
 OrderChanges changes_in(Value list);
 
 /// Lists the sites that run, and gives each the order that has been set for it.
-class SiteOrders final : public OrderPolicy {
+class SiteOrders final : public AccessPolicy {
  public:
   const std::vector<OrderSite>& sites() const { return sites_; }
   /// By site. One that has no entry keeps its order.

@@ -16,6 +16,7 @@
 #include "checker/base/text.hpp"
 #include "harness/debuginfo/fields.hpp"
 #include "harness/debuginfo/frames.hpp"
+#include "harness/trace/order_sites.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -44,8 +45,19 @@ bool in_same_class(const Frame& frame, const Frame& caller) {
          });
 }
 
-const Frame* frame_to_show(const Event& event) {
-  std::vector<const Frame*> frames = debuginfo::frames_of(event.stack);
+/// The outermost frame of the standard library beneath the subject's code.
+std::string library_call(const CallStack& stack) {
+  const Frame* call = nullptr;
+  for (const Frame* frame : debuginfo::frames_of(stack)) {
+    if (frame->author == Author::subject) break;
+    if (frame->author == Author::standard) call = frame;
+  }
+  if (call == nullptr) return {};
+  return call->function == "operator()" ? call->function : call->function + "()";
+}
+
+const Frame* frame_to_show(const CallStack& stack) {
+  std::vector<const Frame*> frames = debuginfo::frames_of(stack);
   std::erase_if(frames, [](const Frame* frame) {
     return frame->author == Author::standard || frame->source.line == 0;
   });
@@ -73,13 +85,42 @@ std::string code_on(const debuginfo::SourceLine& source) {
   return std::string(trimmed(std::string_view(text).substr(0, text.find("//"))));
 }
 
-const Place& Places::of(const Event& event) const {
-  const auto [place, added] = places_.try_emplace(event.stack);
-  if (const Frame* frame = added ? frame_to_show(event) : nullptr) {
-    const auto& [path, line] = frame->source;
-    place->second = {fmt::format("{}:{}", path.substr(path.rfind('/') + 1), line),
-                     code_on(frame->source)};
+std::vector<const Frame*> own_frames(const CallStack& stack) {
+  std::vector<const Frame*> frames = debuginfo::frames_of(stack);
+  std::erase_if(frames, [](const Frame* frame) {
+    return frame->author != Author::subject || frame->source.line == 0;
+  });
+  return frames;
+}
+
+std::string function_name(const Frame& frame) {
+  const debuginfo::Type* const owner = class_of(frame);
+  const std::string scope = owner != nullptr ? owner->short_name() : "";
+  if (is_lambda(frame) && (scope.empty() || scope.starts_with('_'))) return "a lambda";
+  return scope.empty() ? frame.function : scope + "::" + frame.function;
+}
+
+std::string stack_text(const CallStack& stack) {
+  constexpr std::size_t kMostFrames = 5;
+  const std::vector<const Frame*> frames = own_frames(stack);
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    // A deep stack keeps its outermost frame too, which says whose work this is.
+    if (i + 1 < kMostFrames || i + 1 == frames.size()) {
+      parts.push_back(function_name(*frames[i]) + " at " + short_place(frames[i]->source));
+    } else if (i + 1 == kMostFrames) {
+      parts.emplace_back("...");
+    }
   }
+  const std::string call = library_call(stack);
+  return (call.empty() || parts.empty() ? "" : call + " in ") + joined(parts, ", from ");
+}
+
+const Place& Places::of(const CallStack& stack) const {
+  const auto [place, added] = places_.try_emplace(stack);
+  if (const Frame* frame = added ? frame_to_show(stack) : nullptr)
+    place->second = {short_place(frame->source), code_on(frame->source), frame,
+                     library_call(stack)};
   return place->second;
 }
 

@@ -16,16 +16,29 @@ std::string code_on(const debuginfo::SourceLine& source);
 struct Place {
   std::string location;  // "stack.hpp:42"
   std::string code;      // That line, trimmed; empty if the source file is gone.
+  const debuginfo::Frame* frame = nullptr;
+  /// The function of the standard library that this line has called, and that made the access.
+  std::string library_call = {};
 };
+
+/// The subject's own frames of a stack, innermost first.
+std::vector<const debuginfo::Frame*> own_frames(const CallStack& stack);
+
+/// "push", "Pool::stop" or "a lambda"
+std::string function_name(const debuginfo::Frame& frame);
+
+/// "wait() in Pool::stop at pool.cpp:40, from main at test.cpp:9"; empty without debug information.
+std::string stack_text(const CallStack& stack);
 
 /// Looks places up as they are asked for, since a trace shows few of its events.
 class Places {
  public:
   /// The innermost line that is not the standard library's, linpoint's, or a small wrapper's.
-  const Place& of(const Event& event) const;
+  const Place& of(const CallStack& stack) const;
+  const Place& of(const Event& event) const { return of(event.stack); }
 
  private:
-  mutable std::map<decltype(Event::stack), Place> places_;
+  mutable std::map<CallStack, Place> places_;
 };
 
 }  // namespace linpoint::detail

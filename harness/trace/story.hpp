@@ -10,23 +10,27 @@
 #include "harness/trace/names.hpp"
 #include "harness/trace/places.hpp"
 #include "harness/trace/round_trips.hpp"
+#include "harness/trace/thread_names.hpp"
 
 namespace linpoint::detail {
 
 /// A failing run, just after it was repeated with a tracer.
 struct TracedRun {
-  TracedRun(const Run& ended, const Journal& journal, const Tracer& tracer,
+  TracedRun(const Run& ended, const Journal& journal, const Tracer& its_tracer,
             const HistoryData& recorded, const Root& root);
 
   const Run& state;
+  const Tracer& tracer;
   const std::vector<Event>& events;
   const HistoryData& history;
   Places places;
   Names names;
+  ThreadNames thread_names;
   Indices ids;  // Each journal record's operation; kNone if it never began.
   Index parallel_from = 0;
   Index closing_from = 0;
-  std::map<std::size_t, std::string> marks;  // On the events that matter most.
+  std::map<std::size_t, std::string> marks;    // On the events that matter most.
+  std::optional<debuginfo::SourceLine> place;  // The line at which the failure showed.
 
   Index id_of(const Event& event) const {
     return event.record == Event::kNoOperation ? kNone
@@ -34,11 +38,22 @@ struct TracedRun {
   }
 };
 
-/// "thread 1 in #2 pop()"
+/// "thread 2 (worker)", for the thread that had the number at that time.
+std::string thread_text(const TracedRun& run, int thread, std::size_t time);
+/// "thread 1 in #2 pop()", or "thread 2 (worker)"
 std::string actor(const TracedRun& run, const Event& event);
 /// " at stack.hpp:42", or nothing.
 std::string at(const TracedRun& run, const Event& event);
 std::string capitalized(std::string text);
+
+/// The latest event before `end` that satisfies `test`, or `end`.
+template <class Test>
+std::size_t latest(const TracedRun& run, std::size_t end, Test test) {
+  for (std::size_t i = end; i-- > 0;) {
+    if (test(run.events[i])) return i;
+  }
+  return end;
+}
 
 /// Each of these also marks the events that it speaks of.
 Explanation tell_stop(TracedRun& run, StopReason reason);
@@ -57,5 +72,8 @@ void mark_overwrite(TracedRun& run);
 
 /// Calls that nothing interrupted fold to one line, but for the steps that hurt another thread.
 Trace interleaving(TracedRun& run);
+
+/// A whole program has no calls, so its trace has only the steps that led to the failure.
+Trace program_story(TracedRun& run);
 
 }  // namespace linpoint::detail

@@ -45,6 +45,20 @@ void Tracer::on_switch(int thread) {
   paused_.erase(running_ = thread);
 }
 
+void Tracer::on_cancelled() {
+  events_.back().size = 0;
+  events_.back().whereabouts.frames = {};  // The variable that it meant is no longer there.
+}
+
+CallStack Tracer::stack_of_paused(int thread) const {
+  CallStack stack{};
+  const auto found = paused_.find(thread);
+  for (std::size_t i = 0;
+       found != paused_.end() && i < std::min(stack.size(), found->second.size()); ++i)
+    stack[i] = found->second[i].return_address;
+  return stack;
+}
+
 debuginfo::StackFrame Tracer::paused_frame_holding(std::uintptr_t address) const {
   for (const auto& [thread, frames] : paused_) {
     for (const debuginfo::StackFrame& frame : frames) {
@@ -65,9 +79,7 @@ void Tracer::on_access(const ObservedAccess& seen) {
             seen.other_thread, seen.step, seen.number, access.at(), access.size, seen.block});
   event.order = access.order;
   event.solo = seen.solo;
-  event.stack[0] = access.pc;
-  for (std::size_t i = 1; i < event.stack.size() && i <= seen.callers.size(); ++i)
-    event.stack[i] = seen.callers[seen.callers.size() - i];
+  event.stack = stack_from(access.pc, seen.callers);
   // Prebuilt code keeps no list of callers.
   if (access.pc != nullptr && code_at(access.pc) != Code::instrumented && events_.size() < room_) {
     const CallStack stack = unwind(access.pc);

@@ -10,6 +10,7 @@
 
 #include "harness/execution/heap.hpp"
 #include "harness/execution/observer.hpp"
+#include "harness/execution/origins.hpp"
 #include "harness/execution/thread_set.hpp"
 #include "harness/trace/whereabouts.hpp"
 
@@ -30,7 +31,7 @@ struct Event {
   std::uint32_t block;
   Bytes before = {};
   Bytes after = {};
-  std::array<const void*, 8> stack = {};  // Innermost first.
+  CallStack stack = {};
   Whereabouts whereabouts = {};
   Order order = Order::relaxed;
   bool solo = false;
@@ -70,7 +71,19 @@ class Tracer final : public Observer {
   void on_anomaly(const Anomaly& anomaly) override;
   void on_done() override;
   bool wants_done() const override { return true; }
-  void on_cancelled() override { events_.back().size = 0; }
+  void on_cancelled() override;
+  void on_named(int thread, std::string_view name) override {
+    given_names_.push_back({events_.size(), thread, std::string(name)});
+  }
+
+  struct GivenName {
+    std::size_t since;  // The index of the next event.
+    int thread;
+    std::string name;
+  };
+  const std::vector<GivenName>& given_names() const { return given_names_; }
+  /// Where a thread stands that is not running. It is empty if the trace was too long to note that.
+  CallStack stack_of_paused(int thread) const;
 
  private:
   // A long call keeps its start, in full detail, and its latest events.
@@ -82,6 +95,7 @@ class Tracer final : public Observer {
   void make_room() { room_ = std::min(kMostEvents, events_.size() + kMostEventsWithoutACall); }
 
   std::vector<Event> events_;
+  std::vector<GivenName> given_names_;
   std::array<int, kMostLogicalThreads> records_{};
   int running_ = 0;
   std::map<int, std::vector<debuginfo::StackFrame>> paused_;  // The frames of the other threads.

@@ -65,6 +65,10 @@ std::string tell_future_read(TracedRun& run, std::size_t i) {
                   write != run.events.size() ? at(run, run.events[write]) : ""));
 }
 
+const char* way_to_x86(const TracedRun& run) {
+  return run.state.carrier.is_real() ? "pass --memory x86" : R"(declare memory("x86"))";
+}
+
 /// An update that changes nothing, of a variable that no other thread touches, is an x86 idiom for
 /// a fence. Empty unless the call made one before its stale read.
 std::string tell_false_fence(TracedRun& run, std::size_t stale) {
@@ -82,8 +86,8 @@ std::string tell_false_fence(TracedRun& run, std::size_t stale) {
     run.marks[i] = "no fence";
     return fmt::format(
         "The update{} changes nothing, so it may be meant as a fence. On x86 it is one, but not in "
-        R"(C++. Use std::atomic_thread_fence, or declare memory("sc").)",
-        at(run, update));
+        "C++. Use std::atomic_thread_fence, or {}.",
+        at(run, update), way_to_x86(run));
   }
   return {};
 }
@@ -224,7 +228,16 @@ Explanation tell_race(TracedRun& run, const Race& race) {
   run.marks[first] = "races";
   run.marks[second] = "races with that";
   const bool freed = race.kind == Race::with_free;
-  const std::string place = run.names.location(a);
+  if (const std::string inside = tell_race_in_library(a.stack, b.stack); !inside.empty()) {
+    run.place = debuginfo::thread_safe_library_frame(b.stack)->source;
+    return {"data-race",
+            inside,
+            {"The calls that led there are correct. A newer standard library may mend it, and "
+             "--suppress can hide it."}};
+  }
+  const std::string holder = run.places.of(a).library_call.empty() ? "" : run.names.holder(a).name;
+  const std::string place =
+      holder.empty() || !run.state.is_program() ? run.names.location(a) : holder;
   return {"data-race",
           freed ? fmt::format("{} was freed while an access to it could still be under way",
                               run.names.block(b))
@@ -266,17 +279,27 @@ Value tell_fix(TracedRun& run, const OrderFix& fix) {
        {"fix", Value::array(changes)}});
 }
 
-Value tell_no_fix(const TracedRun& run) {
+Value tell_no_fix(const TracedRun& run, Consistency needs) {
   const bool plain = std::ranges::any_of(
       run.events, [](const Event& e) { return e.anomaly && e.kind == Access::read; });
-  return make_object(
-      {{"name", "weak-memory"},
-       {"reason",
-        fmt::format(
-            "The cause is weak memory. {}{}", kNoOrdersHelp,
-            plain
-                ? R"( If the code is for x86 alone and relies on compiler barriers, which explore cannot see, declare memory("sc").)"
-                : "")}});
+  std::string reason = fmt::format("The cause is weak memory. {}", kNoOrdersHelp);
+  if (plain && needs == Consistency::cxx)
+    reason += fmt::format(
+        " If the code is for x86 alone and relies on compiler barriers, which linpoint cannot see, "
+        "{}.",
+        way_to_x86(run));
+  return make_object({{"name", "weak-memory"}, {"reason", reason}});
+}
+
+std::string tell_needs(Consistency needs, const Schedule& schedule) {
+  if (needs == Consistency::cxx)
+    return "It was not found under x86's model, so it needs a weaker processor such as ARM, or a "
+           "compiler that reorders.";
+  if (std::ranges::count(schedule, ChoiceKind::weak_cas, &Choice::kind) != 0)
+    return "It needs a processor on which a weak CAS can fail spuriously, such as ARM. On x86 none "
+           "does.";
+  return needs == Consistency::x86 ? "It can happen on x86 too."
+                                   : "It can happen on any processor.";
 }
 
 Value tell_weakening(TracedRun& run, const OrderChanges& weakened) {
@@ -295,20 +318,20 @@ Value tell_weakening(TracedRun& run, const OrderChanges& weakened) {
                     listed(phrases))}});
 }
 
-std::vector<std::string> memory_model_warnings(const Run& run) {
-  std::vector<std::string> warnings;
-  std::set<std::set<std::string>> pairs;
-  for (const Races::Seen& seen : run.races.seen()) {
-    const Race& race = seen.race;
-    const std::string first = short_place(race.first.pc);
-    const std::string second = short_place(race.second.pc);
-    if (!pairs.insert({first, second}).second) continue;
-    warnings.push_back(
-        fmt::format("a data race between the {} at {} and the {} at {} did no harm in these "
-                    "schedules. --races strict fails on it.",
-                    race.kind == Race::read_then_write ? "read" : "write", first,
-                    race.kind == Race::write_then_read ? "read" : "write", second));
+std::string tell_race_in_library(const CallStack& first, const CallStack& second) {
+  std::set<std::string> places;
+  for (const CallStack* stack : {&first, &second}) {
+    const debuginfo::Frame* const frame = debuginfo::thread_safe_library_frame(*stack);
+    if (frame == nullptr) return {};
+    places.insert(short_place(frame->source));
   }
+  return fmt::format(
+      "the standard library has a data race of its own, at {}, in a class that threads may share",
+      listed({places.begin(), places.end()}));
+}
+
+std::vector<std::string> tell_assumed_ordering(const Run& run) {
+  std::vector<std::string> warnings;
   for (const auto& [kind, site] : run.opaque_sites) {
     if (kind == Opaque::prebuilt_call) {
       warnings.push_back(tell_prebuilt_call(site));

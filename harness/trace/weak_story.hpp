@@ -28,11 +28,17 @@ Explanation tell_race(TracedRun& run, const Race& race);
 /// The "cause" for a failure's meta.
 Value tell_fix(TracedRun& run, const OrderFix& fix);
 /// The same where no interleaving shows the failure, and yet no orders were found to mend it.
-Value tell_no_fix(const TracedRun& run);
+Value tell_no_fix(const TracedRun& run, Consistency needs);
 /// The same for a failure that needs orders weaker than the source has.
 Value tell_weakening(TracedRun& run, const OrderChanges& weakened);
 
-/// What a pass should warn of: harmless races, and ordering that had to be assumed.
-std::vector<std::string> memory_model_warnings(const Run& run);
+/// A phrase for a race between two stacks that is not the user's fault; otherwise empty.
+std::string tell_race_in_library(const CallStack& first, const CallStack& second);
+
+/// A warning for each kind of ordering that had to be assumed.
+std::vector<std::string> tell_assumed_ordering(const Run& run);
+
+/// Where a failure can happen, in a sentence.
+std::string tell_needs(Consistency needs, const Schedule& schedule);
 
 }  // namespace linpoint::detail

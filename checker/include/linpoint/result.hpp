@@ -31,6 +31,8 @@ struct Result {
   std::string saved;          ///< The path of a saved failure.
   std::string text;           ///< What the command line would print.
   std::vector<Fix> fix = {};  ///< For "weak-memory": the changes that remove the failure.
+  /// For a failure of explore: "sc", "x86" or "c++", the strongest memory model that showed it.
+  std::string needs = {};
 
   /// True for a pass only: undecided is false.
   explicit operator bool() const { return verdict == Verdict::linearizable; }

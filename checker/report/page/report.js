@@ -43,6 +43,18 @@ function traceView(trace) {
     element("ol", { className: "trace", id: "trace" }, ...items));
 }
 
+/** A whole program has no calls to draw, so each thread's steps get a column. */
+function lanesView(trace) {
+  const threads = [...new Set(trace.map((line) => line.thread))].sort((a, b) => a - b);
+  const cell = (line) => element("td", { className: [line.step ? "step" : "call", line.mark && "marked"].filter(Boolean).join(" ") },
+    line.text, line.mark && element("span", { className: "mark" }, line.mark),
+    line.location && element("span", { className: "source" }, `${line.location}  ${line.code}`));
+  const rows = trace.map((line) => element("tr", {}, ...threads.map((thread) => thread === line.thread ? cell(line) : element("td", {}))));
+  return element("section", {}, element("h2", {}, "The steps that led there, from top to bottom"),
+    element("div", { className: "columns" }, element("table", { className: "trace", id: "trace" },
+      element("tr", {}, ...threads.map((thread) => element("th", {}, `thread ${thread}`))), ...rows)));
+}
+
 function describe(op, rows) {
   const role = op.culprit ? "It fits in no order." : op.witness ? "It is part of the proof." :
     op.failed ? "The file says that it did not happen." : "";
@@ -141,7 +153,9 @@ function reportView(report) {
     topBar(reports.length > 1 && element("a", { href: "#", id: "back" }, "All inputs"), verdictBadge(report), element("code", {}, report.name)),
     element("h1", {}, report.headline),
     element("ul", { id: "reasons" }, ...sentences.map((sentence) => element("li", {}, sentence))),
-    element("div", { className: traced ? "panes traced" : "panes" }, report.timeline && timelineView(report), traced && traceView(report.trace)),
+    traced && "output" in report ? lanesView(report.trace)
+      : element("div", { className: traced ? "panes traced" : "panes" }, report.timeline && timelineView(report), traced && traceView(report.trace)),
+    element("details", { id: "output", hidden: !report.output, open: true }, element("summary", {}, "Its output"), element("pre", { className: "box" }, report.output)),
     element("p", { className: "faint" }, report.statistics),
     element("p", { className: "faint", hidden: !report.command }, "Run it again: ", element("code", {}, report.command)),
     ...(report.reached ? [reachedView(report.reached)] : []),

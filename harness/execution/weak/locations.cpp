@@ -9,7 +9,7 @@ void Locations::restart(std::size_t width) {
     std::ranges::fill(slots_, Slot{});
     run_ = 1;
   }
-  used_slots_ = 0;
+  used_slots_ = serial_ = 0;
   past_ = nullptr;
   width_ = width;
   locations_.resize(1);
@@ -93,6 +93,7 @@ void Locations::collapse(LocationId id) {
   Store& newest = stores_[location.newest];
   free_stores(newest.previous);
   newest = {.value = location.contents(), .touch = {}, .responses = newest.responses};
+  newest.serial = next_serial() & INT32_MAX;
   location.stores = 1;
   reads_.fill(id, {});
 }

@@ -50,8 +50,9 @@ inline bool same(const Contents& a, const Contents& b) { return a[0] == b[0] && 
 struct Touch {
   const void* pc = nullptr;
   Time time = 0;  // 0 if there was none.
-  std::uint32_t step : 31 = 0;
+  std::uint32_t step : 30 = 0;
   std::uint32_t plain : 1 = 0;
+  std::uint32_t suppressed : 1 = 0;
 };
 
 using LocationId = std::uint32_t;  // These count from 1, and 0 is none.
@@ -64,8 +65,9 @@ struct Store {
   Touch touch;
   int thread = kNobody;
   StoreId previous = 0;
-  bool continues = false;       // It is a read-modify-write of the previous one.
-  std::uint32_t responses = 0;  // Whoever reads this must see what the first so many calls did.
+  std::uint32_t continues : 1 = 0;  // It is a read-modify-write of the previous one.
+  std::uint32_t serial : 31 = 0;    // Its place among the stores to all locations.
+  std::uint32_t responses = 0;      // Whoever reads this must see what the first so many calls did.
 };
 
 struct Location {
@@ -135,6 +137,10 @@ class Locations {
   /// A store that only serves to hold the view that a lock, or the like, has released.
   StoreId object(std::uintptr_t address);
 
+  /// That of the latest store.
+  std::uint32_t serial() const { return serial_; }
+  std::uint32_t next_serial() { return ++serial_; }
+
   /// Adds a newest store, which nobody has seen, and whose released view is yet to be set.
   StoreId append(LocationId id);
   /// Makes the newest store the one before `later`.
@@ -177,6 +183,7 @@ class Locations {
   std::vector<Slot> slots_ = std::vector<Slot>(256);
   std::size_t used_slots_ = 0;
   std::uint32_t run_ = 0;
+  std::uint32_t serial_ = 0;
   std::size_t width_ = 0;
   Past* past_ = nullptr;
 

@@ -24,8 +24,9 @@ bool MemoryModel::is_visible(StoreId store, const Known* in) {
                                                          bool only_loads) {
   if (locations_.store(store).previous == 0 || is_visible(store, view(thread))) return true;
   if (seq_cst && is_visible(store, views_[kSeqCstView])) return true;
-  // Outside a call there is no invoke stamp to move.
   const ThreadState& own = state(thread);
+  if (total_store_order_ && locations_.store(store).serial <= own.moment) return true;
+  // Outside a call there is no invoke stamp to move.
   const std::size_t heard = !own.in_call ? responses_.size()
                             : only_loads ? own.responses_acquired
                                          : own.responses_heard;
@@ -35,6 +36,10 @@ bool MemoryModel::is_visible(StoreId store, const Known* in) {
 StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, bool seq_cst) {
   const StoreId newest = locations_[id].newest;
   if (must_see(thread, newest, seq_cst, true)) return newest;
+  // A stale plain read is the harm that a race does, so it is suppressed with the race.
+  if (access.kind == Access::read &&
+      (access.is_suppressed || locations_.store(newest).touch.suppressed))
+    return newest;
   std::uint64_t options = 1;
   for (StoreId store = newest; !must_see(thread, store, seq_cst, true);
        store = locations_.store(store).previous)
@@ -53,7 +58,7 @@ StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, boo
 MemoryModel::Source MemoryModel::choose_source(int thread, const Access& access,
                                                const void* expected) {
   const LocationId id = prepare(access);
-  if (id == 0) return {};
+  if (id == 0 || total_store_order_) return {id, 0};
   const bool seq_cst = access.order == Order::seq_cst;
   const bool fails_seq_cst = access.failure_order == Order::seq_cst;
   std::array<StoreId, Locations::kMostStores> successors{};
@@ -128,6 +133,7 @@ void MemoryModel::missed(int thread, StoreId store) {
   // On real processors, such a step keeps later loads behind earlier ones.
   if (order >= Order::acq_rel) own.responses_acquired = own.responses_heard;
   if (read.thread == thread) return;
+  own.moment = std::max<std::uint32_t>(own.moment, read.serial);
   own.responses_heard = std::max(own.responses_heard, read.responses);
   if (acquires(order)) own.responses_acquired = std::max(own.responses_acquired, read.responses);
 }
@@ -136,7 +142,7 @@ void MemoryModel::missed(int thread, StoreId store) {
                                                               LocationId id, StoreId store,
                                                               Order order, bool plain) {
   const Touch touch = touch_of(actor, access, tick(actor.thread), plain);
-  observe(actor.thread, store, order, touch.time);
+  observe(actor.thread, store, as_compiled(order, plain), touch.time);
   if (races_.wanted()) check_read(actor, touch, id);
 }
 
@@ -147,6 +153,7 @@ void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, co
   const int thread = actor.thread;
   const Touch touch = touch_of(actor, access, tick(thread), plain);
   const bool continues = continued != 0;
+  order = as_compiled(order, plain);
   if (continues) observe(thread, continued, order, touch.time);
   if (races_.wanted()) check_write(actor, touch, id, value);
 
@@ -156,6 +163,8 @@ void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, co
   store.touch = touch;
   store.thread = thread;
   store.continues = continues;
+  store.serial = locations_.next_serial() & INT32_MAX;
+  if (continues || order == Order::seq_cst) come_to_the_present(thread);
   store.responses = std::max(state(thread).responses_heard, state(thread).responses_before_call);
   locations_.seen(added)[lane_of(thread)] = touch.time;
   if (order == Order::seq_cst) mark_seq_cst(added);
@@ -175,6 +184,7 @@ void MemoryModel::load(Actor actor, const Access& access, void* out, bool newest
     std::memcpy(out, access.data(), access.size);
     return stored(actor, access, id);
   }
+  if (newest) come_to_the_present(actor.thread);  // A CAS that fails is still a locked instruction.
   const StoreId store = newest ? locations_[id].newest
                                : choose(actor.thread, access, id, access.order == Order::seq_cst);
   copy_small(out, locations_.store(store).value.data(), access.size);
@@ -208,6 +218,7 @@ LocationId MemoryModel::prepare(const Access& access) {
 
 bool MemoryModel::store_behind_others(Actor actor, const Access& access, LocationId location,
                                       const void* value) {
+  if (total_store_order_) return false;
   // The stores that this one could come just before. None may part a read-modify-write from what it
   // read.
   std::array<StoreId, Locations::kMostStores> places{};
@@ -320,13 +331,15 @@ void MemoryModel::settle_plain() {
   });
 }
 
-void MemoryModel::free(Actor actor, Range block, const void* pc) {
+void MemoryModel::free(Actor actor, const Access& access) {
+  const Range block = range_of(access);
+  const Touch free = touch_of(actor, access, 0, true);
   if (!spans_.empty()) {
     expose_races(actor.thread, block, true);
     drop_spans(block);
   }
   for (const LocationId id : locations_.overlapping(block)) {
-    if (races_.wanted()) check_free(actor, pc, id);
+    if (races_.wanted()) check_free(actor, free, id);
     locations_.erase(id);
   }
   state(actor.thread).last_write = {};

@@ -17,6 +17,11 @@
 // have missed those. So may a read-modify-write, which then reads the store that it comes just
 // after.
 //
+// x86's total store order is the same model with fewer choices, after its dual form (Abdulla, Atig,
+// Bouajjani and Ngo, 2016). Stores take effect in the order in which they run, and a load may have
+// run at an earlier moment. That moment never goes back from one load to the next, and a locked
+// instruction or a full fence brings it up to the present. So every x86 schedule is a C++ one too.
+//
 // The model departs from the standard only by leaving executions out. No atomic access reads a
 // store that has yet to run, but for a `FutureRead` in an audit of orders. An access costs
 // O(threads), and a location keeps a bounded number of stores.
@@ -84,7 +89,7 @@ class MemoryModel final : Locations::Past {
   MemoryModel(Host& host, Races& races) : host_(host), races_(races) {}
 
   /// All that has happened so far is known to all threads.
-  void restart(int threads, const std::optional<FutureRead>& future_read);
+  void restart(int threads, bool total_store_order, const std::optional<FutureRead>& future_read);
 
   // ---- Threads, calls and locks ----
 
@@ -145,7 +150,7 @@ class MemoryModel final : Locations::Past {
   /// The run is over, perhaps in the middle of an access.
   void abandon() { unsettled_ = false; }
 
-  void free(Actor actor, Range block, const void* pc);
+  void free(Actor actor, const Access& access);
   /// The memory has a new use, which has nothing to do with its old one.
   void forget(Range range);
 
@@ -160,6 +165,7 @@ class MemoryModel final : Locations::Past {
     /// The part of that which it has heard by acquiring. Only this binds its loads: after a relaxed
     /// load, the next may have run first.
     std::uint32_t responses_acquired = 0;
+    std::uint32_t moment = 0;  // Under total store order, it sees the stores up to this serial.
     /// Its last plain write. GCC announces a struct copy as a write and then a read, and only then
     /// copies, so a write may turn out to have been announced one access early.
     Access last_write{};
@@ -189,6 +195,7 @@ class MemoryModel final : Locations::Past {
     bool writes;
     // For a write only.
     std::uint32_t responses = 0;
+    std::uint32_t serial = 0;
     std::vector<Known> released = {};
     std::string before = {};
   };
@@ -210,6 +217,11 @@ class MemoryModel final : Locations::Past {
   void hear_all_responses(int thread) {
     state(thread).responses_heard = state(thread).responses_acquired =
         static_cast<std::uint32_t>(responses_.size());
+  }
+  void come_to_the_present(int thread) { state(thread).moment = locations_.serial(); }
+  /// On x86 every atomic access acquires or releases.
+  Order as_compiled(Order order, bool plain) const {
+    return total_store_order_ && !plain ? std::max(order, Order::acq_rel) : order;
   }
   bool is_future_read(Actor actor, const Access& access) const {
     return future_read_ && future_read_->thread == actor.thread &&
@@ -233,7 +245,7 @@ class MemoryModel final : Locations::Past {
   void settle_plain();
 
   static Touch touch_of(Actor actor, const Access& access, Time time, bool plain) {
-    return {access.pc, time, actor.step & INT32_MAX, plain};
+    return {access.pc, time, actor.step & (INT32_MAX / 2), plain, access.is_suppressed};
   }
   template <class Visit>
   void for_each_location(const Access& access, Visit visit);
@@ -249,7 +261,7 @@ class MemoryModel final : Locations::Past {
   // In race_checks.cpp.
   void check_read(Actor actor, const Touch& read, LocationId id);
   void check_write(Actor actor, const Touch& write, LocationId id, const Contents& value);
-  void check_free(Actor actor, const void* pc, LocationId id);
+  void check_free(Actor actor, const Touch& free, LocationId id);
 
   Host& host_;
   Races& races_;
@@ -257,6 +269,7 @@ class MemoryModel final : Locations::Past {
   Rows<Known> views_;
   std::size_t width_ = 0;
   int threads_ = 0;
+  bool total_store_order_ = false;
   PerThread<ThreadState> states_;
   std::vector<std::int64_t> responses_;  // Their stamps.
   Rows<Known> real_time_;                // The real-time view after each of them.

@@ -8,7 +8,9 @@ std::size_t width_for(int threads) { return round_up(lane_of(threads), 2); }
 
 }  // namespace
 
-void MemoryModel::restart(int threads, const std::optional<FutureRead>& future_read) {
+void MemoryModel::restart(int threads, bool total_store_order,
+                          const std::optional<FutureRead>& future_read) {
+  total_store_order_ = total_store_order;
   threads_ = threads;
   width_ = width_for(threads);
   locations_.restart(width_);
@@ -43,15 +45,18 @@ void MemoryModel::add_thread(int thread) {
 void MemoryModel::synchronize(int from, int to) {
   views::join(view(to), view(from), width_);
   hear_all_responses(to);
+  come_to_the_present(to);
 }
 
 void MemoryModel::release(int thread, std::uintptr_t object) {
   views::join(locations_.released(locations_.object(object)), view(thread), width_);
+  come_to_the_present(thread);
 }
 
 void MemoryModel::acquire(int thread, std::uintptr_t object) {
   views::join(view(thread), locations_.released(locations_.object(object)), width_);
   hear_all_responses(thread);
+  come_to_the_present(thread);
 }
 
 void MemoryModel::order_everything() {
@@ -64,6 +69,7 @@ void MemoryModel::order_everything() {
 }
 
 void MemoryModel::catch_up(int thread) {
+  come_to_the_present(thread);
   for (int other = 0; other < threads_; ++other)
     views::join_visible(view(thread), view(other), width_);
 }
@@ -89,6 +95,7 @@ void MemoryModel::fence(int thread, Order order) {
     state(thread).responses_acquired = state(thread).responses_heard;
   }
   if (order == Order::seq_cst) {
+    come_to_the_present(thread);
     views::join_visible(views_[kSeqCstView], view(thread), width_);
     views::join_visible(view(thread), views_[kSeqCstView], width_);
   }

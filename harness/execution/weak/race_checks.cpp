@@ -5,7 +5,9 @@
 namespace linpoint::detail {
 namespace {
 
-Race::Side side_of(int thread, const Touch& touch) { return {thread, touch.step, touch.pc}; }
+Race::Side side_of(int thread, const Touch& touch) {
+  return {thread, touch.step, touch.pc, touch.suppressed != 0};
+}
 
 }  // namespace
 
@@ -54,12 +56,12 @@ void MemoryModel::check_write(Actor actor, const Touch& write, LocationId id,
   if (!reads[lane_of(actor.thread)].plain) reads[lane_of(actor.thread)] = {};
 }
 
-void MemoryModel::check_free(Actor actor, const void* pc, LocationId id) {
+void MemoryModel::check_free(Actor actor, const Touch& free, LocationId id) {
   const Location& location = locations_[id];
   const auto check = [&](int thread, const Touch& touch) {
     if (thread != Store::kNobody && !happens_before(thread, touch.time, actor.thread))
       races_.add(
-          {Race::with_free, side_of(thread, touch), {actor.thread, actor.step, pc}, location.range},
+          {Race::with_free, side_of(thread, touch), side_of(actor.thread, free), location.range},
           true);
   };
   // An atomic store that this thread has seen is over, as when a count drops after a release fence.

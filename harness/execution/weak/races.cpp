@@ -13,7 +13,7 @@ constexpr std::uint64_t kRerunPeriod = 64;
 }  // namespace
 
 void Races::add(const Race& race, bool harmful, bool may_matter) {
-  if (policy_ == RacePolicy::off) return;
+  if (policy_ == RacePolicy::off || (is_known_ != nullptr && (*is_known_)(race))) return;
   if (harmful || policy_ == RacePolicy::strict) {
     if (!failure_) failure_ = race;
     return;

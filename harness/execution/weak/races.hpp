@@ -8,6 +8,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -33,6 +34,7 @@ struct Race {
     int thread;
     std::uint32_t step;
     const void* pc;
+    bool suppressed = false;
   };
 
   Kind kind;
@@ -50,7 +52,11 @@ class Races {
     std::uint64_t offers = 0;
   };
 
-  void restart(RacePolicy policy, bool load_buffering) {
+  using Filter = std::function<bool(const Race&)>;
+
+  /// A race for which `is_known` says so is passed over. It may be null.
+  void restart(RacePolicy policy, bool load_buffering, const Filter* is_known) {
+    is_known_ = is_known;
     policy_ = policy;
     load_buffering_ = load_buffering;
     failure_.reset();
@@ -83,6 +89,7 @@ class Races {
 
   RacePolicy policy_ = RacePolicy::off;
   bool load_buffering_ = false;
+  const Filter* is_known_ = nullptr;
   std::optional<Race> failure_;
   std::optional<Race> fulfilment_;
   std::vector<Race> reruns_;

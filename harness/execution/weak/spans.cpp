@@ -49,6 +49,7 @@ void MemoryModel::add_span(Actor actor, const Access& access, Trust trust) {
     const Known* const released = trust == Trust::orders ? view(thread) : fenced(thread);
     span.released.assign(released, released + width_);
     span.responses = std::max(state(thread).responses_heard, state(thread).responses_before_call);
+    span.serial = locations_.next_serial();
     span.before.assign(range.data(), std::min(range.size, kMostOldBytes));
   }
   spans_.push_back(std::move(span));
@@ -94,6 +95,7 @@ void MemoryModel::fill_in(LocationId id) {
     written.touch = span->touch;
     written.thread = span->thread;
     written.responses = span->responses;
+    written.serial = span->serial & INT32_MAX;
     locations_.seen(store)[lane] = span->touch.time;
     set_released(store);
     return;

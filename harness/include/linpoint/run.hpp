@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <linpoint/result.hpp>
 #include <linpoint/subject.hpp>
@@ -19,8 +20,8 @@ struct RunOptions {
   double hang_seconds = 5;                 ///< How long no operation may return.
   std::string strategy = "auto";           ///< For explore; or "random", "pct", "exhaustive".
   int preemptions = 2;                     ///< The bound of "pct"; if not 2, of "exhaustive" too.
-  std::string memory = "c++";              ///< For explore; or "sc", for interleavings only.
-  std::string races = "auto";              ///< For explore; or "strict", "off".
+  std::string memory = "c++";  ///< For explore; or "x86", or "sc" for interleavings only.
+  std::string races = "auto";  ///< For explore; or "strict", "off".
   /// For explore: try only this one, such as "push(1); pop() push(2) | pop()".
   std::string scenario = {};
   int jobs = 1;  ///< For explore: how many processes search side by side.
@@ -29,6 +30,12 @@ struct RunOptions {
   /// For explore: for how many seconds in all a thread that could run may be held back, so that
   /// another's sleep or timed wait ends.
   std::optional<double> max_delay = {};
+  /// For explore: use `memory` even where the subject declares a stronger model.
+  bool force_memory = false;
+  /// For explore: rules in ThreadSanitizer's format, such as "race:vendor::trace".
+  std::vector<std::string> suppressions = {};
+  /// For explore: count system and third-party headers too in what a pass has reached.
+  bool cover_all = false;
 };
 
 /// Runs the subject on real threads, in a child process, and checks every round.

@@ -131,7 +131,7 @@ class Builder {
   Self& wait_free(std::string_view op = {}) {
     return writer_.progress(Progress::wait_free, op), chain();
   }
-  /// "sc" makes `explore` try only sequentially consistent interleavings.
+  /// "sc" makes `explore` try only interleavings, and "x86" only what that processor does.
   Self& memory(std::string_view model) { return writer_.memory(model), chain(); }
   /// Makes `bench` compare the other subjects of its model with this one.
   Self& baseline() { return writer_.baseline(), chain(); }

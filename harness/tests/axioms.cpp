@@ -1,6 +1,6 @@
 // The relations have their usual names: sb is sequenced-before, rf reads-from, mo modification
 // order, rb reads-before, and hb happens-before.
-#include "harness/tests/rc11.hpp"
+#include "harness/tests/axioms.hpp"
 
 #include <algorithm>
 #include <array>
@@ -90,7 +90,7 @@ struct Event {
 class Candidates {
  public:
   /// Bit i of `successes` is for the program's ith CAS.
-  Candidates(const Program& program, unsigned successes) {
+  Candidates(const Program& program, unsigned successes, bool on_x86) : on_x86_(on_x86) {
     for (int location = 0; location < kLocations; ++location)
       events_.push_back({Event::write, relaxed, location});
     for (const Thread& thread : program) {
@@ -164,6 +164,15 @@ class Candidates {
                         only([](E e) { return e.type == Event::write && e.mode != plain; });
     read_to_acquire_ = only([](E e) { return e.type == Event::read && e.mode != plain; }) *
                        (id_ | sb_ * fences) * acquires;
+    const Relation locked = only([](E e) {
+      return e.in_update || (e.type == Event::write && e.mode == seq_cst) ||
+             (e.source != nullptr && e.source->kind == Instruction::cas);
+    });
+    const Relation accesses = (id_ - fences) * sb_ * (id_ - fences);
+    const Relation write_then_read =
+        pairs([](E a, E b) { return a.type == Event::write && b.type == Event::read; });
+    kept_by_x86_ = (accesses - write_then_read) | locked * accesses | accesses * locked |
+                   (accesses & sb_ * sc_fences_ * sb_);
   }
 
   std::vector<std::size_t>& writes_at(int location) {
@@ -209,6 +218,13 @@ class Candidates {
 
     const Relation rb = rf.inverse() * mo_;
     const Relation eco = (rf | mo_ | rb).plus();
+    if (on_x86_) {
+      // A thread may read its own store before others can.
+      if (((sb_ & same_location_) | eco).acyclic() &&
+          (kept_by_x86_ | (rf - sb_) | rb | mo_).acyclic())
+        allowed[outcome()].sequentially_consistent |= (sb_ | eco).acyclic();
+      return;
+    }
     const Relation release_sequence = id_ | (rf * rmw_).plus();
     const Relation synchronizes = release_to_write_ * release_sequence * rf * read_to_acquire_;
     const Relation hb = (sb_ | synchronizes).plus();
@@ -249,10 +265,11 @@ class Candidates {
     return values;
   }
 
+  bool on_x86_;
   std::vector<Event> events_;
   std::vector<std::size_t> reads_;
   Relation id_, sb_, rmw_, same_location_, conflicts_, sc_, sc_fences_;
-  Relation release_to_write_, read_to_acquire_;
+  Relation release_to_write_, read_to_acquire_, kept_by_x86_;
 
   // The present candidate.
   std::array<std::vector<std::size_t>, kLocations> writes_;  // In modification order.
@@ -260,16 +277,23 @@ class Candidates {
   Relation mo_;
 };
 
-}  // namespace
-
-std::map<Outcome, Allowed> allowed_by_rc11(const Program& program) {
+std::map<Outcome, Allowed> allowed_by_axioms(const Program& program, bool on_x86) {
   std::ptrdiff_t cases = 0;
   for (const Thread& thread : program)
     cases += std::ranges::count(thread, Instruction::cas, &Instruction::kind);
   std::map<Outcome, Allowed> allowed;
   for (unsigned successes = 0; successes < 1U << cases; ++successes)
-    Candidates(program, successes).add_allowed(allowed);
+    Candidates(program, successes, on_x86).add_allowed(allowed);
   return allowed;
+}
+
+}  // namespace
+
+std::map<Outcome, Allowed> allowed_by_rc11(const Program& program) {
+  return allowed_by_axioms(program, false);
+}
+std::map<Outcome, Allowed> allowed_by_x86(const Program& program) {
+  return allowed_by_axioms(program, true);
 }
 
 }  // namespace linpoint::litmus

@@ -1,0 +1,21 @@
+// --keep-going: after a failure, search again and pass over the failures that have been reported.
+#pragma once
+
+#include <linpoint/run.hpp>
+
+#include "cli/output.hpp"
+
+namespace linpoint::detail {
+
+class KeepGoing {
+ public:
+  void declare(Options& options);
+  /// Gives `output` the report of one search; with the option, of each distinct failure.
+  void search(RunOptions options, Output& output,
+              const std::function<Report(const RunOptions&)>& once) const;
+
+ private:
+  bool wanted_ = false;
+};
+
+}  // namespace linpoint::detail

@@ -1,0 +1,132 @@
+#include "harness/explore/stronger_models.hpp"
+
+#include <algorithm>
+
+#include "harness/explore/explorer.hpp"
+#include "harness/explore/shrink.hpp"
+#include "harness/explore/unseen_writes.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+/// What a stronger model gets of the time and the schedules that the search has left. The cap keeps
+/// a long --time from holding back a report; `scripts/time-to-bug` finds nearly all the shipped
+/// interleaving bugs well within it.
+struct Share {
+  std::uint64_t one_in;
+  double most_seconds;
+};
+constexpr Share kShareOfInterleavings{3, 1.5};
+constexpr Share kShareOfX86{12, 0.4};
+/// The failure's own scenario gets this much, even if the time is up.
+constexpr std::uint64_t kSchedulesForItsScenario = 10'000;
+constexpr double kSecondsForItsScenario = 0.4;
+
+/// An operation that cannot finish alone may be one that cannot finish at all, which is worse.
+Counterexample at_its_worst(Runner& runner, Counterexample found) {
+  if (found.result.stop != StopReason::blocking || found.result.illegal) return found;
+  Counterexample freed = found;
+  freed.trial.rules.test_claims = false;
+  freed.result = runner.repeat(freed.trial);
+  return freed.result.failed() && runner.confirm(freed) ? freed : found;
+}
+
+std::optional<Counterexample> again_with(Runner& runner, Counterexample found, const Rules& rules) {
+  found.trial.rules = rules;
+  if (!rules.stale_reads)
+    std::erase_if(found.trial.schedule, [](const Choice& c) { return c.is_weak(); });
+  found.result = runner.repeat(found.trial);
+  return found.result.failed() && runner.confirm(found) ? std::optional(found) : std::nullopt;
+}
+
+class StrongerSearch {
+ public:
+  StrongerSearch(Runner& runner, const RunOptions& options, const Scenario* scenario,
+                 const Rules& rules)
+      : runner_(runner), options_(options), scenario_(scenario) {
+    rules_.timing = rules.timing;
+  }
+
+  std::optional<Counterexample> in_scenario(const Counterexample& found, Consistency model) {
+    if (auto same = again_with(runner_, found, found.trial.rules.under(model))) return same;
+    return search(model, &found.trial.scenario, kSecondsForItsScenario, kSchedulesForItsScenario);
+  }
+
+  std::optional<Counterexample> anywhere(Consistency model, Share share) {
+    if (options_.seconds <= 0) return std::nullopt;
+    return search(
+        model, scenario_,
+        std::min(options_.seconds / static_cast<double>(share.one_in), share.most_seconds),
+        (options_.rounds + share.one_in - 1) / share.one_in);
+  }
+
+ private:
+  std::optional<Counterexample> search(Consistency model, const Scenario* scenario, double seconds,
+                                       std::uint64_t schedules) {
+    const RunOptions options{.seconds = seconds,
+                             .threads = options_.threads,
+                             .ops = options_.ops,
+                             .seed = *options_.seed + searches_++,
+                             .rounds = schedules};
+    std::optional<Counterexample> found =
+        Explorer(runner_, options, {rules_.under(model), scenario}).next();
+    if (found && found->needs_memory_model() && find_unseen_write(runner_, found->trial) != nullptr)
+      found.reset();
+    return found;
+  }
+
+  Runner& runner_;
+  const RunOptions& options_;
+  const Scenario* scenario_;
+  Rules rules_;
+  std::uint64_t searches_ = 0;
+};
+
+}  // namespace
+
+Counterexample shrunk(Runner& runner, const Counterexample& first) {
+  const Counterexample found = at_its_worst(runner, first);
+  const Counterexample smaller = shrink(runner, found);
+  return runner.confirm(smaller) ? smaller : found;
+}
+
+Counterexample simplest_failure(Runner& runner, const Counterexample& found,
+                                const RunOptions& options, const Scenario* scenario) {
+  const Rules& rules = found.trial.rules;
+  StrongerSearch stronger(runner, options, scenario, rules);
+  std::optional<Counterexample> plain = stronger.in_scenario(found, Consistency::sc);
+  if (!plain) plain = stronger.anywhere(Consistency::sc, kShareOfInterleavings);
+  if (plain) return shrunk(runner, *plain);
+
+  // A smaller scenario has fewer schedules, so a rare one turns up sooner.
+  Counterexample weak = shrunk(runner, found);
+  if (weak.trial.scenario != found.trial.scenario)
+    plain = stronger.in_scenario(weak, Consistency::sc);
+  if (plain) return shrunk(runner, *plain);
+  if (needs_of(runner, weak) != Consistency::cxx) return weak;
+
+  std::optional<Counterexample> x86 = stronger.in_scenario(weak, Consistency::x86);
+  if (!x86) x86 = stronger.anywhere(Consistency::x86, kShareOfX86);
+  if (!x86) return weak;
+  // Back under the search's own rules, so that the fix is one that holds there.
+  const Counterexample smaller = shrunk(runner, *x86);
+  Rules loose = smaller.trial.rules;
+  loose.total_store_order = false;
+  loose.races = rules.races;
+  return again_with(runner, smaller, loose).value_or(smaller);
+}
+
+Consistency needs_of(Runner& runner, const Counterexample& found) {
+  if (!found.needs_memory_model() && runner.weakened().wanted().empty()) return Consistency::sc;
+  // Races count here too, as far as they remain when every atomic access acquires and releases.
+  Rules rules = found.trial.rules;
+  rules.total_store_order = true;
+  rules.future_read.reset();
+  for (const Consistency model : {Consistency::sc, Consistency::x86}) {
+    rules.stale_reads = model != Consistency::sc;
+    if (model == found.trial.rules.consistency() || again_with(runner, found, rules)) return model;
+  }
+  return Consistency::cxx;
+}
+
+}  // namespace linpoint::detail

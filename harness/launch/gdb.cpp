@@ -1,0 +1,66 @@
+#include "harness/launch/gdb.hpp"
+
+#include <fmt/core.h>
+#include <sys/wait.h>
+
+#include <cstdlib>
+
+#include <linpoint/error.hpp>
+
+#include "checker/base/text.hpp"
+#include "harness/explore/debuggee.hpp"
+#include "harness/process/descriptors.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+constexpr int kShellFoundNothing = 127;
+
+// The fatal signals go to our handler, which then stops in the same way as for any other failure.
+// The program is left at its first instruction, so that both `run` and `continue` start it.
+constexpr std::string_view kScript = R"(set breakpoint pending on
+set print thread-events off
+set confirm off
+handle SIGSYS SIGSEGV SIGBUS SIGFPE SIGILL SIGABRT SIGPIPE nostop noprint pass
+unset environment LINES
+unset environment COLUMNS
+set exec-wrapper env{}
+define hook-stop
+  if $_thread != 0
+    if $rax == {:#x} && $rdx != 0
+      set $linpoint_pc = $rdx
+      set $linpoint_inlined = $rcx
+      while $pc != $linpoint_pc
+        up-silently
+      end
+      up-silently $linpoint_inlined
+    end
+  end
+end
+starti
+echo \nlinpoint: set your breakpoints, and then "continue". It stops at the failure by itself.\n
+)";
+
+std::string as_words(const CommandLine& command) {
+  std::string text;
+  for (const std::string& word : command) text += " " + shell_quoted(word);
+  return text;
+}
+
+}  // namespace
+
+int run_gdb(const std::string& gdb, const CommandLine& settings, const CommandLine& program) {
+  const Descriptor script = Descriptor::in_memory();
+  write_all(script.number(), fmt::format(kScript, as_words(settings), kMarkOfOurStop));
+  // The user's own options come last, so that their -ex commands follow our script.
+  const std::string command =
+      fmt::format("set -- {}; gdb=$1; shift; exec \"$gdb\" -q -x {} \"$@\" --args{}", gdb,
+                  script.path(), as_words(program));
+  // This leaves an interrupt from the terminal to gdb.
+  const int status = std::system(command.c_str());  // NOLINT(cert-env33-c)
+  if (status < 0 || (WIFEXITED(status) && WEXITSTATUS(status) == kShellFoundNothing))
+    throw Error(fmt::format("cannot start '{}'. Install gdb, or name it with --gdb", gdb));
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 1;
+}
+
+}  // namespace linpoint::detail
