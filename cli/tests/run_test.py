@@ -177,6 +177,11 @@ class Behaviours(Case):
         self.passes(self.program, "300-threads", options=("--schedules", 3))
         self.assertEqual(self.passes(self.program, "no-thread")["schedules"], 1)
 
+    def test_the_threads_of_one_schedule_never_disturb_the_next(self):
+        # With more jobs than cores, a process is often preempted just as it ends.
+        options = ("--time", "10m", "--schedules", 2000, "--jobs", 4, "--hang-timeout", "2m")
+        self.passes(self.program, "left-busy", options=options)
+
     def test_every_schedule_gets_all_of_standard_input(self):
         self.passes(self.program, "input", input="1 2 3", options=(*PASS, "--jobs", 2))
         (self.folder / "numbers").write_text("1 2 3")

@@ -250,12 +250,9 @@ std::string qualified_name(const Frame& frame) {
 }
 
 SourceLine start_of(const Frame& frame) {
-  Die function = instances().at(frame.instance).die;
-  int line = line_in(function, DW_AT_decl_line);
   // GCC gives a lambda no line of its own.
-  if (Dwarf_Addr entry = 0; line == 0 && dwarf_entrypc(&function, &entry) == 0)
-    dwarf_lineno(row_at(function, entry), &line);
-  return {frame.source.path, line};
+  const int line = line_in(instances().at(frame.instance).die, DW_AT_decl_line);
+  return {frame.source.path, line != 0 ? line : frame.source.line};
 }
 
 const Type* template_argument_of(const Frame& frame) {

@@ -70,7 +70,7 @@ const Type* class_of(const Frame& frame);
 bool has_parameters(const Frame& frame);
 /// With its namespaces and classes, and with its parameters if the linker knows it by those.
 std::string qualified_name(const Frame& frame);
-/// Where the function begins. The line is 0 if that is unknown.
+/// Where the function begins; if that is unknown, the frame's own line.
 SourceLine start_of(const Frame& frame);
 /// The first type argument of a function template; null if there is none.
 const Type* template_argument_of(const Frame& frame);

@@ -67,7 +67,6 @@ class Baton {
  public:
   void give();
   void await();
-  void take_back() { is_given_ = 0; }
 
  private:
   std::atomic<std::uint32_t> is_given_ = 0;

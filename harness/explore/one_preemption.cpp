@@ -11,20 +11,27 @@ namespace {
 
 constexpr std::uint32_t kStepsWithoutFairness = 1 << 18;
 constexpr std::size_t kMostLines = 60;
+constexpr std::size_t kLinesWithTheirThread = 8;
 constexpr std::size_t kVisitsToALine = 6;  // Spread evenly, from the first to the last.
+
+/// An access, by its `ObservedAccess::number`.
+struct Moment {
+  int thread = -1;
+  std::uint64_t number = 0;
+};
 
 /// Lets each thread run until it waits or ends. Only one is paused, once, for as long as any other
 /// can run.
 class Pauser final : public Strategy, public Observer {
  public:
   /// `after` is the step after which to pause; with no thread, nobody is.
-  Pauser(bool newest_first, Anomaly::Step after, const Schedule& answers)
+  Pauser(bool newest_first, Moment after, const Schedule& answers)
       : newest_first_(newest_first), after_(after), answers_(make_replay(answers)) {}
 
   bool begin() override { return answers_->begin(); }
   std::uint64_t answer(const Question& question) override { return answers_->answer(question); }
   void on_access(const ObservedAccess& seen) override {
-    if (seen.thread == after_.thread && seen.step >= after_.step) is_paused_ = true;
+    if (seen.thread == after_.thread && seen.number >= after_.number) is_paused_ = true;
   }
 
   Turn next(const SwitchPoint& point) override {
@@ -41,41 +48,51 @@ class Pauser final : public Strategy, public Observer {
 
  private:
   bool newest_first_;
-  Anomaly::Step after_;
+  Moment after_;
   std::unique_ptr<Strategy> answers_;
   bool is_paused_ = false;
 };
 
-/// The places of a run's preemptions, the latest first.
-std::vector<CallStack> preempted_lines(Runner& runner, const Trial& trial) {
+/// Where a thread was preempted. With no thread, it stands for any that comes there.
+using PauseSite = std::pair<CallStack, int>;
+
+/// The latest come first. The very latest are tried on their own threads before any other.
+std::vector<PauseSite> preempted_lines(Runner& runner, const Trial& trial) {
   Tracer tracer;
   runner.repeat(trial, {.observers = {&tracer}});
   const std::vector<Pause> pauses = pauses_in(tracer.events(), runner.state());
-  std::vector<CallStack> lines;
+  std::vector<PauseSite> lines;
   for (auto pause = pauses.rbegin(); pause != pauses.rend() && lines.size() < kMostLines; ++pause) {
-    const CallStack& stack = tracer.events()[pause->last].stack;
-    if (std::ranges::count(lines, stack) == 0) lines.push_back(stack);
+    const Event& event = tracer.events()[pause->last];
+    for (const PauseSite& site :
+         {PauseSite(event.stack, lines.size() < kLinesWithTheirThread ? event.thread : -1),
+          PauseSite(event.stack, -1)}) {
+      if (std::ranges::count(lines, site) == 0) lines.push_back(site);
+    }
   }
   return lines;
 }
 
-/// Each line's first visit comes before any line's second.
-std::vector<Anomaly::Step> visits_to(const std::vector<CallStack>& lines,
-                                     const std::vector<Event>& events) {
-  std::map<CallStack, std::vector<Anomaly::Step>> visits;
-  for (const CallStack& line : lines) visits[line];
+/// One visit to each line comes before a second to any.
+std::vector<Moment> visits_to(const std::vector<PauseSite>& lines,
+                              const std::vector<Event>& events) {
+  std::map<PauseSite, std::vector<Moment>> visits;
+  for (const PauseSite& line : lines) visits[line];
   for (const Event& event : events) {
-    if (const auto found = visits.find(event.stack); found != visits.end())
-      found->second.push_back({event.thread, event.step});
+    for (const int thread : {event.thread, -1}) {
+      if (const auto found = visits.find({event.stack, thread}); found != visits.end())
+        found->second.push_back({event.thread, event.number});
+    }
   }
-  std::vector<Anomaly::Step> chosen;
+  std::vector<Moment> chosen;
   for (std::size_t turn = 0; turn < kVisitsToALine; ++turn) {
-    for (const CallStack& line : lines) {
-      const std::vector<Anomaly::Step>& all = visits[line];
-      if (turn < all.size())
-        chosen.push_back(
-            all[all.size() <= kVisitsToALine ? turn
-                                             : turn * (all.size() - 1) / (kVisitsToALine - 1)]);
+    for (const PauseSite& line : lines) {
+      const std::vector<Moment>& all = visits[line];
+      if (turn >= all.size()) continue;
+      const std::size_t index =
+          all.size() <= kVisitsToALine ? turn : turn * (all.size() - 1) / (kVisitsToALine - 1);
+      // The first visit makes the shortest story. A thread's last is likeliest to be the one.
+      chosen.push_back(all[line.second < 0 ? index : all.size() - 1 - index]);
     }
   }
   return chosen;
@@ -89,23 +106,36 @@ void hold_back_fairness(Rules& rules) {
 
 std::optional<Counterexample> with_one_preemption(Runner& runner, const Counterexample& found,
                                                   double deadline) {
-  const std::vector<CallStack> lines = preempted_lines(runner, found.trial);
+  struct Variant {
+    bool newest_first;
+    Schedule answers;
+    std::vector<Moment> visits = {};
+  };
+  std::vector<Variant> variants;
+  if (!std::ranges::any_of(found.trial.schedule, &Choice::is_weak))
+    variants = {{false, {}}, {true, {}}};
+  if (!std::ranges::all_of(found.trial.schedule, &Choice::is_turn))
+    variants.insert(variants.end(), {{false, found.trial.schedule}, {true, found.trial.schedule}});
+
+  const std::vector<PauseSite> lines = preempted_lines(runner, found.trial);
   Counterexample next = found;
   hold_back_fairness(next.trial.rules);
-  const auto fails = [&](bool newest_first, Anomaly::Step after, Observer* other) {
-    Pauser pauser(newest_first, after, found.trial.schedule);
+  const auto fails = [&](const Variant& variant, Moment after, Observer* other) {
+    Pauser pauser(variant.newest_first, after, variant.answers);
     Instruments instruments{.observers = {&pauser}};
     if (other != nullptr) instruments.observers.push_back(other);
     next.result = runner.run_once(next.trial, pauser, instruments);
     return next.result.like(found.result);
   };
-  for (const bool newest_first : {false, true}) {
+  for (Variant& variant : variants) {
     Tracer calm;
     if (now() > deadline) break;
-    if (fails(newest_first, {}, &calm)) return next;
-    for (const Anomaly::Step& after : visits_to(lines, calm.events())) {
-      if (now() > deadline) break;
-      if (fails(newest_first, after, nullptr)) return next;
+    if (fails(variant, {}, &calm)) return next;
+    variant.visits = visits_to(lines, calm.events());
+  }
+  for (std::size_t i = 0; i < kMostLines * kVisitsToALine && now() < deadline; ++i) {
+    for (const Variant& variant : variants) {
+      if (i < variant.visits.size() && fails(variant, variant.visits[i], nullptr)) return next;
     }
   }
   return std::nullopt;

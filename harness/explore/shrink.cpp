@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/explore/aba.hpp"
+#include "harness/explore/last_phase.hpp"
 #include "harness/explore/one_preemption.hpp"
 #include "harness/explore/simpler.hpp"
 #include "harness/record/standstill.hpp"
@@ -58,9 +59,11 @@ class Shrinker {
       drop_choices();
       return best_;
     }
+    // The latest run was this failure's, or another of the same program.
+    if (runner_.state().accesses > kLongestProgramToShrink) return best_;
+    if (const auto late = with_only_last_phase(runner_, best_)) best_ = *late;
     Outliner outliner;
     runner_.repeat(best_.trial, {.observers = {&outliner}});
-    if (runner_.state().accesses > kLongestProgramToShrink) return best_;
     if (const auto calm = with_one_preemption(runner_, best_, now() + kMostSeconds / 2)) {
       best_ = *calm;
     } else {

@@ -103,7 +103,14 @@ Counterexample simplest_failure(Runner& runner, const Counterexample& found,
   if (weak.trial.scenario != found.trial.scenario)
     plain = stronger.in_scenario(weak, Consistency::sc);
   if (plain) return shrunk(runner, *plain);
-  if (needs_of(runner, weak) != Consistency::cxx) return weak;
+  const Consistency needs = needs_of(runner, weak);
+  // Then it has a harmful race that no order would mend, and its stale reads are only a symptom.
+  if (needs == Consistency::sc && std::ranges::any_of(weak.trial.schedule, &Choice::is_weak)) {
+    Rules racy = rules.under(Consistency::sc);
+    racy.races = rules.races;
+    if (const auto race = again_with(runner, weak, racy)) return shrunk(runner, *race);
+  }
+  if (needs != Consistency::cxx) return weak;
 
   std::optional<Counterexample> x86 = stronger.in_scenario(weak, Consistency::x86);
   if (!x86) x86 = stronger.anywhere(Consistency::x86, kShareOfX86);

@@ -55,7 +55,8 @@ std::vector<std::pair<int, off_t>> file_offsets() {
 
 Forks::Forks(Owner owner)
     : owner_(std::move(owner)),
-      signal_stacks_(reserve(Region::stacks, kSignalStackBytes * kMostLogicalThreads)) {
+      signal_stacks_(reserve(Region::stacks, kSignalStackBytes * kMostLogicalThreads)),
+      batons_(*new (reserve(Region::thread_storage, sizeof batons_).data()) PerThread<Baton>) {
   the_forks = this;
   pthread_key_create(&exit_key_, on_thread_exit);
   const auto pointer = reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer());
@@ -64,8 +65,7 @@ Forks::Forks(Owner owner)
         pointer - module.thread_locals < UINT32_MAX)
       storage_bytes_ = std::max(storage_bytes_, pointer - module.thread_locals);
   }
-  seats_[0].memory = {find_memory(pthread_self()).stack,
-                      {pointer - storage_bytes_, storage_bytes_}};
+  memories_[0] = {find_memory(pthread_self()).stack, {pointer - storage_bytes_, storage_bytes_}};
 }
 
 void Forks::carry(Passenger& passenger) {
@@ -120,7 +120,6 @@ void Forks::snapshot() {
   catch_system_calls();
   is_used_ = false;
   leaver_ = 0;
-  seats_[0].baton.take_back();
   owner_.on_fork();
 }
 
@@ -198,11 +197,9 @@ int Forks::start(int thread, const pthread_attr_t* attributes, pthread_t& handle
     if (!has_own_stack && size != 0 && size < kLeastStackBytes)
       pthread_attr_setstacksize(&roomier, kLeastStackBytes);
   }
-  Seat& seat = seats_[thread];
-  seat.baton.take_back();
   const int error =
-      pthread_create(&handle, attributes != nullptr ? &roomier : nullptr, live, &seat);
-  if (error == 0) seat.memory = find_memory(handle);
+      pthread_create(&handle, attributes != nullptr ? &roomier : nullptr, live, &batons_[thread]);
+  if (error == 0) memories_[thread] = find_memory(handle);
   return error;
 }
 
@@ -213,9 +210,9 @@ void Forks::settle_in(int thread) {
   pthread_setspecific(exit_key_, reinterpret_cast<void*>(1));
 }
 
-void* Forks::live(void* seat) {
+void* Forks::live(void* baton) {
   Forks& forks = *the_forks;
-  const auto thread = static_cast<int>(static_cast<Seat*>(seat) - forks.seats_.data());
+  const auto thread = static_cast<int>(static_cast<Baton*>(baton) - forks.batons_.data());
   forks.await_turn(thread);
   forks.settle_in(thread);
   return forks.passenger_->run_thread();
@@ -233,7 +230,7 @@ void Forks::on_thread_exit(void* round) {
 }
 
 void Forks::await_turn(int thread) {
-  seats_[thread].baton.await();
+  batons_[thread].await();
   // What libc does as a thread exits must not overlap the next turn, or runs would not repeat.
   if (const pid_t leaver = std::exchange(leaver_, 0)) {
     while (plain_call(SYS_tgkill, getpid(), leaver, 0) == 0) plain_call(SYS_sched_yield);
@@ -241,13 +238,13 @@ void Forks::await_turn(int thread) {
 }
 
 void Forks::switch_to(int from, int to) {
-  seats_[to].baton.give();
+  batons_[to].give();
   await_turn(from);
 }
 
 void Forks::leave(int /*from*/, int to) {
   leaver_ = static_cast<pid_t>(plain_call(SYS_gettid));
-  seats_[to].baton.give();
+  batons_[to].give();
 }
 
 }  // namespace linpoint::detail

@@ -67,17 +67,12 @@ class Forks final : public Carrier {
   void switch_to(int from, int to) override;
   void leave(int from, int to) override;
   [[noreturn]] void stop(int from) override;
-  ThreadMemory memory_of(int thread) const override { return seats_[thread].memory; }
+  ThreadMemory memory_of(int thread) const override { return memories_[thread]; }
 
   Phase phase() const { return phase_; }
 
  private:
-  struct Seat {
-    Baton baton;
-    ThreadMemory memory;
-  };
-
-  static void* live(void* seat);
+  static void* live(void* baton);
   static void on_thread_exit(void* round);
   /// Returns only in a child, with its number.
   std::uint32_t fork_children();
@@ -100,7 +95,10 @@ class Forks final : public Carrier {
   pid_t leaver_ = 0;  // A thread that has given up its last turn, and may not have exited yet.
   ucontext_t host_{};
   ucontext_t guest_{};  // The thread on which the host runs.
-  PerThread<Seat> seats_;
+  PerThread<ThreadMemory> memories_;
+  /// Unlike the rest of our memory, these are each process's own. The threads of the last child
+  /// may still be on their way to wait, and must not take the turns of this one's.
+  PerThread<Baton>& batons_;
 };
 
 }  // namespace linpoint::detail

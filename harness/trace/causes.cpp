@@ -158,7 +158,11 @@ class CauseFinder {
     if (event.size == 0 || event.overwrites() || event.anomaly) return std::nullopt;
     const auto source = rival(read, 0, read, false,
                               [&](const Event& e) { return e.overlaps(event) && e.writes(); });
-    return source && events_[*source].thread != event.thread ? source : std::nullopt;
+    if (!source || events_[*source].thread == event.thread) return std::nullopt;
+    // What the library has put in nameless memory, such as a thread's captures, tells nobody much.
+    const bool is_plumbing = !run_.places.of(events_[*source]).library_call.empty() &&
+                             event.is_plain() && run_.names.holder(event).name.empty();
+    return is_plumbing ? std::nullopt : source;
   }
 
   /// Shows the nearest reads up to `from` that saw another thread's write, and those writes.
@@ -251,9 +255,14 @@ class CauseFinder {
     constexpr std::size_t kMostLookedAt = 40;
     const std::vector<Pause> pauses = pauses_in(events_, run_.state);
     std::size_t looked_at = 0;
+    // Of a very long run, the trace has only the start and the end.
+    std::size_t end_from = events_.size() - 1;
+    while (end_from != 0 && events_[end_from].number <= events_[end_from - 1].number + 1)
+      --end_from;
     for (auto pause = pauses.rbegin(); pause != pauses.rend(); ++pause) {
-      const bool has_room =
-          found_.preemptions.size() < kMostPreemptions && found_.steps.size() < kMostSteps;
+      const bool has_room = found_.preemptions.size() < kMostPreemptions &&
+                            found_.steps.size() < kMostSteps &&
+                            (pause->resume >= end_from || found_.preemptions.empty());
       if (!pause->is_preemption) {
         // The new thread may have found something not yet set up.
         if (has_room && ++looked_at <= kMostLookedAt) explain_early_start(*pause);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "harness/debuginfo/symbols.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -227,6 +228,13 @@ std::string Names::word(std::uintptr_t address, std::uint64_t bits, std::size_t 
   // Other addresses differ from process to process.
   const bool is_address = field.is_pointer ? target >= kNullPageBytes && number != -1
                                            : tag.empty() && target >> 44 != 0;
+  if (const debuginfo::CodeSymbol* code = is_address ? debuginfo::code_symbol_at(target) : nullptr;
+      code != nullptr && code->begin == target) {
+    // A template's name would take several lines.
+    if (const std::string name = debuginfo::symbol_name_at(target);
+        name.find('<') == std::string::npos)
+      return "&" + name.substr(0, name.find('('));
+  }
   return is_address ? numbered("address", target) + tag : std::to_string(number);
 }
 

@@ -10,7 +10,9 @@ bool is_spinning(const std::vector<Event>& events, std::size_t last) {
   constexpr std::size_t kLongestLap = 16;
   const Event& event = events[last];
   for (std::size_t i = last; i-- > last - std::min(last, kLongestLap);) {
-    if (events[i].thread != event.thread || events[i + 1].changes()) return false;
+    if (events[i].thread != event.thread || events[i + 1].changes() ||
+        events[i + 1].kind == Access::lock)
+      return false;
     if (events[i].address == event.address && events[i].stack == event.stack) return true;
   }
   return false;

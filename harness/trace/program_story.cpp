@@ -32,15 +32,22 @@ std::string describe_for_user(TracedRun& run, const Event& event) {
 /// "in push, from main at test.cpp:9", for a step that is not in its thread's own function.
 std::string context_of(const Place& place, const CallStack& stack) {
   const std::vector<const debuginfo::Frame*> frames = own_frames(stack);
-  const auto shown = std::ranges::find(frames, place.frame);
-  if (shown == frames.end() || shown + 1 == frames.end()) return {};
+  auto shown = std::ranges::find(frames, place.frame);
+  if (shown == frames.end()) return {};
+  // A lambda that is written where it is used, such as a wait's predicate, is part of that line.
+  constexpr int kLinesOfAnArgument = 2;
+  while (shown + 1 != frames.end() && is_lambda(**shown) &&
+         shown[1]->source.path == shown[0]->source.path &&
+         std::abs(shown[0]->source.line - shown[1]->source.line) <= kLinesOfAnArgument)
+    ++shown;
+  if (shown + 1 == frames.end()) return {};
   // The nearest caller in another file is the one that uses this code.
   auto caller = std::find_if(shown + 1, frames.end(), [&](const debuginfo::Frame* frame) {
     return frame->source.path != place.frame->source.path &&
            (!frame->source.path.starts_with("/usr/") || frame == frames.back());
   });
   if (caller == frames.end()) caller = shown + 1;
-  return fmt::format("in {}, from {}", function_name(*place.frame), short_place((*caller)->source));
+  return fmt::format("in {}, from {}", function_name(**shown), short_place((*caller)->source));
 }
 
 class StoryWriter {

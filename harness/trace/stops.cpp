@@ -81,8 +81,11 @@ Explanation last_words(TracedRun& run, StopReason reason, const std::string& sto
                                   [&](const Event& e) { return e.thread == run.state.thread(); });
   const std::string& text = run.state.stop_text;
   const bool has_place = text.starts_with(kFailedAssertion);
-  if (reason == StopReason::misuse ||
-      (reason == StopReason::crash && !(has_place && run.state.is_program())))
+  // A program's crash has its own line, and its last step may only be that of a throw.
+  const bool is_clear_without =
+      run.state.is_program() &&
+      (has_place || (last != run.events.size() && !run.events[last].has_value() && run.place));
+  if (reason == StopReason::misuse || (reason == StopReason::crash && !is_clear_without))
     run.marks.try_emplace(last, "its last step");
   Explanation told{reason == StopReason::misuse         ? "misuse"
                    : reason == StopReason::exit_status  ? "exit-status"

@@ -77,9 +77,13 @@ std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule) 
        {nullptr, "This depends on the random numbers, or the times, that the subject drew."}},
   };
   std::vector<std::string> sentences;
+  // A program's schedule that could not be shrunk has many that do not matter.
+  constexpr std::ptrdiff_t kMostOfAProgram = 3;
+  std::ptrdiff_t left =
+      std::ranges::count_if(schedule, [&](const Choice& c) { return words.contains(c.kind); });
   for (const Choice& choice : schedule) {
     const auto found = words.find(choice.kind);
-    if (found == words.end()) continue;
+    if (found == words.end() || (left-- > kMostOfAProgram && run.state.is_program())) continue;
     const auto [mark, sentence] = found->second;
     if (sentence != nullptr && std::ranges::count(sentences, sentence) == 0)
       sentences.emplace_back(sentence);

@@ -33,6 +33,7 @@ std::string ThreadNames::by_function(int thread, std::size_t from, std::size_t t
   constexpr int kStepsLookedAt = 20;
   const std::vector<Event>& events = tracer_.events();
   const debuginfo::Frame* lambda = nullptr;
+  const debuginfo::Frame* callee = nullptr;
   int steps = 0;
   for (std::size_t i = from; i < to && steps < kStepsLookedAt; ++i) {
     if (events[i].thread != thread) continue;
@@ -40,11 +41,16 @@ std::string ThreadNames::by_function(int thread, std::size_t from, std::size_t t
     if (frames.empty()) continue;
     ++steps;
     if (!is_lambda(*frames.back())) return function_name(*frames.back());
-    lambda = frames.back();
-    // A lambda of one line only passes its captures on to the function that does the work.
-    if (lines_of_code(*lambda) > 1) break;
-    if (frames.size() > 1 && !is_lambda(*frames.end()[-2])) return function_name(*frames.end()[-2]);
+    if (lambda == nullptr) lambda = frames.back();
+    // A lambda of one line may only pass its captures on to the function that does the work.
+    if (lines_of_code(*lambda) > 1 || (frames.size() == 1 && events[i].overwrites())) {
+      callee = nullptr;
+      break;
+    }
+    if (callee == nullptr && frames.size() > 1 && !is_lambda(*frames.end()[-2]))
+      callee = frames.end()[-2];
   }
+  if (callee != nullptr) return function_name(*callee);
   if (lambda != nullptr && start_of(*lambda).line != 0)
     return "a lambda at " + short_place(start_of(*lambda));
   if (!starts_.contains(thread)) return "main";

@@ -91,6 +91,16 @@ const std::map<std::string_view, void (*)()> kBehaviours = {
          for (;;) std::this_thread::sleep_for(1s);
        }).detach();
      }},
+    {"left-busy",
+     [] {
+       static std::atomic<unsigned> laps;
+       for (int i = 0; i < 3; ++i) {
+         std::thread([] {
+           for (;;) ++laps;
+         }).detach();
+       }
+       for (int i = 0; i < 10; ++i) ++laps;
+     }},
     {"thread-locals",
      [] {
        two_threads([] { thread_local const Counted counted; });
