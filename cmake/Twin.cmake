@@ -22,7 +22,9 @@ function(_linpoint_instrumentation_flags)
     # For the switch points in inline assembly.
     string(APPEND common " -mno-red-zone -include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/twin_prelude.h\"")
   endif()
-  set(GNU "-fno-gnu-unique --param=tsan-distinguish-volatile=1")
+  string(JOIN " " GNU -fno-gnu-unique --param=tsan-distinguish-volatile=1
+    # Otherwise gdb can set no breakpoint on most lines of an optimized template.
+    -gno-statement-frontiers)
   string(JOIN " " Clang -fno-addrsig -mllvm -tsan-distinguish-volatile
     # Clang would leave out the layouts of some classes.
     -fstandalone-debug

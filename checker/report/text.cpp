@@ -62,7 +62,7 @@ std::string statistics(const Report& report) {
   if (!report.coverage.empty())
     text = report.is_program ? report.coverage : text + "; " + report.coverage;
   if (report.latest_novelty != 0)
-    text += "; new behaviour last in schedule " + grouped(report.latest_novelty);
+    text += "; last new behaviour in schedule " + grouped(report.latest_novelty);
   if (report.suppressed != 0)
     text += fmt::format("; {} suppressed", counted(report.suppressed, "failure"));
   if (!report.rounds) text += fmt::format("; {} model, by {}", report.model->name(), report.engine);

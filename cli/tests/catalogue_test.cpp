@@ -38,10 +38,12 @@ TEST(Catalogue, ExploreCatchesEveryBugAndReplaysIt) {
   for (const std::string& name : subjects(true)) {
     const bool weak = name.ends_with("-weak") || name.find("-missing-") != std::string::npos ||
                       name.ends_with("-racy-free");
+    // After a weak failure, a part of these goes to the stronger models.
+    const std::string schedules = weak ? "100000" : "1000000";
     for (int seed = 1; seed <= 3; ++seed) {
       const Scratch folder;
       const Value found =
-          run(folder, "linpoint explore --json --time 10m --schedules 1000000 --seed " +
+          run(folder, "linpoint explore --json --time 10m --schedules " + schedules + " --seed " +
                           std::to_string(seed) + " " + name)
               .json()
               .at(0);

@@ -140,12 +140,12 @@ class ForCI(Case):
         return xml.etree.ElementTree.parse(self.folder / "j.xml")
 
     def test_junit_names_tell_memory_models_apart(self):
-        names = set()
+        name, names = "stack/treiber-counted", set()
         for memory in ("c++", "x86", "sc"):
             self.call(LINPOINT, "explore", "--schedules", 100, "--memory", memory, "--junit",
-                      "j.xml", "stack/treiber")
+                      "j.xml", name)
             names.add(self.junit().find(".//testcase").get("name"))
-        self.assertEqual(names, {"stack/treiber", "stack/treiber [x86]", "stack/treiber [sc]"})
+        self.assertEqual(names, {name, f"{name} [x86]", f"{name} [sc]"})
 
     def test_an_empty_shard_has_a_skipped_case(self):
         history = next((SOURCES.parents[2] / "histories").rglob("*.json"))
@@ -187,7 +187,7 @@ class Debugger(Case):
         self.assertGreaterEqual(threads.count("(LWP "), 2, threads)
         for stop in (failure, again):
             self.assertRegex(stop, f"(?s)this is the failure: .*tickets == 2.*{check}")
-        self.assertIn("= 1", value)
+        self.assertRegex(value, r"\b1\b[ }]*\n")
 
     def test_every_kind_of_failure_stops_on_its_line(self):
         for kind, name, mark in (("data-race", "races", "// races"),

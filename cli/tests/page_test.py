@@ -73,9 +73,10 @@ class Page(unittest.TestCase):
         cls.browser = Browser(cls.folder / "profile")
         cls.addClassCleanup(cls.browser.close)
 
-    def open(self, *arguments):
+    def open(self, *arguments, program=()):
         page = self.folder / f"{self.id()}.html"
-        subprocess.run([PROGRAM, *arguments, "--html", page], cwd=self.folder, capture_output=True)
+        subprocess.run([PROGRAM, *arguments, "--html", page, *program], cwd=self.folder,
+                       stdin=subprocess.DEVNULL, capture_output=True)
         self.browser.send("/url", {"url": page.as_uri()})
         return self.browser
 
@@ -99,6 +100,16 @@ class Page(unittest.TestCase):
         page.click(".lane .witness")
         self.assertIn("#0 push(1) on thread 0", page.text("#details"))
         self.assertIn("the stack is [1]", page.text("#state"))
+
+    def test_a_program_has_a_lane_for_each_thread(self):
+        source = Path(__file__).resolve().parent / "programs" / "lost_update.cpp"
+        subprocess.run(["g++", "-O1", "-g", "-fsanitize=thread", source, "-o", self.folder / "test"],
+                       check=True)
+        page = self.open("run", "--seed", "1", "--time", "10m", program=("--", "./test"))
+        self.assertEqual(len(page.all("#trace th")), 3)
+        self.assertIn("preempted here", page.text("#trace .marked"))
+        self.assertIn("n.store(seen + 1);", page.text("#trace .marked .source"))
+        self.assertIn("starting", page.text("#output"))
 
     def test_a_pass_steps_through_its_states(self):
         page = self.open("check", HISTORIES / "passing" / "queue-overlap.json")

@@ -286,6 +286,9 @@ class Installed(Case):
             self.assertEqual(re.findall("it rose by .", result["output"]), ["it rose by 1"])
             (result,) = self.results(program, command, "--json", "--time", "200ms", "ok/check")
             self.assertEqual(result["verdict"], "linearizable")
+        words = (program, "explore", "--json", "--time", "200ms", "--memory", "c++", "declared/sc")
+        self.assertIn("--force-memory overrides", self.results(*words)[0]["warnings"][-1])
+        self.assertIn("C++20 memory model", self.results(*words, "--force-memory")[0]["coverage"])
         three, zero = self.results(program, "explore", "--json", "--time", "200ms", "exit/*")
         self.assertEqual((three["kind"], zero["verdict"]), ("exit-status", "linearizable"))
 

@@ -71,7 +71,8 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
       sizes_(runner.subject(), runner.model()),
       random_(*options.seed),
       deadline_(now() + options.seconds),
-      most_schedules_(options.rounds != 0 ? options.rounds : kUnlimited) {
+      most_schedules_(options.rounds != 0 ? options.rounds : kUnlimited),
+      most_effort_(scope.most_effort) {
   for (const StrategyType& type : strategy_types()) {
     if (type.name == options.strategy) only_ = &type;
   }
@@ -107,7 +108,8 @@ bool Explorer::over() {
     next_clock_reading_ = runner_.effort() + kBetweenClockReadings;
     out_of_time_ = now() > deadline_;
   }
-  return out_of_time_ || schedules_ >= most_schedules_ || met_a_limit();
+  return out_of_time_ || schedules_ >= most_schedules_ ||
+         runner_.effort() - effort_before_ > most_effort_ || met_a_limit();
 }
 
 /// Sizes grow with the number of scenarios tried. The smallest keep coming: most bugs need two

@@ -32,6 +32,7 @@ class Explorer {
     const Scenario* scenario = nullptr;  // The only one to try.
     bool only_weak = false;  // Leaves out large scenarios, and schedules without the memory model.
     bool always_weak = false;  // Leaves out only the latter.
+    std::uint64_t most_effort = UINT64_MAX;
   };
 
   /// Throws `Error` for an unknown strategy.
@@ -82,6 +83,8 @@ class Explorer {
   bool out_of_time_ = false;
   std::uint64_t next_clock_reading_ = 0;  // In effort.
   std::uint64_t most_schedules_;
+  std::uint64_t most_effort_;
+  std::uint64_t effort_before_ = runner_.effort();
   std::uint64_t schedules_ = 0;
   std::uint64_t small_effort_ = 0;
   std::uint64_t deep_effort_ = 0;

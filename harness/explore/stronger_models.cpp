@@ -11,16 +11,18 @@ namespace {
 
 /// What a stronger model gets of the time and the schedules that the search has left. The cap keeps
 /// a long --time from holding back a report; `scripts/time-to-bug` finds nearly all the shipped
-/// interleaving bugs well within it.
+/// interleaving bugs well within it. Ten million of effort take about a second.
 struct Share {
   std::uint64_t one_in;
-  double most_seconds;
+  std::uint64_t most_effort;
 };
-constexpr Share kShareOfInterleavings{3, 1.5};
-constexpr Share kShareOfX86{12, 0.4};
+constexpr Share kShareOfInterleavings{3, 16'000'000};
+constexpr Share kShareOfX86{12, 3'000'000};
+constexpr Share kShareOfItsScenario{12, 1'500'000};
 /// The failure's own scenario gets this much, even if the time is up.
-constexpr std::uint64_t kSchedulesForItsScenario = 10'000;
-constexpr double kSecondsForItsScenario = 0.4;
+constexpr double kLeastSecondsForItsScenario = 0.4;
+/// A fork takes this many times as long as its effort says.
+constexpr std::uint64_t kSlownessOfForks = 4;
 
 /// An operation that cannot finish alone may be one that cannot finish at all, which is worse.
 Counterexample at_its_worst(Runner& runner, Counterexample found) {
@@ -49,27 +51,33 @@ class StrongerSearch {
 
   std::optional<Counterexample> in_scenario(const Counterexample& found, Consistency model) {
     if (auto same = again_with(runner_, found, found.trial.rules.under(model))) return same;
-    return search(model, &found.trial.scenario, kSecondsForItsScenario, kSchedulesForItsScenario);
+    return search(
+        model, &found.trial.scenario, kShareOfItsScenario,
+        {.seconds = std::max(seconds_for(kShareOfItsScenario), kLeastSecondsForItsScenario)});
   }
 
   std::optional<Counterexample> anywhere(Consistency model, Share share) {
     if (options_.seconds <= 0) return std::nullopt;
-    return search(
-        model, scenario_,
-        std::min(options_.seconds / static_cast<double>(share.one_in), share.most_seconds),
-        (options_.rounds + share.one_in - 1) / share.one_in);
+    return search(model, scenario_, share,
+                  {.seconds = seconds_for(share),
+                   .rounds = (options_.rounds + share.one_in - 1) / share.one_in});
   }
 
  private:
-  std::optional<Counterexample> search(Consistency model, const Scenario* scenario, double seconds,
-                                       std::uint64_t schedules) {
-    const RunOptions options{.seconds = seconds,
-                             .threads = options_.threads,
-                             .ops = options_.ops,
-                             .seed = *options_.seed + searches_++,
-                             .rounds = schedules};
+  double seconds_for(Share share) const {
+    return options_.seconds / static_cast<double>(share.one_in);
+  }
+
+  std::optional<Counterexample> search(Consistency model, const Scenario* scenario, Share share,
+                                       RunOptions options) {
+    options.threads = options_.threads;
+    options.ops = options_.ops;
+    options.seed = *options_.seed + searches_++;
+    const std::uint64_t effort = share.most_effort / (runner_.forks() ? kSlownessOfForks : 1);
     std::optional<Counterexample> found =
-        Explorer(runner_, options, {rules_.under(model), scenario}).next();
+        Explorer(runner_, options,
+                 {.rules = rules_.under(model), .scenario = scenario, .most_effort = effort})
+            .next();
     if (found && found->needs_memory_model() && find_unseen_write(runner_, found->trial) != nullptr)
       found.reset();
     return found;
@@ -115,7 +123,7 @@ Counterexample simplest_failure(Runner& runner, const Counterexample& found,
   std::optional<Counterexample> x86 = stronger.in_scenario(weak, Consistency::x86);
   if (!x86) x86 = stronger.anywhere(Consistency::x86, kShareOfX86);
   if (!x86) return weak;
-  // Back under the search's own rules, so that the fix is one that holds there.
+  // Back under the search's own rules if they allow this schedule, so that the fix holds there.
   const Counterexample smaller = shrunk(runner, *x86);
   Rules loose = smaller.trial.rules;
   loose.total_store_order = false;

@@ -155,11 +155,13 @@ unsigned Suppressions::types_at_code(const void* return_address) {
   const auto add_function = [&](const std::string& name) {
     names.insert(names.end(), {name, name.substr(0, name.rfind('('))});
   };
-  add_function(debuginfo::symbol_name_at(reinterpret_cast<std::uintptr_t>(return_address) - 1));
+  std::optional<unsigned> on_top;
   for (const debuginfo::Frame& frame : debuginfo::frames_at(return_address)) {
     add_function(qualified_name(frame));
     names.push_back(frame.source.path);
+    if (!on_top) on_top = types_matching(names);
   }
+  add_function(debuginfo::symbol_name_at(reinterpret_cast<std::uintptr_t>(return_address) - 1));
   std::error_code unused;
   std::string library;
   for (const Module& module : loaded_modules()) {
@@ -169,8 +171,10 @@ unsigned Suppressions::types_at_code(const void* return_address) {
                     : module.path;
   }
   names.push_back(library);
-  return known->second = (types_matching(names) & ~bit_of(called_from_lib)) |
-                         (types_matching({library}) & bit_of(called_from_lib));
+  const unsigned anywhere = types_matching(names);
+  const unsigned narrow = bit_of(called_from_lib) | bit_of(race_top);
+  return known->second = (anywhere & ~narrow) | (on_top.value_or(anywhere) & bit_of(race_top)) |
+                         (types_matching({library}) & narrow);
 }
 
 bool Suppressions::covers_variable(std::uintptr_t address) {

@@ -22,6 +22,6 @@ Value merge_reached(Value sites, Value more);
 
 /// Nothing if `sites` is null. System and third-party headers are left out unless `all`, or unless
 /// the structure itself is in them.
-std::optional<Reached> summarize_reached(Value sites, bool all);
+std::optional<Reached> summarize_reached(Value sites, bool all = false);
 
 }  // namespace linpoint::detail

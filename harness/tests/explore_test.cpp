@@ -139,7 +139,7 @@ TEST(Replay, ServesAsARegressionTest) {
   setenv("LINPOINT_TEST_EDIT", "edited", 1);
   const Result edited = linpoint::replay(saved, options);
   EXPECT_EQ(edited.kind, "lost");
-  EXPECT_THAT(edited.text, HasSubstr("no longer fits"));
+  EXPECT_THAT(edited.text, HasSubstr("the code has changed"));
 
   setenv("LINPOINT_TEST_EDIT", "fixed", 1);
   const Result fixed = linpoint::replay(saved, options);

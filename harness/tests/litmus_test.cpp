@@ -80,9 +80,9 @@ TEST(Litmus, RandomProgramsReachNoForbiddenOutcomeAndMostWeakOnes) {
 
 TEST(Litmus, OnX86RandomProgramsReachNoForbiddenOutcomeAndMostWeakOnes) {
   for (const auto make : {random_program, random_program_with_plain_accesses}) {
-    const Shares shares = compare_with_oracle(generate(make, 1000), 500, true);
+    const Shares shares = compare_with_oracle(generate(make, 500), 500, true);
     shares.weak.print("weak outcomes");
-    EXPECT_GE(shares.weak.allowed, 30);
+    EXPECT_GE(shares.weak.allowed, 500);
     EXPECT_GE(shares.weak.percent(), 85);
   }
 }
@@ -309,6 +309,8 @@ TEST(Litmus, X86OnlyLetsALoadPassAnEarlierStore) {
   on_x86(possible, {0, 0}, buffering(release, acq_rel));
   on_x86(impossible, {0, 0}, buffering(seq_cst, relaxed));
   on_x86(impossible, {0, 0}, buffering(relaxed, seq_cst));
+  on_x86(possible, {0, 0},
+         {{store(x, 1), load(y, seq_cst)}, {store(y, 1, seq_cst), load(x, seq_cst)}});
   on_x86(possible, {1, 0, 1, 0},
          {{store(x, 1), load(x), load(y)}, {store(y, 1), load(y), load(x)}});
   on_x86(impossible, {1, 0}, {{store(x, 1), store(y, 1)}, {load(y), load(x)}});

@@ -8,6 +8,8 @@
 
 #include <linpoint/subject.hpp>
 
+#include "harness/tests/third_party/notes.hpp"
+
 namespace linpoint::testing {
 namespace {
 
@@ -54,6 +56,17 @@ class WhollyReached {
   std::atomic<int> value_{0};
 };
 
+struct UsesALibrary : WhollyReached {
+  void write_noted(int value) {
+    note_if_huge(value, huge_values);
+    write(value);
+  }
+  std::atomic<int> huge_values = 0;
+};
+
+const Subject kWithLibrary = atomic_register<UsesALibrary>("reach/library")
+                                 .read(&UsesALibrary::read)
+                                 .write(&UsesALibrary::write_noted);
 const Subject kPartly =
     stack<PartlyReached>("reach/partly").push(&PartlyReached::push).pop(&PartlyReached::pop);
 const Subject kWholly = atomic_register<WhollyReached>("reach/wholly")

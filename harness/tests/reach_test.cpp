@@ -34,6 +34,13 @@ nlohmann::json counts(int total, int ran, int overlapped) {
   return {{"total", total}, {"ran", ran}, {"overlapped", overlapped}};
 }
 
+TEST(Reach, LeavesOutOtherPeoplesHeadersUnlessAsked) {
+  EXPECT_EQ(reached_in(pass_of("reach/library"))["atomics"]["total"], 2);
+  RunOptions options = schedules(2000);
+  options.cover_all = true;
+  EXPECT_THAT(explored("reach/library", options).text, HasSubstr("notes.hpp"));
+}
+
 TEST(Reach, NamesTheLinesThatNeverRan) {
   const std::string path = LINPOINT_SOURCE_DIR "/harness/tests/reach_subjects.cpp";
   nlohmann::json expected;

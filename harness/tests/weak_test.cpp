@@ -23,6 +23,9 @@ using namespace detail;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
+/// No more than it takes, since a part goes to the stronger models after the find.
+constexpr std::uint64_t kToFindOne = 60'000;
+
 RunOptions with(std::string RunOptions::*field, const char* value) {
   RunOptions options = schedules(10'000);
   options.*field = value;
@@ -50,7 +53,7 @@ TEST(WeakMemory, APassSaysWhatItHadToAssume) {
 
 TEST(WeakMemory, BugsAreFoundAndReplayedButNotUnderSequentialConsistency) {
   const detail::testing::Scratch scratch;
-  RunOptions options = schedules(1'000'000);
+  RunOptions options = schedules(kToFindOne);
   options.save = scratch.path();
   for (const Definition* subject : find_subjects("weak/*")) {
     const Result found = explored(subject->name, options);
@@ -68,36 +71,36 @@ TEST(WeakMemory, TheFixIsNamedOnlyWhereAnOrderMendsIt) {
                                     {"weak/pointers", "release"},
                                     {"weak/lock", "acquire"},
                                     {"program/weak", "release"}}) {
-    const Result result = explored(name, schedules(1'000'000));
+    const Result result = explored(name, schedules(kToFindOne));
     EXPECT_EQ(result.cause, "weak-memory");
     ASSERT_EQ(result.fix.size(), 1U) << result;
     EXPECT_EQ(result.fix[0].from + " " + result.fix[0].to, std::string("relaxed ") + order);
   }
-  const Result result = explored("weak/two-writes", schedules(1'000'000));
+  const Result result = explored("weak/two-writes", schedules(kToFindOne));
   EXPECT_EQ(result.kind, "data-race");
   EXPECT_TRUE(result.cause.empty() && result.fix.empty()) << result;
 }
 
 TEST(WeakMemory, AStaleReadThatNoOrderMendsIsStillCalledWeakMemory) {
-  const Result result = explored("weak/compiler-barriers", schedules(1'000'000));
+  const Result result = explored("weak/compiler-barriers", schedules(kToFindOne));
   EXPECT_EQ(result.cause, "weak-memory") << result;
   EXPECT_TRUE(result.fix.empty());
-  EXPECT_THAT(result.text, HasSubstr(R"(memory("sc"))"));
+  EXPECT_THAT(result.text, HasSubstr(R"(memory("x86"))"));
 }
 
 TEST(WeakMemory, TheFixIsMarkedWhereItsLinePassesAValue) {
-  EXPECT_THAT(explored("weak/shared-line", schedules(1'000'000)).text,
+  EXPECT_THAT(explored("weak/shared-line", schedules(kToFindOne)).text,
               ::testing::ContainsRegex("update pushes[^\n]*<- needs release"));
 }
 
 TEST(WeakMemory, TheFixNamesTheUseOfAnAtomicWrapper) {
-  const Result result = explored("weak/wrapped", schedules(1'000'000));
+  const Result result = explored("weak/wrapped", schedules(kToFindOne));
   ASSERT_EQ(result.fix.size(), 1U) << result;
   EXPECT_EQ(code_on({result.fix[0].file, result.fix[0].line}), "full = true;");
 }
 
 TEST(WeakMemory, AFixSetsApartWhatOnlyOtherFailuresNeed) {
-  RunOptions options = schedules(1'000'000);
+  RunOptions options = schedules(kToFindOne);
   options.scenario = "enqueue(1) | dequeue()";
   const Result result = explored("weak/two-slots", options);
   EXPECT_EQ(result.fix.size(), 2U) << result;
@@ -109,7 +112,7 @@ TEST(WeakMemory, FailuresAreToldAsExpected) {
                            "program/deadlock"}) {
     std::string file = name;
     std::ranges::replace(file, '/', '-');
-    detail::testing::expect_report(explored(name, schedules(1'000'000)).text,
+    detail::testing::expect_report(explored(name, schedules(kToFindOne)).text,
                                    "harness/tests/expected/" + file + ".txt");
   }
 }
@@ -156,7 +159,7 @@ TEST(Programs, CorrectOnesPass) {
 
 TEST(Programs, EachWayToFailIsFoundAndReplayed) {
   const detail::testing::Scratch scratch;
-  RunOptions options = schedules(1'000'000);
+  RunOptions options = schedules(kToFindOne);
   options.save = scratch.path();
   for (const std::string kind : {"assertion", "crash", "deadlock", "use-after-free", "data-race"}) {
     const Result found = explored("program/" + kind, options);

@@ -65,6 +65,12 @@ class CauseFinder {
     for (auto symptom = symptoms.rbegin(); symptom != symptoms.rend(); ++symptom) {
       if (symptom->first < events_.size()) explain_symptom(symptom->first);
     }
+    // A race ends no run, but what comes after it is no cause.
+    if (run_.state.scheduler.stop_reason() == StopReason::finished && !symptoms.empty()) {
+      const std::size_t last = symptoms.rbegin()->first;
+      found_.steps.erase(found_.steps.upper_bound(last), found_.steps.end());
+      std::erase_if(found_.preemptions, [&](const Pause& pause) { return pause.last >= last; });
+    }
     return std::move(found_);
   }
 
@@ -143,6 +149,8 @@ class CauseFinder {
           return events_[j].stack == events_[i].stack && events_[j].address == events_[i].address;
         };
         if (std::ranges::none_of(own, alike)) own.push_back(i);
+      } else if (holder.name.empty() && !events_[i].is_plain()) {
+        continue;  // Such as a count of references.
       } else if (std::optional<std::size_t>& best = holder.name.empty() ? unnamed : named;
                  !best || (events_[i].writes() && !events_[*best].writes())) {
         best = i;
@@ -213,7 +221,11 @@ class CauseFinder {
     if (!is_wait(event)) return;
     if (const auto signal = rival(index, 0, events_.size(), false,
                                   [&](const Event& e) { return conflict(e, event); })) {
-      run_.marks.try_emplace(*signal, *signal < index ? "signals too early" : "the last signal");
+      const bool slips_in = std::ranges::any_of(pauses_, [&](const Pause& pause) {
+        return events_[pause.last].thread == event.thread && pause.last < *signal &&
+               *signal < pause.resume && pause.resume <= index;
+      });
+      run_.marks.try_emplace(*signal, slips_in ? "signals too early" : "the last signal");
       found_.steps.insert(*signal);
     }
   }
@@ -250,16 +262,29 @@ class CauseFinder {
     return steps;
   }
 
+  /// Marks a plain access that holds no lock, though one that it conflicts with holds one.
+  void mark_missing_lock(const Line& steps) {
+    for (const std::size_t bare : steps) {
+      if (!events_[bare].is_plain() || !locks_held_at(run_, bare).empty()) continue;
+      for (const std::size_t other : steps) {
+        if (!conflict(events_[bare], events_[other])) continue;
+        const std::vector<std::size_t> locks = locks_held_at(run_, other);
+        if (locks.empty()) continue;
+        run_.marks.try_emplace(bare, "without " + run_.names.location(events_[locks.back()]));
+        return;
+      }
+    }
+  }
+
   /// The latest come first, since those of a run that could not be shrunk are mostly idle.
   void explain_pauses() {
     constexpr std::size_t kMostLookedAt = 40;
-    const std::vector<Pause> pauses = pauses_in(events_, run_.state);
     std::size_t looked_at = 0;
     // Of a very long run, the trace has only the start and the end.
     std::size_t end_from = events_.size() - 1;
     while (end_from != 0 && events_[end_from].number <= events_[end_from - 1].number + 1)
       --end_from;
-    for (auto pause = pauses.rbegin(); pause != pauses.rend(); ++pause) {
+    for (auto pause = pauses_.rbegin(); pause != pauses_.rend(); ++pause) {
       const bool has_room = found_.preemptions.size() < kMostPreemptions &&
                             found_.steps.size() < kMostSteps &&
                             (pause->resume >= end_from || found_.preemptions.empty());
@@ -268,8 +293,11 @@ class CauseFinder {
         if (has_room && ++looked_at <= kMostLookedAt) explain_early_start(*pause);
       } else if (has_room) {
         found_.preemptions.insert(found_.preemptions.begin(), *pause);
-        for (const bool after : {false, true})
-          std::ranges::for_each(conflicts_beside(*pause, after), [&](std::size_t i) { show(i); });
+        for (const bool after : {false, true}) {
+          const Line steps = conflicts_beside(*pause, after);
+          std::ranges::for_each(steps, [&](std::size_t i) { show(i); });
+          mark_missing_lock(steps);
+        }
       } else {
         ++found_.preemptions_left_out;
       }
@@ -290,6 +318,7 @@ class CauseFinder {
   TracedRun& run_;
   const std::vector<Event>& events_;
   std::unordered_map<std::uintptr_t, std::vector<std::size_t>> touches_;  // By 8-byte word.
+  std::vector<Pause> pauses_ = pauses_in(events_, run_.state);
   Causes found_;
 };
 

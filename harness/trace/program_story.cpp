@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
+#include "harness/process/output.hpp"
 #include "harness/trace/causes.hpp"
 #include "harness/trace/order_sites.hpp"
 #include "harness/trace/steps.hpp"
@@ -12,6 +13,9 @@ namespace {
 /// A step inside the standard library is told by the call that the user made, and the object.
 std::string describe_for_user(TracedRun& run, const Event& event) {
   const std::string& call = run.places.of(event).library_call;
+  // The thread is not asleep yet, and a signal can still slip in.
+  if (event.kind == Access::wait && !run.names.holder(event).name.empty())
+    return "begin to wait on " + run.names.holder(event).name;
   const bool touches =
       event.address != 0 && event.kind != Access::allocate && event.kind != Access::free;
   if (call.empty() || !touches) return describe(run.names, event);
@@ -66,6 +70,13 @@ class StoryWriter {
           run_.events[index].stack);
     }
     for (; pause != causes.preemptions.end(); ++pause) write(*pause);
+    const CallStack& stack = run_.state.stop_stack;
+    if (const Place& place = run_.places.of(stack);
+        run_.state.scheduler.stop_reason() == StopReason::crash && place.frame != nullptr &&
+        !run_.state.stop_text.starts_with(kFailedAssertion))
+      add({run_.state.thread(), kNone, true, "crash", place.location, place.code, "fails here",
+           place.frame->source.path},
+          run_.events.size(), stack);
     return {0, 1, std::move(lines_)};
   }
 

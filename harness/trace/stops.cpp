@@ -81,10 +81,8 @@ Explanation last_words(TracedRun& run, StopReason reason, const std::string& sto
                                   [&](const Event& e) { return e.thread == run.state.thread(); });
   const std::string& text = run.state.stop_text;
   const bool has_place = text.starts_with(kFailedAssertion);
-  // A program's crash has its own line, and its last step may only be that of a throw.
-  const bool is_clear_without =
-      run.state.is_program() &&
-      (has_place || (last != run.events.size() && !run.events[last].has_value() && run.place));
+  // A program's crash has a line of its own in the story.
+  const bool is_clear_without = run.state.is_program() && (has_place || run.place);
   if (reason == StopReason::misuse || (reason == StopReason::crash && !is_clear_without))
     run.marks.try_emplace(last, "its last step");
   Explanation told{reason == StopReason::misuse         ? "misuse"
@@ -102,7 +100,7 @@ Explanation last_words(TracedRun& run, StopReason reason, const std::string& sto
           "{} did that{}, and POSIX leaves it undefined.{}", thread, place, tell_stack(stack))));
     } else if (run.place && (!has_place || !tell_stack(stack).empty())) {
       told.reasons.push_back(
-          fmt::format("That was on {}{}.{}", thread, has_place ? "" : place, tell_stack(stack)));
+          fmt::format("It failed on {}{}.{}", thread, has_place ? "" : place, tell_stack(stack)));
     }
     if (reason == StopReason::crash && !has_place && text.starts_with("was killed"))
       told.headline += place;
@@ -123,21 +121,10 @@ std::string waiting(TracedRun& run, int thread) {
                                    wait.other_thread, at(run, wait)));
   }
   if (wait.kind != Access::blocked) return {};
-  std::map<std::uintptr_t, std::vector<std::size_t>> held;
-  for (std::size_t i = 0; i < last; ++i) {
-    const Event& event = run.events[i];
-    if (i != 0 && event.number > run.events[i - 1].number + 1)
-      held.clear();  // The trace has a gap.
-    if (event.thread != thread) continue;
-    if (event.kind == Access::lock) held[event.address].push_back(i);
-    if (event.kind == Access::unlock && !held[event.address].empty())
-      held[event.address].pop_back();
-  }
   std::vector<std::string> names;
-  for (const auto& [address, takes] : held) {
-    if (takes.empty()) continue;
-    names.push_back(run.names.location(address));
-    run.marks[takes[0]] = "held";
+  for (const std::size_t take : locks_held_at(run, last)) {
+    names.push_back(run.names.location(run.events[take].address));
+    run.marks[take] = "held";
   }
   run.marks[last] = "stuck";
   const bool joins = wait.address == 0;

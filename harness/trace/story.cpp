@@ -56,6 +56,24 @@ TracedRun::TracedRun(const Run& ended, const Journal& journal, const Tracer& its
   closing_from = count(history.ops) - begun(journal.closing());
 }
 
+std::vector<std::size_t> locks_held_at(const TracedRun& run, std::size_t index) {
+  std::map<std::uintptr_t, std::vector<std::size_t>> held;
+  for (std::size_t i = 0; i < index; ++i) {
+    const Event& event = run.events[i];
+    if (i != 0 && event.number > run.events[i - 1].number + 1)
+      held.clear();  // The trace has a gap.
+    if (event.thread != run.events[index].thread) continue;
+    if (event.kind == Access::lock) held[event.address].push_back(i);
+    if (event.kind == Access::unlock && !held[event.address].empty())
+      held[event.address].pop_back();
+  }
+  std::vector<std::size_t> takes;
+  for (const auto& [address, own] : held) {
+    if (!own.empty()) takes.push_back(own[0]);
+  }
+  return takes;
+}
+
 std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule) {
   struct Words {
     const char* mark;

@@ -55,6 +55,9 @@ std::size_t latest(const TracedRun& run, std::size_t end, Test test) {
   return end;
 }
 
+/// The events that took the locks which an event's thread holds at that event.
+std::vector<std::size_t> locks_held_at(const TracedRun& run, std::size_t index);
+
 /// Each of these also marks the events that it speaks of.
 Explanation tell_stop(TracedRun& run, StopReason reason);
 std::string tell_aba(TracedRun& run, const RoundTrip& aba);

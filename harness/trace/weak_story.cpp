@@ -180,6 +180,13 @@ void mark_changes(TracedRun& run, const OrderChanges& changes, const char* words
     mark += fmt::format("{}{}{}", mark.empty() ? "" : "; ", words, order_name(to));
     if (run.places.of(run.events[i]).location != short_place(site.source))
       mark += " at " + short_place(site.source);
+    // The site's line is then only that of the call.
+    for (const debuginfo::Frame* frame : debuginfo::frames_of(run.events[i].stack)) {
+      if (frame->source == site.source) break;
+      if (frame->source.line == 0 && frame->author == debuginfo::Author::subject &&
+          !is_atomic_wrapper(*frame))
+        mark += fmt::format(", inside {}, whose lines the optimizer has merged", frame->function);
+    }
   }
 }
 

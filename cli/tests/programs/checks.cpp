@@ -27,6 +27,7 @@ void count_twice() {
 
 const linpoint::Subject kSubjects[] = {
     linpoint::program("ok/check", count_twice<true>),
+    linpoint::program("declared/sc", count_twice<true>).memory("sc"),
     linpoint::program("bug/check", count_twice<false>),
     linpoint::program("exit/zero", [] { std::jthread([] { std::exit(0); }).join(); }),
     linpoint::program("exit/three", [] { std::jthread([] { std::exit(3); }).join(); }),

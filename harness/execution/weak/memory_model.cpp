@@ -23,7 +23,8 @@ bool MemoryModel::is_visible(StoreId store, const Known* in) {
 [[gnu::always_inline]] inline bool MemoryModel::must_see(int thread, StoreId store, bool seq_cst,
                                                          bool only_loads) {
   if (locations_.store(store).previous == 0 || is_visible(store, view(thread))) return true;
-  if (seq_cst && is_visible(store, views_[kSeqCstView])) return true;
+  // On x86 a seq_cst load is an ordinary one.
+  if (seq_cst && !total_store_order_ && is_visible(store, views_[kSeqCstView])) return true;
   const ThreadState& own = state(thread);
   if (total_store_order_ && locations_.store(store).serial <= own.moment) return true;
   // Outside a call there is no invoke stamp to move.

@@ -17,10 +17,10 @@
 // have missed those. So may a read-modify-write, which then reads the store that it comes just
 // after.
 //
-// x86's total store order is the same model with fewer choices, after its dual form (Abdulla, Atig,
+// x86's total store order is the same model with other choices, after its dual form (Abdulla, Atig,
 // Bouajjani and Ngo, 2016). Stores take effect in the order in which they run, and a load may have
 // run at an earlier moment. That moment never goes back from one load to the next, and a locked
-// instruction or a full fence brings it up to the present. So every x86 schedule is a C++ one too.
+// instruction or a full fence brings it up to the present.
 //
 // The model departs from the standard only by leaving executions out. No atomic access reads a
 // store that has yet to run, but for a `FutureRead` in an audit of orders. An access costs
