@@ -122,7 +122,7 @@ void fill_closed_outputs() {
     const int nothing = open("/dev/null", O_WRONLY);
     if (nothing == number) continue;
     dup2(nothing, number);
-    close(nothing);
+    ::close(nothing);
   }
 }
 

@@ -89,7 +89,8 @@ class Case(unittest.TestCase):
         self.assertLessEqual(report.count("\n"), 100, report)
         for line in lines_marked(source, "// shown"):
             self.assertRegex(report, re.escape(line) + r"\b")
-        self.assertNotRegex(report, r"\\u000a|its function|_M_|heap#\d+\+")
+        self.assertNotRegex(report, r"\\u000a|  its function|_M_|heap#\d+\+[1-9]|Warning")
+        self.assertIn(f"({result['kind']}", report)
         expected = EXPECTED / f"{Path(source).stem}.txt"
         story = re.split(r"\n  (Its output:|The end of its|the saved schedule;)", report)[0] + "\n"
         if IS_GCC_12 and expected.exists():
@@ -99,7 +100,8 @@ class Case(unittest.TestCase):
             self.assertEqual(story, expected.read_text())
 
     def holds(self, source, kinds, flags=(), options=(), arguments=(), needs="sc"):
-        result = self.fails(kinds, build(source, *flags), *arguments, options=options)
+        result = self.expect("violation", (*HUNT, *options), build(source, *flags), *arguments)
+        self.assertIn(result["kind"], kinds.split("|"), result)
         self.assertEqual(result["needs"], needs, result)
         self.is_told_well(source, result, build(source, *flags), *arguments)
         self.passes(build(source, *flags, "-DFIXED"), *arguments,

@@ -61,13 +61,14 @@ class Shrinker {
     }
     // The latest run was this failure's, or another of the same program.
     if (runner_.state().accesses > kLongestProgramToShrink) return best_;
+    see_all_sharing();
     if (const auto late = with_only_last_phase(runner_, best_)) best_ = *late;
     Outliner outliner;
     runner_.repeat(best_.trial, {.observers = {&outliner}});
     if (const auto calm = with_one_preemption(runner_, best_, now() + kMostSeconds / 2)) {
       best_ = *calm;
     } else {
-      take_over_fair_turns(outliner.outline());
+      follows(best_, outliner.outline());
       drop_last_turns();
       drop_choices();
       if (const auto calmer = with_one_preemption(runner_, best_, deadline_)) best_ = *calmer;
@@ -76,13 +77,30 @@ class Shrinker {
     return best_;
   }
 
-  /// The turns that the scheduler gave are not in the schedule, and so could not be left out.
-  void take_over_fair_turns(const Outline& outline) {
+  /// A first run passes over variables on stacks, until it has seen that they are shared. Its story
+  /// would lack those steps.
+  void see_all_sharing() {
+    Counterexample fuller = best_;
+    fuller.trial.rules.sharing = runner_.state().memory.sharing_seen();
+    if (fuller.trial.rules.sharing == best_.trial.rules.sharing) return;
+    Outliner outliner;
+    runner_.repeat(best_.trial, {.observers = {&outliner}});
+    if (follows(std::move(fuller), outliner.outline())) return;
+    const Rules before = best_.trial.rules;
+    best_.trial.rules.sharing = runner_.state().memory.sharing_seen();
+    if (!try_with(best_.trial.scenario, *make_random({1, 0}), kStepsPerTry / 4))
+      best_.trial.rules = before;
+  }
+
+  /// Takes `same` as the best if it fails alike when it follows the outline of the best so far. The
+  /// turns that the scheduler gave are then in its schedule, and so can be left out.
+  bool follows(Counterexample same, const Outline& outline) {
     Follower follower(outline, best_.trial.schedule);
-    Counterexample same = best_;
     hold_back_fairness(same.trial.rules);
     same.result = runner_.run_once(same.trial, follower, {.observers = {&follower}});
-    if (same.result.like(best_.result)) best_ = std::move(same);
+    if (!same.result.like(best_.result)) return false;
+    best_ = std::move(same);
+    return true;
   }
 
   /// Once the harm is done, it seldom matters how the threads take turns.

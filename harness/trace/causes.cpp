@@ -25,7 +25,7 @@ constexpr std::size_t kLinesBeforeAWrite = 4;
 constexpr int kHopsFromACheck = 2;
 // These bound the work.
 constexpr std::size_t kMostEventsWalked = 5000;
-constexpr std::size_t kMostRivals = 400;
+constexpr std::size_t kMostRivalsLookedAt = 400;
 constexpr std::size_t kMostWordsOfAnAccess = 64;
 
 using Line = std::vector<std::size_t>;  // A thread's events in a row from one line of source.
@@ -99,7 +99,7 @@ class CauseFinder {
       const std::vector<std::size_t>& all = touches_.at(word);
       const std::span between(std::ranges::lower_bound(all, from),
                               std::ranges::lower_bound(all, std::max(from, to)));
-      for (std::size_t k = 0; k < std::min(between.size(), kMostRivals); ++k) {
+      for (std::size_t k = 0; k < std::min(between.size(), kMostRivalsLookedAt); ++k) {
         const std::size_t other = between[first ? k : between.size() - 1 - k];
         if (!test(events_[other])) continue;
         if (!best || (other < *best) == first) best = other;
@@ -167,10 +167,32 @@ class CauseFinder {
     const auto source = rival(read, 0, read, false,
                               [&](const Event& e) { return e.overlaps(event) && e.writes(); });
     if (!source || events_[*source].thread == event.thread) return std::nullopt;
-    // What the library has put in nameless memory, such as a thread's captures, tells nobody much.
-    const bool is_plumbing = !run_.places.of(events_[*source]).library_call.empty() &&
-                             event.is_plain() && run_.names.holder(event).name.empty();
-    return is_plumbing ? std::nullopt : source;
+    return is_plumbing(read, *source) ? std::nullopt : source;
+  }
+
+  /// What the library has put in nameless memory, such as a thread's captures, tells nobody much.
+  bool is_plumbing(std::size_t read, std::size_t write) const {
+    return events_[read].is_plain() && !run_.places.of(events_[write]).library_call.empty() &&
+           run_.names.holder(events_[read]).name.empty();
+  }
+
+  /// A wait that went on though nobody had signalled may be why a thread did what it did.
+  void show_timeout_before(std::size_t step) {
+    for (const Line& line : lines_from(step, false, kLinesBeforeAWrite)) {
+      const auto wait =
+          std::ranges::find(line, Access::blocked, [&](std::size_t i) { return events_[i].kind; });
+      if (wait == line.end()) continue;
+      const auto wakes = [&](const Event& e) { return e.kind == Access::unlock || is_signal(e); };
+      const std::span meanwhile =
+          std::span(events_).subspan(*wait + 1, step - std::min(step, *wait + 1));
+      if (events_[*wait].address != 0 && std::ranges::none_of(meanwhile, [&](const Event& e) {
+            return e.address == events_[*wait].address && wakes(e);
+          })) {
+        show(*wait);
+        run_.marks.try_emplace(*wait, "times out");
+      }
+      return;
+    }
   }
 
   /// Shows the nearest reads up to `from` that saw another thread's write, and those writes.
@@ -182,6 +204,7 @@ class CauseFinder {
         const std::size_t write = *foreign_source(read);
         show(read);
         show(write);
+        show_timeout_before(write);
         if (hops > 1) follow_reads(write, kLinesBeforeAWrite, hops - 1);
       }
       if (!reads.empty()) return;
@@ -247,8 +270,10 @@ class CauseFinder {
               std::ranges::find_if(line, [&](std::size_t i) { return is_locking(events_[i]); });
           lock != line.end() && !locking && seen.empty())
         locking = *lock;
-      const Line own =
-          clearest_of(line, [&](std::size_t i) { return meanwhile(i, true).has_value(); });
+      const Line own = clearest_of(line, [&](std::size_t i) {
+        const std::optional<std::size_t> other = meanwhile(i, true);
+        return other && !(events_[*other].reads() && is_plumbing(*other, i));
+      });
       if (own.empty()) continue;
       // A line that comes again belongs to another round of a loop.
       if (!seen.insert(run_.places.of(events_[line[0]]).location).second) break;

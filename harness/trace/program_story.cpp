@@ -99,7 +99,7 @@ class StoryWriter {
   void add(TraceLine line, std::size_t time, const CallStack& stack) {
     constexpr std::size_t kMostLinesWithContext = 44;
     line.operation = kNone;
-    const std::string name = run_.thread_names.at(time);
+    const std::string name = run_.thread_names.of(line.thread, time);
     std::string context = context_of(run_.places.of(stack), stack);
     if (context.starts_with("in " + name + ",")) context.clear();
     const bool switches = line.thread != thread_ || name != name_;

@@ -14,8 +14,8 @@ int main() {
   retry.async_wait([attempts](auto error) { *attempts += !error; });
 #else
   retry.async_wait([state](auto error) {
-    if (!error) ++**state;
-  });  // shown
+    if (!error) ++**state;  // shown
+  });
 #endif
   give_up.async_wait([&](auto) { retry.cancel(), delete state; });  // shown
   std::thread loop([&] { io.run(); });
