@@ -9,11 +9,11 @@ import shutil
 import subprocess
 import unittest
 import xml.etree.ElementTree
-from pathlib import Path
 
 from run_case import HUNT, LINPOINT, PASS, SOURCES, Case, build, line_marked, lines_marked
 
 SOURCE = "troubles.cpp"
+HISTORIES = SOURCES.parents[2] / "histories"
 
 
 class Stories(Case):
@@ -99,8 +99,7 @@ class ForCI(Case):
         self.fails("data-race", build(SOURCE), "races", options=("--sarif", "run.sarif"), env=root)
         (self.folder / "bad.json").write_text("{")
         self.call(LINPOINT, "explore", *HUNT, "--sarif", "explore.sarif", "buggy/stack-aba")
-        self.call(LINPOINT, "check", "--sarif", "check.sarif", SOURCES.parents[2] / "histories",
-                  "bad.json")
+        self.call(LINPOINT, "check", "--sarif", "check.sarif", HISTORIES, "bad.json")
         logs = {path.stem: json.loads(path.read_text()) for path in self.folder.glob("*.sarif")}
         (result,) = logs["run"]["runs"][0]["results"]
         place = result["locations"][0]["physicalLocation"]
@@ -148,7 +147,7 @@ class ForCI(Case):
         self.assertEqual(names, {name, f"{name} [x86]", f"{name} [sc]"})
 
     def test_an_empty_shard_has_a_skipped_case(self):
-        history = next((SOURCES.parents[2] / "histories").rglob("*.json"))
+        history = HISTORIES / "passing" / "queue-overlap.json"
         done = self.call(LINPOINT, "check", "--shard", "2/2", "--junit", "j.xml", history)
         self.assertEqual(done.returncode, 0)
         self.assertEqual(len(self.junit().findall(".//testcase/skipped")), 1)
@@ -221,10 +220,11 @@ class Debugger(Case):
 
     def test_what_cannot_be_debugged_is_bad_input(self):
         saved = self.fails("assertion", build(SOURCE), "loses")["saved"]
+        program = (build(SOURCE), "loses")
         for cure, *words in (("give its program", saved),
-                             ("no wrapper", saved, "--", "nice", build(SOURCE), "loses"),
-                             ("Install gdb", "--gdb", "./none", saved, "--", build(SOURCE), "loses"),
-                             ("no schedule", next(Path(SOURCES.parents[2], "histories").rglob("*.json")))):
+                             ("no wrapper", saved, "--", "nice", *program),
+                             ("Install gdb", "--gdb", "./none", saved, "--", *program),
+                             ("no schedule", HISTORIES / "passing" / "queue-overlap.json")):
             done = self.call(LINPOINT, "debug", *words)
             self.assertEqual(done.returncode, 2)
             self.assertIn(cure, done.stderr)

@@ -103,8 +103,8 @@ class Page(unittest.TestCase):
 
     def test_a_program_has_a_lane_for_each_thread(self):
         source = Path(__file__).resolve().parent / "programs" / "lost_update.cpp"
-        subprocess.run(["g++", "-O1", "-g", "-fsanitize=thread", source, "-o", self.folder / "test"],
-                       check=True)
+        subprocess.run(["g++", "-O1", "-g", "-fsanitize=thread", source, "-o", "test"],
+                       cwd=self.folder, check=True)
         page = self.open("run", "--seed", "1", "--time", "10m", program=("--", "./test"))
         self.assertEqual(len(page.all("#trace th")), 3)
         self.assertIn("preempted here", page.text("#trace .marked"))

@@ -91,8 +91,10 @@ class Case(unittest.TestCase):
             self.assertRegex(report, re.escape(line) + r"\b")
         self.assertNotRegex(report, r"\\u000a|  its function|_M_|heap#\d+\+[1-9]|Warning")
         self.assertIn(f"({result['kind']}", report)
+        # Long programs have no such file, since how far they are shrunk depends on the time.
         expected = EXPECTED / f"{Path(source).stem}.txt"
-        story = re.split(r"\n  (Its output:|The end of its|the saved schedule;)", report)[0] + "\n"
+        rest = r"\n  (Its output:|The end of its|The cause is weak|the saved schedule;)"
+        story = re.sub(r"\d{10,}", "TICKS", re.split(rest, report)[0]) + "\n"
         if IS_GCC_12 and expected.exists():
             if "LINPOINT_UPDATE_EXPECTED" in os.environ:
                 expected.write_text(story)

@@ -83,7 +83,7 @@ void tell_failure(Runner& runner, Explorer& explorer, const Counterexample& foun
   if (!answer.limit.empty()) return;
   if (runner.repeat(found.trial).like(found.result))
     answer.history =
-        document(runner, clearest(runner, explorer, found), answer.schedules, suppressions);
+        document(runner, clearest(runner, explorer, found), answer.schedules, suppressions, true);
   if (!answer.history.empty()) return;
   answer.history = seen;
   answer.warn(

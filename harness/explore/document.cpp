@@ -64,13 +64,17 @@ Index last_supplier(const Runner& runner, const TracedRun& run, Index sleeper) {
 }  // namespace
 
 std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find,
-                     const std::vector<std::string>& suppressions) {
+                     const std::vector<std::string>& suppressions, bool may_replace) {
   const OrderChanges& weakened = runner.weakened().wanted();
   const Consistency needs = needs_of(runner, found);
   const bool weak = found.needs_memory_model() || !weakened.empty();
   const std::optional<RoundTrip> aba = weak ? std::nullopt : find_aba(runner, found);
+  std::optional<Counterexample> simpler;
   const std::optional<OrderFix> fix =
-      weak && weakened.empty() ? find_fix(runner, found, schedules_to_find) : std::nullopt;
+      weak && weakened.empty()
+          ? find_fix(runner, found, schedules_to_find, may_replace ? &simpler : nullptr)
+          : std::nullopt;
+  if (simpler) return document(runner, shrunk(runner, *simpler), schedules_to_find, suppressions);
   Tracer tracer;
   Outliner outliner;
   const RunResult result =

@@ -8,9 +8,10 @@
 namespace linpoint::detail {
 
 /// Finds the failure's cause, and runs it once more with a tracer. Returns the history in format
-/// version 1, or nothing if it did not fail this time.
+/// version 1, or nothing if it did not fail this time. With `may_replace`, a simpler failure that
+/// comes up meanwhile is told instead.
 std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find,
-                     const std::vector<std::string>& suppressions = {});
+                     const std::vector<std::string>& suppressions = {}, bool may_replace = false);
 
 /// Runs a saved trial. Nothing unless it fails, and for a subject, takes the same steps as it did.
 std::optional<Counterexample> fails_as_saved(Runner& runner, const SavedTrial& saved);

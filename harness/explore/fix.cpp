@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "harness/explore/explorer.hpp"
+#include "harness/explore/stronger_models.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -24,8 +25,12 @@ using Changes = std::map<std::size_t, Order>;
 
 class FixSearch {
  public:
-  FixSearch(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find)
-      : runner_(runner), known_{found.trial}, schedules_to_find_(schedules_to_find) {
+  FixSearch(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find,
+            std::optional<Counterexample>* interleaving)
+      : runner_(runner),
+        known_{found.trial},
+        schedules_to_find_(schedules_to_find),
+        interleaving_(interleaving) {
     rules_.stale_reads = found.trial.rules.stale_reads;
     rules_.total_store_order = found.trial.rules.total_store_order;
     rules_.races = found.trial.rules.races;
@@ -93,6 +98,11 @@ class FixSearch {
       if (!found) break;
       if (is_due_to_orders(found->trial)) return known_.push_back(found->trial), true;
       saw_other_bug_ = true;
+      if (interleaving_ == nullptr || *interleaving_) continue;
+      *interleaving_ = again_with(runner_, *found, found->trial.rules.under(Consistency::sc));
+      if (!*interleaving_) continue;
+      deadline_ = 0;
+      break;
     }
     return false;
   }
@@ -178,6 +188,7 @@ class FixSearch {
   Rules rules_;
   std::vector<Trial> known_;
   std::uint64_t schedules_to_find_;
+  std::optional<Counterexample>* interleaving_;
   std::uint64_t for_a_scenario_ = kSchedulesForAScenario;
   bool saw_other_bug_ = false;
   double deadline_ = now() + kMostSecondsForAFix;
@@ -186,8 +197,9 @@ class FixSearch {
 }  // namespace
 
 std::optional<OrderFix> find_fix(Runner& runner, const Counterexample& found,
-                                 std::uint64_t schedules_to_find) {
-  return FixSearch(runner, found, schedules_to_find).run();
+                                 std::uint64_t schedules_to_find,
+                                 std::optional<Counterexample>* interleaving) {
+  return FixSearch(runner, found, schedules_to_find, interleaving).run();
 }
 
 }  // namespace linpoint::detail

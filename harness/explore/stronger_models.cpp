@@ -11,16 +11,17 @@ namespace {
 
 /// What a stronger model gets of the time and the schedules that the search has left. The cap keeps
 /// a long --time from holding back a report; `scripts/time-to-bug` finds nearly all the shipped
-/// interleaving bugs well within it. Ten million of effort take about a second.
+/// interleaving bugs well within it. Fifteen million of effort take about a second.
 struct Share {
   std::uint64_t one_in;
+  double least_seconds;  // Even if the time is up.
   std::uint64_t most_effort;
 };
-constexpr Share kShareOfInterleavings{3, 16'000'000};
-constexpr Share kShareOfX86{12, 3'000'000};
-constexpr Share kShareOfItsScenario{12, 1'500'000};
-/// The failure's own scenario gets this much, even if the time is up.
-constexpr double kLeastSecondsForItsScenario = 0.4;
+constexpr Share kShareOfInterleavings{3, 2, 20'000'000};
+constexpr Share kShareOfX86{12, 0.4, 3'000'000};
+/// A shrunk scenario is the likeliest place to find the same bug again.
+constexpr Share kShareOfAShrunkScenario{3, 2, 10'000'000};
+constexpr Share kShareOfAGlance{12, 0.4, 1'500'000};
 /// A fork takes this many times as long as its effort says.
 constexpr std::uint64_t kSlownessOfForks = 4;
 
@@ -33,14 +34,6 @@ Counterexample at_its_worst(Runner& runner, Counterexample found) {
   return freed.result.failed() && runner.confirm(freed) ? freed : found;
 }
 
-std::optional<Counterexample> again_with(Runner& runner, Counterexample found, const Rules& rules) {
-  found.trial.rules = rules;
-  if (!rules.stale_reads)
-    std::erase_if(found.trial.schedule, [](const Choice& c) { return c.is_weak(); });
-  found.result = runner.repeat(found.trial);
-  return found.result.failed() && runner.confirm(found) ? std::optional(found) : std::nullopt;
-}
-
 class StrongerSearch {
  public:
   StrongerSearch(Runner& runner, const RunOptions& options, const Scenario* scenario,
@@ -49,30 +42,25 @@ class StrongerSearch {
     rules_.timing = rules.timing;
   }
 
-  std::optional<Counterexample> in_scenario(const Counterexample& found, Consistency model) {
+  std::optional<Counterexample> in_scenario(const Counterexample& found, Consistency model,
+                                            Share share) {
     if (auto same = again_with(runner_, found, found.trial.rules.under(model))) return same;
-    return search(
-        model, &found.trial.scenario, kShareOfItsScenario,
-        {.seconds = std::max(seconds_for(kShareOfItsScenario), kLeastSecondsForItsScenario)});
+    return search(model, &found.trial.scenario, share);
   }
 
   std::optional<Counterexample> anywhere(Consistency model, Share share) {
-    if (options_.seconds <= 0) return std::nullopt;
-    return search(model, scenario_, share,
-                  {.seconds = seconds_for(share),
-                   .rounds = (options_.rounds + share.one_in - 1) / share.one_in});
+    return search(model, scenario_, share);
   }
 
  private:
-  double seconds_for(Share share) const {
-    return options_.seconds / static_cast<double>(share.one_in);
-  }
-
-  std::optional<Counterexample> search(Consistency model, const Scenario* scenario, Share share,
-                                       RunOptions options) {
-    options.threads = options_.threads;
-    options.ops = options_.ops;
-    options.seed = *options_.seed + searches_++;
+  std::optional<Counterexample> search(Consistency model, const Scenario* scenario, Share share) {
+    const RunOptions options{
+        .seconds =
+            std::max(options_.seconds / static_cast<double>(share.one_in), share.least_seconds),
+        .threads = options_.threads,
+        .ops = options_.ops,
+        .seed = *options_.seed + searches_++,
+        .rounds = (options_.rounds + share.one_in - 1) / share.one_in};
     const std::uint64_t effort = share.most_effort / (runner_.forks() ? kSlownessOfForks : 1);
     std::optional<Counterexample> found =
         Explorer(runner_, options,
@@ -92,6 +80,14 @@ class StrongerSearch {
 
 }  // namespace
 
+std::optional<Counterexample> again_with(Runner& runner, Counterexample found, const Rules& rules) {
+  found.trial.rules = rules;
+  if (!rules.stale_reads)
+    std::erase_if(found.trial.schedule, [](const Choice& c) { return c.is_weak(); });
+  found.result = runner.repeat(found.trial);
+  return found.result.failed() && runner.confirm(found) ? std::optional(found) : std::nullopt;
+}
+
 Counterexample shrunk(Runner& runner, const Counterexample& first) {
   const Counterexample found = at_its_worst(runner, first);
   const Counterexample smaller = shrink(runner, found);
@@ -102,14 +98,15 @@ Counterexample simplest_failure(Runner& runner, const Counterexample& found,
                                 const RunOptions& options, const Scenario* scenario) {
   const Rules& rules = found.trial.rules;
   StrongerSearch stronger(runner, options, scenario, rules);
-  std::optional<Counterexample> plain = stronger.in_scenario(found, Consistency::sc);
+  std::optional<Counterexample> plain =
+      stronger.in_scenario(found, Consistency::sc, kShareOfAGlance);
   if (!plain) plain = stronger.anywhere(Consistency::sc, kShareOfInterleavings);
   if (plain) return shrunk(runner, *plain);
 
   // A smaller scenario has fewer schedules, so a rare one turns up sooner.
   Counterexample weak = shrunk(runner, found);
-  if (weak.trial.scenario != found.trial.scenario)
-    plain = stronger.in_scenario(weak, Consistency::sc);
+  if (!runner.subject().is_program)
+    plain = stronger.in_scenario(weak, Consistency::sc, kShareOfAShrunkScenario);
   if (plain) return shrunk(runner, *plain);
   const Consistency needs = needs_of(runner, weak);
   // Then it has a harmful race that no order would mend, and its stale reads are only a symptom.
@@ -120,11 +117,14 @@ Counterexample simplest_failure(Runner& runner, const Counterexample& found,
   }
   if (needs != Consistency::cxx) return weak;
 
-  std::optional<Counterexample> x86 = stronger.in_scenario(weak, Consistency::x86);
+  std::optional<Counterexample> x86 = stronger.in_scenario(weak, Consistency::x86, kShareOfAGlance);
   if (!x86) x86 = stronger.anywhere(Consistency::x86, kShareOfX86);
   if (!x86) return weak;
-  // Back under the search's own rules if they allow this schedule, so that the fix holds there.
   const Counterexample smaller = shrunk(runner, *x86);
+  if (smaller.trial.scenario != weak.trial.scenario)
+    plain = stronger.in_scenario(smaller, Consistency::sc, kShareOfAShrunkScenario);
+  if (plain) return shrunk(runner, *plain);
+  // Back under the search's own rules if they allow this schedule, so that the fix holds there.
   Rules loose = smaller.trial.rules;
   loose.total_store_order = false;
   loose.races = rules.races;

@@ -248,7 +248,7 @@ class CauseFinder {
         return events_[pause.last].thread == event.thread && pause.last < *signal &&
                *signal < pause.resume && pause.resume <= index;
       });
-      run_.marks.try_emplace(*signal, slips_in ? "signals too early" : "the last signal");
+      run_.marks.try_emplace(*signal, slips_in ? "nobody waits yet" : "the last signal");
       found_.steps.insert(*signal);
     }
   }
