@@ -22,5 +22,6 @@ if(LINPOINT_BUILD_TESTS)
   set_property(SOURCE tests/mistakes_test.cpp
                PROPERTY COMPILE_DEFINITIONS LINPOINT_COMPILER="${CMAKE_CXX_COMPILER}")
   file(GLOB instrumented CONFIGURE_DEPENDS tests/*_subjects.cpp)
+  set_property(SOURCE ${instrumented} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
   linpoint_instrument(harness_tests SOURCES ${instrumented})
 endif()

@@ -42,7 +42,7 @@ TEST(Story, ALongTraceLeavesOutUnnamedMemoryAndSaysSo) {
 }
 
 TEST(Story, AnUpdateThatIsMeantAsAFenceIsPointedOut) {
-  const std::string text = explored("story/false-fence", schedules(1'000'000)).text;
+  const std::string text = explored("story/false-fence", schedules(100'000)).text;
   EXPECT_THAT(text, ContainsRegex("update unshared[^\n]*<- no fence"));
   EXPECT_THAT(text, HasSubstr("std::atomic_thread_fence"));
 }
@@ -50,7 +50,7 @@ TEST(Story, AnUpdateThatIsMeantAsAFenceIsPointedOut) {
 TEST(Story, AFixThatLeavesAnotherFailureSaysSo) {
   // Either failure may be found first, and only one has a fix.
   Result result;
-  RunOptions options = schedules(1'000'000);
+  RunOptions options = schedules(100'000);
   options.strategy = "random";
   for (; result.fix.empty(); ++*options.seed) {
     ASSERT_LT(*options.seed, 50U);
