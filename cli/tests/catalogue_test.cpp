@@ -1,4 +1,5 @@
 // Every correct subject passes, and every buggy one is caught.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "checker/base/host.hpp"
@@ -39,12 +40,12 @@ TEST(Catalogue, ExploreCatchesEveryBugAndReplaysIt) {
     const bool weak = name.ends_with("-weak") || name.find("-missing-") != std::string::npos ||
                       name.ends_with("-racy-free");
     // After a weak failure, a part of these goes to the stronger models.
-    const std::string schedules = weak ? "100000" : "1000000";
+    const int schedules = weak ? 100'000 : 1'000'000;
     for (int seed = 1; seed <= 3; ++seed) {
       const Scratch folder;
       const Value found =
-          run(folder, "linpoint explore --json --time 10m --schedules " + schedules + " --seed " +
-                          std::to_string(seed) + " " + name)
+          run(folder, fmt::format("linpoint explore --json --time 10m --schedules {} --seed {} {}",
+                                  schedules, seed, name))
               .json()
               .at(0);
       ASSERT_EQ(found["verdict"], "violation") << name;

@@ -136,7 +136,8 @@ SearchAnswer explore_in_child(Runner& runner, const RunOptions& options, const S
       return std::ranges::count(suppressions, rule) == 0;
     });
   }
-  KnownFailures& known = *new KnownFailures(suppressions);  // It must last as long as the runner.
+  // Like the runner, it is the only one in this process, and is never destroyed.
+  static KnownFailures& known = *new KnownFailures(suppressions);
   if (!suppressions.empty()) runner.set_filter(&known);
   if (std::optional<SearchAnswer> again =
           saved != nullptr ? replay_saved(runner, *saved, suppressions) : std::nullopt) {
