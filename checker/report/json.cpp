@@ -19,11 +19,11 @@ std::string json_report(const Report& report) {
   if (report.verdict == Verdict::violation) {
     line["kind"] = told.kind;
     if (!report.cause.empty()) line["cause"] = report.cause;
-    if (!report.needs.empty()) line["needs"] = report.needs;
     for (const Fix& fix : report.fix)
       line["fix"].push_back(
           {{"file", fix.file}, {"line", fix.line}, {"from", fix.from}, {"to", fix.to}});
     line["witness"] = report.witness.ids;
+    if (!report.needs.empty()) line["needs"] = report.needs;
     if (report.weaker)
       line["passes_with"] = nlohmann::ordered_json::parse(Value::array(*report.weaker).dump());
   }
