@@ -46,9 +46,8 @@ class RunProgram final : public Command {
       keep_going_.search(run_options_, output_, [&](const RunOptions& own) {
         const OnProgress show = output_.progress_of(test.name, own.seconds, "schedule");
         Report report = or_error(test.name, true, [&] { return tested->run(test, own, show); });
-        report.rerun = fmt::format("{} run{} --seed {} --", shell_quoted(program_invocation_name),
-                                   given, *own.seed);
-        for (const std::string& word : test.command) report.rerun += " " + shell_quoted(word);
+        report.rerun = fmt::format("{} run{} --seed {} --{}", shell_quoted(program_invocation_name),
+                                   given, *own.seed, quoted_words(test.command));
         return report;
       });
     }

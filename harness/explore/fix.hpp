@@ -15,6 +15,6 @@ namespace linpoint::detail {
 /// memory, and leaves it there.
 std::optional<OrderFix> find_fix(Runner& runner, const Counterexample& found,
                                  std::uint64_t schedules_to_find,
-                                 std::optional<Counterexample>* interleaving = nullptr);
+                                 std::optional<Counterexample>* interleaving);
 
 }  // namespace linpoint::detail

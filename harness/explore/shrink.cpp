@@ -63,12 +63,10 @@ class Shrinker {
     if (runner_.state().accesses > kLongestProgramToShrink) return best_;
     see_all_sharing();
     if (const auto late = with_only_last_phase(runner_, best_)) best_ = *late;
-    Outliner outliner;
-    runner_.repeat(best_.trial, {.observers = {&outliner}});
     if (const auto calm = with_one_preemption(runner_, best_, now() + kMostSeconds / 2)) {
       best_ = *calm;
     } else {
-      follows(best_, outliner.outline());
+      follows(best_);
       drop_last_turns();
       drop_choices();
       if (const auto calmer = with_one_preemption(runner_, best_, deadline_)) best_ = *calmer;
@@ -83,9 +81,7 @@ class Shrinker {
     Counterexample fuller = best_;
     fuller.trial.rules.sharing = runner_.state().memory.sharing_seen();
     if (fuller.trial.rules.sharing == best_.trial.rules.sharing) return;
-    Outliner outliner;
-    runner_.repeat(best_.trial, {.observers = {&outliner}});
-    if (follows(std::move(fuller), outliner.outline())) return;
+    if (follows(std::move(fuller))) return;
     const Rules before = best_.trial.rules;
     best_.trial.rules.sharing = runner_.state().memory.sharing_seen();
     if (!try_with(best_.trial.scenario, *make_random({1, 0}), kStepsPerTry / 4))
@@ -94,8 +90,10 @@ class Shrinker {
 
   /// Takes `same` as the best if it fails alike when it follows the outline of the best so far. The
   /// turns that the scheduler gave are then in its schedule, and so can be left out.
-  bool follows(Counterexample same, const Outline& outline) {
-    Follower follower(outline, best_.trial.schedule);
+  bool follows(Counterexample same) {
+    Outliner outliner;
+    runner_.repeat(best_.trial, {.observers = {&outliner}});
+    Follower follower(outliner.outline(), best_.trial.schedule);
     hold_back_fairness(same.trial.rules);
     same.result = runner_.run_once(same.trial, follower, {.observers = {&follower}});
     if (!same.result.like(best_.result)) return false;

@@ -10,8 +10,8 @@ namespace linpoint::detail {
 namespace {
 
 /// What a stronger model gets of the time and the schedules that the search has left. The cap keeps
-/// a long --time from holding back a report; `scripts/time-to-bug` finds nearly all the shipped
-/// interleaving bugs well within it. Fifteen million of effort take about a second.
+/// a long --time from holding back a report. These were chosen on Boost.Lockfree's queue with its
+/// old ABA bug put back. Fifteen million of effort take about a second.
 struct Share {
   std::uint64_t one_in;
   double least_seconds;  // Even if the time is up.
@@ -26,12 +26,11 @@ constexpr Share kShareOfAGlance{12, 0.4, 1'500'000};
 constexpr std::uint64_t kSlownessOfForks = 4;
 
 /// An operation that cannot finish alone may be one that cannot finish at all, which is worse.
-Counterexample at_its_worst(Runner& runner, Counterexample found) {
+Counterexample at_its_worst(Runner& runner, const Counterexample& found) {
   if (found.result.stop != StopReason::blocking || found.result.illegal) return found;
-  Counterexample freed = found;
-  freed.trial.rules.test_claims = false;
-  freed.result = runner.repeat(freed.trial);
-  return freed.result.failed() && runner.confirm(freed) ? freed : found;
+  Rules freed = found.trial.rules;
+  freed.test_claims = false;
+  return again_with(runner, found, freed).value_or(found);
 }
 
 class StrongerSearch {

@@ -144,6 +144,12 @@ constexpr Framework kFrameworks[] = {
 
 }  // namespace
 
+std::string quoted_words(const CommandLine& words) {
+  std::string text;
+  for (const std::string& word : words) text += " " + shell_quoted(word);
+  return text;
+}
+
 const Framework* framework_in(const Executable& file) {
   const auto* const found =
       std::ranges::find_if(kFrameworks, [&](const Framework& f) { return f.is_in(file); });

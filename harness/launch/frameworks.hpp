@@ -11,6 +11,9 @@ namespace linpoint::detail {
 
 using CommandLine = std::vector<std::string>;
 
+/// Each word after a space, quoted for a shell.
+std::string quoted_words(const CommandLine& words);
+
 struct TestCase {
   std::string name;
   CommandLine command;  // Runs only this case.

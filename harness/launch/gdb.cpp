@@ -7,7 +7,6 @@
 
 #include <linpoint/error.hpp>
 
-#include "checker/base/text.hpp"
 #include "harness/explore/debuggee.hpp"
 #include "harness/process/descriptors.hpp"
 
@@ -41,21 +40,15 @@ starti
 echo \nlinpoint: set your breakpoints, and then "continue". It stops at the failure by itself.\n
 )";
 
-std::string as_words(const CommandLine& command) {
-  std::string text;
-  for (const std::string& word : command) text += " " + shell_quoted(word);
-  return text;
-}
-
 }  // namespace
 
 int run_gdb(const std::string& gdb, const CommandLine& settings, const CommandLine& program) {
   const Descriptor script = Descriptor::in_memory();
-  write_all(script.number(), fmt::format(kScript, as_words(settings), kMarkOfOurStop));
+  write_all(script.number(), fmt::format(kScript, quoted_words(settings), kMarkOfOurStop));
   // The user's own options come last, so that their -ex commands follow our script.
   const std::string command =
       fmt::format("set -- {}; gdb=$1; shift; exec \"$gdb\" -q -x {} \"$@\" --args{}", gdb,
-                  script.path(), as_words(program));
+                  script.path(), quoted_words(program));
   // This leaves an interrupt from the terminal to gdb.
   const int status = std::system(command.c_str());  // NOLINT(cert-env33-c)
   if (status < 0 || (WIFEXITED(status) && WEXITSTATUS(status) == kShellFoundNothing))

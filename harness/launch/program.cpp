@@ -43,11 +43,7 @@ ProgramUnderTest::ProgramUnderTest(CommandLine command)
   }
 }
 
-std::string ProgramUnderTest::as_typed() const {
-  std::string text = " --";
-  for (const std::string& word : command_) text += " " + shell_quoted(word);
-  return text;
-}
+std::string ProgramUnderTest::as_typed() const { return " --" + quoted_words(command_); }
 
 std::vector<TestCase> ProgramUnderTest::list_cases(RunOptions options) const {
   const Descriptor file = Descriptor::in_memory();

@@ -29,8 +29,8 @@ struct Request {
   std::string output = {};
   std::string input = {};  // What has been read so far from a standard input that is a pipe.
   ino_t input_pipe = 0;
-  bool debugs =
-      false;  // The saved schedule is run once, in the process that a debugger has started.
+  /// The saved schedule is run once, in the process that a debugger has started.
+  bool debugs = false;
 
   std::string encode() const;
   static Request decode(std::string_view text);
