@@ -10,7 +10,8 @@ import subprocess
 import unittest
 import xml.etree.ElementTree
 
-from run_case import HUNT, LINPOINT, PASS, SOURCES, Case, build, line_marked, lines_marked
+from run_case import (HUNT, IS_GCC_12, LINPOINT, PASS, SOURCES, Case, build, line_marked,
+                      lines_marked)
 
 SOURCE = "troubles.cpp"
 HISTORIES = SOURCES.parents[2] / "histories"
@@ -33,8 +34,14 @@ class Stories(Case):
 
     def test_a_race_in_the_standard_library_is_not_the_users(self):
         result = self.passes(build(SOURCE), "shares-a-pointer")
+        if IS_GCC_12:  # Its library has such a race.
+            self.assertTrue(result["warnings"])
         for warning in result.get("warnings", ()):
             self.assertIn("standard library", warning)
+
+    def test_a_race_with_a_standard_constructor_is_the_users(self):
+        message = self.fails("data-race", build(SOURCE), "publishes-a-barrier")["message"]
+        self.assertNotIn("standard library", message)
 
     def test_lines_are_found_in_a_separate_debug_file(self):
         shutil.copy(build(SOURCE), self.folder / "stripped")
@@ -159,21 +166,6 @@ class ForCI(Case):
 
 
 class Debugger(Case):
-    def setUp(self):
-        super().setUp()
-        if "exited normally" not in self.call("gdb", "-batch", "-ex", "run", "true").stdout:
-            self.skipTest("gdb cannot trace here")
-
-    def debug(self, commands, saved, *program):
-        """Returns what gdb printed for each command."""
-        script = "".join(f"echo \\n@@@\\n\n{command}\n" for command in commands)
-        done = subprocess.run((LINPOINT, "debug", "--gdb", "gdb -nx", saved,
-                               *(("--", *program) if program else ())),
-                              cwd=self.folder, input=script, text=True, stdout=subprocess.PIPE,
-                              stderr=subprocess.STDOUT)
-        self.assertEqual(done.returncode, 0, done.stdout)
-        return done.stdout.split("\n@@@\n")[1:]
-
     def test_a_breakpoint_a_long_pause_and_the_failure(self):
         program = (build(SOURCE, "-DPRINTS", "-O0"), "loses")
         saved = self.fails("assertion", *program)["saved"]
@@ -199,12 +191,6 @@ class Debugger(Case):
                                           "env", "A=b c", build(SOURCE), name)
                 self.assertIn("this is the failure", stop)
                 self.assertRegex(stacks, "|".join(lines_marked(SOURCE, mark)))
-
-    def test_a_frameworks_check_stops(self):
-        program = build("suite.cpp", "-O0", "-lgtest_main", "-lgtest")
-        result = self.fails("assertion", program, "--gtest_filter=*Loses")
-        _, stack = self.debug(("continue", "backtrace"), result["saved"], program)
-        self.assertIn(line_marked("suite.cpp", "// fails"), stack)
 
     def test_a_subject_has_a_thread_for_each_of_its_own(self):
         (result,) = self.results(LINPOINT, "explore", "--json", "--seed", 1, *HUNT,

@@ -84,6 +84,18 @@ class Case(unittest.TestCase):
         self.assertEqual(again.get("kind"), result["kind"], again)
         self.assertNotIn("warnings", again)
 
+    def debug(self, commands, saved, *program):
+        """Returns what gdb printed for each command."""
+        if "exited normally" not in self.call("gdb", "-batch", "-ex", "run", "true").stdout:
+            self.skipTest("gdb cannot trace here")
+        script = "".join(f"echo \\n@@@\\n\n{command}\n" for command in commands)
+        done = subprocess.run((LINPOINT, "debug", "--gdb", "gdb -nx", saved,
+                               *(("--", *program) if program else ())),
+                              cwd=self.folder, input=script, text=True, stdout=subprocess.PIPE,
+                              stderr=subprocess.STDOUT)
+        self.assertEqual(done.returncode, 0, done.stdout)
+        return done.stdout.split("\n@@@\n")[1:]
+
     def is_told_well(self, source, result, *command):
         report = self.call(LINPOINT, "replay", result["saved"], "--", *command).stdout
         self.assertLessEqual(report.count("\n"), 100, report)

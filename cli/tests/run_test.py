@@ -254,6 +254,9 @@ class Suites(Case):
         second = self.passes(program, options=(*PASS, "--shard", "2/3"))
         self.assertEqual(second["subject"], adds["subject"])
         self.expect("error", PASS, program, nothing)
+        with self.subTest("debug stops at the check"):
+            _, stack = self.debug(("continue", "backtrace"), loses["saved"], program)
+            self.assertIn(line_marked("suite.cpp", "// fails"), stack)
 
     def test_google_test(self):
         self.takes_each_case(("-lgtest_main", "-lgtest"), "--gtest_filter=*Adds",

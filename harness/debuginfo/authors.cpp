@@ -8,8 +8,11 @@ Author author_of(std::string_view path) {
       has("/lib/gcc/") || has("/lib/clang/") || has("/boost/atomic/") ||
       path.ends_with("/twin_prelude.h"))
     return Author::standard;
-  if (has("/include/gtest/") || has("/include/gmock/") || has("/googletest/src/") ||
-      has("/catch2/") || path.ends_with("/catch.hpp") || path.ends_with("/doctest.h"))
+  // People keep their own tests in folders named after a framework, so the file's name counts too.
+  const std::string_view file = path.substr(path.rfind('/') + 1);
+  if (has("/include/gtest/") || has("/include/gmock/") || has("/googletest/src/gtest") ||
+      has("/googlemock/src/gmock") || (has("/catch2/") && file.starts_with("catch_")) ||
+      file == "catch.hpp" || file.starts_with("catch_amalgamated.") || file == "doctest.h")
     return Author::standard;
 
   // In a debug build, the harness that calls the subject has debug information too.

@@ -201,13 +201,16 @@ bool is_atomic_interface(const Frame& frame) {
 const Frame* thread_safe_library_frame(std::span<const void* const> stack) {
   constexpr std::array kHeaders{"/shared_ptr_atomic.h", "/atomic_wait.h", "/atomic_timed_wait.h",
                                 "/semaphore_base.h",    "/barrier",       "/latch"};
+  std::vector<const Frame*> inside;
   for (const Frame* frame : frames_of(stack)) {
     if (frame->author == Author::subject) break;
     if (std::ranges::any_of(
             kHeaders, [&](const char* header) { return frame->source.path.ends_with(header); }))
-      return frame;
+      inside.push_back(frame);
   }
-  return nullptr;
+  if (inside.empty()) return nullptr;
+  const Frame& called = *inside.back();
+  return is_constructor(called) || called.function.starts_with('~') ? nullptr : inside.front();
 }
 
 bool has_order_of_subject(std::span<const void* const> stack) {
@@ -227,6 +230,11 @@ const Type* class_of(const Frame& frame) {
   if (!first || dwarf_hasattr_integrate(&*first, DW_AT_artificial) == 0) return nullptr;
   const Type* const pointer = type_of(*first);
   return pointer != nullptr && pointer->kind == Type::pointer ? pointer->target() : nullptr;
+}
+
+bool is_constructor(const Frame& frame) {
+  const Type* const owner = class_of(frame);
+  return owner != nullptr && owner->short_name() == frame.function;
 }
 
 bool has_parameters(const Frame& frame) { return first_parameter(frame).has_value(); }

@@ -57,7 +57,8 @@ bool is_test_code(std::span<const Frame* const> frames);
 /// say, is the library's own business.
 bool is_atomic_interface(const Frame& frame);
 /// The frame of a standard class that needs no lock from its user, such as `atomic<shared_ptr>`, if
-/// the access is that class's own; otherwise null.
+/// the access is that class's own; otherwise null. Its constructors and its destructor do not
+/// count: the user must order those with every other use.
 const Frame* thread_safe_library_frame(std::span<const void* const> stack);
 
 /// Whether the subject chose an access's order, and not a library that it called.
@@ -67,6 +68,7 @@ bool has_order_of_subject(std::span<const void* const> stack);
 
 /// The class of `this`; null if the function has none.
 const Type* class_of(const Frame& frame);
+bool is_constructor(const Frame& frame);
 bool has_parameters(const Frame& frame);
 /// With its namespaces and classes, and with its parameters if the linker knows it by those.
 std::string qualified_name(const Frame& frame);

@@ -71,6 +71,15 @@ TEST(Names, AnUnsignedNumberHasNoSign) {
   EXPECT_THAT(report_of("function"), HasSubstr(" 4294967295 "));
 }
 
+TEST(DebugInfo, TellsAFrameworkFromTheTestsInAFolderOfItsName) {
+  for (const char* path :
+       {"/usr/include/catch2/catch.hpp", "/p/catch2/internal/catch_decomposer.hpp",
+        "/p/catch_amalgamated.cpp", "/p/googletest/src/gtest.cc", "/p/doctest.h"})
+    EXPECT_EQ(debuginfo::author_of(path), debuginfo::Author::standard) << path;
+  for (const char* path : {"/p/tests/catch2/pool.cpp", "/p/tests/googletest/src/pool.cpp"})
+    EXPECT_EQ(debuginfo::author_of(path), debuginfo::Author::subject) << path;
+}
+
 TEST(DebugInfo, KnowsNothingOfAWildAddress) {
   for (const std::uintptr_t address : {std::uintptr_t{0}, std::uintptr_t{1}, ~std::uintptr_t{0}}) {
     const void* const stack[] = {reinterpret_cast<const void*>(address)};

@@ -87,8 +87,7 @@ const Allocation::Type* Allocation::constructed() const {
   const Type* outermost = nullptr;
   for (const debuginfo::Frame* frame : debuginfo::frames_of(accesses_[0]->stack)) {
     if (std::ranges::count(allocating, frame->instance, &debuginfo::Frame::instance) != 0) break;
-    const Type* const owner = class_of(*frame);
-    if (owner != nullptr && owner->short_name() == frame->function) outermost = owner;
+    if (is_constructor(*frame)) outermost = class_of(*frame);
   }
   return outermost != nullptr && could_be(*outermost) ? outermost : nullptr;
 }

@@ -3,6 +3,7 @@
 #include <x86intrin.h>
 
 #include <atomic>
+#include <barrier>
 #include <cassert>
 #include <cstdio>
 #include <map>
@@ -111,6 +112,16 @@ void shares_a_pointer() {
 #endif
 }
 
+void publishes_a_barrier() {
+  std::atomic<std::barrier<>*> published = nullptr;
+  std::thread guest([&] {
+    if (auto* const meeting = published.load(std::memory_order_relaxed)) (void)meeting->arrive();
+  });
+  published.store(new std::barrier<>(2), std::memory_order_relaxed);
+  guest.join();
+  delete published;
+}
+
 }  // namespace
 
 int main(int, char** argv) {
@@ -120,6 +131,7 @@ int main(int, char** argv) {
                                                       {"deadlocks", deadlocks},
                                                       {"crashes", crashes},
                                                       {"frees", frees},
-                                                      {"shares-a-pointer", shares_a_pointer}};
+                                                      {"shares-a-pointer", shares_a_pointer},
+                                                      {"publishes-a-barrier", publishes_a_barrier}};
   troubles.at(argv[1])();
 }
