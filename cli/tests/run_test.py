@@ -239,6 +239,52 @@ class Behaviours(Case):
                 self.assertRegex(result["message"], pattern)
 
 
+class LibraryCalls(Case):
+    """Before C++20, or at -O0, more of the standard library is prebuilt."""
+
+    SOURCE = "library_calls.cpp"
+    BUILDS = (("-std=c++17",), ("-std=c++17", "-O0"), ())
+
+    def each(self, *names):
+        return ((build(self.SOURCE, *flags), name) for flags in self.BUILDS for name in names)
+
+    def test_correct_ones_pass_without_a_warning(self):
+        for command in self.each("locks-a-string", "shares-a-constant-string", "releases-a-string",
+                                 "uses-other-variables-of-libc"):
+            with self.subTest(command):
+                self.assertNotIn("warnings", self.passes(*command))
+
+    @unittest.skipIf(IS_CLANG, "Clang leaves the first store to such a variable uninstrumented")
+    def test_a_new_variable_on_the_stack_is_not_written_by_unseen_code(self):
+        self.assertNotIn("warnings", self.passes(build(self.SOURCE), "uses-its-stack-twice"))
+
+    def test_a_race_is_seen(self):
+        for command in (*self.each("appends", "prints-a-string", "reads-a-line", "reverses-a-list",
+                                   "sets-a-variable"),
+                        (build(self.SOURCE, "-std=c++17", "-O0"), "closes-a-stream")):
+            with self.subTest(command):
+                self.fails("data-race|use-after-free|assertion|crash", *command,
+                           options=("--races", "strict", "--schedules", 5000))
+
+    def test_a_thread_can_be_paused_after_its_first_call(self):
+        steps = {"shares-gmtime": "write the result of gmtime", "makes-a-folder": "the file system"}
+        for command in self.each(*steps):
+            with self.subTest(command):
+                saved = self.fails("assertion", *command, options=("--schedules", 5000))["saved"]
+                report = self.call(LINPOINT, "replay", saved, "--", *command).stdout
+                self.assertGreaterEqual(report.count(steps[command[1]]), 2, report)
+
+    def test_a_string_needs_a_release(self):
+        for command in self.each("publishes-a-string"):
+            with self.subTest(command):
+                result = self.fails("assertion|data-race", *command, options=("--schedules", 5000))
+                self.assertEqual({fix["to"] for fix in result["fix"]}, {"release", "acquire"})
+
+    def test_a_callback_keeps_the_line_that_led_to_it(self):
+        result = self.fails("use-after-free", build(self.SOURCE), "keeps-a-promise-late")
+        self.assertIn(line_marked(self.SOURCE, "// late"), result["message"])
+
+
 class Suites(Case):
     def takes_each_case(self, flags, only_adds, nothing):
         program = build("suite.cpp", "-O0", *flags)

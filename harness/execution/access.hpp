@@ -49,6 +49,7 @@ struct Access {
     output,
     blocked_on_descriptor,
     held_back,
+    file_system,  // A call that looks up, makes or removes a file by its name.
   };
 
   const volatile void* address;
@@ -60,6 +61,7 @@ struct Access {
   bool weak = false;                     // A CAS that may fail for no reason.
   bool is_volatile = false;              // Of a plain access.
   bool is_suppressed = false;            // The user knows of its races.
+  bool is_by_library = false;  // Announced before a call, which may reach hooks before it writes.
 
   std::uintptr_t at() const { return reinterpret_cast<std::uintptr_t>(address); }
   void* data() const { return const_cast<void*>(address); }

@@ -7,13 +7,18 @@
 //   bPQN  the same for at most N bytes        fPCN  searches N bytes at P for the byte C
 //   iP    reads the first byte at P           oP    writes it
 //   xPNM  writes N times M bytes at P         k     leaves its buffer to the system call's hook
-//   zP    changes the C++ stream at P         g     changes a variable that libc keeps for all
-//   threads
+//   tP    reads the std::string at P          uP    changes it
+//   zP    changes the C++ stream at P
+//   hV    reads libc's own variable V         gV    changes it
+//   d     looks at the file system            e     changes it
 //
 // An entry never claims a byte that the function might not touch, since that could be a false race.
+// But the standard says which calls on a string or a stream race, so one field stands for the
+// whole.
 #include "harness/hooks/library_accesses.hpp"
 
 #include <dlfcn.h>
+#include <fnmatch.h>
 
 #include <algorithm>
 #include <cstring>
@@ -35,7 +40,7 @@ constexpr std::pair<const char*, std::string_view> kEntries[] = {
     {"m01", "strcmp strcasecmp strcoll strverscmp"},
     {"b012", "strncmp strncasecmp"},
     {"i0 s1", "strstr strcasestr strspn strcspn strpbrk strtok_r strptime"},
-    {"i0 s1 g", "strtok"},
+    {"i0 s1 g0", "strtok"},
     {"s1 c01", "strcpy stpcpy __strcpy_chk __stpcpy_chk"},
     {"n12 w02", "strncpy stpncpy __strncpy_chk"},
     {"s1 a01", "strcat __strcat_chk"},
@@ -57,7 +62,10 @@ constexpr std::pair<const char*, std::string_view> kEntries[] = {
     // Formatting, time and numbers.
     {"s2 i3", "strftime"},
     {"s1 o0", "asprintf vasprintf"},
-    {"i0", "mktime asctime ctime gmtime localtime ether_ntoa backtrace_symbols"},
+    {"i0", "mktime ether_ntoa backtrace_symbols"},
+    {"i0 g1", "gmtime localtime"},
+    {"i0 g2", "asctime"},
+    {"i0 g1 g2", "ctime"},
     {"i0 o1", "localtime_r gmtime_r ctime_r asctime_r random_r drand48_r lrand48_r ether_ntoa_r"},
     {"o0", "rand_r frexp frexpf frexpl modf modff modfl lgamma_r lgammaf_r lgammal_r remquo remquof remquol "
            "sincos sincosf sincosl wcrtomb wctomb backtrace times ftime uname sysinfo getloadavg getcwd "
@@ -65,14 +73,24 @@ constexpr std::pair<const char*, std::string_view> kEntries[] = {
     {"o1", "strerror_r __xpg_strerror_r clock_getres getitimer confstr getgroups ttyname_r ptsname_r tcgetattr "
            "if_indextoname sched_getparam"},
     // Names of files, users and hosts.
-    {"s0", "getenv open open64 creat creat64 fopen fopen64 freopen freopen64 access unlink mkdir rmdir opendir "
-           "realpath canonicalize_file_name perror dlopen sem_open sem_unlink getpwnam getpwnam_r getgrnam "
-           "getgrnam_r getgrouplist initgroups gethostbyname gethostbyname2 gethostbyname_r gethostbyname2_r "
-           "getaddrinfo getprotobyname getnetbyname if_nametoindex glob glob64 scandir scandir64 wordexp "
-           "getxattr lgetxattr listxattr llistxattr textdomain tempnam getpass ether_aton"},
-    {"s0 s1", "setenv rename crypt crypt_r"},
-    {"s0 o1", "stat stat64 lstat lstat64 statfs statfs64 statvfs statvfs64 readlink inet_aton ether_aton_r"},
-    {"s1 o2", "inet_pton readlinkat __xstat __xstat64 __lxstat __lxstat64"},
+    {"s0", "perror dlopen sem_open sem_unlink getpwnam getpwnam_r getgrnam getgrnam_r getgrouplist initgroups "
+           "gethostbyname gethostbyname2 gethostbyname_r gethostbyname2_r getaddrinfo getprotobyname "
+           "getnetbyname if_nametoindex wordexp getxattr lgetxattr listxattr llistxattr textdomain tempnam "
+           "getpass ether_aton"},
+    {"s0 s1", "crypt crypt_r"},
+    {"s0 o1", "statfs statfs64 statvfs statvfs64 inet_aton ether_aton_r"},
+    {"s1 o2", "inet_pton"},
+    {"s0 h3", "getenv"},
+    {"s0 s1 g3", "setenv"},
+    {"s0 g3", "unsetenv putenv"},
+    {"s0 d", "access opendir realpath canonicalize_file_name glob glob64 scandir scandir64"},
+    {"s1 d", "faccessat fstatat fstatat64 statx"},
+    {"s0 d o1", "stat stat64 lstat lstat64 readlink"},
+    {"s1 d o2", "readlinkat __xstat __xstat64 __lxstat __lxstat64"},
+    {"s0 e", "open open64 __open_2 __open64_2 creat creat64 fopen fopen64 freopen freopen64 unlink remove mkdir "
+             "rmdir mkfifo chmod truncate truncate64"},
+    {"s1 e", "openat openat64 unlinkat mkdirat renameat renameat2 linkat"},
+    {"s0 s1 e", "rename link symlink"},
     {"i1 o2", "inet_ntop"},
     {"o1", "fstat fstat64 fstatfs fstatfs64 fstatvfs fstatvfs64 readdir_r readdir64_r getpwuid_r getgrgid_r "
            "getsockname getpeername timerfd_gettime"},
@@ -90,13 +108,54 @@ constexpr std::pair<const char*, std::string_view> kEntries[] = {
     // clang-format on
 };
 
+/// The same for the parts of libstdc++ that are not compiled with the program. The names are
+/// patterns, in which @ stands for std::string or std::wstring, and the first match counts. A
+/// method that returns an object has `this` as argument 1.
+constexpr std::pair<const char*, std::string_view> kEntriesOfCxx[] = {
+    // clang-format off
+    // Strings, before C++20.
+    {"t1", "_ZNK@6substr*"},
+    {"t0", "_ZNK@4size* _ZNK@6length* _ZNK@5empty* _ZNK@8capacity* _ZNK@5c_str* _ZNK@4copy* _ZNK@7compare* "
+           "_ZNK@4find* _ZNK@5rfind* _ZNK@1?find_* _ZNK@6cbegin* _ZNK@4cend* _ZNK@cv* _Z*@ixEm _Z*@2atEm "
+           "_Z*@4dataEv _Z*@5frontEv _Z*@4backEv _Z*@5beginEv _Z*@3endEv _ZN@D?Ev"},
+    {"r12 u0", "_ZN@9_M_appendEPK?m _ZN@6appendEPK?m _ZN@6assignEPK?m _ZN@C?EPK?mRKS3_"},
+    {"r34 u0", "_ZN@10_M_replaceE* _ZN@7replaceEmmPK?m"},
+    {"s1 u0", "_ZN@6appendEPKc _ZN@6assignEPKc _ZN@aSEPKc _ZN@pLEPKc _ZN@C?EPKcRKS3_"},
+    {"t1 u0", "_ZN@9_M_assignE* _ZN@6appendERKS4_* _ZN@6assignERKS4_* _ZN@aSERKS4_ _ZN@pLERKS4_ _ZN@C?ERKS4_*"},
+    {"u1 u0", "_ZN@4swap* _ZN@6assignEOS4_ _ZN@aSEOS4_ _ZN@C?EOS4_*"},
+    {"u0", "_ZN@C[12]* _ZN@aS* _ZN@pL* _ZN@6append* _ZN@6assign* _ZN@6insert* _ZN@5erase* _ZN@7replace* "
+           "_ZN@5clear* _ZN@6resize* _ZN@7reserve* _ZN@9push_back* _ZN@8pop_back* _ZN@13shrink_to_fit* "
+           "_ZN@8_M_erase* _ZN@9_M_mutate* _ZN@14_M_replace_aux* _ZN@12_M_construct* _ZN@13_M_set_length*"},
+    // Streams.
+    {"z0 u1", "_ZSt7getline*7__cxx1112basic_string* _ZStrsI*basic_istream*7__cxx1112basic_string*"},
+    {"t1 z0", "_ZStlsI*basic_ostream*7__cxx1112basic_string*"},
+    {"r12 z0", "_ZSt16__ostream_insert* _ZNSo5write*"},
+    {"s1 z0", "_ZStlsISt11char_traitsIcEERSt13basic_ostream*PKc"},
+    {"z0", "_ZNSols* _ZNSo9_M_insert* _ZNSo3put* _ZNSo5flush* _ZStlsISt11char_traitsIcEERSt13basic_ostream* "
+           "_ZNSirs* _ZNSi10_M_extract* _ZNSi4read* _ZNSi3get* _ZSt7getline* _ZStrsI*basic_istream* "
+           "_ZNSt14basic_[io]fstream*5closeEv"},
+    {"i1", "_ZNKSt7__cxx1119basic_ostringstream*3strEv"},
+    // Lists and files.
+    {"o0", "_ZNSt8__detail15_List_node_base10_M_reverse*"},
+    {"o1 o0", "_ZNSt8__detail15_List_node_base4swap*"},
+    {"e", "_ZNSt10filesystem[0-9]*RKNS_7__cxx114pathE* _ZNSt1?basic_*fstream*C1E[PR]K* _ZNSt1?basic_f*4openE* "
+          "_ZNSt14basic_[io]fstream*4openE*"},
+    // clang-format on
+};
+
 std::size_t common_length(const char* a, const char* b, std::size_t most) {
   std::size_t length = 0;
   while (length < most && a[length] == b[length] && a[length] != '\0') ++length;
   return std::min(length + 1, most);
 }
 
-char state_of_libc = 0;
+constexpr std::array kVariablesOfLibc{"the position of strtok",
+                                      "the result of gmtime and localtime",
+                                      "the result of asctime and ctime", "the environment"};
+std::array<char, kVariablesOfLibc.size()> variables_of_libc{};  // A byte stands for each.
+
+/// In libstdc++, a string's length comes after the pointer to its characters.
+constexpr std::size_t kOffsetOfLength = sizeof(char*);
 
 /// Threads may share these without a lock.
 bool is_standard_stream(const void* stream) {
@@ -112,6 +171,29 @@ bool is_freed(Run& run, const void* address) {
   return Heap::holds(at) && run.memory.heap().is_freed(at);
 }
 
+/// It is a switch point, and orders no memory.
+void use_files(Run& run, bool changes, const void* pc) {
+  if (run.rules.as_version_2) return;
+  run.step({nullptr, 0, Access::file_system, pc});
+  if (changes) run.scheduler.memory_changed();  // A thread may be polling for a file.
+}
+
+const char* accesses_of_cxx(std::string name) {
+  for (const std::string_view type : {"St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE",
+                                      "St7__cxx1112basic_stringIwSt11char_traitsIwESaIwEE"}) {
+    const std::size_t at = name.starts_with("_ZNK") ? 4 : 3;
+    if (std::string_view(name).substr(at).starts_with(type)) name.replace(at, type.size(), "@");
+  }
+  for (const auto& [entry, patterns] : kEntriesOfCxx) {
+    for (std::size_t at = 0, end = 0; at < patterns.size(); at = end + 1) {
+      end = std::min(patterns.find(' ', at), patterns.size());
+      if (fnmatch(std::string(patterns.substr(at, end - at)).c_str(), name.c_str(), 0) == 0)
+        return entry;
+    }
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 const char* accesses_of(std::string_view function) {
@@ -119,14 +201,24 @@ const char* accesses_of(std::string_view function) {
   for (const auto& [entry, names] : kEntries) {
     if ((" " + std::string(names) + " ").find(word) != std::string::npos) return entry;
   }
-  return nullptr;
+  return function.starts_with("_ZN") || function.starts_with("_ZSt")
+             ? accesses_of_cxx(std::string(function))
+             : nullptr;
+}
+
+const char* variable_of_libc_at(std::uintptr_t address) {
+  const std::uintptr_t index = address - reinterpret_cast<std::uintptr_t>(variables_of_libc.data());
+  return index < kVariablesOfLibc.size() ? kVariablesOfLibc[index] : nullptr;
 }
 
 void announce_for_library(Run& run, const void* address, std::size_t size, Access::Kind kind,
                           const void* pc) {
-  if (address == nullptr || size == 0 || run.rules.as_version_2 || Accesses::can_skip(address))
+  constexpr std::size_t kMoreThanAnyObject = std::size_t{1} << 47;  // The call will refuse it.
+  if (address == nullptr || size == 0 || size >= kMoreThanAnyObject || run.rules.as_version_2 ||
+      Accesses::can_skip(address))
     return;
-  Accesses(run).plain({address, size, kind, pc});
+  Accesses(run).plain(
+      {.address = address, .size = size, .kind = kind, .pc = pc, .is_by_library = true});
 }
 
 void announce_string(Run& run, const char* text, const void* pc, std::size_t most) {
@@ -166,7 +258,11 @@ void announce_accesses(Run& run, const char* entry, const std::array<long, 6>& a
       case 'x': write(text(1), number(2) * number(3)); break;
       case 'k': runtime().of(run.thread()).reader = pc; break;
       case 'z': if (!is_standard_stream(text(1))) write(text(1), 1); break;
-      case 'g': write(&state_of_libc, 1); break;
+      case 't': read(text(1) + kOffsetOfLength, sizeof(std::size_t)); break;
+      case 'u': write(text(1) + kOffsetOfLength, sizeof(std::size_t)); break;
+      case 'h': read(variables_of_libc.data() + (entry[1] - '0'), 1); break;
+      case 'g': write(variables_of_libc.data() + (entry[1] - '0'), 1); break;
+      case 'd': case 'e': use_files(run, *entry == 'e', pc); break;
       case 'm': compare(SIZE_MAX); break;
       case 'b': compare(number(3)); break;
       // clang-format on

@@ -1,4 +1,4 @@
-// What the functions of libc read and write for their caller.
+// What the functions of the C and C++ libraries read and write for their caller.
 #pragma once
 
 #include <array>
@@ -10,6 +10,9 @@ namespace linpoint::detail {
 
 /// The function's entry in the table, or null if it has none.
 const char* accesses_of(std::string_view function);
+
+/// What a report calls the variable of libc that an entry announces at this address; or null.
+const char* variable_of_libc_at(std::uintptr_t address);
 
 /// Announces the accesses of such an entry, just before the call.
 void announce_accesses(Run& run, const char* entry, const std::array<long, 6>& arguments,

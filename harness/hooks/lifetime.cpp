@@ -101,8 +101,14 @@ void run_once(const Interception& call, void* flag, void (*initialize)()) {
     const Interception& call;
     void* flag;
     bool done = false;
-    ~Leaver() { leave_once(call, flag, kOnceFlag, done); }
+    ~Leaver() {
+      if (running().keeps_callers && !call.run.self().callers.empty())
+        call.run.self().callers.pop_back();
+      leave_once(call, flag, kOnceFlag, done);
+    }
   } leaver{call, flag};
+  // The initializer will name us as its caller, so the line that called us would be lost.
+  if (running().keeps_callers) call.run.self().callers.push_back(call.pc);
   call.hooked(initialize);
   leaver.done = true;
 }

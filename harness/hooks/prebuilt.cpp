@@ -45,15 +45,6 @@ bool drops_exception(std::string_view name) {
 /// own.
 bool readies_at_exit(std::string_view name) { return matches(name, {"*_Make_ready6_M_set*"}); }
 
-/// These read or write a C++ stream, which is their first argument.
-bool uses_stream(std::string_view name) {
-  return matches(
-      name, {"_ZNSols*", "_ZNSo9_M_insert*", "_ZNSo3put*", "_ZNSo5write*", "_ZNSo5flush*",
-             "_ZSt16__ostream_insert*", "_ZStlsISt11char_traitsIcEERSt13basic_ostream*", "_ZNSirs*",
-             "_ZNSi10_M_extract*", "_ZNSi4read*", "_ZNSi3get*", "_ZSt7getline*",
-             "_ZStrsI*basic_istream*"});
-}
-
 Range range_of(Module::Extent extent) { return {extent.begin, extent.end - extent.begin}; }
 
 }  // namespace
@@ -101,9 +92,7 @@ void classify(PrebuiltFunction& function) {
   const bool standard = function.code == Code::standard;
   function.counts_references = standard && drops_exception(function.name);
   function.readies_at_exit = readies_at_exit(function.name);
-  function.touches = !standard                    ? nullptr
-                     : uses_stream(function.name) ? "z0"
-                                                  : accesses_of(function.name);
+  function.touches = standard ? accesses_of(function.name) : nullptr;
   function.watch = function.touches != nullptr ? Running::kAlways
                    : !standard || function.counts_references || function.readies_at_exit
                        ? Running::kModelled | Running::kObserved

@@ -3,8 +3,9 @@
 // preemption has split something: the steps just before and after it that conflict with what other
 // threads did meanwhile, and those steps of the others.
 //
-// Two steps conflict if they touch the same bytes and one writes, or if one signals what the other
-// waits on. Distances are in lines of the user's source, since one line can be hundreds of steps.
+// Two steps conflict if they touch the same bytes and one writes, if one signals what the other
+// waits on, or if both use the file system. Distances are in lines of the user's source, since one
+// line can be hundreds of steps.
 #include "harness/trace/causes.hpp"
 
 #include <algorithm>
@@ -40,6 +41,7 @@ bool is_locking(const Event& event) {
 
 bool conflict(const Event& a, const Event& b) {
   if (a.thread == b.thread) return false;
+  if (a.kind == Access::file_system && b.kind == Access::file_system) return true;
   if (a.address == b.address && ((is_signal(a) && is_wait(b)) || (is_wait(a) && is_signal(b))))
     return true;
   return a.overlaps(b) && (a.writes() || b.writes());
@@ -76,6 +78,7 @@ class CauseFinder {
 
  private:
   static std::vector<std::uintptr_t> words_of(const Event& event) {
+    if (event.kind == Access::file_system) return {0};
     if (event.address != 0 && (is_signal(event) || is_wait(event))) return {event.address / 8};
     std::vector<std::uintptr_t> words;
     for (std::uintptr_t at = event.address / 8;

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+
 #include "harness/debuginfo/symbols.hpp"
+#include "harness/hooks/library_accesses.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -102,6 +104,7 @@ std::string Names::untyped_block(std::uint32_t id) {
 }
 
 std::string Names::untyped_location(std::uintptr_t address) {
+  if (const char* const name = variable_of_libc_at(address)) return name;
   if (const std::uint32_t id = heap_.block_at(address))
     return fmt::format("{}+{}", untyped_block(id), address - heap_[id].address);
   return address < kNullPageBytes ? fmt::format("null+{}", address) : numbered("var", address);

@@ -2,12 +2,14 @@
 
 #include <fmt/core.h>
 
+#include "harness/hooks/library_accesses.hpp"
+
 namespace linpoint::detail {
 namespace {
 
 std::string describe_access(Names& names, const Event& event, const std::string& verb) {
   std::string action = verb + " " + names.location(event);
-  if (!event.has_value()) return action;
+  if (!event.has_value() || variable_of_libc_at(event.address) != nullptr) return action;
   if (event.overwrites()) return action + " = " + names.value(event, event.after);
   const std::string before = names.value(event, event.before);
   if (event.is_failed_cas()) return action + " fails: it is " + before;
@@ -41,6 +43,7 @@ std::string describe(Names& names, const Event& event) {
     case Access::spawn: return fmt::format("start thread {}", event.other_thread);
     case Access::join: return fmt::format("join thread {}", event.other_thread);
     case Access::held_back: return "read the clock";
+    case Access::file_system: return "use the file system";
     case Access::sleep: return "sleep";
     case Access::input: return fmt::format("read or poll descriptor {}", event.other_thread);
     case Access::output: return fmt::format("write or change descriptor {}", event.other_thread);

@@ -50,9 +50,10 @@ inline bool same(const Contents& a, const Contents& b) { return a[0] == b[0] && 
 struct Touch {
   const void* pc = nullptr;
   Time time = 0;  // 0 if there was none.
-  std::uint32_t step : 30 = 0;
+  std::uint32_t step : 29 = 0;
   std::uint32_t plain : 1 = 0;
   std::uint32_t suppressed : 1 = 0;
+  std::uint32_t by_library : 1 = 0;
 };
 
 using LocationId = std::uint32_t;  // These count from 1, and 0 is none.

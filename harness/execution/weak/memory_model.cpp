@@ -111,8 +111,12 @@ void MemoryModel::missed(int thread, StoreId store) {
                                                                bool reads) {
   const Location& location = locations_[id];
   const Contents found = location.contents();
-  const Contents& known = locations_.store(location.newest).value;
-  if (same(found, known)) return;
+  Store& known = locations_.store(location.newest);
+  if (same(found, known.value)) return;
+  if (known.touch.by_library && access.kind <= Access::write && !access.is_volatile) {
+    known.value = found;  // The call wrote after we had looked.
+    return;
+  }
   locations_.collapse(id);
   if (reads) host_.on_unseen_write(access);
 }

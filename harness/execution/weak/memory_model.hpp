@@ -245,7 +245,8 @@ class MemoryModel final : Locations::Past {
   void settle_plain();
 
   static Touch touch_of(Actor actor, const Access& access, Time time, bool plain) {
-    return {access.pc, time, actor.step & (INT32_MAX / 2), plain, access.is_suppressed};
+    return {access.pc,           time, actor.step & (INT32_MAX / 4), plain, access.is_suppressed,
+            access.is_by_library};
   }
   template <class Visit>
   void for_each_location(const Access& access, Visit visit);
