@@ -114,7 +114,8 @@ void Run::on_unseen_write(const Access& access) {
   if (plain || is_on_own_stack(access.at())) return;
   note_effect(nullptr, 0, Access::assembly);
   model.order_everything();
-  // If we only skipped a thread's write to its own memory, the next run no longer does.
+  // Until a run has seen another thread reach a stack or a thread-local variable, its owner's
+  // writes there are skipped. Later runs see them, so they deserve no warning.
   const int owner = memory.owner_of(access.at());
   if (owner >= 0 && !memory.is_shared(owner, access.at())) return;
   opaque_sites.try_emplace(Opaque::unseen_write, OpaqueSite{access.pc});

@@ -18,7 +18,8 @@ const char* variable_of_libc_at(std::uintptr_t address);
 void announce_accesses(Run& run, const char* entry, const std::array<long, 6>& arguments,
                        const void* pc);
 
-/// Announces one of them. A write must come last, since it is taken to happen before the next hook.
+/// Announces one of them. A write should come last: its value is noted at the next hook, and one
+/// that changes only later makes a race look harmless.
 void announce_for_library(Run& run, const void* address, std::size_t size, Access::Kind kind,
                           const void* pc);
 /// The same for a string, of which at most `most` bytes are read.
