@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <initializer_list>
 
 namespace linpoint::detail {
 
@@ -36,6 +37,15 @@ class Random {
     return static_cast<T>(static_cast<std::uint64_t>(low) + offset);
   }
   bool percent(int chance) { return below(100) < chance; }
+
+  /// An index into `weights`, with a chance in proportion to its weight. Not all may be 0.
+  int weighted(std::initializer_list<int> weights) {
+    int total = 0;
+    for (const int weight : weights) total += weight;
+    int index = 0;
+    for (int rest = below(total); (rest -= weights.begin()[index]) >= 0;) ++index;
+    return index;
+  }
 
  private:
   std::uint64_t state_;

@@ -68,6 +68,7 @@ void Execution::begin_run(int threads, Strategy& strategy, const Rules& rules,
   run_.instruments = &instruments;
   run_.longest_program = instruments.longest_program;
   run_.observed = !instruments.observers.empty();
+  run_.observed_alone = std::ranges::any_of(instruments.observers, &Observer::wants_set_up);
   run_.tells_done = std::ranges::any_of(instruments.observers, &Observer::wants_done);
   run_.adjusts = instruments.orders != nullptr || instruments.suppressions != nullptr;
   run_.modelling = run_.setting_up = run_.is_unwinding = false;

@@ -62,6 +62,7 @@ class Memory {
   }
   /// Whether the next run finds the address as this one did.
   bool is_put_back(std::uintptr_t address) const;
+  bool is_global(std::uintptr_t address) const;
   bool is_just_past_globals(std::uintptr_t address) const;
   /// The globals and the heap.
   std::vector<Range> ranges() const;
@@ -76,7 +77,6 @@ class Memory {
   Mappings& mappings() { return mappings_; }
 
  private:
-  bool is_global(std::uintptr_t address) const;
   int find_owner(std::uintptr_t address) const;
   bool is_shared_elsewhere(int thread, std::uintptr_t address);
 

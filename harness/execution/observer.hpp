@@ -71,6 +71,8 @@ class Observer {
   /// only if some observer wants it.
   virtual void on_done() {}
   virtual bool wants_done() const { return false; }
+  /// Without this, it may not hear of accesses while a thread is alone, which makes those faster.
+  virtual bool wants_set_up() const { return true; }
   /// The latest access is not going to happen, because it ends the run.
   virtual void on_cancelled() {}
   /// The subject gives a thread a name.

@@ -78,7 +78,7 @@ struct Run final : MemoryModel::Host {
   /// This does all that `submit` would for such an access to the heap, and returns whether it is
   /// one. It calls no function, so that a hook needs no frame for it.
   [[gnu::always_inline]] bool submit_alone(const volatile void* address) {
-    if (observed || modelling ||
+    if (observed_alone || modelling ||
         !memory.heap().is_small_and_live(reinterpret_cast<std::uintptr_t>(address)) ||
         !scheduler.pass_alone())
       return false;
@@ -120,6 +120,7 @@ struct Run final : MemoryModel::Host {
   Carrier& carrier;
   const Instruments* instruments = nullptr;
   bool observed = false;
+  bool observed_alone = false;  // Some observer `wants_set_up`.
   bool tells_done = false;  // Some observer wants that.
   bool modelling = false;
   bool under_way = false;

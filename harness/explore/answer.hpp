@@ -25,7 +25,7 @@ struct SearchAnswer {
   bool incomplete = false;  // An exhaustive strategy finished no scenario.
   bool misfit = false;  // The saved schedule no longer fits the code, and the search began afresh.
   std::vector<std::string> warnings = {};
-  std::uint64_t latest_novelty = 0;  // See novelty.hpp.
+  std::uint64_t latest_novelty = 0;  // See `Explorer::latest_news`.
   std::uint64_t suppressed = 0;      // Distinct failures.
   Value reached = {};                // For a pass, the sites that ran. See reach.hpp.
 

@@ -79,6 +79,7 @@ std::string as_seen(Runner& runner, const Counterexample& found) {
 void tell_failure(Runner& runner, Explorer& explorer, const Counterexample& found,
                   const std::vector<std::string>& suppressions, SearchAnswer& answer) {
   const std::string seen = as_seen(runner, found);
+  if (tuning().explains == 0) return void(answer.history = seen);
   if (runner.forks()) answer.limit = find_divergence(runner, found);
   if (!answer.limit.empty()) return;
   if (runner.repeat(found.trial).like(found.result))
@@ -108,7 +109,7 @@ std::optional<SearchAnswer> replay_saved(Runner& runner, const SavedTrial& saved
 
 void tell_pass(Runner& runner, const Explorer& explorer, SearchAnswer& answer) {
   if (runner.forks()) answer.limit = find_divergence(runner);
-  answer.latest_novelty = std::min(runner.latest_novelty(), answer.schedules);
+  answer.latest_novelty = explorer.latest_news();
   runner.journal().tally().checking = true;
   if (answer.warnings.empty()) answer.warnings = memory_model_warnings(runner);
   if (!explorer.warning().empty()) answer.warn(explorer.warning());

@@ -14,7 +14,9 @@ namespace {
 
 constexpr int kMostCustomCalls = 256;
 constexpr std::size_t kMostRareCalls = 200;
-constexpr std::uint64_t kEffortOfAnAttempt = 400'000;
+constexpr int kMostCustomLopsided = 32;
+/// Any structure must cope with this many calls, which small scenarios have too.
+constexpr int kFewestCalls = 12;
 
 /// Gives each call a signature: its method, the sites that it passed, and the magnitude of its
 /// steps.
@@ -79,13 +81,6 @@ std::vector<int> thread_by_thread(const Scenario& scenario) {
 
 }  // namespace
 
-/// Each doubling is less likely, but not by half: most runs never use it all.
-Endurance draw_endurance(Random& random) {
-  std::uint32_t steps = 2048;
-  while (steps < 1 << 20 && random.percent(70)) steps *= 2;
-  return {random.percent(70) ? steps : 0, steps};
-}
-
 Depth::Depth(Runner& runner, const RunOptions& options)
     : runner_(runner),
       options_(options),
@@ -96,7 +91,7 @@ Depth::Depth(Runner& runner, const RunOptions& options)
 
 LongShape Depth::shape(int calls) {
   const int threads = options_.threads != 0             ? options_.threads
-                      : !custom_ && random_.percent(20) ? 3
+                      : !custom_ && random_.percent(tuning().three_threads_percent) ? 3
                                                         : 2;
   return {runner_.subject().allowed_threads(threads), std::min(calls, most_calls_), most_keys_,
           runner_.model().orders_by_value()};
@@ -155,15 +150,14 @@ bool Depth::is_past_a_limit(const Counterexample& found) {
 }
 
 void Depth::probe() {
-  const std::uint64_t before = runner_.effort();
-  const bool grows = before >= next_growth_ && probe_calls_ < most_calls_;
-  if (grows) probe_calls_ *= 2;
-  const int calls = grows ? probe_calls_ : std::max(32, probe_calls_ >> random_.below(4));
+  if (most_calls_ < kFewestCalls) return;
+  if (++probes_ % tuning().probes_of_one_length == 0 && probe_calls_ < most_calls_)
+    probe_calls_ *= 2;
+  const int calls = probe_calls_ < most_calls_ ? probe_calls_ : std::max(tuning().calls_of_first_probe, probe_calls_ >> random_.below(4));
   const auto sequential = std::make_shared<const Scenario>(
       sequential_scenario(runner_.subject(), shape(calls), random_));
   CallSignatures seen;
   if (goes_wrong_alone(*sequential, {}, &seen)) return;
-  if (grows) next_growth_ = before + 12 * (runner_.effort() - before);
   latest_probe_ = sequential;
 
   std::vector<std::uint64_t> signatures;
@@ -174,7 +168,7 @@ void Depth::probe() {
     ++counts[signatures.emplace_back(combine(kind, seen.calls[i].sites))];
   }
   for (std::size_t i = 0; i < signatures.size() && rare_calls_.size() < kMostRareCalls; ++i) {
-    const bool rare = counts[signatures[i]] <= signatures.size() / 6;
+    const bool rare = counts[signatures[i]] * static_cast<std::size_t>(tuning().calls_for_a_rare_one) <= signatures.size();
     if (rare && by_signature_.try_emplace(signatures[i], rare_calls_.size()).second)
       rare_calls_.push_back({sequential, i});
   }
@@ -182,55 +176,36 @@ void Depth::probe() {
 
 std::optional<Scenario> Depth::around_a_rare_call() {
   if (!latest_probe_ || latest_probe_->prefill.empty()) return std::nullopt;
-  if (rare_calls_.empty() || random_.percent(15)) {
+  if (rare_calls_.empty() || random_.percent(tuning().round_number_percent)) {
     // A counter that wraps passes no new site, but it does so at a power of two.
     const std::size_t calls = latest_probe_->prefill.size();
     const std::size_t round = std::size_t{1}
                               << random_.below(static_cast<int>(std::bit_width(calls)));
-    const std::size_t call = random_.percent(70) ? round - 1 : random_.below(calls);
-    return scenario_around(runner_.subject(), *latest_probe_, call, shape(0), random_);
+    return scenario_around(runner_.subject(), *latest_probe_, round - 1, shape(0), random_);
   }
-  RareCall& rare = *std::ranges::min_element(rare_calls_, {}, &RareCall::tries);
-  ++rare.tries;
-  // The usual scenarios reach the first calls anyway.
-  if (rare.call < 4) rare.tries += 2;
+  RareCall& rare = *std::ranges::min_element(rare_calls_, {}, &RareCall::spent);
+  // Small scenarios reach the first calls anyway, so those get no more for being cheap.
+  rare.spent += std::max(rare.call, static_cast<std::size_t>(tuning().longest_lopsided));
   return scenario_around(runner_.subject(), *rare.sequential, rare.call, shape(0), random_);
 }
 
-std::vector<Attempt> Depth::plan(Scenario& scenario) {
-  const Definition& subject = runner_.subject();
-  const Sizes sizes(subject, runner_.model());
-  if (most_calls_ >= 8 &&
-      (plans_ % 16 == 0 || (runner_.effort() >= next_growth_ && probe_calls_ < most_calls_)))
-    probe();
-  const std::uint64_t kind = plans_++ % 4;
-  if (auto around = kind % 2 == 1 ? around_a_rare_call() : std::nullopt) {
-    scenario = std::move(*around);
-  } else if (kind == 2 && most_calls_ >= 8) {
-    const int longest = std::min(probe_calls_, custom_ ? 32 : 2048);
-    const int calls = 4 + random_.below(std::max(4, longest >> random_.below(7)));
-    scenario = lopsided_scenario(subject, shape(calls), sizes.unlimited(), random_);
-  } else {
-    const LongShape small = shape(0);
-    generate(subject,
-             {small.threads, sizes.ops(random_.between(1, 2), small.threads), 0, small.shuffled},
-             random_, scenario);
-  }
-  const bool large = count_calls(scenario) > 12 || largest_key(subject, scenario) > subject.keys;
-  if (large &&
-      (goes_wrong_alone(scenario, {}) || goes_wrong_alone(scenario, thread_by_thread(scenario))))
-    return {};
+std::optional<Scenario> Depth::lopsided() {
+  if (most_calls_ < kFewestCalls) return std::nullopt;
+  const int longest = std::min(probe_calls_, custom_ ? kMostCustomLopsided : tuning().longest_lopsided);
+  const int calls = random_.between(2, std::max(kFewestCalls, longest >> random_.below(tuning().halvings_of_lopsided)));
+  return lopsided_scenario(runner_.subject(), shape(calls), Sizes(runner_.subject(), runner_.model()).unlimited(), random_);
+}
 
-  std::vector<Attempt> attempts;
-  const std::uint64_t effort = std::max(kEffortOfAnAttempt, 1000 * count_calls(scenario));
-  const bool reuse = random_.percent(50);
-  attempts.push_back({make_starver({random_.next(), 0}), 40, reuse, random_.percent(50),
-                      draw_endurance(random_), effort});
-  if (large) {
-    const auto make = random_.percent(50) ? make_random : make_pct;
-    attempts.push_back({make({random_.next(), 3}), 10, reuse, true, {}, effort / 4});
-  }
-  return attempts;
+std::optional<Scenario> Depth::variation(const Scenario& scenario, int kept) {
+  if (std::cmp_greater(count_calls(scenario), most_calls_)) return std::nullopt;
+  return with_another_rival(runner_.subject(), scenario, kept, shape(0), random_);
+}
+
+bool Depth::fits(const Scenario& scenario) {
+  const Definition& subject = runner_.subject();
+  if (count_calls(scenario) <= kFewestCalls && largest_key(subject, scenario) <= subject.keys)
+    return true;
+  return !goes_wrong_alone(scenario, {}) && !goes_wrong_alone(scenario, thread_by_thread(scenario));
 }
 
 }  // namespace linpoint::detail

@@ -14,21 +14,26 @@
 
 #include <linpoint/run.hpp>
 
-#include "harness/explore/attempt.hpp"
 #include "harness/explore/runner.hpp"
 #include "harness/scenario/long_scenarios.hpp"
+#include "harness/tuning/tuning.hpp"
 
 namespace linpoint::detail {
-
-/// How long the scheduler holds back, for a run in which a thread is to be starved.
-Endurance draw_endurance(Random& random);
 
 class Depth {
  public:
   Depth(Runner& runner, const RunOptions& options);
 
-  /// The next scenario, with what to try on it. There are no attempts if it proved too large.
-  std::vector<Attempt> plan(Scenario& scenario);
+  /// Makes one long run, to find rare calls.
+  void probe();
+  // These give nothing if there is no such scenario yet.
+  std::optional<Scenario> around_a_rare_call();
+  std::optional<Scenario> lopsided();
+  /// With new calls for some thread other than `kept`.
+  std::optional<Scenario> variation(const Scenario& scenario, int kept);
+
+  /// Whether a scenario is within the structure's limits. This runs it, unless it is small.
+  bool fits(const Scenario& scenario);
   /// Whether a failure of such a scenario, which is still in the journal, only shows a limit.
   bool is_past_a_limit(const Counterexample& found);
 
@@ -39,12 +44,10 @@ class Depth {
   struct RareCall {
     std::shared_ptr<const Scenario> sequential;
     std::size_t call;
-    int tries = 0;
+    std::size_t spent = 0;  // In calls of its scenarios.
   };
 
   LongShape shape(int calls);
-  void probe();
-  std::optional<Scenario> around_a_rare_call();
   /// Runs whole calls in the order of these threads, and notes a limit if that fails.
   bool goes_wrong_alone(const Scenario& scenario, std::vector<int> order,
                         Observer* observer = nullptr);
@@ -58,9 +61,8 @@ class Depth {
   int most_keys_;
   std::string warning_;
 
-  std::uint64_t plans_ = 0;
-  int probe_calls_ = 32;
-  std::uint64_t next_growth_ = 0;  // The runner's effort at which probes may double.
+  int probes_ = 0;
+  int probe_calls_ = tuning().calls_of_first_probe;
   std::shared_ptr<const Scenario> latest_probe_;
   std::map<std::uint64_t, std::size_t> by_signature_;
   std::vector<RareCall> rare_calls_;

@@ -3,20 +3,25 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <bit>
 
 #include "checker/base/text.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-constexpr int kMostVariedThreads = 4;
-constexpr int kMostVariedOps = 6;
-constexpr std::uint64_t kUnlimited = Attempt::kUnlimited;
-// In effort.
-constexpr std::uint64_t kHeadStartOfSmallScenarios = 500'000;
-constexpr std::uint64_t kLongestSmallAttempt = 500'000;
-constexpr std::uint64_t kBetweenClockReadings = 5000;
+constexpr std::uint64_t kUnlimited = UINT64_MAX;
+constexpr std::uint64_t kBetweenClockReadings = 5000;  // In effort.
+// A watched access takes about three times as long, so these keep the cost of samples near 2%.
+constexpr std::uint64_t kAccessesSampledAtFirst = 50'000;
+constexpr std::uint64_t kEffortForASampledAccess = 100;
+constexpr std::uint64_t kEffortOfWatchingAnAccess = 2;
+
+const StrategyType* strategy_named(const std::string& name) {
+  const auto found = std::ranges::find(strategy_types(), name, &StrategyType::name);
+  if (found != strategy_types().end()) return &*found;
+  if (name != "auto") throw Error(fmt::format("there is no strategy '{}'", name));
+  return nullptr;
+}
 
 }  // namespace
 
@@ -66,34 +71,32 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
       options_(options),
       rules_(scope.rules),
       fixed_(scope.scenario),
-      only_weak_(scope.only_weak),
-      always_weak_(scope.always_weak),
-      sizes_(runner.subject(), runner.model()),
-      random_(*options.seed),
+      feedback_(std::make_unique<Feedback>(runner.state(), ~*options.seed, runner.effort_of_a_run())),
+      planner_(runner, options, scope, *feedback_),
+      sharing_(runner.state().memory.sharing_seen()),
       deadline_(now() + options.seconds),
       most_schedules_(options.rounds != 0 ? options.rounds : kUnlimited),
       most_effort_(scope.most_effort) {
-  for (const StrategyType& type : strategy_types()) {
-    if (type.name == options.strategy) only_ = &type;
+  const StrategyType* const only = strategy_named(options.strategy);
+  if (only != nullptr && only->finite) {
+    prover_.emplace(runner, options, rules_, fixed_);
+    return;
   }
-  if (only_ == nullptr && options.strategy != "auto")
-    throw Error(fmt::format("there is no strategy '{}'", options.strategy));
-  if (only_ == nullptr && fixed_ == nullptr && !only_weak_ && options.ops == 0 &&
-      !runner.subject().is_program)
-    depth_.emplace(runner, options);
-  if (only_ != nullptr && only_->finite) prover_.emplace(runner, options, rules_, fixed_);
+  ways_ = planner_.ways(only);
+  for (const Planner::Way& way : ways_) portfolio_.add(way.share, runner.effort_of_a_run());
 }
 
 void Explorer::use_sequential_consistency() {
   rules_ = rules_.under(Consistency::sc);
+  planner_.set_rules(rules_);
   if (prover_) prover_.emplace(runner_, options_, rules_, fixed_);
 }
 
 void Explorer::limit(std::uint64_t schedules) {
   most_schedules_ =
       std::min(options_.rounds != 0 ? options_.rounds : kUnlimited, schedules_ + schedules);
-  may_go_deep_ = false;
-  if (deep_) attempts_.clear();
+  planner_.keep_small();
+  feedback_->leads().drop_if([](const PastRun& run) { return run.is_large; });
 }
 
 RunOptions Explorer::what_is_left() const {
@@ -112,115 +115,74 @@ bool Explorer::over() {
          runner_.effort() - effort_before_ > most_effort_ || met_a_limit();
 }
 
-/// Sizes grow with the number of scenarios tried. The smallest keep coming: most bugs need two
-/// threads and a few operations.
-void Explorer::draw_small_scenario() {
-  const int level = static_cast<int>(std::bit_width(small_scenarios_++ / 16));
-  if (fixed_ != nullptr) {
-    scenario_ = *fixed_;
-    return;
-  }
-  // It takes two waiters for a signal to reach the wrong one.
-  const bool waits = runner_.subject().any_method(&Traits::waits);
-  int threads = random_.percent(waits       ? 40
-                                : level < 3 ? 100
-                                            : 60)
-                    ? 2
-                    : random_.between(3, level < 6 ? 3 : kMostVariedThreads);
-  threads = sizes_.threads(threads, std::max(1, options_.ops));
-  threads = runner_.subject().allowed_threads(options_.threads != 0 ? options_.threads : threads);
-  const int most_ops = std::min(2 + level / 2, kMostVariedOps);
-  const int ops =
-      options_.ops != 0 ? options_.ops : random_.between(1, sizes_.ops(most_ops, threads));
-  // A longer prefill is slow, so few get one. Two in a row get both kinds of heap.
-  const bool longer =
-      only_ == nullptr && options_.ops == 0 && level >= 3 && small_scenarios_ % 48 < 2;
-  generate(runner_.subject(),
-           {threads, ops, longer ? deep_prefill(runner_.subject()) : 0,
-            runner_.model().orders_by_value()},
-           random_, scenario_);
+bool Explorer::may_sample() const {
+  return runner_.forks() || sampled_ < kAccessesSampledAtFirst + (runner_.effort() - effort_before_) /
+                                                                   kEffortForASampledAccess;
 }
 
-void Explorer::plan_small() {
-  draw_small_scenario();
-  const bool reuse = small_scenarios_ % 2 == 0;
-  const bool early = small_scenarios_ <= 32;
-  const bool program = runner_.subject().is_program;
-  const auto add = [&](auto make, int preemptions, std::uint64_t schedules,
-                       int unusual_answers = 0) -> Attempt& {
-    Attempt& attempt = attempts_.emplace_back(
-        Attempt{make({random_.next(), preemptions, unusual_answers}), schedules, reuse});
-    if (only_ == nullptr) attempt.effort = kLongestSmallAttempt;
-    // A program is one long call, so the scheduler would soon turn fair.
-    if (program && random_.percent(70))
-      attempt.endurance.stalled_steps = draw_endurance(random_).stalled_steps;
-    return attempt;
-  };
-  if (only_ != nullptr) {
-    add(only_->make, options_.preemptions, 1000);
-    return;
-  }
-  const bool one_scenario = fixed_ != nullptr || program;
-  // A long program may have time for only a schedule or two, which must not be the plainest.
-  if (program && small_scenarios_ == 1) add(make_random, 0, 1).endurance = {};
-  // With forks there is little time, in which a systematic search would not get far from the end.
-  const bool opens_at_random = runner_.forks() && small_scenarios_ <= 2;
-  if (one_scenario && !only_weak_ && !opens_at_random && small_scenarios_ <= 6) {
-    add(make_exhaustive, static_cast<int>(small_scenarios_ + (runner_.forks() ? 0 : 2) - 1) / 2,
-        5000, 1);
-  } else if (!one_scenario && !only_weak_ && !always_weak_) {
-    // This leaves unusual answers to the random strategies, which reach them sooner.
-    add(make_exhaustive, 1, 150).weak = false;
-  }
-  add(make_pct, early ? 2 : random_.between(2, 5), early ? 30 : 100);
-  if (!early || one_scenario || only_weak_) add(make_random, 0, early ? 20 : 60);
-  if (one_scenario) {
-    Attempt& starving = add(make_starver, 0, 40);
-    starving.effort = std::max(starving.effort, 1000 * count_calls(scenario_));
-    if (!only_weak_) starving.endurance = draw_endurance(random_);
-  }
-}
-
-void Explorer::plan() {
-  deep_ = depth_ && may_go_deep_ && small_effort_ > deep_effort_ + kHeadStartOfSmallScenarios;
-  deep_ ? void(attempts_ = depth_->plan(scenario_)) : plan_small();
-  if (attempts_.empty()) return;
-  std::ranges::reverse(attempts_);
+void Explorer::note_size(const Scenario& scenario) {
   ++scenarios_;
-  most_threads_ = std::max(most_threads_, scenario_.threads.size());
-  for (const Steps& steps : scenario_.threads) most_ops_ = std::max(most_ops_, steps.size());
-  most_prefill_ = std::max(most_prefill_, scenario_.prefill.size());
-  most_keys_ = std::max(most_keys_, largest_key(runner_.subject(), scenario_));
+  most_threads_ = std::max(most_threads_, scenario.threads.size());
+  for (const Steps& steps : scenario.threads) most_ops_ = std::max(most_ops_, steps.size());
+  most_prefill_ = std::max(most_prefill_, scenario.prefill.size());
+  most_keys_ = std::max(most_keys_, largest_key(runner_.subject(), scenario));
 }
 
-/// Runs an attempt until it is used up, and then drops it; or until a schedule fails.
-std::optional<Counterexample> Explorer::run(Attempt& attempt) {
-  const Memory& memory = runner_.state().memory;
-  Trial trial{scenario_, {}, attempt.weak || always_weak_ ? rules_ : rules_.under(Consistency::sc)};
-  trial.rules.reuse_memory = attempt.reuse_memory;
-  trial.rules.endurance = attempt.endurance;
+/// Runs the attempt's schedules until one fails. Its first ones are watched, or all of them.
+RunResult Explorer::search(Attempt& attempt, Trial& trial) {
   const std::uint64_t effort = runner_.effort();
   const std::uint64_t uncounted = runner_.journal().tally().rounds - schedules_;
-  const RunResult result = runner_.search(trial, *attempt.strategy, [&] {
+  std::uint64_t watched = feedback_->watched();
+  std::uint64_t discoveries = feedback_->discoveries();
+  const auto take_stock = [&] {
     schedules_ = runner_.journal().tally().rounds - uncounted;
-    trial.rules.sharing = memory.sharing_seen();
-    return !over() && runner_.effort() - effort < attempt.effort && attempt.schedules-- != 0;
-  });
-  schedules_ = runner_.journal().tally().rounds - uncounted;
-  if (!result.failed()) {
-    attempts_.pop_back();
-    return std::nullopt;
-  }
+    const std::uint64_t more = feedback_->watched() - std::exchange(watched, feedback_->watched());
+    runner_.add_effort(kEffortOfWatchingAnAccess * more);
+    if (!attempt.needs_feedback) sampled_ += more;
+    if (std::exchange(discoveries, feedback_->discoveries()) != discoveries)
+      latest_news_ = schedules_;
+  };
+  const auto search_with = [&](Strategy& strategy, bool watches) {
+    Instruments instruments;
+    if (watches) instruments.observers.push_back(feedback_.get());
+    return runner_.search(trial, strategy, [&] {
+      take_stock();
+      trial.rules.sharing = runner_.state().memory.sharing_seen();
+      if (over() || attempt.schedules == 0 || runner_.effort() - effort >= attempt.most_effort ||
+          (watches && !attempt.needs_feedback && !may_sample()))
+        return false;
+      --attempt.schedules;
+      return true;
+    }, instruments);
+  };
+  Watched watching(*attempt.strategy, *feedback_, attempt.setting);
+  RunResult result = search_with(watching, true);
+  if (!result.failed() && !attempt.needs_feedback) result = search_with(*attempt.strategy, false);
+  take_stock();
+  return result;
+}
+
+std::optional<Counterexample> Explorer::run(Attempt& attempt) {
+  Trial trial{*attempt.setting.scenario, {}, attempt.setting.rules};
+  if (!attempt.is_revisit) note_size(trial.scenario);
+  const RunResult result = search(attempt, trial);
+  if (runner_.subject().is_program) planner_.note_length(runner_.state().accesses);
+  const Sharing sharing = runner_.state().memory.sharing_seen();
+  // Accesses that have turned out to be shared were not counted in the runs so far.
+  if (std::exchange(sharing_, sharing) != sharing)
+    feedback_->leads().drop_if([&](const PastRun& run) { return run.rules.sharing != sharing; });
+  if (!result.failed()) return std::nullopt;
+
   Counterexample found{std::move(trial), result};
   // The memory model has missed some accesses if sharing came to light only in this run.
-  if (found.needs_memory_model() && memory.sharing_seen() != found.trial.rules.sharing)
-    return std::nullopt;
+  if (found.needs_memory_model() && sharing != found.trial.rules.sharing) return std::nullopt;
   if (!runner_.confirm(found)) return std::nullopt;
-  if (deep_ && depth_->is_past_a_limit(found)) {
-    attempts_.clear();
+  if (!attempt.setting.is_large) return found;
+  if (planner_.depth()->is_past_a_limit(found)) {
+    feedback_->leads().drop_if([](const PastRun& run) { return run.is_large; });
     return std::nullopt;
   }
-  if (deep_) runner_.repeat(found.trial);  // Callers expect the failure in the journal.
+  runner_.repeat(found.trial);  // Callers expect the failure in the journal.
   return found;
 }
 
@@ -235,10 +197,13 @@ std::optional<Counterexample> Explorer::next() {
   while (!over()) {
     const std::uint64_t effort = runner_.effort();
     const std::uint64_t rounds = runner_.journal().tally().rounds;
-    if (attempts_.empty()) plan();
+    const std::uint64_t discoveries = feedback_->discoveries();
+    const std::size_t way = portfolio_.next();
+    std::optional<Attempt> attempt = ways_[way].plan();
     schedules_ += runner_.journal().tally().rounds - rounds;
-    std::optional<Counterexample> found = attempts_.empty() ? std::nullopt : run(attempts_.back());
-    (deep_ ? deep_effort_ : small_effort_) += runner_.effort() - effort;
+    std::optional<Counterexample> found = attempt ? run(*attempt) : std::nullopt;
+    portfolio_.charge(way, std::max(runner_.effort() - effort, runner_.effort_of_a_run()),
+                      feedback_->discoveries() != discoveries);
     if (found) return found;
   }
   return std::nullopt;

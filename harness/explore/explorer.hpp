@@ -1,16 +1,19 @@
-// Chooses scenarios and strategies until a schedule fails.
+// Runs attempts until a schedule fails.
 //
-// The default divides its effort between many small scenarios, which find most bugs and give the
-// clearest traces, and the large ones of `Depth`. Everything goes by counts and not by time, so a
-// seed means the same everywhere.
+//   Planner ──attempts──► Explorer ──runs──► Runner
+//      ▲                   │    ▲              │
+//      │            effort ▼    │ next way     │ accesses
+//      │                 Portfolio             ▼
+//      └──────────────── leads ─────────── Feedback
+//
+// Everything goes by counts and not by time, so a seed means the same everywhere.
 #pragma once
 
 #include <linpoint/run.hpp>
 
-#include "harness/explore/depth.hpp"
+#include "harness/explore/planner.hpp"
+#include "harness/explore/portfolio.hpp"
 #include "harness/explore/prover.hpp"
-#include "harness/scenario/sizes.hpp"
-#include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
 
@@ -27,14 +30,6 @@ Rules rules_for(const Definition& subject, const RunOptions& options);
 
 class Explorer {
  public:
-  struct Scope {
-    Rules rules;
-    const Scenario* scenario = nullptr;  // The only one to try.
-    bool only_weak = false;  // Leaves out large scenarios, and schedules without the memory model.
-    bool always_weak = false;  // Leaves out only the latter.
-    std::uint64_t most_effort = UINT64_MAX;
-  };
-
   /// Throws `Error` for an unknown strategy.
   Explorer(Runner& runner, const RunOptions& options, const Scope& scope);
 
@@ -46,13 +41,15 @@ class Explorer {
 
   /// Null unless the search is confined to one.
   const Scenario* only_scenario() const { return fixed_; }
+  /// The schedule in which a new site or conflict last appeared; 0 if none has.
+  std::uint64_t latest_news() const { return latest_news_; }
   /// The options, with the time and the schedules that are left.
   RunOptions what_is_left() const;
   std::uint64_t schedules() const { return schedules_; }
   /// What the schedules covered, as a phrase that can follow their number.
   std::string coverage() const;
   /// Empty unless the structure has a limit that kept the scenarios small.
-  std::string warning() const { return depth_ ? depth_->warning() : ""; }
+  std::string warning() const { return planner_.depth() != nullptr ? planner_.depth()->warning() : ""; }
   /// Whether an exhaustive strategy has yet to finish a size.
   bool incomplete() const { return prover_ && prover_->incomplete(); }
   /// Whether the search has ended at a limit of ours.
@@ -60,23 +57,21 @@ class Explorer {
 
  private:
   bool over();
-  void draw_small_scenario();
-  void plan_small();
-  void plan();
+  bool may_sample() const;
+  void note_size(const Scenario& scenario);
+  RunResult search(Attempt& attempt, Trial& trial);
   std::optional<Counterexample> run(Attempt& attempt);
 
   Runner& runner_;
   const RunOptions& options_;
   Rules rules_;
   const Scenario* fixed_;
-  bool only_weak_;
-  bool always_weak_;
-  Sizes sizes_;
-  const StrategyType* only_ = nullptr;  // Null for the default mixture.
-  Random random_;
-  std::optional<Depth> depth_;
+  std::unique_ptr<Feedback> feedback_;
+  Planner planner_;
+  std::vector<Planner::Way> ways_;
+  Portfolio portfolio_;
   std::optional<Prover> prover_;  // For "exhaustive", in place of everything else.
-  bool may_go_deep_ = true;
+  Sharing sharing_;               // What the leads' runs have assumed.
 
   std::uint64_t limits_before_ = runner_.limits_met();
   double deadline_;
@@ -86,14 +81,9 @@ class Explorer {
   std::uint64_t most_effort_;
   std::uint64_t effort_before_ = runner_.effort();
   std::uint64_t schedules_ = 0;
-  std::uint64_t small_effort_ = 0;
-  std::uint64_t deep_effort_ = 0;
+  std::uint64_t sampled_ = 0;  // Accesses that were watched though their strategy had no need.
+  std::uint64_t latest_news_ = 0;
 
-  Scenario scenario_;
-  bool deep_ = false;              // The scenario is from `depth_`.
-  std::vector<Attempt> attempts_;  // The next is last.
-
-  std::uint64_t small_scenarios_ = 0;
   std::uint64_t scenarios_ = 0;
   std::size_t most_threads_ = 0;
   std::size_t most_ops_ = 0;

@@ -67,6 +67,8 @@ std::vector<std::string> Runner::unseen_methods() const {
   return names;
 }
 
+std::uint64_t Runner::effort_of_a_run() const { return forks() ? kEffortOfAFork : kEffortOfARun; }
+
 void Runner::load(const Scenario& scenario) {
   if (scenario == scenario_) return;
   scenario_ = scenario;
@@ -78,13 +80,7 @@ RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<b
                          Instruments instruments) {
   load(trial.scenario);
   trial.rules.future_read.reset();
-  const bool is_unwatched = instruments.observers.empty();
   while (more() && strategy.begin()) {
-    if (is_unwatched) {
-      instruments.observers.clear();
-      if (novelty_.watches(journal_.tally().rounds + 1, effort_))
-        instruments.observers.push_back(&novelty_);
-    }
     RunResult result = run(trial, strategy, instruments);
     while (racy_trials_.size() < state().races.seen().size())
       racy_trials_.push_back({trial.scenario, execution_.schedule(), trial.rules});
@@ -144,7 +140,7 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   insists_ = trial.rules.insists;
   const StopReason stop = settle(execution_.run(static_cast<int>(trial.scenario.threads.size()),
                                                 play_, strategy, trial.rules, instruments));
-  effort_ += (forks() ? kEffortOfAFork : kEffortOfARun) + state().accesses +
+  effort_ += effort_of_a_run() + state().accesses +
              kEffortOfAYield * state().yields +
              kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
   if (stop == StopReason::limit) return {};

@@ -7,7 +7,6 @@
 
 #include "harness/execution/execution.hpp"
 #include "harness/explore/handovers.hpp"
-#include "harness/explore/novelty.hpp"
 #include "harness/explore/verdict_cache.hpp"
 #include "harness/trace/order_sites.hpp"
 
@@ -77,6 +76,9 @@ class Runner {
 
   /// The work of all runs so far, in accesses or their like. It stands in for time.
   std::uint64_t effort() const { return effort_; }
+  /// What a run costs besides its accesses.
+  std::uint64_t effort_of_a_run() const;
+  void add_effort(std::uint64_t effort) { effort_ += effort; }
 
   /// How many runs have ended at a limit of ours, and what the latest of them did, as a phrase that
   /// continues "the subject ...". Such a run counts as no failure, so a search must look here.
@@ -96,8 +98,6 @@ class Runner {
   void list_sites() { lists_sites_ = true; }
   const SiteOrders& weakened() const { return weakened_; }
   void set_filter(FailureFilter* filter) { filter_ = filter; }
-  /// The schedule in which `search` last saw a new behaviour; 0 if it has not.
-  std::uint64_t latest_novelty() const { return novelty_.latest(); }
   /// For each harmless race that `search` has seen, the first run that had it.
   const std::vector<Trial>& racy_trials() const { return racy_trials_; }
   /// Whether the calls of the present run so far have no legal order.
@@ -145,7 +145,6 @@ class Runner {
   std::uint64_t effort_ = 0;
   AccessPolicy* orders_ = nullptr;
   FailureFilter* filter_ = nullptr;
-  Novelty novelty_;
   std::vector<Trial> racy_trials_;
   SiteOrders weakened_;
   bool lists_sites_ = false;

@@ -2,6 +2,7 @@
 
 #include "harness/scenario/generator.hpp"
 #include "harness/scenario/waiting.hpp"
+#include "harness/tuning/tuning.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -78,9 +79,13 @@ Scenario sequential_scenario(const Definition& subject, LongShape shape, Random&
   if (shape.shuffled) generator.scatter_values();
   Scenario scenario;
   scenario.threads.resize(static_cast<std::size_t>(subject.allowed_threads(1)));
-  if (const int dice = random.below(100); subject.filler() && dice < 85) {
-    const int level = dice < 60 ? shape.calls : random.below(1 << random.below(8));
-    scenario.prefill = fill_and_churn(subject, generator, shape, level, dice >= 40);
+  enum Kind { fills, fills_and_drains, churns, mixes };
+  const Tuning& tuned = tuning();
+  const int kind = random.weighted(
+      {tuned.probe_fills, tuned.probe_fills_and_drains, tuned.probe_churns, tuned.probe_mixes});
+  if (subject.filler() && kind != mixes) {
+    const int level = kind == churns ? random.below(1 << random.below(tuned.doublings_of_churn_level)) : shape.calls;
+    scenario.prefill = fill_and_churn(subject, generator, shape, level, kind != fills);
   } else {
     generator.fill(scenario.prefill, shape.calls,
                    subject.has_sides() ? Side::producer : Side::both);
@@ -111,12 +116,11 @@ Scenario scenario_around(const Definition& subject, const Scenario& sequential, 
 
   Steps& rival = scenario.threads.back();
   const auto take = subject.taker();
-  const int dice = random.below(100);
   if (shape.threads == 1) {
     // It has no rival.
   } else if (consumers) {
     rival = part(sequential.threads.back(), 0, call - calls.size() + 1 + random.below(2U));
-  } else if (take && dice < (subject.has_sides() ? 70 : 25)) {
+  } else if (take && random.percent(subject.has_sides() ? tuning().consumer_drains_percent : tuning().rival_drains_percent)) {
     const auto count = [&](Role role) {
       return std::ranges::count(part(calls, 0, to), role, [&](const Step& step) {
         return subject.methods[step.method].role;
@@ -125,13 +129,13 @@ Scenario scenario_around(const Definition& subject, const Scenario& sequential, 
     rival.assign(
         static_cast<std::size_t>(std::max<std::ptrdiff_t>(1, count(Role::add) - count(Role::take))),
         plain_step(subject, *take));
-  } else if (!subject.has_sides() && dice < 65) {
+  } else if (!subject.has_sides() && random.percent(tuning().rival_goes_on_percent)) {
     rival = part(calls, to, to + 2 * random.between(1U, 2U));
   }
 
   Generator generator(subject, {shape.threads, 2, 0, shape.shuffled}, random);
   generator.follow(scenario);
-  if (!calls.empty() && random.percent(70)) {
+  if (!calls.empty() && random.percent(tuning().near_keys_percent)) {
     const Step& near = calls[std::min(focus, calls.size() - 1)];
     const int key = subject.methods[near.method].keyed() ? static_cast<int>(near.args[0]) : 1;
     generator.use_keys(std::max(1, key - 1), std::min(key + 2, shape.keys));
@@ -146,11 +150,11 @@ Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_
                            Random& random) {
   Generator generator(subject, {shape.threads, shape.calls, 0, shape.shuffled}, random);
   if (shape.shuffled) generator.scatter_values();
-  if (random.percent(50)) generator.use_keys(1, std::min(shape.keys, 1 << random.below(9)));
+  if (random.percent(50)) generator.use_keys(1, std::min(shape.keys, 1 << random.below(tuning().doublings_of_keys)));
   Scenario scenario;
   scenario.threads.resize(static_cast<std::size_t>(shape.threads));
   const bool sided = subject.has_sides() || subject.any_method(&Traits::waits);
-  const bool both = two_may_be_long && shape.threads > 1 && random.percent(sided ? 40 : 10);
+  const bool both = two_may_be_long && shape.threads > 1 && random.percent(sided ? tuning().two_long_sides_percent : tuning().two_long_threads_percent);
   const bool first = random.percent(50) || shape.threads == 1;
   // A consumer that makes many calls needs as many values.
   const bool stocked = sided && !first && !both && subject.filler();
@@ -162,6 +166,28 @@ Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_
   if (both || first) generator.fill(scenario.threads.front(), shape.calls, side(Side::producer));
   if (both || !first) generator.fill(scenario.threads.back(), shape.calls, side(Side::consumer));
   close(subject, scenario);
+  return scenario;
+}
+
+std::optional<Scenario> with_another_rival(const Definition& subject, Scenario scenario, int kept,
+                                           LongShape shape, Random& random) {
+  const auto threads = static_cast<int>(scenario.threads.size());
+  if (threads < 2) return std::nullopt;
+  kept %= threads;  // It may be one that the subject has started.
+  const auto calls_of = [&](int thread) -> Steps& { return scenario.threads[static_cast<std::size_t>(thread)]; };
+  Generator generator(subject, {threads, 2, 0, shape.shuffled}, random);
+  generator.follow(scenario);
+  if (const Steps& calls = calls_of(kept); !calls.empty()) {
+    const Step& near = calls[random.below(calls.size())];
+    if (subject.methods[near.method].keyed()) {
+      const auto key = static_cast<int>(near.args[0]);
+      const int reach = random.below(2);
+      generator.use_keys(std::max(1, key - reach), std::min(key + reach, shape.keys));
+    }
+  }
+  calls_of((kept + random.between(1, threads - 1)) % threads).clear();
+  fill_the_rest(subject, generator, random, scenario);
+  if (!why_not_allowed(subject, scenario).empty()) return std::nullopt;
   return scenario;
 }
 

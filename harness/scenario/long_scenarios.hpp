@@ -26,4 +26,9 @@ Scenario scenario_around(const Definition& subject, const Scenario& sequential, 
 Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_may_be_long,
                            Random& random);
 
+/// The same scenario, but one thread other than `kept` has a few new calls, on keys near those of
+/// `kept`. Nothing if the subject does not allow what was drawn.
+std::optional<Scenario> with_another_rival(const Definition& subject, Scenario scenario, int kept,
+                                           LongShape shape, Random& random);
+
 }  // namespace linpoint::detail

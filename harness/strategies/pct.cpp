@@ -15,7 +15,7 @@ namespace {
 class Pct final : public Strategy {
  public:
   explicit Pct(const StrategyOptions& options)
-      : random_(options.seed), most_drops_(options.preemptions) {}
+      : random_(options.seed), most_drops_(options.preemptions), length_(options.length) {}
 
   bool begin() override {
     answers_.begin(random_);
@@ -56,7 +56,7 @@ class Pct final : public Strategy {
   Random random_;
   RandomAnswers answers_;
   int most_drops_;
-  std::uint32_t length_ = 16;  // Of the schedule before.
+  std::uint32_t length_;  // Of the schedule before.
   std::uint32_t steps_ = 0;
   std::vector<std::uint32_t> drops_;  // The next is last.
   std::array<int, kMostLogicalThreads> priorities_;

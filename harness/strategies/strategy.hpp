@@ -17,6 +17,7 @@ struct StrategyOptions {
   std::uint64_t seed;  // For `exhaustive`, this is the subject's random seed in every schedule.
   int preemptions;
   int unusual_answers = 1;  // The most that `exhaustive` gives in one schedule.
+  std::uint32_t length = 16;  // A guess at the steps of a schedule, for `pct` to start with.
 };
 
 struct StrategyType {

@@ -1,0 +1,338 @@
+#include "harness/strategies/holder.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "harness/strategies/footprint.hpp"
+#include "harness/strategies/random_answers.hpp"
+#include "harness/strategies/strategy.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+enum class Release { at_conflict, after_rivals_call, on_round_trip, last };
+
+struct Hold {
+  int thread = -1;
+  SiteId site = kNoSite;
+  Move move = {};  // Empty if it is not known.
+  Release release = Release::last;
+  SiteId rival = kNoSite;  // If given, only an access there counts as a conflict.
+  int conflicts_left = 1;
+  bool is_aimed = false;  // It is the point of the run, and so outlasts the others.
+  bool is_due = false;
+  std::uint64_t deadline = 0;  // In accesses.
+  // For a round trip.
+  Range watched = {};
+  Contents old = {};
+  bool was_written = false;
+  bool has_changed = false;
+};
+
+/// Holds whoever comes to a site.
+struct Trap {
+  Hold model;
+  bool is_for_all;  // Or else for the model's thread, again and again.
+};
+
+class Holder final : public Strategy, Feedback::Listener {
+ public:
+  Holder(Feedback& feedback, HolderOptions options)
+      : feedback_(feedback),
+        run_(feedback.run()),
+        options_(std::move(options)),
+        random_(options_.seed) {}
+
+  bool begin() override {
+    feedback_.tell(*this);
+    answers_.begin(random_);
+    holds_.clear();
+    traps_.clear();
+    held_ = passed_ = {};
+    std::fill_n(reads_.data(), std::exchange(readers_, 0), Reads{});
+    running_ = rival_ = -1;
+    is_waiting_for_answer_ = false;
+    trap_ = options_.trap;
+    const bool calm = options_.lead && random_.percent(tuning_.calm_lead_percent);
+    holds_in_a_run_ = calm ? 0 : 1U << random_.below(tuning_.doublings_of_holds + 1);
+    gives_unusual_answers_ = !calm;
+    prefix_ = nullptr;
+    if (options_.lead) begin_lead(*options_.lead);
+    return true;
+  }
+
+  Turn next(const SwitchPoint& point) override {
+    if (prefix_ != nullptr) {
+      if (run_.accesses < end_of_prefix_) return follow_prefix(point);
+      leave_prefix(point);
+    }
+    if (running_ >= 0) passed_.remove(running_);
+    const bool call_ended = point.preempted >= 0 && point.pending[point.preempted] == nullptr;
+    if (call_ended || point.preempted < 0) steps_in_turn_ = 0;
+    int thread = release_one_if_due(point, call_ended);
+    if (thread < 0 && point.preempted >= 0 && ++steps_in_turn_ < tuning_.longest_turn)
+      thread = point.preempted;
+    while (thread < 0 || !passes(thread, point)) thread = choose(point);
+    if (std::exchange(running_, thread) != thread) steps_in_turn_ = 0;
+    return {thread, 1};
+  }
+
+  std::uint64_t answer(const Question& question) override {
+    const bool is_seed = question.kind == ChoiceKind::random_seed;
+    if (is_waiting_for_answer_ && question.kind == options_.lead->asked &&
+        question.thread == start_.thread && run_.accesses >= start_.number) {
+      is_waiting_for_answer_ = false;
+      return 1 + random_.below(question.options - 1);
+    }
+    if (prefix_ != nullptr) return prefix_->answer(question);
+    if (is_seed || question.kind == ChoiceKind::waiter) return answers_.answer(question, random_);
+    // A sleeper that stayed asleep would end every hold.
+    if (question.kind == ChoiceKind::early_timeout && held_.any())
+      return random_.percent(tuning_.timeout_in_a_hold_percent) ? 1 : 0;
+    const SiteId site = feedback_.latest_site(question.thread);
+    return gives_unusual_answers_ && is_drawn(site, static_cast<std::uint32_t>(tuning_.open_questions), feedback_.usual_questions())
+               ? answers_.answer(question, random_)
+               : 0;
+  }
+
+ private:
+  static constexpr std::uint32_t kRecentReads = 4;
+  struct Reads {
+    std::array<Range, kRecentReads> ranges;
+    std::uint32_t count = 0;
+  };
+
+  // ---- Following a lead ----
+
+  void begin_lead(const Lead& lead) {
+    is_first_try_ = lead.tries + tries_++ == 0;
+    // Where like threads have passed the site before, the first of them is the one to hold.
+    const bool early = is_first_try_ ? lead.first.thread != lead.at.thread
+                                     : random_.percent(tuning_.first_visit_percent);
+    start_ = early && lead.kind != Lead::state ? lead.first : lead.at;
+    end_of_prefix_ = start_.number - (lead.kind == Lead::state ? 0 : 1);
+    is_waiting_for_answer_ = lead.kind == Lead::question;
+    prefix_ = make_replay(lead.run->schedule);
+    turn_ = {-1, 0};
+  }
+
+  /// Takes the turns of the lead's run a step at a time.
+  Turn follow_prefix(const SwitchPoint& point) {
+    if (point.preempted < 0 || --turn_.steps == 0) turn_ = prefix_->next(point);
+    return {turn_.thread, 1};
+  }
+
+  void leave_prefix(const SwitchPoint& point) {
+    prefix_ = nullptr;
+    const Lead& lead = *options_.lead;
+    if (lead.kind == Lead::state) return;
+    if (lead.kind == Lead::question) {
+      holds_.push_back({.thread = start_.thread, .is_due = true});
+      return;
+    }
+    Hold hold = draw_hold(start_.thread, start_.site, point);
+    hold.is_aimed = true;
+    if (lead.kind == Lead::race) {
+      rival_ = lead.rival.thread;
+      hold.rival = lead.rival.site;
+      if (is_first_try_) {
+        // A write does its harm at once. A read does it by what its thread does next.
+        hold.release = random_.percent(lead.rival_writes ? tuning_.prompt_after_write_percent : tuning_.prompt_after_read_percent) ? Release::at_conflict : Release::last;
+        hold.conflicts_left = 1;
+      }
+    }
+    place(hold, start_.number != lead.at.number || random_.percent(tuning_.trap_percent));
+  }
+
+  // ---- Holds ----
+
+  /// True about `times` in a run, spread evenly over that many sites.
+  bool is_drawn(SiteId site, std::uint32_t times, std::uint32_t sites) {
+    return random_.below(std::uint64_t{feedback_.usual_visits(site)} * std::max(sites, times)) < times;
+  }
+
+  Hold draw_hold(int thread, SiteId site, const SwitchPoint& point) {
+    Hold hold{thread, site};
+    hold.release = static_cast<Release>(random_.weighted({tuning_.release_at_conflict, tuning_.release_after_call,
+                             tuning_.release_on_round_trip, tuning_.release_last}));
+    while (random_.percent(tuning_.another_conflict_percent)) hold.conflicts_left += random_.between(1, hold.conflicts_left);
+    aim(hold, point);
+    return hold;
+  }
+
+  /// Fills in what depends on where the thread stands.
+  void aim(Hold& hold, const SwitchPoint& point) {
+    const Access* const pending = point.ready.has(hold.thread) ? point.pending[hold.thread] : nullptr;
+    hold.move = pending != nullptr ? move_of(*pending) : Move{};
+    hold.deadline = run_.accesses + options_.longest_hold;
+    if (hold.release != Release::on_round_trip) return;
+    const Reads& reads = reads_[hold.thread];
+    hold.watched = reads.count != 0 ? reads.ranges[random_.below(std::min(reads.count, kRecentReads))] : Range{};
+    if (hold.watched.size != 0) hold.old = contents_of(hold.watched.data(), hold.watched.size);
+  }
+
+  void place(const Hold& hold, bool for_all) {
+    holds_.push_back(hold);
+    held_.add(hold.thread);
+    if (for_all || (hold.release <= Release::after_rivals_call && random_.percent(tuning_.again_percent)))
+      traps_.push_back({hold, for_all});
+  }
+
+  /// Whether the thread may make its next access. If not, it is held from now on.
+  bool passes(int thread, const SwitchPoint& point) {
+    if (held_.has(thread)) return false;
+    if (passed_.has(thread) || point.alone) return true;
+    passed_.add(thread);
+    const SiteId id = feedback_.site_ahead(thread, point.pending[thread]);
+    for (const Trap& trap : traps_) {
+      if (trap.model.site != id || !(trap.is_for_all || trap.model.thread == thread)) continue;
+      if (thread == rival_ && id == trap.model.rival) break;
+      Hold& hold = holds_.emplace_back(trap.model);
+      hold.thread = thread;
+      aim(hold, point);
+      held_.add(thread);
+      return false;
+    }
+    const Site& site = feedback_[id];
+    const bool is_aimed = id != kNoSite && id == trap_;
+    const bool ends_run = site.ends_run && random_.percent(tuning_.hold_before_exit_percent);
+    const bool is_drawn_here =
+        holds_in_a_run_ != 0 && id != kNoSite &&
+        (feedback_.is_new(id) ? random_.percent(tuning_.hold_at_new_site_percent) && is_drawn(id, 1, 1)
+                              : site.is_contended && is_drawn(id, holds_in_a_run_, feedback_.usual_contended()));
+    if (!is_aimed && !ends_run && !is_drawn_here) return true;
+    Hold hold = draw_hold(thread, id, point);
+    if (ends_run) hold.release = Release::last;
+    hold.is_aimed = is_aimed || ends_run;
+    if (is_aimed) trap_ = kNoSite;
+    place(hold, random_.percent(tuning_.trap_percent));
+    return false;
+  }
+
+  void on_move(const Move& move) override {
+    if (move.use == Conflicts::Use::read && move.range.size <= sizeof(Contents) && feedback_.is_readable(move)) {
+      Reads& reads = reads_[move.thread];
+      reads.ranges[reads.count++ % kRecentReads] = move.range;
+      readers_ = std::max(readers_, move.thread + 1);
+    }
+    if (move.use == Conflicts::Use::unlock) return;
+    for (Hold& hold : holds_) {
+      if (hold.release == Release::on_round_trip) {
+        hold.was_written |= move.writes() && overlap(hold.watched, move.range);
+      } else if (hold.move.range.size == 0 ? hold.rival == move.site || (hold.rival == kNoSite && move.writes())
+                 : overlap(hold.move.range, move.range) && (move.writes() || hold.move.writes()) && (hold.rival == kNoSite || hold.rival == move.site)) {
+        --hold.conflicts_left;
+      }
+    }
+  }
+
+  bool is_due(Hold& hold, bool call_ended) {
+    if (hold.is_due || run_.accesses > hold.deadline) return true;
+    if (hold.release != Release::on_round_trip) {
+      return hold.conflicts_left <= 0 && (hold.release == Release::at_conflict ||
+                                          (hold.release == Release::after_rivals_call && call_ended));
+    }
+    if (!std::exchange(hold.was_written, false)) return false;
+    const bool is_back = same(hold.old, contents_of(hold.watched.data(), hold.watched.size));
+    // A later round trip may do more harm.
+    return std::exchange(hold.has_changed, !is_back) && is_back && random_.percent(tuning_.this_round_trip_percent);
+  }
+
+  /// Returns its thread.
+  int release(std::vector<Hold>::iterator hold) {
+    const int thread = hold->thread;
+    // Once one thread is through, the others have nothing to wait for.
+    std::erase_if(traps_, [&](const Trap& trap) { return trap.is_for_all && trap.model.site == hold->site; });
+    if (hold->is_aimed) rival_ = -1;
+    holds_.erase(hold);
+    held_.remove(thread);
+    passed_.add(thread);
+    return thread;
+  }
+
+  /// Returns the thread if it can run, or else -1.
+  int release_one_if_due(const SwitchPoint& point, bool call_ended) {
+    const auto due = std::ranges::find_if(holds_, [&](Hold& hold) { return is_due(hold, call_ended); });
+    if (due == holds_.end()) return -1;
+    const bool is_prompt = due->is_aimed || due->is_due || std::ranges::none_of(holds_, &Hold::is_aimed) || true;
+    const int thread = release(due);
+    return is_prompt && point.ready.has(thread) ? thread : -1;
+  }
+
+  // ---- Threads ----
+
+  int choose(const SwitchPoint& point) {
+    ThreadSet free = point.ready - held_;
+    if (free.empty()) return release_one_that_can_run(point);
+    if (running_ >= 0 && steps_in_turn_ >= tuning_.longest_turn) {
+      if (free.several()) free.remove(running_);
+    } else if (rival_ >= 0) {
+      if (free.has(rival_)) return rival_;
+      // It may wait for a lock's holder, or for an older thread to start it.
+      if (rival_ >= run_.threads.count()) return free.lowest();
+      const int holder = run_.threads.wait_of(rival_).holder;
+      if (!run_.threads.able().has(rival_) && holder >= 0 && free.has(holder)) return holder;
+    }
+    return one_of_each_site(free, point);
+  }
+
+  /// Threads that stand at one site count as one.
+  int one_of_each_site(const ThreadSet& threads, const SwitchPoint& point) {
+    if (!threads.several()) return threads.lowest();
+    const std::uint64_t salt = random_.next();
+    std::pair<std::uint64_t, std::uint64_t> best{0, 0};
+    int chosen = -1;
+    threads.for_each([&](int thread) {
+      const std::pair rank{combine(salt, feedback_.site_ahead(thread, point.pending[thread])), random_.next()};
+      if (rank < best) return;
+      best = rank;
+      chosen = thread;
+    });
+    return chosen;
+  }
+
+  int release_one_that_can_run(const SwitchPoint& point) {
+    ThreadSet threads = point.ready;
+    for (const Hold& hold : holds_) {
+      if (hold.is_aimed) threads.remove(hold.thread);
+    }
+    const int thread = threads.has(rival_ < 0 ? 0 : rival_) && rival_ >= 0 ? rival_ : one_of_each_site(threads.any() ? threads : point.ready, point);
+    return release(std::ranges::find(holds_, thread, &Hold::thread));
+  }
+
+  const Tuning& tuning_ = tuning();
+  Feedback& feedback_;
+  const Run& run_;
+  HolderOptions options_;
+  Random random_;
+  RandomAnswers answers_;
+  std::uint32_t tries_ = 0;
+
+  // Of the present run.
+  std::unique_ptr<Strategy> prefix_;  // Null once the lead's moment has come.
+  std::uint64_t end_of_prefix_ = 0;   // In accesses.
+  Turn turn_{};                       // What is left of the present one of that prefix.
+  Visit start_;
+  bool is_first_try_ = false;
+  bool is_waiting_for_answer_ = false;
+  bool gives_unusual_answers_ = false;
+  std::uint32_t holds_in_a_run_ = 0;
+  SiteId trap_ = kNoSite;
+  int rival_ = -1;  // The thread that should run while the aimed hold lasts.
+  int running_ = -1;
+  int steps_in_turn_ = 0;
+  std::vector<Hold> holds_;
+  std::vector<Trap> traps_;
+  ThreadSet held_;
+  ThreadSet passed_;  // They are not to be held before their next step.
+  PerThread<Reads> reads_;
+  int readers_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Strategy> make_holder(Feedback& feedback, HolderOptions options) {
+  return std::make_unique<Holder>(feedback, std::move(options));
+}
+
+}  // namespace linpoint::detail

@@ -1,0 +1,34 @@
+// Holds threads just before an access, while the others run.
+//
+// A bug needs a few accesses in a certain order, and nearly all steps of a run have no part in
+// that. So a thread is held only at a site that has raced before, or that is new, and each such site
+// is as likely as any other, however often it runs. A hold may catch every thread that comes to its
+// site, so that fifty like threads hide a bug no better than one. It ends when another thread makes
+// a conflicting access; or when a value that the held thread has read comes back, as in an ABA; or
+// only when nothing else can run.
+//
+// Given a `Lead`, the run first repeats the lead's run, up to the moment that the lead names.
+//
+// The ideas are from partial-order sampling (Yuan, Yang and Gu, 2018), RFF (Wolff et al., 2024),
+// SURW (Zhao et al., 2025) and PCTWM (Gao, Chakraborty and Kulahcioglu Ozkan, 2023).
+#pragma once
+
+#include <memory>
+
+#include "harness/feedback/feedback.hpp"
+
+namespace linpoint::detail {
+
+struct HolderOptions {
+  std::uint64_t seed;
+  /// The most accesses for which a thread is held, since the others may be polling for it.
+  std::uint64_t longest_hold = UINT32_MAX;
+  std::optional<Lead> lead = std::nullopt;
+  /// The first thread to come here is held.
+  SiteId trap = kNoSite;
+};
+
+/// Its runs must be `Watched` by the same feedback.
+std::unique_ptr<Strategy> make_holder(Feedback& feedback, HolderOptions options);
+
+}  // namespace linpoint::detail

@@ -1,0 +1,120 @@
+// The numbers that steer `explore` and `run`. They change what is found how soon, never a verdict.
+//
+// docs/performance.md says how they were chosen. To try others without a rebuild, set
+// LINPOINT_TUNING=name=number,name=number, as `scripts/time-to-bug --tuning` does.
+#pragma once
+
+// clang-format off
+#define LINPOINT_TUNING_TABLE(X) \
+  /* Each way of searching gets effort in proportion to its share. See explore/explorer.hpp. */ \
+  X(share_of_leads, 80) \
+  X(share_of_holds, 40) \
+  X(share_of_patient_holds, 10) \
+  X(share_of_pct, 10) \
+  X(share_of_random, 10) \
+  X(share_of_one_preemption, 20) \
+  X(share_of_probes, 10) \
+  X(share_of_rare_calls, 40) \
+  X(share_of_lopsided, 40) \
+  X(share_of_variations, 20) \
+  /* A way whose recent attempts all saw something new gets this many times its share on top. */ \
+  X(reward_for_news, 2) \
+  X(attempts_remembered, 8) \
+  /* The most schedules of an attempt, where they need no fork, and its most effort. */ \
+  X(schedules_of_a_lead, 4) \
+  X(schedules_of_holds, 16) \
+  X(schedules_of_pct, 30) \
+  X(schedules_of_random, 30) \
+  X(schedules_of_one_preemption, 150) \
+  X(effort_of_an_attempt, 100'000) \
+  X(most_pct_preemptions, 5) \
+  /* How many attempts on a structure use the memory model, which takes half the time. */ \
+  X(weak_percent, 70) \
+  /* How many steps of a spin a patient run sits out: at least this, and doubled again and again. */ \
+  X(least_patience, 2048) \
+  X(more_patience_percent, 70) \
+  X(most_patience, 1 << 20) \
+  /* For how many steps, beyond the length of its first run, a program's thread may be held. */ \
+  X(longest_hold, 20'000) \
+  \
+  /* Feedback. A lead with twice the handicap gets half the effort. See feedback/leads.hpp. */ \
+  X(callers_of_a_site, 5) \
+  X(handicap_of_a_free, 4) \
+  X(handicap_of_a_read, 8) \
+  X(handicap_of_a_write, 8) \
+  X(handicap_of_two_writes, 12) \
+  X(handicap_of_two_locks, 8) \
+  X(handicap_of_a_question, 20) \
+  X(handicap_of_a_site, 64) \
+  X(handicap_of_a_sequence, 0) \
+  X(handicap_of_a_state, 64) \
+  X(largest_small_value, 8) \
+  /* A lead does not move to a run that costs more than this many times its present one. */ \
+  X(dearest_replacement, 2) \
+  \
+  /* Holds. See strategies/holder.hpp. */ \
+  X(doublings_of_holds, 3)          /* A run has about 1, 2, 4, ... holds at contended sites. */ \
+  X(calm_lead_percent, 50)          /* Of a lead's runs, those with no hold or answer but its own. */ \
+  X(first_visit_percent, 30)        /* And those that start at the first visit to its site. */ \
+  X(prompt_after_write_percent, 70) /* How often its first try ends the hold at the rival. */ \
+  X(prompt_after_read_percent, 30) \
+  X(hold_at_new_site_percent, 50) \
+  X(hold_before_exit_percent, 75) \
+  X(trap_percent, 40)               /* Of holds, those that catch every thread at their site. */ \
+  X(again_percent, 20)              /* And those that catch their own thread again and again. */ \
+  X(release_at_conflict, 30)        /* These four are weights. */ \
+  X(release_after_call, 20) \
+  X(release_on_round_trip, 15) \
+  X(release_last, 35) \
+  X(another_conflict_percent, 30) \
+  X(this_round_trip_percent, 60) \
+  X(timeout_in_a_hold_percent, 75) \
+  X(open_questions, 16)             /* How many of a run's questions may get an unusual answer. */ \
+  X(longest_turn, 2000) \
+  \
+  /* Small scenarios. Their level is the logarithm of their number. */ \
+  X(scenarios_of_level_0, 16) \
+  X(level_of_three_threads, 3) \
+  X(level_of_four_threads, 6) \
+  X(levels_for_a_call, 2) \
+  X(two_threads_percent, 60) \
+  X(two_waiting_threads_percent, 40) /* It takes two waiters for a signal to reach the wrong one. */ \
+  X(long_prefill_percent, 4) \
+  \
+  /* Large scenarios. See explore/depth.hpp and scenario/long_scenarios.hpp. */ \
+  X(calls_of_first_probe, 32) \
+  X(probes_of_one_length, 3) \
+  X(calls_for_a_rare_one, 6)        /* A kind of call is rare if at most one in so many is of it. */ \
+  X(round_number_percent, 15)       /* Scenarios that start at a power of two, not at a rare call. */ \
+  X(three_threads_percent, 20) \
+  X(longest_lopsided, 2048) \
+  X(halvings_of_lopsided, 7) \
+  X(probe_fills, 40)                /* These four are weights. */ \
+  X(probe_fills_and_drains, 20) \
+  X(probe_churns, 25) \
+  X(probe_mixes, 15) \
+  X(doublings_of_churn_level, 8) \
+  X(rival_drains_percent, 25)       /* Beside a rare call, where threads have no sides. */ \
+  X(consumer_drains_percent, 70) \
+  X(rival_goes_on_percent, 50) \
+  X(near_keys_percent, 70) \
+  X(two_long_threads_percent, 10) \
+  X(two_long_sides_percent, 40) \
+  X(doublings_of_keys, 9) \
+  \
+  /* 0 reports a failure as it was found, which spares a benchmark the time of explaining it. */ \
+  X(explains, 1)
+// clang-format on
+
+namespace linpoint::detail {
+
+struct Tuning {
+#define LINPOINT_TUNING_FIELD(name, number) int name = number;
+  LINPOINT_TUNING_TABLE(LINPOINT_TUNING_FIELD)
+#undef LINPOINT_TUNING_FIELD
+};
+
+/// Throws `Error` if the environment names a number that is not in the table.
+const Tuning& tuning();
+
+}  // namespace linpoint::detail
