@@ -105,16 +105,37 @@ bool Depth::is_promised(const Scenario& scenario) const {
   return subject.declares_keys && calls <= 2 * static_cast<std::int64_t>(subject.keys) + 4;
 }
 
-bool Depth::goes_wrong_alone(const Scenario& scenario, std::vector<int> order, Observer* observer) {
+Counterexample Depth::run_alone(const Scenario& scenario, std::vector<int> order, Observer* observer) {
   Counterexample alone{
       {scenario, {}, {.sharing = runner_.state().memory.sharing_seen(), .check_bounds = true}}, {}};
   Instruments instruments;
   if (observer != nullptr) instruments.observers.push_back(observer);
   alone.result = runner_.run_once(alone.trial, *make_serial(std::move(order)), instruments);
+  return alone;
+}
+
+/// Whatever a limit counts, be it values, calls or slots, twice as many would be past it too. One
+/// try is a plain fill. The other first moves a ring's ends, so that it fills up somewhere else.
+bool Depth::copes_with_more_than(const Scenario& scenario) {
+  const Definition& subject = runner_.subject();
+  const std::size_t values = 2 * std::max(count_calls(scenario), count_values(subject, scenario));
+  return std::ranges::any_of(std::array{0, 1}, [&](int head_start) {
+    const std::optional<Scenario> larger = filling_scenario(subject, values, head_start, random_);
+    return larger && !run_alone(*larger, head_start == 0 ? std::vector<int>() : thread_by_thread(*larger)).result.failed();
+  });
+}
+
+bool Depth::goes_wrong_alone(const Scenario& scenario, std::vector<int> order, Observer* observer) {
+  const Counterexample alone = run_alone(scenario, order, observer);
   if (!alone.result.failed()) return false;
   // A thread that seemed stuck may only be slow. Later runs are more patient.
   if (!runner_.confirm(alone)) return true;
-  if (is_promised(scenario) && alone.result.stop != StopReason::out_of_bounds) return false;
+  const std::string trouble = what_went_wrong(alone.result, runner_.execution());
+  if (alone.result.stop != StopReason::out_of_bounds &&
+      (is_promised(scenario) || (!custom_ && copes_with_more_than(scenario)))) {
+    finding_ = {scenario, std::move(order)};
+    return false;
+  }
 
   const Definition& subject = runner_.subject();
   const int keys = largest_key(subject, scenario);
@@ -127,7 +148,7 @@ bool Depth::goes_wrong_alone(const Scenario& scenario, std::vector<int> order, O
       "that. If that is its limit, declare it with {}. If not, it is a bug.",
       by_keys ? "keys up to " + grouped(static_cast<std::uint64_t>(keys))
               : counted(static_cast<std::uint64_t>(calls), "call"),
-      what_went_wrong(alone.result, runner_.execution()), by_keys ? "keys(n)" : "capacity(n)");
+      trouble, by_keys ? "keys(n)" : "capacity(n)");
   // What was learnt from larger runs is out of reach now.
   rare_calls_.clear();
   by_signature_.clear();
@@ -146,7 +167,9 @@ bool Depth::is_past_a_limit(const Counterexample& found) {
   std::ranges::sort(begun);
   std::vector<int> order(begun.size());
   std::ranges::transform(begun, order.begin(), [](const auto& call) { return call.second; });
-  return goes_wrong_alone(scenario, std::move(order));
+  const bool is_past = goes_wrong_alone(scenario, std::move(order));
+  finding_.reset();  // The caller has it already.
+  return is_past;
 }
 
 void Depth::probe() {
@@ -157,7 +180,7 @@ void Depth::probe() {
   const auto sequential = std::make_shared<const Scenario>(
       sequential_scenario(runner_.subject(), shape(calls), random_));
   CallSignatures seen;
-  if (goes_wrong_alone(*sequential, {}, &seen)) return;
+  if (goes_wrong_alone(*sequential, {}, &seen) || finding_) return;
   latest_probe_ = sequential;
 
   std::vector<std::uint64_t> signatures;

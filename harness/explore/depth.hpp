@@ -6,8 +6,9 @@
 // longer as long as they stay cheap beside the effort spent so far.
 //
 // A structure may have limits that its subject never declared, such as a fixed array. So every
-// scenario here is first run one call at a time. If that goes wrong, the scenario is too large for
-// the structure, which is no finding, and later ones stay smaller.
+// scenario here is first run one call at a time. If that goes wrong, the scenario may be too large
+// for the structure, which is no finding, and later ones stay smaller. But a container that copes
+// with a far larger scenario has no such limit, and then it is a bug.
 #pragma once
 
 #include <map>
@@ -37,6 +38,10 @@ class Depth {
   /// Whether a failure of such a scenario, which is still in the journal, only shows a limit.
   bool is_past_a_limit(const Counterexample& found);
 
+  /// The latest scenario that went wrong within the limits, with one call at a time, and the order
+  /// of its threads. Each is handed out once.
+  std::optional<std::pair<Scenario, std::vector<int>>> take_finding() { return std::exchange(finding_, std::nullopt); }
+
   /// Empty unless a limit was met.
   const std::string& warning() const { return warning_; }
 
@@ -51,7 +56,9 @@ class Depth {
   /// Runs whole calls in the order of these threads, and notes a limit if that fails.
   bool goes_wrong_alone(const Scenario& scenario, std::vector<int> order,
                         Observer* observer = nullptr);
+  Counterexample run_alone(const Scenario& scenario, std::vector<int> order, Observer* observer = nullptr);
   bool is_promised(const Scenario& scenario) const;
+  bool copes_with_more_than(const Scenario& scenario);
 
   Runner& runner_;
   const RunOptions& options_;
@@ -60,6 +67,7 @@ class Depth {
   int most_calls_;
   int most_keys_;
   std::string warning_;
+  std::optional<std::pair<Scenario, std::vector<int>>> finding_;
 
   int probes_ = 0;
   int probe_calls_ = tuning().calls_of_first_probe;

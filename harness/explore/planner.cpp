@@ -66,7 +66,7 @@ std::vector<Planner::Way> Planner::ways(const StrategyType* only) {
     depth_.emplace(runner_, options_);
     all.push_back({tuned.share_of_probes, [this] {
                      if (!keeps_small_) depth_->probe();
-                     return std::optional<Attempt>();
+                     return large(std::nullopt);
                    }});
     all.push_back({tuned.share_of_rare_calls, [this] { return large(keeps_small_ ? std::nullopt : depth_->around_a_rare_call()); }});
     all.push_back({tuned.share_of_lopsided, [this] { return large(keeps_small_ ? std::nullopt : depth_->lopsided()); }});
@@ -134,7 +134,12 @@ Attempt Planner::blind(PastRun setting, const StrategyType& type, int preemption
 }
 
 std::optional<Attempt> Planner::large(std::optional<Scenario> scenario, SiteId trap) {
-  if (!scenario || !depth_->fits(*scenario)) return std::nullopt;
+  const bool fits = scenario && depth_->fits(*scenario);
+  if (auto finding = depth_->take_finding()) {
+    return Attempt{{std::make_shared<const Scenario>(std::move(finding->first)), scope_.rules.under(Consistency::sc), true},
+                   make_serial(std::move(finding->second)), 1};
+  }
+  if (!fits) return std::nullopt;
   PastRun setting = setting_for(std::make_shared<const Scenario>(std::move(*scenario)), true);
   // A call that grows a structure may be long.
   setting.rules.endurance.stalled_steps = static_cast<std::uint32_t>(tuning().longest_hold);

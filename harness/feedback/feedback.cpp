@@ -80,9 +80,13 @@ SiteId Feedback::site_ahead(int thread, const Access* pending) {
   return guess != kNoSite ? guess : own.latest;
 }
 
-std::uint32_t Feedback::usual_visits(SiteId id) const {
+std::uint32_t Feedback::usual_visits(SiteId id, int thread) const {
   const Site& site = sites_[id];
-  return std::max({site.visits + (site.latest_run == runs_ ? 1 : 0), site.latest_run == runs_ ? site.earlier_visits : 0, 1U});
+  const bool is_current = site.latest_run == runs_;
+  const Site::Visits& earlier = is_current ? site.earlier_visits : site.visits;
+  const std::size_t own = static_cast<std::size_t>(thread) % earlier.size();
+  const auto visitors = static_cast<std::uint32_t>(std::ranges::count_if(earlier, [](std::uint32_t visits) { return visits != 0; }));
+  return std::max(earlier[own], (is_current ? site.visits[own] : 0) + 1) * std::max(visitors, 1U);
 }
 
 Lead Feedback::lead_at(Lead::Kind kind, const Visit& at) const {
@@ -92,13 +96,12 @@ Lead Feedback::lead_at(Lead::Kind kind, const Visit& at) const {
 
 void Feedback::visit(const Visit& visit) {
   Site& site = sites_[visit.site];
-  if (site.latest_run == runs_) {
-    ++site.visits;
-    return;
-  }
+  const bool is_first = site.latest_run != runs_;
+  if (is_first) site.earlier_visits = std::exchange(site.visits, {});
+  ++site.visits[static_cast<std::size_t>(visit.thread) % site.visits.size()];
+  if (!is_first) return;
   if (site.first_run == 0) site.first_run = runs_;
   site.latest_run = runs_;
-  site.earlier_visits = std::exchange(site.visits, 1);
   site.first_visit = visit.number;
   site.first_visitor = visit.thread;
   counts_.contended += site.is_contended ? 1 : 0;

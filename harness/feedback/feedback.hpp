@@ -52,8 +52,8 @@ class Feedback final : public Observer {
   SiteId site_ahead(int thread, const Access* pending);
   SiteId latest_site(int thread) const { return threads_[thread].latest; }
   bool is_new(SiteId site) const { return sites_[site].first_run == 0 || sites_[site].first_run == runs_; }
-  /// How often a run comes to the site, as far as we know.
-  std::uint32_t usual_visits(SiteId site) const;
+  /// How often a run comes to the site, if all threads that do are like this one.
+  std::uint32_t usual_visits(SiteId site, int thread) const;
   /// How many contended sites the last run had, and how many sites with questions.
   std::uint32_t usual_contended() const { return before_.contended; }
   std::uint32_t usual_questions() const { return before_.questions; }

@@ -1,6 +1,8 @@
 // The places in the subject's code at which threads make accesses, and how often they do.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <span>
 
 #include "harness/feedback/number_map.hpp"
@@ -14,10 +16,14 @@ using SiteId = std::uint32_t;
 inline constexpr SiteId kNoSite = 0;
 
 struct Site {
+  /// By the thread's number, modulo their size.
+  using Visits = std::array<std::uint32_t, 4>;
+
+
   std::uint32_t first_run = 0;  // Runs count from 1.
   std::uint32_t latest_run = 0;
-  std::uint32_t visits = 0;          // In `latest_run`.
-  std::uint32_t earlier_visits = 0;  // In the run before that which had any.
+  Visits visits = {};          // In `latest_run`.
+  Visits earlier_visits = {};  // In the run before that which had any.
   std::uint32_t first_visit = 0;     // In `latest_run`, as the number of the access.
   int first_visitor = 0;
   bool is_contended = false;  // An access here has been in a race.

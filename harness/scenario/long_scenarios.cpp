@@ -88,7 +88,7 @@ Scenario sequential_scenario(const Definition& subject, LongShape shape, Random&
     scenario.prefill = fill_and_churn(subject, generator, shape, level, kind != fills);
   } else {
     generator.fill(scenario.prefill, shape.calls,
-                   subject.has_sides() ? Side::producer : Side::both);
+                   subject.has_sides() || (subject.taker() && random.percent(50)) ? Side::producer : Side::both);
   }
   never_wait_alone(subject, scenario);
   if (const auto take = subject.taker(); take && subject.has_sides()) {
@@ -96,6 +96,25 @@ Scenario sequential_scenario(const Definition& subject, LongShape shape, Random&
   } else if (subject.has_sides()) {
     generator.fill(scenario.threads.back(), shape.calls, Side::consumer);
   }
+  close(subject, scenario);
+  return scenario;
+}
+
+std::optional<Scenario> filling_scenario(const Definition& subject, std::size_t values,
+                                         int head_start, Random& random) {
+  const auto filler = subject.filler();
+  const auto take = subject.taker();
+  if (!filler || !take || subject.methods[*filler].keyed() || subject.methods[*filler].waits || values > kMostLongCalls)
+    return std::nullopt;
+  Generator generator(subject, {1, static_cast<int>(values)}, random);
+  Scenario scenario;
+  scenario.threads.resize(static_cast<std::size_t>(subject.allowed_threads(2)));
+  for (std::size_t i = 0; i < values; ++i) {
+    if (!generator.may_call(*filler)) return std::nullopt;
+    (std::cmp_less(i, head_start) ? scenario.prefill : scenario.threads.front()).push_back(generator.single_step(*filler));
+  }
+  if (scenario.threads.size() > 1)
+    scenario.threads.back().assign(static_cast<std::size_t>(head_start), plain_step(subject, *take));
   close(subject, scenario);
   return scenario;
 }

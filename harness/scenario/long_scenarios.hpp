@@ -17,6 +17,11 @@ struct LongShape {
 /// it. Where threads have sides, the last thread has the consumer's calls.
 Scenario sequential_scenario(const Definition& subject, LongShape shape, Random& random);
 
+/// Adds so many values to a container, one by one, after `head_start` that are taken out again if
+/// the last thread runs first. Nothing if the subject is no container, or cannot have so many.
+std::optional<Scenario> filling_scenario(const Definition& subject, std::size_t values,
+                                         int head_start, Random& random);
+
 /// A scenario that repeats `sequential` up to just before one of its calls, which then runs beside
 /// others. `call` counts from the start of the prefill.
 Scenario scenario_around(const Definition& subject, const Scenario& sequential, std::size_t call,

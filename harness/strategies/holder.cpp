@@ -90,7 +90,7 @@ class Holder final : public Strategy, Feedback::Listener {
     if (question.kind == ChoiceKind::early_timeout && held_.any())
       return random_.percent(tuning_.timeout_in_a_hold_percent) ? 1 : 0;
     const SiteId site = feedback_.latest_site(question.thread);
-    return gives_unusual_answers_ && is_drawn(site, static_cast<std::uint32_t>(tuning_.open_questions), feedback_.usual_questions())
+    return gives_unusual_answers_ && is_drawn(site, question.thread, static_cast<std::uint32_t>(tuning_.open_questions), feedback_.usual_questions())
                ? answers_.answer(question, random_)
                : 0;
   }
@@ -147,8 +147,8 @@ class Holder final : public Strategy, Feedback::Listener {
   // ---- Holds ----
 
   /// True about `times` in a run, spread evenly over that many sites.
-  bool is_drawn(SiteId site, std::uint32_t times, std::uint32_t sites) {
-    return random_.below(std::uint64_t{feedback_.usual_visits(site)} * std::max(sites, times)) < times;
+  bool is_drawn(SiteId site, int thread, std::uint32_t times, std::uint32_t sites) {
+    return random_.below(std::uint64_t{feedback_.usual_visits(site, thread)} * std::max(sites, times)) < times;
   }
 
   Hold draw_hold(int thread, SiteId site, const SwitchPoint& point) {
@@ -198,8 +198,8 @@ class Holder final : public Strategy, Feedback::Listener {
     const bool ends_run = site.ends_run && random_.percent(tuning_.hold_before_exit_percent);
     const bool is_drawn_here =
         holds_in_a_run_ != 0 && id != kNoSite &&
-        (feedback_.is_new(id) ? random_.percent(tuning_.hold_at_new_site_percent) && is_drawn(id, 1, 1)
-                              : site.is_contended && is_drawn(id, holds_in_a_run_, feedback_.usual_contended()));
+        (feedback_.is_new(id) ? random_.percent(tuning_.hold_at_new_site_percent) && is_drawn(id, thread, 1, 1)
+                              : site.is_contended && is_drawn(id, thread, holds_in_a_run_, feedback_.usual_contended()));
     if (!is_aimed && !ends_run && !is_drawn_here) return true;
     Hold hold = draw_hold(thread, id, point);
     if (ends_run) hold.release = Release::last;
