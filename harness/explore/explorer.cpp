@@ -169,8 +169,10 @@ std::optional<Counterexample> Explorer::run(Attempt& attempt) {
   if (runner_.subject().is_program) planner_.note_length(runner_.state().accesses);
   const Sharing sharing = runner_.state().memory.sharing_seen();
   // Accesses that have turned out to be shared were not counted in the runs so far.
-  if (std::exchange(sharing_, sharing) != sharing)
-    feedback_->leads().drop_if([&](const PastRun& run) { return run.rules.sharing != sharing; });
+  if (std::exchange(sharing_, sharing) != sharing) {
+    for (Leads* leads : {&feedback_->leads(), &feedback_->states()})
+      leads->drop_if([&](const PastRun& run) { return run.rules.sharing != sharing; });
+  }
   if (!result.failed()) return std::nullopt;
 
   Counterexample found{std::move(trial), result};

@@ -36,7 +36,7 @@ std::vector<Planner::Way> Planner::ways(const StrategyType* only) {
   }
   const Tuning& tuned = tuning();
   std::vector<Way> all{
-      {tuned.share_of_leads, [this] { return follow_lead(); }},
+      {tuned.share_of_leads, [this] { return follow(feedback_.leads().take()); }},
       {tuned.share_of_holds, [this] { return holds(small_setting()); }},
       {tuned.share_of_patient_holds,
        [this] {
@@ -52,6 +52,10 @@ std::vector<Planner::Way> Planner::ways(const StrategyType* only) {
       {tuned.share_of_random, [&] {
          return blind(small_setting(), {"", make_random, false}, 0, tuned.schedules_of_random);
        }}};
+  if (only_scenario_ != nullptr) {
+    feedback_.tell_states_apart();
+    all.push_back({tuned.share_of_states, [this] { return follow(feedback_.states().take()); }});
+  }
   if (only_scenario_ == nullptr && !scope_.only_weak && !scope_.always_weak) {
     all.push_back({tuned.share_of_one_preemption, [&] {
                      PastRun setting = small_setting();
@@ -69,7 +73,7 @@ std::vector<Planner::Way> Planner::ways(const StrategyType* only) {
                      return large(std::nullopt);
                    }});
     all.push_back({tuned.share_of_rare_calls, [this] { return large(keeps_small_ ? std::nullopt : depth_->around_a_rare_call()); }});
-    all.push_back({tuned.share_of_lopsided, [this] { return large(keeps_small_ ? std::nullopt : depth_->lopsided()); }});
+    all.push_back({tuned.share_of_lopsided, [this] { return lopsided(); }});
     all.push_back({tuned.share_of_variations, [this] { return vary_lead(); }});
   }
   std::erase_if(all, [](const Way& way) { return way.share == 0; });
@@ -117,9 +121,10 @@ void Planner::make_patient(Rules& rules) {
   rules.endurance.stalled_steps += static_cast<std::uint32_t>(steps);
 }
 
-Attempt Planner::holds(PastRun setting, SiteId trap) {
-  const std::uint64_t longest = longest_hold() + setting.rules.endurance.spinning_steps;
-  return {std::move(setting), make_holder(feedback_, {random_.next(), longest, std::nullopt, trap}),
+Attempt Planner::holds(PastRun setting, HolderOptions aim) {
+  aim.seed = random_.next();
+  aim.longest_hold = longest_hold() + setting.rules.endurance.spinning_steps;
+  return {std::move(setting), make_holder(feedback_, std::move(aim)),
           batch(tuning().schedules_of_holds), true,
           static_cast<std::uint64_t>(tuning().effort_of_an_attempt)};
 }
@@ -133,7 +138,7 @@ Attempt Planner::blind(PastRun setting, const StrategyType& type, int preemption
           static_cast<std::uint64_t>(tuning().effort_of_an_attempt)};
 }
 
-std::optional<Attempt> Planner::large(std::optional<Scenario> scenario, SiteId trap) {
+std::optional<Attempt> Planner::large(std::optional<Scenario> scenario, HolderOptions aim) {
   const bool fits = scenario && depth_->fits(*scenario);
   if (auto finding = depth_->take_finding()) {
     return Attempt{{std::make_shared<const Scenario>(std::move(finding->first)), scope_.rules.under(Consistency::sc), true},
@@ -143,11 +148,19 @@ std::optional<Attempt> Planner::large(std::optional<Scenario> scenario, SiteId t
   PastRun setting = setting_for(std::make_shared<const Scenario>(std::move(*scenario)), true);
   // A call that grows a structure may be long.
   setting.rules.endurance.stalled_steps = static_cast<std::uint32_t>(tuning().longest_hold);
-  return holds(std::move(setting), trap);
+  return holds(std::move(setting), std::move(aim));
 }
 
-std::optional<Attempt> Planner::follow_lead() {
-  std::optional<Lead> lead = feedback_.leads().take();
+std::optional<Attempt> Planner::lopsided() {
+  std::optional<Scenario> scenario = keeps_small_ ? std::nullopt : depth_->lopsided();
+  if (!scenario) return std::nullopt;
+  const std::vector<Steps>& threads = scenario->threads;
+  const auto shortest = std::ranges::min_element(threads, {}, &Steps::size);
+  const int victim = std::cmp_less_equal(shortest->size(), kMostVariedOps) ? static_cast<int>(shortest - threads.begin()) : -1;
+  return large(std::move(scenario), {.victim = victim});
+}
+
+std::optional<Attempt> Planner::follow(std::optional<Lead> lead) {
   if (!lead) return std::nullopt;
   const PastRun& past = *lead->run;
   PastRun setting = setting_for(past.scenario, past.is_large);
@@ -157,7 +170,14 @@ std::optional<Attempt> Planner::follow_lead() {
   setting.rules.endurance.stalled_steps =
       std::max(setting.rules.endurance.stalled_steps, past.rules.endurance.stalled_steps);
   const std::uint64_t longest = longest_hold() + past.rules.endurance.spinning_steps;
-  return Attempt{std::move(setting), make_holder(feedback_, {random_.next(), longest, std::move(lead)}),
+  // Where like threads have passed the site before, the first of them is the one to hold.
+  const bool early = lead->tries == 0 ? lead->first.thread != lead->at.thread
+                                      : random_.percent(tuning().first_visit_percent);
+  const bool is_state = lead->kind == Lead::state;
+  if (early && !is_state) lead->at = lead->first;
+  auto then = is_state ? make_random({.seed = random_.next(), .preemptions = 0, .doublings_of_turns = tuning().doublings_of_turns_from_a_state})
+                       : make_holder(feedback_, {random_.next(), longest, lead, early});
+  return Attempt{std::move(setting), make_detour(past.schedule, lead->at.number - (is_state ? 0 : 1), runner_.state().accesses, std::move(then)),
                  batch(tuning().schedules_of_a_lead), true,
                  static_cast<std::uint64_t>(tuning().effort_of_an_attempt), true};
 }
@@ -165,7 +185,7 @@ std::optional<Attempt> Planner::follow_lead() {
 std::optional<Attempt> Planner::vary_lead() {
   const std::optional<Lead> lead = keeps_small_ ? std::nullopt : feedback_.leads().take();
   if (!lead) return std::nullopt;
-  return large(depth_->variation(*lead->run->scenario, lead->at.thread), lead->at.site);
+  return large(depth_->variation(*lead->run->scenario, lead->at.thread), {.trap = lead->at.site});
 }
 
 }  // namespace linpoint::detail

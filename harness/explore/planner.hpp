@@ -67,10 +67,11 @@ class Planner {
   PastRun setting_for(std::shared_ptr<const Scenario> scenario, bool is_large);
   PastRun small_setting(bool may_prefill = true);
   void make_patient(Rules& rules);
-  Attempt holds(PastRun setting, SiteId trap = kNoSite);
+  Attempt holds(PastRun setting, HolderOptions aim = {});
   Attempt blind(PastRun setting, const StrategyType& type, int preemptions, int schedules);
-  std::optional<Attempt> large(std::optional<Scenario> scenario, SiteId trap = kNoSite);
-  std::optional<Attempt> follow_lead();
+  std::optional<Attempt> large(std::optional<Scenario> scenario, HolderOptions aim = {});
+  std::optional<Attempt> lopsided();
+  std::optional<Attempt> follow(std::optional<Lead> lead);
   std::optional<Attempt> vary_lead();
 
   Runner& runner_;

@@ -7,7 +7,7 @@ namespace linpoint::detail {
 namespace {
 
 /// The first word of a behaviour's key.
-enum Sight : std::uint8_t { site_reached, conflict, question_asked, unusual_answer, state_reached, sequence };
+enum Sight : std::uint8_t { site_reached, conflict, question_asked, unusual_answer, call_ended };
 
 std::uint64_t key_of(Sight sight, std::uint64_t a, std::uint64_t b = 0) {
   return scramble((a << 32 | b) << 3 | sight);
@@ -53,8 +53,10 @@ void Feedback::begin_run() {
   conflicts_.begin_run();
   leads_.begin_run();
   asked_.clear();
-  values_.clear();
-  state_ = 0;
+  if (states_.is_full()) states_ = Leads(runs_);
+  states_.begin_run();
+  state_.clear();
+  watched_before_ = watched_;
   counts_ = {};
 }
 
@@ -63,12 +65,13 @@ void Feedback::end_run(const PastRun& setting) {
   finish_step();
   before_ = {counts_.contended, asked_.size()};
   std::fill_n(threads_.data(), run_.threads.count(), Thread{});
-  if (!leads_.wants_run()) return;
+  if (!leads_.wants_run() && !states_.wants_run()) return;
   const auto past = std::make_shared<PastRun>(setting);
   past->rules = run_.rules;
   past->schedule = run_.choices.schedule();
   past->effort = effort_of_a_run_ + run_.accesses;
   leads_.keep(past);
+  states_.keep(past);
 }
 
 // ---- Sites ----
@@ -118,7 +121,7 @@ void Feedback::mark_contended(SiteId site) {
 /// A thread is offered a switch before we hear which call it makes, so the call before stands for it.
 void Feedback::on_call(int thread, int record) {
   Thread& own = threads_[thread];
-  if (record == kNoCall) own.blind_spot = key_of(sequence, ++own.calls);
+  if (record == kNoCall) own.blind_spot = key_of(call_ended, ++own.calls);
 }
 
 void Feedback::on_access(const ObservedAccess& seen) {
@@ -147,6 +150,7 @@ void Feedback::on_access(const ObservedAccess& seen) {
   move.number = number;
   move.thread = seen.thread;
   move.block = seen.block;
+  move.is_cas = access.kind == Access::cas;
   open_ = move;
   if (move.frees) return;
   if (own.blind_spot != 0 || own.latest == kNoSite) {
@@ -168,7 +172,7 @@ void Feedback::finish_step() {
        move.frees ? conflicts_.add_free(move, move.block)
                   : conflicts_.add(move, move.use, move.range.begin, move.block))
     see_conflict(found, move);
-  if (move.use == Conflicts::Use::write && !move.frees) see_state(move);
+  if (tells_states_ && !move.frees) see_state(move);
   if (listener_ != nullptr) listener_->on_move(move);
 }
 
@@ -190,24 +194,19 @@ void Feedback::see_conflict(const Conflicts::Conflict& found, const Move& later)
                        : found.earlier_writes ? tuning().handicap_of_a_write
                                               : tuning().handicap_of_a_read;
   if (leads_.see(key, key_of(conflict, later.site, earlier.site), lead, handicap)) ++discoveries_;
-
-  if (tuning().handicap_of_a_sequence == 0) return;
-  const std::uint64_t both = combine(std::exchange(threads_[later.thread].latest_sight, key), key);
-  leads_.see(both, both, lead_at(Lead::state, later), tuning().handicap_of_a_sequence);
 }
 
-/// The state is what the contended places hold, as far as those are small numbers.
 void Feedback::see_state(const Move& move) {
-  if (tuning().handicap_of_a_state == 0 || !sites_[move.site].is_contended || move.range.size > 8 || !is_readable(move) || !run_.under_way) return;
-  std::int64_t value = 0;
-  std::memcpy(&value, move.range.data(), move.range.size);
-  const int shift = 64 - 8 * static_cast<int>(move.range.size);
-  value = value << shift >> shift;
-  if (value < -tuning().largest_small_value || value > tuning().largest_small_value) value = 1000;
-  const std::uint64_t part = combine(move.range.begin, static_cast<std::uint64_t>(value));
-  state_ += part - std::exchange(values_.of_key(move.range.begin), part);
-  const std::uint64_t key = combine(state_, state_reached);
-  leads_.see(key, key, lead_at(Lead::state, move), tuning().handicap_of_a_state);
+  if (!run_.under_way || std::cmp_greater(watched_ - watched_before_, tuning().accesses_with_states))
+    return;
+  const bool locks = move.use == Conflicts::Use::lock;
+  std::uint32_t& progress = threads_[move.thread].progress;
+  if (locks || (move.is_cas && move.writes())) ++progress;
+  if (!sites_[move.site].is_contended) return;
+  state_.move(move.thread, move.site, progress);
+  if (!move.writes()) return;
+  if (!locks && is_readable(move)) state_.store(move.range.begin, contents_of(move.range.data(), std::min(move.range.size, sizeof(std::uint64_t)))[0]);
+  states_.see(state_.value(), state_.value(), lead_at(Lead::state, move), 1);
 }
 
 void Feedback::on_stop(StopReason reason) {
@@ -223,9 +222,9 @@ void Feedback::on_answer(const Question& question, std::uint64_t answer) {
   const std::uint64_t usual = key_of(question_asked, at.site, kind);
   const std::uint64_t unusual = key_of(unusual_answer, at.site, kind);
   asked_.number_of(usual);
-  Lead lead = lead_at(answer == 0 ? Lead::question : Lead::state, at);
+  Lead lead = lead_at(Lead::question, at);
   lead.asked = question.kind;
-  if (leads_.see(answer == 0 ? usual : unusual, unusual, lead, answer == 0 ? tuning().handicap_of_a_question : tuning().handicap_of_a_site))
+  if (leads_.see(answer == 0 ? usual : unusual, unusual, lead, tuning().handicap_of_a_question))
     ++discoveries_;
 }
 

@@ -3,6 +3,7 @@
 
 #include "harness/execution/run.hpp"
 #include "harness/feedback/leads.hpp"
+#include "harness/feedback/states.hpp"
 
 namespace linpoint::detail {
 
@@ -12,6 +13,7 @@ struct Move : Visit {
   Conflicts::Use use = Conflicts::Use::read;
   std::uint32_t block = 0;
   bool frees = false;
+  bool is_cas = false;
 
   bool writes() const { return use == Conflicts::Use::write || use == Conflicts::Use::lock; }
 };
@@ -32,7 +34,7 @@ class Feedback final : public Observer {
 
   /// `effort_of_a_run` is what one costs besides its accesses.
   Feedback(const Run& run, std::uint64_t seed, std::uint64_t effort_of_a_run)
-      : run_(run), effort_of_a_run_(effort_of_a_run), leads_(seed) {}
+      : run_(run), effort_of_a_run_(effort_of_a_run), leads_(seed), states_(~seed) {}
 
   // ---- For whoever runs schedules with this as an observer. See `Watched`. ----
 
@@ -66,6 +68,9 @@ class Feedback final : public Observer {
   // ---- For the search ----
 
   Leads& leads() { return leads_; }
+  /// Only for a search whose runs are all of one scenario.
+  void tell_states_apart() { tells_states_ = true; }
+  Leads& states() { return states_; }
   /// How many sites and conflicts have been seen in all.
   std::uint64_t discoveries() const { return discoveries_; }
   /// The accesses that were watched, in all runs.
@@ -81,7 +86,7 @@ class Feedback final : public Observer {
   struct Thread {
     SiteId latest = kNoSite;
     std::uint32_t calls = 0;
-    std::uint64_t latest_sight = 0;
+    std::uint32_t progress = 0;  // See states.hpp.
     /// Stands for what it did last, if no switch point comes between that and its next access.
     std::uint64_t blind_spot = 0;
   };
@@ -101,6 +106,8 @@ class Feedback final : public Observer {
   Sites sites_;
   Conflicts conflicts_;
   Leads leads_;
+  Leads states_;
+  bool tells_states_ = false;
   NumberedValues<SiteId> after_blind_spots_;
   std::uint32_t runs_ = 0;
   std::uint64_t discoveries_ = 0;
@@ -113,8 +120,8 @@ class Feedback final : public Observer {
   PerThread<Thread> threads_;
   Counts counts_;
   NumberMap asked_;
-  NumberedValues<std::uint64_t> values_;
-  std::uint64_t state_ = 0;
+  StateHash state_;
+  std::uint64_t watched_before_ = 0;
 };
 
 /// Makes another strategy's choices, and keeps the feedback informed. The run must also have that

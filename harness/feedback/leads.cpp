@@ -4,22 +4,16 @@
 #include <bit>
 
 namespace linpoint::detail {
-namespace {
-
-constexpr std::uint32_t kMostBehaviours = 1 << 19;  // About 60 MB. Later ones are not counted.
-
-}  // namespace
-
 bool Leads::count(Behaviour& behaviour) const {
   return std::exchange(behaviour.latest_run, run_) != run_ && ++behaviour.runs == 1;
 }
 
 bool Leads::see(std::uint64_t behaviour) {
-  return behaviours_.size() < kMostBehaviours && count(behaviours_.of_key(behaviour));
+  return !is_full() && count(behaviours_.of_key(behaviour));
 }
 
 bool Leads::see(std::uint64_t key, std::uint64_t opposite, const Lead& lead, int handicap) {
-  if (behaviours_.size() >= kMostBehaviours) return false;
+  if (is_full()) return false;
   const std::uint32_t number = behaviours_.number_of(key);
   if (behaviours_[number].offers == 0) {
     const std::uint32_t other = behaviours_.number_of(opposite);
@@ -28,8 +22,12 @@ bool Leads::see(std::uint64_t key, std::uint64_t opposite, const Lead& lead, int
   }
   Behaviour& behaviour = behaviours_[number];
   // A lead moves to a later run now and then, so that its tries do not all start alike.
-  if (std::exchange(behaviour.latest_offer, run_) != run_ && random_.below(++behaviour.offers) == 0)
-    offers_.emplace_back(number, lead);
+  if (std::exchange(behaviour.latest_offer, run_) != run_) {
+    const bool is_drawn = random_.below(++behaviour.offers) == 0;
+    // A state is best left from as early as it can be reached, when most is still to come.
+    if (lead.kind == Lead::state && behaviour.lead.run != nullptr ? lead.at.number < behaviour.lead.at.number : is_drawn)
+      offers_.emplace_back(number, lead);
+  }
   return count(behaviour);
 }
 
@@ -52,6 +50,7 @@ void Leads::keep(const std::shared_ptr<const PastRun>& run) {
 /// as a sight of the opposite, which may be impossible.
 double Leads::price_of(const Behaviour& behaviour) const {
   const std::uint32_t tries = behaviour.lead.tries;
+  if (behaviour.lead.kind == Lead::state) return tries;
   const std::uint32_t sights =
       std::min(behaviour.runs, behaviours_[behaviour.opposite].runs + tries);
   // Small differences in effort must not outweigh a handicap.

@@ -49,6 +49,8 @@ class Leads {
   explicit Leads(std::uint64_t seed) : random_(seed) {}
 
   void begin_run() { ++run_; }
+  /// Then no more is counted.
+  bool is_full() const { return behaviours_.size() >= kMostBehaviours; }
   /// Counts a behaviour of the present run, and returns whether it is new. `opposite` is the one
   /// that its lead aims at, or else the same. The larger its `handicap`, the later the lead's turn.
   bool see(std::uint64_t behaviour, std::uint64_t opposite, const Lead& lead, int handicap);
@@ -64,6 +66,8 @@ class Leads {
   void drop_if(const std::function<bool(const PastRun&)>& is_outdated);
 
  private:
+  static constexpr std::uint32_t kMostBehaviours = 1 << 18;  // About 30 MB.
+
   struct Behaviour {
     std::uint32_t runs = 0;  // That have shown it.
     std::uint32_t latest_run = 0;

@@ -10,7 +10,13 @@
 namespace linpoint::detail {
 namespace {
 
-enum class Release { at_conflict, after_rivals_call, on_round_trip, last };
+enum class Release {
+  at_conflict,
+  after_rivals_call,  // In which the conflict came.
+  at_each_write,      // And it is held again whenever it comes back, so it loses one CAS for ever.
+  on_round_trip,
+  last,  // When nothing else can run.
+};
 
 struct Hold {
   int thread = -1;
@@ -51,21 +57,18 @@ class Holder final : public Strategy, Feedback::Listener {
     held_ = passed_ = {};
     std::fill_n(reads_.data(), std::exchange(readers_, 0), Reads{});
     running_ = rival_ = -1;
+    opener_ = random_.percent(tuning_.victim_first_percent) ? options_.victim : -1;
     is_waiting_for_answer_ = false;
     trap_ = options_.trap;
     const bool calm = options_.lead && random_.percent(tuning_.calm_lead_percent);
     holds_in_a_run_ = calm ? 0 : 1U << random_.below(tuning_.doublings_of_holds + 1);
     gives_unusual_answers_ = !calm;
-    prefix_ = nullptr;
-    if (options_.lead) begin_lead(*options_.lead);
+    is_at_lead_ = options_.lead.has_value();
     return true;
   }
 
   Turn next(const SwitchPoint& point) override {
-    if (prefix_ != nullptr) {
-      if (run_.accesses < end_of_prefix_) return follow_prefix(point);
-      leave_prefix(point);
-    }
+    if (std::exchange(is_at_lead_, false)) follow_lead(point);
     if (running_ >= 0) passed_.remove(running_);
     const bool call_ended = point.preempted >= 0 && point.pending[point.preempted] == nullptr;
     if (call_ended || point.preempted < 0) steps_in_turn_ = 0;
@@ -80,11 +83,10 @@ class Holder final : public Strategy, Feedback::Listener {
   std::uint64_t answer(const Question& question) override {
     const bool is_seed = question.kind == ChoiceKind::random_seed;
     if (is_waiting_for_answer_ && question.kind == options_.lead->asked &&
-        question.thread == start_.thread && run_.accesses >= start_.number) {
+        question.thread == options_.lead->at.thread) {
       is_waiting_for_answer_ = false;
       return 1 + random_.below(question.options - 1);
     }
-    if (prefix_ != nullptr) return prefix_->answer(question);
     if (is_seed || question.kind == ChoiceKind::waiter) return answers_.answer(question, random_);
     // A sleeper that stayed asleep would end every hold.
     if (question.kind == ChoiceKind::early_timeout && held_.any())
@@ -102,46 +104,25 @@ class Holder final : public Strategy, Feedback::Listener {
     std::uint32_t count = 0;
   };
 
-  // ---- Following a lead ----
-
-  void begin_lead(const Lead& lead) {
-    is_first_try_ = lead.tries + tries_++ == 0;
-    // Where like threads have passed the site before, the first of them is the one to hold.
-    const bool early = is_first_try_ ? lead.first.thread != lead.at.thread
-                                     : random_.percent(tuning_.first_visit_percent);
-    start_ = early && lead.kind != Lead::state ? lead.first : lead.at;
-    end_of_prefix_ = start_.number - (lead.kind == Lead::state ? 0 : 1);
-    is_waiting_for_answer_ = lead.kind == Lead::question;
-    prefix_ = make_replay(lead.run->schedule);
-    turn_ = {-1, 0};
-  }
-
-  /// Takes the turns of the lead's run a step at a time.
-  Turn follow_prefix(const SwitchPoint& point) {
-    if (point.preempted < 0 || --turn_.steps == 0) turn_ = prefix_->next(point);
-    return {turn_.thread, 1};
-  }
-
-  void leave_prefix(const SwitchPoint& point) {
-    prefix_ = nullptr;
+  void follow_lead(const SwitchPoint& point) {
     const Lead& lead = *options_.lead;
-    if (lead.kind == Lead::state) return;
     if (lead.kind == Lead::question) {
-      holds_.push_back({.thread = start_.thread, .is_due = true});
+      is_waiting_for_answer_ = true;
+      holds_.push_back({.thread = lead.at.thread, .is_due = true});
       return;
     }
-    Hold hold = draw_hold(start_.thread, start_.site, point);
+    Hold hold = draw_hold(lead.at.thread, lead.at.site, point);
     hold.is_aimed = true;
     if (lead.kind == Lead::race) {
       rival_ = lead.rival.thread;
       hold.rival = lead.rival.site;
-      if (is_first_try_) {
+      if (lead.tries + tries_++ == 0) {
         // A write does its harm at once. A read does it by what its thread does next.
         hold.release = random_.percent(lead.rival_writes ? tuning_.prompt_after_write_percent : tuning_.prompt_after_read_percent) ? Release::at_conflict : Release::last;
         hold.conflicts_left = 1;
       }
     }
-    place(hold, start_.number != lead.at.number || random_.percent(tuning_.trap_percent));
+    place(hold, options_.traps_all || random_.percent(tuning_.trap_percent));
   }
 
   // ---- Holds ----
@@ -153,9 +134,11 @@ class Holder final : public Strategy, Feedback::Listener {
 
   Hold draw_hold(int thread, SiteId site, const SwitchPoint& point) {
     Hold hold{thread, site};
-    hold.release = static_cast<Release>(random_.weighted({tuning_.release_at_conflict, tuning_.release_after_call,
-                             tuning_.release_on_round_trip, tuning_.release_last}));
-    while (random_.percent(tuning_.another_conflict_percent)) hold.conflicts_left += random_.between(1, hold.conflicts_left);
+    const bool is_long = options_.victim >= 0;
+    hold.release = static_cast<Release>(random_.weighted({is_long ? 0 : tuning_.release_at_conflict, is_long ? 0 : tuning_.release_after_call, tuning_.release_at_each_write,
+                             tuning_.release_on_round_trip, is_long ? tuning_.release_victim_last : tuning_.release_last}));
+    hold.is_aimed = hold.release == Release::at_each_write || hold.release == Release::on_round_trip;
+    while (!hold.is_aimed && random_.percent(tuning_.another_conflict_percent)) hold.conflicts_left += random_.between(1, hold.conflicts_left);
     aim(hold, point);
     return hold;
   }
@@ -174,14 +157,14 @@ class Holder final : public Strategy, Feedback::Listener {
   void place(const Hold& hold, bool for_all) {
     holds_.push_back(hold);
     held_.add(hold.thread);
-    if (for_all || (hold.release <= Release::after_rivals_call && random_.percent(tuning_.again_percent)))
-      traps_.push_back({hold, for_all});
+    const bool again = hold.release == Release::at_each_write;
+    if (for_all || again) traps_.push_back({hold, !again});
   }
 
   /// Whether the thread may make its next access. If not, it is held from now on.
   bool passes(int thread, const SwitchPoint& point) {
     if (held_.has(thread)) return false;
-    if (passed_.has(thread) || point.alone) return true;
+    if (passed_.has(thread) || point.alone || (options_.victim >= 0 && thread != options_.victim)) return true;
     passed_.add(thread);
     const SiteId id = feedback_.site_ahead(thread, point.pending[thread]);
     for (const Trap& trap : traps_) {
@@ -202,8 +185,9 @@ class Holder final : public Strategy, Feedback::Listener {
                               : site.is_contended && is_drawn(id, thread, holds_in_a_run_, feedback_.usual_contended()));
     if (!is_aimed && !ends_run && !is_drawn_here) return true;
     Hold hold = draw_hold(thread, id, point);
+    if (hold.release == Release::on_round_trip && hold.watched.size == 0 && !is_aimed && !ends_run) return true;
     if (ends_run) hold.release = Release::last;
-    hold.is_aimed = is_aimed || ends_run;
+    hold.is_aimed |= is_aimed || ends_run;
     if (is_aimed) trap_ = kNoSite;
     place(hold, random_.percent(tuning_.trap_percent));
     return false;
@@ -220,7 +204,7 @@ class Holder final : public Strategy, Feedback::Listener {
       if (hold.release == Release::on_round_trip) {
         hold.was_written |= move.writes() && overlap(hold.watched, move.range);
       } else if (hold.move.range.size == 0 ? hold.rival == move.site || (hold.rival == kNoSite && move.writes())
-                 : overlap(hold.move.range, move.range) && (move.writes() || hold.move.writes()) && (hold.rival == kNoSite || hold.rival == move.site)) {
+                 : overlap(hold.move.range, move.range) && (move.writes() || (hold.move.writes() && hold.release != Release::at_each_write)) && (hold.rival == kNoSite || hold.rival == move.site)) {
         --hold.conflicts_left;
       }
     }
@@ -229,7 +213,7 @@ class Holder final : public Strategy, Feedback::Listener {
   bool is_due(Hold& hold, bool call_ended) {
     if (hold.is_due || run_.accesses > hold.deadline) return true;
     if (hold.release != Release::on_round_trip) {
-      return hold.conflicts_left <= 0 && (hold.release == Release::at_conflict ||
+      return hold.conflicts_left <= 0 && (hold.release == Release::at_conflict || hold.release == Release::at_each_write ||
                                           (hold.release == Release::after_rivals_call && call_ended));
     }
     if (!std::exchange(hold.was_written, false)) return false;
@@ -254,9 +238,8 @@ class Holder final : public Strategy, Feedback::Listener {
   int release_one_if_due(const SwitchPoint& point, bool call_ended) {
     const auto due = std::ranges::find_if(holds_, [&](Hold& hold) { return is_due(hold, call_ended); });
     if (due == holds_.end()) return -1;
-    const bool is_prompt = due->is_aimed || due->is_due || std::ranges::none_of(holds_, &Hold::is_aimed) || true;
     const int thread = release(due);
-    return is_prompt && point.ready.has(thread) ? thread : -1;
+    return point.ready.has(thread) ? thread : -1;
   }
 
   // ---- Threads ----
@@ -264,6 +247,7 @@ class Holder final : public Strategy, Feedback::Listener {
   int choose(const SwitchPoint& point) {
     ThreadSet free = point.ready - held_;
     if (free.empty()) return release_one_that_can_run(point);
+    if (opener_ >= 0 && free.has(opener_)) return std::exchange(opener_, -1);
     if (running_ >= 0 && steps_in_turn_ >= tuning_.longest_turn) {
       if (free.several()) free.remove(running_);
     } else if (rival_ >= 0) {
@@ -309,16 +293,13 @@ class Holder final : public Strategy, Feedback::Listener {
   std::uint32_t tries_ = 0;
 
   // Of the present run.
-  std::unique_ptr<Strategy> prefix_;  // Null once the lead's moment has come.
-  std::uint64_t end_of_prefix_ = 0;   // In accesses.
-  Turn turn_{};                       // What is left of the present one of that prefix.
-  Visit start_;
-  bool is_first_try_ = false;
+  bool is_at_lead_ = false;
   bool is_waiting_for_answer_ = false;
   bool gives_unusual_answers_ = false;
   std::uint32_t holds_in_a_run_ = 0;
   SiteId trap_ = kNoSite;
   int rival_ = -1;  // The thread that should run while the aimed hold lasts.
+  int opener_ = -1;  // The thread that should run first.
   int running_ = -1;
   int steps_in_turn_ = 0;
   std::vector<Hold> holds_;

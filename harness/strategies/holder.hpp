@@ -7,8 +7,6 @@
 // a conflicting access; or when a value that the held thread has read comes back, as in an ABA; or
 // only when nothing else can run.
 //
-// Given a `Lead`, the run first repeats the lead's run, up to the moment that the lead names.
-//
 // The ideas are from partial-order sampling (Yuan, Yang and Gu, 2018), RFF (Wolff et al., 2024),
 // SURW (Zhao et al., 2025) and PCTWM (Gao, Chakraborty and Kulahcioglu Ozkan, 2023).
 #pragma once
@@ -20,12 +18,16 @@
 namespace linpoint::detail {
 
 struct HolderOptions {
-  std::uint64_t seed;
+  std::uint64_t seed = 0;
   /// The most accesses for which a thread is held, since the others may be polling for it.
   std::uint64_t longest_hold = UINT32_MAX;
+  /// Its first turn must come just before the access that the lead names. See `make_detour`.
   std::optional<Lead> lead = std::nullopt;
+  bool traps_all = false;  // Every thread that comes to the lead's site is held.
   /// The first thread to come here is held.
   SiteId trap = kNoSite;
+  /// If given, only this thread is held, and for long.
+  int victim = -1;
 };
 
 /// Its runs must be `Watched` by the same feedback.

@@ -8,11 +8,12 @@ namespace {
 
 class RandomWalk final : public Strategy {
  public:
-  explicit RandomWalk(std::uint64_t seed) : random_(seed) {}
+  explicit RandomWalk(const StrategyOptions& options)
+      : random_(options.seed), doublings_(options.doublings_of_turns) {}
 
   bool begin() override {
     answers_.begin(random_);
-    longest_ = 3U << random_.below(5);
+    longest_ = 3U << random_.below(doublings_ + 1);
     return true;
   }
 
@@ -31,6 +32,7 @@ class RandomWalk final : public Strategy {
 
  private:
   Random random_;
+  int doublings_;
   RandomAnswers answers_;
   std::uint32_t longest_ = 0;
 };
@@ -38,7 +40,7 @@ class RandomWalk final : public Strategy {
 }  // namespace
 
 std::unique_ptr<Strategy> make_random(const StrategyOptions& options) {
-  return std::make_unique<RandomWalk>(options.seed);
+  return std::make_unique<RandomWalk>(options);
 }
 
 }  // namespace linpoint::detail

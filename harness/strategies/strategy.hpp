@@ -18,6 +18,7 @@ struct StrategyOptions {
   int preemptions;
   int unusual_answers = 1;  // The most that `exhaustive` gives in one schedule.
   std::uint32_t length = 16;  // A guess at the steps of a schedule, for `pct` to start with.
+  int doublings_of_turns = 4;  // For `random`, whose turns are up to 3, 6, 12, ... steps long.
 };
 
 struct StrategyType {
@@ -36,5 +37,9 @@ std::unique_ptr<Strategy> make_starver(const StrategyOptions& options);
 std::unique_ptr<Strategy> make_serial(std::vector<int> threads);
 /// One schedule: these choices, as far as they fit, then each thread to its end.
 std::unique_ptr<Strategy> make_replay(Schedule choices);
+/// Makes the choices of `start` until `accesses`, the run's own count, has reached `length`.
+std::unique_ptr<Strategy> make_detour(const Schedule& start, std::uint64_t length,
+                                      const std::uint64_t& accesses,
+                                      std::unique_ptr<Strategy> then);
 
 }  // namespace linpoint::detail

@@ -8,6 +8,7 @@
 #define LINPOINT_TUNING_TABLE(X) \
   /* Each way of searching gets effort in proportion to its share. See explore/explorer.hpp. */ \
   X(share_of_leads, 80) \
+  X(share_of_states, 30) \
   X(share_of_holds, 40) \
   X(share_of_patient_holds, 10) \
   X(share_of_pct, 10) \
@@ -46,9 +47,8 @@
   X(handicap_of_two_locks, 8) \
   X(handicap_of_a_question, 20) \
   X(handicap_of_a_site, 64) \
-  X(handicap_of_a_sequence, 0) \
-  X(handicap_of_a_state, 64) \
-  X(largest_small_value, 8) \
+  X(accesses_with_states, 2000)     /* States are told apart only so far into a run. */ \
+  X(doublings_of_turns_from_a_state, 2) \
   /* A lead does not move to a run that costs more than this many times its present one. */ \
   X(dearest_replacement, 2) \
   \
@@ -61,11 +61,13 @@
   X(hold_at_new_site_percent, 50) \
   X(hold_before_exit_percent, 75) \
   X(trap_percent, 40)               /* Of holds, those that catch every thread at their site. */ \
-  X(again_percent, 20)              /* And those that catch their own thread again and again. */ \
-  X(release_at_conflict, 30)        /* These four are weights. */ \
+  X(release_at_conflict, 30)        /* These five are weights. */ \
+  X(release_at_each_write, 10) \
   X(release_after_call, 20) \
   X(release_on_round_trip, 15) \
   X(release_last, 35) \
+  X(release_victim_last, 5)\
+  X(victim_first_percent, 75) \
   X(another_conflict_percent, 30) \
   X(this_round_trip_percent, 60) \
   X(timeout_in_a_hold_percent, 75) \
@@ -103,6 +105,7 @@
   X(doublings_of_keys, 9) \
   \
   /* 0 reports a failure as it was found, which spares a benchmark the time of explaining it. */ \
+  X(x1, 0) X(x2, 0) X(x3, 0) X(x4, 0) \
   X(explains, 1)
 // clang-format on
 
