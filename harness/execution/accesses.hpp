@@ -55,6 +55,7 @@ class Accesses {
                                                const void* desired) {
     const std::size_t size = access.size;
     submit(access);
+    run_.has_seen_cas = true;
     const MemoryModel::Source source = source_of(access, expected);
     if (source.is_stale()) return model_stale_cas(access, source, expected, desired);
     const bool matched = same_bytes(access.data(), expected, size);

@@ -10,6 +10,7 @@
 #include <atomic>
 
 #include "harness/execution/range.hpp"
+#include "harness/execution/thread_set.hpp"
 
 namespace linpoint::detail {
 
@@ -27,6 +28,8 @@ class Carrier {
     virtual void* run_thread() = 0;
     /// It has left `run_thread`, in whatever way, and libc has destroyed what it keeps for it.
     virtual void end_thread() = 0;
+    /// A copy has had this run, so it is over here.
+    virtual void skip_run() = 0;
     /// Returns only if the signal is none of the subject's doing.
     virtual void on_fatal_signal(int signal) = 0;
 
@@ -57,6 +60,17 @@ class Carrier {
   virtual void leave(int from, int to) = 0;
   [[noreturn]] virtual void stop(int from) = 0;
   virtual ThreadMemory memory_of(int thread) const = 0;
+
+  // ---- Copies of a run, which only real threads have. See explore/forays.hpp. ----
+
+  virtual bool can_copy() const { return false; }
+  /// For the host. The next run takes place in a copy of the process and of all our memory, which
+  /// an observer must end before the run returns to the host. To the host, that run seems empty.
+  virtual void copy_next_run() {}
+  virtual bool is_copy() const { return false; }
+  /// In such a copy, for the running thread. Returns true in a copy of that, and false once that
+  /// one has ended.
+  virtual bool split(const ThreadSet& /*alive*/, int /*running*/) { return false; }
 
  protected:
   ~Carrier() = default;

@@ -55,6 +55,7 @@ class Execution final : Carrier::Passenger {
                  const Instruments& instruments);
   void* run_thread() override;
   void end_thread() override;
+  void skip_run() override { run_.scheduler.stop(StopReason::finished); }
   void on_fatal_signal(int signal) override;
 
   Run run_;

@@ -125,6 +125,8 @@ struct Run final : MemoryModel::Host {
   bool modelling = false;
   bool under_way = false;
   double longest_program = 0;  // That of the instruments, which do not outlast the run.
+  bool is_foray = false;  // It must change nothing outside the process.
+  bool has_seen_cas = false;  // In any run.
   bool is_unwinding = false;
   bool adjusts = false;  // There is an `AccessPolicy`.
   /// A whole program has yet to start its first thread. What it does is not part of any schedule.

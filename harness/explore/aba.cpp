@@ -5,6 +5,7 @@
 namespace linpoint::detail {
 
 std::optional<RoundTrip> find_aba(Runner& runner, const Counterexample& found) {
+  if (!runner.state().has_seen_cas) return std::nullopt;
   Tracer tracer;
   runner.repeat(found.trial, {.observers = {&tracer}});
   int tries = 0;

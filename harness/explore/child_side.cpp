@@ -82,7 +82,7 @@ void tell_failure(Runner& runner, Explorer& explorer, const Counterexample& foun
   if (tuning().explains == 0) return void(answer.history = seen);
   if (runner.forks()) answer.limit = find_divergence(runner, found);
   if (!answer.limit.empty()) return;
-  if (runner.repeat(found.trial).like(found.result))
+  if (runner.forks() || runner.repeat(found.trial).like(found.result))
     answer.history =
         document(runner, clearest(runner, explorer, found), answer.schedules, suppressions, true);
   if (!answer.history.empty()) return;

@@ -167,9 +167,7 @@ bool Depth::is_past_a_limit(const Counterexample& found) {
   std::ranges::sort(begun);
   std::vector<int> order(begun.size());
   std::ranges::transform(begun, order.begin(), [](const auto& call) { return call.second; });
-  const bool is_past = goes_wrong_alone(scenario, std::move(order));
-  finding_.reset();  // The caller has it already.
-  return is_past;
+  return goes_wrong_alone(scenario, std::move(order));
 }
 
 void Depth::probe() {

@@ -14,7 +14,6 @@ constexpr std::uint64_t kBetweenClockReadings = 5000;  // In effort.
 // A watched access takes about three times as long, so these keep the cost of samples near 2%.
 constexpr std::uint64_t kAccessesSampledAtFirst = 50'000;
 constexpr std::uint64_t kEffortForASampledAccess = 100;
-constexpr std::uint64_t kEffortOfWatchingAnAccess = 2;
 
 const StrategyType* strategy_named(const std::string& name) {
   const auto found = std::ranges::find(strategy_types(), name, &StrategyType::name);
@@ -72,7 +71,7 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
       rules_(scope.rules),
       fixed_(scope.scenario),
       feedback_(std::make_unique<Feedback>(runner.state(), ~*options.seed, runner.effort_of_a_run())),
-      planner_(runner, options, scope, *feedback_),
+      planner_(runner, options, scope, *feedback_, [this] { return what_is_left(); }),
       sharing_(runner.state().memory.sharing_seen()),
       deadline_(now() + options.seconds),
       most_schedules_(options.rounds != 0 ? options.rounds : kUnlimited),
@@ -137,7 +136,7 @@ RunResult Explorer::search(Attempt& attempt, Trial& trial) {
   const auto take_stock = [&] {
     schedules_ = runner_.journal().tally().rounds - uncounted;
     const std::uint64_t more = feedback_->watched() - std::exchange(watched, feedback_->watched());
-    runner_.add_effort(kEffortOfWatchingAnAccess * more);
+    runner_.add_effort(Feedback::kEffortOfWatchingAnAccess * more);
     if (!attempt.needs_feedback) sampled_ += more;
     if (std::exchange(discoveries, feedback_->discoveries()) != discoveries)
       latest_news_ = schedules_;
@@ -155,7 +154,7 @@ RunResult Explorer::search(Attempt& attempt, Trial& trial) {
       return true;
     }, instruments);
   };
-  Watched watching(*attempt.strategy, *feedback_, attempt.setting);
+  Watched watching(*attempt.strategy, *feedback_, &attempt.setting);
   RunResult result = search_with(watching, true);
   if (!result.failed() && !attempt.needs_feedback) result = search_with(*attempt.strategy, false);
   take_stock();
@@ -183,6 +182,12 @@ std::optional<Counterexample> Explorer::run(Attempt& attempt) {
   if (planner_.depth()->is_past_a_limit(found)) {
     feedback_->leads().drop_if([](const PastRun& run) { return run.is_large; });
     return std::nullopt;
+  }
+  // It is clearer if it fails with one call at a time.
+  if (const auto finding = planner_.depth()->take_finding()) {
+    Counterexample alone{{found.trial.scenario, {}, found.trial.rules}, {}};
+    alone.result = runner_.run_once(alone.trial, *make_serial(finding->second), {});
+    if (alone.result.failed()) return alone;
   }
   runner_.repeat(found.trial);  // Callers expect the failure in the journal.
   return found;

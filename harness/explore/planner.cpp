@@ -1,5 +1,8 @@
 #include "harness/explore/planner.hpp"
 
+#include "checker/base/host.hpp"
+#include "harness/explore/forays.hpp"
+
 namespace linpoint::detail {
 namespace {
 
@@ -8,11 +11,12 @@ constexpr int kSchedulesOfAScenario = 1000;
 
 }  // namespace
 
-Planner::Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback)
+Planner::Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback, std::function<RunOptions()> what_is_left)
     : runner_(runner),
       options_(options),
       scope_(scope),
       feedback_(feedback),
+      what_is_left_(std::move(what_is_left)),
       random_(*options.seed),
       small_(runner.subject(), runner.model(), options.threads, options.ops) {
   if (scope.scenario != nullptr) {
@@ -52,6 +56,7 @@ std::vector<Planner::Way> Planner::ways(const StrategyType* only) {
       {tuned.share_of_random, [&] {
          return blind(small_setting(), {"", make_random, false}, 0, tuned.schedules_of_random);
        }}};
+  if (runner_.forks()) all.push_back({tuned.share_of_forays, [this] { return forays(); }});
   if (only_scenario_ != nullptr) {
     feedback_.tell_states_apart();
     all.push_back({tuned.share_of_states, [this] { return follow(feedback_.states().take()); }});
@@ -95,7 +100,7 @@ std::uint64_t Planner::batch(int schedules) const {
 PastRun Planner::setting_for(std::shared_ptr<const Scenario> scenario, bool is_large) {
   const bool is_program = runner_.subject().is_program;
   const bool weak = is_program || scope_.only_weak || scope_.always_weak ||
-                    random_.percent(tuning().weak_percent);
+                    random_.percent(is_large ? tuning().weak_percent_if_large : tuning().weak_percent);
   PastRun setting{std::move(scenario), weak ? scope_.rules : scope_.rules.under(Consistency::sc),
                   is_large};
   setting.rules.reuse_memory = random_.percent(50);
@@ -151,12 +156,25 @@ std::optional<Attempt> Planner::large(std::optional<Scenario> scenario, HolderOp
   return holds(std::move(setting), std::move(aim));
 }
 
+std::optional<Attempt> Planner::forays() {
+  const Tuning& tuned = tuning();
+  if (std::cmp_less(length_.value_or(0), tuned.least_length_for_forays) || !may_make_forays(runner_))
+    return std::nullopt;
+  PastRun setting = small_setting();
+  setting.rules.sharing = runner_.state().memory.sharing_seen();
+  const RunOptions left = what_is_left_();
+  const std::uint64_t wanted = static_cast<std::uint64_t>(tuned.forays_over_an_access) * *length_ / static_cast<std::uint64_t>(tuned.accesses_of_a_foray);
+  std::optional<Schedule> failure = make_forays(
+      runner_, {*setting.scenario, {}, setting.rules}, feedback_, {random_.next(), longest_hold()},
+      {static_cast<std::uint32_t>(std::min(wanted, static_cast<std::uint64_t>(tuned.most_forays))), left.rounds != 0 ? left.rounds : UINT64_MAX, now() + left.seconds});
+  if (!failure) return std::nullopt;
+  return Attempt{std::move(setting), make_replay(std::move(*failure)), 1};
+}
+
 std::optional<Attempt> Planner::lopsided() {
   std::optional<Scenario> scenario = keeps_small_ ? std::nullopt : depth_->lopsided();
   if (!scenario) return std::nullopt;
-  const std::vector<Steps>& threads = scenario->threads;
-  const auto shortest = std::ranges::min_element(threads, {}, &Steps::size);
-  const int victim = std::cmp_less_equal(shortest->size(), kMostVariedOps) ? static_cast<int>(shortest - threads.begin()) : -1;
+  const int victim = victim_of(*scenario);
   return large(std::move(scenario), {.victim = victim});
 }
 

@@ -48,7 +48,7 @@ class Planner {
     std::function<std::optional<Attempt>()> plan;
   };
 
-  Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback);
+  Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback, std::function<RunOptions()> what_is_left);
 
   /// All that apply; or with `only`, one that uses that strategy. They refer to this planner.
   std::vector<Way> ways(const StrategyType* only);
@@ -71,6 +71,7 @@ class Planner {
   Attempt blind(PastRun setting, const StrategyType& type, int preemptions, int schedules);
   std::optional<Attempt> large(std::optional<Scenario> scenario, HolderOptions aim = {});
   std::optional<Attempt> lopsided();
+  std::optional<Attempt> forays();
   std::optional<Attempt> follow(std::optional<Lead> lead);
   std::optional<Attempt> vary_lead();
 
@@ -78,6 +79,7 @@ class Planner {
   const RunOptions& options_;
   Scope scope_;
   Feedback& feedback_;
+  std::function<RunOptions()> what_is_left_;
   Random random_;
   SmallScenarios small_;
   std::shared_ptr<const Scenario> only_scenario_;

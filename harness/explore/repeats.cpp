@@ -22,9 +22,8 @@ std::string compare_runs(const std::vector<Event>& first, const std::vector<Even
   return divergence_near(one != first.end() ? &*one : &*other);
 }
 
-}  // namespace
-
-std::string find_divergence(Runner& runner, const Counterexample& run) {
+/// Traces are slow, so they are made only to say where runs part.
+std::string trace_divergence(Runner& runner, const Counterexample& run) {
   Tracer first;
   Tracer second;
   const bool alike = runner.repeat(run.trial, {.observers = {&first}}).like(run.result);
@@ -32,12 +31,21 @@ std::string find_divergence(Runner& runner, const Counterexample& run) {
   if (std::string parted = compare_runs(first.events(), second.events()); !parted.empty())
     return parted;
   if (!alike) return divergence_near(first.events().empty() ? nullptr : &first.events().back());
-  // What one schedule leaves may make every later one fail.
-  Tracer again;
-  if (run.result.failed() && runner.first_pass() &&
-      runner.repeat(*runner.first_pass(), {.observers = {&again}}).failed())
-    return divergence_near(again.events().empty() ? nullptr : &again.events().back());
   return {};
+}
+
+}  // namespace
+
+std::string find_divergence(Runner& runner, const Counterexample& failure) {
+  const std::uint64_t accesses = runner.state().accesses;
+  if (!runner.repeat(failure.trial).like(failure.result) || runner.state().accesses != accesses) {
+    if (std::string parted = trace_divergence(runner, failure); !parted.empty()) return parted;
+  }
+  // What one schedule leaves may make every later one fail.
+  if (!runner.first_pass() || !runner.repeat(*runner.first_pass()).failed()) return {};
+  Tracer again;
+  runner.repeat(*runner.first_pass(), {.observers = {&again}});
+  return divergence_near(again.events().empty() ? nullptr : &again.events().back());
 }
 
 std::string find_divergence(Runner& runner) {
@@ -45,7 +53,7 @@ std::string find_divergence(Runner& runner) {
   if (!first || (!runner.repeat(*first).failed() &&
                  runner.state().accesses == runner.accesses_of_first_pass()))
     return {};
-  return find_divergence(runner, {*first, {}});
+  return trace_divergence(runner, {*first, {}});
 }
 
 }  // namespace linpoint::detail

@@ -69,6 +69,7 @@ class Runner {
   const Execution& execution() const { return execution_; }
   /// What the latest run has left.
   const Run& state() const { return execution_.state(); }
+  Run& state() { return execution_.state(); }
   /// Whether each run takes a process of its own, and so is slow however short it is.
   bool forks() const { return state().carrier.is_real(); }
   /// The methods that have returned, but have never been seen to touch shared memory.

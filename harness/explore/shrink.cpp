@@ -10,6 +10,8 @@
 #include "harness/explore/simpler.hpp"
 #include "harness/record/standstill.hpp"
 #include "harness/strategies/follower.hpp"
+#include "harness/scenario/long_scenarios.hpp"
+#include "harness/strategies/holder.hpp"
 #include "harness/strategies/landmarks.hpp"
 #include "harness/strategies/strategy.hpp"
 
@@ -22,18 +24,23 @@ constexpr std::uint64_t kStepsOfAFork = 1500;
 constexpr double kMostSeconds = 5;
 /// In accesses. A longer run leaves time for too few tries to be worth starting.
 constexpr std::uint64_t kLongestProgramToShrink = 2'000'000;
+constexpr std::uint64_t kHoldsForALargeScenario = 40;  // In schedules.
 constexpr std::size_t kMostCutsOfOneLength = 100;
 /// In effort. A large scenario has many smaller ones, each slow, and few of them fail.
 constexpr std::uint64_t kEffortOnLargeScenarios = 15'000'000;
 
 class Shrinker {
  public:
-  Shrinker(Runner& runner, Counterexample failure) : runner_(runner), best_(std::move(failure)) {
-    aba_ = !best_.needs_memory_model() && find_aba(runner, best_);
-  }
+  Shrinker(Runner& runner, Counterexample failure) : runner_(runner), best_(std::move(failure)) {}
 
   Counterexample run() {
-    if (runner_.subject().is_program) return shrink_program();
+    const bool is_program = runner_.subject().is_program;
+    // The latest run was this failure's, or another of the same program.
+    if (is_program && best_.result.stop != StopReason::livelock &&
+        runner_.state().accesses > kLongestProgramToShrink)
+      return best_;
+    aba_ = !best_.needs_memory_model() && find_aba(runner_, best_);
+    if (is_program) return shrink_program();
     drop_endurance();
     drop_choices();
     for (bool smaller = true; smaller;) {
@@ -59,8 +66,6 @@ class Shrinker {
       drop_choices();
       return best_;
     }
-    // The latest run was this failure's, or another of the same program.
-    if (runner_.state().accesses > kLongestProgramToShrink) return best_;
     see_all_sharing();
     if (const auto late = with_only_last_phase(runner_, best_)) best_ = *late;
     if (const auto calm = with_one_preemption(runner_, best_, now() + kMostSeconds / 2)) {
@@ -146,7 +151,9 @@ class Shrinker {
   }
 
   bool try_with(const Scenario& scenario, Strategy& strategy,
-                std::uint64_t most_steps = kStepsPerTry) {
+                std::uint64_t most_steps = kStepsPerTry, Observer* observer = nullptr) {
+    Instruments instruments;
+    if (observer != nullptr) instruments.observers.push_back(observer);
     Counterexample found{{scenario, {}, best_.trial.rules}, {}};
     std::uint64_t steps = 0;
     runner_.renew_reruns();
@@ -155,7 +162,7 @@ class Shrinker {
                        (steps == 0 ? 0 : runner_.state().accesses)) < most_steps &&
              now() < deadline_;
     };
-    while ((found.result = runner_.search(found.trial, strategy, more)).failed()) {
+    while ((found.result = runner_.search(found.trial, strategy, more, instruments)).failed()) {
       if (!found.result.like(best_.result)) continue;
       steps += aba_ ? 20'000 : 0;
       if (aba_ && !find_aba(runner_, found)) continue;
@@ -173,8 +180,10 @@ class Shrinker {
     const std::uint64_t each = kStepsOfARun + runner_.state().accesses;
     const bool simpler = count_calls(scenario) < count_calls(best_.trial.scenario) ||
                          scenario.prefill.size() > best_.trial.scenario.prefill.size();
-    return simpler &&
-           try_with(scenario, *make_starver({1, 0}), std::min(40 * each, kStepsPerTry / 8));
+    if (!simpler) return false;
+    const std::unique_ptr<Strategy> holder = make_holder(feedback_, {.victim = victim_of(scenario)});
+    Watched watched(*holder, feedback_, nullptr);
+    return try_with(scenario, watched, std::min(kHoldsForALargeScenario * each, kStepsPerTry / 8), &feedback_);
   }
 
   /// Takes runs of calls out of long lanes, and keeps the rest of the schedule where it was in the
@@ -270,6 +279,7 @@ class Shrinker {
 
   Runner& runner_;
   Counterexample best_;
+  Feedback feedback_{runner_.state(), 0, runner_.effort_of_a_run()};
   bool aba_ = false;
   bool uses_endurance_ = false;
   std::uint64_t most_effort_ = runner_.effort() + kEffortOnLargeScenarios;

@@ -60,13 +60,13 @@ void Feedback::begin_run() {
   counts_ = {};
 }
 
-void Feedback::end_run(const PastRun& setting) {
+void Feedback::end_run(const PastRun* setting) {
   listener_ = nullptr;
   finish_step();
-  before_ = {counts_.contended, asked_.size()};
+  if (run_.accesses != 0) before_ = {counts_.contended, asked_.size()};
   std::fill_n(threads_.data(), run_.threads.count(), Thread{});
-  if (!leads_.wants_run() && !states_.wants_run()) return;
-  const auto past = std::make_shared<PastRun>(setting);
+  if (setting == nullptr || (!leads_.wants_run() && !states_.wants_run())) return;
+  const auto past = std::make_shared<PastRun>(*setting);
   past->rules = run_.rules;
   past->schedule = run_.choices.schedule();
   past->effort = effort_of_a_run_ + run_.accesses;

@@ -23,6 +23,8 @@ Move move_of(const Access& access);
 
 class Feedback final : public Observer {
  public:
+  static constexpr std::uint64_t kEffortOfWatchingAnAccess = 2;
+
   class Listener {
    public:
     /// The access has been made, or is the first of a step that is still under way.
@@ -42,7 +44,7 @@ class Feedback final : public Observer {
   /// The running thread is at a switch point.
   void finish_step();
   void on_answer(const Question& question, std::uint64_t answer);
-  void end_run(const PastRun& setting);
+  void end_run(const PastRun* setting);
 
   // ---- For strategies ----
 
@@ -128,8 +130,8 @@ class Feedback final : public Observer {
 /// as an observer.
 class Watched final : public Strategy {
  public:
-  /// `setting` has no schedule.
-  Watched(Strategy& strategy, Feedback& feedback, const PastRun& setting)
+  /// Leads are kept only if there is a `setting`, which has no schedule yet.
+  Watched(Strategy& strategy, Feedback& feedback, const PastRun* setting)
       : strategy_(strategy), feedback_(feedback), setting_(setting) {}
 
   bool begin() override {
@@ -153,7 +155,7 @@ class Watched final : public Strategy {
  private:
   Strategy& strategy_;
   Feedback& feedback_;
-  const PastRun& setting_;
+  const PastRun* setting_;
 };
 
 }  // namespace linpoint::detail

@@ -43,7 +43,6 @@ void Leads::keep(const std::shared_ptr<const PastRun>& run) {
     behaviour.lead = std::move(lead);
     if (!std::exchange(behaviour.is_queued, true)) enqueue(number);
   }
-  offers_.clear();
 }
 
 /// The effort that the lead will have had after one more try, times how common it is. A try counts

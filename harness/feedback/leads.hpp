@@ -48,7 +48,10 @@ class Leads {
  public:
   explicit Leads(std::uint64_t seed) : random_(seed) {}
 
-  void begin_run() { ++run_; }
+  void begin_run() {
+    ++run_;
+    offers_.clear();
+  }
   /// Then no more is counted.
   bool is_full() const { return behaviours_.size() >= kMostBehaviours; }
   /// Counts a behaviour of the present run, and returns whether it is new. `opposite` is the one

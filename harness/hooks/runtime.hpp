@@ -93,6 +93,7 @@ class Runtime {
   /// Called before the subject changes something outside its process that schedules would share,
   /// and before it starts a thread.
   std::function<void()> before_outside_effect;
+  bool has_shared_memory = false;  // Some run has mapped memory that a copy of it would share.
   /// Called before a whole program starts its first thread.
   std::function<void()> before_first_thread;
   std::function<void()> before_reading_input;  // From standard input.

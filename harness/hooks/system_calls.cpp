@@ -44,7 +44,22 @@ bool leaves_nothing_to_share(const SystemCall& call) {
   return std::ranges::count(kHarmless, call.number) != 0;
 }
 
-void before_outside_effect(const Run& run) {
+/// Whether nobody outside the process could notice the call.
+bool stays_inside(const SystemCall& call) {
+  constexpr long kInside[] = {
+      // clang-format off
+      SYS_brk, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_futex, SYS_getpid, SYS_gettid,
+      SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_clock_gettime, SYS_clock_nanosleep, SYS_nanosleep,
+      SYS_sched_yield, SYS_sched_getaffinity, SYS_getrandom, SYS_membarrier, SYS_exit_group,
+      // clang-format on
+  };
+  if (call.number == SYS_mmap) return (call.integer(3) & MAP_SHARED) == 0;
+  if (call.number == SYS_tgkill) return call.integer(0) == getpid();
+  return std::ranges::count(kInside, call.number) != 0;
+}
+
+void before_outside_effect(Run& run) {
+  if (run.is_foray) run.scheduler.stop(StopReason::finished);
   if (run.setting_up) runtime().before_outside_effect();
 }
 
@@ -119,7 +134,14 @@ long membarrier(const Interception& call, const SystemCall& request) {
 
 long system_call(const Interception& call, const SystemCall& request) {
   Run& run = call.run;
-  if (run.setting_up && !leaves_nothing_to_share(request)) before_outside_effect(run);
+  if (request.number == SYS_shmat || (request.number == SYS_mmap && !leaves_nothing_to_share(request)))
+    runtime().has_shared_memory = true;
+  // A foray's output is dropped, so that it gets as far as the abort after a message.
+  if (run.is_foray && request.number == SYS_write &&
+      (request.integer(0) == STDOUT_FILENO || request.integer(0) == STDERR_FILENO))
+    return request.args[2];
+  if (run.is_foray ? !stays_inside(request) : run.setting_up && !leaves_nothing_to_share(request))
+    before_outside_effect(run);
   for (const auto take : {futex_call, descriptor_call, signal_call}) {
     if (const std::optional<long> result = take(call, request)) return *result;
   }

@@ -28,6 +28,9 @@ constexpr std::size_t kSignalStackBytes = std::size_t{256} << 10;
 /// The hooks run on the program's stacks, and must not be what overflows a small one.
 constexpr std::size_t kLeastStackBytes = std::size_t{1} << 20;
 
+/// A foray is over within milliseconds. One that takes this long has met what a copy lacks.
+constexpr int kLongestForaySeconds = 2;
+
 Forks* the_forks = nullptr;
 
 long plain_call(long number, long a = 0, long b = 0, long c = 0) {
@@ -117,7 +120,8 @@ void Forks::snapshot() {
   }
   if (programs_action.sa_handler != SIG_DFL) sigaction(SIGCHLD, &programs_action, nullptr);
   sigprocmask(SIG_SETMASK, &programs_mask, nullptr);
-  catch_system_calls();
+  // A foray must be stopped before it reaches outside.
+  can_copy_ = catch_system_calls() && can_copy_threads();
   is_used_ = false;
   leaver_ = 0;
   owner_.on_fork();
@@ -142,6 +146,43 @@ void Forks::await_run() {
         &host_, [] { the_forks->owner_.host(); }, 0);
   }
   switch_to_host();
+  if (std::exchange(copies_next_run_, false)) leave_run_to_copy();
+}
+
+void Forks::copy_next_run() {
+  rewind();
+  copies_next_run_ = true;
+}
+
+/// Returns only in the copy.
+void Forks::leave_run_to_copy() {
+  const pid_t copy = fork_with_own_copy([] { return _Fork != nullptr ? _Fork() : fork(); });
+  if (copy == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    catch_system_calls();
+    bookmarks_ = new PerThread<Bookmark>;
+    return;
+  }
+  // The program's handlers must not run here, not even for the end of that child.
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_SETMASK, &all, nullptr);
+  if (copy > 0) waitpid(copy, nullptr, 0);
+  passenger_->skip_run();
+}
+
+bool Forks::split(const ThreadSet& alive, int running) {
+  Bookmark& own = (*bookmarks_)[running];
+  sign(own, running);
+  getcontext(&own.context);
+  if (is_split_) return true;
+  std::vector<Bookmark*> all;
+  alive.without(running).for_each([&](int thread) { all.push_back(&(*bookmarks_)[thread]); });
+  all.push_back(&own);
+  is_split_ = true;
+  copy_process(all, [](int thread) { the_forks->settle_in(thread); }, kLongestForaySeconds);
+  is_split_ = false;
+  return false;
 }
 
 void Forks::switch_to_host() {
@@ -197,10 +238,13 @@ int Forks::start(int thread, const pthread_attr_t* attributes, pthread_t& handle
     if (!has_own_stack && size != 0 && size < kLeastStackBytes)
       pthread_attr_setstacksize(&roomier, kLeastStackBytes);
   }
+  if (is_copy()) (*bookmarks_)[thread].is_set = false;
   const int error =
       pthread_create(&handle, attributes != nullptr ? &roomier : nullptr, live, &batons_[thread]);
-  if (error == 0) memories_[thread] = find_memory(handle);
-  return error;
+  if (error != 0) return error;
+  memories_[thread] = find_memory(handle);
+  while (is_copy() && !(*bookmarks_)[thread].is_set) plain_call(SYS_sched_yield);
+  return 0;
 }
 
 void Forks::settle_in(int thread) {
@@ -213,7 +257,7 @@ void Forks::settle_in(int thread) {
 void* Forks::live(void* baton) {
   Forks& forks = *the_forks;
   const auto thread = static_cast<int>(static_cast<Baton*>(baton) - forks.batons_.data());
-  forks.await_turn(thread);
+  forks.pass_turn(thread, -1);
   forks.settle_in(thread);
   return forks.passenger_->run_thread();
 }
@@ -237,10 +281,21 @@ void Forks::await_turn(int thread) {
   }
 }
 
-void Forks::switch_to(int from, int to) {
-  batons_[to].give();
+/// `to` is -1 for a thread that has had no turn yet.
+void Forks::pass_turn(int from, int to) {
+  if (is_copy()) {
+    Bookmark& bookmark = (*bookmarks_)[from];
+    sign(bookmark, from);
+    bookmark.is_set = false;
+    getcontext(&bookmark.context);
+    // Then this is the second return, in a later copy, and the turn has been passed.
+    if (bookmark.is_set.exchange(true)) return await_turn(from);
+  }
+  if (to >= 0) batons_[to].give();
   await_turn(from);
 }
+
+void Forks::switch_to(int from, int to) { pass_turn(from, to); }
 
 void Forks::leave(int /*from*/, int to) {
   leaver_ = static_cast<pid_t>(plain_call(SYS_gettid));

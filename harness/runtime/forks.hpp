@@ -19,6 +19,7 @@
 
 #include "harness/execution/carrier.hpp"
 #include "harness/execution/thread_set.hpp"
+#include "harness/runtime/copies.hpp"
 
 namespace linpoint::detail {
 
@@ -68,6 +69,10 @@ class Forks final : public Carrier {
   void leave(int from, int to) override;
   [[noreturn]] void stop(int from) override;
   ThreadMemory memory_of(int thread) const override { return memories_[thread]; }
+  bool can_copy() const override { return can_copy_; }
+  void copy_next_run() override;
+  bool is_copy() const override { return bookmarks_ != nullptr; }
+  bool split(const ThreadSet& alive, int running) override;
 
   Phase phase() const { return phase_; }
 
@@ -79,6 +84,8 @@ class Forks final : public Carrier {
   void settle_in(int thread);
   ThreadMemory find_memory(pthread_t handle) const;
   void await_turn(int thread);
+  void pass_turn(int from, int to);
+  void leave_run_to_copy();
   void switch_to_host();
 
   Owner owner_;
@@ -89,6 +96,10 @@ class Forks final : public Carrier {
   std::vector<std::pair<int, off_t>> offsets_;  // Of the files that were open at the snapshot.
   bool has_snapshot_ = false;
   bool has_host_ = false;
+  bool can_copy_ = false;
+  bool copies_next_run_ = false;
+  bool is_split_ = false;                     // This process is a copy of a copy.
+  PerThread<Bookmark>* bookmarks_ = nullptr;  // Only in a copy.
   bool is_used_ = false;  // This child has had its run.
   Phase phase_ = Phase::first_set_up;
   std::atomic<std::uint32_t> child_in_turn_ = 0;  // They count from 0.

@@ -1,6 +1,7 @@
 #include "harness/scenario/long_scenarios.hpp"
 
 #include "harness/scenario/generator.hpp"
+#include "harness/scenario/small_scenarios.hpp"
 #include "harness/scenario/waiting.hpp"
 #include "harness/tuning/tuning.hpp"
 
@@ -186,6 +187,13 @@ Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_
   if (both || !first) generator.fill(scenario.threads.back(), shape.calls, side(Side::consumer));
   close(subject, scenario);
   return scenario;
+}
+
+int victim_of(const Scenario& scenario) {
+  const auto [shortest, longest] = std::ranges::minmax_element(scenario.threads, {}, &Steps::size);
+  return shortest->size() <= kMostVariedOps && longest->size() > kMostVariedOps
+             ? static_cast<int>(shortest - scenario.threads.begin())
+             : -1;
 }
 
 std::optional<Scenario> with_another_rival(const Definition& subject, Scenario scenario, int kept,

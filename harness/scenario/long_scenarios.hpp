@@ -31,6 +31,9 @@ Scenario scenario_around(const Definition& subject, const Scenario& sequential, 
 Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_may_be_long,
                            Random& random);
 
+/// The thread to hold, if one makes only a few calls beside another's many; or else -1.
+int victim_of(const Scenario& scenario);
+
 /// The same scenario, but one thread other than `kept` has a few new calls, on keys near those of
 /// `kept`. Nothing if the subject does not allow what was drawn.
 std::optional<Scenario> with_another_rival(const Definition& subject, Scenario scenario, int kept,

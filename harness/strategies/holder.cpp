@@ -60,7 +60,7 @@ class Holder final : public Strategy, Feedback::Listener {
     opener_ = random_.percent(tuning_.victim_first_percent) ? options_.victim : -1;
     is_waiting_for_answer_ = false;
     trap_ = options_.trap;
-    const bool calm = options_.lead && random_.percent(tuning_.calm_lead_percent);
+    const bool calm = options_.split ? true : options_.lead && random_.percent(tuning_.calm_lead_percent);
     holds_in_a_run_ = calm ? 0 : 1U << random_.below(tuning_.doublings_of_holds + 1);
     gives_unusual_answers_ = !calm;
     is_at_lead_ = options_.lead.has_value();
@@ -161,6 +161,20 @@ class Holder final : public Strategy, Feedback::Listener {
     if (for_all || again) traps_.push_back({hold, !again});
   }
 
+  /// True in a foray that starts here.
+  bool splits_at(SiteId site, int thread) {
+    const std::uint64_t places = std::uint64_t{feedback_.usual_visits(site, thread)} * std::max(feedback_.usual_contended(), 1U);
+    if (random_.below(places) >= options_.forays) return false;
+    const std::uint64_t seed = random_.next();
+    if (!options_.split()) return false;
+    random_ = Random(seed);
+    options_.split = nullptr;
+    options_.longest_hold = static_cast<std::uint64_t>(tuning_.accesses_of_a_foray) / 2;
+    trap_ = site;
+    gives_unusual_answers_ = true;
+    return true;
+  }
+
   /// Whether the thread may make its next access. If not, it is held from now on.
   bool passes(int thread, const SwitchPoint& point) {
     if (held_.has(thread)) return false;
@@ -177,6 +191,7 @@ class Holder final : public Strategy, Feedback::Listener {
       return false;
     }
     const Site& site = feedback_[id];
+    if (options_.split && !(site.is_contended && splits_at(id, thread))) return true;
     const bool is_aimed = id != kNoSite && id == trap_;
     const bool ends_run = site.ends_run && random_.percent(tuning_.hold_before_exit_percent);
     const bool is_drawn_here =

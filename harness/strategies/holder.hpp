@@ -28,6 +28,10 @@ struct HolderOptions {
   SiteId trap = kNoSite;
   /// If given, only this thread is held, and for long.
   int victim = -1;
+  /// If given, nobody is held in the run itself. Instead this is called at about `forays` places,
+  /// and where it returns true, the thread is held. See explore/forays.hpp.
+  std::function<bool()> split = nullptr;
+  std::uint32_t forays = 0;
 };
 
 /// Its runs must be `Watched` by the same feedback.

@@ -32,7 +32,6 @@ const std::vector<StrategyType>& strategy_types();
 std::unique_ptr<Strategy> make_random(const StrategyOptions& options);
 std::unique_ptr<Strategy> make_pct(const StrategyOptions& options);
 std::unique_ptr<Strategy> make_exhaustive(const StrategyOptions& options);
-std::unique_ptr<Strategy> make_starver(const StrategyOptions& options);
 /// One schedule: a whole call of each of these threads in turn, then each thread to its end.
 std::unique_ptr<Strategy> make_serial(std::vector<int> threads);
 /// One schedule: these choices, as far as they fit, then each thread to its end.

@@ -9,14 +9,15 @@
   /* Each way of searching gets effort in proportion to its share. See explore/explorer.hpp. */ \
   X(share_of_leads, 80) \
   X(share_of_states, 30) \
-  X(share_of_holds, 40) \
+  X(share_of_forays, 80) \
+  X(share_of_holds, 30) \
   X(share_of_patient_holds, 10) \
   X(share_of_pct, 10) \
   X(share_of_random, 10) \
   X(share_of_one_preemption, 20) \
   X(share_of_probes, 10) \
-  X(share_of_rare_calls, 40) \
-  X(share_of_lopsided, 40) \
+  X(share_of_rare_calls, 60) \
+  X(share_of_lopsided, 80) \
   X(share_of_variations, 20) \
   /* A way whose recent attempts all saw something new gets this many times its share on top. */ \
   X(reward_for_news, 2) \
@@ -31,6 +32,7 @@
   X(most_pct_preemptions, 5) \
   /* How many attempts on a structure use the memory model, which takes half the time. */ \
   X(weak_percent, 70) \
+  X(weak_percent_if_large, 40) \
   /* How many steps of a spin a patient run sits out: at least this, and doubled again and again. */ \
   X(least_patience, 2048) \
   X(more_patience_percent, 70) \
@@ -74,6 +76,12 @@
   X(open_questions, 16)             /* How many of a run's questions may get an unusual answer. */ \
   X(longest_turn, 2000) \
   \
+  /* Forays into a long run. See explore/forays.hpp. */ \
+  X(least_length_for_forays, 100'000) \
+  X(accesses_of_a_foray, 6000) \
+  X(forays_over_an_access, 3)       /* On average. */ \
+  X(most_forays, 1000)              /* In one run. */ \
+  \
   /* Small scenarios. Their level is the logarithm of their number. */ \
   X(scenarios_of_level_0, 16) \
   X(level_of_three_threads, 3) \
@@ -89,7 +97,7 @@
   X(calls_for_a_rare_one, 6)        /* A kind of call is rare if at most one in so many is of it. */ \
   X(round_number_percent, 15)       /* Scenarios that start at a power of two, not at a rare call. */ \
   X(three_threads_percent, 20) \
-  X(longest_lopsided, 2048) \
+  X(longest_lopsided, 1024) \
   X(halvings_of_lopsided, 7) \
   X(probe_fills, 40)                /* These four are weights. */ \
   X(probe_fills_and_drains, 20) \
@@ -105,7 +113,6 @@
   X(doublings_of_keys, 9) \
   \
   /* 0 reports a failure as it was found, which spares a benchmark the time of explaining it. */ \
-  X(x1, 0) X(x2, 0) X(x3, 0) X(x4, 0) \
   X(explains, 1)
 // clang-format on
 
