@@ -30,6 +30,25 @@ std::optional<Value> hexadecimal(std::string_view text) {
   return negative ? Value::parse("-" + std::to_string(size)) : Value(size);
 }
 
+/// The name that a key has in a map such as #:a{:b 1}. A key with a namespace of its own keeps
+/// that, and the namespace _ stands for none.
+std::string qualified_name(std::string_view space, std::string_view name) {
+  if (name.starts_with("_/")) return std::string(name.substr(2));
+  if (name.size() > 1 && among('/', name)) return std::string(name);
+  return std::string(space).append("/").append(name);
+}
+
+/// The code of a character that is written as u0041, or in octal as o101.
+std::optional<std::uint32_t> character_code(std::string_view name) {
+  const bool unicode = name.starts_with('u') && name.size() == 5;
+  if (!unicode && !(name.starts_with('o') && name.size() <= 4)) return std::nullopt;
+  std::uint32_t code = 0;
+  const char* const end = name.data() + name.size();
+  const auto [stop, error] = std::from_chars(name.data() + 1, end, code, unicode ? 16 : 8);
+  if (stop != end || error != std::errc()) return std::nullopt;
+  return code;
+}
+
 }  // namespace
 
 char EdnScanner::next(const char* start, std::size_t depth) {
@@ -43,8 +62,6 @@ char EdnScanner::next(const char* start, std::size_t depth) {
     } else if (c == '^' || (c == '#' && following == '_')) {
       at_ += c == '^' ? 1 : 2;
       nested(depth == 0 ? at_ : start, depth + 1, false);
-    } else if (c == '#' && !among(following, "{#\"'<")) {
-      token();
     } else {
       return c;
     }
@@ -58,25 +75,73 @@ std::string_view EdnScanner::token() {
   return {start, at_};
 }
 
-Value EdnScanner::nested(const char* start, std::size_t depth, bool build) {
+bool EdnScanner::at_tag() const {
+  return rest().starts_with('#') && (rest().size() == 1 || !among(at_[1], "{#\"'<"));
+}
+
+char EdnScanner::next_untagged() {
+  for (next(); at_tag(); next()) token();
+  return peek();
+}
+
+Value EdnScanner::value(std::vector<EdnForm>* forms) {
+  next();
+  forms_ = forms;
+  return nested(at_, 0, true);
+}
+
+void EdnScanner::skip() {
+  next();
+  nested(at_, 0, false);
+}
+
+/// A value with its tags. If it is a key of a map such as #:a{:b 1}, `key_space` is the "a".
+Value EdnScanner::nested(const char* start, std::size_t depth, bool build,
+                         std::string_view key_space) {
   check_limits(start, depth);
-  const char first = next(start, depth);
-  if (first == '"' && build) return string();
-  if (first == '#' && accept("#{")) return collection('#', start, depth, build);
+  std::string tags;
+  std::string_view map_space;
+  for (next(start, depth); at_tag(); next(start, depth)) {
+    const std::string_view tag = token();
+    check_limits(start, depth);
+    const char following = next(start, depth);
+    if (!build && (at_end() || among(following, ")]}"))) return {};
+    if (tag.starts_with("#:") && following == '{') {
+      map_space = tag.substr(2);
+    } else {
+      tags.append(tags.empty() ? "" : " ").append(tag);
+    }
+  }
+  EdnForm form = untagged(start, depth, build, map_space);
+  if (!build) return {};
+  if (!key_space.empty() && (form.kind == EdnForm::keyword || form.kind == EdnForm::symbol))
+    form.value = text_value(qualified_name(key_space, form.value.as_string()));
+  if (!tags.empty()) form.tags = std::string_view(tags);
+  if (forms_ != nullptr) forms_->push_back(form);
+  return form.value;
+}
+
+EdnForm EdnScanner::untagged(const char* start, std::size_t depth, bool build,
+                             std::string_view key_space) {
+  const char first = peek();
+  if (first == '"' && build) return {string()};
+  if (first == '#' && accept("#{"))
+    return {.value = collection('#', start, depth, build), .kind = EdnForm::set};
   if (first == '"' || (first == '#' && (rest().starts_with("#\"") || rest().starts_with("#<")))) {
     const std::string_view text = rest().starts_with("#<") ? unreadable_object() : raw_string();
-    return build ? text_value(text) : Value();
+    return {.value = build ? text_value(text) : Value(), .kind = EdnForm::symbol};
   }
   if (first != '[' && first != '(' && first != '{') return atom(build);
   ++at_;
-  return collection(first, start, depth, build);
+  return {collection(first, start, depth, build, key_space)};
 }
 
-Value EdnScanner::collection(char opener, const char* start, std::size_t depth, bool build) {
+Value EdnScanner::collection(char opener, const char* start, std::size_t depth, bool build,
+                             std::string_view key_space) {
   const char closer = opener == '[' ? ']' : opener == '(' ? ')' : '}';
   std::vector<Value> items;
   while (next(start, depth + 1), !closes(closer)) {
-    const Value item = nested(start, depth + 1, build);
+    const Value item = nested(start, depth + 1, build, items.size() % 2 == 0 ? key_space : "");
     if (build) items.push_back(item);
   }
   if (!build) return {};
@@ -85,7 +150,7 @@ Value EdnScanner::collection(char opener, const char* start, std::size_t depth, 
 }
 
 /// A key that is not a string becomes its JSON text.
-Value EdnScanner::map_of(const std::vector<Value>& items) const {
+Value EdnScanner::map_of(const std::vector<Value>& items) {
   if (items.size() % 2 != 0) fail("a map has a key with no value");
   Members members;
   for (std::size_t i = 0; i < items.size(); i += 2) {
@@ -95,6 +160,7 @@ Value EdnScanner::map_of(const std::vector<Value>& items) const {
       // Each key within a key doubles the escapes, so the text could grow exponentially.
       if (text.find(std::string(15, '\\')) != std::string::npos) fail("a map's key is too complex");
       key = text;
+      if (forms_ != nullptr) forms_->push_back({.value = key, .kind = EdnForm::key});
     }
     members.emplace_back(key, items[i + 1]);
   }
@@ -132,30 +198,50 @@ Value EdnScanner::text_value(std::string_view text) const {
   return text;
 }
 
-Value EdnScanner::atom(bool build) {
-  std::string_view text = token();
+EdnForm EdnScanner::atom(bool build) {
+  const std::string_view text = token();
   if (text.empty()) unexpected("a value");
   if (!build) return {};
-  if (const auto small = parse_int(text)) return *small;
+  if (const auto small = parse_int(text)) return {*small};
   if (text.size() <= 5) {
     const std::string word = lowercase(text);
     if (word == "nil") return {};
-    if (word == "true" || word == "false") return word == "true";
+    if (word == "true" || word == "false") return {word == "true"};
   }
   const bool numeric =
       std::isdigit(static_cast<unsigned char>(
           text[text.size() > 1 && (text[0] == '-' || text[0] == '+') ? 1 : 0])) != 0;
   if (numeric && text.find('/') == std::string_view::npos) {
     if (const auto hex = hexadecimal(text.substr(0, text.size() - (text.ends_with('N') ? 1 : 0))))
-      return *hex;
+      return {*hex};
     const auto number = Decimal::parse(
         text.substr(0, text.size() - (text.ends_with('N') || text.ends_with('M') ? 1 : 0)));
     if (!number) fail("'" + shortened(text, 40) + "' is not a number");
-    return make_number(*number);
+    return {make_number(*number)};
   }
   if (text == "...") fail("a value is cut short by '...'; print it with no *print-length*");
-  if (text[0] == ':' || text[0] == '\\') text.remove_prefix(1);
-  return text_value(text);
+  if (text[0] == '\\') return {.value = character(text.substr(1)), .kind = EdnForm::character};
+  if (text[0] == ':') return {.value = text_value(text.substr(1)), .kind = EdnForm::keyword};
+  return {.value = text_value(text), .kind = EdnForm::symbol};
+}
+
+/// `name` is what follows the backslash.
+Value EdnScanner::character(std::string_view name) const {
+  if (!name.empty() && utf8_length(name) == name.size()) return name;
+  for (const auto& [word, meaning] : {std::pair("newline", "\n"),
+                                      {"return", "\r"},
+                                      {"space", " "},
+                                      {"tab", "\t"},
+                                      {"formfeed", "\f"},
+                                      {"backspace", "\b"}}) {
+    if (name == word) return meaning;
+  }
+  const auto code = character_code(name);
+  if (!code || (*code >= 0xd800 && *code < 0xe000))
+    fail("'\\" + printable(shortened(name, 40)) + R"(' is not a character, such as \a or \u0041)");
+  std::string text;
+  append_utf8(text, *code);
+  return text;
 }
 
 }  // namespace linpoint::detail

@@ -48,6 +48,7 @@ void JepsenHistory::add(const JepsenEvent& event, const char* position) {
   const Index thread = history_.thread_index(process);
   const std::uint16_t method = history_.method_index(f);
   ++clock_;
+  if (has_value) forms_.add(event.forms, event.line);
   if (event.time && type == "invoke") times_.invoked(thread, *event.time, event.line);
   if (event.time && type == "ok") times_.returned(thread, *event.time, event.line);
   if (type != "invoke") return complete(event, type, thread, method);
@@ -90,6 +91,7 @@ void JepsenHistory::finish() {
   settle_workload(calls_, input_, options_, history_);
   translate_calls(calls_, input_, options_, history_);
   times_.report(history_);
+  forms_.report(history_);
   if (calls_.empty() || std::ranges::count(calls_, JepsenCall::ok, &JepsenCall::status) != 0)
     return;
   const auto failed =

@@ -9,6 +9,7 @@
 #include <string>
 #include <unordered_map>
 
+#include "checker/formats/edn_forms.hpp"
 #include "checker/formats/format.hpp"
 #include "checker/formats/jepsen_times.hpp"
 
@@ -22,7 +23,8 @@ struct JepsenEvent {
   std::optional<Value> value = {};
   std::optional<Value> key = {};
   std::optional<Value> time = {};
-  std::string stray = {};  // A key of the map that looks like a slip for "value".
+  std::vector<EdnForm> forms = {};  // Of `value` and `key`, if they are EDN.
+  std::string stray = {};           // A key of the map that looks like a slip for "value".
   /// The error for a field that is well-formed, but is no value that we can compare. It counts only
   /// if the event needs that field.
   std::string unreadable = {};
@@ -69,6 +71,7 @@ class JepsenHistory {
   std::unordered_map<Index, std::size_t> open_;  // By thread.
   std::int64_t clock_ = 0;
   JepsenTimes times_;
+  EdnForms forms_;
   bool stray_noted_ = false;
 };
 

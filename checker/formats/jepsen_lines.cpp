@@ -131,10 +131,10 @@ class EventLines {
 
   JepsenEvent parse(std::string_view text, Index number) {
     EdnScanner edn(input_, text, number);
-    const auto field = [&](const char* name) {
+    const auto field = [&](const char* name, std::vector<EdnForm>* forms = nullptr) {
       if (edn.next(), edn.at_end())
         edn.fail(std::string("this event has no ") + name + "; is it cut short?");
-      return edn.value();
+      return edn.value(forms);
     };
     JepsenEvent event{number, field("process")};
     in_message_ = true;
@@ -143,7 +143,7 @@ class EventLines {
     event.f = field("f");
     const std::string type = keyword_name(*event.type);
     if (type == "fail" || type == "info") return event;  // What follows is an error message.
-    event.value = field("value");
+    event.value = field("value", &event.forms);
     const std::string_view rest = edn.rest();
     in_message_ = !trimmed(rest).empty();
     if (in_message_ && rest.find('\t') == std::string_view::npos && !rest.starts_with("  "))

@@ -7,13 +7,16 @@
 namespace linpoint::detail {
 namespace {
 
-std::optional<Value> field_value(JsonScanner& json, JepsenEvent& /*event*/) { return json.value(); }
+std::optional<Value> field_value(JsonScanner& json, JepsenEvent& /*event*/, bool /*compared*/) {
+  return json.value();
+}
 
 /// Whether an event is one that we ignore, such as the nemesis's, may show only after its value.
-std::optional<Value> field_value(EdnScanner& edn, JepsenEvent& event) {
+/// A `compared` field is one that the model sees.
+std::optional<Value> field_value(EdnScanner& edn, JepsenEvent& event, bool compared) {
   const EdnScanner::Place start = edn.place();
   try {
-    return edn.value();
+    return edn.value(compared ? &event.forms : nullptr);
   } catch (const Error& error) {
     edn.go_back(start);
     edn.skip();
@@ -35,7 +38,7 @@ void read_event(AnyScanner& scanner, JepsenHistory& events) {
                                                    : nullptr;
     if (key == "time") {
       JepsenEvent unneeded;
-      event.time = field_value(scanner, unneeded);
+      event.time = field_value(scanner, unneeded, false);
       return;
     }
     if (field == nullptr) {
@@ -45,7 +48,7 @@ void read_event(AnyScanner& scanner, JepsenHistory& events) {
       return;
     }
     if (*field) scanner.fail(":" + key + " is given twice");
-    *field = field_value(scanner, event);
+    *field = field_value(scanner, event, field == &event.value || field == &event.key);
   });
   events.add(event, scanner.position());
 }
@@ -59,7 +62,7 @@ bool recognizes_edn(std::string_view start) {
 void read_edn(Input& input, const ReadOptions& options, HistoryData& history) {
   JepsenHistory events(input, options, history);
   EdnScanner edn(input, input.text());
-  const char opener = edn.next();
+  const char opener = edn.next_untagged();
   if (edn.accept('[') || edn.accept('(')) {
     while (!edn.closes(opener == '[' ? ']' : ')')) read_event(edn, events);
     if (edn.next(), !edn.at_end()) edn.unexpected("the end of the text");
