@@ -3,6 +3,7 @@
 
 #include <map>
 #include <set>
+#include <unordered_set>
 
 #include <linpoint/error.hpp>
 
@@ -47,6 +48,13 @@ CallShape shape_of(std::string_view name, const std::string& model) {
   return shape;
 }
 
+/// A cell that holds a value. Space inside quotes is a part of a string, as RFC 4180 says, but
+/// makes no difference to a number, a truth value or JSON.
+struct ValueCell {
+  std::string_view text;         // Without space at either end.
+  std::string_view padded = {};  // With it, if it is inside quotes.
+};
+
 class CsvReader {
  public:
   CsvReader(Input& input, const ReadOptions& options, CsvHeader header, HistoryData& history)
@@ -64,6 +72,9 @@ class CsvReader {
                   "the result 'empty' may be a string or no value; for no value, leave "
                   "the cell blank or write null");
     }
+    for (const auto& [id, text] : padded_null_results_) {
+      if (padded_null_arguments_.contains(text)) history_.ops[id].set_result(text);
+    }
     stamps_.finish(history_);
     warn();
   }
@@ -79,6 +90,10 @@ class CsvReader {
                                                                       : std::string_view();
   }
   std::string_view cell(Column column) const { return cell(header_.index(column)); }
+  ValueCell value_cell(std::size_t i) const {
+    return {cell(i), i < header_.columns.size() ? rows_.padded(i) : std::string_view()};
+  }
+  ValueCell value_cell(Column column) const { return value_cell(header_.index(column)); }
 
   bool has_no_field() const {
     for (std::size_t i = 0; i < header_.columns.size(); ++i) {
@@ -160,11 +175,16 @@ class CsvReader {
     }
   }
 
-  Value value_in(std::string_view text) const {
-    if (const auto whole = parse_int(text)) return *whole;
-    if (cell_is_null(text)) return {};
+  void check_size(std::string_view text) const {
     if (text.size() > kLargestValue)
       fail(fmt::format("a value is larger than the limit of {} MiB", kLargestValue >> 20));
+  }
+
+  Value value_in(ValueCell given) const {
+    const std::string_view text = given.text;
+    if (const auto whole = parse_int(text)) return *whole;
+    if (cell_is_null(text)) return {};
+    check_size(text);
     if (cell_is(text, {"true", "wahr", "vrai", "verdadero"})) return true;
     if (cell_is(text, {"false", "falsch", "faux", "falso"})) return false;
     if (text.find_first_of("[{(\"") == 0) return json_in(text);
@@ -176,7 +196,7 @@ class CsvReader {
     if (text.starts_with("###") ||
         cell_is(text, {"#n/a", "#value!", "#ref!", "#name?", "#div/0!", "#num!"}))
       fail(text, "is a spreadsheet's error, not a value");
-    return string_in(text);
+    return string_in(given.padded.empty() ? text : given.padded);
   }
 
   std::string_view string_in(std::string_view text) const {
@@ -196,7 +216,9 @@ class CsvReader {
 
   /// A JSON array lists the arguments, and anything else is one. For an operation that takes two or
   /// more, "1 2" and "1,2" are lists too.
-  void add_listed_arguments(std::string_view text, const std::set<int>& known) {
+  void add_listed_arguments(ValueCell given, const std::set<int>& known) {
+    std::string_view text = given.text;
+    check_size(text);
     if (text.starts_with('[')) {
       const Value list = json_in(text);
       if (list.items().size() > 1 && known == std::set{1}) return args_.push_back(list);
@@ -208,41 +230,47 @@ class CsvReader {
                                                                                   : " ";
       while (!text.empty()) {
         const std::string_view word = text.substr(0, text.find_first_of(gaps));
-        args_.push_back(value_in(trimmed(word)));
+        args_.push_back(value_in({trimmed(word)}));
         text = trimmed(text.substr(std::min(word.size() + 1, text.size())));
       }
     } else {
-      add_argument(text, known);
+      add_argument(given, known);
     }
   }
 
   /// A blank cell is no argument. One such as "null" is an argument only if the call lacks one.
-  void add_argument(std::string_view text, const std::set<int>& known) {
-    if (text.empty() || (cell_is_null(text) && known.contains(static_cast<int>(args_.size()))))
-      return;
-    added_empty_ |= cell_is(text, {"empty"});
-    args_.push_back(value_in(text));
+  void add_argument(ValueCell given, const std::set<int>& known) {
+    if (given.text.empty() && given.padded.empty()) return;
+    const bool null = cell_is_null(given.text);
+    if (null && known.contains(static_cast<int>(args_.size()))) return;
+    added_empty_ |= cell_is(given.text, {"empty"});
+    const bool padded_null = null && !given.padded.empty();
+    args_.push_back(padded_null ? Value(given.padded) : value_in(given));
+    if (padded_null) padded_null_arguments_.insert(args_.back());
   }
 
   void arguments_and_result(Op& op) {
     const std::set<int>& known = shape(op.method).arities;
     args_.clear();
-    add_argument(cell(Column::key), known);
-    add_listed_arguments(cell(Column::args), known);
+    add_argument(value_cell(Column::key), known);
+    add_listed_arguments(value_cell(Column::args), known);
     for (std::size_t i = 0; i < header_.columns.size(); ++i) {
-      if (header_.columns[i] == Column::argument) add_argument(cell(i), known);
+      if (header_.columns[i] == Column::argument) add_argument(value_cell(i), known);
     }
     const int given = static_cast<int>(args_.size());
     const bool value_is_result = header_.has(Column::value) && cell(Column::result).empty() &&
                                  known.contains(given) && !known.contains(given + 1);
-    if (!value_is_result) add_argument(cell(Column::value), known);
+    if (!value_is_result) add_argument(value_cell(Column::value), known);
     op.set_args(args_);
 
     const Column source = value_is_result ? Column::value : Column::result;
     if (!header_.has(source) || (op.pending && cell_is_null(cell(source)))) return;
     if (cell(source).empty() && !shape(op.method).answers) return;
     if (said_empty_ == 0 && cell_is(cell(source), {"empty"})) said_empty_ = rows_.line();
-    op.set_result(value_in(cell(source)));
+    const ValueCell result = value_cell(source);
+    op.set_result(value_in(result));
+    if (!result.padded.empty() && cell_is_null(result.text))
+      padded_null_results_.emplace_back(count(history_.ops), result.padded);
   }
 
   /// A cell too many or too few moves the others, and a stamp would be read from the wrong one.
@@ -286,10 +314,10 @@ class CsvReader {
     op.invoke = stamp(Column::invoke);
     if (!cell_is_null(cell(Column::response)) && !cell_is(cell(Column::response), {"pending"}))
       op.complete(stamp(Column::response));
-    op.thread = history_.thread_index(value_in(cell(Column::thread)));
+    op.thread = history_.thread_index(value_in(value_cell(Column::thread)));
     op.method = history_.method_index(string_in(cell(Column::op)));
     arguments_and_result(op);
-    const Value waiting = value_in(cell(Column::waiting));
+    const Value waiting = value_in(value_cell(Column::waiting));
     op.waiting = waiting == true || waiting == 1;
     if (!op.waiting && waiting != false && waiting != 0 && !waiting.is_null())
       fail(fmt::format("\"waiting\" must be true or false, not {}", brief(waiting)));
@@ -328,6 +356,10 @@ class CsvReader {
   bool all_end_in_zeros_ = true;
   Index said_empty_ = 0;  // The first line whose result is the word "empty".
   bool added_empty_ = false;
+  // A result such as " " may be a string, or a blank that was padded and then quoted. It is a
+  // string if some call has that string as an argument.
+  std::unordered_set<Value, ValueHash> padded_null_arguments_;
+  std::vector<std::pair<Index, Value>> padded_null_results_;  // With the operation's id.
 };
 
 }  // namespace

@@ -7,6 +7,9 @@
 namespace linpoint::detail {
 namespace {
 
+/// Far more than a spreadsheet has. Each cell takes memory, even if it is empty.
+constexpr std::size_t kMostCells = 1'000'000;
+
 /// Pasted text brings no-break spaces, and files that were joined bring byte-order marks.
 std::string_view without_padding(std::string_view text) {
   for (std::size_t before = 0; before != text.size();) {
@@ -26,8 +29,13 @@ bool CsvRows::next() {
   while (!rest_.empty()) {
     line_ = next_line_++;
     cells_.clear();
+    padded_.clear();
     for (bool more = true; more;) {
       read_cell(cells_.emplace_back());
+      if (cells_.size() > kMostCells) {
+        problem_ = "this row has more than the limit of 1,000,000 cells";
+        rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
+      }
       unterminated_ = rest_.empty();
       more = rest_.starts_with(separator_);
       if (!unterminated_) rest_.remove_prefix(1);
@@ -72,6 +80,10 @@ void CsvRows::read_quoted(std::string& cell) {
   }
   next_line_ += static_cast<Index>(std::ranges::count(content, '\n'));
   cell = without_padding(content);
+  if (cell.size() != content.size()) {
+    padded_.resize(cells_.size());
+    padded_.back() = std::move(content);
+  }
   if (!take_bare().empty())
     problem_ = R"(a cell goes on after its closing quote; write a quote inside a cell as "")";
 }

@@ -20,11 +20,15 @@ class CsvRows {
 
   /// Without their quotes, and without space at either end.
   const std::vector<std::string>& cells() const { return cells_; }
+  /// The whole of a cell that has space at either end inside its quotes. Empty for any other.
+  std::string_view padded(std::size_t cell) const {
+    return cell < padded_.size() ? padded_[cell] : std::string_view();
+  }
   Index line() const { return line_; }
   const char* position() const { return rest_.data(); }
   /// Whether the text ends in this row, with no line feed.
   bool unterminated() const { return unterminated_; }
-  /// What is wrong with the row's quotes; empty if nothing is.
+  /// What is wrong with the row's quotes or its width; empty if nothing is.
   std::string_view problem() const { return problem_; }
 
  private:
@@ -37,6 +41,7 @@ class CsvRows {
   Index next_line_;
   Index line_ = 0;
   std::vector<std::string> cells_;
+  std::vector<std::string> padded_;  // By cell, up to the last such.
   bool unterminated_ = false;
   std::string_view problem_;
 };

@@ -77,6 +77,9 @@ void append(HistoryData& history, const Op& op, Index line, Input& input, const 
 HistoryData read_history(Input& input, const ReadOptions& options) {
   input.decode();
   if (trimmed(input.text()).empty()) input.fail(1, "the file is empty");
+  // This is how a spreadsheet saves an empty table. As EDN it would pass, with no operations.
+  if (input.text().find_first_not_of(",; \t\r\n") == std::string_view::npos)
+    input.fail(1, "the file has nothing but separators");
   HistoryData history;
   history.file = input.name();
   format_of(input, options.format).read(input, options, history);

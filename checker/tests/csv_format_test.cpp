@@ -65,6 +65,36 @@ TEST(CsvFormat, CellsBecomeValues) {
             "enqueue(1) 1000000000-1500000000;");
 }
 
+TEST(CsvFormat, SpaceInsideQuotesIsAPartOfAString) {
+  EXPECT_EQ(calls_in(kCommas + "0,write,\"a \",,1,2\n0,read,, \" a\" ,3,4\n0,read,, a ,5,6\n"),
+            R"(write("a ") 1-2;read() -> " a" 3-4;read() -> "a" 5-6;)");
+  EXPECT_EQ(calls_in("op,key,value,invoke,response\nput,\"k \",\"v\t\",1,2\nget,k,\"v\n\",3,4\n"),
+            R"(put("k ", "v\u0009") 1-2;get("k") -> "v\n" 3-4;)");
+  EXPECT_EQ(calls_in(kCommas + "0,read,,\" \",1,4\n1,write,\" \",,2,3\n"),
+            R"(read() -> " " 1-4;write(" ") 2-3;)");
+  EXPECT_EQ(parsed(kCommas + "\"t\",write,1,,1,4\n\"t \",read,,,2,3\n").threads.size(), 2U);
+  EXPECT_EQ(checked(parsed(kCommas + "0,write,\"a \",,1,2\n0,read,,\"a\",3,4\n")).verdict,
+            Verdict::violation);
+}
+
+TEST(CsvFormat, ATableThatWasPaddedAndThenQuotedKeepsItsMeaning) {
+  EXPECT_EQ(calls_in(R"("thread"," op"," args"," result"," invoke"," response"
+"0"," push"," 7"," "," 10"," 25"
+"1"," pop"," "," 7"," 30"," 40"
+"1"," pop"," "," "," 50"," 60"
+"1"," pop"," "," "," 70"," "
+)"),
+            "push(7) 10-25;pop() -> 7 30-40;pop() 50-60;pop() 70-;");
+}
+
+TEST(CsvFormat, ARowHasALimit) {
+  const std::string row = "0,push,1,,1,2" + std::string(1'000'000 - 6, ',');
+  EXPECT_EQ(calls_in(kCommas + row + "\n"), "push(1) 1-2;");
+  EXPECT_THAT(error_of(kCommas + row + ",\n"), HasSubstr(":2: this row has more than the limit"));
+  EXPECT_THAT(error_of(kCommas + "0,cas,1" + std::string(kLargestValue, ' ') + "2,true,1,2\n"),
+              HasSubstr(":2: a value is larger than the limit"));
+}
+
 TEST(CsvFormat, ABlankResultSaysEmpty) {
   EXPECT_EQ(checked(parsed(kCommas + "0,enqueue,1,,1,2\n1,dequeue,,,3,4\n")).verdict,
             Verdict::violation);
@@ -91,6 +121,8 @@ TEST(CsvFormat, WhatIsAmbiguousOrBrokenIsRefused) {
       {"thread,op,invoke,responce\n", "did you mean 'response'"},
       {"thread,op,invoke,duration\n", "no \"response\" column"},
       {"op,start,invoke,response\n", "both mean \"invoke\""},
+      {",,,\n,,,\n", ":1: the file has nothing but separators"},
+      {";;;\r\n", ":1: the file has nothing but separators"},
       {"op,start_ms,end_ns\n", "the same unit"},
   };
   for (const auto& [text, message] : cases) EXPECT_THAT(error_of(text), HasSubstr(message)) << text;
