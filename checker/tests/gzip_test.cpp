@@ -31,10 +31,24 @@ TEST(Gzip, DamageIsAnError) {
   EXPECT_THAT(error_of(gzipped(kLine + "{]\n")), HasSubstr("test.json:2:"));
 }
 
+TEST(Gzip, TheTextIsWholeHoweverWellItWasPacked) {
+  for (std::size_t size = 0; size < 3000; ++size) {
+    const std::string text = std::string(size, ' ') + "end";
+    const BigVector<char> unpacked = gunzipped("a", gzipped(text), 10'000);
+    ASSERT_EQ(std::string(unpacked.begin(), unpacked.end()), text);
+  }
+}
+
 TEST(Gzip, TheLimitIsOnTheUnpackedSize) {
   const std::string packed = gzipped(std::string(1'000'000, ' '));
   EXPECT_EQ(gunzipped("a", packed, 1'000'000).size(), 1'000'000);
   EXPECT_THAT([&] { gunzipped("a", packed, 999'999); },
+              ::testing::ThrowsMessage<Error>(HasSubstr("over the limit")));
+  // A start that is packed far better than the rest is no reason to refuse a file.
+  std::string uneven(1'000'000, ' ');
+  for (int i = 0; i < 100'000; ++i) uneven += std::to_string(i);
+  EXPECT_EQ(gunzipped("a", gzipped(uneven), uneven.size()).size(), uneven.size());
+  EXPECT_THAT([&] { gunzipped("a", gzipped(uneven), uneven.size() - 1); },
               ::testing::ThrowsMessage<Error>(HasSubstr("over the limit")));
 }
 

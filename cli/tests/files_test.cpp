@@ -117,5 +117,20 @@ TEST(Limits, EndlessInputIsRefusedUnderAMemoryCap) {
   EXPECT_THAT(outcome.err, HasSubstr("-: cannot read"));
 }
 
+TEST(Limits, AFileThatIsOverALimitIsRefusedForThatCauseUnderAMemoryCap) {
+  if (run("ulimit -v 1000000; linpoint --version").exit_code != 0)
+    GTEST_SKIP() << "a sanitizer needs more address space";
+  const Outcome packed =
+      run("head -c 16M /dev/zero | gzip > part; for i in $(seq 192); do cat part; done > 3GiB.gz; "
+          "ulimit -v 1000000; linpoint check 3GiB.gz");
+  EXPECT_EQ(packed.exit_code, 2);
+  EXPECT_THAT(packed.err, HasSubstr("3GiB.gz: cannot read: unpacked, it is over the limit"));
+  const Outcome wide =
+      run("(echo op,invoke,response; head -c 50M /dev/zero | tr '\\0' ,) > wide.csv; "
+          "ulimit -v 1000000; linpoint check wide.csv");
+  EXPECT_EQ(wide.exit_code, 2);
+  EXPECT_THAT(wide.err, HasSubstr("wide.csv:2: this row has more than the limit"));
+}
+
 }  // namespace
 }  // namespace linpoint::detail::testing
