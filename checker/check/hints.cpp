@@ -6,6 +6,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/decide/decide.hpp"
+#include "checker/formats/jepsen_models.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {
@@ -148,8 +149,9 @@ void explain_nil_read(Report& report, const BoundHistory& bound, Budget budget) 
   const HistoryData& history = *report.history;
   const Model& model = *report.model;
   if (!history.model_applied) return;  // Only Jepsen's files go to Knossos.
+  const ImportRules rules = import_rules(model.name());
   const auto forgetting = [&](Op op) {
-    if (!op.pending) model.forget_nil_reads(op, bound.calls().verbs[op.method]);
+    if (!op.pending) rules.forget_nil_reads(op, bound.calls().verbs[op.method]);
     return op;
   };
   const auto reads_nil = [&](Index id) {

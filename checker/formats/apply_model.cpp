@@ -7,6 +7,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/formats/import_notes.hpp"
+#include "checker/formats/jepsen_models.hpp"
 #include "checker/models/container.hpp"
 #include "checker/models/registry.hpp"
 
@@ -122,11 +123,12 @@ void apply_model(HistoryData& history, const ReadOptions& options) {
     return signature != nullptr && signature->returns == Returns::boolean;
   };
   if (!options.nil_matches_any && std::ranges::none_of(meanings, boolean)) return;
+  const ImportRules rules = import_rules(model->name());
   for (Op& op : history.ops) {
     const Signature* signature = meanings[op.method];
     if (boolean(signature)) spell_as_boolean(op);
     if (signature != nullptr && options.nil_matches_any && !op.pending)
-      model->forget_nil_reads(op, signature->verb);
+      rules.forget_nil_reads(op, signature->verb);
   }
 }
 

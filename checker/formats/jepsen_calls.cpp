@@ -11,6 +11,7 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/import_notes.hpp"
 #include "checker/formats/jepsen.hpp"
+#include "checker/formats/jepsen_models.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {
@@ -46,7 +47,7 @@ class CallTranslator {
   CallTranslator(const Input& input, const Model& model, HistoryData& history)
       : input_(input),
         history_(history),
-        rules_(model.import_rules()),
+        rules_(import_rules(model.name())),
         counter_(model.name() == "counter") {}
 
   Op translate(const JepsenCall& call, const Signature& signature) {

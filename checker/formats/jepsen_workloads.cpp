@@ -8,6 +8,7 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/import_notes.hpp"
 #include "checker/formats/jepsen.hpp"
+#include "checker/formats/jepsen_models.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {
@@ -47,7 +48,7 @@ class Workload {
     }
     history_.model = choose_model();
     history_.model_applied = true;
-    const std::string keyed_model = make_model(history_.model, {})->import_rules().keyed_model;
+    const std::string_view keyed_model = import_rules(history_.model).keyed_model;
     if (!keyed_model.empty() && keyed) history_.model = keyed_model;
     if (!keyed_model.empty() && !keyed) refuse_unsplit_keys();
     if (keyed) require_keys();
@@ -123,7 +124,7 @@ class Workload {
   }
 
   void require_keys() const {
-    if (make_model(history_.model, {})->import_rules().key == ImportRules::Key::unsupported) {
+    if (import_rules(history_.model).key == ImportRules::Key::unsupported) {
       input_.fail(1, fmt::format("independent keys are not supported for a {}; give each key a "
                                  "file of its own",
                                  history_.model));

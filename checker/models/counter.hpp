@@ -22,12 +22,7 @@ class CounterModel final : public Model {
   std::vector<Signature> signatures() const override;
   std::unique_ptr<Reference> reference() const override;
   std::string call_error(const Call& call) const override;
-  void forget_nil_reads(Op& op, Verb verb) const override {
-    if (verb == kRead) forget_result_if_nil(op);
-  }
   bool read_only(const Call& call) const override { return call.verb == kRead; }
-  /// A subject only increments. Increments are alike, so the search never has a choice.
-  Hardness hardness() const override { return Hardness::none; }
 
   TimelineDecision search(const Timeline& timeline, const Budget& budget) const override;
   Witness reduce(const Violation& violation, Reducer& reducer) const override;

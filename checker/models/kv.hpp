@@ -31,18 +31,11 @@ class KvModel final : public OverwritingModel {
   KeyEffect effect(const Call& call) const;
 
   std::string name() const override { return "kv"; }
-  std::string state_noun() const override { return "state"; }
   std::vector<Signature> signatures() const override;
   std::unique_ptr<Reference> reference() const override;
   std::string call_error(const Call& call) const override;
   std::vector<std::string> unchecked_results(const BoundHistory& history) const override;
   WeakerContracts weaker_contracts() const override { return {.gauges = {kIsEmpty, kKeyCount}}; }
-  ImportRules import_rules() const override {
-    return {.key = ImportRules::Key::first_argument, .needs_key = true};
-  }
-  void forget_nil_reads(Op& op, Verb verb) const override {
-    if (verb == kGet) forget_result_if_nil(op);
-  }
 
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return call.arity <= 1 ? call.args : call.arg(0); }

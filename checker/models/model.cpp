@@ -13,11 +13,4 @@ Explanation Model::explain(const BoundHistory& history, const Witness& witness,
   return Narrator(*this, history, witness).no_order_fits();
 }
 
-void forget_result_if_nil(Op& read) {
-  if (!read.has_result || !read.result.is_null()) return;
-  read.response = kNever;
-  read.pending = true;
-  read.has_result = false;
-}
-
 }  // namespace linpoint::detail

@@ -15,13 +15,6 @@
 
 namespace linpoint::detail {
 
-/// What the time of a search can be exponential in. The harness sizes its scenarios by this.
-enum class Hardness : std::uint8_t {
-  none,
-  width,   // The operations that are open at once: their many orders lead to few states.
-  length,  // All operations that overlap another: the state may remember every order.
-};
-
 /// Parameters under which a model promises less. A report says which would excuse a violation.
 struct WeakerContracts {
   std::vector<Value> params = {};      // Each gives up one promise.
@@ -34,19 +27,6 @@ struct WeakerContracts {
   std::vector<Verb> gauges = {};     // Such as `size`: a user may do without checking them.
 };
 
-/// How to make a call from a record that has only a value and perhaps a key, as Jepsen's events do.
-struct ImportRules {
-  enum class Key : std::uint8_t {
-    unsupported,
-    first_argument,
-    paired_with_value,  // The one argument becomes [key, value].
-    in_each_step,       // The value lists steps, and the key qualifies the register of each.
-  };
-  Key key = Key::unsupported;
-  bool needs_key = false;
-  std::string keyed_model = {};  // The model to use instead when the records have keys.
-};
-
 class Model : public Semantics {
  public:
   /// Decides a timeline under any model, with the best engine for it. The engines are chosen in a
@@ -56,7 +36,6 @@ class Model : public Semantics {
 
   /// Decides a timeline without the help of a monitor.
   virtual TimelineDecision search(const Timeline& timeline, const Budget& budget) const = 0;
-  virtual Hardness hardness() const { return Hardness::length; }
   /// Whether values leave in an order given by their size, and not by when they were added. A test
   /// of such a model should not add its values in rising order.
   virtual bool orders_by_value() const { return false; }
@@ -69,21 +48,11 @@ class Model : public Semantics {
                               Decider decide) const;
   /// How to make histories like this easier to decide.
   virtual std::string advice() const { return {}; }
-  /// What the HTML report calls the state as it steps through an order.
-  virtual std::string state_noun() const { return noun(); }
   virtual WeakerContracts weaker_contracts() const { return {}; }
   /// Warnings for a history that passes, about results in it that the model did not look at.
   virtual std::vector<std::string> unchecked_results(const BoundHistory& /*history*/) const {
     return {};
   }
-
-  virtual ImportRules import_rules() const { return {}; }
-  /// Rewrites a completed operation so that its reads of nil match any value, as they do in
-  /// Knossos.
-  virtual void forget_nil_reads(Op& /*op*/, Verb /*verb*/) const {}
 };
-
-/// Makes a read that returned nil pending. A read that never returned matches any value too.
-void forget_result_if_nil(Op& read);
 
 }  // namespace linpoint::detail

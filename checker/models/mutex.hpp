@@ -31,7 +31,6 @@ class MutexModel final : public ToggleModel {
   std::string call_error(const Call& call) const override;
   std::vector<bool> contended(const BoundHistory& history) const override;
   WeakerContracts weaker_contracts() const override;
-  ImportRules import_rules() const override { return {.key = ImportRules::Key::first_argument}; }
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return call.args; }
 

@@ -27,7 +27,6 @@ class OverwritingModel : public Model {
   Explanation explain(const BoundHistory& history, const Witness& witness,
                       Decider decide) const override;
   std::string advice() const override;
-  Hardness hardness() const override { return Hardness::width; }
 
   /// The search alone.
   virtual TimelineDecision search_plainly(const Timeline& timeline, const Budget& budget) const = 0;
@@ -45,22 +44,6 @@ class OverwritingModel : public Model {
   TimelineDecision sweep_within(const Timeline& timeline, const Budget& budget) const;
   bool refuted_near(const Timeline& timeline, Index centre, Index pending,
                     const Budget& budget) const;
-};
-
-/// Connects an OverwritingModel to its machine, which is built from the model and a timeline.
-template <class Self, class M>
-class OverwritingModelFor : public OverwritingModel {
-  TimelineDecision search_plainly(const Timeline& timeline, const Budget& budget) const final {
-    return search_by_key(*this, timeline, M(static_cast<const Self&>(*this), timeline), budget);
-  }
-  std::optional<Actions> actions(const Timeline& timeline) const final {
-    return M(static_cast<const Self&>(*this), timeline).actions();
-  }
-  void with_sources(const Timeline& timeline,
-                    const std::function<void(const Sources&)>& use) const final {
-    M machine(static_cast<const Self&>(*this), timeline);
-    use(Sources::of(timeline, machine));
-  }
 };
 
 }  // namespace linpoint::detail

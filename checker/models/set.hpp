@@ -30,10 +30,6 @@ class SetModel final : public ToggleModel {
   std::string call_error(const Call& call) const override;
   std::unique_ptr<Reference> reference() const override;
   WeakerContracts weaker_contracts() const override { return {.gauges = {kIsEmpty, kKeyCount}}; }
-  ImportRules import_rules() const override { return {.key = ImportRules::Key::paired_with_value}; }
-  void forget_nil_reads(Op& op, Verb verb) const override {
-    if (lists_keys(verb)) forget_result_if_nil(op);
-  }
   bool keyed() const override { return true; }
   Value key(const Call& call) const override { return call.args; }
   bool spans_keys(Verb verb) const override { return counts_keys(verb); }

@@ -11,17 +11,9 @@
 
 #include "checker/base/max_tree.hpp"
 #include "checker/explain/seeds.hpp"
+#include "checker/models/multi_register.hpp"
 
 namespace linpoint::detail {
-
-struct TxnStep {
-  bool writes;
-  Value key;
-  Value value;
-};
-
-/// The steps of each position of a multi-register's timeline.
-std::vector<std::vector<TxnStep>> txn_steps(const Timeline& timeline);
 
 class TxnNeighbourhoods {
  public:

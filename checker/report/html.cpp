@@ -117,6 +117,12 @@ std::string embeddable(const Json& json) {
   return out;
 }
 
+/// What the page calls the state as it steps through an order. Two models have names that do not
+/// read as nouns there.
+std::string state_noun(const Model& model) {
+  return model.name() == "kv" || model.name() == "multi-register" ? "state" : model.noun();
+}
+
 class Html final : public Document {
  public:
   void add(const Report& report) override {
@@ -129,7 +135,7 @@ class Html final : public Document {
                  {"command", printable(report.command.empty() ? report.rerun : report.command)}};
     if (report.history && !report.history->ops.empty() && report.verdict != Verdict::unknown) {
       data["model"] = report.model->name();
-      data["stateNoun"] = report.model->state_noun();
+      data["stateNoun"] = state_noun(*report.model);
       data["trace"] = trace_data(*report.history);
       if (!report.is_program) add_timeline(report, data);
       if (report.is_program)

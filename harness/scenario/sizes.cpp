@@ -19,10 +19,17 @@ bool has_few_orders(int threads, int ops) {
   return true;
 }
 
+/// A model that is not named here is taken to be as hard as any.
+Hardness hardness_of(const Model& model) {
+  const std::string name = model.name();
+  // A counter's subject only increments. Increments are alike, so the search never has a choice.
+  if (has_monitor(model) || name == "counter") return Hardness::none;
+  return name == "register" || name == "kv" ? Hardness::width : Hardness::length;
+}
+
 }  // namespace
 
-Sizes::Sizes(const Model& model)
-    : hardness_(has_monitor(model) ? Hardness::none : model.hardness()) {}
+Sizes::Sizes(const Model& model) : hardness_(hardness_of(model)) {}
 
 Sizes::Sizes(const Definition& subject, const Model& model) : Sizes(model) {
   if (subject.any_method(&Traits::counts) ||

@@ -12,6 +12,13 @@ namespace linpoint::detail {
 /// The most threads whose open operations the search can try in every order.
 inline constexpr int kMostWidth = 8;
 
+/// What the time of a check can be exponential in.
+enum class Hardness : std::uint8_t {
+  none,
+  width,   // The operations that are open at once: their many orders lead to few states.
+  length,  // All operations that overlap another: the state may remember every order.
+};
+
 class Sizes {
  public:
   explicit Sizes(const Model& model);
