@@ -11,7 +11,7 @@
 #include "checker/check/warnings.hpp"
 #include "checker/decide/decide.hpp"
 #include "checker/explain/lifting.hpp"
-#include "checker/models/custom.hpp"
+#include "checker/models/custom/model.hpp"
 #include "checker/models/registry.hpp"
 #include "checker/report/text.hpp"
 

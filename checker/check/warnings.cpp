@@ -6,7 +6,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/formats/import_notes.hpp"
-#include "checker/models/custom.hpp"
+#include "checker/models/custom/model.hpp"
 
 namespace linpoint::detail {
 namespace {

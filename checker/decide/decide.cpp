@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "checker/monitors/monitor.hpp"
 #include "checker/search/frontier.hpp"
 #include "checker/search/keys.hpp"
 
@@ -15,7 +14,10 @@ TimelineDecision run_engine(const Model& model, const Timeline& timeline, Engine
                             const Budget& budget) {
   try {
     if (engine != Engine::search) {
-      if (auto decision = run_monitors(model, timeline, budget)) return std::move(*decision);
+      if (auto decision = model.monitor(timeline, budget)) {
+        decision->engine = "monitor";
+        return std::move(*decision);
+      }
     }
     if (engine != Engine::monitor) return model.search(timeline, budget);
     return {.engine = "monitor"};

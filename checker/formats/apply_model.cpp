@@ -8,7 +8,7 @@
 #include "checker/base/text.hpp"
 #include "checker/formats/import_notes.hpp"
 #include "checker/formats/jepsen_models.hpp"
-#include "checker/models/container.hpp"
+#include "checker/models/container/model.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {

@@ -1,10 +1,10 @@
 #include "checker/formats/jepsen_models.hpp"
 
-#include "checker/models/counter.hpp"
-#include "checker/models/kv.hpp"
-#include "checker/models/multi_register.hpp"
-#include "checker/models/register.hpp"
-#include "checker/models/set.hpp"
+#include "checker/models/counter/model.hpp"
+#include "checker/models/kv/model.hpp"
+#include "checker/models/multi_register/model.hpp"
+#include "checker/models/register/model.hpp"
+#include "checker/models/set/model.hpp"
 
 namespace linpoint::detail {
 namespace {

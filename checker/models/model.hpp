@@ -1,7 +1,7 @@
 // A sequential specification with its parameters, and how to decide and explain its histories.
 //
-// To add one, derive from Model and list it in registry.cpp. A verdict and a witness need only four
-// methods: `name`, `signatures` and `reference` from Semantics, and `search`.
+// Each model has a folder beside this file, and a line in registry.cpp. A verdict and a witness
+// need only four methods: `name`, `signatures` and `reference` from Semantics, and `search`.
 #pragma once
 
 #include <optional>
@@ -34,6 +34,12 @@ class Model : public Semantics {
   using Decider = TimelineDecision (*)(const Model& model, const Timeline& timeline,
                                        const Budget& budget);
 
+  /// A fast algorithm, about O(n log n), for the timelines that meet some condition. It returns
+  /// nothing for any other timeline, which then goes to `search`.
+  virtual std::optional<TimelineDecision> monitor(const Timeline& /*timeline*/,
+                                                  const Budget& /*budget*/) const {
+    return std::nullopt;
+  }
   /// Decides a timeline without the help of a monitor.
   virtual TimelineDecision search(const Timeline& timeline, const Budget& budget) const = 0;
   /// Whether values leave in an order given by their size, and not by when they were added. A test

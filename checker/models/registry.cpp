@@ -5,51 +5,35 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "checker/models/custom.hpp"
+#include "checker/models/custom/model.hpp"
 
 namespace linpoint::detail {
 
-std::unique_ptr<Model> make_queue(Value params);
-std::unique_ptr<Model> make_stack(Value params);
-std::unique_ptr<Model> make_priority_queue(Value params);
-std::unique_ptr<Model> make_deque(Value params);
-std::unique_ptr<Model> make_bag(Value params);
-std::unique_ptr<Model> make_set(Value params);
-std::unique_ptr<Model> make_register(Value params);
-std::unique_ptr<Model> make_counter(Value params);
-std::unique_ptr<Model> make_mutex(Value params);
-std::unique_ptr<Model> make_kv(Value params);
-std::unique_ptr<Model> make_multi_register(Value params);
-
-namespace {
-
-std::vector<std::string> with_contracts(std::vector<std::string> params) {
-  params.insert(params.end(),
-                {"spurious", "spurious_empty", "spurious_full", "approximate", "atomic_batches"});
-  return params;
-}
-
-}  // namespace
+// Declares and calls a function of a model's folder, so that a model takes one line here.
+#define LINPOINT_MODEL(function) \
+  [] {                           \
+    extern ModelType function(); \
+    return function();           \
+  }()
 
 const std::vector<ModelType>& model_types() {
   static const std::vector<ModelType> types = {
-      {"queue", {"fifo-queue"}, with_contracts({"capacity", "order"}), make_queue},
-      {"stack", {}, with_contracts({"capacity"}), make_stack},
-      {"priority-queue",
-       {"priorityqueue"},
-       with_contracts({"capacity", "order"}),
-       make_priority_queue},
-      {"set", {}, {"returns"}, make_set},
-      {"register", {"cas-register"}, {"initial"}, make_register},
-      {"counter", {}, {"initial"}, make_counter},
-      {"mutex", {"lock"}, {"spurious", "approximate"}, make_mutex},
-      {"kv", {"key-value"}, {"initial", "returns"}, make_kv},
-      {"multi-register", {}, {"initial"}, make_multi_register},
-      {"deque", {}, with_contracts({"capacity"}), make_deque, true},
-      {"bag", {}, with_contracts({"capacity"}), make_bag, true},
+      LINPOINT_MODEL(queue_type),
+      LINPOINT_MODEL(stack_type),
+      LINPOINT_MODEL(priority_queue_type),
+      LINPOINT_MODEL(set_type),
+      LINPOINT_MODEL(register_type),
+      LINPOINT_MODEL(counter_type),
+      LINPOINT_MODEL(mutex_type),
+      LINPOINT_MODEL(kv_type),
+      LINPOINT_MODEL(multi_register_type),
+      LINPOINT_MODEL(deque_type),
+      LINPOINT_MODEL(bag_type),
   };
   return types;
 }
+
+#undef LINPOINT_MODEL
 
 const ModelType* find_model(std::string_view name) {
   std::string wanted = lowercase(trimmed(name));

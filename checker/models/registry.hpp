@@ -17,6 +17,12 @@ struct ModelType {
   bool inferred_last = false;  // Any model that is listed earlier wins, if it fits too.
 };
 
+/// `ModelType::make` for a class whose constructor takes the params.
+template <class M>
+std::unique_ptr<Model> make_from_params(Value params) {
+  return std::make_unique<M>(params);
+}
+
 const std::vector<ModelType>& model_types();
 
 /// The model with this name or alias, in any letter case; null if there is none.

@@ -4,9 +4,9 @@
 #include <algorithm>
 
 #include "checker/decide/decide.hpp"
-#include "checker/models/container.hpp"
+#include "checker/models/container/model.hpp"
+#include "checker/models/container/monitor.hpp"
 #include "checker/models/registry.hpp"
-#include "checker/monitors/container_rules.hpp"
 #include "checker/tests/checked.hpp"
 #include "checker/tests/oracle.hpp"
 

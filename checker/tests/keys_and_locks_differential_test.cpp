@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "checker/models/key_counts.hpp"
+#include "checker/models/shared/key_counts.hpp"
 #include "checker/tests/checked.hpp"
 #include "checker/tests/oracle.hpp"
 #include "checker/tests/simulated_threads.hpp"

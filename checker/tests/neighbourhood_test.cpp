@@ -1,8 +1,8 @@
 // Witnesses of registers are small, and are true reasons.
-#include "checker/models/neighbourhood.hpp"
+#include "checker/models/shared/neighbourhood.hpp"
 
-#include "checker/models/overwriting.hpp"
-#include "checker/models/txn_neighbourhood.hpp"
+#include "checker/models/multi_register/neighbourhood.hpp"
+#include "checker/models/shared/overwriting.hpp"
 #include "checker/tests/checked.hpp"
 #include "checker/tests/hard_registers.hpp"
 #include "checker/tests/oracle.hpp"

@@ -9,7 +9,7 @@
 #include "checker/base/index_set.hpp"
 #include "checker/base/max_tree.hpp"
 #include "checker/base/sorting.hpp"
-#include "checker/monitors/cover_tree.hpp"
+#include "checker/models/container/cover_tree.hpp"
 #include "checker/search/shared_trees.hpp"
 
 namespace linpoint::detail {

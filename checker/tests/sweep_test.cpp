@@ -1,7 +1,7 @@
 // The sweep against the oracle and the search, and at the sizes that it is for.
 #include "checker/search/sweep.hpp"
 
-#include "checker/models/overwriting.hpp"
+#include "checker/models/shared/overwriting.hpp"
 #include "checker/tests/checked.hpp"
 #include "checker/tests/hard_registers.hpp"
 #include "checker/tests/oracle.hpp"

@@ -1,7 +1,5 @@
 #include "harness/scenario/sizes.hpp"
 
-#include "checker/monitors/monitor.hpp"
-
 namespace linpoint::detail {
 namespace {
 
@@ -17,6 +15,13 @@ bool has_few_orders(int threads, int ops) {
     }
   }
   return true;
+}
+
+/// Whether a monitor takes the model's histories, so long as no value is added twice.
+bool has_monitor(const Model& model) {
+  const HistoryData nothing;
+  const BoundHistory bound(nothing, {});
+  return model.monitor(Timeline(bound, bound.chronological), {}).has_value();
 }
 
 /// A model that is not named here is taken to be as hard as any.

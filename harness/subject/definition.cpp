@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "checker/base/text.hpp"
-#include "checker/models/custom.hpp"
+#include "checker/models/custom/model.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {

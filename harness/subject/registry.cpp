@@ -9,7 +9,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/check/check.hpp"
-#include "checker/models/custom.hpp"
+#include "checker/models/custom/model.hpp"
 
 namespace linpoint::detail {
 
