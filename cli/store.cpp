@@ -4,7 +4,7 @@
 #include <array>
 
 #include "checker/base/text.hpp"
-#include "checker/formats/jepsen.hpp"
+#include "checker/formats/jepsen/events.hpp"
 #include "cli/log.hpp"
 
 namespace linpoint::detail {

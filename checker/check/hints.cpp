@@ -6,7 +6,7 @@
 
 #include "checker/base/text.hpp"
 #include "checker/decide/decide.hpp"
-#include "checker/formats/jepsen_models.hpp"
+#include "checker/formats/jepsen/models.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "checker/formats/import_notes.hpp"
+#include "checker/formats/shared/import_notes.hpp"
 #include "checker/models/custom/model.hpp"
 
 namespace linpoint::detail {

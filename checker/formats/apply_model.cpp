@@ -1,4 +1,4 @@
-#include "checker/formats/apply_model.hpp"
+#include "checker/formats/format.hpp"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 #include <set>
 
 #include "checker/base/text.hpp"
-#include "checker/formats/import_notes.hpp"
-#include "checker/formats/jepsen_models.hpp"
+#include "checker/formats/jepsen/models.hpp"
+#include "checker/formats/shared/import_notes.hpp"
 #include "checker/models/container/model.hpp"
 #include "checker/models/registry.hpp"
 

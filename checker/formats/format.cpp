@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "checker/base/text.hpp"
-#include "checker/formats/apply_model.hpp"
 
 namespace linpoint {
 namespace detail {

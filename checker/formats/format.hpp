@@ -1,4 +1,5 @@
-// File formats. To add one, write its two functions and list them in format.cpp.
+// File formats. To add one, write its two functions in a folder of its own, and list them in
+// format.cpp. What several formats use is in shared/.
 #pragma once
 
 #include <string>
@@ -6,7 +7,7 @@
 #include <vector>
 
 #include "checker/base/files.hpp"
-#include "checker/formats/input.hpp"
+#include "checker/formats/shared/input.hpp"
 #include "checker/history/history.hpp"
 
 namespace linpoint::detail {
@@ -45,5 +46,10 @@ std::string history_text(const HistoryData& history);
 
 /// For readers: appends an operation that starts on `line`, where `position` has been reached.
 void append(HistoryData& history, const Op& op, Index line, Input& input, const char* position);
+
+/// The last step of reading, for every format. It chooses the model: the one in the options, else
+/// the file's, else the one that the operations suggest. It then merges the parameters, and
+/// rewrites results as the model spells them, such as 1 as true.
+void apply_model(HistoryData& history, const ReadOptions& options);
 
 }  // namespace linpoint::detail

@@ -1,4 +1,4 @@
-#include "checker/formats/gzip.hpp"
+#include "checker/formats/shared/input.hpp"
 
 #include <gmock/gmock.h>
 

@@ -6,7 +6,7 @@
 
 #include "checker/base/parallel.hpp"
 #include "checker/formats/format.hpp"
-#include "checker/formats/plain_operations.hpp"
+#include "checker/formats/native/plain_operations.hpp"
 
 namespace linpoint::detail::testing {
 
