@@ -1,5 +1,6 @@
-// What a violation may be due to, besides a bug: a contract that is too strict, or the way in which
-// the history was recorded. Each function adds to the report's explanation.
+// What a report says beside its verdict. A hint tells what a violation may be due to, besides a
+// bug: a contract that is too strict, or the way in which the history was recorded. A warning tells
+// what the verdict does not cover.
 #pragma once
 
 #include "checker/report/report.hpp"
@@ -17,5 +18,9 @@ void explain_nil_read(Report& report, const BoundHistory& bound, Budget budget);
 
 /// Points to a write that was marked as failed, if the culprit saw its value.
 void blame_failed_write(Report& report);
+
+/// Adds what the verdict does not cover: the reader's notes, and results that the model did not
+/// look at, although the user may believe that it compared them.
+void add_warnings(Report& report, const BoundHistory& bound);
 
 }  // namespace linpoint::detail

@@ -1,4 +1,4 @@
-#include "checker/check/warnings.hpp"
+#include "checker/check/hints.hpp"
 
 #include <fmt/core.h>
 

@@ -39,6 +39,9 @@ struct Budget {
 };
 
 /// The budget for a check that starts now.
-Budget budget_for(const CheckOptions& options);
+inline Budget budget_for(const CheckOptions& options) {
+  return {.deadline = now() + options.timeout_seconds,
+          .memory = options.max_memory != 0 ? options.max_memory : available_memory() / 2};
+}
 
 }  // namespace linpoint::detail

@@ -1,4 +1,5 @@
-#include "checker/explain/lifting.hpp"
+// From the steps that the engines see back to the calls that were recorded.
+#include "checker/explain/witness.hpp"
 
 #include <algorithm>
 #include <functional>

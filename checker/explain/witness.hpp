@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "checker/history/history.hpp"
+#include "checker/history/timeline.hpp"
 
 namespace linpoint::detail {
 
@@ -28,5 +28,11 @@ struct Explanation {
   std::string headline;
   std::vector<std::string> reasons;  // Sentences.
 };
+
+/// A linearization of the steps, with each step replaced by its call.
+Indices lifted_order(const BoundHistory& history, Indices order);
+
+/// The calls that have a step in the witness.
+Witness lifted_witness(const BoundHistory& history, Witness witness);
 
 }  // namespace linpoint::detail

@@ -1,4 +1,4 @@
-#include "checker/report/diagram.hpp"
+#include "checker/report/text.hpp"
 
 #include <fmt/core.h>
 

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "checker/report/diagram.hpp"
 #include "checker/report/trace.hpp"
 
 namespace linpoint::detail {

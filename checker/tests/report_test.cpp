@@ -3,7 +3,6 @@
 #include <sstream>
 
 #include "checker/base/text.hpp"
-#include "checker/report/diagram.hpp"
 #include "checker/report/document.hpp"
 #include "checker/report/json.hpp"
 #include "checker/report/layout.hpp"
