@@ -10,8 +10,8 @@ namespace linpoint::detail {
 namespace {
 
 bool ends_token(char c) {
-  return static_cast<unsigned char>(c) <= ' ' ||
-         std::string_view(",;\"()[]{}").find(c) != std::string_view::npos;
+  return static_cast<unsigned char>(c) <= ' ' || c == ',' || c == ';' || c == '"' || c == '(' ||
+         c == ')' || c == '[' || c == ']' || c == '{' || c == '}';
 }
 
 bool among(char c, std::string_view characters) {
@@ -71,7 +71,9 @@ char EdnScanner::next(const char* start, std::size_t depth) {
 std::string_view EdnScanner::token() {
   const char* const start = at_;
   if (accept("\\") && !at_end() && *at_ != '\n') ++at_;  // A character may be a delimiter.
-  while (!at_end() && !ends_token(*at_)) ++at_, check_limits(start, 0);
+  const char* const stop = at_ + std::min(rest().size(), kLargestValue + 1);
+  at_ = std::find_if(at_, stop, [](char c) { return ends_token(c); });
+  check_limits(start, 0);
   return {start, at_};
 }
 
