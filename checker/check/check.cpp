@@ -8,10 +8,9 @@
 #include "checker/base/parallel.hpp"
 #include "checker/base/text.hpp"
 #include "checker/check/hints.hpp"
-#include "checker/check/warnings.hpp"
 #include "checker/decide/decide.hpp"
-#include "checker/explain/lifting.hpp"
-#include "checker/models/custom.hpp"
+#include "checker/explain/witness.hpp"
+#include "checker/models/custom/model.hpp"
 #include "checker/models/registry.hpp"
 #include "checker/report/text.hpp"
 

@@ -1,12 +1,12 @@
-#include "checker/check/warnings.hpp"
+#include "checker/check/hints.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "checker/base/text.hpp"
-#include "checker/formats/import_notes.hpp"
-#include "checker/models/custom.hpp"
+#include "checker/formats/shared/import_notes.hpp"
+#include "checker/models/custom/model.hpp"
 
 namespace linpoint::detail {
 namespace {

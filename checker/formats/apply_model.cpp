@@ -1,4 +1,4 @@
-#include "checker/formats/apply_model.hpp"
+#include "checker/formats/format.hpp"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,9 @@
 #include <set>
 
 #include "checker/base/text.hpp"
-#include "checker/formats/import_notes.hpp"
-#include "checker/models/container.hpp"
+#include "checker/formats/jepsen/models.hpp"
+#include "checker/formats/shared/import_notes.hpp"
+#include "checker/models/container/model.hpp"
 #include "checker/models/registry.hpp"
 
 namespace linpoint::detail {
@@ -122,11 +123,12 @@ void apply_model(HistoryData& history, const ReadOptions& options) {
     return signature != nullptr && signature->returns == Returns::boolean;
   };
   if (!options.nil_matches_any && std::ranges::none_of(meanings, boolean)) return;
+  const ImportRules rules = import_rules(model->name());
   for (Op& op : history.ops) {
     const Signature* signature = meanings[op.method];
     if (boolean(signature)) spell_as_boolean(op);
     if (signature != nullptr && options.nil_matches_any && !op.pending)
-      model->forget_nil_reads(op, signature->verb);
+      rules.forget_nil_reads(op, signature->verb);
   }
 }
 

@@ -1,7 +1,5 @@
 #include "harness/scenario/sizes.hpp"
 
-#include "checker/monitors/monitor.hpp"
-
 namespace linpoint::detail {
 namespace {
 
@@ -19,10 +17,24 @@ bool has_few_orders(int threads, int ops) {
   return true;
 }
 
+/// Whether a monitor takes the model's histories, so long as no value is added twice.
+bool has_monitor(const Model& model) {
+  const HistoryData nothing;
+  const BoundHistory bound(nothing, {});
+  return model.monitor(Timeline(bound, bound.chronological), {}).has_value();
+}
+
+/// A model that is not named here is taken to be as hard as any.
+Hardness hardness_of(const Model& model) {
+  const std::string name = model.name();
+  // A counter's subject only increments. Increments are alike, so the search never has a choice.
+  if (has_monitor(model) || name == "counter") return Hardness::none;
+  return name == "register" || name == "kv" ? Hardness::width : Hardness::length;
+}
+
 }  // namespace
 
-Sizes::Sizes(const Model& model)
-    : hardness_(has_monitor(model) ? Hardness::none : model.hardness()) {}
+Sizes::Sizes(const Model& model) : hardness_(hardness_of(model)) {}
 
 Sizes::Sizes(const Definition& subject, const Model& model) : Sizes(model) {
   if (subject.any_method(&Traits::counts) ||
