@@ -241,7 +241,11 @@ class Shrinker {
     Counterexample plain = best_;
     plain.trial.rules.endurance = {};
     uses_endurance_ = !runner_.repeat(plain.trial).like(best_.result);
-    if (!uses_endurance_) best_ = std::move(plain);
+    if (uses_endurance_ && count_calls(plain.trial.scenario) > kManyCalls) return;
+    const Counterexample patient = std::exchange(best_, std::move(plain));
+    // Holding back moves the later steps, so another schedule may do without it.
+    if (uses_endurance_) uses_endurance_ = !try_with(patient.trial.scenario, *exhaustive(1));
+    if (uses_endurance_) best_ = patient;
   }
 
   bool try_scenario(const Scenario& scenario) {

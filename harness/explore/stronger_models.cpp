@@ -9,19 +9,18 @@
 namespace linpoint::detail {
 namespace {
 
-/// What a stronger model gets of the time and the schedules that the search has left. The cap keeps
-/// a long --time from holding back a report. These were chosen on Boost.Lockfree's queue with its
-/// old ABA bug put back. Fifteen million of effort take about a second.
+/// What a stronger model gets of the time and the schedules that the search has left. The cap on
+/// effort keeps a long --time from holding back a report.
 struct Share {
   std::uint64_t one_in;
   double least_seconds;  // Even if the time is up.
-  std::uint64_t most_effort;
+  int Tuning::*most_effort;
 };
-constexpr Share kShareOfInterleavings{3, 2, 20'000'000};
-constexpr Share kShareOfX86{12, 0.4, 3'000'000};
+constexpr Share kShareOfInterleavings{3, 2, &Tuning::effort_on_interleavings};
+constexpr Share kShareOfX86{12, 0.4, &Tuning::effort_on_x86};
 /// A shrunk scenario is the likeliest place to find the same bug again.
-constexpr Share kShareOfAShrunkScenario{3, 2, 10'000'000};
-constexpr Share kShareOfAGlance{12, 0.4, 1'500'000};
+constexpr Share kShareOfAShrunkScenario{3, 2, &Tuning::effort_on_a_shrunk_scenario};
+constexpr Share kShareOfAGlance{12, 0.4, &Tuning::effort_on_a_glance};
 /// A fork takes this many times as long as its effort says.
 constexpr std::uint64_t kSlownessOfForks = 4;
 
@@ -60,7 +59,7 @@ class StrongerSearch {
         .ops = options_.ops,
         .seed = *options_.seed + searches_++,
         .rounds = (options_.rounds + share.one_in - 1) / share.one_in};
-    const std::uint64_t effort = share.most_effort / (runner_.forks() ? kSlownessOfForks : 1);
+    const std::uint64_t effort = static_cast<std::uint64_t>(tuning().*share.most_effort) / (runner_.forks() ? kSlownessOfForks : 1);
     std::optional<Counterexample> found =
         Explorer(runner_, options,
                  {.rules = rules_.under(model), .scenario = scenario, .most_effort = effort})

@@ -112,6 +112,12 @@
   X(two_long_sides_percent, 40) \
   X(doublings_of_keys, 9) \
   \
+  /* The search for a simpler cause, once weak memory has shown a failure. See stronger_models.cpp. */ \
+  X(effort_on_interleavings, 14'000'000) \
+  X(effort_on_a_shrunk_scenario, 4'000'000) \
+  X(effort_on_x86, 2'000'000) \
+  X(effort_on_a_glance, 1'000'000) \
+  \
   /* 0 reports a failure as it was found, which spares a benchmark the time of explaining it. */ \
   X(explains, 1)
 // clang-format on
