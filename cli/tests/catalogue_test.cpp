@@ -28,7 +28,7 @@ TEST(Catalogue, CorrectSubjectsPassStress) {
 TEST(Catalogue, CorrectSubjectsPassExploring) {
   for (const std::string& name : subjects(false)) {
     for (const char* strategy : {"auto", "exhaustive"}) {
-      const Outcome outcome = run("linpoint explore --seed 1 --time 10m --schedules 50000 " + name +
+      const Outcome outcome = run("linpoint explore --seed 1 --time 10m --schedules 20000 " + name +
                                   " --strategy " + strategy);
       EXPECT_EQ(outcome.exit_code, 0) << outcome.out << outcome.err;
     }

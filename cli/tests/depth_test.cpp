@@ -56,6 +56,17 @@ TEST(Depth, ADeclaredCapacityMustHold) {
   EXPECT_EQ(run(kExploreDeep + "promised/capacity").exit_code, 1);
 }
 
+TEST(Depth, AContainerThatCopesWithMoreHasABugAndNoLimit) {
+  EXPECT_EQ(run(kExploreDeep + "--json promised/refusal").json().at(0)["kind"], "lost");
+}
+
+TEST(Tuning, AnUnknownNameIsRefused) {
+  const Outcome outcome =
+      run("LINPOINT_TUNING=share_of_pct=1,speed=9 linpoint explore stack/mutex");
+  EXPECT_EQ(outcome.exit_code, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("'speed=9' is not a known name"));
+}
+
 TEST(GivenScenario, IsTheOnlyOneAndIsPrintedInTheSameForm) {
   const std::string explore =
       "linpoint explore --json --seed 1 --time 10m --schedules 20000 buggy/stack-aba ";

@@ -158,6 +158,38 @@ class Programs(Case):
                 self.assertEqual(result["cause"], "weak-memory")
 
 
+class Search(Case):
+    """Counts of schedules do not depend on the machine, so these budgets are firm."""
+
+    def finds(self, bug, budget):
+        program = build("hard_to_find.cpp")
+        self.passes(program, bug, "mended", options=(*HUNT, "--schedules", 100))
+        return self.fails("assertion", program, bug, options=("--schedules", budget))
+
+    def test_eighty_like_threads_hide_nothing(self):
+        self.finds("like-threads", 300)
+
+    def test_two_threads_are_held_and_one_is_past_a_spin(self):
+        self.finds("past-a-spin", 50000)
+
+    def test_forays_find_a_late_window_and_leave_no_mark(self):
+        program = build("hard_to_find.cpp")
+        result = self.passes(program, "late-window", "mended", options=(*HUNT, "--schedules", 400))
+        notes = (self.folder / "notes").read_text()
+        self.assertRegex(notes, r"^(\(\|\))+$")
+        self.assertEqual(result["schedules"], 400)
+        self.assertLess(notes.count(")"), 100)  # The other schedules were forays.
+        self.fails("assertion", program, "late-window")
+
+    def test_a_seed_repeats_a_search_whatever_the_jobs(self):
+        words = (LINPOINT, "run", "--json", *HUNT)
+        program = ("--", build("hard_to_find.cpp"), "like-threads")
+        (first,) = self.results(*words, "--seed", 5, "--jobs", 2, *program)
+        (again,) = self.results(*words, "--seed", first["seed"], *program)
+        self.assertEqual((again["schedules"], again["message"]),
+                         (first["schedules"], first["message"]))
+
+
 class Behaviours(Case):
     def setUp(self):
         super().setUp()

@@ -121,12 +121,12 @@ struct Run final : MemoryModel::Host {
   const Instruments* instruments = nullptr;
   bool observed = false;
   bool observed_alone = false;  // Some observer `wants_set_up`.
-  bool tells_done = false;  // Some observer wants that.
+  bool tells_done = false;      // Some observer wants that.
   bool modelling = false;
   bool under_way = false;
   double longest_program = 0;  // That of the instruments, which do not outlast the run.
-  bool is_foray = false;  // It must change nothing outside the process.
-  bool has_seen_cas = false;  // In any run.
+  bool is_foray = false;       // It must change nothing outside the process.
+  bool has_seen_cas = false;   // In any run.
   bool is_unwinding = false;
   bool adjusts = false;  // There is an `AccessPolicy`.
   /// A whole program has yet to start its first thread. What it does is not part of any schedule.

@@ -90,9 +90,9 @@ Depth::Depth(Runner& runner, const RunOptions& options)
       most_keys_(runner.subject().most_keys) {}
 
 LongShape Depth::shape(int calls) {
-  const int threads = options_.threads != 0             ? options_.threads
+  const int threads = options_.threads != 0 ? options_.threads
                       : !custom_ && random_.percent(tuning().three_threads_percent) ? 3
-                                                        : 2;
+                                                                                    : 2;
   return {runner_.subject().allowed_threads(threads), std::min(calls, most_calls_), most_keys_,
           runner_.model().orders_by_value()};
 }
@@ -105,7 +105,8 @@ bool Depth::is_promised(const Scenario& scenario) const {
   return subject.declares_keys && calls <= 2 * static_cast<std::int64_t>(subject.keys) + 4;
 }
 
-Counterexample Depth::run_alone(const Scenario& scenario, std::vector<int> order, Observer* observer) {
+Counterexample Depth::run_alone(const Scenario& scenario, std::vector<int> order,
+                                Observer* observer) {
   Counterexample alone{
       {scenario, {}, {.sharing = runner_.state().memory.sharing_seen(), .check_bounds = true}}, {}};
   Instruments instruments;
@@ -121,7 +122,9 @@ bool Depth::copes_with_more_than(const Scenario& scenario) {
   const std::size_t values = 2 * std::max(count_calls(scenario), count_values(subject, scenario));
   return std::ranges::any_of(std::array{0, 1}, [&](int head_start) {
     const std::optional<Scenario> larger = filling_scenario(subject, values, head_start, random_);
-    return larger && !run_alone(*larger, head_start == 0 ? std::vector<int>() : thread_by_thread(*larger)).result.failed();
+    return larger &&
+           !run_alone(*larger, head_start == 0 ? std::vector<int>() : thread_by_thread(*larger))
+                .result.failed();
   });
 }
 
@@ -174,7 +177,9 @@ void Depth::probe() {
   if (most_calls_ < kFewestCalls) return;
   if (++probes_ % tuning().probes_of_one_length == 0 && probe_calls_ < most_calls_)
     probe_calls_ *= 2;
-  const int calls = probe_calls_ < most_calls_ ? probe_calls_ : std::max(tuning().calls_of_first_probe, probe_calls_ >> random_.below(4));
+  const int calls = probe_calls_ < most_calls_
+                        ? probe_calls_
+                        : std::max(tuning().calls_of_first_probe, probe_calls_ >> random_.below(4));
   const auto sequential = std::make_shared<const Scenario>(
       sequential_scenario(runner_.subject(), shape(calls), random_));
   CallSignatures seen;
@@ -189,7 +194,9 @@ void Depth::probe() {
     ++counts[signatures.emplace_back(combine(kind, seen.calls[i].sites))];
   }
   for (std::size_t i = 0; i < signatures.size() && rare_calls_.size() < kMostRareCalls; ++i) {
-    const bool rare = counts[signatures[i]] * static_cast<std::size_t>(tuning().calls_for_a_rare_one) <= signatures.size();
+    const bool rare =
+        counts[signatures[i]] * static_cast<std::size_t>(tuning().calls_for_a_rare_one) <=
+        signatures.size();
     if (rare && by_signature_.try_emplace(signatures[i], rare_calls_.size()).second)
       rare_calls_.push_back({sequential, i});
   }
@@ -212,9 +219,12 @@ std::optional<Scenario> Depth::around_a_rare_call() {
 
 std::optional<Scenario> Depth::lopsided() {
   if (most_calls_ < kFewestCalls) return std::nullopt;
-  const int longest = std::min(probe_calls_, custom_ ? kMostCustomLopsided : tuning().longest_lopsided);
-  const int calls = random_.between(2, std::max(kFewestCalls, longest >> random_.below(tuning().halvings_of_lopsided)));
-  return lopsided_scenario(runner_.subject(), shape(calls), Sizes(runner_.subject(), runner_.model()).unlimited(), random_);
+  const int longest =
+      std::min(probe_calls_, custom_ ? kMostCustomLopsided : tuning().longest_lopsided);
+  const int calls = random_.between(
+      2, std::max(kFewestCalls, longest >> random_.below(tuning().halvings_of_lopsided)));
+  return lopsided_scenario(runner_.subject(), shape(calls),
+                           Sizes(runner_.subject(), runner_.model()).unlimited(), random_);
 }
 
 std::optional<Scenario> Depth::variation(const Scenario& scenario, int kept) {

@@ -40,7 +40,9 @@ class Depth {
 
   /// The latest scenario that went wrong within the limits, with one call at a time, and the order
   /// of its threads. Each is handed out once.
-  std::optional<std::pair<Scenario, std::vector<int>>> take_finding() { return std::exchange(finding_, std::nullopt); }
+  std::optional<std::pair<Scenario, std::vector<int>>> take_finding() {
+    return std::exchange(finding_, std::nullopt);
+  }
 
   /// Empty unless a limit was met.
   const std::string& warning() const { return warning_; }
@@ -56,7 +58,8 @@ class Depth {
   /// Runs whole calls in the order of these threads, and notes a limit if that fails.
   bool goes_wrong_alone(const Scenario& scenario, std::vector<int> order,
                         Observer* observer = nullptr);
-  Counterexample run_alone(const Scenario& scenario, std::vector<int> order, Observer* observer = nullptr);
+  Counterexample run_alone(const Scenario& scenario, std::vector<int> order,
+                           Observer* observer = nullptr);
   bool is_promised(const Scenario& scenario) const;
   bool copes_with_more_than(const Scenario& scenario);
 

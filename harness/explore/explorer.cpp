@@ -70,7 +70,8 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
       options_(options),
       rules_(scope.rules),
       fixed_(scope.scenario),
-      feedback_(std::make_unique<Feedback>(runner.state(), ~*options.seed, runner.effort_of_a_run())),
+      feedback_(
+          std::make_unique<Feedback>(runner.state(), ~*options.seed, runner.effort_of_a_run())),
       planner_(runner, options, scope, *feedback_, [this] { return what_is_left(); }),
       sharing_(runner.state().memory.sharing_seen()),
       deadline_(now() + options.seconds),
@@ -115,8 +116,9 @@ bool Explorer::over() {
 }
 
 bool Explorer::may_sample() const {
-  return runner_.forks() || sampled_ < kAccessesSampledAtFirst + (runner_.effort() - effort_before_) /
-                                                                   kEffortForASampledAccess;
+  return runner_.forks() ||
+         sampled_ < kAccessesSampledAtFirst +
+                        (runner_.effort() - effort_before_) / kEffortForASampledAccess;
 }
 
 void Explorer::note_size(const Scenario& scenario) {
@@ -144,15 +146,19 @@ RunResult Explorer::search(Attempt& attempt, Trial& trial) {
   const auto search_with = [&](Strategy& strategy, bool watches) {
     Instruments instruments;
     if (watches) instruments.observers.push_back(feedback_.get());
-    return runner_.search(trial, strategy, [&] {
-      take_stock();
-      trial.rules.sharing = runner_.state().memory.sharing_seen();
-      if (over() || attempt.schedules == 0 || runner_.effort() - effort >= attempt.most_effort ||
-          (watches && !attempt.needs_feedback && !may_sample()))
-        return false;
-      --attempt.schedules;
-      return true;
-    }, instruments);
+    return runner_.search(
+        trial, strategy,
+        [&] {
+          take_stock();
+          trial.rules.sharing = runner_.state().memory.sharing_seen();
+          if (over() || attempt.schedules == 0 ||
+              runner_.effort() - effort >= attempt.most_effort ||
+              (watches && !attempt.needs_feedback && !may_sample()))
+            return false;
+          --attempt.schedules;
+          return true;
+        },
+        instruments);
   };
   Watched watching(*attempt.strategy, *feedback_, &attempt.setting);
   RunResult result = search_with(watching, true);
@@ -165,7 +171,7 @@ std::optional<Counterexample> Explorer::run(Attempt& attempt) {
   Trial trial{*attempt.setting.scenario, {}, attempt.setting.rules};
   if (!attempt.is_revisit) note_size(trial.scenario);
   const RunResult result = search(attempt, trial);
-  if (runner_.subject().is_program) planner_.note_length(runner_.state().accesses);
+  if (runner_.subject().is_program) planner_.note_run(trial.rules, runner_.state().accesses);
   const Sharing sharing = runner_.state().memory.sharing_seen();
   // Accesses that have turned out to be shared were not counted in the runs so far.
   if (std::exchange(sharing_, sharing) != sharing) {

@@ -49,7 +49,9 @@ class Explorer {
   /// What the schedules covered, as a phrase that can follow their number.
   std::string coverage() const;
   /// Empty unless the structure has a limit that kept the scenarios small.
-  std::string warning() const { return planner_.depth() != nullptr ? planner_.depth()->warning() : ""; }
+  std::string warning() const {
+    return planner_.depth() != nullptr ? planner_.depth()->warning() : "";
+  }
   /// Whether an exhaustive strategy has yet to finish a size.
   bool incomplete() const { return prover_ && prover_->incomplete(); }
   /// Whether the search has ended at a limit of ours.

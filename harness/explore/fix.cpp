@@ -12,8 +12,8 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::uint64_t kSchedulesForAScenario = 600;
-constexpr std::uint64_t kSchedulesToConfirm = 25'000;
+constexpr std::uint64_t kSchedulesForAScenario = 400;
+constexpr std::uint64_t kSchedulesToConfirm = 12'000;
 constexpr std::uint64_t kFewestToConfirm = 2'500;
 constexpr std::uint64_t kFewerWithForks = 10;
 /// More than this are likelier to make a failure rare than to mend it.

@@ -27,11 +27,12 @@ struct ForayLog {
 /// Lives in the copies, and ends each of them.
 class Scout final : public Observer {
  public:
-  Scout(Run& run, ForayLog& log, const ForayBudget& budget) : run_(run), log_(log), budget_(budget) {}
+  Scout(Run& run, ForayLog& log, const ForayBudget& budget)
+      : run_(run), log_(log), budget_(budget) {}
 
   /// True in a new foray.
   bool split() {
-    if (log_.has_failure || log_.forays + 2 >= budget_.most_schedules || now() > budget_.deadline ||
+    if (log_.has_failure || log_.forays >= most_forays_ || now() > budget_.deadline ||
         runtime().has_shared_memory)
       return false;
     ++log_.forays;
@@ -65,6 +66,9 @@ class Scout final : public Observer {
   Run& run_;
   ForayLog& log_;
   const ForayBudget& budget_;
+  /// The run itself is a schedule too, and so is the one that confirms a failure.
+  std::uint64_t most_forays_ = std::min(std::uint64_t{2} * budget_.forays,
+                                        std::max<std::uint64_t>(budget_.most_schedules, 2) - 2);
   std::uint64_t start_ = 0;  // In accesses.
   std::uint64_t end_ = UINT64_MAX;
 };

@@ -11,7 +11,8 @@ constexpr int kSchedulesOfAScenario = 1000;
 
 }  // namespace
 
-Planner::Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback, std::function<RunOptions()> what_is_left)
+Planner::Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback,
+                 std::function<RunOptions()> what_is_left)
     : runner_(runner),
       options_(options),
       scope_(scope),
@@ -27,63 +28,43 @@ Planner::Planner(Runner& runner, const RunOptions& options, const Scope& scope, 
 }
 
 std::vector<Planner::Way> Planner::ways(const StrategyType* only) {
-  if (only != nullptr) {
-    return {{1, [this, only] {
-               PastRun setting = small_setting(false);
-               setting.rules = scope_.rules;
-               setting.rules.reuse_memory = random_.percent(50);
-               if (runner_.subject().is_program && random_.percent(50))
-                 setting.rules.endurance.stalled_steps = static_cast<std::uint32_t>(longest_hold());
-               return Attempt{setting, only->make({random_.next(), options_.preemptions}),
-                              kSchedulesOfAScenario};
-             }}};
-  }
+  is_named_ = only != nullptr;
+  if (is_named_) return {{1, [this, only] { return named(*only); }}};
   const Tuning& tuned = tuning();
-  std::vector<Way> all{
-      {tuned.share_of_leads, [this] { return follow(feedback_.leads().take()); }},
-      {tuned.share_of_holds, [this] { return holds(small_setting()); }},
-      {tuned.share_of_patient_holds,
-       [this] {
-         PastRun setting = small_setting();
-         if (!scope_.only_weak) make_patient(setting.rules);
-         return holds(setting);
-       }},
-      {tuned.share_of_pct,
-       [&] {
-         return blind(small_setting(), {"", make_pct, false},
-                      random_.between(2, tuned.most_pct_preemptions), tuned.schedules_of_pct);
-       }},
-      {tuned.share_of_random, [&] {
-         return blind(small_setting(), {"", make_random, false}, 0, tuned.schedules_of_random);
-       }}};
-  if (runner_.forks()) all.push_back({tuned.share_of_forays, [this] { return forays(); }});
-  if (only_scenario_ != nullptr) {
-    feedback_.tell_states_apart();
-    all.push_back({tuned.share_of_states, [this] { return follow(feedback_.states().take()); }});
-  }
-  if (only_scenario_ == nullptr && !scope_.only_weak && !scope_.always_weak) {
-    all.push_back({tuned.share_of_one_preemption, [&] {
-                     PastRun setting = small_setting();
-                     const bool reuses = setting.rules.reuse_memory;
-                     setting.rules = setting.rules.under(Consistency::sc);
-                     setting.rules.reuse_memory = reuses;
-                     return blind(setting, {"", make_exhaustive, true}, 1,
-                                  tuned.schedules_of_one_preemption);
-                   }});
-  }
-  if (only_scenario_ == nullptr && !scope_.only_weak && options_.ops == 0) {
-    depth_.emplace(runner_, options_);
-    all.push_back({tuned.share_of_probes, [this] {
-                     if (!keeps_small_) depth_->probe();
-                     return large(std::nullopt);
-                   }});
-    all.push_back({tuned.share_of_rare_calls, [this] { return large(keeps_small_ ? std::nullopt : depth_->around_a_rare_call()); }});
-    all.push_back({tuned.share_of_lopsided, [this] { return lopsided(); }});
-    all.push_back({tuned.share_of_variations, [this] { return vary_lead(); }});
-  }
-  std::erase_if(all, [](const Way& way) { return way.share == 0; });
+  const bool is_fixed = only_scenario_ != nullptr;
+  const bool goes_deep = !is_fixed && !scope_.only_weak && options_.ops == 0;
+  const bool allows_sc = !scope_.only_weak && !scope_.always_weak;
+  if (is_fixed) feedback_.tell_states_apart();
+  if (goes_deep) depth_ = std::make_unique<Depth>(runner_, options_);
+
+  std::vector<Way> all;
+  const auto add = [&](bool applies, int share, auto plan) {
+    if (applies && share != 0) all.push_back({share, [this, plan] { return (this->*plan)(); }});
+  };
+  add(true, tuned.share_of_leads, &Planner::leads);
+  add(true, tuned.share_of_holds, &Planner::small_holds);
+  add(!scope_.only_weak, tuned.share_of_patient_holds, &Planner::patient_holds);
+  add(true, tuned.share_of_pct, &Planner::pct);
+  add(true, tuned.share_of_random, &Planner::random_walks);
+  add(is_fixed, tuned.share_of_states, &Planner::states);
+  add(runner_.forks(), tuned.share_of_forays, &Planner::forays);
+  add(!is_fixed && allows_sc, tuned.share_of_one_preemption, &Planner::one_preemption);
+  add(goes_deep, tuned.share_of_probes, &Planner::probe);
+  add(goes_deep, tuned.share_of_rare_calls, &Planner::rare_calls);
+  add(goes_deep, tuned.share_of_lopsided, &Planner::lopsided);
+  add(goes_deep, tuned.share_of_variations, &Planner::variations);
+  if (all.empty()) throw Error("LINPOINT_TUNING gives no way of searching a share");
   return all;
 }
+
+/// While a thread is held, others may poll for it. So a length counts only if it is the first, or
+/// if the scheduler was fair.
+void Planner::note_run(const Rules& rules, std::uint64_t accesses) {
+  if (!length_ || rules.endurance.stalled_steps == 0)
+    length_ = std::max(length_.value_or(1), accesses);
+}
+
+// ---- What the ways have in common ----
 
 /// A structure needs no such bound: the scheduler turns fair when no call returns.
 std::uint64_t Planner::longest_hold() const {
@@ -92,21 +73,18 @@ std::uint64_t Planner::longest_hold() const {
              : UINT32_MAX;
 }
 
-/// Each change of scenario or strategy costs a few schedules' time, unless those need forks.
-std::uint64_t Planner::batch(int schedules) const {
-  return runner_.forks() ? 1 : static_cast<std::uint64_t>(schedules);
-}
-
 PastRun Planner::setting_for(std::shared_ptr<const Scenario> scenario, bool is_large) {
   const bool is_program = runner_.subject().is_program;
-  const bool weak = is_program || scope_.only_weak || scope_.always_weak ||
-                    random_.percent(is_large ? tuning().weak_percent_if_large : tuning().weak_percent);
+  const bool weak =
+      is_program || is_named_ || scope_.only_weak || scope_.always_weak ||
+      random_.percent(is_large ? tuning().weak_percent_if_large : tuning().weak_percent);
   PastRun setting{std::move(scenario), weak ? scope_.rules : scope_.rules.under(Consistency::sc),
                   is_large};
   setting.rules.reuse_memory = random_.percent(50);
   // A program is one long call, so the scheduler would soon turn fair.
   if (is_program)
-    setting.rules.endurance.stalled_steps = static_cast<std::uint32_t>(2 * longest_hold());
+    setting.rules.endurance.stalled_steps =
+        static_cast<std::uint32_t>(std::min<std::uint64_t>(2 * longest_hold(), INT32_MAX));
   return setting;
 }
 
@@ -117,58 +95,147 @@ PastRun Planner::small_setting(bool may_prefill) {
                      false);
 }
 
-/// Each doubling is less likely, but not by half: most runs never use it all.
-void Planner::make_patient(Rules& rules) {
-  int steps = tuning().least_patience;
-  while (steps < tuning().most_patience && random_.percent(tuning().more_patience_percent))
-    steps *= 2;
-  rules.endurance.spinning_steps = static_cast<std::uint32_t>(steps);
-  rules.endurance.stalled_steps += static_cast<std::uint32_t>(steps);
+Attempt Planner::attempt(PastRun setting, std::unique_ptr<Strategy> strategy, int schedules) const {
+  // A change of scenario or strategy costs a few schedules' time, unless those need forks.
+  return {std::move(setting), std::move(strategy),
+          runner_.forks() ? 1 : static_cast<std::uint64_t>(schedules),
+          static_cast<std::uint64_t>(tuning().effort_of_an_attempt)};
 }
 
-Attempt Planner::holds(PastRun setting, HolderOptions aim) {
+std::unique_ptr<Strategy> Planner::holder(const PastRun& setting, HolderOptions aim) {
   aim.seed = random_.next();
   aim.longest_hold = longest_hold() + setting.rules.endurance.spinning_steps;
-  return {std::move(setting), make_holder(feedback_, std::move(aim)),
-          batch(tuning().schedules_of_holds), true,
-          static_cast<std::uint64_t>(tuning().effort_of_an_attempt)};
+  return make_holder(feedback_, std::move(aim));
 }
 
-Attempt Planner::blind(PastRun setting, const StrategyType& type, int preemptions, int schedules) {
-  StrategyOptions options{random_.next(), preemptions, 0};
-  if (length_) options.length = static_cast<std::uint32_t>(std::max<std::uint64_t>(*length_, 1));
-  // These strategies do not know when to let a thread go, so the scheduler's fairness must.
-  if (random_.percent(50)) setting.rules.endurance = {};
-  return {std::move(setting), type.make(options), batch(schedules), false,
-          static_cast<std::uint64_t>(tuning().effort_of_an_attempt)};
+Attempt Planner::holds(const PastRun& setting, HolderOptions aim) {
+  Attempt made = attempt(setting, holder(setting, std::move(aim)), tuning().schedules_of_holds);
+  made.needs_feedback = true;
+  return made;
+}
+
+/// These strategies do not know when to let a thread go, so the scheduler's fairness often must.
+PastRun Planner::blind_setting(bool may_prefill) {
+  PastRun setting = small_setting(may_prefill);
+  if (random_.percent(tuning().fair_percent)) setting.rules.endurance = {};
+  return setting;
 }
 
 std::optional<Attempt> Planner::large(std::optional<Scenario> scenario, HolderOptions aim) {
   const bool fits = scenario && depth_->fits(*scenario);
   if (auto finding = depth_->take_finding()) {
-    return Attempt{{std::make_shared<const Scenario>(std::move(finding->first)), scope_.rules.under(Consistency::sc), true},
-                   make_serial(std::move(finding->second)), 1};
+    return attempt({std::make_shared<const Scenario>(std::move(finding->first)),
+                    scope_.rules.under(Consistency::sc), true},
+                   make_serial(std::move(finding->second)), 1);
   }
   if (!fits) return std::nullopt;
   PastRun setting = setting_for(std::make_shared<const Scenario>(std::move(*scenario)), true);
   // A call that grows a structure may be long.
   setting.rules.endurance.stalled_steps = static_cast<std::uint32_t>(tuning().longest_hold);
-  return holds(std::move(setting), std::move(aim));
+  return holds(setting, std::move(aim));
+}
+
+std::optional<Attempt> Planner::follow(std::optional<Lead> lead) {
+  if (!lead) return std::nullopt;
+  const PastRun& past = *lead->run;
+  PastRun setting = setting_for(past.scenario, past.is_large);
+  const Endurance usual = setting.rules.endurance;
+  if (past.rules.stale_reads) setting.rules = scope_.rules;
+  setting.rules.reuse_memory = past.rules.reuse_memory;
+  setting.rules.endurance = {past.rules.endurance.spinning_steps,
+                             std::max(usual.stalled_steps, past.rules.endurance.stalled_steps)};
+
+  std::unique_ptr<Strategy> then;
+  std::uint64_t start = lead->at.number;
+  if (lead->kind == Lead::state) {
+    then = make_random({.seed = random_.next(),
+                        .preemptions = 0,
+                        .doublings_of_turns = tuning().doublings_of_turns_from_a_state});
+  } else {
+    // Where like threads have passed the site before, the first of them is the one to hold.
+    const bool early = lead->tries == 0 ? lead->first.thread != lead->at.thread
+                                        : random_.percent(tuning().first_visit_percent);
+    if (early) lead->at = lead->first;
+    start = std::max(lead->at.number, 1U) - 1;
+    then = holder(setting, {.lead = lead, .traps_all = early});
+  }
+  Attempt made =
+      attempt(std::move(setting),
+              make_detour(past.schedule, start, runner_.state().accesses, std::move(then)),
+              tuning().schedules_of_a_lead);
+  made.needs_feedback = made.is_revisit = true;
+  return made;
+}
+
+// ---- The ways ----
+
+Attempt Planner::named(const StrategyType& type) {
+  return {blind_setting(false), type.make({random_.next(), options_.preemptions}),
+          kSchedulesOfAScenario};
+}
+
+std::optional<Attempt> Planner::leads() { return follow(feedback_.leads().take()); }
+
+std::optional<Attempt> Planner::states() { return follow(feedback_.states().take()); }
+
+Attempt Planner::small_holds() { return holds(small_setting()); }
+
+Attempt Planner::patient_holds() {
+  // Each doubling is less likely, but not by half: most runs never use it all.
+  int steps = tuning().least_patience;
+  while (steps < tuning().most_patience && random_.percent(tuning().more_patience_percent))
+    steps *= 2;
+  PastRun setting = small_setting();
+  setting.rules.endurance.spinning_steps = static_cast<std::uint32_t>(steps);
+  setting.rules.endurance.stalled_steps += static_cast<std::uint32_t>(steps);
+  return holds(setting);
+}
+
+Attempt Planner::pct() {
+  StrategyOptions options{random_.next(), random_.between(2, tuning().most_pct_preemptions)};
+  options.length = static_cast<std::uint32_t>(length_.value_or(options.length));
+  return attempt(blind_setting(), make_pct(options), tuning().schedules_of_pct);
+}
+
+Attempt Planner::random_walks() {
+  std::unique_ptr<Strategy> strategy = make_random({random_.next(), 0});
+  return attempt(blind_setting(), std::move(strategy), tuning().schedules_of_random);
+}
+
+/// This leaves weak memory and unusual answers to the other ways, which reach them sooner.
+Attempt Planner::one_preemption() {
+  PastRun setting = small_setting();
+  const bool reuses = setting.rules.reuse_memory;
+  setting.rules = setting.rules.under(Consistency::sc);
+  setting.rules.reuse_memory = reuses;
+  return attempt(std::move(setting), make_exhaustive({random_.next(), 1, 0}),
+                 tuning().schedules_of_one_preemption);
 }
 
 std::optional<Attempt> Planner::forays() {
   const Tuning& tuned = tuning();
-  if (std::cmp_less(length_.value_or(0), tuned.least_length_for_forays) || !may_make_forays(runner_))
-    return std::nullopt;
+  const auto length = static_cast<std::int64_t>(length_.value_or(0));
+  if (length < tuned.least_length_for_forays || !may_make_forays(runner_)) return std::nullopt;
   PastRun setting = small_setting();
   setting.rules.sharing = runner_.state().memory.sharing_seen();
   const RunOptions left = what_is_left_();
-  const std::uint64_t wanted = static_cast<std::uint64_t>(tuned.forays_over_an_access) * *length_ / static_cast<std::uint64_t>(tuned.accesses_of_a_foray);
+  const std::int64_t wanted = std::min<std::int64_t>(
+      tuned.forays_over_an_access * length / tuned.accesses_of_a_foray, tuned.most_forays);
   std::optional<Schedule> failure = make_forays(
       runner_, {*setting.scenario, {}, setting.rules}, feedback_, {random_.next(), longest_hold()},
-      {static_cast<std::uint32_t>(std::min(wanted, static_cast<std::uint64_t>(tuned.most_forays))), left.rounds != 0 ? left.rounds : UINT64_MAX, now() + left.seconds});
+      {static_cast<std::uint32_t>(wanted), left.rounds != 0 ? left.rounds : UINT64_MAX,
+       now() + left.seconds});
   if (!failure) return std::nullopt;
-  return Attempt{std::move(setting), make_replay(std::move(*failure)), 1};
+  return attempt(std::move(setting), make_replay(std::move(*failure)), 1);
+}
+
+std::optional<Attempt> Planner::probe() {
+  if (!keeps_small_) depth_->probe();
+  return large(std::nullopt);
+}
+
+std::optional<Attempt> Planner::rare_calls() {
+  return keeps_small_ ? std::nullopt : large(depth_->around_a_rare_call());
 }
 
 std::optional<Attempt> Planner::lopsided() {
@@ -178,32 +245,10 @@ std::optional<Attempt> Planner::lopsided() {
   return large(std::move(scenario), {.victim = victim});
 }
 
-std::optional<Attempt> Planner::follow(std::optional<Lead> lead) {
-  if (!lead) return std::nullopt;
-  const PastRun& past = *lead->run;
-  PastRun setting = setting_for(past.scenario, past.is_large);
-  if (past.rules.stale_reads) setting.rules = scope_.rules;
-  setting.rules.reuse_memory = past.rules.reuse_memory;
-  setting.rules.endurance.spinning_steps = past.rules.endurance.spinning_steps;
-  setting.rules.endurance.stalled_steps =
-      std::max(setting.rules.endurance.stalled_steps, past.rules.endurance.stalled_steps);
-  const std::uint64_t longest = longest_hold() + past.rules.endurance.spinning_steps;
-  // Where like threads have passed the site before, the first of them is the one to hold.
-  const bool early = lead->tries == 0 ? lead->first.thread != lead->at.thread
-                                      : random_.percent(tuning().first_visit_percent);
-  const bool is_state = lead->kind == Lead::state;
-  if (early && !is_state) lead->at = lead->first;
-  auto then = is_state ? make_random({.seed = random_.next(), .preemptions = 0, .doublings_of_turns = tuning().doublings_of_turns_from_a_state})
-                       : make_holder(feedback_, {random_.next(), longest, lead, early});
-  return Attempt{std::move(setting), make_detour(past.schedule, lead->at.number - (is_state ? 0 : 1), runner_.state().accesses, std::move(then)),
-                 batch(tuning().schedules_of_a_lead), true,
-                 static_cast<std::uint64_t>(tuning().effort_of_an_attempt), true};
-}
-
-std::optional<Attempt> Planner::vary_lead() {
+std::optional<Attempt> Planner::variations() {
   const std::optional<Lead> lead = keeps_small_ ? std::nullopt : feedback_.leads().take();
   if (!lead) return std::nullopt;
-  return large(depth_->variation(*lead->run->scenario, lead->at.thread), {.trap = lead->at.site});
+  return large(depth_->variation(*lead->run->scenario, lead->at.thread), {.site = lead->at.site});
 }
 
 }  // namespace linpoint::detail

@@ -1,16 +1,5 @@
 // The ways of searching. Each plans *attempts*: some schedules of one strategy on one scenario.
-//
-//   leads            goes back to a run that showed something rare, and changes it at that moment
-//   holds            holds threads at contended sites, in a small scenario
-//   patient holds    the same, while spins are not taken for waits, so that a bounded one runs out
-//   pct, random      assume nothing about which accesses matter
-//   one preemption   tries every schedule that has at most one
-//   probes           run long scenarios on one thread, to find rare calls
-//   rare calls       holds, in a scenario that starts just before such a call
-//   lopsided         holds, where one thread makes many calls
-//   variations       holds, in a lead's scenario with other calls for the other threads
-//
-// The last five need scenarios to choose from, so a program has only the first five.
+// docs/search.md says what each way is for.
 #pragma once
 
 #include <linpoint/run.hpp>
@@ -35,9 +24,9 @@ struct Attempt {
   PastRun setting;
   std::unique_ptr<Strategy> strategy;
   std::uint64_t schedules;
-  bool needs_feedback = false;
   std::uint64_t most_effort = UINT64_MAX;
-  bool is_revisit = false;  // The scenario is that of an earlier attempt.
+  bool needs_feedback = false;  // Otherwise only a sample of its runs is watched.
+  bool is_revisit = false;      // The scenario is that of an earlier attempt.
 };
 
 class Planner {
@@ -48,32 +37,44 @@ class Planner {
     std::function<std::optional<Attempt>()> plan;
   };
 
-  Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback, std::function<RunOptions()> what_is_left);
+  Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback,
+          std::function<RunOptions()> what_is_left);
 
   /// All that apply; or with `only`, one that uses that strategy. They refer to this planner.
   std::vector<Way> ways(const StrategyType* only);
 
   void set_rules(const Rules& rules) { scope_.rules = rules; }
   void keep_small() { keeps_small_ = true; }
-  /// For after a program's first run, which took so many accesses.
-  void note_length(std::uint64_t accesses) { length_ = length_.value_or(accesses); }
+  /// For after a run of a program.
+  void note_run(const Rules& rules, std::uint64_t accesses);
   /// Null unless scenarios may be large.
-  Depth* depth() { return depth_ ? &*depth_ : nullptr; }
-  const Depth* depth() const { return depth_ ? &*depth_ : nullptr; }
+  Depth* depth() const { return depth_.get(); }
 
  private:
   std::uint64_t longest_hold() const;
-  std::uint64_t batch(int schedules) const;
   PastRun setting_for(std::shared_ptr<const Scenario> scenario, bool is_large);
   PastRun small_setting(bool may_prefill = true);
-  void make_patient(Rules& rules);
-  Attempt holds(PastRun setting, HolderOptions aim = {});
-  Attempt blind(PastRun setting, const StrategyType& type, int preemptions, int schedules);
+  PastRun blind_setting(bool may_prefill = true);
+  Attempt attempt(PastRun setting, std::unique_ptr<Strategy> strategy, int schedules) const;
+  std::unique_ptr<Strategy> holder(const PastRun& setting, HolderOptions aim);
+  Attempt holds(const PastRun& setting, HolderOptions aim = {});
+  /// If a scenario has just gone wrong with one call at a time, the attempt repeats that instead.
   std::optional<Attempt> large(std::optional<Scenario> scenario, HolderOptions aim = {});
-  std::optional<Attempt> lopsided();
-  std::optional<Attempt> forays();
   std::optional<Attempt> follow(std::optional<Lead> lead);
-  std::optional<Attempt> vary_lead();
+
+  Attempt named(const StrategyType& type);
+  std::optional<Attempt> leads();
+  std::optional<Attempt> states();
+  Attempt small_holds();
+  Attempt patient_holds();
+  Attempt pct();
+  Attempt random_walks();
+  Attempt one_preemption();
+  std::optional<Attempt> forays();
+  std::optional<Attempt> probe();
+  std::optional<Attempt> rare_calls();
+  std::optional<Attempt> lopsided();
+  std::optional<Attempt> variations();
 
   Runner& runner_;
   const RunOptions& options_;
@@ -83,9 +84,10 @@ class Planner {
   Random random_;
   SmallScenarios small_;
   std::shared_ptr<const Scenario> only_scenario_;
-  std::optional<Depth> depth_;
+  std::unique_ptr<Depth> depth_;
+  bool is_named_ = false;  // The user has chosen the strategy.
   bool keeps_small_ = false;
-  std::optional<std::uint64_t> length_;
+  std::optional<std::uint64_t> length_;  // Of a program's runs, in accesses.
 };
 
 }  // namespace linpoint::detail

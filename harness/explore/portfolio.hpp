@@ -15,8 +15,8 @@ namespace linpoint::detail {
 
 class Portfolio {
  public:
-  /// Ways are numbered from 0, in the order of these calls. `share` must be positive. Each starts as
-  /// if it had made an attempt of `first_effort`, so that the largest shares begin.
+  /// Ways are numbered from 0, in the order of these calls. `share` must be positive. Each starts
+  /// as if it had made an attempt of `first_effort`, so that the largest shares begin.
   void add(int share, std::uint64_t first_effort) {
     ways_.push_back({static_cast<double>(share), static_cast<double>(first_effort) / share});
   }

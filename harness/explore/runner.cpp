@@ -140,8 +140,7 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
   insists_ = trial.rules.insists;
   const StopReason stop = settle(execution_.run(static_cast<int>(trial.scenario.threads.size()),
                                                 play_, strategy, trial.rules, instruments));
-  effort_ += effort_of_a_run() + state().accesses +
-             kEffortOfAYield * state().yields +
+  effort_ += effort_of_a_run() + state().accesses + kEffortOfAYield * state().yields +
              kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
   if (stop == StopReason::limit) return {};
   // A read may only return a later write's value if that write then happens.

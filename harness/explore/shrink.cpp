@@ -9,8 +9,8 @@
 #include "harness/explore/one_preemption.hpp"
 #include "harness/explore/simpler.hpp"
 #include "harness/record/standstill.hpp"
-#include "harness/strategies/follower.hpp"
 #include "harness/scenario/long_scenarios.hpp"
+#include "harness/strategies/follower.hpp"
 #include "harness/strategies/holder.hpp"
 #include "harness/strategies/landmarks.hpp"
 #include "harness/strategies/strategy.hpp"
@@ -181,9 +181,11 @@ class Shrinker {
     const bool simpler = count_calls(scenario) < count_calls(best_.trial.scenario) ||
                          scenario.prefill.size() > best_.trial.scenario.prefill.size();
     if (!simpler) return false;
-    const std::unique_ptr<Strategy> holder = make_holder(feedback_, {.victim = victim_of(scenario)});
+    const std::unique_ptr<Strategy> holder =
+        make_holder(feedback_, {.victim = victim_of(scenario)});
     Watched watched(*holder, feedback_, nullptr);
-    return try_with(scenario, watched, std::min(kHoldsForALargeScenario * each, kStepsPerTry / 8), &feedback_);
+    return try_with(scenario, watched, std::min(kHoldsForALargeScenario * each, kStepsPerTry / 8),
+                    &feedback_);
   }
 
   /// Takes runs of calls out of long lanes, and keeps the rest of the schedule where it was in the

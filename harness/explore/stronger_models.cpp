@@ -59,7 +59,8 @@ class StrongerSearch {
         .ops = options_.ops,
         .seed = *options_.seed + searches_++,
         .rounds = (options_.rounds + share.one_in - 1) / share.one_in};
-    const std::uint64_t effort = static_cast<std::uint64_t>(tuning().*share.most_effort) / (runner_.forks() ? kSlownessOfForks : 1);
+    const std::uint64_t effort = static_cast<std::uint64_t>(tuning().*share.most_effort) /
+                                 (runner_.forks() ? kSlownessOfForks : 1);
     std::optional<Counterexample> found =
         Explorer(runner_, options,
                  {.rules = rules_.under(model), .scenario = scenario, .most_effort = effort})

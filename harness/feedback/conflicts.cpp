@@ -56,7 +56,8 @@ void Conflicts::meet(const Visit& visit, const Touch& earlier, bool earlier_writ
 
 /// Like threads read at like sites, so one reader stands for each site.
 void Conflicts::add_reader(Place& place, const Touch& read) {
-  const std::span known = std::span(place.reads).first(std::min<std::size_t>(place.read_count, kReaders));
+  const std::span known =
+      std::span(place.reads).first(std::min<std::size_t>(place.read_count, kReaders));
   const auto same = std::ranges::find_if(known, [&](const Touch& other) {
     return other.site == read.site && (other.thread == read.thread || known.size() == kReaders);
   });
@@ -72,7 +73,8 @@ std::span<const Conflicts::Conflict> Conflicts::add(const Visit& visit, Use use,
   };
   Place& place = places_.of_key(address);
   if (use == Use::write || use == Use::lock) {
-    const std::span reads = std::span(place.reads).first(std::min<std::size_t>(place.read_count, kReaders));
+    const std::span reads =
+        std::span(place.reads).first(std::min<std::size_t>(place.read_count, kReaders));
     for (const Touch& read : reads) meet(visit, read, false);
     for (const Touch& read : reads) follow(read);
     place.read_count = 0;

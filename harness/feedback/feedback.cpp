@@ -79,7 +79,8 @@ void Feedback::end_run(const PastRun* setting) {
 SiteId Feedback::site_ahead(int thread, const Access* pending) {
   if (pending != nullptr) return sites_.at(pending->pc, run_.own[thread].callers);
   const Thread& own = threads_[thread];
-  const SiteId guess = after_blind_spots_.of_key(combine(own.blind_spot, static_cast<std::uint64_t>(thread)));
+  const SiteId guess =
+      after_blind_spots_.of_key(combine(own.blind_spot, static_cast<std::uint64_t>(thread)));
   return guess != kNoSite ? guess : own.latest;
 }
 
@@ -88,7 +89,8 @@ std::uint32_t Feedback::usual_visits(SiteId id, int thread) const {
   const bool is_current = site.latest_run == runs_;
   const Site::Visits& earlier = is_current ? site.earlier_visits : site.visits;
   const std::size_t own = static_cast<std::size_t>(thread) % earlier.size();
-  const auto visitors = static_cast<std::uint32_t>(std::ranges::count_if(earlier, [](std::uint32_t visits) { return visits != 0; }));
+  const auto visitors = static_cast<std::uint32_t>(
+      std::ranges::count_if(earlier, [](std::uint32_t visits) { return visits != 0; }));
   return std::max(earlier[own], (is_current ? site.visits[own] : 0) + 1) * std::max(visitors, 1U);
 }
 
@@ -118,7 +120,8 @@ void Feedback::mark_contended(SiteId site) {
 
 // ---- Accesses ----
 
-/// A thread is offered a switch before we hear which call it makes, so the call before stands for it.
+/// A thread is offered a switch before we hear which call it makes, so the call before stands for
+/// it.
 void Feedback::on_call(int thread, int record) {
   Thread& own = threads_[thread];
   if (record == kNoCall) own.blind_spot = key_of(call_ended, ++own.calls);
@@ -136,7 +139,8 @@ void Feedback::on_access(const ObservedAccess& seen) {
     threads_[seen.other_thread] = {};
     own.latest = sites_.at(access.pc, seen.callers);
   }
-  if (access.kind == Access::spawn || access.kind == Access::blocked || access.kind == Access::sleep)
+  if (access.kind == Access::spawn || access.kind == Access::blocked ||
+      access.kind == Access::sleep)
     own.blind_spot = key_of(site_reached, own.latest, access.kind);
 
   Move move = move_of(access);
@@ -154,7 +158,8 @@ void Feedback::on_access(const ObservedAccess& seen) {
   open_ = move;
   if (move.frees) return;
   if (own.blind_spot != 0 || own.latest == kNoSite) {
-    after_blind_spots_.of_key(combine(own.blind_spot, static_cast<std::uint64_t>(seen.thread))) = move.site;
+    after_blind_spots_.of_key(combine(own.blind_spot, static_cast<std::uint64_t>(seen.thread))) =
+        move.site;
     own.blind_spot = 0;
   }
   own.latest = move.site;
@@ -188,16 +193,17 @@ void Feedback::see_conflict(const Conflicts::Conflict& found, const Move& later)
   Lead lead = lead_at(Lead::race, earlier);
   lead.rival = later;
   lead.rival_writes = later.writes();
-  const int handicap = later.frees ? tuning().handicap_of_a_free
-                       : later.use == Conflicts::Use::lock ? tuning().handicap_of_two_locks
+  const int handicap = later.frees                              ? tuning().handicap_of_a_free
+                       : later.use == Conflicts::Use::lock      ? tuning().handicap_of_two_locks
                        : found.earlier_writes && later.writes() ? tuning().handicap_of_two_writes
-                       : found.earlier_writes ? tuning().handicap_of_a_write
-                                              : tuning().handicap_of_a_read;
+                       : found.earlier_writes                   ? tuning().handicap_of_a_write
+                                                                : tuning().handicap_of_a_read;
   if (leads_.see(key, key_of(conflict, later.site, earlier.site), lead, handicap)) ++discoveries_;
 }
 
 void Feedback::see_state(const Move& move) {
-  if (!run_.under_way || std::cmp_greater(watched_ - watched_before_, tuning().accesses_with_states))
+  if (!run_.under_way ||
+      std::cmp_greater(watched_ - watched_before_, tuning().accesses_with_states))
     return;
   const bool locks = move.use == Conflicts::Use::lock;
   std::uint32_t& progress = threads_[move.thread].progress;
@@ -205,7 +211,10 @@ void Feedback::see_state(const Move& move) {
   if (!sites_[move.site].is_contended) return;
   state_.move(move.thread, move.site, progress);
   if (!move.writes()) return;
-  if (!locks && is_readable(move)) state_.store(move.range.begin, contents_of(move.range.data(), std::min(move.range.size, sizeof(std::uint64_t)))[0]);
+  if (!locks && is_readable(move))
+    state_.store(
+        move.range.begin,
+        contents_of(move.range.data(), std::min(move.range.size, sizeof(std::uint64_t)))[0]);
   states_.see(state_.value(), state_.value(), lead_at(Lead::state, move), 1);
 }
 

@@ -55,7 +55,9 @@ class Feedback final : public Observer {
   /// Where the thread is about to go on. Without a `pending` access, that is a guess.
   SiteId site_ahead(int thread, const Access* pending);
   SiteId latest_site(int thread) const { return threads_[thread].latest; }
-  bool is_new(SiteId site) const { return sites_[site].first_run == 0 || sites_[site].first_run == runs_; }
+  bool is_new(SiteId site) const {
+    return sites_[site].first_run == 0 || sites_[site].first_run == runs_;
+  }
   /// How often a run comes to the site, if all threads that do are like this one.
   std::uint32_t usual_visits(SiteId site, int thread) const;
   /// How many contended sites the last run had, and how many sites with questions.

@@ -25,7 +25,9 @@ bool Leads::see(std::uint64_t key, std::uint64_t opposite, const Lead& lead, int
   if (std::exchange(behaviour.latest_offer, run_) != run_) {
     const bool is_drawn = random_.below(++behaviour.offers) == 0;
     // A state is best left from as early as it can be reached, when most is still to come.
-    if (lead.kind == Lead::state && behaviour.lead.run != nullptr ? lead.at.number < behaviour.lead.at.number : is_drawn)
+    if (lead.kind == Lead::state && behaviour.lead.run != nullptr
+            ? lead.at.number < behaviour.lead.at.number
+            : is_drawn)
       offers_.emplace_back(number, lead);
   }
   return count(behaviour);

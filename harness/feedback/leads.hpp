@@ -12,8 +12,8 @@
 
 #include "checker/base/random.hpp"
 #include "harness/execution/settings.hpp"
-#include "harness/scenario/scenario.hpp"
 #include "harness/feedback/conflicts.hpp"
+#include "harness/scenario/scenario.hpp"
 
 namespace linpoint::detail {
 

@@ -19,12 +19,11 @@ struct Site {
   /// By the thread's number, modulo their size.
   using Visits = std::array<std::uint32_t, 4>;
 
-
   std::uint32_t first_run = 0;  // Runs count from 1.
   std::uint32_t latest_run = 0;
-  Visits visits = {};          // In `latest_run`.
-  Visits earlier_visits = {};  // In the run before that which had any.
-  std::uint32_t first_visit = 0;     // In `latest_run`, as the number of the access.
+  Visits visits = {};             // In `latest_run`.
+  Visits earlier_visits = {};     // In the run before that which had any.
+  std::uint32_t first_visit = 0;  // In `latest_run`, as the number of the access.
   int first_visitor = 0;
   bool is_contended = false;  // An access here has been in a race.
   bool ends_run = false;      // A program has ended just after it, while other threads could run.

@@ -4,8 +4,8 @@
 // states that no other run has, and a search that goes on from each state in turn gets there in
 // thousands of runs, and not in millions (as in Go-Explore; Ecoffet et al., 2021).
 //
-// A state is what the contended places hold, and where the threads are: at which site, and after how
-// many locks and successful CASes. Which thread is which does not count. It is a hash, since a
+// A state is what the contended places hold, and where the threads are: at which site, and after
+// how many locks and successful CASes. Which thread is which does not count. It is a hash, since a
 // collision only loses a lead.
 #pragma once
 

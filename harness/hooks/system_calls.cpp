@@ -134,7 +134,8 @@ long membarrier(const Interception& call, const SystemCall& request) {
 
 long system_call(const Interception& call, const SystemCall& request) {
   Run& run = call.run;
-  if (request.number == SYS_shmat || (request.number == SYS_mmap && !leaves_nothing_to_share(request)))
+  if (request.number == SYS_shmat ||
+      (request.number == SYS_mmap && !leaves_nothing_to_share(request)))
     runtime().has_shared_memory = true;
   // A foray's output is dropped, so that it gets as far as the abort after a message.
   if (run.is_foray && request.number == SYS_write &&

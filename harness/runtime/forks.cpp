@@ -180,7 +180,8 @@ bool Forks::split(const ThreadSet& alive, int running) {
   alive.without(running).for_each([&](int thread) { all.push_back(&(*bookmarks_)[thread]); });
   all.push_back(&own);
   is_split_ = true;
-  copy_process(all, [](int thread) { the_forks->settle_in(thread); }, kLongestForaySeconds);
+  copy_process(
+      all, [](int thread) { the_forks->settle_in(thread); }, kLongestForaySeconds);
   is_split_ = false;
   return false;
 }

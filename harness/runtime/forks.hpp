@@ -100,7 +100,7 @@ class Forks final : public Carrier {
   bool copies_next_run_ = false;
   bool is_split_ = false;                     // This process is a copy of a copy.
   PerThread<Bookmark>* bookmarks_ = nullptr;  // Only in a copy.
-  bool is_used_ = false;  // This child has had its run.
+  bool is_used_ = false;                      // This child has had its run.
   Phase phase_ = Phase::first_set_up;
   std::atomic<std::uint32_t> child_in_turn_ = 0;  // They count from 0.
   pid_t leaver_ = 0;  // A thread that has given up its last turn, and may not have exited yet.

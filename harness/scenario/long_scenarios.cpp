@@ -85,11 +85,14 @@ Scenario sequential_scenario(const Definition& subject, LongShape shape, Random&
   const int kind = random.weighted(
       {tuned.probe_fills, tuned.probe_fills_and_drains, tuned.probe_churns, tuned.probe_mixes});
   if (subject.filler() && kind != mixes) {
-    const int level = kind == churns ? random.below(1 << random.below(tuned.doublings_of_churn_level)) : shape.calls;
+    const int level = kind == churns
+                          ? random.below(1 << random.below(tuned.doublings_of_churn_level))
+                          : shape.calls;
     scenario.prefill = fill_and_churn(subject, generator, shape, level, kind != fills);
   } else {
     generator.fill(scenario.prefill, shape.calls,
-                   subject.has_sides() || (subject.taker() && random.percent(50)) ? Side::producer : Side::both);
+                   subject.has_sides() || (subject.taker() && random.percent(50)) ? Side::producer
+                                                                                  : Side::both);
   }
   never_wait_alone(subject, scenario);
   if (const auto take = subject.taker(); take && subject.has_sides()) {
@@ -105,17 +108,20 @@ std::optional<Scenario> filling_scenario(const Definition& subject, std::size_t 
                                          int head_start, Random& random) {
   const auto filler = subject.filler();
   const auto take = subject.taker();
-  if (!filler || !take || subject.methods[*filler].keyed() || subject.methods[*filler].waits || values > kMostLongCalls)
+  if (!filler || !take || subject.methods[*filler].keyed() || subject.methods[*filler].waits ||
+      values > kMostLongCalls)
     return std::nullopt;
   Generator generator(subject, {1, static_cast<int>(values)}, random);
   Scenario scenario;
   scenario.threads.resize(static_cast<std::size_t>(subject.allowed_threads(2)));
   for (std::size_t i = 0; i < values; ++i) {
     if (!generator.may_call(*filler)) return std::nullopt;
-    (std::cmp_less(i, head_start) ? scenario.prefill : scenario.threads.front()).push_back(generator.single_step(*filler));
+    (std::cmp_less(i, head_start) ? scenario.prefill : scenario.threads.front())
+        .push_back(generator.single_step(*filler));
   }
   if (scenario.threads.size() > 1)
-    scenario.threads.back().assign(static_cast<std::size_t>(head_start), plain_step(subject, *take));
+    scenario.threads.back().assign(static_cast<std::size_t>(head_start),
+                                   plain_step(subject, *take));
   close(subject, scenario);
   return scenario;
 }
@@ -140,7 +146,8 @@ Scenario scenario_around(const Definition& subject, const Scenario& sequential, 
     // It has no rival.
   } else if (consumers) {
     rival = part(sequential.threads.back(), 0, call - calls.size() + 1 + random.below(2U));
-  } else if (take && random.percent(subject.has_sides() ? tuning().consumer_drains_percent : tuning().rival_drains_percent)) {
+  } else if (take && random.percent(subject.has_sides() ? tuning().consumer_drains_percent
+                                                        : tuning().rival_drains_percent)) {
     const auto count = [&](Role role) {
       return std::ranges::count(part(calls, 0, to), role, [&](const Step& step) {
         return subject.methods[step.method].role;
@@ -170,11 +177,14 @@ Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_
                            Random& random) {
   Generator generator(subject, {shape.threads, shape.calls, 0, shape.shuffled}, random);
   if (shape.shuffled) generator.scatter_values();
-  if (random.percent(50)) generator.use_keys(1, std::min(shape.keys, 1 << random.below(tuning().doublings_of_keys)));
+  if (random.percent(50))
+    generator.use_keys(1, std::min(shape.keys, 1 << random.below(tuning().doublings_of_keys)));
   Scenario scenario;
   scenario.threads.resize(static_cast<std::size_t>(shape.threads));
   const bool sided = subject.has_sides() || subject.any_method(&Traits::waits);
-  const bool both = two_may_be_long && shape.threads > 1 && random.percent(sided ? tuning().two_long_sides_percent : tuning().two_long_threads_percent);
+  const bool both =
+      two_may_be_long && shape.threads > 1 &&
+      random.percent(sided ? tuning().two_long_sides_percent : tuning().two_long_threads_percent);
   const bool first = random.percent(50) || shape.threads == 1;
   // A consumer that makes many calls needs as many values.
   const bool stocked = sided && !first && !both && subject.filler();
@@ -201,7 +211,9 @@ std::optional<Scenario> with_another_rival(const Definition& subject, Scenario s
   const auto threads = static_cast<int>(scenario.threads.size());
   if (threads < 2) return std::nullopt;
   kept %= threads;  // It may be one that the subject has started.
-  const auto calls_of = [&](int thread) -> Steps& { return scenario.threads[static_cast<std::size_t>(thread)]; };
+  const auto calls_of = [&](int thread) -> Steps& {
+    return scenario.threads[static_cast<std::size_t>(thread)];
+  };
   Generator generator(subject, {threads, 2, 0, shape.shuffled}, random);
   generator.follow(scenario);
   if (const Steps& calls = calls_of(kept); !calls.empty()) {

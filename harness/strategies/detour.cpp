@@ -22,8 +22,8 @@ class Detour final : public Strategy {
     if (replay_ == nullptr) return then_->next(point);
     if (point.preempted >= 0) left_.steps -= point.ran;
     if (point.preempted < 0 || left_.steps == 0) left_ = replay_->next(point);
-    return {left_.thread, static_cast<std::uint32_t>(std::min<std::uint64_t>(
-                              left_.steps, (length_ - accesses_ + 1) / 2))};
+    return {left_.thread, static_cast<std::uint32_t>(
+                              std::min<std::uint64_t>(left_.steps, (length_ - accesses_ + 1) / 2))};
   }
 
   std::uint64_t answer(const Question& question) override {

@@ -1,69 +1,32 @@
 #include "harness/strategies/holder.hpp"
 
 #include <algorithm>
-#include <cstring>
 
-#include "harness/strategies/footprint.hpp"
+#include "harness/strategies/holds.hpp"
 #include "harness/strategies/random_answers.hpp"
-#include "harness/strategies/strategy.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-enum class Release {
-  at_conflict,
-  after_rivals_call,  // In which the conflict came.
-  at_each_write,      // And it is held again whenever it comes back, so it loses one CAS for ever.
-  on_round_trip,
-  last,  // When nothing else can run.
-};
-
-struct Hold {
-  int thread = -1;
-  SiteId site = kNoSite;
-  Move move = {};  // Empty if it is not known.
-  Release release = Release::last;
-  SiteId rival = kNoSite;  // If given, only an access there counts as a conflict.
-  int conflicts_left = 1;
-  bool is_aimed = false;  // It is the point of the run, and so outlasts the others.
-  bool is_due = false;
-  std::uint64_t deadline = 0;  // In accesses.
-  // For a round trip.
-  Range watched = {};
-  Contents old = {};
-  bool was_written = false;
-  bool has_changed = false;
-};
-
-/// Holds whoever comes to a site.
-struct Trap {
-  Hold model;
-  bool is_for_all;  // Or else for the model's thread, again and again.
-};
-
 class Holder final : public Strategy, Feedback::Listener {
  public:
   Holder(Feedback& feedback, HolderOptions options)
-      : feedback_(feedback),
-        run_(feedback.run()),
-        options_(std::move(options)),
-        random_(options_.seed) {}
+      : feedback_(feedback), options_(std::move(options)), random_(options_.seed) {}
 
   bool begin() override {
     feedback_.tell(*this);
     answers_.begin(random_);
-    holds_.clear();
-    traps_.clear();
-    held_ = passed_ = {};
-    std::fill_n(reads_.data(), std::exchange(readers_, 0), Reads{});
+    holds_.restart(options_.longest_hold);
+    passed_ = {};
     running_ = rival_ = -1;
-    opener_ = random_.percent(tuning_.victim_first_percent) ? options_.victim : -1;
-    is_waiting_for_answer_ = false;
-    trap_ = options_.trap;
-    const bool calm = options_.split ? true : options_.lead && random_.percent(tuning_.calm_lead_percent);
-    holds_in_a_run_ = calm ? 0 : 1U << random_.below(tuning_.doublings_of_holds + 1);
-    gives_unusual_answers_ = !calm;
+    opener_ = random_.percent(tuned_.victim_first_percent) ? options_.victim : -1;
+    aimed_site_ = options_.site;
     is_at_lead_ = options_.lead.has_value();
+    owes_answer_ = false;
+    const bool is_calm =
+        options_.split || (is_at_lead_ && random_.percent(tuned_.calm_lead_percent));
+    holds_in_a_run_ = is_calm ? 0 : 1 << random_.below(tuned_.doublings_of_holds + 1);
+    open_questions_ = is_calm ? 0 : tuned_.open_questions;
     return true;
   }
 
@@ -71,218 +34,182 @@ class Holder final : public Strategy, Feedback::Listener {
     if (std::exchange(is_at_lead_, false)) follow_lead(point);
     if (running_ >= 0) passed_.remove(running_);
     const bool call_ended = point.preempted >= 0 && point.pending[point.preempted] == nullptr;
-    if (call_ended || point.preempted < 0) steps_in_turn_ = 0;
-    int thread = release_one_if_due(point, call_ended);
-    if (thread < 0 && point.preempted >= 0 && ++steps_in_turn_ < tuning_.longest_turn)
-      thread = point.preempted;
+    steps_in_turn_ = call_ended || point.preempted < 0 ? 0 : steps_in_turn_ + 1;
+
+    int thread = steps_in_turn_ < tuned_.longest_turn && opener_ < 0 ? point.preempted : -1;
+    if (const int due = holds_.due(call_ended); due >= 0) {
+      release(due);
+      if (point.ready.has(due)) thread = due;
+    }
     while (thread < 0 || !passes(thread, point)) thread = choose(point);
     if (std::exchange(running_, thread) != thread) steps_in_turn_ = 0;
     return {thread, 1};
   }
 
   std::uint64_t answer(const Question& question) override {
-    const bool is_seed = question.kind == ChoiceKind::random_seed;
-    if (is_waiting_for_answer_ && question.kind == options_.lead->asked &&
+    if (owes_answer_ && options_.lead && question.kind == options_.lead->asked &&
         question.thread == options_.lead->at.thread) {
-      is_waiting_for_answer_ = false;
+      owes_answer_ = false;
       return 1 + random_.below(question.options - 1);
     }
-    if (is_seed || question.kind == ChoiceKind::waiter) return answers_.answer(question, random_);
     // A sleeper that stayed asleep would end every hold.
-    if (question.kind == ChoiceKind::early_timeout && held_.any())
-      return random_.percent(tuning_.timeout_in_a_hold_percent) ? 1 : 0;
-    const SiteId site = feedback_.latest_site(question.thread);
-    return gives_unusual_answers_ && is_drawn(site, question.thread, static_cast<std::uint32_t>(tuning_.open_questions), feedback_.usual_questions())
-               ? answers_.answer(question, random_)
-               : 0;
+    if (question.kind == ChoiceKind::early_timeout && holds_.held().any())
+      return random_.percent(tuned_.timeout_in_a_hold_percent) ? 1 : 0;
+    const bool is_open =
+        question.kind == ChoiceKind::random_seed || question.kind == ChoiceKind::waiter ||
+        is_drawn(feedback_.latest_site(question.thread), question.thread, open_questions_,
+                 std::max<std::int64_t>(feedback_.usual_questions(), open_questions_));
+    return is_open ? answers_.answer(question, random_) : 0;
   }
 
  private:
-  static constexpr std::uint32_t kRecentReads = 4;
-  struct Reads {
-    std::array<Range, kRecentReads> ranges;
-    std::uint32_t count = 0;
-  };
+  void on_move(const Move& move) override { holds_.on_move(move); }
 
-  void follow_lead(const SwitchPoint& point) {
-    const Lead& lead = *options_.lead;
-    if (lead.kind == Lead::question) {
-      is_waiting_for_answer_ = true;
-      holds_.push_back({.thread = lead.at.thread, .is_due = true});
-      return;
-    }
-    Hold hold = draw_hold(lead.at.thread, lead.at.site, point);
-    hold.is_aimed = true;
-    if (lead.kind == Lead::race) {
-      rival_ = lead.rival.thread;
-      hold.rival = lead.rival.site;
-      if (lead.tries + tries_++ == 0) {
-        // A write does its harm at once. A read does it by what its thread does next.
-        hold.release = random_.percent(lead.rival_writes ? tuning_.prompt_after_write_percent : tuning_.prompt_after_read_percent) ? Release::at_conflict : Release::last;
-        hold.conflicts_left = 1;
-      }
-    }
-    place(hold, options_.traps_all || random_.percent(tuning_.trap_percent));
-  }
-
-  // ---- Holds ----
+  // ---- Where to hold ----
 
   /// True about `times` in a run, spread evenly over that many sites.
-  bool is_drawn(SiteId site, int thread, std::uint32_t times, std::uint32_t sites) {
-    return random_.below(std::uint64_t{feedback_.usual_visits(site, thread)} * std::max(sites, times)) < times;
+  bool is_drawn(SiteId site, int thread, std::int64_t times, std::int64_t sites) {
+    return times != 0 && random_.below(feedback_.usual_visits(site, thread) *
+                                       std::max<std::int64_t>(sites, 1)) < times;
   }
 
-  Hold draw_hold(int thread, SiteId site, const SwitchPoint& point) {
-    Hold hold{thread, site};
-    const bool is_long = options_.victim >= 0;
-    hold.release = static_cast<Release>(random_.weighted({is_long ? 0 : tuning_.release_at_conflict, is_long ? 0 : tuning_.release_after_call, tuning_.release_at_each_write,
-                             tuning_.release_on_round_trip, is_long ? tuning_.release_victim_last : tuning_.release_last}));
-    hold.is_aimed = hold.release == Release::at_each_write || hold.release == Release::on_round_trip;
-    while (!hold.is_aimed && random_.percent(tuning_.another_conflict_percent)) hold.conflicts_left += random_.between(1, hold.conflicts_left);
-    aim(hold, point);
-    return hold;
+  bool holds_by_chance(SiteId site, int thread) {
+    if (holds_in_a_run_ == 0) return false;
+    if (feedback_.is_new(site))
+      return random_.percent(tuned_.hold_at_new_site_percent) && is_drawn(site, thread, 1, 1);
+    return feedback_[site].is_contended &&
+           is_drawn(site, thread, holds_in_a_run_,
+                    std::max<std::int64_t>(feedback_.usual_contended(), holds_in_a_run_));
   }
 
-  /// Fills in what depends on where the thread stands.
-  void aim(Hold& hold, const SwitchPoint& point) {
-    const Access* const pending = point.ready.has(hold.thread) ? point.pending[hold.thread] : nullptr;
-    hold.move = pending != nullptr ? move_of(*pending) : Move{};
-    hold.deadline = run_.accesses + options_.longest_hold;
-    if (hold.release != Release::on_round_trip) return;
-    const Reads& reads = reads_[hold.thread];
-    hold.watched = reads.count != 0 ? reads.ranges[random_.below(std::min(reads.count, kRecentReads))] : Range{};
-    if (hold.watched.size != 0) hold.old = contents_of(hold.watched.data(), hold.watched.size);
-  }
-
-  void place(const Hold& hold, bool for_all) {
-    holds_.push_back(hold);
-    held_.add(hold.thread);
-    const bool again = hold.release == Release::at_each_write;
-    if (for_all || again) traps_.push_back({hold, !again});
-  }
-
-  /// True in a foray that starts here.
-  bool splits_at(SiteId site, int thread) {
-    const std::uint64_t places = std::uint64_t{feedback_.usual_visits(site, thread)} * std::max(feedback_.usual_contended(), 1U);
-    if (random_.below(places) >= options_.forays) return false;
+  /// Returns in a foray too, which then aims at this site.
+  void maybe_split(SiteId site, int thread) {
+    if (!feedback_[site].is_contended ||
+        !is_drawn(site, thread, options_.forays, feedback_.usual_contended()))
+      return;
     const std::uint64_t seed = random_.next();
-    if (!options_.split()) return false;
-    random_ = Random(seed);
+    if (!options_.split()) return;
     options_.split = nullptr;
-    options_.longest_hold = static_cast<std::uint64_t>(tuning_.accesses_of_a_foray) / 2;
-    trap_ = site;
-    gives_unusual_answers_ = true;
-    return true;
+    random_ = Random(seed);
+    holds_.shorten(static_cast<std::uint64_t>(tuned_.accesses_of_a_foray) / 2);
+    aimed_site_ = site;
+    open_questions_ = tuned_.open_questions;
   }
 
   /// Whether the thread may make its next access. If not, it is held from now on.
   bool passes(int thread, const SwitchPoint& point) {
-    if (held_.has(thread)) return false;
-    if (passed_.has(thread) || point.alone || (options_.victim >= 0 && thread != options_.victim)) return true;
+    if (holds_.held().has(thread)) return false;
+    if (passed_.has(thread) || point.alone || (options_.victim >= 0 && thread != options_.victim))
+      return true;
     passed_.add(thread);
-    const SiteId id = feedback_.site_ahead(thread, point.pending[thread]);
-    for (const Trap& trap : traps_) {
-      if (trap.model.site != id || !(trap.is_for_all || trap.model.thread == thread)) continue;
-      if (thread == rival_ && id == trap.model.rival) break;
-      Hold& hold = holds_.emplace_back(trap.model);
-      hold.thread = thread;
-      aim(hold, point);
-      held_.add(thread);
-      return false;
+    const Access* const pending = point.pending[thread];
+    const SiteId site = feedback_.site_ahead(thread, pending);
+    if (site == kNoSite) return true;
+    if (holds_.trap(thread, site, pending)) return false;
+    if (options_.split) maybe_split(site, thread);
+    if (options_.split) return true;
+
+    Hold hold{thread, site, Hold::last, 1, kNoSite, true};
+    if (site == aimed_site_) {
+      aimed_site_ = kNoSite;
+      hold = draw_hold(thread, site);
+      hold.is_aimed = true;
+    } else if (!feedback_[site].ends_run || !random_.percent(tuned_.hold_before_exit_percent)) {
+      if (!holds_by_chance(site, thread)) return true;
+      hold = draw_hold(thread, site);
+      if (hold.until == Hold::round_trip && !holds_.has_read(thread)) return true;
     }
-    const Site& site = feedback_[id];
-    if (options_.split && !(site.is_contended && splits_at(id, thread))) return true;
-    const bool is_aimed = id != kNoSite && id == trap_;
-    const bool ends_run = site.ends_run && random_.percent(tuning_.hold_before_exit_percent);
-    const bool is_drawn_here =
-        holds_in_a_run_ != 0 && id != kNoSite &&
-        (feedback_.is_new(id) ? random_.percent(tuning_.hold_at_new_site_percent) && is_drawn(id, thread, 1, 1)
-                              : site.is_contended && is_drawn(id, thread, holds_in_a_run_, feedback_.usual_contended()));
-    if (!is_aimed && !ends_run && !is_drawn_here) return true;
-    Hold hold = draw_hold(thread, id, point);
-    if (hold.release == Release::on_round_trip && hold.watched.size == 0 && !is_aimed && !ends_run) return true;
-    if (ends_run) hold.release = Release::last;
-    hold.is_aimed |= is_aimed || ends_run;
-    if (is_aimed) trap_ = kNoSite;
-    place(hold, random_.percent(tuning_.trap_percent));
+    holds_.add(hold, pending, random_.percent(tuned_.trap_percent));
     return false;
   }
 
-  void on_move(const Move& move) override {
-    if (move.use == Conflicts::Use::read && move.range.size <= sizeof(Contents) && feedback_.is_readable(move)) {
-      Reads& reads = reads_[move.thread];
-      reads.ranges[reads.count++ % kRecentReads] = move.range;
-      readers_ = std::max(readers_, move.thread + 1);
+  void follow_lead(const SwitchPoint& point) {
+    if (!options_.lead) return;
+    const Lead& lead = *options_.lead;
+    const int thread = lead.at.thread;
+    if (lead.kind == Lead::question) {
+      owes_answer_ = true;
+      opener_ = thread;
+      passed_.add(thread);
+      return;
     }
-    if (move.use == Conflicts::Use::unlock) return;
-    for (Hold& hold : holds_) {
-      if (hold.release == Release::on_round_trip) {
-        hold.was_written |= move.writes() && overlap(hold.watched, move.range);
-      } else if (hold.move.range.size == 0 ? hold.rival == move.site || (hold.rival == kNoSite && move.writes())
-                 : overlap(hold.move.range, move.range) && (move.writes() || (hold.move.writes() && hold.release != Release::at_each_write)) && (hold.rival == kNoSite || hold.rival == move.site)) {
-        --hold.conflicts_left;
-      }
+    Hold hold = draw_hold(thread, lead.at.site);
+    hold.is_aimed = true;
+    if (lead.kind == Lead::race) {
+      rival_ = lead.rival.thread;
+      hold.rival = lead.rival.site;
     }
+    if (lead.kind == Lead::race && lead.tries + tries_++ == 0) {
+      // A write does its harm at once. A read does it by what its thread does next.
+      const int prompt =
+          lead.rival_writes ? tuned_.prompt_after_write_percent : tuned_.prompt_after_read_percent;
+      hold.until = random_.percent(prompt) ? Hold::conflict : Hold::last;
+      hold.conflicts = 1;
+    }
+    holds_.add(hold, point.ready.has(thread) ? point.pending[thread] : nullptr,
+               options_.traps_all || random_.percent(tuned_.trap_percent));
   }
 
-  bool is_due(Hold& hold, bool call_ended) {
-    if (hold.is_due || run_.accesses > hold.deadline) return true;
-    if (hold.release != Release::on_round_trip) {
-      return hold.conflicts_left <= 0 && (hold.release == Release::at_conflict || hold.release == Release::at_each_write ||
-                                          (hold.release == Release::after_rivals_call && call_ended));
-    }
-    if (!std::exchange(hold.was_written, false)) return false;
-    const bool is_back = same(hold.old, contents_of(hold.watched.data(), hold.watched.size));
-    // A later round trip may do more harm.
-    return std::exchange(hold.has_changed, !is_back) && is_back && random_.percent(tuning_.this_round_trip_percent);
+  // ---- For how long ----
+
+  Hold draw_hold(int thread, SiteId site) {
+    const int until =
+        options_.victim >= 0
+            ? random_.weighted({0, 0, tuned_.until_each_write, tuned_.until_round_trip,
+                                tuned_.until_last_for_a_victim})
+            : random_.weighted({tuned_.until_conflict, tuned_.until_rivals_call,
+                                tuned_.until_each_write, tuned_.until_round_trip,
+                                tuned_.until_last});
+    Hold hold{thread, site, static_cast<Hold::Until>(until)};
+    // These take the others many steps, which a later hold must not cut short.
+    hold.is_aimed = hold.until == Hold::each_write || hold.until == Hold::round_trip;
+    while (!hold.is_aimed && hold.conflicts < kMostConflicts &&
+           random_.percent(tuned_.another_conflict_percent))
+      hold.conflicts += random_.between(1, hold.conflicts);
+    return hold;
   }
 
-  /// Returns its thread.
-  int release(std::vector<Hold>::iterator hold) {
-    const int thread = hold->thread;
-    // Once one thread is through, the others have nothing to wait for.
-    std::erase_if(traps_, [&](const Trap& trap) { return trap.is_for_all && trap.model.site == hold->site; });
-    if (hold->is_aimed) rival_ = -1;
-    holds_.erase(hold);
-    held_.remove(thread);
+  void release(int thread) {
+    if (holds_.release(thread).is_aimed) rival_ = -1;
     passed_.add(thread);
-    return thread;
   }
 
-  /// Returns the thread if it can run, or else -1.
-  int release_one_if_due(const SwitchPoint& point, bool call_ended) {
-    const auto due = std::ranges::find_if(holds_, [&](Hold& hold) { return is_due(hold, call_ended); });
-    if (due == holds_.end()) return -1;
-    const int thread = release(due);
-    return point.ready.has(thread) ? thread : -1;
-  }
-
-  // ---- Threads ----
+  // ---- Who runs meanwhile ----
 
   int choose(const SwitchPoint& point) {
-    ThreadSet free = point.ready - held_;
-    if (free.empty()) return release_one_that_can_run(point);
-    if (opener_ >= 0 && free.has(opener_)) return std::exchange(opener_, -1);
-    if (running_ >= 0 && steps_in_turn_ >= tuning_.longest_turn) {
+    ThreadSet free = point.ready - holds_.held();
+    if (const int opener = std::exchange(opener_, -1); opener >= 0 && free.has(opener))
+      return opener;
+    if (free.empty()) {
+      const ThreadSet lesser = point.ready - holds_.aimed();
+      const int thread = rival_ >= 0 && lesser.has(rival_)
+                             ? rival_
+                             : any_site(lesser.any() ? lesser : point.ready, point);
+      release(thread);
+      return thread;
+    }
+    if (steps_in_turn_ >= tuned_.longest_turn) {
       if (free.several()) free.remove(running_);
     } else if (rival_ >= 0) {
       if (free.has(rival_)) return rival_;
-      // It may wait for a lock's holder, or for an older thread to start it.
-      if (rival_ >= run_.threads.count()) return free.lowest();
-      const int holder = run_.threads.wait_of(rival_).holder;
-      if (!run_.threads.able().has(rival_) && holder >= 0 && free.has(holder)) return holder;
+      // It may wait for an older thread to start it, or for a lock's holder.
+      const Threads& threads = feedback_.run().threads;
+      if (rival_ >= threads.count()) return free.lowest();
+      const int holder = threads.wait_of(rival_).holder;
+      if (!threads.able().has(rival_) && holder >= 0 && free.has(holder)) return holder;
     }
-    return one_of_each_site(free, point);
+    return any_site(free, point);
   }
 
-  /// Threads that stand at one site count as one.
-  int one_of_each_site(const ThreadSet& threads, const SwitchPoint& point) {
-    if (!threads.several()) return threads.lowest();
+  /// One of the threads at random, where those that stand at one site count as one.
+  int any_site(const ThreadSet& threads, const SwitchPoint& point) {
+    int chosen = threads.lowest();
+    if (!threads.several()) return chosen;
     const std::uint64_t salt = random_.next();
     std::pair<std::uint64_t, std::uint64_t> best{0, 0};
-    int chosen = -1;
     threads.for_each([&](int thread) {
-      const std::pair rank{combine(salt, feedback_.site_ahead(thread, point.pending[thread])), random_.next()};
+      const SiteId site = feedback_.site_ahead(thread, point.pending[thread]);
+      const std::pair rank{combine(salt, site), random_.next()};
       if (rank < best) return;
       best = rank;
       chosen = thread;
@@ -290,39 +217,27 @@ class Holder final : public Strategy, Feedback::Listener {
     return chosen;
   }
 
-  int release_one_that_can_run(const SwitchPoint& point) {
-    ThreadSet threads = point.ready;
-    for (const Hold& hold : holds_) {
-      if (hold.is_aimed) threads.remove(hold.thread);
-    }
-    const int thread = threads.has(rival_ < 0 ? 0 : rival_) && rival_ >= 0 ? rival_ : one_of_each_site(threads.any() ? threads : point.ready, point);
-    return release(std::ranges::find(holds_, thread, &Hold::thread));
-  }
+  static constexpr int kMostConflicts = 1 << 20;
 
-  const Tuning& tuning_ = tuning();
+  const Tuning& tuned_ = tuning();
   Feedback& feedback_;
-  const Run& run_;
   HolderOptions options_;
   Random random_;
   RandomAnswers answers_;
-  std::uint32_t tries_ = 0;
+  std::uint32_t tries_ = 0;  // Of the lead.
 
   // Of the present run.
+  Holds holds_{feedback_, random_};
+  ThreadSet passed_;  // They are not to be held before their next step.
+  int holds_in_a_run_ = 0;
+  int open_questions_ = 0;
+  SiteId aimed_site_ = kNoSite;
   bool is_at_lead_ = false;
-  bool is_waiting_for_answer_ = false;
-  bool gives_unusual_answers_ = false;
-  std::uint32_t holds_in_a_run_ = 0;
-  SiteId trap_ = kNoSite;
-  int rival_ = -1;  // The thread that should run while the aimed hold lasts.
+  bool owes_answer_ = false;
+  int rival_ = -1;   // The thread that should run while the aimed hold lasts.
   int opener_ = -1;  // The thread that should run first.
   int running_ = -1;
   int steps_in_turn_ = 0;
-  std::vector<Hold> holds_;
-  std::vector<Trap> traps_;
-  ThreadSet held_;
-  ThreadSet passed_;  // They are not to be held before their next step.
-  PerThread<Reads> reads_;
-  int readers_ = 0;
 };
 
 }  // namespace

@@ -1,11 +1,10 @@
 // Holds threads just before an access, while the others run.
 //
 // A bug needs a few accesses in a certain order, and nearly all steps of a run have no part in
-// that. So a thread is held only at a site that has raced before, or that is new, and each such site
-// is as likely as any other, however often it runs. A hold may catch every thread that comes to its
-// site, so that fifty like threads hide a bug no better than one. It ends when another thread makes
-// a conflicting access; or when a value that the held thread has read comes back, as in an ABA; or
-// only when nothing else can run.
+// that. So a thread is held only at a site that has raced before, or that is new, and each such
+// site is as likely as any other, however often it runs. A hold may catch every thread that comes
+// to its site, so that fifty like threads hide a bug no better than one. Unusual answers, such as
+// stale reads, are spread over sites in the same way. holds.hpp says when a hold ends.
 //
 // The ideas are from partial-order sampling (Yuan, Yang and Gu, 2018), RFF (Wolff et al., 2024),
 // SURW (Zhao et al., 2025) and PCTWM (Gao, Chakraborty and Kulahcioglu Ozkan, 2023).
@@ -25,7 +24,7 @@ struct HolderOptions {
   std::optional<Lead> lead = std::nullopt;
   bool traps_all = false;  // Every thread that comes to the lead's site is held.
   /// The first thread to come here is held.
-  SiteId trap = kNoSite;
+  SiteId site = kNoSite;
   /// If given, only this thread is held, and for long.
   int victim = -1;
   /// If given, nobody is held in the run itself. Instead this is called at about `forays` places,

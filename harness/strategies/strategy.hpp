@@ -16,8 +16,8 @@ int random_member(const ThreadSet& threads, Random& random);
 struct StrategyOptions {
   std::uint64_t seed;  // For `exhaustive`, this is the subject's random seed in every schedule.
   int preemptions;
-  int unusual_answers = 1;  // The most that `exhaustive` gives in one schedule.
-  std::uint32_t length = 16;  // A guess at the steps of a schedule, for `pct` to start with.
+  int unusual_answers = 1;     // The most that `exhaustive` gives in one schedule.
+  std::uint32_t length = 16;   // A guess at the steps of a schedule, for `pct` to start with.
   int doublings_of_turns = 4;  // For `random`, whose turns are up to 3, 6, 12, ... steps long.
 };
 

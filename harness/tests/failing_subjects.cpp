@@ -84,8 +84,8 @@ struct Careless : Counter {
   void increment() {
     Node* old = spare_.load();
     if (use && old != nullptr) old->uses.fetch_add(1);
-    spare_.store(nullptr);
-    delete old;
+    Node* own = spare_.exchange(nullptr);
+    delete (use ? own : old);
     count_.fetch_add(1);
   }
   Careless() { spare_.store(new Node); }

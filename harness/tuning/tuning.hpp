@@ -6,7 +6,7 @@
 
 // clang-format off
 #define LINPOINT_TUNING_TABLE(X) \
-  /* Each way of searching gets effort in proportion to its share. See explore/explorer.hpp. */ \
+  /* Each way of searching gets effort in proportion to its share. See docs/search.md. */ \
   X(share_of_leads, 80) \
   X(share_of_states, 30) \
   X(share_of_forays, 80) \
@@ -15,9 +15,9 @@
   X(share_of_pct, 10) \
   X(share_of_random, 10) \
   X(share_of_one_preemption, 20) \
-  X(share_of_probes, 10) \
-  X(share_of_rare_calls, 60) \
-  X(share_of_lopsided, 80) \
+  X(share_of_probes, 15) \
+  X(share_of_rare_calls, 80) \
+  X(share_of_lopsided, 120) \
   X(share_of_variations, 20) \
   /* A way whose recent attempts all saw something new gets this many times its share on top. */ \
   X(reward_for_news, 2) \
@@ -30,6 +30,7 @@
   X(schedules_of_one_preemption, 150) \
   X(effort_of_an_attempt, 100'000) \
   X(most_pct_preemptions, 5) \
+  X(fair_percent, 50)               /* Of a program's runs under pct and random, those that turn fair. */ \
   /* How many attempts on a structure use the memory model, which takes half the time. */ \
   X(weak_percent, 70) \
   X(weak_percent_if_large, 40) \
@@ -63,15 +64,15 @@
   X(hold_at_new_site_percent, 50) \
   X(hold_before_exit_percent, 75) \
   X(trap_percent, 40)               /* Of holds, those that catch every thread at their site. */ \
-  X(release_at_conflict, 30)        /* These five are weights. */ \
-  X(release_at_each_write, 10) \
-  X(release_after_call, 20) \
-  X(release_on_round_trip, 15) \
-  X(release_last, 35) \
-  X(release_victim_last, 5)\
+  X(until_conflict, 30)        /* These five are weights. */ \
+  X(until_each_write, 10) \
+  X(until_rivals_call, 20) \
+  X(until_round_trip, 15) \
+  X(until_last, 35) \
+  X(until_last_for_a_victim, 5)\
   X(victim_first_percent, 75) \
   X(another_conflict_percent, 30) \
-  X(this_round_trip_percent, 60) \
+  X(this_round_trip_percent, 80) \
   X(timeout_in_a_hold_percent, 75) \
   X(open_questions, 16)             /* How many of a run's questions may get an unusual answer. */ \
   X(longest_turn, 2000) \
@@ -93,12 +94,12 @@
   \
   /* Large scenarios. See explore/depth.hpp and scenario/long_scenarios.hpp. */ \
   X(calls_of_first_probe, 32) \
-  X(probes_of_one_length, 3) \
+  X(probes_of_one_length, 2) \
   X(calls_for_a_rare_one, 6)        /* A kind of call is rare if at most one in so many is of it. */ \
   X(round_number_percent, 15)       /* Scenarios that start at a power of two, not at a rare call. */ \
   X(three_threads_percent, 20) \
   X(longest_lopsided, 1024) \
-  X(halvings_of_lopsided, 7) \
+  X(halvings_of_lopsided, 5) \
   X(probe_fills, 40)                /* These four are weights. */ \
   X(probe_fills_and_drains, 20) \
   X(probe_churns, 25) \

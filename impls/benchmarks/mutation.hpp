@@ -1,4 +1,5 @@
-// What the lines that scripts/mutate plants call. Choosing the mutant is no access of the subject's.
+// What the lines that scripts/mutate plants call. Choosing the mutant is no access of the
+// subject's.
 #pragma once
 
 #include <fcntl.h>

@@ -158,6 +158,25 @@ struct FixedLog {
   std::size_t pushed = 0, popped = 0;
 };
 
+/// It refuses a value when it is full, unless its read position is at the start of its array.
+struct ForgetfulRing {
+  bool push(int item) {
+    const std::lock_guard guard(mutex);
+    if (tail + 1 == head) return false;
+    items[tail] = item;
+    tail = (tail + 1) % items.size();
+    return true;
+  }
+  std::optional<int> pop() {
+    const std::lock_guard guard(mutex);
+    if (head == tail) return std::nullopt;
+    return items[std::exchange(head, (head + 1) % items.size())];
+  }
+  std::mutex mutex;
+  std::array<int, 300> items{};
+  std::size_t head = 0, tail = 0;
+};
+
 template <class T>
 auto log(const char* name) {
   return linpoint::queue<T, int>(name).enqueue(&T::push).dequeue(&T::pop);
@@ -168,6 +187,7 @@ const linpoint::Subject kLimited[] = {
     log<FixedLog<false>>("limited/array"),
     log<FixedLog<true>>("limited/ring"),
     log<FixedLog<true>>("promised/capacity").capacity(600),
+    log<ForgetfulRing>("promised/refusal").spurious_full(),
 };
 
 }  // namespace
