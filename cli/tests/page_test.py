@@ -108,7 +108,7 @@ class Page(unittest.TestCase):
         page = self.open("run", "--seed", "1", "--time", "10m", program=("--", "./test"))
         self.assertEqual(len(page.all("#trace th")), 3)
         self.assertIn("preempted here", page.text("#trace .marked"))
-        self.assertRegex(page.text("#trace .marked .source"), r"n\.store\(seen \+ 1\);|n\.load\(\);")
+        self.assertIn("n.store(seen + 1);", page.text("#trace .marked .source"))
         self.assertIn("starting", page.text("#output"))
 
     def test_a_pass_steps_through_its_states(self):

@@ -25,6 +25,8 @@ constexpr double kMostSeconds = 5;
 /// In accesses. A longer run leaves time for too few tries to be worth starting.
 constexpr std::uint64_t kLongestProgramToShrink = 2'000'000;
 constexpr std::uint64_t kHoldsForALargeScenario = 40;  // In schedules.
+constexpr int kMostToPostpone = 3;
+constexpr int kLongestPostponement = 8;  // In steps.
 constexpr std::size_t kMostCutsOfOneLength = 100;
 /// In effort. A large scenario has many smaller ones, each slow, and few of them fail.
 constexpr std::uint64_t kEffortOnLargeScenarios = 15'000'000;
@@ -77,7 +79,21 @@ class Shrinker {
       if (const auto calmer = with_one_preemption(runner_, best_, deadline_)) best_ = *calmer;
     }
     drop_choices();
+    if (preemptions() <= kMostToPostpone) postpone_preemptions();
     return best_;
+  }
+
+  /// The story says where a thread was paused. That tells most if it is just before the harm.
+  void postpone_preemptions() {
+    for (std::size_t i = 0; i < best_.trial.schedule.size(); ++i) {
+      for (int steps = 0; steps < kLongestPostponement && i < best_.trial.schedule.size();
+           ++steps) {
+        Schedule later = best_.trial.schedule;
+        if (!later[i].is_preemption()) break;
+        ++later[i].value;
+        if (!try_with(Scenario(best_.trial.scenario), *make_replay(later))) break;
+      }
+    }
   }
 
   /// A first run passes over variables on stacks, until it has seen that they are shared. Its story

@@ -48,10 +48,10 @@ void Conflicts::order(int earlier, int later, std::uint32_t number) {
   learn(later, {{kNoSite, number, earlier}, clock_of_[earlier]});
 }
 
-void Conflicts::meet(const Visit& visit, const Touch& earlier, bool earlier_writes) {
+void Conflicts::meet(const Visit& visit, const Touch& earlier) {
   if (earlier.thread < 0 || earlier.thread == visit.thread) return;
   const bool is_race = !knows(visit.thread, earlier);
-  found_.push_back({earlier, earlier_writes, is_race});
+  found_.push_back({earlier, is_race});
 }
 
 /// Like threads read at like sites, so one reader stands for each site.
@@ -75,12 +75,12 @@ std::span<const Conflicts::Conflict> Conflicts::add(const Visit& visit, Use use,
   if (use == Use::write || use == Use::lock) {
     const std::span reads =
         std::span(place.reads).first(std::min<std::size_t>(place.read_count, kReaders));
-    for (const Touch& read : reads) meet(visit, read, false);
+    for (const Touch& read : reads) meet(visit, read);
     for (const Touch& read : reads) follow(read);
     place.read_count = 0;
   }
   if (use != Use::unlock) {
-    meet(visit, place.write, true);
+    meet(visit, place.write);
     follow(place.write);
   }
   if (use == Use::lock) follow(place.unlock);
@@ -101,7 +101,7 @@ std::span<const Conflicts::Conflict> Conflicts::add(const Visit& visit, Use use,
 
 std::span<const Conflicts::Conflict> Conflicts::add_free(const Visit& visit, std::uint32_t block) {
   found_.clear();
-  for (const Touch& touch : std::exchange(blocks_.of_key(block), {})) meet(visit, touch, false);
+  for (const Touch& touch : std::exchange(blocks_.of_key(block), {})) meet(visit, touch);
   return found_;
 }
 

@@ -32,7 +32,6 @@ class Conflicts {
 
   struct Conflict {
     Visit earlier;
-    bool earlier_writes;
     bool is_race;
   };
 
@@ -61,7 +60,7 @@ class Conflicts {
 
   bool knows(int thread, const Touch& touch) const;
   void learn(int thread, const Touch& touch);
-  void meet(const Visit& visit, const Touch& earlier, bool earlier_writes);
+  void meet(const Visit& visit, const Touch& earlier);
   static void add_reader(Place& place, const Touch& read);
   void forget_if_full();
 

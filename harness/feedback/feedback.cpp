@@ -192,12 +192,7 @@ void Feedback::see_conflict(const Conflicts::Conflict& found, const Move& later)
   if (!later.frees) mark_contended(later.site);
   Lead lead = lead_at(Lead::race, earlier);
   lead.rival = later;
-  lead.rival_writes = later.writes();
-  const int handicap = later.frees                              ? tuning().handicap_of_a_free
-                       : later.use == Conflicts::Use::lock      ? tuning().handicap_of_two_locks
-                       : found.earlier_writes && later.writes() ? tuning().handicap_of_two_writes
-                       : found.earlier_writes                   ? tuning().handicap_of_a_write
-                                                                : tuning().handicap_of_a_read;
+  const int handicap = later.frees ? tuning().handicap_of_a_free : tuning().handicap_of_a_race;
   if (leads_.see(key, key_of(conflict, later.site, earlier.site), lead, handicap)) ++discoveries_;
 }
 

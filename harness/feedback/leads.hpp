@@ -39,7 +39,6 @@ struct Lead {
   Visit at = {};
   Visit first = {};  // The run's first visit to the same site.
   Visit rival = {};
-  bool rival_writes = false;
   std::uint32_t tries = 0;
   std::shared_ptr<const PastRun> run = nullptr;
 };

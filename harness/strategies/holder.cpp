@@ -139,13 +139,6 @@ class Holder final : public Strategy, Feedback::Listener {
       rival_ = lead.rival.thread;
       hold.rival = lead.rival.site;
     }
-    if (lead.kind == Lead::race && lead.tries + tries_++ == 0) {
-      // A write does its harm at once. A read does it by what its thread does next.
-      const int prompt =
-          lead.rival_writes ? tuned_.prompt_after_write_percent : tuned_.prompt_after_read_percent;
-      hold.until = random_.percent(prompt) ? Hold::conflict : Hold::last;
-      hold.conflicts = 1;
-    }
     holds_.add(hold, point.ready.has(thread) ? point.pending[thread] : nullptr,
                options_.traps_all || random_.percent(tuned_.trap_percent));
   }
@@ -224,7 +217,6 @@ class Holder final : public Strategy, Feedback::Listener {
   HolderOptions options_;
   Random random_;
   RandomAnswers answers_;
-  std::uint32_t tries_ = 0;  // Of the lead.
 
   // Of the present run.
   Holds holds_{feedback_, random_};

@@ -7,7 +7,7 @@
 // clang-format off
 #define LINPOINT_TUNING_TABLE(X) \
   /* Each way of searching gets effort in proportion to its share. See docs/search.md. */ \
-  X(share_of_leads, 80) \
+  X(share_of_leads, 100) \
   X(share_of_states, 30) \
   X(share_of_forays, 80) \
   X(share_of_holds, 30) \
@@ -44,11 +44,8 @@
   /* Feedback. A lead with twice the handicap gets half the effort. See feedback/leads.hpp. */ \
   X(callers_of_a_site, 5) \
   X(handicap_of_a_free, 4) \
-  X(handicap_of_a_read, 8) \
-  X(handicap_of_a_write, 8) \
-  X(handicap_of_two_writes, 12) \
-  X(handicap_of_two_locks, 8) \
-  X(handicap_of_a_question, 20) \
+  X(handicap_of_a_race, 8) \
+  X(handicap_of_a_question, 32) \
   X(handicap_of_a_site, 64) \
   X(accesses_with_states, 2000)     /* States are told apart only so far into a run. */ \
   X(doublings_of_turns_from_a_state, 2) \
@@ -59,9 +56,7 @@
   X(doublings_of_holds, 3)          /* A run has about 1, 2, 4, ... holds at contended sites. */ \
   X(calm_lead_percent, 50)          /* Of a lead's runs, those with no hold or answer but its own. */ \
   X(first_visit_percent, 30)        /* And those that start at the first visit to its site. */ \
-  X(prompt_after_write_percent, 70) /* How often its first try ends the hold at the rival. */ \
-  X(prompt_after_read_percent, 30) \
-  X(hold_at_new_site_percent, 50) \
+  X(hold_at_new_site_percent, 75) \
   X(hold_before_exit_percent, 75) \
   X(trap_percent, 40)               /* Of holds, those that catch every thread at their site. */ \
   X(until_conflict, 30)        /* These five are weights. */ \
