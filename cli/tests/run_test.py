@@ -179,7 +179,13 @@ class Search(Case):
         self.assertRegex(notes, r"^(\(\|\))+$")
         self.assertEqual(result["schedules"], 400)
         self.assertLess(notes.count(")"), 100)  # The other schedules were forays.
-        self.fails("assertion", program, "late-window")
+        mostly_forays = {**os.environ, "LINPOINT_TUNING": "share_of_forays=100000"}
+        self.fails("assertion", program, "late-window", options=("--schedules", 5000),
+                   env=mostly_forays)
+
+    def test_forays_leave_a_pipe_alone(self):
+        self.passes(build("hard_to_find.cpp"), "pipe", options=(*HUNT, "--schedules", 400))
+        self.assertEqual((self.folder / "notes").read_text(), "")
 
     def test_a_seed_repeats_a_search_whatever_the_jobs(self):
         words = (LINPOINT, "run", "--json", *HUNT)

@@ -87,7 +87,7 @@ void Execution::begin_run(int threads, Strategy& strategy, const Rules& rules,
     Run::Thread& own = run_.own[thread];
     own.steps = own.pauses = 0;
     own.trusted = 0;
-    own.stores_unseen = false;
+    own.stores_unseen = own.is_reaching_out = false;
     own.stack_pointer = 0;
     own.ended = nullptr;
     own.wait_stack[0] = nullptr;

@@ -129,7 +129,7 @@ int Waits::spawn(std::function<void*()> body, const pthread_attr_t* attributes, 
   own.steps = fresh ? 0 : own.steps;
   own.pauses = 0;
   own.trusted = 0;
-  own.stores_unseen = false;
+  own.stores_unseen = own.is_reaching_out = false;
   own.stack_pointer = 0;
   own.wait_stack[0] = nullptr;
   own.callers.clear();

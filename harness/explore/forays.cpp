@@ -33,7 +33,7 @@ class Scout final : public Observer {
   /// True in a new foray.
   bool split() {
     if (log_.has_failure || log_.forays >= most_forays_ || now() > budget_.deadline ||
-        runtime().has_shared_memory)
+        runtime().has_shared_memory || run_.self().is_reaching_out)
       return false;
     ++log_.forays;
     if (!run_.carrier.split(run_.threads.alive(), run_.thread())) return false;
@@ -45,6 +45,9 @@ class Scout final : public Observer {
 
   void on_access(const ObservedAccess& seen) override {
     if (seen.number > end_) on_stop(StopReason::finished);
+  }
+  void on_switch(int thread) override {
+    if (run_.is_foray && run_.own[thread].is_reaching_out) on_stop(StopReason::finished);
   }
   bool wants_set_up() const override { return false; }
 

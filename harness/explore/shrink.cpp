@@ -200,7 +200,7 @@ class Shrinker {
     const std::unique_ptr<Strategy> holder =
         make_holder(feedback_, {.victim = victim_of(scenario)});
     Watched watched(*holder, feedback_, nullptr);
-    return try_with(scenario, watched, std::min(kHoldsForALargeScenario * each, kStepsPerTry / 8),
+    return try_with(scenario, watched, std::min(kHoldsForALargeScenario * each, kStepsPerTry / 32),
                     &feedback_);
   }
 

@@ -58,6 +58,28 @@ bool stays_inside(const SystemCall& call) {
   return std::ranges::count(kInside, call.number) != 0;
 }
 
+/// A file that is open for writing can be made writable later, whatever its mapping is now.
+bool maps_shared_memory(const SystemCall& call) {
+  if (call.number != SYS_mmap) return call.number == SYS_shmat;
+  return (call.integer(3) & MAP_SHARED) != 0 &&
+         ((call.integer(3) & MAP_ANONYMOUS) != 0 ||
+          (fcntl(call.integer(4), F_GETFL) & O_ACCMODE) != O_RDONLY);
+}
+
+/// A thread can be paused in the middle of a call, and must not finish it in a foray.
+class ReachingOut {
+ public:
+  ReachingOut(Run& run, bool reaches_out) : mark_(run.self().is_reaching_out) {
+    mark_ = reaches_out;
+  }
+  ReachingOut(const ReachingOut&) = delete;
+  ReachingOut& operator=(const ReachingOut&) = delete;
+  ~ReachingOut() { mark_ = false; }
+
+ private:
+  bool& mark_;
+};
+
 void before_outside_effect(Run& run) {
   if (run.is_foray) run.scheduler.stop(StopReason::finished);
   if (run.setting_up) runtime().before_outside_effect();
@@ -134,15 +156,15 @@ long membarrier(const Interception& call, const SystemCall& request) {
 
 long system_call(const Interception& call, const SystemCall& request) {
   Run& run = call.run;
-  if (request.number == SYS_shmat ||
-      (request.number == SYS_mmap && !leaves_nothing_to_share(request)))
-    runtime().has_shared_memory = true;
+  if (maps_shared_memory(request)) runtime().has_shared_memory = true;
   // A foray's output is dropped, so that it gets as far as the abort after a message.
   if (run.is_foray && request.number == SYS_write &&
       (request.integer(0) == STDOUT_FILENO || request.integer(0) == STDERR_FILENO))
     return request.args[2];
-  if (run.is_foray ? !stays_inside(request) : run.setting_up && !leaves_nothing_to_share(request))
+  const bool reaches_out = !stays_inside(request);
+  if (run.is_foray ? reaches_out : run.setting_up && !leaves_nothing_to_share(request))
     before_outside_effect(run);
+  const ReachingOut marked(run, reaches_out);
   for (const auto take : {futex_call, descriptor_call, signal_call}) {
     if (const std::optional<long> result = take(call, request)) return *result;
   }

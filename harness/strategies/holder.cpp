@@ -18,6 +18,7 @@ class Holder final : public Strategy, Feedback::Listener {
     answers_.begin(random_);
     holds_.restart(options_.longest_hold);
     passed_ = {};
+    speeds_ = random_.next();
     running_ = rival_ = -1;
     opener_ = random_.percent(tuned_.victim_first_percent) ? options_.victim : -1;
     aimed_site_ = options_.site;
@@ -36,7 +37,7 @@ class Holder final : public Strategy, Feedback::Listener {
     const bool call_ended = point.preempted >= 0 && point.pending[point.preempted] == nullptr;
     steps_in_turn_ = call_ended || point.preempted < 0 ? 0 : steps_in_turn_ + 1;
 
-    int thread = steps_in_turn_ < tuned_.longest_turn && opener_ < 0 ? point.preempted : -1;
+    int thread = !is_turn_over() && opener_ < 0 ? point.preempted : -1;
     if (const int due = holds_.due(call_ended); due >= 0) {
       release(due);
       if (point.ready.has(due)) thread = due;
@@ -169,6 +170,14 @@ class Holder final : public Strategy, Feedback::Listener {
 
   // ---- Who runs meanwhile ----
 
+  /// Each run gives the threads other speeds, so that long loops meet at other places.
+  bool is_turn_over() const {
+    if (steps_in_turn_ <= tuned_.longest_turn >> tuned_.halvings_of_a_turn) return false;
+    const std::uint64_t halvings = combine(speeds_, static_cast<std::uint64_t>(running_)) %
+                                   static_cast<std::uint64_t>(tuned_.halvings_of_a_turn + 1);
+    return steps_in_turn_ > tuned_.longest_turn >> halvings;
+  }
+
   int choose(const SwitchPoint& point) {
     ThreadSet free = point.ready - holds_.held();
     if (const int opener = std::exchange(opener_, -1); opener >= 0 && free.has(opener))
@@ -181,7 +190,7 @@ class Holder final : public Strategy, Feedback::Listener {
       release(thread);
       return thread;
     }
-    if (steps_in_turn_ >= tuned_.longest_turn) {
+    if (is_turn_over()) {
       if (free.several()) free.remove(running_);
     } else if (rival_ >= 0) {
       if (free.has(rival_)) return rival_;
@@ -226,8 +235,9 @@ class Holder final : public Strategy, Feedback::Listener {
   SiteId aimed_site_ = kNoSite;
   bool is_at_lead_ = false;
   bool owes_answer_ = false;
-  int rival_ = -1;   // The thread that should run while the aimed hold lasts.
-  int opener_ = -1;  // The thread that should run first.
+  int rival_ = -1;            // The thread that should run while the aimed hold lasts.
+  int opener_ = -1;           // The thread that should run first.
+  std::uint64_t speeds_ = 0;  // A seed.
   int running_ = -1;
   int steps_in_turn_ = 0;
 };

@@ -1,4 +1,4 @@
-// The numbers that steer `explore` and `run`. They change what is found how soon, never a verdict.
+// The numbers that steer `explore` and `run`. They decide how soon a bug is found.
 //
 // docs/performance.md says how they were chosen. To try others without a rebuild, set
 // LINPOINT_TUNING=name=number,name=number, as `scripts/time-to-bug --tuning` does.
@@ -12,9 +12,9 @@
   X(share_of_forays, 80) \
   X(share_of_holds, 30) \
   X(share_of_patient_holds, 10) \
-  X(share_of_pct, 10) \
-  X(share_of_random, 10) \
-  X(share_of_one_preemption, 20) \
+  X(share_of_pct, 20) \
+  X(share_of_random, 20) \
+  X(share_of_one_preemption, 15) \
   X(share_of_probes, 15) \
   X(share_of_rare_calls, 80) \
   X(share_of_lopsided, 120) \
@@ -30,8 +30,8 @@
   X(schedules_of_one_preemption, 150) \
   X(effort_of_an_attempt, 100'000) \
   X(most_pct_preemptions, 5) \
-  X(fair_percent, 50)               /* Of a program's runs under pct and random, those that turn fair. */ \
-  /* How many attempts on a structure use the memory model, which takes half the time. */ \
+  X(fair_percent, 50)                /* Of a program's runs under pct and random. */ \
+  /* How many attempts on a structure use the memory model, which doubles a run's time. */ \
   X(weak_percent, 70) \
   X(weak_percent_if_large, 40) \
   /* How many steps of a spin a patient run sits out: at least this, and doubled again and again. */ \
@@ -47,36 +47,37 @@
   X(handicap_of_a_race, 8) \
   X(handicap_of_a_question, 32) \
   X(handicap_of_a_site, 64) \
-  X(accesses_with_states, 2000)     /* States are told apart only so far into a run. */ \
+  X(accesses_with_states, 2000)      /* States are told apart only so far into a run. */ \
   X(doublings_of_turns_from_a_state, 2) \
   /* A lead does not move to a run that costs more than this many times its present one. */ \
   X(dearest_replacement, 2) \
   \
   /* Holds. See strategies/holder.hpp. */ \
-  X(doublings_of_holds, 3)          /* A run has about 1, 2, 4, ... holds at contended sites. */ \
-  X(calm_lead_percent, 50)          /* Of a lead's runs, those with no hold or answer but its own. */ \
-  X(first_visit_percent, 30)        /* And those that start at the first visit to its site. */ \
+  X(doublings_of_holds, 3)           /* A run has about 1, 2, 4, ... holds at contended sites. */ \
+  X(calm_lead_percent, 50)           /* Of a lead's runs, those with no other hold. */ \
+  X(first_visit_percent, 30)         /* And those that start at the first visit to its site. */ \
   X(hold_at_new_site_percent, 75) \
   X(hold_before_exit_percent, 75) \
-  X(trap_percent, 40)               /* Of holds, those that catch every thread at their site. */ \
-  X(until_conflict, 30)        /* These five are weights. */ \
+  X(trap_percent, 40)                /* Of holds, those that catch every thread at their site. */ \
+  X(until_conflict, 30)              /* These five are weights. */ \
   X(until_each_write, 10) \
   X(until_rivals_call, 20) \
   X(until_round_trip, 15) \
   X(until_last, 35) \
-  X(until_last_for_a_victim, 5)\
+  X(until_last_for_a_victim, 5)      /* In place of the first, third and fifth. */ \
   X(victim_first_percent, 75) \
-  X(another_conflict_percent, 30) \
+  X(another_conflict_percent, 30)    /* That a hold waits for more, again and again. */ \
   X(this_round_trip_percent, 80) \
   X(timeout_in_a_hold_percent, 75) \
-  X(open_questions, 16)             /* How many of a run's questions may get an unusual answer. */ \
-  X(longest_turn, 2000) \
+  X(open_questions, 16)              /* How many of a run's questions may get an unusual answer. */ \
+  X(longest_turn, 2000)              /* In steps. Then another thread runs. */ \
+  X(halvings_of_a_turn, 2) \
   \
   /* Forays into a long run. See explore/forays.hpp. */ \
   X(least_length_for_forays, 100'000) \
   X(accesses_of_a_foray, 6000) \
-  X(forays_over_an_access, 3)       /* On average. */ \
-  X(most_forays, 1000)              /* In one run. */ \
+  X(forays_over_an_access, 3)        /* On average. */ \
+  X(most_forays, 1000)               /* In one run. */ \
   \
   /* Small scenarios. Their level is the logarithm of their number. */ \
   X(scenarios_of_level_0, 16) \
@@ -90,17 +91,17 @@
   /* Large scenarios. See explore/depth.hpp and scenario/long_scenarios.hpp. */ \
   X(calls_of_first_probe, 32) \
   X(probes_of_one_length, 2) \
-  X(calls_for_a_rare_one, 6)        /* A kind of call is rare if at most one in so many is of it. */ \
-  X(round_number_percent, 15)       /* Scenarios that start at a power of two, not at a rare call. */ \
+  X(calls_for_a_rare_one, 6)         /* A kind of call is rare if at most one in so many is of it. */ \
+  X(round_number_percent, 15)        /* Scenarios that start at a power of two, not at a rare call. */ \
   X(three_threads_percent, 20) \
   X(longest_lopsided, 1024) \
   X(halvings_of_lopsided, 5) \
-  X(probe_fills, 40)                /* These four are weights. */ \
+  X(probe_fills, 40)                 /* These four are weights. */ \
   X(probe_fills_and_drains, 20) \
   X(probe_churns, 25) \
   X(probe_mixes, 15) \
   X(doublings_of_churn_level, 8) \
-  X(rival_drains_percent, 25)       /* Beside a rare call, where threads have no sides. */ \
+  X(rival_drains_percent, 25)        /* Beside a rare call, where threads have no sides. */ \
   X(consumer_drains_percent, 70) \
   X(rival_goes_on_percent, 50) \
   X(near_keys_percent, 70) \

@@ -2,6 +2,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <array>
 #include <atomic>
 #include <cassert>
 #include <map>
@@ -58,18 +59,20 @@ void past_a_spin() {
 /// Near the end of a long run, one thread must be held while the other does hundreds of rounds.
 /// Each run that gets to its end leaves "(|)" in a file.
 void late_window() {
-  constexpr int kRounds = 40'000;
+  constexpr int kRounds = 80'000;
   std::atomic<int> epoch = 0;
   std::atomic<int> work = 0;
   const int notes = open("notes", O_WRONLY | O_CREAT | O_APPEND, 0600);
   assert(write(notes, "(", 1) == 1);
   const auto run = [&](bool leads) {
     for (int i = 0; i < kRounds; ++i) {
-      const int seen = epoch;
       ++work;
       if (leads && i % 50 == 0) ++epoch;
-      const bool checks = !mended && !leads && i > kRounds - 5000 && i % 41 == 0;
-      assert(epoch - seen <= 12 || !checks);
+      if (!leads && i > kRounds - 5000 && i % 1000 == 0) {
+        const int seen = epoch;
+        const int later = epoch;
+        assert(later - seen <= 12 || mended);
+      }
       if (leads && i == kRounds / 2) assert(write(notes, "|", 1) == 1);
     }
   };
@@ -80,11 +83,35 @@ void late_window() {
   assert(write(notes, ")", 1) == 1);
 }
 
+/// Correct. Its threads often wait in the middle of a read or a write, which no foray may finish.
+void long_with_a_pipe() {
+  constexpr int kMessages = 100;
+  std::array<int, 2> ends{};
+  assert(pipe(ends.data()) == 0);
+  const int notes = open("notes", O_WRONLY | O_CREAT | O_APPEND, 0600);
+  std::atomic<int> work = 0;
+  const auto busy = [&] {
+    for (int i = 0; i < 700; ++i) ++work;
+  };
+  const std::jthread reader([&] {
+    for (int i = 0, got = 0; i < kMessages; ++i) {
+      if (read(ends[0], &got, sizeof got) <= 0 || got != i) assert(write(notes, "!", 1) == 1);
+      busy();
+    }
+  });
+  for (int i = 0; i < kMessages; ++i) {
+    assert(write(ends[1], &i, sizeof i) > 0);
+    busy();
+  }
+}
+
 }  // namespace
 
 int main(int count, char** arguments) {
-  const std::map<std::string, void (*)()> bugs{
-      {"like-threads", like_threads}, {"past-a-spin", past_a_spin}, {"late-window", late_window}};
+  const std::map<std::string, void (*)()> bugs{{"like-threads", like_threads},
+                                               {"past-a-spin", past_a_spin},
+                                               {"late-window", late_window},
+                                               {"pipe", long_with_a_pipe}};
   mended = count > 2;
   bugs.at(arguments[1])();
 }
