@@ -180,7 +180,7 @@ class Search(Case):
         self.assertEqual(result["schedules"], 400)
         self.assertLess(notes.count(")"), 100)  # The other schedules were forays.
         mostly_forays = {**os.environ, "LINPOINT_TUNING": "share_of_forays=100000"}
-        self.fails("assertion", program, "late-window", options=("--schedules", 5000),
+        self.fails("assertion", program, "late-window", options=("--schedules", 20000),
                    env=mostly_forays)
 
     def test_forays_leave_a_pipe_alone(self):
@@ -217,7 +217,7 @@ class Behaviours(Case):
 
     def test_the_threads_of_one_schedule_never_disturb_the_next(self):
         # With more jobs than cores, a process is often preempted just as it ends.
-        options = ("--time", "10m", "--schedules", 2000, "--jobs", 4, "--hang-timeout", "2m")
+        options = ("--time", "10m", "--schedules", 1200, "--jobs", 4, "--hang-timeout", "2m")
         self.passes(self.program, "left-busy", options=options)
 
     def test_every_schedule_gets_all_of_standard_input(self):

@@ -25,7 +25,7 @@ constexpr double kMostSeconds = 5;
 /// In accesses. A longer run leaves time for too few tries to be worth starting.
 constexpr std::uint64_t kLongestProgramToShrink = 2'000'000;
 constexpr std::uint64_t kHoldsForALargeScenario = 40;  // In schedules.
-constexpr int kMostToPostpone = 3;
+constexpr int kFewPreemptions = 3;
 constexpr int kLongestPostponement = 8;  // In steps.
 constexpr std::size_t kMostCutsOfOneLength = 100;
 /// In effort. A large scenario has many smaller ones, each slow, and few of them fail.
@@ -46,9 +46,11 @@ class Shrinker {
     drop_endurance();
     drop_choices();
     for (bool smaller = true; smaller;) {
-      smaller = std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
+      // A search seldom finds many preemptions again, while a cut keeps them.
+      smaller = (preemptions() > kFewPreemptions && cut_lanes()) ||
+                std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
                                     [&](const Scenario& s) { return try_scenario(s); }) ||
-                cut_long_lanes();
+                cut_lanes();
     }
     const bool large = count_calls(best_.trial.scenario) > kManyCalls || uses_endurance_;
     const int most = large ? -1 : std::min(preemptions(), 4);
@@ -79,7 +81,7 @@ class Shrinker {
       if (const auto calmer = with_one_preemption(runner_, best_, deadline_)) best_ = *calmer;
     }
     drop_choices();
-    if (preemptions() <= kMostToPostpone) postpone_preemptions();
+    if (preemptions() <= kFewPreemptions) postpone_preemptions();
     return best_;
   }
 
@@ -204,13 +206,13 @@ class Shrinker {
                     &feedback_);
   }
 
-  /// Takes runs of calls out of long lanes, and keeps the rest of the schedule where it was in the
+  /// Takes runs of calls out of lanes, and keeps the rest of the schedule where it was in the
   /// calls that are left. One run tries a cut, so this can try far more than `simpler` offers.
-  bool cut_long_lanes() {
+  bool cut_lanes() {
     const std::size_t before = count_calls(best_.trial.scenario);
     for (std::size_t lane = 0; lane <= best_.trial.scenario.threads.size(); ++lane) {
       const auto size = [&] { return lane_in(best_.trial.scenario, lane).size(); };
-      if (std::cmp_less_equal(size(), kLongLane)) continue;
+      if (size() < 2) continue;
       PlacedSchedule placed = placed_schedule();
       for (std::size_t run = std::bit_floor(size());
            run > 0 && size() / run <= kMostCutsOfOneLength; run /= 2) {

@@ -25,8 +25,12 @@ constexpr Share kShareOfAGlance{12, 0.4, &Tuning::effort_on_a_glance};
 constexpr std::uint64_t kSlownessOfForks = 4;
 
 /// An operation that cannot finish alone may be one that cannot finish at all, which is worse.
+/// And in a livelock, a failed claim must not end the runs that would show it.
 Counterexample at_its_worst(Runner& runner, const Counterexample& found) {
-  if (found.result.stop != StopReason::blocking || found.result.illegal) return found;
+  const StopReason stop = found.result.stop;
+  if ((stop != StopReason::blocking && stop != StopReason::livelock) || found.result.illegal ||
+      runner.subject().is_program)
+    return found;
   Rules freed = found.trial.rules;
   freed.test_claims = false;
   return again_with(runner, found, freed).value_or(found);
