@@ -153,7 +153,7 @@ std::int64_t Generator::argument(const Domain& domain) {
 
 std::int64_t Generator::batch_size() {
   return random_.between(
-      1, random_.percent(50) ? std::min(kUsualBatch, longest_batch_) : longest_batch_);
+      1, random_.percent(50) ? std::min(usual_batch_, longest_batch_) : longest_batch_);
 }
 
 /// A few values make operations meet. In a wide round they would leave too many orders open, so

@@ -27,6 +27,8 @@ class Generator {
   bool may_call(std::uint32_t index) const;
 
   void use_keys(int first, int last) { first_key_ = first, keys_ = std::max(first, last); }
+  /// From now on batches have any size up to the largest, all equally often.
+  void use_long_batches() { usual_batch_ = longest_batch_ = kMostBatch; }
   /// From now on `fill` draws no call that waits.
   void avoid_waiting();
   /// From now on values are distinct but not rising, if their type has room for that.
@@ -55,6 +57,7 @@ class Generator {
   std::int64_t values_;
   std::int64_t next_value_ = 1;
   std::int64_t largest_ = INT32_MAX;
+  int usual_batch_ = kUsualBatch;
   int longest_batch_ = kUsualBatch;
   std::int64_t batch_budget_ = kMostBatchedValues / 2;  // A scenario can have two generators.
 };

@@ -44,6 +44,13 @@ Steps fill_and_churn(const Definition& subject, Generator& generator, LongShape 
   return steps;
 }
 
+void vary(const Definition& subject, Generator& generator, LongShape shape, Random& random) {
+  if (shape.shuffled) generator.scatter_values();
+  // Only a long batch can fail after it has taken some of the blocks that it needs.
+  if (subject.any_method(&Traits::batch) && random.percent(tuning().long_batches_percent))
+    generator.use_long_batches();
+}
+
 Steps part(const Steps& steps, std::size_t from, std::size_t to) {
   const auto at = [&](std::size_t i) {
     return steps.begin() + static_cast<std::ptrdiff_t>(std::min(i, steps.size()));
@@ -77,7 +84,7 @@ void fill_the_rest(const Definition& subject, Generator& generator, Random& rand
 Scenario sequential_scenario(const Definition& subject, LongShape shape, Random& random) {
   Generator generator(subject, {1, shape.calls, 0, shape.shuffled}, random);
   generator.use_keys(1, std::min(shape.keys, shape.calls));
-  if (shape.shuffled) generator.scatter_values();
+  vary(subject, generator, shape, random);
   Scenario scenario;
   scenario.threads.resize(static_cast<std::size_t>(subject.allowed_threads(1)));
   enum Kind { fills, fills_and_drains, churns, mixes };
@@ -176,7 +183,7 @@ Scenario scenario_around(const Definition& subject, const Scenario& sequential, 
 Scenario lopsided_scenario(const Definition& subject, LongShape shape, bool two_may_be_long,
                            Random& random) {
   Generator generator(subject, {shape.threads, shape.calls, 0, shape.shuffled}, random);
-  if (shape.shuffled) generator.scatter_values();
+  vary(subject, generator, shape, random);
   if (random.percent(50))
     generator.use_keys(1, std::min(shape.keys, 1 << random.below(tuning().doublings_of_keys)));
   Scenario scenario;

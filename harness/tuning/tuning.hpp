@@ -107,6 +107,7 @@
   X(near_keys_percent, 70) \
   X(two_long_threads_percent, 10) \
   X(two_long_sides_percent, 40) \
+  X(long_batches_percent, 50) \
   X(doublings_of_keys, 9) \
   \
   /* The search for a simpler cause, once weak memory has shown a failure. See stronger_models.cpp. */ \
