@@ -83,7 +83,11 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
     return;
   }
   ways_ = planner_.ways(only);
-  for (const Planner::Way& way : ways_) portfolio_.add(way.share, runner.effort_of_a_run());
+  for (const Planner::Way& way : ways_) {
+    portfolio_.add(way.share, way.is_large
+                                  ? static_cast<std::uint64_t>(tuning().effort_of_an_attempt)
+                                  : runner.effort_of_a_run());
+  }
 }
 
 void Explorer::use_sequential_consistency() {

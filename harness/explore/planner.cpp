@@ -50,9 +50,11 @@ std::vector<Planner::Way> Planner::ways(const StrategyType* only) {
   add(runner_.forks(), tuned.share_of_forays, &Planner::forays);
   add(!is_fixed && allows_sc, tuned.share_of_one_preemption, &Planner::one_preemption);
   add(goes_deep, tuned.share_of_probes, &Planner::probe);
+  const std::size_t small = all.size();
   add(goes_deep, tuned.share_of_rare_calls, &Planner::rare_calls);
   add(goes_deep, tuned.share_of_lopsided, &Planner::lopsided);
   add(goes_deep, tuned.share_of_variations, &Planner::variations);
+  for (std::size_t i = small; i < all.size(); ++i) all[i].is_large = true;
   if (all.empty()) throw Error("LINPOINT_TUNING gives no way of searching a share");
   return all;
 }

@@ -35,6 +35,7 @@ class Planner {
     int share;
     /// Nothing if there is nothing to try just now.
     std::function<std::optional<Attempt>()> plan;
+    bool is_large = false;  // Its attempts take far longer than a run of a small scenario.
   };
 
   Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback,

@@ -24,7 +24,7 @@ constexpr std::uint64_t kStepsOfAFork = 1500;
 constexpr double kMostSeconds = 5;
 /// In accesses. A longer run leaves time for too few tries to be worth starting.
 constexpr std::uint64_t kLongestProgramToShrink = 2'000'000;
-constexpr std::uint64_t kHoldsForALargeScenario = 40;  // In schedules.
+constexpr std::uint64_t kHoldsForALargeScenario = 10;  // In schedules.
 constexpr int kFewPreemptions = 3;
 constexpr int kLongestPostponement = 8;  // In steps.
 constexpr std::size_t kMostCutsOfOneLength = 100;

@@ -11,7 +11,7 @@
   X(share_of_states, 30) \
   X(share_of_forays, 80) \
   X(share_of_holds, 30) \
-  X(share_of_patient_holds, 10) \
+  X(share_of_patient_holds, 25) \
   X(share_of_pct, 20) \
   X(share_of_random, 20) \
   X(share_of_one_preemption, 15) \
@@ -111,10 +111,10 @@
   X(doublings_of_keys, 9) \
   \
   /* The search for a simpler cause, once weak memory has shown a failure. See stronger_models.cpp. */ \
-  X(effort_on_interleavings, 14'000'000) \
-  X(effort_on_a_shrunk_scenario, 4'000'000) \
-  X(effort_on_x86, 2'000'000) \
-  X(effort_on_a_glance, 1'000'000) \
+  X(effort_on_interleavings, 7'000'000) \
+  X(effort_on_a_shrunk_scenario, 2'000'000) \
+  X(effort_on_x86, 1'000'000) \
+  X(effort_on_a_glance, 500'000) \
   \
   /* 0 reports a failure as it was found, which spares a benchmark the time of explaining it. */ \
   X(explains, 1)
