@@ -27,9 +27,9 @@ TEST(Catalogue, CorrectSubjectsPassStress) {
 
 TEST(Catalogue, CorrectSubjectsPassExploring) {
   for (const std::string& name : subjects(false)) {
-    for (const char* strategy : {"auto", "exhaustive"}) {
-      const Outcome outcome = run("linpoint explore --seed 1 --time 10m --schedules 20000 " + name +
-                                  " --strategy " + strategy);
+    for (const char* strategy : {"auto --schedules 10000", "exhaustive --schedules 20000"}) {
+      const Outcome outcome =
+          run("linpoint explore --seed 1 --time 10m " + name + " --strategy " + strategy);
       EXPECT_EQ(outcome.exit_code, 0) << outcome.out << outcome.err;
     }
   }

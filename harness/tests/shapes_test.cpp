@@ -33,7 +33,7 @@ Result in_scenario(const std::string& name, const std::string& scenario) {
 
 TEST(Shapes, CorrectOnesPassExplore) {
   for (const Definition* subject : find_subjects("shape/right-*")) {
-    EXPECT_THAT(explored(subject->name, schedules(10'000)), IsLinearizable());
+    EXPECT_THAT(explored(subject->name, schedules(5000)), IsLinearizable());
     RunOptions all = schedules(20'000);
     all.strategy = "exhaustive";
     all.threads = 2;

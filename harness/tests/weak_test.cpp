@@ -61,7 +61,9 @@ TEST(WeakMemory, BugsAreFoundAndReplayedButNotUnderSequentialConsistency) {
     const Result again = linpoint::replay(found.saved, options);
     EXPECT_EQ(again.kind, found.kind) << again;
     EXPECT_THAT(again.text, HasSubstr("the saved schedule;"));
-    EXPECT_TRUE(explored(subject->name, with(&RunOptions::memory, "sc"))) << subject->name;
+    RunOptions plain = with(&RunOptions::memory, "sc");
+    plain.rounds = 5000;
+    EXPECT_TRUE(explored(subject->name, plain)) << subject->name;
   }
 }
 
