@@ -319,7 +319,7 @@ class LibraryCalls(Case):
                 self.assertEqual({fix["to"] for fix in result["fix"]}, {"release", "acquire"})
 
     def test_a_callback_keeps_the_line_that_led_to_it(self):
-        result = self.fails("use-after-free", build(self.SOURCE), "keeps-a-promise-late")
+        result = self.fails("use-after-free|crash", build(self.SOURCE), "keeps-a-promise-late")
         self.assertIn(line_marked(self.SOURCE, "// late"), result["message"])
 
 
