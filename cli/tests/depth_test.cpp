@@ -36,7 +36,7 @@ TEST(Depth, TheirCorrectTwinsPassWithNoWarning) {
 
 TEST(Depth, ALongPrefixIsFoldedToALine) {
   EXPECT_THAT(run(kExploreDeep + "deep/buggy-growth").out,
-              ::testing::ContainsRegex("\n    First: [0-9]{3} adds\n"));
+              ::testing::ContainsRegex("\n    First: (299|300) adds\n"));
 }
 
 TEST(Depth, AnUndeclaredLimitOnlyWarns) {
