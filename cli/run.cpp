@@ -42,7 +42,7 @@ class RunProgram final : public Command {
       return Report();
     });
     if (cases.empty()) output_.add(lookup);
-    for (const TestCase& test : shard_.share(cases, *run_options_.seed)) {
+    for (const TestCase& test : shard_.share(cases, run_options_)) {
       keep_going_.search(run_options_, output_, [&](const RunOptions& own) {
         const OnProgress show = output_.progress_of(test.name, own.seconds, "schedule");
         Report report = or_error(test.name, true, [&] { return tested->run(test, own, show); });

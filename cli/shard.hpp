@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include <linpoint/run.hpp>
+
 #include "cli/command.hpp"
 
 namespace linpoint::detail {
@@ -22,12 +24,18 @@ class Shard {
   }
 
   /// The same for subjects. Where shards outnumber them, each shard runs one, on a seed that no
-  /// other shard can have.
+  /// other shard can have, or on its own part of an exhaustive search.
   template <class T>
-  std::vector<T> share(const std::vector<T>& subjects, std::uint64_t& seed) const {
+  std::vector<T> share(const std::vector<T>& subjects, RunOptions& options) const {
     if (subjects.empty() || subjects.size() >= count_)
       return count_ == 1 ? subjects : share(subjects);
-    seed = seed * count_ + index_;
+    if (options.strategy == "exhaustive") {
+      options.part = static_cast<int>(index_ / subjects.size());
+      options.parts =
+          static_cast<int>((count_ - 1 - index_ % subjects.size()) / subjects.size() + 1);
+    } else {
+      options.seed = *options.seed * count_ + index_;
+    }
     return {subjects[index_ % subjects.size()]};
   }
 

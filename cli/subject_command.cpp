@@ -43,7 +43,7 @@ SubjectCommand::SubjectCommand(const std::string& round) : round_(round) {
 int SubjectCommand::run() {
   run_options_ = settled(run_options_);
   const std::vector<const Definition*> subjects = resolve_subjects(patterns_, output_);
-  for (const Definition* subject : shard_.share(subjects, *run_options_.seed)) {
+  for (const Definition* subject : shard_.share(subjects, run_options_)) {
     keep_going_.search(run_options_, output_, [&](const RunOptions& own) {
       const OnProgress show = output_.progress_of(subject->name, own.seconds, round_);
       Report report =

@@ -34,5 +34,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${PROJECT_BINARY_DIR}/runtime)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "binutils, libboost-context-dev, libdw-dev, libfmt-dev, libspdlog-dev, nlohmann-json3-dev, zlib1g-dev")
+    "binutils, libboost-context-dev, libcapstone-dev, libdw-dev, libfmt-dev, libspdlog-dev, nlohmann-json3-dev, zlib1g-dev")
 include(CPack)

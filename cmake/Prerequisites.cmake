@@ -14,6 +14,17 @@ elseif(NOT TARGET linpoint::libdw)
                         INTERFACE_LINK_LIBRARIES ${LINPOINT_ELF_LIBRARY})
 endif()
 
+find_library(LINPOINT_CAPSTONE_LIBRARY capstone)
+find_path(LINPOINT_CAPSTONE_INCLUDE_DIR capstone/capstone.h)
+mark_as_advanced(LINPOINT_CAPSTONE_LIBRARY LINPOINT_CAPSTONE_INCLUDE_DIR)
+if(NOT LINPOINT_CAPSTONE_LIBRARY OR NOT LINPOINT_CAPSTONE_INCLUDE_DIR)
+  set(linpoint_unmet "linpoint needs Capstone. On Debian, install libcapstone-dev.")
+elseif(NOT TARGET linpoint::capstone)
+  add_library(linpoint::capstone UNKNOWN IMPORTED)
+  set_target_properties(linpoint::capstone PROPERTIES IMPORTED_LOCATION ${LINPOINT_CAPSTONE_LIBRARY}
+                        INTERFACE_INCLUDE_DIRECTORIES ${LINPOINT_CAPSTONE_INCLUDE_DIR})
+endif()
+
 # An installed linpoint was built with libstdc++. This sees libc++ in the project's flags or as the
 # compiler's default; <linpoint/detail/standard_library.hpp> sees it in the flags of one target.
 function(_linpoint_require_libstdcxx)

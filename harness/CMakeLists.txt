@@ -2,7 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 list(FILTER sources EXCLUDE REGEX "^(tests|runtime)/")
 linpoint_component(harness ${sources})
 target_link_libraries(linpoint_harness PUBLIC linpoint::checker
-                      PRIVATE Boost::context linpoint::libdw ZLIB::ZLIB atomic ${CMAKE_DL_LIBS})
+                      PRIVATE Boost::context linpoint::capstone linpoint::libdw ZLIB::ZLIB atomic ${CMAKE_DL_LIBS})
 
 # Where the launcher looks for an installed runtime.
 file(CONFIGURE OUTPUT generated/install_folders.hpp CONTENT [[

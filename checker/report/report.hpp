@@ -46,6 +46,7 @@ struct Report {
   std::optional<std::uint64_t> seed;
   std::optional<std::uint64_t> rounds;
   std::string coverage;            // What was tried, as a phrase.
+  std::string extent;              // Of an exhaustive pass: what it leaves out, for the headline.
   std::string scenario;            // Of a failure, as --scenario takes it.
   std::optional<Reached> reached;  // For a pass of explore.
   std::string output;              // What the subject printed in the round that failed.

@@ -49,8 +49,9 @@ std::string headline(const Report& report) {
                                                        : "");
   }
   if (report.verdict != Verdict::linearizable) return told.headline;
-  if (report.is_program) return "no failure";
-  return report.operations == 0 ? "no operations, so nothing was checked" : "linearizable";
+  if (report.is_program) return "no failure" + report.extent;
+  return report.operations == 0 ? "no operations, so nothing was checked"
+                                : "linearizable" + report.extent;
 }
 
 std::string statistics(const Report& report) {

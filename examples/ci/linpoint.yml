@@ -15,7 +15,7 @@ jobs:
     steps:
       - run: >
           apt-get update && apt-get install -y --no-install-recommends ca-certificates git g++ cmake
-          make libboost-context-dev libcli11-dev libdw-dev libfmt-dev libspdlog-dev nlohmann-json3-dev
+          make libboost-context-dev libcapstone-dev libcli11-dev libdw-dev libfmt-dev libspdlog-dev nlohmann-json3-dev
           zlib1g-dev
       - uses: actions/checkout@v4
       - run: cmake -B build -DCMAKE_BUILD_TYPE=Release -DLINPOINT_GIT="${{ vars.LINPOINT_GIT }}"

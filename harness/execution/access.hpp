@@ -62,6 +62,10 @@ struct Access {
   bool is_volatile = false;              // Of a plain access.
   bool is_suppressed = false;            // The user knows of its races.
   bool is_by_library = false;  // Announced before a call, which may reach hooks before it writes.
+  /// Of a lock: one thread holds it at a time, and this one waits for as long as it takes.
+  bool is_patient = false;
+  const void* operand = nullptr;   // Of an update or a CAS, if known. It has the access's size.
+  const void* expected = nullptr;  // Of a CAS.
 
   std::uintptr_t at() const { return reinterpret_cast<std::uintptr_t>(address); }
   void* data() const { return const_cast<void*>(address); }

@@ -9,6 +9,7 @@ void Accesses::note_private(Run& run, const Access& access) {
       run.memory.is_just_past_globals(access.at()))
     run.scheduler.stop(StopReason::out_of_bounds);
   const bool on_stack = run.is_on_own_stack(access.at());  // Then `can_skip` has counted it.
+  if (!on_stack && access.kind == Access::write) ++run.self().private_writes;
   if (!on_stack && ++running().private_accesses % kLongPrivateStreak != 0) return;
   if (std::exchange(run.accesses_at_streak, run.accesses) != run.accesses || run.setting_up) return;
   run.memory.share(access.at());
@@ -41,6 +42,7 @@ bool Accesses::fails_anyway(const Access& access) {
 
 void Accesses::store_at_once(const Access& access, const void* value) {
   prebuilt_code();
+  run_.note_effect(access.address, access.size, Access::write);
   const LocationId location = run_.modelling ? run_.model.prepare(access) : 0;
   std::memcpy(access.data(), value, access.size);
   if (run_.modelling) run_.model.stored(run_.actor(), access, location);

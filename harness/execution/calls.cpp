@@ -29,13 +29,14 @@ void Calls::begin(int record, bool claims_progress) {
   run_.finish_access();
   run_.scheduler.begin_call(claims_progress);
   run_.self().unshared_steps = run_.self().steps;
-  if (run_.modelling) run_.model.begin_call(run_.thread());
+  if (run_.modelling && !run_.instruments->ignores_real_time) run_.model.begin_call(run_.thread());
   if (run_.observed) tell(record);
 }
 
 bool Calls::end(std::int64_t response) {
   run_.finish_access();
-  if (run_.modelling) run_.model.end_call(run_.thread(), response);
+  if (run_.modelling && !run_.instruments->ignores_real_time)
+    run_.model.end_call(run_.thread(), response);
   if (run_.observed) tell(Observer::kNoCall);
   run_.scheduler.end_call();
   // The call's frames are gone. The harness's own lie above this one.

@@ -37,6 +37,7 @@ inline constexpr std::array<std::string_view, 9> kChoiceNames = {
 /// A thread runs until it has taken `steps` steps, or blocks, spins or ends.
 struct Turn {
   static constexpr std::uint32_t kUnlimited = UINT32_MAX;
+  static constexpr int kAbandon = -1;  // In place of a thread, this ends the run.
   int thread;
   std::uint32_t steps = kUnlimited;
 };
@@ -92,6 +93,10 @@ class Strategy {
 /// Asks a strategy, and records what it says.
 class Choices {
  public:
+  /// C++ and POSIX expect bad luck to end. Without this bound, a CAS that kept failing for no
+  /// reason would look like a livelock.
+  static constexpr int kMostUnusual = 24;
+
   void restart(Strategy& strategy) {
     strategy_ = &strategy;
     schedule_.clear();
@@ -100,6 +105,7 @@ class Choices {
 
   Turn turn(const SwitchPoint& point) {
     const Turn turn = strategy_->next(point);
+    if (turn.thread == Turn::kAbandon) return turn;
     // A strategy that watches takes a step at a time. Those of one thread in a row are one turn.
     if (point.preempted == turn.thread &&
         schedule_[latest_turn_].value == latest_length_ + point.ran) {
@@ -128,10 +134,6 @@ class Choices {
   bool capped() const { return unusual_ == kMostUnusual; }
 
  private:
-  /// C++ and POSIX expect bad luck to end. Without this bound, a CAS that kept failing for no
-  /// reason would look like a livelock.
-  static constexpr int kMostUnusual = 24;
-
   Strategy* strategy_ = nullptr;
   Schedule schedule_;
   std::size_t latest_turn_ = 0;

@@ -45,8 +45,8 @@ class Execution final : Carrier::Passenger {
   Run& state() { return run_; }
   const Run& state() const { return run_; }
   const Schedule& schedule() const { return run_.choices.schedule(); }
-  /// Whether some choice of the run was made without the strategy.
-  bool overruled() const { return run_.scheduler.imposed() || run_.choices.capped(); }
+  /// Whether the scheduler has given a turn without asking the strategy.
+  bool overruled() const { return run_.scheduler.imposed(); }
   /// Makes threads keep their callers in every run, and not only for observers.
   void always_keep_callers() { always_keeps_callers_ = true; }
 

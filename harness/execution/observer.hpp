@@ -67,6 +67,8 @@ class Observer {
   virtual void on_anomaly(const Anomaly& /*anomaly*/) {}
   /// The subject calls prebuilt code, which may change memory without any access being seen.
   virtual void on_prebuilt_call() {}
+  /// That call may touch anything, in any step up to the thread's next in instrumented code.
+  virtual void on_unknown_call() {}
   /// Memory now holds what the latest access left there. This may be said more than once, and
   /// only if some observer wants it.
   virtual void on_done() {}

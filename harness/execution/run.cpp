@@ -74,7 +74,8 @@ void Run::note_access_outside_heap(const Access& access) {
 void Run::update_modelling() {
   const bool wanted = rules.need_memory_model() && !scheduler.solo();
   if (wanted && !modelling)
-    model.restart(threads.count(), rules.total_store_order, rules.future_read);
+    model.restart(threads.count(), rules.total_store_order, rules.any_seq_cst_order,
+                  rules.future_read);
   modelling = wanted;
 }
 

@@ -36,9 +36,10 @@ struct Run final : MemoryModel::Host {
     std::uint32_t unshared_steps = 0;
     std::uint32_t pauses = 0;  // Since its latest step, which was `step_before_pauses`.
     std::uint32_t step_before_pauses = 0;
-    int trusted = 0;               // Above 0, its plain accesses race on purpose.
-    bool is_reaching_out = false;  // It is in a system call that others could notice.
-    bool stores_unseen = false;    // The C++ library is going to make an atomic store for it.
+    std::uint32_t private_writes = 0;  // Only ever grows. To its own thread-local variables.
+    int trusted = 0;                   // Above 0, its plain accesses race on purpose.
+    bool is_reaching_out = false;      // It is in a system call that others could notice.
+    bool stores_unseen = false;        // The C++ library is going to make an atomic store for it.
     /// The subject's, at its latest hook. What lies below this on its stack has returned.
     std::uintptr_t stack_pointer = 0;
     std::vector<const void*> callers;  // Kept only where `Running::keeps_callers`.

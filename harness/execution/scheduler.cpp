@@ -191,6 +191,7 @@ void Scheduler::switch_threads(const Access* next, Why why) {
     why = Why::stopped;  // The end of a turn that the scheduler gave is no preemption.
   }
   const Turn turn = next_turn(why);
+  if (turn.thread == Turn::kAbandon) stop(StopReason::abandoned);
   self_ = &states_[turn.thread];
   turn_.ran = std::exchange(self_->started, true) ? 1 : 0;
   turn_.allowed = turn.steps;

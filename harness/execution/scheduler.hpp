@@ -25,6 +25,9 @@ namespace linpoint::detail {
 struct Endurance {
   std::uint32_t spinning_steps = 0;
   std::uint32_t stalled_steps = 0;
+
+  /// Enough for the scheduler to impose nothing during so many steps.
+  static Endurance for_steps(std::uint32_t steps) { return {steps, 2 * steps}; }
 };
 
 struct SchedulerSettings {
@@ -62,6 +65,8 @@ class Scheduler {
   /// Whether this thread is in a call, and whether another is. A thread that the subject started
   /// counts as one for as long as it lives.
   bool in_call() const { return self_->works; }
+  /// Whether this thread is in a call that must be able to finish alone.
+  bool claims() const { return self_->claims; }
   bool others_in_call() const { return working_ > (in_call() ? 1 : 0); }
   /// Whether the scheduler has given a turn of its own in this run, where threads could compete.
   bool imposed() const { return imposed_; }

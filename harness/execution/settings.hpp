@@ -40,6 +40,8 @@ struct Rules {
   bool as_version_2 = false;
 
   bool total_store_order = false;  // Narrows the memory model to what x86 does.
+  bool any_seq_cst_order = false;  // See `SeqCstOrder`.
+  bool pauses_at_joins = false;    // A join is a switch point even if its thread has ended.
 
   Consistency consistency() const {
     return !stale_reads ? Consistency::sc : total_store_order ? Consistency::x86 : Consistency::cxx;
@@ -49,6 +51,7 @@ struct Rules {
     Rules other{reuse_memory, test_claims, sharing, as_version_1, endurance};
     other.timing = timing;
     other.as_version_2 = as_version_2;
+    other.pauses_at_joins = pauses_at_joins;
     other.stale_reads = model != Consistency::sc;
     other.total_store_order = model == Consistency::x86;
     return other;
@@ -80,6 +83,8 @@ struct Instruments {
   AccessPolicy* suppressions = nullptr;  // For all accesses.
   const Races::Filter* is_known_race = nullptr;
   bool notes_waits = false;  // See `Run::Thread::wait_stack`.
+  /// The memory model hears of no invoke or response, so the stamps of the run prove nothing.
+  bool ignores_real_time = false;
   std::uint32_t patience = 1;
   std::atomic<std::uint64_t>* heartbeat = nullptr;
   std::atomic<bool>* started_threads = nullptr;

@@ -17,6 +17,7 @@ enum class StopReason {
   misuse,        // A call that POSIX or C++ leaves undefined.
   dead_stack,    // An access to a frame that has returned, or to a thread that has ended.
   limit,         // One of ours, and so no failure.
+  abandoned,     // By its strategy, since the rest could show nothing new. No failure either.
 };
 
 }  // namespace linpoint::detail

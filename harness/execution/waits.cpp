@@ -4,8 +4,10 @@
 
 namespace linpoint::detail {
 
-Access Waits::switch_point(Access::Kind kind, const volatile void* object, const void* pc) {
-  const Access access{object, 0, kind, pc};
+Access Waits::switch_point(Access::Kind kind, const volatile void* object, const void* pc,
+                           bool is_patient) {
+  const Access access{
+      .address = object, .size = 0, .kind = kind, .pc = pc, .is_patient = is_patient};
   if (!run_.submit_alone(object)) run_.submit(access);
   return access;
 }
@@ -125,6 +127,7 @@ int Waits::spawn(std::function<void*()> body, const pthread_attr_t* attributes, 
 
   // A number that is used again goes on counting steps, so that a step still names one access.
   const bool fresh = child == run_.threads.count();
+  if (!fresh) run_.note_effect(nullptr, 0, Access::assembly);
   Run::Thread& own = run_.own[child];
   own.steps = fresh ? 0 : own.steps;
   own.pauses = 0;
@@ -156,7 +159,11 @@ void Waits::let_run(int thread, const void* pc) {
 
 bool Waits::join(int thread, const bool& ended, std::int64_t deadline, const void* pc) {
   run_.finish_access();
-  run_.note_effect(&run_.own[thread], 1, Access::read);
+  if (deadline != Wait::kForever) {
+    run_.note_effect(&run_.own[thread], 1, Access::read);
+  } else if (ended && run_.rules.pauses_at_joins && !run_.scheduler.solo()) {
+    run_.scheduler.offer_switch();
+  }
   const Wait wait{.object = &run_.own[thread], .deadline = deadline, .holder = thread};
   while (!ended) {
     if (sleep({nullptr, 0, Access::join, pc}, wait, false) == Woken::by_deadline) return false;

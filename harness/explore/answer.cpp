@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "harness/explore/proof.hpp"
 #include "harness/process/message.hpp"
 #include "harness/reach/reach.hpp"
 
@@ -12,8 +13,8 @@ namespace {
 template <class Answer>
 auto fields_of(Answer& a) {
   return std::tie(a.history, a.refusal, a.limit, a.failure_kind, a.bare_failure, a.schedules,
-                  a.operations, a.coverage, a.unseen, a.incomplete, a.misfit, a.warnings, a.reached,
-                  a.order_sites, a.unreached_lines, a.has_races, a.buffered_a_load,
+                  a.operations, a.coverage, a.unseen, a.consistency, a.proof, a.misfit, a.warnings,
+                  a.reached, a.order_sites, a.unreached_lines, a.has_races, a.buffered_a_load,
                   a.latest_novelty, a.suppressed);
 }
 
@@ -29,6 +30,10 @@ void SearchAnswer::add(const SearchAnswer& other) {
   suppressed = std::max(suppressed, other.suppressed);
   for (const std::string& warning : other.warnings) warn(warning);
   reached = merge_reached(reached, other.reached);
+  if (proof.is_null()) return;
+  Proof both = Proof::decode(proof);
+  both.meet(other.proof.is_null() ? Proof() : Proof::decode(other.proof));
+  proof = both.encode();
 }
 
 std::string SearchAnswer::encode() const { return encode_message(fields_of(*this)); }

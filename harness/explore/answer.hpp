@@ -19,10 +19,10 @@ struct SearchAnswer {
 
   std::uint64_t schedules = 0;   // Those of shrinking are left out.
   std::uint64_t operations = 0;  // In those schedules.
-  /// What was tried, as a phrase that follows the number. Empty for a saved schedule.
-  std::string coverage = {};
-  std::string unseen = {};  // The operations in which no access was ever seen, as a phrase.
-  bool incomplete = false;  // An exhaustive strategy finished no scenario.
+  std::string coverage = {};     // What was tried, as a phrase that follows the number.
+  int consistency = -1;          // A `Consistency`, or -1 for a saved schedule.
+  Value proof = {};              // A `Proof`, if one was tried.
+  std::string unseen = {};       // The operations in which no access was ever seen, as a phrase.
   bool misfit = false;  // The saved schedule no longer fits the code, and the search began afresh.
   std::vector<std::string> warnings = {};
   std::uint64_t latest_novelty = 0;  // See `Explorer::latest_news`.

@@ -119,12 +119,14 @@ void tell_pass(Runner& runner, const Explorer& explorer, SearchAnswer& answer) {
 }  // namespace
 
 SearchAnswer search_summary(Runner& runner, const Explorer& explorer) {
+  const std::optional<Proof> proof = explorer.proof();
   return {.limit = explorer.met_a_limit() ? runner.limit() : "",
           .schedules = explorer.schedules(),
           .operations = runner.journal().tally().operations,
           .coverage = explorer.coverage(),
-          .unseen = listed(runner.unseen_methods()),
-          .incomplete = explorer.incomplete()};
+          .consistency = static_cast<int>(explorer.consistency()),
+          .proof = proof ? proof->encode() : Value(),
+          .unseen = listed(runner.unseen_methods())};
 }
 
 SearchAnswer explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved,
@@ -153,7 +155,7 @@ SearchAnswer explore_in_child(Runner& runner, const RunOptions& options, const S
     rules.races = saved->trial.rules.races;
     if (!saved->trial.rules.as_version_2) rules.timing = saved->trial.rules.timing;
   }
-  Explorer explorer(runner, options, {rules, scenario});
+  Explorer explorer(runner, options, {.rules = rules, .scenario = scenario, .proves = true});
   std::vector<std::string> warnings;
   const std::optional<Counterexample> found = next_trustworthy(runner, explorer, warnings);
   SearchAnswer answer = search_summary(runner, explorer);

@@ -10,6 +10,7 @@
 #include "harness/explore/child_side.hpp"
 #include "harness/explore/debuggee.hpp"
 #include "harness/explore/on_fibers.hpp"
+#include "harness/explore/proof.hpp"
 #include "harness/hooks/binding.hpp"
 #include "harness/reach/reach.hpp"
 #include "harness/record/standstill.hpp"
@@ -60,8 +61,26 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
   return report;
 }
 
-Report from_answer(const Definition& subject, const SearchAnswer& answer, const Journal& journal,
-                   std::shared_ptr<const Model> model) {
+/// It follows the number of schedules.
+std::string coverage_of(const SearchAnswer& answer, const RunOptions& options) {
+  constexpr std::array kModels{"; sequentially consistent interleavings only",
+                               "; x86's memory model", "; C++20 memory model"};
+  const Proof proof = answer.proof.is_null() ? Proof() : Proof::decode(answer.proof);
+  std::string text = answer.coverage;
+  if (options.strategy == "exhaustive" && !answer.proof.is_null()) {
+    const bool is_part = options.parts != 1 && proof.of == Proof::scenarios && !proof.sizes.empty();
+    text += ": " +
+            (is_part ? fmt::format("part {} of {} of ", options.part + 1, options.parts) : "") +
+            proof.text();
+  } else if (!proof.sizes.empty() && answer.is_pass()) {
+    text += ", and " + proof.brief_text();
+  }
+  return answer.consistency < 0 ? text
+                                : text + kModels[static_cast<std::size_t>(answer.consistency)];
+}
+
+Report from_answer(const Definition& subject, const RunOptions& options, const SearchAnswer& answer,
+                   const Journal& journal, std::shared_ptr<const Model> model) {
   if (!answer.history.empty()) {
     Input input("", answer.history);
     return judge(std::make_shared<HistoryData>(read_history(input)), std::move(model));
@@ -91,7 +110,8 @@ Report from_answer(const Definition& subject, const SearchAnswer& answer, const 
             answer.unseen),
         {"The structure's code must be in the instrumented target's sources, their "
          "headers, or a library that the project builds, not in a prebuilt one."}};
-  } else if (answer.incomplete) {
+  } else if (options.strategy == "exhaustive" && !answer.proof.is_null() &&
+             Proof::decode(answer.proof).sizes.empty()) {
     report.verdict = Verdict::unknown;
     report.explanation = {"",
                           "no violation, but not even the smallest size was completed",
@@ -148,7 +168,7 @@ std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
   const ChildExit& ending = search.ending;
   const SearchAnswer answer = search.answer.value_or(SearchAnswer());
   Journal& journal = *search.journal;
-  Report report = search.answer ? from_answer(subject, answer, journal, model)
+  Report report = search.answer ? from_answer(subject, options, answer, journal, model)
                   : ending.how == ChildExit::stopped
                       ? clean_run(journal.tally(), ending)
                       : lost_control(subject, journal, ending, model);
@@ -161,10 +181,11 @@ std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
   report.seed = search.seed;
   report.coverage = counted(*report.rounds, "schedule");
   if (search.answer) {
-    const bool replayed = saved != nullptr && answer.coverage.empty() && !answer.history.empty();
+    const bool replayed = saved != nullptr && answer.consistency < 0 && !answer.history.empty();
     report.rounds = answer.schedules;
-    report.coverage =
-        replayed ? "the saved schedule" : counted(answer.schedules, "schedule") + answer.coverage;
+    report.coverage = replayed
+                          ? "the saved schedule"
+                          : counted(answer.schedules, "schedule") + coverage_of(answer, options);
     report.operations =
         replayed ? in_failure
                  : std::max<std::uint64_t>(answer.operations, subject.is_executable ? 1 : 0);
@@ -173,6 +194,9 @@ std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
       !report.history->meta["schedule"].is_null())
     report.scenario =
         scenario_notation(subject, trial_in(report.history->meta, subject).trial.scenario);
+  if (report.verdict == Verdict::linearizable && options.strategy == "exhaustive" &&
+      !answer.proof.is_null())
+    report.extent = Proof::decode(answer.proof).limits_text();
   if (report.verdict == Verdict::linearizable)
     report.reached = summarize_reached(answer.reached, options.cover_all);
   // A failure that could not be run again is known only under the search's own model.

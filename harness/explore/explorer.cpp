@@ -88,6 +88,10 @@ Explorer::Explorer(Runner& runner, const RunOptions& options, const Scope& scope
                                   ? static_cast<std::uint64_t>(tuning().effort_of_an_attempt)
                                   : runner.effort_of_a_run());
   }
+  if (only != nullptr || !scope.proves || tuning().share_of_proof == 0) return;
+  prover_.emplace(runner, options, rules_, fixed_);
+  portfolio_.add(tuning().share_of_proof,
+                 static_cast<std::uint64_t>(tuning().effort_of_a_stint_of_proof));
 }
 
 void Explorer::use_sequential_consistency() {
@@ -203,22 +207,34 @@ std::optional<Counterexample> Explorer::run(Attempt& attempt) {
   return found;
 }
 
+std::optional<Counterexample> Explorer::prove(std::uint64_t most_effort) {
+  const std::uint64_t uncounted = runner_.journal().tally().rounds - schedules_;
+  const std::uint64_t effort = runner_.effort();
+  const auto more = [&] {
+    schedules_ = runner_.journal().tally().rounds - uncounted;
+    return !over() && runner_.effort() - effort < most_effort;
+  };
+  std::optional<Counterexample> found = prover_->next(more);
+  more();
+  return found;
+}
+
 std::optional<Counterexample> Explorer::next() {
-  if (prover_) {
-    const std::uint64_t uncounted = runner_.journal().tally().rounds - schedules_;
-    return prover_->next([&] {
-      schedules_ = runner_.journal().tally().rounds - uncounted;
-      return !over();
-    });
-  }
+  if (ways_.empty()) return prove(kUnlimited);
   while (!over()) {
     const std::uint64_t effort = runner_.effort();
     const std::uint64_t rounds = runner_.journal().tally().rounds;
     const std::uint64_t discoveries = feedback_->discoveries();
     const std::size_t way = portfolio_.next();
-    std::optional<Attempt> attempt = ways_[way].plan();
-    schedules_ += runner_.journal().tally().rounds - rounds;
-    std::optional<Counterexample> found = attempt ? run(*attempt) : std::nullopt;
+    std::optional<Counterexample> found;
+    if (way == ways_.size()) {
+      found = prove(static_cast<std::uint64_t>(tuning().effort_of_a_stint_of_proof));
+      if (prover_->is_over()) portfolio_.retire(way);
+    } else {
+      std::optional<Attempt> attempt = ways_[way].plan();
+      schedules_ += runner_.journal().tally().rounds - rounds;
+      if (attempt) found = run(*attempt);
+    }
     portfolio_.charge(way, std::max(runner_.effort() - effort, runner_.effort_of_a_run()),
                       feedback_->discoveries() != discoveries);
     if (found) return found;
@@ -228,9 +244,7 @@ std::optional<Counterexample> Explorer::next() {
 
 std::string Explorer::coverage() const {
   std::string text;
-  if (prover_) {
-    text = ": " + prover_->coverage();
-  } else if (!runner_.subject().is_program) {
+  if (!ways_.empty() && !runner_.subject().is_program) {
     text = fmt::format(" of {} with up to {} of {}",
                        counted(fixed_ != nullptr ? 1 : scenarios_, "scenario"),
                        counted(most_threads_, "thread"), counted(most_ops_, "operation"));
@@ -238,9 +252,7 @@ std::string Explorer::coverage() const {
   if (most_prefill_ > 8) text += ", after up to " + grouped(most_prefill_);
   if (most_keys_ != 0)
     text += "; at most " + counted(static_cast<std::uint64_t>(most_keys_), "key");
-  constexpr std::array kModels{"; sequentially consistent interleavings only",
-                               "; x86's memory model", "; C++20 memory model"};
-  return text + kModels[static_cast<std::size_t>(rules_.consistency())];
+  return text;
 }
 
 }  // namespace linpoint::detail

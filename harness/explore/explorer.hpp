@@ -46,14 +46,17 @@ class Explorer {
   /// The options, with the time and the schedules that are left.
   RunOptions what_is_left() const;
   std::uint64_t schedules() const { return schedules_; }
-  /// What the schedules covered, as a phrase that can follow their number.
+  /// What the schedules covered, as a phrase that can follow their number. Empty for `exhaustive`.
   std::string coverage() const;
+  Consistency consistency() const { return rules_.consistency(); }
+  /// Nothing unless a proof has been tried.
+  std::optional<Proof> proof() const {
+    return prover_ ? std::optional(prover_->proof()) : std::nullopt;
+  }
   /// Empty unless the structure has a limit that kept the scenarios small.
   std::string warning() const {
     return planner_.depth() != nullptr ? planner_.depth()->warning() : "";
   }
-  /// Whether an exhaustive strategy has yet to finish a size.
-  bool incomplete() const { return prover_ && prover_->incomplete(); }
   /// Whether the search has ended at a limit of ours.
   bool met_a_limit() const { return runner_.limits_met() != limits_before_; }
 
@@ -63,6 +66,7 @@ class Explorer {
   void note_size(const Scenario& scenario);
   RunResult search(Attempt& attempt, Trial& trial);
   std::optional<Counterexample> run(Attempt& attempt);
+  std::optional<Counterexample> prove(std::uint64_t most_effort);
 
   Runner& runner_;
   const RunOptions& options_;
@@ -72,7 +76,7 @@ class Explorer {
   Planner planner_;
   std::vector<Planner::Way> ways_;
   Portfolio portfolio_;
-  std::optional<Prover> prover_;  // For "exhaustive", in place of everything else.
+  std::optional<Prover> prover_;  // It comes after the ways, of which "exhaustive" has none.
   Sharing sharing_;               // What the leads' runs have assumed.
 
   std::uint64_t limits_before_ = runner_.limits_met();

@@ -51,14 +51,19 @@ Searched search_in_jobs(const Definition& subject, const RunOptions& options,
                         const SavedTrial* saved, const ChildSide& child,
                         const OnProgress& on_progress) {
   const std::optional<Scenario> scenario = given_scenario(subject, options, saved);
-  // Jobs differ only in their seeds, which a replay and an exhaustive search do not depend on.
+  // Jobs differ in their seeds, and in their parts of a proof. A replay has one of neither.
+  const bool is_exhaustive = options.strategy == "exhaustive";
   const auto count = static_cast<std::size_t>(
-      saved != nullptr || options.strategy == "exhaustive" ? 1 : options.jobs);
+      saved != nullptr || (is_exhaustive && (scenario || subject.is_program)) ? 1 : options.jobs);
   std::vector<RunOptions> own(count, options);
   std::vector<std::unique_ptr<Journal>> journals;
   std::vector<Job> jobs;
   for (std::size_t i = 0; i < count; ++i) {
-    if (i != 0) own[i].seed = combine(*options.seed, i) % 1'000'000'000;
+    if (i != 0 && !is_exhaustive) own[i].seed = combine(*options.seed, i) % 1'000'000'000;
+    if (is_exhaustive) {
+      own[i].part = options.part + options.parts * static_cast<int>(i);
+      own[i].parts = options.parts * static_cast<int>(count);
+    }
     own[i].rounds = (options.rounds + count - 1) / count;
     Journal& journal =
         *journals.emplace_back(make_journal(subject, options, scenario ? &*scenario : nullptr));
@@ -85,10 +90,14 @@ Searched search_in_jobs(const Definition& subject, const RunOptions& options,
   if (ending.how == ChildExit::unknown) search.answer = {.limit = ending.text};
   if (!is_clean(ending) || count == 1) return search;
   SearchAnswer& sum = *search.answer;
-  sum.coverage = fmt::format(" in {} jobs, of which the first ran {}{}", count,
-                             counted(sum.schedules, "schedule"), sum.coverage);
+  sum.coverage = is_exhaustive ? fmt::format(" in {} jobs", count)
+                               : fmt::format(" in {} jobs, of which the first ran {}{}", count,
+                                             counted(sum.schedules, "schedule"), sum.coverage);
   for (std::size_t i = 1; i < count; ++i) {
-    if (!is_clean(endings[i])) continue;
+    if (!is_clean(endings[i])) {
+      if (is_exhaustive) sum.add({});
+      continue;
+    }
     sum.add(SearchAnswer::decode(endings[i].text));
     search.journal->tally().overlapping += journals[i]->tally().overlapping;
     search.journal->tally().undecided += journals[i]->tally().undecided;

@@ -83,6 +83,8 @@ PastRun Planner::setting_for(std::shared_ptr<const Scenario> scenario, bool is_l
   PastRun setting{std::move(scenario), weak ? scope_.rules : scope_.rules.under(Consistency::sc),
                   is_large};
   setting.rules.reuse_memory = random_.percent(50);
+  setting.rules.any_seq_cst_order = !is_named_ && setting.rules.consistency() == Consistency::cxx &&
+                                    random_.percent(tuning().any_seq_cst_order_percent);
   // A program is one long call, so the scheduler would soon turn fair.
   if (is_program)
     setting.rules.endurance.stalled_steps =
@@ -144,6 +146,7 @@ std::optional<Attempt> Planner::follow(std::optional<Lead> lead) {
   const Endurance usual = setting.rules.endurance;
   if (past.rules.stale_reads) setting.rules = scope_.rules;
   setting.rules.reuse_memory = past.rules.reuse_memory;
+  setting.rules.any_seq_cst_order = past.rules.any_seq_cst_order;
   setting.rules.endurance = {past.rules.endurance.spinning_steps,
                              std::max(usual.stalled_steps, past.rules.endurance.stalled_steps)};
 

@@ -18,6 +18,7 @@ struct Scope {
   bool only_weak = false;    // Leaves out large scenarios, and schedules without the memory model.
   bool always_weak = false;  // Leaves out only the latter.
   std::uint64_t most_effort = UINT64_MAX;
+  bool proves = false;  // The default strategy spends some of its effort on a proof.
 };
 
 struct Attempt {

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "harness/tuning/tuning.hpp"
@@ -24,6 +25,10 @@ class Portfolio {
   std::size_t next() const {
     return static_cast<std::size_t>(std::ranges::min_element(ways_, {}, &Way::charged) -
                                     ways_.begin());
+  }
+
+  void retire(std::size_t number) {
+    ways_[number].charged = std::numeric_limits<double>::infinity();
   }
 
   void charge(std::size_t number, std::uint64_t effort, bool saw_news) {

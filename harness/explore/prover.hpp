@@ -1,59 +1,53 @@
 // Runs every execution of every scenario, size after size, and knows how far it has got.
 //
-// A scenario is searched on a heap that never reuses a block and, if that could matter, again on
-// one that does so at once. The search is `Reduction`. If the user bounds preemptions, or if the
-// reduction loses control of a run, it is the plain search within that bound.
-//
-// Invariant: a size is called complete only if every search of it, and of the sizes with as many
-// threads and fewer calls, ran to its end with every choice in the strategy's hands. The cost is
-// exponential in the size; the memory is that of one run.
+// Invariant: a size is called complete only if every scenario of it, and of the sizes with as many
+// threads and fewer calls, was searched to its end without a failure. The cost is exponential in
+// the size; the memory is that of one run, and of two caches of bounded size.
 #pragma once
 
 #include <linpoint/run.hpp>
 
-#include "harness/explore/runner.hpp"
-#include "harness/scenario/enumeration.hpp"
-#include "harness/strategies/reduction.hpp"
+#include "harness/explore/proof.hpp"
+#include "harness/explore/scenario_proof.hpp"
 
 namespace linpoint::detail {
 
 class Prover {
  public:
-  /// `only_this` may be null. The options must have a seed.
+  /// `only_this` may be null. The options must have a seed. Unless their strategy is `exhaustive`,
+  /// it spends nothing on a size that it can no longer complete.
   Prover(Runner& runner, const RunOptions& options, const Rules& rules, const Scenario* only_this);
 
   /// The next failure. Nothing once `more` says no, which it is asked before each run, or once
   /// there is nothing left. A later call goes on from there.
   std::optional<Counterexample> next(const std::function<bool()>& more);
-  /// Such as "all scenarios of 2 threads × 2 calls", with the bounds that left anything out.
-  std::string coverage() const;
-  /// Whether nothing has been completed.
-  bool incomplete() const { return completed_.empty(); }
+  bool is_over() const { return sizes_.empty(); }
+  /// For the scenarios of the options' part.
+  Proof proof() const;
 
  private:
+  bool is_spoiled(ScenarioSize size) const;
   bool next_scenario();
-  void start_search(bool reuse_memory, bool bounded);
-  void finish_search();
-  std::string bounds() const;
+  void finish_scenario();
 
   Runner& runner_;
-  int preemptions_;
-  bool bounded_;
-  std::uint64_t seed_;
-  bool single_;  // There is one scenario, which counts as one size.
+  Rules rules_;
+  bool is_alone_;  // No other strategy runs beside it.
+  ScenarioProof::Options options_;
+  int part_;
+  int parts_;
+  std::unique_ptr<Loops> loops_;
 
   std::vector<ScenarioSize> sizes_;  // Those left; the present one is last.
   std::optional<Enumeration> enumeration_;
   bool size_begun_ = false;
-  std::vector<ScenarioSize> completed_;
   std::vector<ScenarioSize> spoiled_;  // They have a failure, or a search that left runs out.
-  std::uint64_t cut_short_ = 0;
-  Reduction::Limits limits_;
+  Bounds bounds_;                      // Of the scenarios so far.
+  Proof proof_;
 
-  Trial trial_;
-  bool scenario_cut_short_ = false;
-  std::unique_ptr<Strategy> search_;
-  Reduction* reduction_ = nullptr;  // The search, if it is one.
+  Scenario scenario_;
+  std::uint64_t scenarios_ = 0;
+  std::optional<ScenarioProof> search_;
 };
 
 }  // namespace linpoint::detail

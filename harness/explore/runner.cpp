@@ -69,6 +69,16 @@ std::vector<std::string> Runner::unseen_methods() const {
 
 std::uint64_t Runner::effort_of_a_run() const { return forks() ? kEffortOfAFork : kEffortOfARun; }
 
+bool Runner::is_illegal_so_far() {
+  Tally& tally = journal_.tally();
+  const std::array<std::uint64_t, 3> before{tally.rounds, tally.operations, tally.overlapping};
+  const bool illegal = verdicts_.is_illegal();
+  tally.rounds.store(before[0], std::memory_order_relaxed);
+  tally.operations.store(before[1], std::memory_order_relaxed);
+  tally.overlapping.store(before[2], std::memory_order_relaxed);
+  return illegal;
+}
+
 void Runner::load(const Scenario& scenario) {
   if (scenario == scenario_) return;
   scenario_ = scenario;
@@ -81,22 +91,26 @@ RunResult Runner::search(Trial& trial, Strategy& strategy, const std::function<b
   load(trial.scenario);
   trial.rules.future_read.reset();
   while (more() && strategy.begin()) {
-    RunResult result = run(trial, strategy, instruments);
-    while (racy_trials_.size() < state().races.seen().size())
-      racy_trials_.push_back({trial.scenario, execution_.schedule(), trial.rules});
-    if (!first_pass_ && !result.failed()) {
-      first_pass_ = trial;
-      first_pass_->schedule = execution_.schedule();
-      accesses_of_first_pass_ = state().accesses;
-    }
-    if (!result.failed() &&
-        (state().races.reruns().empty() || trial.rules.consistency() != Consistency::cxx))
-      continue;
+    RunResult result = run_next(trial, strategy, instruments);
+    if (!result.failed() && !has_reruns(trial.rules)) continue;
     trial.schedule = execution_.schedule();
     if (!result.failed()) result = try_future_reads(*this, trial);
     if (result.failed()) return result;
   }
   return {};
+}
+
+RunResult Runner::run_next(const Trial& trial, Strategy& strategy, Instruments& instruments) {
+  const RunResult result = run(trial, strategy, instruments);
+  while (racy_trials_.size() < state().races.seen().size())
+    racy_trials_.push_back({trial.scenario, execution_.schedule(), trial.rules});
+  if (!first_pass_ && !result.failed() &&
+      state().scheduler.stop_reason() != StopReason::abandoned) {
+    first_pass_ = trial;
+    first_pass_->schedule = execution_.schedule();
+    accesses_of_first_pass_ = state().accesses;
+  }
+  return result;
 }
 
 RunResult Runner::run_once(Trial& trial, Strategy& strategy, Instruments instruments) {
@@ -142,7 +156,8 @@ RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instr
                                                 play_, strategy, trial.rules, instruments));
   effort_ += effort_of_a_run() + state().accesses + kEffortOfAYield * state().yields +
              kEffortOfAStamp * static_cast<std::uint64_t>(stamp_);
-  if (stop == StopReason::limit) return {};
+  if (stop == StopReason::abandoned) journal_.tally().count(0, 0);
+  if (stop == StopReason::limit || stop == StopReason::abandoned) return {};
   // A read may only return a later write's value if that write then happens.
   if (trial.rules.future_read && !state().races.fulfilment()) return {};
   if (trial.rules.future_read) forget_real_time();

@@ -101,8 +101,8 @@ class Runner {
   void set_filter(FailureFilter* filter) { filter_ = filter; }
   /// For each harmless race that `search` has seen, the first run that had it.
   const std::vector<Trial>& racy_trials() const { return racy_trials_; }
-  /// Whether the calls of the present run so far have no legal order.
-  bool is_illegal_so_far() { return verdicts_.is_illegal(); }
+  /// Whether the calls of the present run so far have no legal order. It counts as no round.
+  bool is_illegal_so_far();
   void renew_reruns() { execution_.state().races.renew_reruns(); }
 
   /// One schedule of `strategy`, which is left in `trial`.
@@ -111,6 +111,15 @@ class Runner {
   /// `trial`.
   RunResult search(Trial& trial, Strategy& strategy, const std::function<bool()>& more,
                    Instruments instruments = {});
+  /// Lays the scenario out in the journal, unless it is there.
+  void load(const Scenario& scenario);
+  /// One run of a search, after `load` and `Strategy::begin`. It leaves `try_future_reads` to the
+  /// caller.
+  RunResult run_next(const Trial& trial, Strategy& strategy, Instruments& instruments);
+  /// Whether the latest run has races for `try_future_reads`.
+  bool has_reruns(const Rules& rules) const {
+    return !state().races.reruns().empty() && rules.consistency() == Consistency::cxx;
+  }
   RunResult repeat(const Trial& trial, Instruments instruments = {});
   /// Whether a thread that seemed stuck still is after far more steps. If not, later runs wait
   /// longer too.
@@ -123,7 +132,6 @@ class Runner {
     bool touched_shared = false;
   };
 
-  void load(const Scenario& scenario);
   RunResult run(const Trial& trial, Strategy& strategy, Instruments& instruments);
   StopReason settle(StopReason stop);
   void forget_real_time();

@@ -118,6 +118,8 @@ void read_version_2(Value schedule, Trial& trial) {
   trial.rules.future_read = future_read_in(schedule["future_read"]);
   trial.rules.sharing = {schedule["shared_stacks"] == true,
                          schedule["shared_thread_locals"] == true};
+  trial.rules.any_seq_cst_order = schedule["any_seq_cst_order"] == true;
+  trial.rules.pauses_at_joins = schedule["pauses_at_joins"] == true;
   trial.rules.insists = schedule["insists"] == true;
   trial.rules.as_version_1 = schedule["as_version_1"] == true;
   for (const Value choice : schedule["choices"].items()) {
@@ -188,6 +190,8 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"sleep_yields", trial.rules.timing.sleep_yields},
                    {"memory", name_of(trial.rules.consistency())},
                    {"races", kRacePolicyNames[static_cast<std::size_t>(trial.rules.races)]},
+                   {"any_seq_cst_order", trial.rules.any_seq_cst_order},
+                   {"pauses_at_joins", trial.rules.pauses_at_joins},
                    {"future_read", future_read_value(trial.rules.future_read)},
                    {"spinning_steps", trial.rules.endurance.spinning_steps},
                    {"stalled_steps", trial.rules.endurance.stalled_steps},

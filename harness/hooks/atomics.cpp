@@ -82,11 +82,16 @@ void store(T* target, T value, int order, const void* pc) {
 }
 
 template <class T, class Next>
-T update(T* target, int order, const void* pc, Next next) {
+T update(T* target, T operand, int order, const void* pc, Next next) {
   if (!exploring()) return real_update(target, next);
   T old{};
   T value{};
-  accesses().update({target, sizeof(T), Access::update, pc, order_of(order)},
+  accesses().update({.address = target,
+                     .size = sizeof(T),
+                     .kind = Access::update,
+                     .pc = pc,
+                     .order = order_of(order),
+                     .operand = &operand},
                     [&](const void* found) {
                       std::memcpy(&old, found, sizeof old);
                       value = static_cast<T>(next(old));
@@ -99,9 +104,16 @@ template <class T>
 bool cas(T* target, T* expected, T desired, int order, int failure_order, bool weak,
          const void* pc) {
   if (!exploring()) return maybe_delay(), real_cas(target, expected, desired);
-  return accesses().compare_exchange(
-      {target, sizeof(T), Access::cas, pc, order_of(order), order_of(failure_order), weak},
-      expected, &desired);
+  return accesses().compare_exchange({.address = target,
+                                      .size = sizeof(T),
+                                      .kind = Access::cas,
+                                      .pc = pc,
+                                      .order = order_of(order),
+                                      .failure_order = order_of(failure_order),
+                                      .weak = weak,
+                                      .operand = &desired,
+                                      .expected = expected},
+                                     expected, &desired);
 }
 
 /// Clang's form, which does not say whether it is weak, and tells failure only by returning another
@@ -118,9 +130,9 @@ T cas_for_value(T* target, T expected, T desired, int order, int failure_order, 
 }  // namespace
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
-#define LINPOINT_UPDATE(T, name, next)                                                      \
-  LINPOINT_HOOK(T, name, T* p, T v, int order) {                                            \
-    return update(p, order, LINPOINT_CALLER, [v]([[maybe_unused]] T old) { return next; }); \
+#define LINPOINT_UPDATE(T, name, next)                                                         \
+  LINPOINT_HOOK(T, name, T* p, T v, int order) {                                               \
+    return update(p, v, order, LINPOINT_CALLER, [v]([[maybe_unused]] T old) { return next; }); \
   }
 
 #define LINPOINT_ATOMICS(T, prefix, suffix)                          \

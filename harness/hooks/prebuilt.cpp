@@ -45,6 +45,14 @@ bool drops_exception(std::string_view name) {
 /// own.
 bool readies_at_exit(std::string_view name) { return matches(name, {"*_Make_ready6_M_set*"}); }
 
+/// These touch what other threads can reach only through calls that have hooks.
+bool is_all_hooks(std::string_view name) {
+  return matches(
+      name, {"_ZNSt6thread*", "_ZNSt18condition_variable*", "_ZNSt6chrono3_V2*",
+             "_ZNSt28__atomic_futex_unsigned_base*", "_ZNSt10_Sp_locker*", "_ZSt11_Hash_bytes*",
+             "_ZNKSt8__detail20_Prime_rehash_policy*", "pthread_self", "__errno_location"});
+}
+
 Range range_of(Module::Extent extent) { return {extent.begin, extent.end - extent.begin}; }
 
 }  // namespace
@@ -92,6 +100,7 @@ void classify(PrebuiltFunction& function) {
   const bool standard = function.code == Code::standard;
   function.counts_references = standard && drops_exception(function.name);
   function.readies_at_exit = readies_at_exit(function.name);
+  function.is_unknown = !standard || !is_all_hooks(function.name);
   function.touches = standard ? accesses_of(function.name) : nullptr;
   function.watch = function.touches != nullptr ? Running::kAlways
                    : !standard || function.counts_references || function.readies_at_exit
@@ -145,6 +154,8 @@ void call_prebuilt(Run& run, const PrebuiltFunction& function, const void* pc,
   if (function.touches != nullptr) return announce_accesses(run, function.touches, arguments, pc);
   run.self().stores_unseen |= function.readies_at_exit;
   enter_prebuilt(run, function.code, {pc, function.target});
+  if (function.is_unknown && run.observed)
+    run.tell_all([](Observer& observer) { observer.on_unknown_call(); });
   if (!function.counts_references) return;
   // One object stands for the counts of all exceptions. A plain catch shares nothing.
   bool& shared = runtime().process.shares_exceptions;

@@ -45,6 +45,7 @@ struct PrebuiltFunction {
   Code code = Code::standard;
   bool counts_references = false;
   bool readies_at_exit = false;
+  bool is_unknown = true;         // Unless `touches` says more, it may touch anything.
   const char* touches = nullptr;  // See library_accesses.cpp.
 };
 static_assert(sizeof(PrebuiltFunction) == 32);

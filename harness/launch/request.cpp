@@ -13,7 +13,7 @@ auto request_fields(Message& r) {
   return std::tie(r.name, r.saved, r.journal, r.answers, r.output, r.input, r.input_pipe, o.seconds,
                   o.seed, o.rounds, o.hang_seconds, o.strategy, o.preemptions, o.bound_preemptions,
                   o.memory, o.races, o.max_delay, o.force_memory, o.suppressions, o.cover_all,
-                  r.debugs);
+                  o.part, o.parts, r.debugs);
 }
 
 }  // namespace

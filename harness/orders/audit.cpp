@@ -59,6 +59,7 @@ class Auditor {
                     const std::string& scenario = {}) {
     RunOptions own = run_;
     if (!scenario.empty()) own.scenario = scenario, own.threads = own.ops = 0;
+    if (is_proving_) own.strategy = "exhaustive";
     own.seconds *= length;
     own.rounds = static_cast<std::uint64_t>(static_cast<double>(own.rounds) * length);
     if (searches_++ != 0) own.seed = seeds_.below(1'000'000U);
@@ -83,6 +84,10 @@ class Auditor {
         return std::ranges::count(done.unreached, line) == 0;
       });
       coverage_ = done.report.coverage;
+      return Outcome::passed;
+    }
+    if (is_proving_ && done.report.verdict == Verdict::unknown) {
+      coverage_.clear();
       return Outcome::passed;
     }
     if (done.culprits && done.culprits->empty()) {
@@ -179,14 +184,25 @@ class Auditor {
     });
   }
 
+  /// True unless it fails, even if the time is too short for the smallest size.
+  bool is_proved(double length) {
+    is_proving_ = true;
+    const Outcome outcome = test(in_force(accepted_), length, "every execution of small scenarios");
+    is_proving_ = false;
+    audit_.proof = outcome == Outcome::passed ? coverage_ : "";
+    return outcome == Outcome::passed;
+  }
+
   void confirm() {
     const double length =
         options_.confirm_seconds != 0 ? options_.confirm_seconds / run_.seconds : kStepsToConfirm;
     audit_.coverage.clear();
     while (!accepted_.empty() && goes_on() && audit_.coverage.empty()) {
       if (test(in_force(accepted_), length, "all weakenings together") == Outcome::passed) {
-        audit_.coverage = coverage_;
-      } else if (!revisit_.empty()) {
+        const std::string sampled = coverage_;
+        if (run_.strategy == "exhaustive" || is_proved(length)) audit_.coverage = sampled;
+      }
+      if (audit_.coverage.empty() && !revisit_.empty()) {
         descend(revisit_.back());
       }
     }
@@ -221,6 +237,7 @@ class Auditor {
   Audit audit_;
   bool chose_strict_ = false;
   bool load_buffering_ = true;
+  bool is_proving_ = false;
   std::uint64_t searches_ = 0;
   std::size_t next_ = 0;  // The first site that has not had its turn.
   std::vector<std::size_t> revisit_;

@@ -5,8 +5,9 @@
 // one alone, that order is needed, even if an earlier search had let it pass. If it needs several,
 // the latest is withdrawn and is tried by itself.
 //
-// Invariant: the weakenings on offer are exactly those of the last search, which passed. The cost
-// is one search for each step that passes; those that fail mostly end early.
+// Invariant: the weakenings on offer are exactly those of the last two searches, which passed. The
+// second is exhaustive. The cost is one search for each step that passes; those that fail mostly
+// end early.
 #pragma once
 
 #include <functional>
@@ -42,6 +43,8 @@ struct Audit {
   std::vector<debuginfo::SourceLine> unreached = {};
   /// What the last search covered, with all the weakenings on offer. Empty if there are none.
   std::string coverage = {};
+  std::string proof =
+      {};  // The same for the exhaustive search after it. Empty if that completed nothing.
   bool strict = false;          // Any data race counted as a failure.
   bool load_buffering = false;  // A relaxed load could return a store that ran later.
   double seconds = 0;

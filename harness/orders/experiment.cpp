@@ -50,7 +50,8 @@ SearchAnswer experiment_in_child(Runner& runner, const RunOptions& options,
   runner.list_sites();
   Rules rules = rules_for(runner.subject(), options);
   rules.load_buffering = load_buffering;
-  Explorer explorer(runner, options, {.rules = rules, .scenario = scenario, .always_weak = true});
+  Explorer explorer(runner, options,
+                    {.rules = rules, .scenario = scenario, .always_weak = true, .proves = true});
   std::optional<Counterexample> found = explorer.next();
   SearchAnswer answer = search_summary(runner, explorer);
   if (found) {

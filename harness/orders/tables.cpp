@@ -81,10 +81,11 @@ std::vector<std::string> audit_notes(const Audit& audit) {
   std::vector<std::string> notes;
   if (const OrderChanges offered = audit.offered(); !offered.empty()) {
     notes.push_back(fmt::format(
-        "With {}, no failure was found in {}. That is no proof beyond what it covered.",
+        "With {}, no failure was found in {}.{} That is no proof beyond what was covered.",
         offered.size() == 1 ? "the weaker order"
                             : fmt::format("the {} weaker orders together", offered.size()),
-        audit.coverage));
+        audit.coverage,
+        audit.proof.empty() ? "" : fmt::format(" Nor was one in {}.", audit.proof)));
   }
   if (std::ranges::any_of(audit.sites, [](const auto& v) { return v.weaker && !v.offered; }))
     notes.emplace_back("An order that passed only alone is not to be combined with the others.");
@@ -190,6 +191,7 @@ std::string orders_json(const Audit& audit) {
                       {"sites", Value::array(sites)},
                       {"weakenings", json_list(audit.offered(), change_json)},
                       {"coverage", audit.coverage},
+                      {"proof", audit.proof},
                       {"races", audit.strict ? "strict" : "auto"},
                       {"warnings", json_list(audit.baseline.warnings, as_value)},
                       {"seed", *audit.baseline.seed},

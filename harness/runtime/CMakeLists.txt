@@ -16,7 +16,8 @@ target_include_directories(linpoint_runtime PRIVATE
                            $<TARGET_PROPERTY:linpoint_harness,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(linpoint_runtime PRIVATE
   $<TARGET_FILE:linpoint_harness> $<TARGET_FILE:linpoint_checker> ${LINPOINT_CONTEXT_ARCHIVE}
-  linpoint::libdw ZLIB::ZLIB atomic ${CMAKE_DL_LIBS} "$<LINK_LIBRARY:WHOLE_ARCHIVE,linpoint_runtime_last>")
+  linpoint::capstone linpoint::libdw ZLIB::ZLIB atomic ${CMAKE_DL_LIBS}
+  "$<LINK_LIBRARY:WHOLE_ARCHIVE,linpoint_runtime_last>")
 target_link_options(linpoint_runtime PRIVATE -static-libstdc++ LINKER:--gc-sections,-z,initfirst,-z,nodelete,--as-needed)
 linpoint_beside_runtime(linpoint_runtime OUTPUT_NAME tsan SUFFIX .so.2)
 linpoint_export_hooks(linpoint_runtime runtime)

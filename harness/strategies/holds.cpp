@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "harness/strategies/footprint.hpp"
-
 namespace linpoint::detail {
 
 void Holds::restart(std::uint64_t longest) {
@@ -53,7 +51,7 @@ bool Holds::trap(int thread, SiteId site, const Access* pending) {
 bool Holds::conflicts(const Active& hold, const Move& move) {
   if (hold.rival != kNoSite && hold.rival != move.site) return false;
   if (hold.move.range.size == 0) return hold.rival != kNoSite || move.writes();
-  return overlap(hold.move.range, move.range) &&
+  return hold.move.range.overlaps(move.range) &&
          (move.writes() || (hold.move.writes() && hold.until != Hold::each_write));
 }
 
@@ -66,7 +64,7 @@ void Holds::on_move(const Move& move) {
   }
   for (Active& hold : active_) {
     if (hold.until == Hold::round_trip) {
-      hold.was_written |= move.writes() && overlap(hold.watched, move.range);
+      hold.was_written |= move.writes() && hold.watched.overlaps(move.range);
     } else if (conflicts(hold, move)) {
       --hold.conflicts;
     }

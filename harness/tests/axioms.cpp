@@ -235,7 +235,14 @@ class Candidates {
     const Relation scb = sb_ | elsewhere * hb * elsewhere | (hb & same_location_) | mo_ | rb;
     const Relation psc_base = (sc_ | sc_fences_ * hb) * scb * (sc_ | hb * sc_fences_);
     const Relation psc_fences = sc_fences_ * (hb | hb * eco * hb) * sc_fences_;
-    if (!(psc_base | psc_fences).acyclic()) return;
+    // C++20 asks more of the same order. There, a read-modify-write is one event.
+    const Relation later = sb_ - rmw_;
+    const Relation of_cxx20 = sc_ * later * (id_ | hb * later) * sc_ |
+                              (sc_ | sc_fences_ * hb) * (eco - rmw_) * (sc_ | hb * sc_fences_);
+    const Relation halves = id_ | rmw_ | rmw_.inverse();
+    if (!(((psc_base | psc_fences | of_cxx20) - halves) * halves).acyclic() ||
+        !(psc_base | psc_fences).irreflexive() || !of_cxx20.irreflexive())
+      return;
 
     Allowed& entry = allowed[outcome()];
     if ((sb_ | eco).acyclic()) entry.sequentially_consistent = true;

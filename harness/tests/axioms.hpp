@@ -1,7 +1,8 @@
 // An oracle for the memory model, with which it shares no code. It lists every candidate execution
 // of a program, and keeps those that meet the axioms of RC11 (Lahav, Vafeiadis, Kang, Hur and
 // Dreyer, "Repairing sequential consistency in C/C++11", 2017). As in C++20, only
-// read-modify-writes continue a release sequence. For x86 the axioms are those of x86-TSO (Owens,
+// read-modify-writes continue a release sequence, and the order of seq_cst operations follows
+// coherence even through weaker accesses. For x86 the axioms are those of x86-TSO (Owens,
 // Sarkar and Sewell, 2009), in the form of Alglave, Maranget and Tautschnig ("Herding cats", 2014).
 #pragma once
 

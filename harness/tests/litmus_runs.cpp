@@ -7,6 +7,7 @@
 #include "harness/execution/execution.hpp"
 #include "harness/execution/fibers.hpp"
 #include "harness/process/child.hpp"
+#include "harness/proof/reduction.hpp"
 #include "harness/strategies/strategy.hpp"
 
 namespace linpoint::litmus {
@@ -15,6 +16,8 @@ namespace {
 using detail::Access;
 using detail::Order;
 using Word = std::uint32_t;
+
+constexpr int kPatience = 600;  // Sampling ends after so many runs in a row with no new outcome.
 
 Order to_order(Mode mode) {
   static constexpr std::array kOrders = {Order::relaxed, Order::relaxed, Order::acquire,
@@ -31,7 +34,7 @@ class Runner {
     });
   }
 
-  std::map<Outcome, Reached> explore(const Program& program, std::uint64_t seed, int patience,
+  std::map<Outcome, Reached> explore(const Program& program, std::uint64_t seed, Search search,
                                      bool on_x86) {
     std::vector<std::size_t> first_read;  // By thread, in the outcome.
     std::size_t reads = 0;
@@ -50,20 +53,34 @@ class Runner {
       }
     };
 
-    const detail::Rules rules{
+    detail::Rules rules{
         .stale_reads = true, .races = detail::RacePolicy::strict, .total_store_order = on_x86};
-    const detail::Instruments instruments;
+    detail::Instruments instruments;
     std::map<Outcome, Reached> reached;
-    for (const auto make : {detail::make_random, detail::make_pct, detail::make_exhaustive}) {
-      const auto strategy = make({.seed = seed, .preemptions = 2, .unusual_answers = 3});
-      for (int idle = 0; idle < patience && strategy->begin(); ++idle) {
-        if (execution_.run(static_cast<int>(program.size()), body, *strategy, rules, instruments) !=
-            detail::StopReason::finished)
-          detail::end_child(detail::ChildExit::crashed, "a run stopped in" + describe(program));
-        std::copy_n(words_, kLocations, &outcome[reads]);
-        const auto [entry, is_new] = reached.try_emplace(outcome);
-        if (is_new) idle = 0;
-        entry->second.racy |= execution_.state().races.failure().has_value();
+    // Returns whether the outcome is new.
+    const auto run = [&](detail::Strategy& strategy) {
+      const detail::StopReason stop =
+          execution_.run(static_cast<int>(program.size()), body, strategy, rules, instruments);
+      if (stop == detail::StopReason::abandoned) return false;
+      if (stop != detail::StopReason::finished)
+        detail::end_child(detail::ChildExit::crashed, "a run stopped in" + describe(program));
+      std::copy_n(words_, kLocations, &outcome[reads]);
+      const auto [entry, is_new] = reached.try_emplace(outcome);
+      entry->second.racy |= execution_.state().races.failure().has_value();
+      return is_new;
+    };
+    if (search == Search::reduction) {
+      rules = detail::Reduction::adapted(rules);
+      detail::Reduction reduction(execution_.state(), rules, loops_, {seed, 1});
+      instruments.observers = reduction.observers();
+      while (reduction.begin()) run(reduction);
+      return reached;
+    }
+    for (const auto make : {detail::make_random, detail::make_pct}) {
+      const auto strategy = make({.seed = seed, .preemptions = 2});
+      for (int idle = 0; idle < kPatience && strategy->begin(); ++idle) {
+        rules.any_seq_cst_order = !rules.any_seq_cst_order;
+        if (run(*strategy)) idle = 0;
       }
     }
     return reached;
@@ -118,15 +135,16 @@ class Runner {
   detail::Fibers fibers_{detail::Fibers::Has::stack};
   detail::Execution execution_{fibers_, {}};
   detail::Accesses accesses_{execution_.state()};
+  detail::Loops loops_{execution_.state()};
   Word* words_ = nullptr;
 };
 
 /// A line for each outcome: the program's index, whether it raced, and the values.
-std::string explore_all(const std::vector<Program>& programs, int patience, bool on_x86) {
+std::string explore_all(const std::vector<Program>& programs, Search search, bool on_x86) {
   Runner runner;
   std::ostringstream out;
   for (std::size_t i = 0; i < programs.size(); ++i) {
-    for (const auto& [outcome, reached] : runner.explore(programs[i], i + 1, patience, on_x86)) {
+    for (const auto& [outcome, reached] : runner.explore(programs[i], i + 1, search, on_x86)) {
       out << i << ' ' << reached.racy;
       for (const Value value : outcome) out << ' ' << value;
       out << '\n';
@@ -138,10 +156,10 @@ std::string explore_all(const std::vector<Program>& programs, int patience, bool
 }  // namespace
 
 std::vector<std::map<Outcome, Reached>> reached_by_model(const std::vector<Program>& programs,
-                                                         int patience, bool on_x86) {
+                                                         Search search, bool on_x86) {
   constexpr double kHangSeconds = 600;
   const detail::ChildExit child =
-      detail::run_in_child([&] { return explore_all(programs, patience, on_x86); }, kHangSeconds,
+      detail::run_in_child([&] { return explore_all(programs, search, on_x86); }, kHangSeconds,
                            [] { return detail::Pulse{}; });
   if (child.how != detail::ChildExit::finished) throw std::runtime_error(child.text);
 

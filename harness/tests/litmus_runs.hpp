@@ -13,9 +13,13 @@ struct Reached {
   bool racy = false;  // Under `RacePolicy::strict`.
 };
 
-/// Runs each program under each strategy, in a child process, until `patience` schedules in a row
-/// bring no new outcome. Throws if a run does not finish.
+enum class Search : std::uint8_t {
+  reduction,  // To its end.
+  sampling,   // Random walks and PCT, as the default strategy runs them.
+};
+
+/// Runs each program in a child process. Throws if a run does not finish.
 std::vector<std::map<Outcome, Reached>> reached_by_model(const std::vector<Program>& programs,
-                                                         int patience, bool on_x86 = false);
+                                                         Search search, bool on_x86 = false);
 
 }  // namespace linpoint::litmus

@@ -1,5 +1,5 @@
-// The memory model reaches nothing that the axioms of RC11 or of x86 forbid, and most of what they
-// allow.
+// The memory model reaches nothing that the axioms of RC11 or of x86 forbid, and the reduction
+// reaches all that they allow.
 #include "harness/tests/litmus.hpp"
 
 #include <fmt/core.h>
@@ -12,8 +12,6 @@
 
 namespace linpoint::litmus {
 namespace {
-
-constexpr int kPatienceWithAShape = 3000;
 
 struct Share {
   int reached = 0;
@@ -37,9 +35,9 @@ struct Shares {
 };
 
 /// Fails the test on a forbidden outcome or a false race.
-Shares compare_with_oracle(const std::vector<Program>& programs, int patience,
+Shares compare_with_oracle(const std::vector<Program>& programs, Search search,
                            bool on_x86 = false) {
-  const auto all_reached = reached_by_model(programs, patience, on_x86);
+  const auto all_reached = reached_by_model(programs, search, on_x86);
   Shares shares;
   for (std::size_t i = 0; i < programs.size(); ++i) {
     const auto allowed = on_x86 ? allowed_by_x86(programs[i]) : allowed_by_rc11(programs[i]);
@@ -54,8 +52,12 @@ Shares compare_with_oracle(const std::vector<Program>& programs, int patience,
         ++shares.race_free_outcomes;
       }
     }
-    for (const auto& [outcome, how] : allowed)
+    for (const auto& [outcome, how] : allowed) {
       (how.sequentially_consistent ? shares.strong : shares.weak).count(reached.contains(outcome));
+      if (search == Search::reduction && !how.racy && !reached.contains(outcome))
+        ADD_FAILURE() << "missed " << testing::PrintToString(outcome) << " in program " << i
+                      << describe(programs[i]);
+    }
     const auto racy = [](const auto& entry) { return entry.second.racy; };
     if (std::ranges::any_of(allowed, racy))
       shares.racy_programs.count(std::ranges::any_of(reached, racy));
@@ -70,30 +72,35 @@ std::vector<Program> generate(Program (*make)(std::uint64_t), std::size_t count)
   return programs;
 }
 
-TEST(Litmus, RandomProgramsReachNoForbiddenOutcomeAndMostWeakOnes) {
-  const Shares shares = compare_with_oracle(generate(random_program, 1000), 2000);
-  shares.strong.print("sequentially consistent outcomes");
+void expect_every_outcome(Program (*make)(std::uint64_t), std::size_t count, bool on_x86) {
+  const Shares shares = compare_with_oracle(generate(make, count), Search::reduction, on_x86);
   shares.weak.print("weak outcomes");
-  EXPECT_GE(shares.weak.allowed, 1000);
+  EXPECT_GE(shares.weak.allowed, count);
+  EXPECT_EQ(shares.strong.reached, shares.strong.allowed);
+  EXPECT_EQ(shares.weak.reached, shares.weak.allowed);
+}
+
+TEST(Litmus, TheReductionReachesJustTheAllowedOutcomes) {
+  expect_every_outcome(random_program, 1000, false);
+}
+
+TEST(Litmus, OnX86TheReductionReachesJustTheAllowedOutcomes) {
+  expect_every_outcome(random_program, 100, true);
+  expect_every_outcome(random_program_with_plain_accesses, 100, true);
+}
+
+TEST(Litmus, SamplingReachesNoForbiddenOutcomeAndMostWeakOnes) {
+  const Shares shares = compare_with_oracle(generate(random_program, 500), Search::sampling);
+  shares.weak.print("weak outcomes");
+  EXPECT_GE(shares.weak.allowed, 500);
   EXPECT_GE(shares.weak.percent(), 85);
 }
 
-TEST(Litmus, OnX86RandomProgramsReachNoForbiddenOutcomeAndMostWeakOnes) {
-  for (const auto make : {random_program, random_program_with_plain_accesses}) {
-    const Shares shares = compare_with_oracle(generate(make, 500), 500, true);
-    shares.weak.print("weak outcomes");
-    EXPECT_GE(shares.weak.allowed, 500);
-    EXPECT_GE(shares.weak.percent(), 85);
-  }
-}
-
-TEST(Litmus, RandomProgramsHaveNoFalseRace) {
+TEST(Litmus, RandomProgramsHaveEveryRaceAndNoFalseOne) {
   const Shares shares =
-      compare_with_oracle(generate(random_program_with_plain_accesses, 1000), 100);
-  shares.racy_programs.print("racy programs found");
-  fmt::print("race-free outcomes reached: {}\n", shares.race_free_outcomes);
+      compare_with_oracle(generate(random_program_with_plain_accesses, 1000), Search::reduction);
   EXPECT_GE(shares.race_free_outcomes, 1000);
-  EXPECT_GE(shares.racy_programs.percent(), 95);
+  EXPECT_EQ(shares.racy_programs.reached, shares.racy_programs.allowed);
 }
 
 // ---- Named shapes. Each has its answer from the standard, and so tests the oracle too. ----
@@ -135,7 +142,7 @@ Verdict verdict_in(const std::map<Outcome, How>& outcomes, const Outcome& start)
 }
 
 Verdict verdict_of_model(const Program& program, const Outcome& start) {
-  return verdict_in(reached_by_model({program}, kPatienceWithAShape).front(), start);
+  return verdict_in(reached_by_model({program}, Search::reduction).front(), start);
 }
 
 void expect(Verdict verdict, const Outcome& start, const Program& program) {
@@ -190,7 +197,7 @@ TEST(Litmus, IndependentReadsOfIndependentWrites) {
   expect(impossible, {1, 0, 1, 0}, with(seq_cst, relaxed, seq_cst));
   expect(impossible, {1, 0, 1, 0}, with(relaxed, seq_cst, relaxed));
   // C++20 orders seq_cst loads by coherence even through a relaxed store. RC11 does not.
-  EXPECT_EQ(verdict_of_model(with(relaxed, relaxed, seq_cst), {1, 0, 1, 0}), impossible);
+  expect(impossible, {1, 0, 1, 0}, with(relaxed, relaxed, seq_cst));
 }
 
 TEST(Litmus, ReadToWriteCausality) {
@@ -202,11 +209,17 @@ TEST(Litmus, ReadToWriteCausality) {
   expect(possible, {1, 0, 0}, with(seq_cst, acq_rel));
   expect(impossible, {1, 0, 0}, with(seq_cst, seq_cst));
   // Again C++20 forbids more than RC11.
-  EXPECT_EQ(
-      verdict_of_model(
-          {{store(x, 1)}, {load(x, seq_cst), load(y, seq_cst)}, {store(y, 1), fence(), load(x)}},
-          {1, 0, 0}),
-      impossible);
+  expect(impossible, {1, 0, 0},
+         {{store(x, 1)}, {load(x, seq_cst), load(y, seq_cst)}, {store(y, 1), fence(), load(x)}});
+}
+
+TEST(Litmus, SeqCstOperationsNeedNotTakeEffectInTheOrderInWhichTheyRun) {
+  const auto with = [](Mode stores, Mode loads) {
+    return Program{{store(x, 1, seq_cst), store(y, 1, stores)}, {load(y, loads), load(x, seq_cst)}};
+  };
+  expect(possible, {1, 0}, with(relaxed, acquire));
+  expect(possible, {1, 0}, with(release, relaxed));
+  expect(impossible, {1, 0}, with(release, acquire));
 }
 
 TEST(Litmus, SeqCstFenceReachesThroughReleaseAndAcquire) {
@@ -292,14 +305,14 @@ TEST(Litmus, LongHistoryStaysCoherent) {
   Thread writer;
   // With the initial value and the other thread's, these are more stores than a location keeps.
   for (Value value = 1; value <= 7; ++value) writer.push_back(store(x, value));
-  compare_with_oracle({Program{writer, {store(x, 20), load(x), load(x)}}}, kPatienceWithAShape);
+  compare_with_oracle({Program{writer, {store(x, 20), load(x), load(x)}}}, Search::sampling);
 }
 
 TEST(Litmus, X86OnlyLetsALoadPassAnEarlierStore) {
   const auto on_x86 = [](Verdict verdict, const Outcome& start, const Program& program) {
     SCOPED_TRACE(describe(program));
     EXPECT_EQ(verdict_in(allowed_by_x86(program), start), verdict);
-    EXPECT_EQ(verdict_in(reached_by_model({program}, kPatienceWithAShape, true).front(), start),
+    EXPECT_EQ(verdict_in(reached_by_model({program}, Search::reduction, true).front(), start),
               verdict);
   };
   const auto buffering = [](Mode stores, Mode fences) {

@@ -65,6 +65,30 @@ class Scripted {
         return seen % 2 == 0 ? cell.exchange(value, std::memory_order_acq_rel) : 0;
       case 15:
         return plain_;
+      case 17:  // A round that fails is idle.
+        for (int old = 0;;) {
+          old = cell.load(std::memory_order_relaxed);
+          const int next = (old + value) % 4;
+          if (int same = old; cell.compare_exchange_strong(same, next, std::memory_order_acq_rel))
+            return old;
+        }
+      case 18:  // Here it is not.
+        for (int tries = 0;; ++tries) {
+          int old = cell.load(std::memory_order_acquire);
+          if (cell.compare_exchange_strong(old, value)) return tries;
+        }
+      case 19:  // Nor here, if it has found a certain value.
+        for (;;) {
+          int old = cell.load(std::memory_order_relaxed);
+          if (cell.compare_exchange_strong(old, value, std::memory_order_release,
+                                           std::memory_order_relaxed))
+            return 0;
+          if (old == 2) return 1;
+        }
+      case 20:
+        if (!mutex_.try_lock()) return 1;
+        mutex_.unlock();
+        return 0;
       default:
         return plain_ = value, 0;
     }

@@ -1,11 +1,13 @@
-#include "harness/strategies/reduction.hpp"
+#include "harness/proof/reduction.hpp"
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include <map>
 #include <set>
 
 #include "harness/explore/prover.hpp"
+#include "harness/scenario/notation.hpp"
 #include "harness/tests/explored.hpp"
 #include "harness/tests/with_runner.hpp"
 
@@ -16,52 +18,120 @@ using namespace detail;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
-/// Each call's result, and which calls returned before it began.
-std::string history_in(const Journal& journal) {
-  std::string text;
-  for (const Record& call : journal.records()) {
-    if (call.response == Record::kUnset) continue;
-    text += call.kind == Record::Kind::null ? "null" : std::to_string(call.result);
-    for (const Record& other : journal.records())
-      text += other.response != Record::kUnset && other.response < call.invoke ? '<' : '.';
-  }
-  return text;
-}
+/// For each call that has returned, its result, and a bit for each that returned before it began.
+using Outcome = std::vector<std::int64_t>;
+using Precedence = std::vector<std::uint64_t>;
 
 struct Searched {
-  std::set<std::string> histories;
+  std::map<Outcome, std::set<Precedence>> histories;
   std::uint64_t schedules = 0;
+  std::uint64_t finished = 0;  // The others were abandoned.
   bool complete = false;
 };
 
-Searched search_all(Runner& runner, Trial trial, bool reduces, std::uint64_t most_schedules) {
-  Reduction search(runner.execution(), trial.rules, 1, reduces);
-  Searched searched;
-  for (; searched.schedules < most_schedules; ++searched.schedules) {
-    bool first = true;
-    runner.search(trial, search, [&] { return std::exchange(first, false); },
-                  {.observers = {&search.observer()}});
-    if (search.exhausted() || !search.exact()) break;
-    searched.histories.insert(history_in(runner.journal()));
+void note_history(const Journal& journal, Searched& searched) {
+  Outcome outcome;
+  Precedence precedence;
+  for (const Record& call : journal.records()) {
+    if (call.response == Record::kUnset) continue;
+    outcome.push_back(call.kind == Record::Kind::null ? -1 : call.result);
+    precedence.emplace_back();
+    for (const Record& other : journal.records())
+      precedence.back() =
+          precedence.back() << 1 |
+          (other.response != Record::kUnset && other.response < call.invoke ? 1 : 0);
   }
-  searched.complete = search.exhausted();
-  return searched;
+  searched.histories[outcome].insert(precedence);
 }
 
-/// Says how the two searches differ. Scenarios that are too large for the full one are passed over.
+/// Without real time in the search, the histories are the strictest that each execution allows.
+Searched search_all(Runner& runner, Trial trial, Reduction::Options options,
+                    std::uint64_t most_schedules) {
+  trial.rules = Reduction::adapted(trial.rules);
+  runner.load(trial.scenario);
+  const auto loops = std::make_unique<Loops>(runner.state());
+  for (;;) {
+    const std::size_t version = loops->version();
+    Reduction search(runner.state(), trial.rules, *loops, options);
+    const auto first = static_cast<int>(trial.scenario.prefill.size());
+    CallWatcher calls(runner.state(), search, first, static_cast<int>(count_calls(trial.scenario)));
+    Instruments instruments{.observers = search.observers(),
+                            .ignores_real_time = !options.with_real_time};
+    instruments.observers.push_back(&calls);
+    Searched searched;
+    std::vector<CallBounds> bounds;
+    const auto note_order = [&](const CallOrder& order) {
+      for (std::size_t i = 0; i < bounds.size(); ++i) {
+        Record& record =
+            runner.journal().records()[static_cast<std::size_t>(calls.calls()[i].record)];
+        record.invoke = 2 * first + order.invoke[i];
+        record.response = bounds[i].returns ? 2 * first + order.response[i] : Record::kUnset;
+      }
+      note_history(runner.journal(), searched);
+      return false;
+    };
+    for (; searched.schedules < most_schedules && loops->version() == version;
+         ++searched.schedules) {
+      if (!search.begin()) {
+        searched.complete = search.exact();
+        break;
+      }
+      calls.begin_run();
+      runner.run_next(trial, search, instruments);
+      if (runner.state().scheduler.stop_reason() == StopReason::abandoned) continue;
+      ++searched.finished;
+      if (options.with_real_time) {
+        note_history(runner.journal(), searched);
+      } else {
+        calls.bounds_of_execution(bounds);
+        any_strictest_order(bounds, note_order);
+      }
+    }
+    if (loops->version() == version) return searched;
+  }
+}
+
+/// How many histories of `some` are stricter than, or unlike, all of `others`.
+int beyond(const Searched& some, const Searched& others) {
+  int count = 0;
+  for (const auto& [outcome, orders] : some.histories) {
+    const auto theirs = others.histories.find(outcome);
+    for (const Precedence& order : orders) {
+      const auto covers = [&](const Precedence& other) {
+        return std::ranges::equal(order, other, [](auto a, auto b) { return (a & ~b) == 0; });
+      };
+      count +=
+          theirs == others.histories.end() || std::ranges::none_of(theirs->second, covers) ? 1 : 0;
+    }
+  }
+  return count;
+}
+
+/// Says how the reduced searches differ from the full one. Scenarios that are too large for that
+/// are passed over. With stale reads, the search without real time may allow more than there is.
 std::string compare(Runner& runner, const std::vector<Trial>& trials, std::uint64_t most) {
   std::string differences;
   std::size_t compared = 0;
+  std::size_t too_wide = 0;
   for (std::size_t i = 0; i < trials.size(); ++i) {
-    const Searched full = search_all(runner, trials[i], false, most);
+    const Searched full = search_all(runner, trials[i], {1, 2, true, false}, most);
     if (!full.complete) continue;
     ++compared;
-    const Searched reduced = search_all(runner, trials[i], true, most);
-    if (!reduced.complete || reduced.histories != full.histories) {
-      differences += fmt::format("trial {}: {} histories of {}\n", i, reduced.histories.size(),
-                                 full.histories.size());
+    for (const bool with_real_time : {false, true}) {
+      const Searched reduced = search_all(runner, trials[i], {1, 2, with_real_time}, most);
+      const int missed = beyond(full, reduced);
+      const int added = beyond(reduced, full);
+      too_wide += added != 0 ? 1 : 0;
+      if (!reduced.complete || missed != 0 ||
+          (added != 0 && (with_real_time || !trials[i].rules.stale_reads))) {
+        differences += fmt::format("trial {} ({}), real time {}: {} histories missed, {} added\n",
+                                   i, scenario_notation(runner.subject(), trials[i].scenario),
+                                   with_real_time, missed, added);
+      }
     }
   }
+  if (5 * too_wide > compared)
+    differences += fmt::format("{} of {} allow too much", too_wide, compared);
   return 2 * compared < trials.size() ? "too few were compared" : differences;
 }
 
@@ -71,7 +141,7 @@ Scenario random_scripts(Random& random) {
   scenario.threads.resize(random.percent(60) ? 2 : 3);
   const bool only_loads_and_stores = random.percent(40);
   const auto instruction = [&] {
-    const int kind = !only_loads_and_stores ? random.between(1, 16)
+    const int kind = !only_loads_and_stores ? random.between(1, 20)
                      : random.percent(12)   ? 10
                                             : random.between(1, 6);
     return kind << 3 | random.below(8);
@@ -86,22 +156,25 @@ Scenario random_scripts(Random& random) {
   return scenario;
 }
 
-void compare_scripts(bool stale_reads) {
+void compare_scripts(Consistency model) {
   const auto work = [&](Runner& runner) {
     const char* const scale = std::getenv("LINPOINT_TEST_SCALE");
-    Random random(stale_reads ? 1 : 2);
-    std::vector<Trial> trials(scale != nullptr ? 400 * std::stoul(scale) : 400);
+    Random random(static_cast<std::uint64_t>(model));
+    std::vector<Trial> trials(scale != nullptr ? 250 * std::stoul(scale) : 250);
     for (Trial& trial : trials) {
       trial.scenario = random_scripts(random);
-      trial.rules = {.reuse_memory = random.percent(50), .stale_reads = stale_reads};
+      trial.rules = Rules{.reuse_memory = random.percent(50)}.under(model);
     }
     return compare(runner, trials, 3000);
   };
   EXPECT_EQ(with_runner_of("reduction/scripted", work), "");
 }
 
-TEST(Reduction, KeepsEveryHistoryOfRandomScripts) { compare_scripts(false); }
-TEST(Reduction, KeepsEveryHistoryOfRandomScriptsUnderTheMemoryModel) { compare_scripts(true); }
+TEST(Reduction, KeepsEveryHistoryOfRandomScripts) { compare_scripts(Consistency::sc); }
+TEST(Reduction, KeepsEveryHistoryOfRandomScriptsOnX86) { compare_scripts(Consistency::x86); }
+TEST(Reduction, KeepsEveryHistoryOfRandomScriptsUnderTheMemoryModel) {
+  compare_scripts(Consistency::cxx);
+}
 
 TEST(Reduction, KeepsEveryHistoryOfLocksWaitsAndRings) {
   const auto work = [](Runner& runner) {
@@ -120,20 +193,42 @@ TEST(Reduction, KeepsEveryHistoryOfLocksWaitsAndRings) {
     EXPECT_EQ(with_runner_of(name, work), "") << name;
 }
 
-TEST(Reduction, RunsAHundredthOfTheSchedulesOfTheMichaelScottQueue) {
-  const auto work = [](Runner& runner) {
-    const Step enqueue{{1}, 0};
-    const Step dequeue{{}, 1};
-    Trial trial{
-        {.prefill = {}, .threads = {{dequeue, enqueue}, {dequeue, dequeue}}, .closing = {}}};
-    close(runner.subject(), trial.scenario);
-    const Searched reduced = search_all(runner, trial, true, 20'000);
-    const Searched full = search_all(runner, trial, false, 100 * reduced.schedules);
-    const bool holds = reduced.complete && full.schedules == 100 * reduced.schedules &&
-                       std::ranges::includes(reduced.histories, full.histories);
-    return holds ? "" : fmt::format("{} against {}", reduced.schedules, full.schedules);
+/// How many runs of a scenario were finished, of how many.
+std::string executions_of(const std::string& name, const std::string& scenario, Consistency model) {
+  return with_runner_of(name, [&](Runner& runner) {
+    const Trial trial{parse_scenario(runner.subject(), scenario), {}, Rules().under(model)};
+    const Searched searched = search_all(runner, trial, {1, 2}, 100'000);
+    return fmt::format("{} of {}", searched.finished, searched.complete ? searched.schedules : 0);
+  });
+}
+
+TEST(Reduction, RunsEachExecutionOnce) {
+  // Scripts of one instruction: 32 stores to a cell, 8 loads it, 56 adds to it, and 88 locks first.
+  const auto count = [](const std::string& scenario) {
+    return executions_of("reduction/scripted", scenario, Consistency::cxx);
   };
-  EXPECT_EQ(with_runner_of("reduction/michael-scott", work), "");
+  EXPECT_EQ(count("fetch_add(8) | fetch_add(8) | fetch_add(8)"), "1 of 1");
+  EXPECT_EQ(count("fetch_add(32) | fetch_add(8) | fetch_add(8) | fetch_add(8)"), "8 of 8");
+  EXPECT_EQ(count("fetch_add(32) | fetch_add(32) | fetch_add(8)"), "6 of 6");
+  EXPECT_EQ(count("fetch_add(56) | fetch_add(56) | fetch_add(56) | fetch_add(56)"), "24 of 24");
+  EXPECT_EQ(count("fetch_add(88) | fetch_add(88) | fetch_add(88) | fetch_add(88)"), "24 of 24");
+  // Calls on different cells, in any order in real time.
+  EXPECT_EQ(count("fetch_add(32) fetch_add(32) | fetch_add(33) fetch_add(33)"), "1 of 1");
+}
+
+TEST(Reduction, LeavesOutTheRoundsOfACasLoopThatChangeNothing) {
+  // GenMC 0.11 finds 42 and 38 executions of the first two, and 4,662 and 2,292 of the others.
+  const auto queue = [](const std::string& scenario) {
+    return executions_of("loop/queue", scenario, Consistency::cxx);
+  };
+  const auto stack = [](const std::string& scenario) {
+    return executions_of("loop/stack", scenario, Consistency::cxx);
+  };
+  EXPECT_EQ(queue("enqueue(1) | enqueue(2) | dequeue() | dequeue()"), "42 of 104");
+  EXPECT_EQ(stack("push(1) | push(2) | pop() | pop()"), "38 of 94");
+  EXPECT_EQ(queue("enqueue(1) | enqueue(2) | enqueue(3) | dequeue() | dequeue() | dequeue()"),
+            "4662 of 17282");
+  EXPECT_EQ(stack("push(1) | push(2) | push(3) | pop() | pop() | pop()"), "2292 of 18111");
 }
 
 // ---- Scenarios ----
@@ -182,16 +277,17 @@ TEST(Enumeration, RespectsSidesCapacityAndLockPairs) {
 // ---- The prover ----
 
 /// Its coverage, or "fails" for a failure that repeats.
-std::string proved(const std::string& name, const RunOptions& options, int most_runs = 100'000) {
+std::string proved(const std::string& name, RunOptions options, int most_runs = 100'000) {
+  options.strategy = "exhaustive";
   return with_runner_of(name, [&](Runner& runner) -> std::string {
     Prover prover(runner, options, {.stale_reads = true, .races = RacePolicy::automatic}, nullptr);
     // Stopping now and then must lose nothing.
-    for (int runs = 0; runs < most_runs; runs += 50) {
-      int left = 50;
+    for (int runs = 0; runs < most_runs; runs += 10) {
+      int left = 10;
       if (const auto found = prover.next([&] { return left-- > 0; }))
         return runner.repeat(found->trial).like(found->result) ? "fails" : "does not repeat";
     }
-    return prover.coverage();
+    return prover.proof().text();
   });
 }
 
@@ -199,17 +295,27 @@ TEST(Prover, SaysWhichSizesItCompletedAndWithinWhichBounds) {
   EXPECT_EQ(proved("primitive/mutex", {.threads = 2, .ops = 2}),
             "all scenarios of 2 threads × 2 calls");
   EXPECT_EQ(proved("primitive/mutex", {.ops = 1}, 2000),
-            "all scenarios of 2 threads × 1 call and 3 threads × 1 call");
+            "all scenarios of 2 threads × 1 call, 3 threads × 1 call and 4 threads × 1 call");
   EXPECT_THAT(proved("primitive/mutex", {.threads = 2, .ops = 1, .bound_preemptions = true}),
               HasSubstr("1 call, with up to 2 preemptions"));
   EXPECT_THAT(proved("primitive/condition", {.threads = 2, .ops = 1}), HasSubstr("spurious"));
-  EXPECT_THAT(proved("primitive/spin", {.threads = 2, .ops = 1}), HasSubstr("spins"));
+  EXPECT_EQ(proved("primitive/spin", {.threads = 2, .ops = 1}),
+            "all scenarios of 2 threads × 1 call");
   EXPECT_THAT(proved("program/ok-message", {}), HasSubstr("all executions of the program"));
   EXPECT_THAT(proved("program/ok-message", {}), Not(HasSubstr("not all")));
 }
 
+TEST(Prover, TakesALoopForAWaitOnlyIfARoundChangesNothing) {
+  const RunOptions options{.threads = 2, .ops = 1};
+  for (const char* name : {"loop/exchange", "loop/load-and-cas"})
+    EXPECT_EQ(proved(name, options), "all scenarios of 2 threads × 1 call") << name;
+  EXPECT_THAT(proved("loop/counts", options), HasSubstr("1 call, with spins cut after"));
+  for (const Definition* subject : find_subjects("loop/bug-*"))
+    EXPECT_EQ(proved(subject->name, options), "fails") << subject->name;
+}
+
 TEST(Prover, ClaimsNothingThatItHasNotFinished) {
-  EXPECT_EQ(proved("reduction/michael-scott", {}, 50), "no size of scenario completed");
+  EXPECT_EQ(proved("reduction/michael-scott", {}, 10), "no size of scenario completed");
   EXPECT_THAT(proved("slow", {.threads = 2, .ops = 1}, 50), Not(HasSubstr("all scenarios")));
 }
 

@@ -19,6 +19,7 @@
   X(share_of_rare_calls, 80) \
   X(share_of_lopsided, 120) \
   X(share_of_variations, 20) \
+  X(share_of_proof, 40) \
   /* A way whose recent attempts all saw something new gets this many times its share on top. */ \
   X(reward_for_news, 2) \
   X(attempts_remembered, 8) \
@@ -34,6 +35,7 @@
   /* How many attempts on a structure use the memory model, which doubles a run's time. */ \
   X(weak_percent, 70) \
   X(weak_percent_if_large, 40) \
+  X(any_seq_cst_order_percent, 30)   /* Of those. See weak/seq_cst_order.hpp. */ \
   /* How many steps of a spin a patient run sits out: at least this, and doubled again and again. */ \
   X(least_patience, 2048) \
   X(more_patience_percent, 70) \
@@ -109,6 +111,14 @@
   X(two_long_sides_percent, 40) \
   X(long_batches_percent, 50) \
   X(doublings_of_keys, 9) \
+  \
+  /* Proofs. See explore/scenario_proof.hpp. */ \
+  X(effort_of_a_stint_of_proof, 30'000) \
+  X(first_rounds_of_a_spin, 2) \
+  X(growth_of_rounds, 8) \
+  X(most_rounds_of_a_spin, 1024) \
+  X(effort_on_spins, 10'000'000)     /* On all but the first rounds, for each scenario. */ \
+  X(effort_on_spins_of_one_scenario, 1'000'000'000) \
   \
   /* The search for a simpler cause, once weak memory has shown a failure. See stronger_models.cpp. */ \
   X(effort_on_interleavings, 7'000'000) \

@@ -6,18 +6,21 @@
 
 #include <linpoint/program.hpp>
 
+#include "impls/benchmarks/tagged_stack.hpp"
+#include "impls/benchmarks/unreclaimed.hpp"
 #include "impls/queue/michael_scott.hpp"
-#include "impls/stack/treiber_counted.hpp"
 
 namespace impls {
 
 using Queue = MichaelScottQueue<int>;
-using Stack = CountedTreiberStack<int>;
+using Stack = TaggedStack;
 
 const linpoint::Subject kMichaelScott =
     linpoint::queue<Queue>("queue").enqueue(&Queue::enqueue).dequeue(&Queue::dequeue);
 const linpoint::Subject kTreiber =
     linpoint::stack<Stack>("stack").push(&Stack::push).pop(&Stack::pop).lock_free();
+const linpoint::Subject kUnreclaimedQueue = unreclaimed_queue("unreclaimed-queue");
+const linpoint::Subject kUnreclaimedStack = unreclaimed_stack("unreclaimed-stack");
 
 template <std::size_t count>
 void lock_in_threads() {

@@ -11,9 +11,8 @@ void Locations::restart(std::size_t width) {
   }
   used_slots_ = serial_ = 0;
   past_ = nullptr;
-  width_ = width;
-  locations_.resize(1);
-  stores_.resize(1);
+  if (std::exchange(width_, width) != width) room_ = 0;
+  location_count_ = store_count_ = 1;
   free_location_ = free_store_ = 0;
   released_.restart(width);
   seen_.restart(width);
@@ -22,9 +21,10 @@ void Locations::restart(std::size_t width) {
 
 void Locations::widen(std::size_t width) {
   width_ = width;
-  released_.widen(stores_.size(), width, {});
-  seen_.widen(stores_.size(), width, kUnseen);
-  reads_.widen(locations_.size(), width, {});
+  room_ = 0;
+  released_.widen(store_count_, width, {});
+  seen_.widen(store_count_, width, kUnseen);
+  reads_.widen(location_count_, width, {});
 }
 
 std::uint32_t& Locations::entry(std::uintptr_t key) {
@@ -41,18 +41,13 @@ std::uint32_t& Locations::entry(std::uintptr_t key) {
   return slot.first;
 }
 
-StoreId Locations::new_store() {
-  StoreId id = free_store_;
-  if (id != 0) {
-    free_store_ = std::exchange(stores_[id], {}).previous;
-  } else {
-    id = static_cast<StoreId>(stores_.size());
-    stores_.emplace_back();
-    released_.ensure(id);
-    seen_.ensure(id);
-  }
-  seen_.fill(id, kUnseen);
-  return id;
+void Locations::make_room() {
+  room_ = 2 * std::size_t{std::max(location_count_, store_count_)};
+  locations_.resize(std::max(locations_.size(), room_));
+  stores_.resize(std::max(stores_.size(), room_));
+  released_.ensure(room_);
+  seen_.ensure(room_);
+  reads_.ensure(room_);
 }
 
 void Locations::free_stores(StoreId first) {
@@ -66,20 +61,16 @@ StoreId Locations::object(std::uintptr_t address) {
   std::uint32_t& id = entry(~address);  // No granule has such a number.
   if (id == 0) {
     id = new_store();
-    released_.fill(id, {});
+    released_.clear(id);
   }
   return id;
 }
 
-StoreId Locations::append(LocationId id) {
-  const StoreId added = new_store();
-  Location& location = locations_[id];
-  stores_[added].previous = std::exchange(location.newest, added);
-  if (location.stores < kMostStores) return ++location.stores, added;
-  StoreId last = added;
+void Locations::forget_oldest_store(LocationId id) {
+  StoreId last = locations_[id].newest;
   for (std::uint32_t kept = 1; kept < kMostStores; ++kept) last = stores_[last].previous;
   free_stores(std::exchange(stores_[last].previous, 0));
-  return added;
+  locations_[id].stores = kMostStores;
 }
 
 void Locations::move_newest_behind(LocationId id, StoreId later) {
@@ -93,9 +84,9 @@ void Locations::collapse(LocationId id) {
   Store& newest = stores_[location.newest];
   free_stores(newest.previous);
   newest = {.value = location.contents(), .touch = {}, .responses = newest.responses};
-  newest.serial = next_serial() & INT32_MAX;
+  newest.serial = next_serial();
   location.stores = 1;
-  reads_.fill(id, {});
+  reads_.clear(id);
 }
 
 /// A location with no store yet.
@@ -104,12 +95,16 @@ LocationId Locations::link(Range range) {
   if (id != 0) {
     free_location_ = locations_[id].next;
   } else {
-    id = static_cast<LocationId>(locations_.size());
-    locations_.emplace_back();
-    reads_.ensure(id);
+    id = location_count_++;
+    if (id >= room_) make_room();
   }
-  locations_[id] = {range, std::exchange(entry(range.begin / kGranule), id)};
-  reads_.fill(id, {});
+  Location& location = locations_[id];
+  location.range.begin = range.begin;
+  location.range.size = range.size;
+  location.next = std::exchange(entry(range.begin / kGranule), id);
+  location.newest = location.stores = 0;
+  guesses_[range.begin / 4 % guesses_.size()] = id;
+  reads_.clear(id);
   return id;
 }
 
@@ -175,8 +170,8 @@ LocationId Locations::part_at(std::uintptr_t at, std::uintptr_t end, std::size_t
   const Contents value = contents_of(range.data(), range.size);  // A wild pointer crashes here.
   const LocationId id = link(range);
   const StoreId first = append(id);
-  stores_[first].value = value;
-  released_.fill(first, {});
+  stores_[first].set_initial(value);
+  released_.clear(first);
   if (past_ != nullptr) past_->fill_in(id);
   return id;
 }
@@ -202,8 +197,8 @@ const std::vector<LocationId>& Locations::overlapping(Range range) {
     const Range own = locations_[id].range;
     if (own.begin < range.end() && range.begin < own.end()) found_.push_back(id);
   };
-  if (range.size / kGranule > locations_.size()) {
-    for (LocationId id = 1; id < locations_.size(); ++id) note(id);
+  if (range.size / kGranule > location_count_) {
+    for (LocationId id = 1; id < location_count_; ++id) note(id);
     return found_;
   }
   for (std::uintptr_t granule = range.begin / kGranule; granule * kGranule < range.end();

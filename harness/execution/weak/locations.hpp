@@ -64,11 +64,22 @@ struct Store {
 
   Contents value{};
   Touch touch;
-  int thread = kNobody;
+  std::int16_t thread = kNobody;
+  std::uint16_t in_order = 0;  // See `SeqCstOrder::AccessId`.
   StoreId previous = 0;
-  std::uint32_t continues : 1 = 0;  // It is a read-modify-write of the previous one.
-  std::uint32_t serial : 31 = 0;    // Its place among the stores to all locations.
-  std::uint32_t responses = 0;      // Whoever reads this must see what the first so many calls did.
+  bool continues = false;       // It is a read-modify-write of the previous one.
+  std::uint32_t serial = 0;     // Its place among the stores to all locations.
+  std::uint32_t responses = 0;  // Whoever reads this must see what the first so many calls did.
+
+  /// Field by field, since copying a whole one that has just been built would stall.
+  void set_initial(const Contents& found) {
+    value = found;
+    touch = {};
+    thread = kNobody;
+    in_order = 0;
+    continues = false;
+    serial = responses = 0;
+  }
 };
 
 struct Location {
@@ -105,7 +116,9 @@ class Locations {
   void widen(std::size_t width);
 
   Location& operator[](LocationId id) { return locations_[id]; }
+  const Location& operator[](LocationId id) const { return locations_[id]; }
   Store& store(StoreId id) { return stores_[id]; }
+  const Store& store(StoreId id) const { return stores_[id]; }
   /// What an acquire of this store learns.
   Known* released(StoreId id) { return released_[id]; }
   /// By lane, when each thread first wrote or read this store.
@@ -142,8 +155,15 @@ class Locations {
   std::uint32_t serial() const { return serial_; }
   std::uint32_t next_serial() { return ++serial_; }
 
-  /// Adds a newest store, which nobody has seen, and whose released view is yet to be set.
-  StoreId append(LocationId id);
+  /// Adds a newest store, which nobody has seen. The caller must set its released view, and all of
+  /// its fields but `previous`.
+  StoreId append(LocationId id) {
+    const StoreId added = new_store();
+    Location& location = locations_[id];
+    stores_[added].previous = std::exchange(location.newest, added);
+    if (++location.stores > kMostStores) forget_oldest_store(id);
+    return added;
+  }
   /// Makes the newest store the one before `later`.
   void move_newest_behind(LocationId id, StoreId later);
   /// Leaves one store, which everybody sees, with the value that is in memory now.
@@ -167,9 +187,14 @@ class Locations {
     return slot.run == run_ ? slot.first : 0;
   }
   LocationId exactly(Range range) {
+    const auto is_it = [&](LocationId id) {
+      return locations_[id].range.begin == range.begin && locations_[id].range.size == range.size;
+    };
+    LocationId& guess = guesses_[range.begin / 4 % guesses_.size()];
+    if (guess < location_count_ && is_it(guess)) return guess;
     LocationId id = first_in(range.begin / kGranule);
-    while (id != 0 && locations_[id].range.begin != range.begin) id = locations_[id].next;
-    return id != 0 && locations_[id].range.size == range.size ? id : 0;
+    while (id != 0 && !is_it(id)) id = locations_[id].next;
+    return guess = id;
   }
 
   std::uint32_t& entry(std::uintptr_t key);
@@ -178,7 +203,20 @@ class Locations {
   void forget_before_atomic_store(LocationId id);
   LocationId split(LocationId id, std::uintptr_t at);
   LocationId merge(Range range);
-  StoreId new_store();
+  void make_room();
+  /// Its fields and its released view are left as they were.
+  StoreId new_store() {
+    StoreId id = free_store_;
+    if (id != 0) {
+      free_store_ = stores_[id].previous;
+    } else {
+      id = store_count_++;
+      if (id >= room_) make_room();
+    }
+    seen_.fill(id, kUnseen);
+    return id;
+  }
+  void forget_oldest_store(LocationId id);
   void free_stores(StoreId first);
 
   std::vector<Slot> slots_ = std::vector<Slot>(256);
@@ -188,8 +226,14 @@ class Locations {
   std::size_t width_ = 0;
   Past* past_ = nullptr;
 
-  std::vector<Location> locations_;
-  std::vector<Store> stores_;
+  /// By address, the location that was there last. Most accesses need no more than this.
+  std::array<LocationId, 256> guesses_{};
+  // These only grow, and so many of their entries belong to this run.
+  std::vector<Location> locations_ = std::vector<Location>(1);
+  std::vector<Store> stores_ = std::vector<Store>(1);
+  LocationId location_count_ = 1;
+  StoreId store_count_ = 1;
+  std::size_t room_ = 0;          // For so many of each, in every table.
   LocationId free_location_ = 0;  // Lists, through `next` and `previous`.
   StoreId free_store_ = 0;
   Rows<Known> released_;

@@ -11,20 +11,20 @@ Range range_of(const Access& access) { return {access.at(), access.size}; }
 
 // ---- Choosing a store ----
 
-bool MemoryModel::is_visible(StoreId store, const Known* in) {
-  const Time* const seen = locations_.seen(store);
-  for (std::size_t lane = 0; lane < width_; lane += 2) {
-    if (seen[lane] <= in[lane].visible || seen[lane + 1] <= in[lane + 1].visible) return true;
-  }
-  return false;
+[[gnu::always_inline]] inline bool MemoryModel::seq_cst_forbids_missing(int thread, StoreId store,
+                                                                        bool seq_cst) {
+  if (any_order_)
+    return !order_.may_miss(seq_cst_actor(thread), seq_cst, locations_.store(store).in_order);
+  // On x86 a seq_cst load is an ordinary one.
+  return seq_cst && !total_store_order_ && is_visible(store, views_[kSeqCstView]);
 }
 
 /// Whether the thread is too late for anything older than this store.
 [[gnu::always_inline]] inline bool MemoryModel::must_see(int thread, StoreId store, bool seq_cst,
                                                          bool only_loads) {
-  if (locations_.store(store).previous == 0 || is_visible(store, view(thread))) return true;
-  // On x86 a seq_cst load is an ordinary one.
-  if (seq_cst && !total_store_order_ && is_visible(store, views_[kSeqCstView])) return true;
+  if (locations_.store(store).previous == 0 || is_visible(store, view(thread)) ||
+      seq_cst_forbids_missing(thread, store, seq_cst))
+    return true;
   const ThreadState& own = state(thread);
   if (total_store_order_ && locations_.store(store).serial <= own.moment) return true;
   // Outside a call there is no invoke stamp to move.
@@ -34,26 +34,30 @@ bool MemoryModel::is_visible(StoreId store, const Known* in) {
   return heard != 0 && is_visible(store, real_time_[heard - 1]);
 }
 
-StoreId MemoryModel::choose(int thread, const Access& access, LocationId id, bool seq_cst) {
+/// `successors_` has the options. Returns the one that is chosen, or 0.
+[[gnu::always_inline]] inline StoreId MemoryModel::ask(ChoiceKind kind, const Access& access,
+                                                       LocationId id, std::uint64_t options) {
+  if (options == 1) return 0;
+  asked_ = id;
+  const auto offset = static_cast<std::uint32_t>(locations_[id].range.begin - access.at());
+  return successors_[host_.choose(kind, access, offset, options)];
+}
+
+[[gnu::always_inline]] inline MemoryModel::Source MemoryModel::choose(int thread,
+                                                                      const Access& access,
+                                                                      LocationId id, bool seq_cst) {
   const StoreId newest = locations_[id].newest;
-  if (must_see(thread, newest, seq_cst, true)) return newest;
-  // A stale plain read is the harm that a race does, so it is suppressed with the race.
-  if (access.kind == Access::read &&
-      (access.is_suppressed || locations_.store(newest).touch.suppressed))
-    return newest;
   std::uint64_t options = 1;
   for (StoreId store = newest; !must_see(thread, store, seq_cst, true);
        store = locations_.store(store).previous)
-    ++options;
-
-  const Range range = locations_[id].range;
-  const auto offset = static_cast<std::uint32_t>(range.begin - access.at());
-  std::uint64_t age = host_.choose(ChoiceKind::stale_read, access, offset, options);
-  if (age == 0) return newest;
-  Source source{id, newest};
-  while (--age != 0) source.successor = store_of(source);
-  read_stale(thread, access, source);
-  return store_of(source);
+    successors_[options++] = store;
+  // A stale plain read is the harm that a race does, so it is suppressed with the race.
+  if (options == 1 || (access.kind == Access::read &&
+                       (access.is_suppressed || locations_.store(newest).touch.suppressed)))
+    return {id, 0};
+  const Source source{id, ask(ChoiceKind::stale_read, access, id, options)};
+  if (source.is_stale()) read_stale(thread, access, source);
+  return source;
 }
 
 MemoryModel::Source MemoryModel::choose_source(int thread, const Access& access,
@@ -62,23 +66,22 @@ MemoryModel::Source MemoryModel::choose_source(int thread, const Access& access,
   if (id == 0 || total_store_order_) return {id, 0};
   const bool seq_cst = access.order == Order::seq_cst;
   const bool fails_seq_cst = access.failure_order == Order::seq_cst;
-  std::array<StoreId, Locations::kMostStores> successors{};
   std::uint64_t options = 1;
   bool may_write = true;
   bool may_fail = true;
   for (Source source{id, locations_[id].newest}; !must_see(thread, source.successor, false);
        source.successor = store_of(source)) {
     const Store& next = locations_.store(source.successor);
-    const bool binds_seq_cst = is_visible(source.successor, views_[kSeqCstView]);
+    const bool binds_seq_cst =
+        (seq_cst || fails_seq_cst) && seq_cst_forbids_missing(thread, source.successor, true);
     may_write = may_write && !next.touch.plain && !(seq_cst && binds_seq_cst);
     may_fail = may_fail && !(fails_seq_cst && binds_seq_cst);
     const bool writes =
         expected == nullptr || std::memcmp(value_of(source), expected, access.size) == 0;
     // Two read-modify-writes never read the same store.
-    if (writes ? may_write && !next.continues : may_fail) successors[options++] = source.successor;
+    if (writes ? may_write && !next.continues : may_fail) successors_[options++] = source.successor;
   }
-  if (options == 1) return {id, 0};
-  const Source source{id, successors[host_.choose(ChoiceKind::stale_read, access, 0, options)]};
+  const Source source{id, ask(ChoiceKind::stale_read, access, id, options)};
   if (source.is_stale()) read_stale(thread, access, source);
   return source;
 }
@@ -87,14 +90,9 @@ void MemoryModel::read_stale(int thread, const Access& access, Source source) {
   const Location& location = locations_[source.location];
   for (StoreId at = location.newest; at != store_of(source); at = locations_.store(at).previous)
     missed(thread, at);
-  const Store& read = locations_.store(store_of(source));
-  const Store& next = locations_.store(source.successor);
   host_.on_anomaly({static_cast<std::uint32_t>(location.range.begin - access.at()),
-                    location.range.size,
-                    read.value,
-                    Anomaly::stale_read,
-                    {read.thread, read.touch.step},
-                    {next.thread, next.touch.step}});
+                    location.range.size, locations_.store(store_of(source)).value,
+                    Anomaly::stale_read, step_of(store_of(source)), step_of(source.successor)});
 }
 
 /// Moves the thread's invoke back to the first response by which the store had been seen.
@@ -144,21 +142,30 @@ void MemoryModel::missed(int thread, StoreId store) {
 }
 
 [[gnu::always_inline]] inline void MemoryModel::read_location(Actor actor, const Access& access,
-                                                              LocationId id, StoreId store,
-                                                              Order order, bool plain) {
+                                                              Source source, Order order,
+                                                              bool plain) {
   const Touch touch = touch_of(actor, access, tick(actor.thread), plain);
-  observe(actor.thread, store, as_compiled(order, plain), touch.time);
-  if (races_.wanted()) check_read(actor, touch, id);
+  if (any_order_)
+    add_to_order(actor.thread, touch.time, source.location, order == Order::seq_cst, false,
+                 source.successor);
+  observe(actor.thread, store_of(source), as_compiled(order, plain), touch.time);
+  if (races_.wanted()) check_read(actor, touch, source.location);
+  if (any_order_ && order_.is_full()) use_running_order();
 }
 
 /// `continued` is the store that a read-modify-write has read, whose release sequence it joins, or
-/// 0.
-void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, const Contents& value,
-                            Order order, bool plain, StoreId continued) {
+/// 0. The new store goes before `successor`, or last if that is 0.
+[[gnu::always_inline]] inline void MemoryModel::add_store(Actor actor, const Access& access,
+                                                          LocationId id, const Contents& value,
+                                                          Order order, bool plain,
+                                                          StoreId continued, StoreId successor) {
   const int thread = actor.thread;
   const Touch touch = touch_of(actor, access, tick(thread), plain);
   const bool continues = continued != 0;
   order = as_compiled(order, plain);
+  const SeqCstOrder::AccessId in_order =
+      any_order_ ? add_to_order(thread, touch.time, id, order == Order::seq_cst, true, successor)
+                 : 0;
   if (continues) observe(thread, continued, order, touch.time);
   if (races_.wanted()) check_write(actor, touch, id, value);
 
@@ -166,9 +173,10 @@ void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, co
   Store& store = locations_.store(added);
   store.value = value;
   store.touch = touch;
-  store.thread = thread;
+  store.thread = static_cast<std::int16_t>(thread);
+  store.in_order = in_order;
   store.continues = continues;
-  store.serial = locations_.next_serial() & INT32_MAX;
+  store.serial = locations_.next_serial();
   if (continues || order == Order::seq_cst) come_to_the_present(thread);
   store.responses = std::max(state(thread).responses_heard, state(thread).responses_before_call);
   locations_.seen(added)[lane_of(thread)] = touch.time;
@@ -176,6 +184,10 @@ void MemoryModel::add_store(Actor actor, const Access& access, LocationId id, co
   Known* const released = locations_.released(added);
   views::copy(released, releases(order) ? view(thread) : fenced(thread), width_);
   if (continues) views::join(released, locations_.released(continued), width_);
+  if (any_order_ && order_.is_full()) use_running_order();
+  if (successor == 0) return;
+  locations_.move_newest_behind(id, successor);
+  host_.on_anomaly({0, access.size, value, Anomaly::overwritten_store, {}, step_of(successor)});
 }
 
 // ---- Atomic accesses ----
@@ -190,10 +202,10 @@ void MemoryModel::load(Actor actor, const Access& access, void* out, bool newest
     return stored(actor, access, id);
   }
   if (newest) come_to_the_present(actor.thread);  // A CAS that fails is still a locked instruction.
-  const StoreId store = newest ? locations_[id].newest
-                               : choose(actor.thread, access, id, access.order == Order::seq_cst);
-  copy_small(out, locations_.store(store).value.data(), access.size);
-  read_location(actor, access, id, store, access.order, false);
+  const Source source =
+      newest ? Source{id, 0} : choose(actor.thread, access, id, access.order == Order::seq_cst);
+  copy_small(out, value_of(source), access.size);
+  read_location(actor, access, source, access.order, false);
   if (!is_future_read(actor, access)) return;
   copy_small(out, future_read_->value.data(), access.size);
   host_.on_anomaly({0, access.size, future_read_->value, Anomaly::future_read});
@@ -201,17 +213,13 @@ void MemoryModel::load(Actor actor, const Access& access, void* out, bool newest
 
 void MemoryModel::load_stale(Actor actor, const Access& access, Source source, void* out) {
   std::memcpy(out, value_of(source), access.size);
-  read_location(actor, access, source.location, store_of(source), access.order, false);
+  read_location(actor, access, source, access.order, false);
 }
 
 void MemoryModel::update_stale(Actor actor, const Access& access, Source source,
                                const void* value) {
-  const Contents contents = contents_of(value, access.size);
-  add_store(actor, access, source.location, contents, access.order, false, store_of(source));
-  locations_.move_newest_behind(source.location, source.successor);
-  const Store& later = locations_.store(source.successor);
-  host_.on_anomaly(
-      {0, access.size, contents, Anomaly::overwritten_store, {}, {later.thread, later.touch.step}});
+  add_store(actor, access, source.location, contents_of(value, access.size), access.order, false,
+            store_of(source), source.successor);
 }
 
 LocationId MemoryModel::prepare(const Access& access) {
@@ -226,28 +234,20 @@ bool MemoryModel::store_behind_others(Actor actor, const Access& access, Locatio
   if (total_store_order_) return false;
   // The stores that this one could come just before. None may part a read-modify-write from what it
   // read.
-  std::array<StoreId, Locations::kMostStores> places{};
   std::uint64_t options = 1;
   for (StoreId at = locations_[location].newest;
        !must_see(actor.thread, at, access.order == Order::seq_cst) &&
        !locations_.store(at).touch.plain;
        at = locations_.store(at).previous) {
-    if (!locations_.store(at).continues) places[options++] = at;
+    if (!locations_.store(at).continues) successors_[options++] = at;
   }
-  const std::uint64_t answer =
-      options == 1 ? 0 : host_.choose(ChoiceKind::overwritten_store, access, 0, options);
-  if (answer == 0) return false;
-
-  const StoreId place = places[answer];
+  const StoreId place = ask(ChoiceKind::overwritten_store, access, location, options);
+  if (place == 0) return false;
   for (StoreId at = locations_[location].newest; at != locations_.store(place).previous;
        at = locations_.store(at).previous)
     missed(actor.thread, at);
-  const Contents contents = contents_of(value, access.size);
-  add_store(actor, access, location, contents, access.order, false, 0);
-  locations_.move_newest_behind(location, place);
-  const Store& later = locations_.store(place);
-  host_.on_anomaly(
-      {0, access.size, contents, Anomaly::overwritten_store, {}, {later.thread, later.touch.step}});
+  add_store(actor, access, location, contents_of(value, access.size), access.order, false, 0,
+            place);
   return true;
 }
 
@@ -292,10 +292,10 @@ void MemoryModel::read(Actor actor, const Access& access, Trust trust) {
   }
   const auto visit = [&](LocationId id) {
     check_contents(id, access, true);
-    const StoreId store = trusted ? locations_[id].newest : choose(actor.thread, access, id, false);
-    if (store != locations_[id].newest) show(locations_[id].range, locations_.store(store).value);
-    read_location(actor, access, id, store,
-                  trust == Trust::orders ? Order::acquire : Order::relaxed, !trusted);
+    const Source source = trusted ? Source{id, 0} : choose(actor.thread, access, id, false);
+    if (source.is_stale()) show(locations_[id].range, locations_.store(store_of(source)).value);
+    read_location(actor, access, source, trust == Trust::orders ? Order::acquire : Order::relaxed,
+                  !trusted);
   };
   if (access.size > kLongestShortAccess) add_span(actor, access, trust);
   for_each_location(access, visit);

@@ -5,9 +5,10 @@
 // the thread must see something newer: a store that, within its view, some thread has written or
 // read. Each store carries the view that an acquire of it learns.
 //
-// The order of seq_cst accesses and fences is the order in which they run. Such an access marks its
-// store in one global view, which every seq_cst load must respect. A seq_cst fence also exchanges
-// its thread's visibility with that view, but gains no happens-before from it.
+// The order of seq_cst accesses and fences is usually the order in which they run. Such an access
+// marks its store in one global view, which every seq_cst load must respect. A seq_cst fence also
+// exchanges its thread's visibility with that view, but gains no happens-before from it. A run may
+// instead use `SeqCstOrder`, which is slower and allows every order, for as long as that has room.
 //
 // Real time is a second global view, which each call joins as it returns. A load that misses what a
 // returned call saw moves its own call's invoke stamp back before that response. The history is
@@ -36,6 +37,7 @@
 #include "harness/execution/observer.hpp"
 #include "harness/execution/thread_set.hpp"
 #include "harness/execution/weak/races.hpp"
+#include "harness/execution/weak/seq_cst_order.hpp"
 
 namespace linpoint::detail {
 
@@ -89,7 +91,23 @@ class MemoryModel final : Locations::Past {
   MemoryModel(Host& host, Races& races) : host_(host), races_(races) {}
 
   /// All that has happened so far is known to all threads.
-  void restart(int threads, bool total_store_order, const std::optional<FutureRead>& future_read);
+  void restart(int threads, bool total_store_order, bool any_seq_cst_order,
+               const std::optional<FutureRead>& future_read);
+  /// Null unless the run uses one, and it has had room for all of the run.
+  const SeqCstOrder* seq_cst_order() const { return any_order_ ? &order_ : nullptr; }
+  /// A lane for each thread. See views.hpp.
+  const Known* view_of(int thread) const { return views_[first_row(thread)]; }
+  /// The location that the latest question is about.
+  Range asked_about() const { return locations_[asked_].range; }
+  /// For a strategy, while it is asked for a stale read or an overwritten store. Calls `visit` with
+  /// each store that this answer, above 0, would miss. Returns the store that it would come after.
+  template <class Visit>
+  Anomaly::Step for_each_missed(std::uint64_t answer, Visit visit) const {
+    for (StoreId at = locations_[asked_].newest;; at = locations_.store(at).previous) {
+      visit(step_of(at));
+      if (at == successors_[answer]) return step_of(locations_.store(at).previous);
+    }
+  }
 
   // ---- Threads, calls and locks ----
 
@@ -228,18 +246,38 @@ class MemoryModel final : Locations::Past {
            future_read_->step == actor.step &&
            future_read_->offset + future_read_->size <= access.size;
   }
-  bool is_visible(StoreId store, const Known* in);
+  Anomaly::Step step_of(StoreId store) const {
+    return {locations_.store(store).thread, locations_.store(store).touch.step};
+  }
+  SeqCstOrder::Actor seq_cst_actor(int thread);
+  SeqCstOrder::AccessId add_to_order(int thread, Time time, LocationId id, bool seq_cst,
+                                     bool writes, StoreId missed);
+  void use_running_order();
+  bool seq_cst_forbids_missing(int thread, StoreId store, bool seq_cst);
+  StoreId ask(ChoiceKind kind, const Access& access, LocationId id, std::uint64_t options);
+  bool is_visible(StoreId store, const Known* in) {
+    const Time* const seen = locations_.seen(store);
+    bool found = false;  // Without a branch for each lane, which would often be mispredicted.
+    for (std::size_t lane = 0; lane < width_; lane += 2) {
+      found |= seen[lane] <= in[lane].visible;
+      found |= seen[lane + 1] <= in[lane + 1].visible;
+      asm("");
+    }
+    return found;
+  }
   void check_contents(LocationId id, const Access& access, bool reads);
   bool must_see(int thread, StoreId store, bool seq_cst, bool only_loads = false);
-  StoreId choose(int thread, const Access& access, LocationId id, bool seq_cst);
-  StoreId store_of(Source source) { return locations_.store(source.successor).previous; }
+  Source choose(int thread, const Access& access, LocationId id, bool seq_cst);
+  StoreId store_of(Source source) {
+    return source.is_stale() ? locations_.store(source.successor).previous
+                             : locations_[source.location].newest;
+  }
   void read_stale(int thread, const Access& access, Source source);
   void missed(int thread, StoreId store);
   void observe(int thread, StoreId store, Order order, Time time);
-  void read_location(Actor actor, const Access& access, LocationId id, StoreId store, Order order,
-                     bool plain);
+  void read_location(Actor actor, const Access& access, Source source, Order order, bool plain);
   void add_store(Actor actor, const Access& access, LocationId id, const Contents& value,
-                 Order order, bool plain, StoreId continued);
+                 Order order, bool plain, StoreId continued, StoreId successor = 0);
   void mark_seq_cst(StoreId store);
   void show(Range range, const Contents& value);
   void settle_plain();
@@ -271,6 +309,11 @@ class MemoryModel final : Locations::Past {
   std::size_t width_ = 0;
   int threads_ = 0;
   bool total_store_order_ = false;
+  bool any_order_ = false;
+  SeqCstOrder order_;
+  /// Of the latest question: by answer, the first store that the access would miss.
+  std::array<StoreId, Locations::kMostStores> successors_{};
+  LocationId asked_ = 0;
   PerThread<ThreadState> states_;
   std::vector<std::int64_t> responses_;  // Their stamps.
   Rows<Known> real_time_;                // The real-time view after each of them.

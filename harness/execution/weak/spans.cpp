@@ -32,6 +32,7 @@ void MemoryModel::add_span(Actor actor, const Access& access, Trust trust) {
   const Range range{access.at(), access.size};
   const bool writes = access.kind == Access::write;
   const int thread = actor.thread;
+  if (any_order_) use_running_order();
   expose_races(thread, range, writes);
   std::erase_if(spans_, [&](const Span& old) {
     return range.covers(old.range) && (writes || (!old.writes && old.thread == thread));
@@ -89,13 +90,14 @@ void MemoryModel::fill_in(LocationId id) {
       locations_.store(store).value = contents_of(&span->before[offset], range.size);
       set_released(store);  // Whatever an earlier write released, this has too.
       store = locations_.append(id);
+      locations_.store(store).set_initial(value);
     }
     Store& written = locations_.store(store);
     written.value = value;
     written.touch = span->touch;
-    written.thread = span->thread;
+    written.thread = static_cast<std::int16_t>(span->thread);
     written.responses = span->responses;
-    written.serial = span->serial & INT32_MAX;
+    written.serial = span->serial;
     locations_.seen(store)[lane] = span->touch.time;
     set_released(store);
     return;

@@ -37,6 +37,14 @@ class Rows {
       asm("");
     }
   }
+  /// Sets every byte of the row to 0.
+  void clear(std::size_t row) {
+    Cell* const cells = (*this)[row];
+    for (std::size_t lane = 0, width = width_; lane < width; lane += 2) {
+      std::memset(static_cast<void*>(cells + lane), 0, 2 * sizeof(Cell));
+      asm("");
+    }
+  }
   void copy(std::size_t to, std::size_t from) { std::copy_n((*this)[from], width_, (*this)[to]); }
 
   /// In place, from the last row back, so that it costs only as much as the rows in use.

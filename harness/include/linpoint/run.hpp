@@ -36,6 +36,9 @@ struct RunOptions {
   std::vector<std::string> suppressions = {};
   /// For explore: count system and third-party headers too in what a pass has reached.
   bool cover_all = false;
+  /// For "exhaustive": its scenarios are split into `parts`, and it tries only one, from 0.
+  int part = 0;
+  int parts = 1;
 };
 
 /// Runs the subject on real threads, in a child process, and checks every round.

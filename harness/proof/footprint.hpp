@@ -16,15 +16,21 @@ class Footprint {
  public:
   /// Shared state that has no address.
   enum Resource : std::uint8_t {
-    responses = 1,  // Which calls have returned. An invoke reads it.
-    seq_cst = 2,    // The memory model's global view. An access reads it, and a fence writes it.
+    responses = 1,    // Which calls have returned. An invoke reads it.
+    store_order = 2,  // Under total store order, the one order of all stores.
   };
 
   struct Use {
+    /// Two uses commute if one `awaits` a value that the other neither `replaces` nor stores.
+    enum Values : std::uint8_t { unknown, awaits, replaces };
+
     Range range;
     bool writes = false;
     /// The memory model reshapes a location to fit an atomic access, even one that only reads.
     bool shapes = false;
+    Values values = unknown;
+    std::uint64_t before = 0;  // What it awaits or replaces. These two may be hashes.
+    std::uint64_t after = 0;
   };
 
   void clear() {
@@ -36,26 +42,24 @@ class Footprint {
 
   void add(const Use& use);
   void add(const Footprint& other);
+  /// Gives the use of that range these values.
+  void refine(const Use& values);
   void read(Resource resource) { read_ |= resource; }
   /// Two writes of a resource commute, unless one of the steps also reads it.
   void write(Resource resource) { written_ |= resource; }
   void update(Resource resource) { read(resource), write(resource); }
   void add_everything() { everything_ = true; }
 
+  bool is_empty() const { return uses_.empty() && (read_ | written_) == 0 && !everything_; }
+  bool uses(Resource resource) const { return ((read_ | written_) & resource) != 0; }
   bool conflicts(const Footprint& other) const {
-    return conflicts_elsewhere(other) ||
-           ((signature_ & other.signature_) != 0 && conflicts_in_memory(other, {}));
+    return everything_ || other.everything_ || (read_ & other.written_) != 0 ||
+           (written_ & other.read_) != 0 ||
+           ((signature_ & other.signature_) != 0 && conflicts_in_memory(other));
   }
-
-  /// Whether they would conflict even if neither touched this location.
-  bool conflicts_besides(Range location, const Footprint& other) const;
 
  private:
-  bool conflicts_elsewhere(const Footprint& other) const {
-    return everything_ || other.everything_ || (read_ & other.written_) != 0 ||
-           (written_ & other.read_) != 0;
-  }
-  bool conflicts_in_memory(const Footprint& other, Range ignored) const;
+  bool conflicts_in_memory(const Footprint& other) const;
 
   std::vector<Use> uses_;
   std::uint64_t signature_ = 0;  // A bit for each word of memory, modulo 64.
@@ -64,7 +68,6 @@ class Footprint {
   bool everything_ = false;
 };
 
-inline bool overlap(Range a, Range b) { return a.begin < b.end() && b.begin < a.end(); }
 inline bool coincide(Range a, Range b) { return a.begin == b.begin && a.size == b.size; }
 
 }  // namespace linpoint::detail

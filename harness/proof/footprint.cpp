@@ -1,12 +1,21 @@
-#include "harness/strategies/footprint.hpp"
+#include "harness/proof/footprint.hpp"
 
 #include <bit>
 
 namespace linpoint::detail {
+namespace {
+
+bool is_indifferent(const Footprint::Use& one, const Footprint::Use& other) {
+  return one.values == Footprint::Use::awaits && other.values == Footprint::Use::replaces &&
+         one.before != other.before && one.before != other.after;
+}
+
+}  // namespace
 
 void Footprint::add(const Use& use) {
   for (Use& own : uses_) {
     if (!coincide(own.range, use.range)) continue;
+    own.values = Use::unknown;
     own.writes |= use.writes;
     own.shapes |= use.shapes;
     return;
@@ -26,16 +35,20 @@ void Footprint::add(const Footprint& other) {
   everything_ |= other.everything_;
 }
 
-bool Footprint::conflicts_besides(Range location, const Footprint& other) const {
-  return conflicts_elsewhere(other) || conflicts_in_memory(other, location);
+void Footprint::refine(const Use& values) {
+  for (Use& own : uses_) {
+    if (coincide(own.range, values.range))
+      own = {own.range, own.writes, own.shapes, values.values, values.before, values.after};
+  }
 }
 
-bool Footprint::conflicts_in_memory(const Footprint& other, Range ignored) const {
+bool Footprint::conflicts_in_memory(const Footprint& other) const {
   for (const Use& a : uses_) {
     for (const Use& b : other.uses_) {
-      if (coincide(a.range, ignored) && coincide(b.range, ignored)) continue;
-      if (overlap(a.range, b.range) &&
-          (a.writes || b.writes || ((a.shapes || b.shapes) && !coincide(a.range, b.range))))
+      if (!a.range.overlaps(b.range)) continue;
+      if (coincide(a.range, b.range)
+              ? (a.writes || b.writes) && !is_indifferent(a, b) && !is_indifferent(b, a)
+              : a.writes || b.writes || a.shapes || b.shapes)
         return true;
     }
   }

@@ -1,0 +1,230 @@
+#include "harness/proof/liveness.hpp"
+
+#include <unwind.h>
+
+#include <algorithm>
+#include <charconv>
+#include <vector>
+
+#include "harness/proof/decoder.hpp"
+
+namespace linpoint::detail {
+namespace {
+
+constexpr std::size_t kMostVisits = 50'000;  // To instructions, in the first pass.
+constexpr std::array kArgumentRegisters{Decoded::kRdi, Decoded::kRsi, Decoded::kRdx,
+                                        Decoded::kRcx, Decoded::kR8,  Decoded::kR9};
+
+/// Where in the frame a register may point, from the stack pointer at the function's entry.
+struct FramePointer {
+  static constexpr std::int64_t kNowhere = INT64_MAX;
+  std::int64_t offset = kNowhere;
+  bool is_certain = false;  // Otherwise it points there, or higher, or elsewhere.
+  friend bool operator==(const FramePointer&, const FramePointer&) = default;
+};
+
+struct FramePointers : std::array<FramePointer, Decoded::kRegisters> {
+  FramePointer& of(int number) { return (*this)[static_cast<std::size_t>(number)]; }
+  FramePointer of(int number) const {
+    return number == Decoded::kNone ? FramePointer() : (*this)[static_cast<std::size_t>(number)];
+  }
+};
+
+/// How many bytes a sanitizer's hook reads through its first two arguments. Nothing for any other
+/// function, which may keep the pointers that it is given.
+std::optional<std::int64_t> bytes_read_by(std::string_view hook) {
+  if (!hook.starts_with("__tsan_") || hook.starts_with("__tsan_mem")) return std::nullopt;
+  constexpr std::string_view kAtomic = "__tsan_atomic";
+  std::int64_t bits = 0;
+  if (hook.starts_with(kAtomic)) std::from_chars(hook.begin() + kAtomic.size(), hook.end(), bits);
+  return bits / 8;
+}
+
+class LivenessAnalysis {
+ public:
+  bool follow_frame_pointers(std::uintptr_t function) {
+    FramePointers entry;
+    entry.of(Decoded::kRsp) = {0, true};
+    pointers_[function] = entry;
+    std::vector<std::uintptr_t> todo{function};
+    for (std::size_t visits = 0; !todo.empty(); ++visits) {
+      const std::uintptr_t address = todo.back();
+      todo.pop_back();
+      const Decoded* const instruction = decoder_.at(address);
+      FramePointers after = pointers_[address];
+      if (instruction == nullptr || visits == kMostVisits || !apply(*instruction, after))
+        return false;
+      for (const std::uintptr_t next : successors(address)) {
+        const auto [known, is_new] = pointers_.try_emplace(next, after);
+        if (is_new || merge(known->second, after)) todo.push_back(next);
+      }
+    }
+    return true;
+  }
+
+  std::optional<Liveness> live_at(std::uintptr_t start) {
+    if (!pointers_.contains(start)) return std::nullopt;
+    bottom_ = pointers_[start].of(Decoded::kRsp).offset;
+    Parts live = stack_bytes(given_away_, given_away_ < 0 ? -given_away_ : kStackBytes);
+    if (given_away_above_) live |= stack_bytes(0, kStackBytes);
+    // By instruction, what some path from the start has not yet written.
+    std::map<std::uintptr_t, Parts> unwritten{{start, ~Parts()}};
+    for (std::vector<std::uintptr_t> todo{start}; !todo.empty();) {
+      const std::uintptr_t address = todo.back();
+      todo.pop_back();
+      const auto [reads, writes] = uses_of(address);
+      live |= reads & unwritten[address];
+      const Parts left = unwritten[address] & ~writes;
+      for (const std::uintptr_t next : successors(address)) {
+        if ((left & ~unwritten[next]).any()) todo.push_back(next);
+        unwritten[next] |= left;
+      }
+    }
+    Liveness found;
+    for (std::size_t i = 0; i < Liveness::kStackBytes; ++i) found.stack[i] = live[i];
+    for (std::size_t i = 0; i < 8 * found.registers.size(); ++i)
+      found.registers[i / 8] |=
+          static_cast<std::uint8_t>((live[Liveness::kStackBytes + i] ? 1 : 0) << i % 8);
+    return found;
+  }
+
+ private:
+  static constexpr auto kStackBytes = static_cast<std::int64_t>(Liveness::kStackBytes);
+  /// A bit for each byte of the stack, and then of each preserved register.
+  using Parts = std::bitset<Liveness::kStackBytes + 8 * kPreservedRegisters.size()>;
+
+  static void* function_at(std::uintptr_t address) {
+    return _Unwind_FindEnclosingFunction(reinterpret_cast<void*>(address + 1));
+  }
+
+  std::vector<std::uintptr_t> successors(std::uintptr_t address) {
+    const Decoded& instruction = *decoder_.at(address);
+    std::vector<std::uintptr_t> all;
+    // What follows a call that never returns may be another function.
+    const bool ends =
+        instruction.kind == Decoded::call && function_at(instruction.next) != function_at(address);
+    if (!ends && instruction.kind != Decoded::end && instruction.kind != Decoded::jump &&
+        instruction.kind != Decoded::unknown_jump)
+      all.push_back(instruction.next);
+    if ((instruction.kind == Decoded::jump || instruction.kind == Decoded::branch) &&
+        (pointers_[address].of(Decoded::kRsp).offset != 0 ||
+         function_at(instruction.destination) == function_at(address)))
+      all.push_back(instruction.destination);
+    return all;
+  }
+
+  static bool merge(FramePointers& into, const FramePointers& other) {
+    const FramePointers before = into;
+    for (std::size_t i = 0; i < into.size(); ++i) {
+      if (into[i] != other[i]) into[i] = {std::min(into[i].offset, other[i].offset), false};
+    }
+    return into != before;
+  }
+
+  void give_away(FramePointer pointer, std::int64_t displacement = 0) {
+    if (pointer.offset == FramePointer::kNowhere) return;
+    given_away_ = std::min(given_away_, pointer.offset + displacement);
+    given_away_above_ |= pointer.offset + displacement >= 0;
+  }
+
+  /// False if the stack pointer is lost.
+  bool apply(const Decoded& instruction, FramePointers& pointers) {
+    const FramePointers before = pointers;
+    const FramePointer stack = before.of(Decoded::kRsp);
+    const FramePointer base = before.of(instruction.base);
+    if (instruction.kind == Decoded::offset && base.is_certain) {
+      pointers.of(instruction.target) = {base.offset + instruction.displacement, true};
+      return true;
+    }
+    if (!base.is_certain || instruction.bytes == 0) give_away(base, instruction.displacement);
+    const bool moves_stack =
+        instruction.kind != Decoded::other && instruction.kind != Decoded::offset;
+    for (int number = 0; number < Decoded::kRegisters; ++number) {
+      const bool is_bookkeeping =
+          (moves_stack && number == Decoded::kRsp) || instruction.kind == Decoded::leave;
+      if (instruction.reads[static_cast<std::size_t>(number)] != 0 && !is_bookkeeping &&
+          (number != instruction.base || instruction.bytes != 0))
+        give_away(before.of(number));
+      if ((instruction.changes >> number & 1) != 0 && !is_bookkeeping) pointers.of(number) = {};
+    }
+    switch (instruction.kind) {
+      case Decoded::push:
+      case Decoded::pop:
+        pointers.of(Decoded::kRsp).offset += instruction.kind == Decoded::push ? -8 : 8;
+        break;
+      case Decoded::leave:
+        if (!before.of(Decoded::kRbp).is_certain) return false;
+        pointers.of(Decoded::kRsp) = {before.of(Decoded::kRbp).offset + 8, true};
+        pointers.of(Decoded::kRbp) = {};
+        break;
+      case Decoded::call:
+        apply_call(instruction, pointers);
+        break;
+      case Decoded::unknown_jump:
+        return false;
+      default:
+        break;
+    }
+    return stack.is_certain && pointers.of(Decoded::kRsp).is_certain;
+  }
+
+  void apply_call(const Decoded& call, FramePointers& pointers) {
+    const bool is_hook = bytes_read_by(decoder_.hook_called(call)).has_value();
+    for (const int number : kArgumentRegisters) {
+      const bool is_only_read = is_hook && pointers.of(number).is_certain &&
+                                (number == Decoded::kRdi || number == Decoded::kRsi);
+      if (!is_only_read) give_away(pointers.of(number));
+    }
+    for (int number = 0; number < Decoded::kRegisters; ++number) {
+      if (number != Decoded::kRsp && std::ranges::count(kPreservedRegisters, number) == 0)
+        pointers.of(number) = {};
+    }
+  }
+
+  Parts stack_bytes(std::int64_t offset, std::int64_t size) const {
+    Parts parts;
+    if (offset == FramePointer::kNowhere) return parts;
+    for (std::int64_t i = std::max<std::int64_t>(offset - bottom_, 0);
+         i < std::min(offset - bottom_ + size, kStackBytes); ++i)
+      parts.set(static_cast<std::size_t>(i));
+    return parts;
+  }
+
+  /// What the instruction may read, and what it is sure to write. A `pop` only restores a register
+  /// for the caller, whose own analysis says whether that matters.
+  std::pair<Parts, Parts> uses_of(std::uintptr_t address) {
+    const Decoded& instruction = *decoder_.at(address);
+    const FramePointers& pointers = pointers_[address];
+    Parts reads;
+    Parts writes;
+    for (std::size_t i = 0; i < kPreservedRegisters.size(); ++i) {
+      const auto number = static_cast<std::size_t>(kPreservedRegisters[i]);
+      const bool is_base = instruction.base == kPreservedRegisters[i];
+      reads |= Parts(is_base ? 0xff : instruction.reads[number]) << (Liveness::kStackBytes + 8 * i);
+      writes |= Parts(instruction.overwrites[number]) << (Liveness::kStackBytes + 8 * i);
+    }
+    if (const FramePointer base = pointers.of(instruction.base); base.is_certain)
+      (instruction.only_stores ? writes : reads) |=
+          stack_bytes(base.offset + instruction.displacement, instruction.bytes);
+    if (instruction.kind != Decoded::call) return {reads, writes};
+    const std::optional<std::int64_t> bytes = bytes_read_by(decoder_.hook_called(instruction));
+    for (const int number : {Decoded::kRdi, Decoded::kRsi})
+      reads |= stack_bytes(pointers.of(number).offset, bytes.value_or(0));
+    return {reads, writes};
+  }
+
+  Decoder decoder_;
+  std::map<std::uintptr_t, FramePointers> pointers_;  // Before each instruction.
+  std::int64_t given_away_ = FramePointer::kNowhere;  // The lowest address.
+  bool given_away_above_ = false;                     // One in the caller's frame.
+  std::int64_t bottom_ = 0;                           // The stack pointer at the call.
+};
+
+}  // namespace
+
+std::optional<Liveness> live_after_call(std::uintptr_t function, std::uintptr_t return_address) {
+  LivenessAnalysis analysis;
+  return analysis.follow_frame_pointers(function) ? analysis.live_at(return_address) : std::nullopt;
+}
+
+}  // namespace linpoint::detail

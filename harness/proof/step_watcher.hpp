@@ -1,0 +1,99 @@
+// Works out the footprint of each step from what the execution tells its observers.
+//
+// A step is all that a thread does between two switch points: one access, with any invoke before
+// it, and any allocations, frees and response after it. Invariant: whatever a step does that could
+// change another thread's step is in its footprint. What cannot be seen, such as inline assembly or
+// prebuilt code, counts as touching everything. An access costs a constant.
+//
+// New addresses and thread handles are taken to be opaque: two allocations commute unless one
+// reuses a block. So a subject that hashes or sorts by address is seen under some layouts of the
+// heap, not under all.
+#pragma once
+
+#include <optional>
+
+#include "harness/execution/run.hpp"
+#include "harness/proof/footprint.hpp"
+
+namespace linpoint::detail {
+
+/// What else there is to know of a step.
+struct StepFacts {
+  enum Lock : std::uint8_t {
+    no_lock,
+    takes,
+    takes_in_turn,  // It would have waited for as long as that took.
+    awaits_turn,    // It does wait so. The lock is not in its footprint.
+    gives,
+  };
+
+  Lock lock = no_lock;
+  Range lock_object = {};
+  std::uint32_t accesses = 0;   // Of its thread, so far.
+  int joined = -1;              // The thread whose end it has waited for.
+  std::uint64_t allocated = 0;  // These have a bit for each size of block, modulo 64.
+  std::uint64_t freed = 0;
+};
+
+class StepWatcher final : public Observer {
+ public:
+  /// `with_real_time` makes the order of invokes and responses matter.
+  StepWatcher(const Run& run, const Rules& rules, bool with_real_time)
+      : run_(run),
+        modelled_(rules.need_memory_model()),
+        orders_stores_(rules.total_store_order),
+        reuses_memory_(rules.reuse_memory),
+        with_real_time_(with_real_time) {}
+
+  void begin_run();
+  /// `pending` is the access at which the thread was paused, if any. Without `is_new`, the step's
+  /// footprint is known already, and is not worked out.
+  void begin_step(int thread, const Access* pending, bool is_new);
+  /// Good until the next step begins.
+  const Footprint& finish_step();
+  /// Those of the step so far.
+  const StepFacts& facts() const { return facts_; }
+  /// Whether the thread's latest step put it to sleep.
+  bool slept(int thread) const { return slept_.has(thread); }
+  /// Whether any run so far has allocated a block of a size that it had freed.
+  bool could_reuse() const { return could_reuse_; }
+
+  void on_call(int thread, int record) override;
+  void on_access(const ObservedAccess& seen) override;
+  void on_effect(const Access& effect) override;
+  void on_failure(Access::Kind kind) override;
+  void on_unknown_call() override;
+  bool wants_set_up() const override { return false; }
+
+ private:
+  struct Thread {
+    bool in_call = false;
+    bool in_library = false;              // See `on_unknown_call`.
+    std::optional<Footprint::Use> plain;  // Its latest access, if that was a plain one.
+  };
+
+  void use(const Footprint::Use& use);
+  void note_heap(const ObservedAccess& seen);
+  void note_plain(const Access& access, Thread& own);
+  void note_outcome();
+  void note_object(const volatile void* object);
+
+  const Run& run_;
+  bool modelled_;
+  bool orders_stores_;
+  bool reuses_memory_;
+  bool with_real_time_;
+  bool could_reuse_ = false;
+
+  Footprint step_;
+  bool is_new_ = false;
+  std::optional<Footprint::Use> undecided_;  // A CAS or a lock, until it is known whether it fails.
+  StepFacts facts_;
+  std::uint64_t freed_ = 0;  // The sizes, in this run.
+  std::uint32_t last_block_ = 0;
+  Range fresh_ = {};  // What this step has allocated, and no other thread can know of yet.
+  ThreadSet slept_ = {};
+  std::array<Thread, kMostLogicalThreads> own_;
+};
+
+}  // namespace linpoint::detail
