@@ -61,22 +61,27 @@ Report lost_control(const Definition& subject, const Journal& journal, const Chi
   return report;
 }
 
+/// Nothing unless the search was exhaustive.
+std::optional<Proof> only_proof(const SearchAnswer& answer, const RunOptions& options) {
+  if (options.strategy != "exhaustive" || answer.proof.is_null()) return std::nullopt;
+  Proof proof = Proof::decode(answer.proof);
+  if (options.parts != 1)
+    proof.part = fmt::format("part {} of {}", options.part + 1, options.parts);
+  return proof;
+}
+
 /// It follows the number of schedules.
 std::string coverage_of(const SearchAnswer& answer, const RunOptions& options) {
   constexpr std::array kModels{"; sequentially consistent interleavings only",
                                "; x86's memory model", "; C++20 memory model"};
-  const Proof proof = answer.proof.is_null() ? Proof() : Proof::decode(answer.proof);
   std::string text = answer.coverage;
-  if (options.strategy == "exhaustive" && !answer.proof.is_null()) {
-    const bool is_part = options.parts != 1 && proof.of == Proof::scenarios && !proof.sizes.empty();
-    text += ": " +
-            (is_part ? fmt::format("part {} of {} of ", options.part + 1, options.parts) : "") +
-            proof.text();
-  } else if (!proof.sizes.empty() && answer.is_pass()) {
-    text += ", and " + proof.brief_text();
+  if (const std::optional<Proof> proof = only_proof(answer, options)) {
+    text += ": " + proof->text();
+  } else if (!answer.proof.is_null() && answer.is_pass()) {
+    text += Proof::decode(answer.proof).brief_text();
   }
-  return answer.consistency < 0 ? text
-                                : text + kModels[static_cast<std::size_t>(answer.consistency)];
+  if (answer.consistency >= 0) text += kModels[static_cast<std::size_t>(answer.consistency)];
+  return text;
 }
 
 Report from_answer(const Definition& subject, const RunOptions& options, const SearchAnswer& answer,
@@ -110,8 +115,7 @@ Report from_answer(const Definition& subject, const RunOptions& options, const S
             answer.unseen),
         {"The structure's code must be in the instrumented target's sources, their "
          "headers, or a library that the project builds, not in a prebuilt one."}};
-  } else if (options.strategy == "exhaustive" && !answer.proof.is_null() &&
-             Proof::decode(answer.proof).sizes.empty()) {
+  } else if (const auto proof = only_proof(answer, options); proof && proof->sizes.empty()) {
     report.verdict = Verdict::unknown;
     report.explanation = {"",
                           "no violation, but not even the smallest size was completed",
@@ -194,9 +198,7 @@ std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
       !report.history->meta["schedule"].is_null())
     report.scenario =
         scenario_notation(subject, trial_in(report.history->meta, subject).trial.scenario);
-  if (report.verdict == Verdict::linearizable && options.strategy == "exhaustive" &&
-      !answer.proof.is_null())
-    report.extent = Proof::decode(answer.proof).limits_text();
+  if (const auto proof = only_proof(answer, options)) report.extent = proof->limits_text();
   if (report.verdict == Verdict::linearizable)
     report.reached = summarize_reached(answer.reached, options.cover_all);
   // A failure that could not be run again is known only under the search's own model.

@@ -66,8 +66,9 @@ void Proof::meet(const Proof& other) {
 std::string Proof::text() const {
   std::string text =
       of != scenarios ? (sizes.empty() ? "not all" : "all") + (" executions of " + extent_of(*this))
-      : sizes.empty() ? "no size of scenario completed"
-                      : "all scenarios of " + extent_of(*this);
+      : sizes.empty()
+          ? "no size of scenario completed"
+          : (part.empty() ? "" : part + " of ") + "all scenarios of " + extent_of(*this);
   if (!sizes.empty()) text += bounds_of(*this);
   if (cut_short == 0) return text;
   return text +
@@ -76,11 +77,12 @@ std::string Proof::text() const {
 }
 
 std::string Proof::brief_text() const {
-  return sizes.empty() ? "" : "every execution of " + extent_of(*this) + bounds_of(*this);
+  return sizes.empty() ? "" : ", and every execution of " + extent_of(*this) + bounds_of(*this);
 }
 
 std::string Proof::limits_text() const {
-  return (of == scenarios ? " up to " + extent_of(*this) : "") + bounds_of(*this);
+  if (of != scenarios) return bounds_of(*this);
+  return " up to " + extent_of(*this) + (part.empty() ? "" : ", in " + part) + bounds_of(*this);
 }
 
 Value Proof::encode() const {

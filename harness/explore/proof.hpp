@@ -16,6 +16,7 @@ struct Proof {
   Bounds bounds = {};
   int preemptions = -1;         // Unless -1, the search was within so many.
   std::uint64_t cut_short = 0;  // Scenarios whose search could not be exact.
+  std::string part = {};        // Such as "part 1 of 2", if other shards have the other scenarios.
 
   void complete(ScenarioSize size);
   /// Keeps what this part of a search and another have both completed.
@@ -23,7 +24,8 @@ struct Proof {
 
   /// Such as "all scenarios of 2 threads × 2 calls", with the bounds that left anything out.
   std::string text() const;
-  /// Such as "every execution of 2 threads × 2 calls", likewise. Empty if nothing is complete.
+  /// Such as ", and every execution of 2 threads × 2 calls", likewise. Empty if nothing is
+  /// complete.
   std::string brief_text() const;
   /// What must follow the word for a pass: the sizes and the bounds. Empty if there are none.
   std::string limits_text() const;
