@@ -39,6 +39,10 @@ class Waits {
     if (run_.modelling) run_.model.fence(run_.thread(), Order::seq_cst);
   }
 
+  void fence_before_sleep() {
+    if (run_.modelling) run_.model.fence_before_sleep(run_.thread());
+  }
+
   Woken sleep(const Access& on, const Wait& wait, bool may_wake_spuriously);
   void sleep_until(std::int64_t deadline, const void* pc);
   /// Wakes up to `most` of the threads that sleep on the object, and returns how many.

@@ -117,9 +117,15 @@ Report from_answer(const Definition& subject, const RunOptions& options, const S
          "headers, or a library that the project builds, not in a prebuilt one."}};
   } else if (const auto proof = only_proof(answer, options); proof && proof->sizes.empty()) {
     report.verdict = Verdict::unknown;
-    report.explanation = {"",
-                          "no violation, but not even the smallest size was completed",
-                          {"Give it more --time, or fewer --threads, --ops or --preemptions."}};
+    const bool is_one = proof->of != Proof::scenarios;
+    report.explanation = {
+        "",
+        is_one ? "no violation, but not all executions were run"
+               : "no violation, but not even the smallest size was completed",
+        {proof->cut_short != 0 ? "A run was too long, or spun until a timer fired, or did not "
+                                 "repeat. Use the default strategy."
+         : is_one              ? "Give it more --time, or less to do."
+                  : "Give it more --time, or fewer --threads, --ops or --preemptions."}};
   }
   return report;
 }

@@ -227,15 +227,21 @@ std::optional<Counterexample> Explorer::next() {
     const std::uint64_t discoveries = feedback_->discoveries();
     const std::size_t way = portfolio_.next();
     std::optional<Counterexample> found;
+    std::uint64_t discount = 1;
     if (way == ways_.size()) {
       found = prove(static_cast<std::uint64_t>(tuning().effort_of_a_stint_of_proof));
       if (prover_->is_over()) portfolio_.retire(way);
+      // A small program is often proved in fewer runs than sampling would need to cover it.
+      runs_of_proof_ += runner_.journal().tally().rounds - rounds;
+      if (runs_of_proof_ < static_cast<std::uint64_t>(tuning().runs_of_a_small_proof))
+        discount = static_cast<std::uint64_t>(tuning().favour_for_a_small_proof);
     } else {
       std::optional<Attempt> attempt = ways_[way].plan();
       schedules_ += runner_.journal().tally().rounds - rounds;
       if (attempt) found = run(*attempt);
     }
-    portfolio_.charge(way, std::max(runner_.effort() - effort, runner_.effort_of_a_run()),
+    portfolio_.charge(way,
+                      std::max(runner_.effort() - effort, runner_.effort_of_a_run()) / discount,
                       feedback_->discoveries() != discoveries);
     if (found) return found;
   }

@@ -89,6 +89,7 @@ class Explorer {
   std::uint64_t schedules_ = 0;
   std::uint64_t sampled_ = 0;  // Accesses that were watched though their strategy had no need.
   std::uint64_t latest_news_ = 0;
+  std::uint64_t runs_of_proof_ = 0;
 
   std::uint64_t scenarios_ = 0;
   std::size_t most_threads_ = 0;

@@ -26,7 +26,7 @@ long wait_on_futex(const Interception& call, const int* word, int value, std::in
                    std::uint32_t mask) {
   if (deadline == kBadDeadline || mask == 0) return -EINVAL;
   const Access access = call.waits().switch_point(Access::wait, word, call.pc);
-  call.waits().full_fence();
+  call.waits().fence_before_sleep();
   if (futex_value(call, word) != value) return -EAGAIN;
   return -sleep_on(call, access, {word, deadline, mask}, true);
 }
@@ -131,7 +131,7 @@ long futex_waitv(const Interception& call, const SystemCall& request) {
     words[i] = reinterpret_cast<const void*>(address);
   }
   const Access access = call.waits().switch_point(Access::wait, words[0], call.pc);
-  call.waits().full_fence();
+  call.waits().fence_before_sleep();
   for (std::size_t i = 0; i < words.size(); ++i) {
     call.run.note_effect(words[i], 0, Access::lock);
     call.run.note_effect(words[i], sizeof(int), Access::read);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "harness/proof/decoder.hpp"
+#include "harness/proof/landing_pads.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -52,7 +53,8 @@ class LivenessAnalysis {
       todo.pop_back();
       const Decoded* const instruction = decoder_.at(address);
       FramePointers after = pointers_[address];
-      if (instruction == nullptr || visits == kMostVisits || !apply(*instruction, after))
+      if (instruction == nullptr || visits == kMostVisits || !apply(*instruction, after) ||
+          (instruction->kind == Decoded::call && !landing_pad_of(instruction->next)))
         return false;
       for (const std::uintptr_t next : successors(address)) {
         const auto [known, is_new] = pointers_.try_emplace(next, after);
@@ -62,14 +64,22 @@ class LivenessAnalysis {
     return true;
   }
 
-  std::optional<Liveness> live_at(std::uintptr_t start) {
-    if (!pointers_.contains(start)) return std::nullopt;
-    bottom_ = pointers_[start].of(Decoded::kRsp).offset;
+  std::optional<Liveness> live_at(std::uintptr_t return_address, std::size_t frame_bytes) {
+    const auto after = pointers_.lower_bound(return_address);
+    if (after == pointers_.begin()) return std::nullopt;
+    const auto& [call, pointers] = *std::prev(after);
+    bottom_ = pointers.of(Decoded::kRsp).offset;
+    // The frames differ in a function's cold part, which is entered by a jump.
+    if (decoder_.at(call)->next != return_address ||
+        frame_bytes != sizeof(void*) - static_cast<std::size_t>(bottom_))
+      return std::nullopt;
     Parts live = stack_bytes(given_away_, given_away_ < 0 ? -given_away_ : kStackBytes);
     if (given_away_above_) live |= stack_bytes(0, kStackBytes);
-    // By instruction, what some path from the start has not yet written.
-    std::map<std::uintptr_t, Parts> unwritten{{start, ~Parts()}};
-    for (std::vector<std::uintptr_t> todo{start}; !todo.empty();) {
+    // By instruction, what some path from the call has not yet written.
+    std::map<std::uintptr_t, Parts> unwritten;
+    std::vector<std::uintptr_t> todo = successors(call);
+    for (const std::uintptr_t start : todo) unwritten[start].set();
+    while (!todo.empty()) {
       const std::uintptr_t address = todo.back();
       todo.pop_back();
       const auto [reads, writes] = uses_of(address);
@@ -110,6 +120,10 @@ class LivenessAnalysis {
         (pointers_[address].of(Decoded::kRsp).offset != 0 ||
          function_at(instruction.destination) == function_at(address)))
       all.push_back(instruction.destination);
+    if (instruction.kind == Decoded::call && !bytes_read_by(decoder_.hook_called(instruction))) {
+      if (const std::uintptr_t pad = landing_pad_of(instruction.next).value_or(0))
+        all.push_back(pad);
+    }
     return all;
   }
 
@@ -222,9 +236,11 @@ class LivenessAnalysis {
 
 }  // namespace
 
-std::optional<Liveness> live_after_call(std::uintptr_t function, std::uintptr_t return_address) {
+std::optional<Liveness> live_after_call(std::uintptr_t function, std::uintptr_t return_address,
+                                        std::size_t frame_bytes) {
   LivenessAnalysis analysis;
-  return analysis.follow_frame_pointers(function) ? analysis.live_at(return_address) : std::nullopt;
+  return analysis.follow_frame_pointers(function) ? analysis.live_at(return_address, frame_bytes)
+                                                  : std::nullopt;
 }
 
 }  // namespace linpoint::detail

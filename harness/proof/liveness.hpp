@@ -3,8 +3,7 @@
 // This is the usual analysis of live variables, on x86-64 machine code. A first pass from the
 // function's entry finds which registers point into its frame. All of the frame from the lowest
 // address that is given away counts as live. A second pass from the call finds what some path reads
-// before it writes it. Both err only towards "live", but paths through exception handlers are not
-// followed. The cost is a few passes over the function.
+// before it writes it. Both err only towards "live". The cost is a few passes over the function.
 #pragma once
 
 #include <array>
@@ -25,6 +24,8 @@ struct Liveness {
 };
 
 /// Nothing if the function does what the analysis cannot follow, such as a jump through a table.
-std::optional<Liveness> live_after_call(std::uintptr_t function, std::uintptr_t return_address);
+/// `frame_bytes` is the size of its frame at the call, with its own return address.
+std::optional<Liveness> live_after_call(std::uintptr_t function, std::uintptr_t return_address,
+                                        std::size_t frame_bytes);
 
 }  // namespace linpoint::detail

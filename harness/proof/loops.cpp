@@ -169,7 +169,10 @@ void Loops::settle() {
                  .after = digest(after)};
   }
   const std::uint64_t site = site_bit(visit.pc, visit.range.begin);
-  if ((std::exchange(own->sites, own->sites | site) & site) == 0) {
+  const bool is_new = (std::exchange(own->sites, own->sites | site) & site) == 0;
+  if (!visit.has_value && visit.has_written) {
+    ++own->calm;  // A store tells the thread nothing.
+  } else if (is_new) {
     own->calm = 0;
   } else {
     note_calm(*own);

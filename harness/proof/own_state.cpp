@@ -2,6 +2,8 @@
 
 #include <unwind.h>
 
+#include <cerrno>
+
 #include "harness/execution/running.hpp"
 #include "harness/execution/weak/locations.hpp"
 #include "harness/hooks/prebuilt.hpp"
@@ -27,6 +29,11 @@ const char* saved_at(_Unwind_Context* context, int number, const char* from, con
   return from < to ? from : nullptr;
 }
 
+struct KeptErrno {
+  int error = errno;
+  ~KeptErrno() { errno = error; }
+};
+
 /// From a bit for each byte.
 std::uint64_t mask_of(unsigned bytes) {
   std::uint64_t mask = 0;
@@ -43,15 +50,17 @@ struct OwnStates::Frame {
   std::array<const char*, kPreservedRegisters.size()> registers;
 };
 
-const std::optional<Liveness>& OwnStates::liveness_of(const Frame& frame) {
+const std::optional<Liveness>& OwnStates::liveness_of(const Frame& frame, const Frame& caller) {
   const auto [known, is_new] = calls_.try_emplace(frame.pc);
   if (is_new && code_at(reinterpret_cast<const void*>(frame.pc)) == Code::instrumented)
-    known->second = live_after_call(frame.function, frame.pc);
+    known->second = live_after_call(frame.function, frame.pc,
+                                    static_cast<std::size_t>(caller.bottom - frame.bottom));
   return known->second;
 }
 
 OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
   const OwnCode own_code;
+  const KeptErrno kept;
   struct Walk {
     std::uintptr_t pc;
     const char* lowest;
@@ -82,7 +91,7 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
   std::vector<Word> words;
   std::vector<bool> live(static_cast<std::size_t>(frames.back().bottom - frames[0].bottom));
   for (std::size_t i = 0; i + 1 < frames.size(); ++i) {
-    const std::optional<Liveness>& known = liveness_of(frames[i]);
+    const std::optional<Liveness>& known = liveness_of(frames[i], frames[i + 1]);
     const bool is_subjects = frames[i].registers[0] != nullptr;
     for (std::size_t r = 0; r < kPreservedRegisters.size() && is_subjects; ++r) {
       if (frames[i].registers[r] == nullptr) return {};
@@ -122,6 +131,7 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
                                          std::uintptr_t stack_top,
                                          std::vector<std::uint64_t>& out) {
   __builtin_unwind_init();
+  const int error = errno;
   const auto* const frame = static_cast<const char*>(__builtin_dwarf_cfa());
   const std::vector<Word>& words =
       place_at(access.pc, callers, frame, stack_top - reinterpret_cast<std::uintptr_t>(frame))
@@ -131,6 +141,7 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
   out.resize(start + words.size());
   for (std::size_t i = 0; i < words.size(); ++i)
     out[start + i] = word_at(frame + words[i].offset) & words[i].live;
+  out.push_back(static_cast<std::uint64_t>(error));
   for (const void* const operand : {access.operand, access.expected}) {
     if (operand == nullptr) continue;
     for (const std::uint64_t word : contents_of(operand, access.size)) out.push_back(word);

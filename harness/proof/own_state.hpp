@@ -18,8 +18,8 @@ namespace linpoint::detail {
 
 class OwnStates {
  public:
-  /// Appends the running thread's state, with the operands of the access, or nothing if that cannot
-  /// be had. Call it from within the access's hook. `callers` are return addresses.
+  /// Appends the running thread's state, with `errno` and the access's operands, or nothing if that
+  /// cannot be had. Call it from within the access's hook. `callers` are return addresses.
   void append(const Access& access, std::span<const void* const> callers, std::uintptr_t stack_top,
               std::vector<std::uint64_t>& out);
   /// Whether these bytes of the thread's stack are rubbish once the access has returned.
@@ -41,7 +41,7 @@ class OwnStates {
   const Place& place_at(const void* pc, std::span<const void* const> callers, const char* frame,
                         std::size_t depth);
   Place find_place(const void* pc, const char* frame);
-  const std::optional<Liveness>& liveness_of(const Frame& frame);
+  const std::optional<Liveness>& liveness_of(const Frame& frame, const Frame& caller);
 
   /// By the return addresses and the depth of the stack.
   std::map<std::vector<std::uintptr_t>, Place> places_;

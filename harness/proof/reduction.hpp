@@ -59,7 +59,7 @@ class Reduction final : public Strategy {
   /// repeat an earlier one. That ends the search.
   bool exact() const { return exact_; }
   /// Whether some execution would have gone otherwise on a heap that reuses freed blocks.
-  bool could_reuse() const { return could_reuse_ || watcher_.could_reuse(); }
+  bool could_reuse() const { return watcher_.could_reuse(); }
   const Bounds& bounds() const { return bounds_; }
 
   // ---- The present or latest run ----
@@ -134,7 +134,6 @@ class Reduction final : public Strategy {
   Options options_;
   bool begun_ = false;
   bool exact_ = true;
-  bool could_reuse_ = false;
   Bounds bounds_;
 
   std::vector<Node> path_;  // Those beyond `length_` are kept for their storage.

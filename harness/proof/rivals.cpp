@@ -35,7 +35,7 @@ void Reduction::order_step() {
   for (Position earlier = depth_ - 1; earlier > known && !node.is_void; --earlier) {
     const Node& other = at(earlier);
     if (node.clock[static_cast<std::size_t>(other.thread)] >= earlier || other.is_void) continue;
-    could_reuse_ |= (other.facts.allocated & node.facts.freed) != 0;
+    watcher_.note_reuse(other.facts.allocated, node.facts.freed);
     if (!other.footprint.conflicts(node.footprint)) continue;
     reverse(earlier);
     follow(node, earlier);

@@ -8,6 +8,10 @@
 namespace linpoint::detail {
 namespace {
 
+std::uint64_t size_bit(const Heap::Block& block) {
+  return std::uint64_t{1} << block.size / 16 % 64;
+}
+
 Range object_at(const volatile void* object) {
   return {reinterpret_cast<std::uintptr_t>(object), sizeof(int)};
 }
@@ -17,7 +21,9 @@ Range object_at(const volatile void* object) {
 void StepWatcher::begin_run() {
   is_new_ = false;
   undecided_.reset();
-  freed_ = last_block_ = 0;
+  freed_ = {};
+  last_block_ = 0;
+  ++runs_;
   slept_ = {};
   std::fill_n(own_.begin(), run_.threads.count(), Thread{});
 }
@@ -71,6 +77,9 @@ void StepWatcher::on_access(const ObservedAccess& seen) {
   if (with_real_time_ && modelled_ && !own.in_call) step_.read(Footprint::responses);
   if (orders_stores_ && access.kind != Access::read && access.kind != Access::load)
     step_.update(Footprint::store_order);
+  if (access.size >= sizeof(void*) && access.kind <= Access::cas && access.kind != Access::write &&
+      access.kind != Access::store)
+    note_pointers(access);
   if (access.kind == Access::read || access.kind == Access::write) return note_plain(access, own);
   own.plain.reset();
   const Range range{access.at(), access.size};
@@ -152,16 +161,40 @@ void StepWatcher::note_heap(const ObservedAccess& seen) {
   const Heap::Block& block = run_.memory.heap()[seen.block];
   const bool frees = seen.access.kind == Access::free;
   const bool fresh = !frees && seen.block > last_block_;
-  const std::uint64_t size = std::uint64_t{1} << block.size / 16 % 64;
+  const std::uint64_t size = size_bit(block);
   last_block_ = std::max(last_block_, seen.block);
-  could_reuse_ |= !frees && (freed_ & size) != 0;
-  if (frees) freed_ |= size;
+  const bool is_pointed_to = seen.block < pointed_to_.size() && pointed_to_[seen.block] == runs_;
+  const auto add_to = [&](Freed& freed) {
+    freed.any |= size;
+    if (is_pointed_to) freed.pointed_to |= size;
+  };
+  frees ? add_to(freed_) : note_reuse(size, freed_);
   if (seen.solo) return;
-  (frees ? facts_.freed : facts_.allocated) |= size;
+  frees ? add_to(facts_.freed) : void(facts_.allocated |= size);
   if (fresh) fresh_ = {block.address, block.size};
   use({{block.address, block.size}, true});
   // Each size has a list of free blocks, for which the size itself stands as an address.
   if (reuses_memory_) use({{block.size, 1}, !fresh});
+}
+
+void StepWatcher::note_pointers(const Access& read) {
+  constexpr std::size_t kMostScannedBytes = 256;
+  constexpr std::uintptr_t kWithoutTag = (std::uintptr_t{1} << 48) - 1;
+  if (run_.is_on_own_stack(read.at())) return;
+  if (read.size > kMostScannedBytes) return void(pointed_to_late_ = UINT64_MAX);
+  const Heap& heap = run_.memory.heap();
+  for (std::size_t at = 0; at + sizeof(void*) <= read.size; at += sizeof(void*)) {
+    const std::uintptr_t word =
+        contents_of(static_cast<const char*>(read.data()) + at, sizeof word)[0];
+    // A tag may lie above the pointer, or below one that has been shifted.
+    for (const std::uintptr_t pointer : {word & kWithoutTag, word >> 16}) {
+      if (!Heap::holds(pointer)) continue;
+      const std::uint32_t block = heap.block_at(pointer);
+      if (heap[block].freed) pointed_to_late_ |= size_bit(heap[block]);
+      if (block >= pointed_to_.size()) pointed_to_.resize(2 * std::size_t{block} + 1);
+      pointed_to_[block] = runs_;
+    }
+  }
 }
 
 void StepWatcher::note_plain(const Access& access, Thread& own) {

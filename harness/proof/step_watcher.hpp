@@ -17,6 +17,12 @@
 
 namespace linpoint::detail {
 
+/// A bit for each size of block, modulo 64.
+struct Freed {
+  std::uint64_t any = 0;
+  std::uint64_t pointed_to = 0;  // A pointer to the block had been read from shared memory.
+};
+
 /// What else there is to know of a step.
 struct StepFacts {
   enum Lock : std::uint8_t {
@@ -31,8 +37,8 @@ struct StepFacts {
   Range lock_object = {};
   std::uint32_t accesses = 0;   // Of its thread, so far.
   int joined = -1;              // The thread whose end it has waited for.
-  std::uint64_t allocated = 0;  // These have a bit for each size of block, modulo 64.
-  std::uint64_t freed = 0;
+  std::uint64_t allocated = 0;  // As in `Freed`.
+  Freed freed;
 };
 
 class StepWatcher final : public Observer {
@@ -55,8 +61,13 @@ class StepWatcher final : public Observer {
   const StepFacts& facts() const { return facts_; }
   /// Whether the thread's latest step put it to sleep.
   bool slept(int thread) const { return slept_.has(thread); }
-  /// Whether any run so far has allocated a block of a size that it had freed.
-  bool could_reuse() const { return could_reuse_; }
+  /// Whether some run could have given out a block again while a thread kept a pointer to it.
+  bool could_reuse() const { return (reused_.pointed_to | (reused_.any & pointed_to_late_)) != 0; }
+  /// An allocation of these sizes could come after that step's frees.
+  void note_reuse(std::uint64_t allocated, const Freed& freed) {
+    reused_.any |= allocated & freed.any;
+    reused_.pointed_to |= allocated & freed.pointed_to;
+  }
 
   void on_call(int thread, int record) override;
   void on_access(const ObservedAccess& seen) override;
@@ -74,6 +85,7 @@ class StepWatcher final : public Observer {
 
   void use(const Footprint::Use& use);
   void note_heap(const ObservedAccess& seen);
+  void note_pointers(const Access& read);
   void note_plain(const Access& access, Thread& own);
   void note_outcome();
   void note_object(const volatile void* object);
@@ -83,13 +95,16 @@ class StepWatcher final : public Observer {
   bool orders_stores_;
   bool reuses_memory_;
   bool with_real_time_;
-  bool could_reuse_ = false;
+  Freed reused_;
+  std::uint64_t pointed_to_late_ = 0;  // The sizes for which such a read may follow the free.
 
   Footprint step_;
   bool is_new_ = false;
   std::optional<Footprint::Use> undecided_;  // A CAS or a lock, until it is known whether it fails.
   StepFacts facts_;
-  std::uint64_t freed_ = 0;  // The sizes, in this run.
+  Freed freed_;                            // In this run.
+  std::vector<std::uint64_t> pointed_to_;  // By block, the latest run in which that was so.
+  std::uint64_t runs_ = 0;
   std::uint32_t last_block_ = 0;
   Range fresh_ = {};  // What this step has allocated, and no other thread can know of yet.
   ThreadSet slept_ = {};

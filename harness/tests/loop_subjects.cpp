@@ -1,6 +1,8 @@
 // Counters whose loops a proof must tell apart. Each "bug" needs a round that looks idle, and is
 // not.
 #include <atomic>
+#include <cerrno>
+#include <cstdlib>
 
 #include "impls/benchmarks/unreclaimed.hpp"
 
@@ -91,6 +93,42 @@ class Marks {
   std::atomic<int> sum_ = 0;
 };
 
+/// What a round leaves behind is read only by a handler.
+class Catches {
+ public:
+  int add(int addend) {
+    int lost = 0;
+    try {
+      for (;;) lost = try_to_add(addend);
+    } catch (int old) {
+      return old + lost;
+    }
+  }
+
+ private:
+  [[gnu::noinline]] int try_to_add(int addend) {
+    int old = sum_.load();
+    if (sum_.compare_exchange_strong(old, old + addend)) throw old;
+    return old;
+  }
+
+  std::atomic<int> sum_ = 0;
+};
+
+/// Or only through `errno`.
+class SetsErrno {
+ public:
+  int add(int addend) {
+    for (errno = 0;; static_cast<void>(std::strtol("99999999999999999999", nullptr, 10))) {
+      int old = sum_.load();
+      if (sum_.compare_exchange_strong(old, old + addend)) return old + errno;
+    }
+  }
+
+ private:
+  std::atomic<int> sum_ = 0;
+};
+
 template <class Counter>
 Subject counting(const char* name) {
   return atomic_register<Counter, int>(name).fetch_add(&Counter::add);
@@ -104,6 +142,8 @@ const Subject kLoopSubjects[] = {
     counting<Locked<GivesUpByAThreadLocal>>("loop/bug-thread-local"),
     counting<Remembers>("loop/bug-remembers"),
     counting<Marks>("loop/bug-marks"),
+    counting<Catches>("loop/bug-catches"),
+    counting<SetsErrno>("loop/bug-errno"),
     impls::unreclaimed_queue("loop/queue"),
     impls::unreclaimed_stack("loop/stack"),
 };

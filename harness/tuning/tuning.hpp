@@ -114,6 +114,8 @@
   \
   /* Proofs. See explore/scenario_proof.hpp. */ \
   X(effort_of_a_stint_of_proof, 30'000) \
+  X(runs_of_a_small_proof, 500)      /* Until then, its share is multiplied by the next number. */ \
+  X(favour_for_a_small_proof, 4) \
   X(first_rounds_of_a_spin, 2) \
   X(growth_of_rounds, 8) \
   X(most_rounds_of_a_spin, 1024) \

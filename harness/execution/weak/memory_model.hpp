@@ -156,6 +156,12 @@ class MemoryModel final : Locations::Past {
                            const void* value);
   void stored(Actor actor, const Access& access, LocationId location);
   void fence(int thread, Order order);
+  /// The fence before a thread sleeps on a futex. It precedes every later seq_cst event. Without
+  /// that, libstdc++'s own `notify_one` could miss a waiter, through no fault of its caller's.
+  void fence_before_sleep(int thread) {
+    fence(thread, Order::seq_cst);
+    if (any_order_) order_.pin_latest();
+  }
 
   // ---- Plain accesses, which the subject's code makes between these calls and `settle` ----
 

@@ -11,6 +11,7 @@ void SeqCstOrder::restart() {
   latest_.clear();
   fences_.clear();
   fence_views_.clear();
+  pinned_ = {};
   returned_.clear();
 }
 
@@ -48,6 +49,7 @@ SeqCstOrder::Events SeqCstOrder::latest_in(const Known* view, int threads, bool 
     found.add(event);
   }
   found |= fences_before(actor);
+  found |= pinned_;
   if (actor.responses != 0) found |= returned_[actor.responses - 1];
   return found;
 }

@@ -46,6 +46,8 @@ class SeqCstOrder {
   AccessId add_access(const Actor& actor, Time time, Range range, bool seq_cst, bool writes,
                       AccessId missed);
   void add_fence(const Actor& actor, Time time);
+  /// The latest event precedes all that are yet to run.
+  void pin_latest() { pinned_.add(static_cast<int>(events_.size()) - 1); }
   void add_response(const Known* view, int threads);
 
   /// Calls `visit(thread, time)` for each event that is in this view, or precedes one that is.
@@ -126,6 +128,7 @@ class SeqCstOrder {
   std::vector<int> latest_;  // By thread, its latest event.
   std::vector<Fence> fences_;
   std::vector<Time> fence_views_;
+  Events pinned_;
   std::vector<Events> returned_;  // After each response.
 };
 
