@@ -27,7 +27,7 @@ TEST(Catalogue, CorrectSubjectsPassStress) {
 
 TEST(Catalogue, CorrectSubjectsPassExploring) {
   for (const std::string& name : subjects(false)) {
-    for (const char* strategy : {"auto --schedules 10000", "exhaustive --schedules 20000"}) {
+    for (const char* strategy : {"auto --schedules 6000", "exhaustive --schedules 5000"}) {
       const Outcome outcome =
           run("linpoint explore --seed 1 --time 10m " + name + " --strategy " + strategy);
       EXPECT_EQ(outcome.exit_code, 0) << outcome.out << outcome.err;

@@ -40,13 +40,16 @@ std::uint64_t Reduction::needless_misses(const Question& question) {
     const Position latest = past_.clock[static_cast<std::size_t>(store.thread)];
     return latest != 0 && at(latest).facts.accesses >= store.step;
   };
+  // If no store has gone behind another, the source ran before all that are missed.
+  const bool is_in_order = !run_.model.has_reordered_stores();
   std::uint64_t needless = 0;
+  Position of_source = 0;
   for (std::uint64_t option = 1; option < question.options; ++option) {
-    follow_own_past(past_);
+    if (option == 1 || of_source != 0) follow_own_past(past_);
     const Anomaly::Step source = run_.model.for_each_missed(option, [](Anomaly::Step) {});
     // It cannot move past the store that it reads either, nor past an invoke or a response.
-    Position of_source = 0;
-    const bool has_source = !precedes(source);
+    of_source = 0;
+    const bool has_source = !precedes(source) && !is_in_order;
     for (Position earlier = depth_ - 1; earlier != 0 && (has_source || options_.with_real_time);
          --earlier) {
       const Node& other = at(earlier);

@@ -83,7 +83,9 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
         return _URC_NO_REASON;
       },
       &walk);
-  const std::vector<Frame>& frames = walk.frames;
+  // The state ends with the subject's outermost frame.
+  std::vector<Frame>& frames = walk.frames;
+  while (frames.size() >= 2 && frames[frames.size() - 2].registers[0] == nullptr) frames.pop_back();
   if (frames.size() < 2 || frames[0].registers[0] == nullptr ||
       static_cast<std::size_t>(frames.back().bottom - frames[0].bottom) > kMostOwnBytes)
     return {};
@@ -119,12 +121,14 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
                                                               std::span<const void* const> callers,
                                                               const char* frame,
                                                               std::size_t depth) {
-  place_ = {reinterpret_cast<std::uintptr_t>(pc), depth,
-            reinterpret_cast<const std::uintptr_t*>(frame)[-1]};
-  for (const void* const caller : callers)
-    place_.push_back(reinterpret_cast<std::uintptr_t>(caller));
-  const auto known = places_.find(place_);
-  return known != places_.end() ? known->second : places_[place_] = find_place(pc, frame);
+  const void* const asker = reinterpret_cast<const void* const*>(frame)[-1];
+  std::vector<KnownPlace>& all = places_[pc];
+  for (const KnownPlace& known : all) {
+    if (known.asker == asker && known.depth == depth && std::ranges::equal(known.callers, callers))
+      return known.place;
+  }
+  all.push_back({asker, depth, {callers.begin(), callers.end()}, find_place(pc, frame)});
+  return all.back().place;
 }
 
 [[gnu::noinline]] void OwnStates::append(const Access& access, std::span<const void* const> callers,

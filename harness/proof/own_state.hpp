@@ -36,6 +36,12 @@ class OwnStates {
     std::ptrdiff_t bottom = 0;  // Of the subject's frames.
     std::ptrdiff_t top = 0;
   };
+  struct KnownPlace {
+    const void* asker;  // In our own code.
+    std::size_t depth;  // Of the stack.
+    std::vector<const void*> callers;
+    Place place;
+  };
   struct Frame;
 
   const Place& place_at(const void* pc, std::span<const void* const> callers, const char* frame,
@@ -43,9 +49,7 @@ class OwnStates {
   Place find_place(const void* pc, const char* frame);
   const std::optional<Liveness>& liveness_of(const Frame& frame, const Frame& caller);
 
-  /// By the return addresses and the depth of the stack.
-  std::map<std::vector<std::uintptr_t>, Place> places_;
-  std::vector<std::uintptr_t> place_;
+  std::map<const void*, std::vector<KnownPlace>> places_;    // By the access's instruction.
   std::map<std::uintptr_t, std::optional<Liveness>> calls_;  // By return address.
 };
 

@@ -186,6 +186,7 @@ void MemoryModel::missed(int thread, StoreId store) {
   if (continues) views::join(released, locations_.released(continued), width_);
   if (any_order_ && order_.is_full()) use_running_order();
   if (successor == 0) return;
+  has_reordered_stores_ = true;
   locations_.move_newest_behind(id, successor);
   host_.on_anomaly({0, access.size, value, Anomaly::overwritten_store, {}, step_of(successor)});
 }

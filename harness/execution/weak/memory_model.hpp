@@ -95,6 +95,7 @@ class MemoryModel final : Locations::Past {
                const std::optional<FutureRead>& future_read);
   /// Null unless the run uses one, and it has had room for all of the run.
   const SeqCstOrder* seq_cst_order() const { return any_order_ ? &order_ : nullptr; }
+  bool has_reordered_stores() const { return has_reordered_stores_; }
   /// A lane for each thread. See views.hpp.
   const Known* view_of(int thread) const { return views_[first_row(thread)]; }
   /// The location that the latest question is about.
@@ -315,6 +316,7 @@ class MemoryModel final : Locations::Past {
   std::size_t width_ = 0;
   int threads_ = 0;
   bool total_store_order_ = false;
+  bool has_reordered_stores_ = false;
   bool any_order_ = false;
   SeqCstOrder order_;
   /// Of the latest question: by answer, the first store that the access would miss.

@@ -13,6 +13,7 @@ void MemoryModel::restart(int threads, bool total_store_order, bool any_seq_cst_
   total_store_order_ = total_store_order;
   any_order_ = any_seq_cst_order && !total_store_order;
   if (any_order_) order_.restart();
+  has_reordered_stores_ = false;
   threads_ = threads;
   width_ = width_for(threads);
   locations_.restart(width_);
