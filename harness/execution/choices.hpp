@@ -37,7 +37,10 @@ inline constexpr std::array<std::string_view, 9> kChoiceNames = {
 /// A thread runs until it has taken `steps` steps, or blocks, spins or ends.
 struct Turn {
   static constexpr std::uint32_t kUnlimited = UINT32_MAX;
-  static constexpr int kAbandon = -1;  // In place of a thread, this ends the run.
+  // In place of a thread, these abandon the run. The first ends it at once. The second lets it go
+  // on to its end with no strategy and no observer, so that it leaves nothing half done.
+  static constexpr int kAbandon = -1;
+  static constexpr int kLetGo = -2;
   int thread;
   std::uint32_t steps = kUnlimited;
 };
@@ -105,7 +108,7 @@ class Choices {
 
   Turn turn(const SwitchPoint& point) {
     const Turn turn = strategy_->next(point);
-    if (turn.thread == Turn::kAbandon) return turn;
+    if (turn.thread < 0) return turn;
     // A strategy that watches takes a step at a time. Those of one thread in a row are one turn.
     if (point.preempted == turn.thread &&
         schedule_[latest_turn_].value == latest_length_ + point.ran) {

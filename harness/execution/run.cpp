@@ -82,7 +82,7 @@ void Run::update_modelling() {
 // ---- Observers and questions ----
 
 void Run::tell(const Access& access, int other) {
-  if (!observed) return;
+  if (!observed || scheduler.is_let_go()) return;
   const ObservedAccess seen{
       access, thread(),         self().steps,  accesses, memory.heap().block_at(access.at()),
       other,  scheduler.solo(), self().callers};

@@ -96,6 +96,7 @@ struct Run final : MemoryModel::Host {
 
   template <class Tell>
   [[gnu::noinline]] void tell_all(Tell tell) {
+    if (scheduler.is_let_go()) return;
     const OwnCode own_code;
     for (Observer* observer : instruments->observers) tell(*observer);
   }

@@ -27,7 +27,7 @@ void Scheduler::restart(int threads, const SchedulerSettings& settings) {
   working_ = 0;
   awaiting_ = -1;
   solo_ = true;
-  imposed_ = false;
+  imposed_ = is_let_go_ = false;
   thread_ = 0;
   self_ = &states_[0];
   self_->started = true;
@@ -40,7 +40,7 @@ void Scheduler::prepare(int thread) {
 }
 
 void Scheduler::stop(StopReason reason) {
-  stop_reason_ = reason;
+  stop_reason_ = is_let_go_ ? StopReason::abandoned : reason;
   running().set_run(nullptr);
   for (Observer* observer : settings_.observers) {
     const OwnCode own_code;
@@ -177,9 +177,17 @@ Turn Scheduler::next_turn(Why why) {
             1 + static_cast<std::uint32_t>(scramble(stall_.steps) % longest_fair_turn())};
   if (idle || solo_) return {threads_.able().next_after(thread_)};
 
-  turn_.chosen = true;
-  return choices_.turn(
-      {ready, why == Why::preempted ? thread_ : -1, last_chosen_ran_, alone, pending_.data()});
+  if (!is_let_go_) {
+    const Turn turn = choices_.turn(
+        {ready, why == Why::preempted ? thread_ : -1, last_chosen_ran_, alone, pending_.data()});
+    turn_.chosen = turn.thread >= 0;
+    if (turn_.chosen) return turn;
+    if (turn.thread == Turn::kAbandon) stop(StopReason::abandoned);
+    is_let_go_ = true;
+    settings_.endurance = {};
+    settings_.test_claims = false;
+  }
+  return {ready.next_after(thread_)};
 }
 
 void Scheduler::switch_threads(const Access* next, Why why) {
@@ -191,7 +199,6 @@ void Scheduler::switch_threads(const Access* next, Why why) {
     why = Why::stopped;  // The end of a turn that the scheduler gave is no preemption.
   }
   const Turn turn = next_turn(why);
-  if (turn.thread == Turn::kAbandon) stop(StopReason::abandoned);
   self_ = &states_[turn.thread];
   turn_.ran = std::exchange(self_->started, true) ? 1 : 0;
   turn_.allowed = turn.steps;

@@ -70,6 +70,8 @@ class Scheduler {
   bool others_in_call() const { return working_ > (in_call() ? 1 : 0); }
   /// Whether the scheduler has given a turn of its own in this run, where threads could compete.
   bool imposed() const { return imposed_; }
+  /// See `Turn::kLetGo`.
+  bool is_let_go() const { return is_let_go_; }
   std::uint64_t memory_version() const { return memory_version_; }
 
   // ---- The life of a thread ----
@@ -218,6 +220,7 @@ class Scheduler {
   int awaiting_ = -1;  // The thread in `await_the_rest`.
   bool solo_ = true;
   bool imposed_ = false;
+  bool is_let_go_ = false;
   std::uint32_t signs_of_life_ = 0;
   double long_since_ = 0;  // In real time.
   Idleness idleness_;

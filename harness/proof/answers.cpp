@@ -4,6 +4,7 @@
 namespace linpoint::detail {
 
 std::uint64_t Reduction::answer(const Question& question) {
+  if (is_abandoned_) return 0;
   if (question.kind == ChoiceKind::random_seed) {
     bounds_.seed = true;
     return options_.seed % question.options;

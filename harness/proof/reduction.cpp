@@ -56,18 +56,23 @@ bool Reduction::advance(Node& node) {
 Turn Reduction::next(const SwitchPoint& point) {
   loops_.settle();
   is_abandoned_ = !note_round(point);
-  if (is_abandoned_) return {Turn::kAbandon};
+  if (is_abandoned_) return abandon();
   finish_step(false);
   note_waits(point.ready);
   const ThreadSet ready = point.ready - looping_;
   if (depth_ < length_ ? at(depth_ + 1).ready != ready : depth_ == kMostSteps) exact_ = false;
   is_abandoned_ = !exact_ || (depth_ == length_ && !extend(ready));
-  if (is_abandoned_) return {Turn::kAbandon};
+  if (is_abandoned_) return abandon();
   answered_ = 0;
   loops_.abandon_access();
   const int thread = at(++depth_).thread;
   watcher_.begin_step(thread, point.pending[thread], depth_ >= first_new_);
   return {thread, 1};
+}
+
+/// Only the subject's memory is put back between runs, and not its files or its libraries.
+Turn Reduction::abandon() const {
+  return {run_.carrier.is_real() || watcher_.reaches_outside() ? Turn::kLetGo : Turn::kAbandon};
 }
 
 void Reduction::end(std::uint32_t /*ran*/) {

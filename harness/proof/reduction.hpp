@@ -113,6 +113,7 @@ class Reduction final : public Strategy {
   Node& at(Position position) { return path_[position - 1]; }
   Thread& own(int thread) { return threads_[static_cast<std::size_t>(thread)]; }
   bool advance(Node& node);
+  Turn abandon() const;
   bool note_round(const SwitchPoint& point);
   void note_waits(const ThreadSet& ready);
   bool extend(const ThreadSet& ready);

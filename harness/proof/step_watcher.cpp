@@ -69,6 +69,8 @@ void StepWatcher::on_call(int thread, int record) {
 void StepWatcher::on_access(const ObservedAccess& seen) {
   const Access& access = seen.access;
   if (access.kind == Access::allocate || access.kind == Access::free) return note_heap(seen);
+  reaches_outside_ |= access.kind == Access::input || access.kind == Access::output ||
+                      access.kind == Access::file_system;
   if (seen.solo) return;
   note_outcome();
   facts_.accesses = seen.step;
@@ -151,6 +153,7 @@ void StepWatcher::on_failure(Access::Kind kind) {
 }
 
 void StepWatcher::on_unknown_call() {
+  reaches_outside_ = true;
   if (run_.scheduler.solo()) return;
   own_[static_cast<std::size_t>(run_.thread())].in_library = true;
   step_.add_everything();

@@ -61,6 +61,8 @@ class StepWatcher final : public Observer {
   const StepFacts& facts() const { return facts_; }
   /// Whether the thread's latest step put it to sleep.
   bool slept(int thread) const { return slept_.has(thread); }
+  /// Whether any run so far has used a descriptor, a file or unknown prebuilt code.
+  bool reaches_outside() const { return reaches_outside_; }
   /// Whether some run could have given out a block again while a thread kept a pointer to it.
   bool could_reuse() const { return (reused_.pointed_to | (reused_.any & pointed_to_late_)) != 0; }
   /// An allocation of these sizes could come after that step's frees.
@@ -95,6 +97,7 @@ class StepWatcher final : public Observer {
   bool orders_stores_;
   bool reuses_memory_;
   bool with_real_time_;
+  bool reaches_outside_ = false;
   Freed reused_;
   std::uint64_t pointed_to_late_ = 0;  // The sizes for which such a read may follow the free.
 
