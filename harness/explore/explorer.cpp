@@ -211,7 +211,8 @@ std::optional<Counterexample> Explorer::prove(std::uint64_t most_effort) {
   const std::uint64_t uncounted = runner_.journal().tally().rounds - schedules_;
   const std::uint64_t effort = runner_.effort();
   const auto more = [&] {
-    schedules_ = runner_.journal().tally().rounds - uncounted;
+    // A run may be followed by a rerun, which must not take the count past its limit.
+    schedules_ = std::min(runner_.journal().tally().rounds - uncounted, most_schedules_);
     return !over() && runner_.effort() - effort < most_effort;
   };
   std::optional<Counterexample> found = prover_->next(more);

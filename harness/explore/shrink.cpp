@@ -70,6 +70,7 @@ class Shrinker {
       drop_choices();
       return best_;
     }
+    drop_long_spins();
     see_all_sharing();
     if (const auto late = with_only_last_phase(runner_, best_)) best_ = *late;
     if (const auto calm = with_one_preemption(runner_, best_, now() + kMostSeconds / 2)) {
@@ -83,6 +84,14 @@ class Shrinker {
     drop_choices();
     if (preemptions() <= kFewPreemptions) postpone_preemptions();
     return best_;
+  }
+
+  /// Thousands of rounds of a spin would crowd the cause out of the story.
+  void drop_long_spins() {
+    Trial brief = best_.trial;
+    if (std::exchange(brief.rules.endurance.spinning_steps, 0) != 0 &&
+        runner_.repeat(brief).like(best_.result))
+      best_.trial = std::move(brief);
   }
 
   /// The story says where a thread was paused. That tells most if it is just before the harm.
