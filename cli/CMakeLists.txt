@@ -1,8 +1,15 @@
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 linpoint_component(main ${sources})
 target_compile_definitions(linpoint_main PRIVATE LINPOINT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(linpoint_main PUBLIC linpoint::harness
-                      PRIVATE spdlog::spdlog $<BUILD_INTERFACE:CLI11::CLI11>)
+target_link_libraries(linpoint_main PUBLIC linpoint::harness PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
+if(linpoint_with_libcxx)
+  # Only its headers. Even spdlog::spdlog_header_only links the system's fmt.
+  target_compile_definitions(linpoint_main PRIVATE SPDLOG_FMT_EXTERNAL)
+  target_include_directories(linpoint_main SYSTEM PRIVATE
+                             $<TARGET_PROPERTY:spdlog::spdlog,INTERFACE_INCLUDE_DIRECTORIES>)
+else()
+  target_link_libraries(linpoint_main PRIVATE spdlog::spdlog)
+endif()
 
 if(TARGET linpoint_runtime)
   # The command line with no subjects, for the tests that linpoint_add_run_test registers.

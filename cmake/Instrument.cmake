@@ -17,12 +17,8 @@ function(linpoint_instrument target)
     set(all_sources TRUE)
     get_target_property(arg_SOURCES ${target} SOURCES)
   endif()
-  # The other linkers lack --force-group-allocation.
-  find_program(LINPOINT_LD NAMES ld.bfd ld REQUIRED)
-  find_program(LINPOINT_AS NAMES as REQUIRED)
-  find_program(LINPOINT_READELF NAMES readelf REQUIRED)
-  find_program(LINPOINT_NM NAMES nm REQUIRED)
-  find_program(LINPOINT_OBJCOPY NAMES objcopy REQUIRED)
+  _linpoint_find_binutils()
+  _linpoint_processor_file(processor)
 
   set(twin ${target}_linpoint_twin)
   add_library(${twin} OBJECT EXCLUDE_FROM_ALL ${arg_SOURCES})
@@ -42,11 +38,25 @@ function(linpoint_instrument target)
   add_custom_command(OUTPUT ${output}
     COMMAND ${CMAKE_COMMAND} "-DOBJECTS=${OBJECTS}" "-DLIBRARIES=${LIBRARIES}" -DOUTPUT=${output}
             -DHARNESS=$<TARGET_FILE:linpoint::harness> -DLD=${LINPOINT_LD} -DNM=${LINPOINT_NM}
-            -DOBJCOPY=${LINPOINT_OBJCOPY} -DAS=${LINPOINT_AS} -DREADELF=${LINPOINT_READELF} -P ${script}
+            -DOBJCOPY=${LINPOINT_OBJCOPY} -DAS=${LINPOINT_AS} -DREADELF=${LINPOINT_READELF}
+            -DPROCESSOR=${processor} -P ${script}
     DEPENDS ${twin} ${OBJECTS} ${DEPENDS} linpoint::harness ${script}
     COMMENT "Isolating the instrumented twin of ${target}"
     VERBATIM)
   target_sources(${target} PRIVATE ${output})
+endfunction()
+
+# GNU's tools for the target, which may not be this machine. The other linkers lack --force-group-allocation.
+function(_linpoint_find_binutils)
+  cmake_path(GET CMAKE_LINKER PARENT_PATH folder)
+  string(REGEX MATCH "([^/]*-)ld[.a-z]*$" unused "${CMAKE_LINKER}")
+  set(prefixes ${CMAKE_MATCH_1} ${CMAKE_LIBRARY_ARCHITECTURE}-)
+  foreach(tool ld.bfd as readelf nm objcopy)
+    string(REPLACE .bfd "" name ${tool})
+    string(TOUPPER ${name} variable)
+    list(TRANSFORM prefixes APPEND ${tool} OUTPUT_VARIABLE names)
+    find_program(LINPOINT_${variable} NAMES ${names} ${tool} ${name} HINTS ${folder} REQUIRED)
+  endforeach()
 endfunction()
 
 function(_linpoint_finish_twin twin target all_sources)

@@ -3,11 +3,13 @@
 # The linker keeps one copy of each inline function and template. Left alone, it would give the twin
 # plain copies, which explore cannot see into, or give the plain build instrumented ones.
 #
-# Run as a script, with OUTPUT, HARNESS (the library with the hooks), AS, LD, NM, OBJCOPY, READELF, and these inputs:
+# Run as a script, with OUTPUT, HARNESS (the library with the hooks), AS, LD, NM, OBJCOPY, READELF,
+# PROCESSOR (its twin.cmake, from harness/platform), and these inputs:
 #   OBJECTS    the twin's own objects
 #   LIBRARIES  the twins of its libraries, each before those that use it, as <kind>=<archive>. The kind
 #              says how the plain program links the library: static, whole (every member) or shared.
 cmake_minimum_required(VERSION 3.25)
+include(${PROCESSOR})
 
 function(run)
   execute_process(COMMAND ${ARGN} OUTPUT_VARIABLE output ERROR_VARIABLE error RESULT_VARIABLE status)
@@ -66,8 +68,8 @@ string(REGEX MATCHALL "[^\n]+" needed "${output}")
 # An undefined symbol may also be a variable. So it gets a stub only if it is called, or if its mangled name
 # ends in parameters, as for a method that is reached through a pointer. A weak one must stay null if nothing
 # defines it.
-run(${READELF} --relocs --wide ${joined}
-    COMMAND awk "$3 == \"R_X86_64_PLT32\" && !seen[$5]++ { print $5 }")
+_linpoint_call_relocations(calls)
+run(${READELF} --relocs --wide ${joined} COMMAND awk "$3 ~ /^${calls}$/ && !seen[$5]++ { print $5 }")
 string(REGEX MATCHALL "[^\n]+" called "${output}")
 run(${NM} --undefined-only ${joined} COMMAND awk "$1 == \"U\" { print $2 }")
 string(REGEX MATCHALL "[^\n]+" strong "${output}")
@@ -88,9 +90,9 @@ foreach(symbol IN LISTS needed)
          AND NOT symbol MATCHES "^(_ZNK?8linpoint|linpoint_|__tls_get_addr|_Unwind_|__gxx_)")
     set(target ${symbol})
     string(APPEND renames "${symbol} linpoint_via_${symbol}\n")
+    _linpoint_prebuilt_call(call .Limport_${symbol})
     # An odd address would mean a virtual function in a pointer to a member.
-    string(APPEND stubs ".text\n.balign 2\n.globl linpoint_via_${symbol}\nlinpoint_via_${symbol}:\n"
-                        "  lea .Limport_${symbol}(%rip), %r11\n  jmp linpoint_prebuilt_call\n")
+    string(APPEND stubs ".text\n.balign 4\n.globl linpoint_via_${symbol}\nlinpoint_via_${symbol}:\n${call}")
   endif()
   string(APPEND stubs ".section .rodata\n.Lname_${symbol}: .asciz \"${symbol}\"\n"
                       ".section linpoint_imports, \"aw\"\n.balign 8\n"

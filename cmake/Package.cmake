@@ -14,15 +14,22 @@ if(TARGET linpoint_runtime)
           DESTINATION ${linpoint_runtime_folder})
   set(pc_folder ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
   file(RELATIVE_PATH pc_to_prefix /${pc_folder} /)
+  if(linpoint_with_libcxx)
+    set(pc_library " -stdlib=libc++ -DLINPOINT_WITH_LIBCXX")
+  endif()
   configure_file(cmake/linpoint.pc.in linpoint.pc @ONLY)
   install(FILES ${PROJECT_BINARY_DIR}/linpoint.pc DESTINATION ${pc_folder})
 endif()
 install(EXPORT linpointTargets NAMESPACE linpoint:: DESTINATION ${config_dir})
 write_basic_package_version_file(linpointConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/linpointConfig.cmake ${PROJECT_BINARY_DIR}/linpointConfigVersion.cmake
+configure_file(cmake/linpointConfig.cmake.in linpointConfig.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/linpointConfig.cmake ${PROJECT_BINARY_DIR}/linpointConfigVersion.cmake
               cmake/AddTest.cmake cmake/Instrument.cmake cmake/Isolate.cmake cmake/LinkGraph.cmake
-              cmake/Prerequisites.cmake cmake/Twin.cmake cmake/twin.ld cmake/twin_prelude.h
+              cmake/Prerequisites.cmake cmake/StandardLibrary.cmake cmake/Twin.cmake cmake/twin.ld
+              cmake/twin_prelude.h
         DESTINATION ${config_dir})
+install(DIRECTORY harness/platform/${linpoint_processor}/ DESTINATION ${config_dir}/processor
+        FILES_MATCHING PATTERN "twin*")
 install(FILES LICENSE README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright) # Where Debian looks for it.
 install(DIRECTORY docs TYPE DOC)

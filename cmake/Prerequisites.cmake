@@ -24,18 +24,3 @@ elseif(NOT TARGET linpoint::capstone)
   set_target_properties(linpoint::capstone PROPERTIES IMPORTED_LOCATION ${LINPOINT_CAPSTONE_LIBRARY}
                         INTERFACE_INCLUDE_DIRECTORIES ${LINPOINT_CAPSTONE_INCLUDE_DIR})
 endif()
-
-# An installed linpoint was built with libstdc++. This sees libc++ in the project's flags or as the
-# compiler's default; <linpoint/detail/standard_library.hpp> sees it in the flags of one target.
-function(_linpoint_require_libstdcxx)
-  if(NOT CMAKE_CXX_COMPILER_LOADED)
-    return()
-  endif()
-  set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
-  try_compile(uses_libcxx SOURCE_FROM_CONTENT libcxx.cpp
-              "#include <cstddef>\n#ifndef _LIBCPP_VERSION\n#error\n#endif\n" NO_CACHE)
-  if(uses_libcxx)
-    set(linpoint_unmet "linpoint needs libstdc++, not libc++. Build this program without -stdlib=libc++."
-        PARENT_SCOPE)
-  endif()
-endfunction()

@@ -14,10 +14,22 @@ if(LINPOINT_SANITIZE)
   add_link_options(-fsanitize=${LINPOINT_SANITIZE})
 endif()
 
+_linpoint_has_libcxx(linpoint_with_libcxx 0)
+if(linpoint_with_libcxx)
+  _linpoint_has_libcxx(has_ranges 159999)
+  if(NOT has_ranges)
+    message(FATAL_ERROR "To build linpoint with libc++, use version 16 or later, which has C++20's ranges. "
+                        "`linpoint run` takes programs with any libc++, however linpoint was built.")
+  endif()
+  set(linpoint_fmt fmt::fmt-header-only) # A system's own build goes with libstdc++.
+else()
+  set(linpoint_fmt fmt::fmt)
+endif()
+
 function(linpoint_own_target target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_link_libraries(${target} PRIVATE fmt::fmt)
+  target_link_libraries(${target} PRIVATE ${linpoint_fmt})
   if(PROJECT_IS_TOP_LEVEL)
     # GCC 12 reports overlapping copies inside std::string that are not there (its bug 105329).
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion

@@ -2,7 +2,7 @@
 # pkg-config links. Both stand in for ThreadSanitizer's.
 
 set(linpoint_runtime_folder ${CMAKE_INSTALL_LIBDIR}/linpoint)
-set(linpoint_runtime_aliases tsan.so.0 clang_rt.tsan.so clang_rt.tsan-x86_64.so)
+set(linpoint_runtime_aliases tsan.so.0 clang_rt.tsan.so clang_rt.tsan-${linpoint_processor}.so)
 list(TRANSFORM linpoint_runtime_aliases PREPEND linpoint_alias_)
 
 # Builds a target in the runtime's folder, and sets any further properties.

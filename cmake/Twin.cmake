@@ -18,10 +18,8 @@ function(_linpoint_instrumentation_flags)
     -fplt
     # The plain build reports the warnings.
     -w)
-  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    # For the switch points in inline assembly.
-    string(APPEND common " -mno-red-zone -include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/twin_prelude.h\"")
-  endif()
+  _linpoint_processor_flags(processor)
+  string(APPEND common " ${processor} -include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/twin_prelude.h\"")
   string(JOIN " " GNU -fno-gnu-unique --param=tsan-distinguish-volatile=1
     # Otherwise gdb can set no breakpoint on most lines of an optimized template.
     -gno-statement-frontiers)
@@ -30,11 +28,9 @@ function(_linpoint_instrumentation_flags)
     -fstandalone-debug
     # It would skip the read in x = x + 1, and the fields of a local variable that other threads can reach.
     -mllvm -tsan-instrument-read-before-write -mllvm -capture-tracking-max-uses-to-explore=0)
-  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    # A pass says which blocks ran. harness/reach finds the others by following direct jumps.
-    string(APPEND GNU " -fsanitize-coverage=trace-pc -fno-jump-tables")
-    string(APPEND Clang " -fsanitize-coverage=trace-pc,no-prune -fno-jump-tables")
-  endif()
+  # A pass says which blocks ran. harness/reach finds the others by following direct jumps.
+  string(APPEND GNU " -fsanitize-coverage=trace-pc -fno-jump-tables")
+  string(APPEND Clang " -fsanitize-coverage=trace-pc,no-prune -fno-jump-tables")
   return(PROPAGATE common GNU Clang)
 endfunction()
 

@@ -1,6 +1,12 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 list(FILTER sources EXCLUDE REGEX "^(tests|runtime)/")
-linpoint_component(harness ${sources})
+set(own_processor ${sources})
+list(FILTER own_processor INCLUDE REGEX "^platform/${linpoint_processor}/")
+list(FILTER sources EXCLUDE REGEX "^platform/.*/")
+linpoint_component(harness ${sources} ${own_processor})
+if(linpoint_with_libcxx)
+  target_compile_definitions(linpoint_harness PUBLIC LINPOINT_WITH_LIBCXX)
+endif()
 target_link_libraries(linpoint_harness PUBLIC linpoint::checker
                       PRIVATE Boost::context linpoint::capstone linpoint::libdw ZLIB::ZLIB atomic ${CMAKE_DL_LIBS})
 

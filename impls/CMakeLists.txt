@@ -1,6 +1,6 @@
 add_library(linpoint_impls INTERFACE)
 target_link_libraries(linpoint_impls INTERFACE atomic Threads::Threads)
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+if(linpoint_processor STREQUAL "x86_64")
   target_compile_options(linpoint_impls INTERFACE -mcx16)
 endif()
 

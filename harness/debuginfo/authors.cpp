@@ -6,7 +6,7 @@ Author author_of(std::string_view path) {
   const auto has = [&](std::string_view part) { return path.find(part) != std::string_view::npos; };
   if (has("/include/c++/") || (has("/bits/") && (has("/c++/") || path.starts_with("/usr/"))) ||
       has("/lib/gcc/") || has("/lib/clang/") || has("/boost/atomic/") ||
-      path.ends_with("/twin_prelude.h"))
+      path.ends_with("/twin_prelude.h") || path.ends_with("/twin_assembly.h"))
     return Author::standard;
   // People keep their own tests in folders named after a framework, so the file's name counts too.
   const std::string_view file = path.substr(path.rfind('/') + 1);

@@ -1,6 +1,7 @@
 #include "harness/debuginfo/stack_frame.hpp"
 
-#include <unwind.h>
+#include "harness/platform/platform.hpp"
+#include "harness/platform/unwinder.hpp"
 
 namespace linpoint::detail::debuginfo {
 
@@ -13,14 +14,14 @@ void walk_frames(Visit visit) {
     Visit& visit;
     StackFrame frame = {};
   } walk{visit};
-  _Unwind_Backtrace(
+  platform::unwinder().backtrace(
       [](_Unwind_Context* context, void* state) {
         auto& [each, frame] = *static_cast<Walk*>(state);
         // The unwinder gives the address at which the previous frame ends and this one begins.
-        frame.end = _Unwind_GetCFA(context);
+        frame.end = platform::unwinder().stack_pointer(context);
         if (frame.return_address != nullptr && !each(frame)) return _URC_END_OF_STACK;
-        frame = {reinterpret_cast<const void*>(_Unwind_GetIP(context)), frame.end,
-                 _Unwind_GetGR(context, kFramePointerRegister)};
+        frame = {reinterpret_cast<const void*>(platform::unwinder().return_address(context)),
+                 frame.end, platform::unwinder().get_register(context, platform::kFramePointer)};
         return _URC_NO_REASON;
       },
       &walk);

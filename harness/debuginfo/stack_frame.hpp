@@ -16,15 +16,6 @@ struct StackFrame {
   bool holds(std::uintptr_t address) const { return stack_pointer <= address && address < end; }
 };
 
-// DWARF's numbers for those registers.
-#if defined(__aarch64__)
-inline constexpr int kStackPointerRegister = 31;
-inline constexpr int kFramePointerRegister = 29;
-#else
-inline constexpr int kStackPointerRegister = 7;
-inline constexpr int kFramePointerRegister = 6;
-#endif
-
 /// The caller's frame, or that of one of its callers, which holds `address`; otherwise an empty
 /// one. It unwinds, which takes microseconds, unless the address is far from the stack.
 StackFrame frame_holding(std::uintptr_t address);

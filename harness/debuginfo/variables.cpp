@@ -6,6 +6,7 @@
 
 #include "harness/debuginfo/fields.hpp"
 #include "harness/debuginfo/program.hpp"
+#include "harness/platform/platform.hpp"
 
 namespace linpoint::detail::debuginfo {
 namespace {
@@ -43,8 +44,8 @@ const Dwarf_Op* simple_location(Die die, unsigned attribute, Dwarf_Addr pc) {
 }
 
 std::uintptr_t StackFrame::*frame_register(int number) {
-  if (number == kStackPointerRegister) return &StackFrame::stack_pointer;
-  return number == kFramePointerRegister ? &StackFrame::frame_pointer : nullptr;
+  if (number == platform::kStackPointer) return &StackFrame::stack_pointer;
+  return number == platform::kFramePointer ? &StackFrame::frame_pointer : nullptr;
 }
 
 std::vector<Local> read_locals(std::uintptr_t address) {

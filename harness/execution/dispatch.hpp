@@ -1,41 +1,18 @@
-// Catches the subject's system calls, wherever they are made: in libc, or by a bare instruction.
-//
-// This is Linux's syscall user dispatch (5.11). While `Running::trap` points to a 1, the kernel
-// turns each system call of the thread into a signal, which costs a few microseconds.
+// Hands the subject's system calls to a function of ours, while `Running::trap` points to a 1.
 #pragma once
 
-#include <ucontext.h>
-
-#include <array>
+#include "harness/platform/system_call.hpp"
 
 namespace linpoint::detail {
 
 struct Run;
 
-struct SystemCall {
-  long number;
-  std::array<long, 6> args;
-  const void* pc;
-  /// What the thread gets back when the signal's handler returns. Null for a call that came
-  /// through a hook.
-  ucontext_t* context = nullptr;
-
-  template <class T>
-  T* pointer(std::size_t i) const {
-    return reinterpret_cast<T*>(args[i]);
-  }
-  int integer(std::size_t i) const { return static_cast<int>(args[i]); }
-  std::size_t size(std::size_t i) const { return static_cast<std::size_t>(args[i]); }
-
-  /// Makes the call. Like the kernel, it returns minus the error number, and leaves errno alone.
-  long make() const;
-};
-
-/// From now on, `handle` gets the calls that are caught, and returns their results.
+/// From now on, `handle` gets the calls that are caught, and returns their results. Call it again
+/// when more modules have been loaded.
 void handle_system_calls(long (*handle)(Run&, const SystemCall&));
 
 /// Starts to catch this real thread's calls. A new thread or process must ask again. Returns false
-/// if the kernel cannot do it.
+/// if the system does not allow it.
 bool catch_system_calls();
 void stop_catching_system_calls();
 

@@ -4,7 +4,6 @@
 #include <fmt/core.h>
 #include <link.h>
 #include <pthread.h>
-#include <sys/auxv.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -36,24 +35,6 @@ using boost::context::detail::transfer_t;
 constexpr std::size_t kGuardBytes = std::size_t{1} << 20;
 
 std::atomic<bool> lent;
-
-#if defined(__x86_64__)
-// Without the kernel's support the instruction may work, but a preemption would undo it.
-const bool kMayWriteFsBase = (getauxval(AT_HWCAP2) & 2) != 0;
-
-void set_thread_pointer(void* pointer) {
-  if (kMayWriteFsBase) {
-    asm volatile("wrfsbase %0" : : "r"(pointer) : "memory");
-  } else {
-    SystemCall{SYS_arch_prctl, {/*ARCH_SET_FS*/ 0x1002, reinterpret_cast<long>(pointer)}, nullptr}
-        .make();
-  }
-}
-#else
-void set_thread_pointer(void* /*pointer*/) {
-  throw Error("explore supports thread-local storage on x86-64 only; use stress");
-}
-#endif
 
 /// The thread-local variables of the executable, which holds the subject.
 Range own_locals() {
@@ -120,7 +101,7 @@ void* Fibers::lend(void* context) {
   pthread_sigmask(SIG_BLOCK, &all, nullptr);
   // Its storage is now the fiber's. So it must call no hook, which would take it for that fiber.
   lent = true;
-  for (;;) SystemCall{SYS_pause, {}, nullptr}.make();
+  for (;;) SystemCall{SYS_ppoll, {}, nullptr}.make();
 }
 
 void Fibers::serve(Context& own) {
@@ -203,7 +184,7 @@ void Fibers::switch_to(int from, int to) {
   *other.live = other.saved;
   // Fibers without storage of their own share one copy of this.
   const Range skipped = running().skipped;
-  if (has_ == Has::storage) set_thread_pointer(other.thread_pointer);
+  if (has_ == Has::storage) platform::set_thread_pointer(other.thread_pointer);
   previous_ = &own;
   void* const left = jump_fcontext(other.resume, this).fctx;
   previous_->resume = left;

@@ -2,7 +2,7 @@
 //
 // Each has a stack. Where the subject may use thread-local storage or ask for its thread's id, each
 // also borrows the thread pointer of a real thread that sleeps meanwhile, so that all of that is
-// its own. On x86-64 setting that pointer can take a system call, which costs about half of a
+// its own. On some systems setting that pointer can take a system call, which costs about half of a
 // hand-over between real threads but many times a plain switch. So it is done only for such
 // subjects.
 //

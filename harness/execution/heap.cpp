@@ -13,7 +13,6 @@ namespace linpoint::detail {
 namespace {
 
 constexpr std::size_t kSmallArenaBytes = std::size_t{4} << 30;
-constexpr std::size_t kLargeArenaBytes = std::size_t{1} << 40;
 /// From this size on, a block gets pages of its own, which cost nothing until they are touched.
 constexpr std::size_t kLargeBlockBytes = std::size_t{1} << 20;
 /// When this much has been freed in a run, blocks are used again, so that memory stays bounded.
@@ -21,10 +20,12 @@ constexpr std::size_t kQuarantineBytes = std::size_t{256} << 20;
 constexpr std::size_t kLargeAlignment = std::size_t{64} << 10;  // Whole pages, whatever their size.
 constexpr int kUnwritten = 0xcd;
 
+std::size_t large_arena_bytes() { return std::size_t{has_wide_addresses() ? 1024U : 16U} << 30; }
+
 std::size_t memory_and_swap() {
   struct sysinfo system {};
   return sysinfo(&system) == 0 ? (system.totalram + system.totalswap) * system.mem_unit
-                               : kLargeArenaBytes;
+                               : large_arena_bytes();
 }
 
 void drop_pages(Range range) {
@@ -51,7 +52,7 @@ Heap::Heap(bool copies)
   arenas_.heap = this;
   arenas_.small = reserve(Region::heap, kSmallArenaBytes);
   // A mapping that came after the snapshot would be missing from the next fork.
-  if (!copies) arenas_.large = reserve(Region::large_blocks, kLargeArenaBytes);
+  if (!copies) arenas_.large = reserve(Region::large_blocks, large_arena_bytes());
 }
 
 void Heap::snapshot() {
@@ -103,11 +104,11 @@ void* Heap::allocate(std::size_t size, std::size_t alignment, bool zeroed) {
 void* Heap::allocate_large(std::size_t size, std::size_t alignment) {
   if (arenas_.large.size == 0) {
     const Unhooked unhooked;
-    arenas_.large = reserve(Region::large_blocks, kLargeArenaBytes);
+    arenas_.large = reserve(Region::large_blocks, large_arena_bytes());
   }
   const std::size_t start =
       round_up(state_.large_top + state_.gap, std::max(alignment, kLargeAlignment));
-  if (start + size > kLargeArenaBytes) return nullptr;
+  if (start + size > large_arena_bytes()) return nullptr;
   state_.large_top = start + size;
   state_.large_blocks.push_back(state_.blocks);
   blocks_[state_.blocks++] = {arenas_.large.begin + start, size, 0, false};

@@ -7,14 +7,15 @@
 #include <array>
 #include <cstring>
 
+#include "harness/platform/platform.hpp"
+
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kPageBytes = 4096;
 constexpr std::size_t kHugePageBytes = std::size_t{2} << 20;
 
 Range whole_pages(void* address, std::size_t size) {
-  return {reinterpret_cast<std::uintptr_t>(address), round_up(size, kPageBytes)};
+  return {reinterpret_cast<std::uintptr_t>(address), round_up(size, platform::page_bytes())};
 }
 
 /// False if the page cannot be read, as when the subject has made it a guard page.
@@ -32,8 +33,9 @@ bool read_page(Range page, std::string& bytes) {
 }  // namespace
 
 void* Mappings::next_address(std::size_t size) {
-  const std::size_t start = round_up(used_, size >= kHugePageBytes ? kHugePageBytes : kPageBytes);
-  used_ = start + round_up(size, kPageBytes) + kPageBytes;
+  const std::size_t start =
+      round_up(used_, size >= kHugePageBytes ? kHugePageBytes : platform::page_bytes());
+  used_ = start + round_up(size, platform::page_bytes()) + platform::page_bytes();
   return reinterpret_cast<void*>(address_of(Region::mappings) + start);
 }
 
@@ -115,10 +117,10 @@ void Mappings::snapshot() {
   for (Mapping& mapping : mappings_) {
     mapping.lasting = true;
     if (!mapping.zero_pages && (mapping.protection & PROT_WRITE) == 0) continue;
-    std::vector<unsigned char> resident(mapping.range.size / kPageBytes, 1);
+    std::vector<unsigned char> resident(mapping.range.size / platform::page_bytes(), 1);
     if (mapping.zero_pages) mincore(mapping.range.data(), mapping.range.size, resident.data());
     for (std::size_t i = 0; i < resident.size(); ++i) {
-      const Range page{mapping.range.begin + i * kPageBytes, kPageBytes};
+      const Range page{mapping.range.begin + i * platform::page_bytes(), platform::page_bytes()};
       std::string bytes;
       if ((resident[i] & 1) == 0 || !read_page(page, bytes)) continue;
       if (!mapping.zero_pages || bytes.find_first_not_of('\0') != std::string::npos)

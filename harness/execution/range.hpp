@@ -37,15 +37,15 @@ enum class Region {
   heap,
   heap_shadow,
   stacks,
-  heap_blocks = 8,
-  thread_storage = 16,
-  mappings = 256,
-  large_blocks = 1024,
+  heap_blocks,
+  thread_storage,
+  mappings,
+  large_blocks
 };
 
-inline std::uintptr_t address_of(Region region) {
-  return 0x2000'0000'0000 + (static_cast<std::uintptr_t>(region) << 32);
-}
+/// Some kernels give a process only 39 or 42 bits, and then the regions are closer and smaller.
+bool has_wide_addresses();
+std::uintptr_t address_of(Region region);
 
 /// Throws `Error`.
 Range reserve(Region region, std::size_t bytes);

@@ -4,6 +4,7 @@
 // do those of threads that no execution controls. A hook looks here to tell those apart.
 #pragma once
 
+#include <cerrno>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -21,7 +22,7 @@ struct Running {
   static constexpr std::uint8_t kAlways = 4;
 
   /// The kinds of call into prebuilt code that the run wants to hear of. The stubs in
-  /// hooks/assembly.cpp read this, so it must come first.
+  /// platform/ read this, so it must come first.
   std::uint8_t watched_calls = 0;
   bool keeps_callers = false;
   /// Memory that libc allocates now is for linpoint, as when libdw reads debug information.
@@ -31,7 +32,7 @@ struct Running {
   Run* run = nullptr;
   /// Plain accesses in this range need not be looked at. It is usually the thread's own stack.
   Range skipped = {};
-  /// While the byte that this points to is 1, the kernel hands us this thread's system calls. See
+  /// While the byte that this points to is 1, this thread's system calls are caught. See
   /// dispatch.hpp.
   volatile std::uint8_t* trap = nullptr;
 
@@ -78,6 +79,12 @@ class Hooked {
 
  private:
   Run* run_;
+};
+
+/// Gives the subject its errno back, after work of ours that it must not notice.
+struct KeptErrno {
+  int error = errno;
+  ~KeptErrno() { errno = error; }
 };
 
 }  // namespace linpoint::detail

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cmath>
+#include <csignal>
 
 #include "checker/base/text.hpp"
 #include "checker/formats/format.hpp"
@@ -11,6 +12,7 @@
 #include "harness/explore/jobs.hpp"
 #include "harness/explore/on_fibers.hpp"
 #include "harness/explore/saved.hpp"
+#include "harness/platform/system_call.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -76,7 +78,13 @@ bool is_being_debugged() {
 void stop_in_debugger(std::string_view why) {
   say(why);
   const auto [pc, inlined] = users_frame();
-  asm volatile("int3; nop" : : "a"(kMarkOfOurStop), "d"(pc), "c"(inlined) : "memory");
+  // The kernel ignores the last three arguments. gdb's script finds them in their registers.
+  const Unhooked unhooked;
+  SystemCall{SYS_tgkill,
+             {getpid(), SystemCall{SYS_gettid, {}, nullptr}.make(), SIGTRAP, kMarkOfOurStop,
+              reinterpret_cast<long>(pc), static_cast<long>(inlined)},
+             nullptr}
+      .make();
 }
 
 void run_for_debugger(Runner& runner, const Value& meta) {

@@ -13,7 +13,6 @@
 
 extern "C" [[gnu::weak, gnu::visibility("hidden")]] linpoint::detail::Hook __start_linpoint_hooks[],
     __stop_linpoint_hooks[];
-extern "C" [[gnu::visibility("hidden")]] void linpoint_prebuilt_call();
 extern "C" long linpoint_ignored_hook();
 
 namespace linpoint::detail {
@@ -22,19 +21,14 @@ namespace {
 /// The same as a twin's stub for a prebuilt function, made at run time.
 struct Stub {
   PrebuiltFunction function;
-  void (*gate)();
-  std::array<std::uint8_t, 16> code;
+  platform::CallStub entry;
 };
 
 void* make_stub(Stub& stub, const char* name, void* target) {
-  // movabs $function, %r11; jmp *gate
-  stub = {{target, name},
-          linpoint_prebuilt_call,
-          {0x49, 0xbb, 0, 0, 0, 0, 0, 0, 0, 0, 0x41, 0xff, 0x63, offsetof(Stub, gate)}};
-  const void* const function = &stub.function;
-  std::memcpy(&stub.code[2], &function, sizeof function);
+  stub.function = {target, name};
   classify(stub.function);
-  return stub.code.data();
+  platform::write_call_stub(stub.entry, &stub.function);
+  return &stub.entry;
 }
 
 /// The function that an import leads to.
@@ -66,6 +60,7 @@ void bind_instrumented(const Module& module, bool on_fibers) {
     return make_stub(*next++, import.name, target);
   });
   mprotect(memory, bytes, PROT_READ | PROT_EXEC);
+  for (const auto& [begin, end] : module.constants(true)) platform::watch_assembly(begin, end);
 }
 
 void bind_prebuilt(const Module& module) {
@@ -115,6 +110,7 @@ void bind_for_fibers() {
   const std::vector<Module> modules = loaded_modules();
   map_code(modules, twin_code());
   for (PrebuiltFunction& function : twin_imports()) classify(function);
+  platform::watch_assembly(twin_code().begin, twin_code().end());
   for (const Module& module : modules) {
     if (is_instrumented(module)) {
       bind_instrumented(module, true);
@@ -148,7 +144,9 @@ void bind_for_real_threads() {
 
 void bind_standard_library_now() {
   for (const Module& module : loaded_modules()) {
-    if (!module.name().starts_with("libstdc++.so") && !module.name().starts_with("libgcc_s.so"))
+    const std::string_view name = module.name();
+    if (!name.starts_with("libstdc++.so") && !name.starts_with("libc++") &&
+        !name.starts_with("libgcc_s.so"))
       continue;
     module.redirect([&](const Module::Import& import) {
       return module.holds(*import.slot) ? dlsym(RTLD_DEFAULT, import.name) : nullptr;

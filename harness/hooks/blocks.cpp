@@ -1,19 +1,17 @@
 #include "harness/hooks/blocks.hpp"
 
 #include <sys/mman.h>
-#include <unistd.h>
-
-#include <cstring>
 
 #include "harness/hooks/hook.hpp"
 #include "harness/hooks/twins.hpp"
+#include "harness/platform/platform.hpp"
 
 extern "C" void linpoint_hook___sanitizer_cov_trace_pc();
 
 namespace linpoint::detail {
 namespace {
 
-// A call is longer than this, so no two blocks share an entry.
+// A call is at least this long, so no two blocks share an entry.
 constexpr std::size_t kCodeBytesPerEntry = 4;
 
 struct BlockTable {
@@ -30,21 +28,9 @@ constinit BlockTable block_table;
 
 /// Only one logical thread runs at a time, so none can be in the middle of the instruction.
 [[gnu::noinline, gnu::cold]] void silence_block(std::uintptr_t site) {
-  auto* const call = reinterpret_cast<std::uint8_t*>(site - kSilencedCall.size());
-  std::int32_t distance = 0;
-  std::memcpy(&distance, call + 1, sizeof distance);
-  const auto hook = reinterpret_cast<std::uintptr_t>(&linpoint_hook___sanitizer_cov_trace_pc);
-  if (!block_table.writable || call[0] != 0xe8 ||
-      site + static_cast<std::uintptr_t>(distance) != hook)
-    return;
   const Unhooked unhooked;
-  const int subjects_errno = errno;
-  const std::uintptr_t page =
-      reinterpret_cast<std::uintptr_t>(call) & -static_cast<std::uintptr_t>(getpagesize());
   block_table.writable =
-      mprotect(reinterpret_cast<void*>(page), site - page, PROT_READ | PROT_WRITE | PROT_EXEC) == 0;
-  if (block_table.writable) std::memcpy(call, kSilencedCall.data(), kSilencedCall.size());
-  errno = subjects_errno;
+      block_table.writable && platform::silence_call(site, linpoint_hook___sanitizer_cov_trace_pc);
 }
 
 }  // namespace

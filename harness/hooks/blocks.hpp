@@ -4,7 +4,6 @@
 // overwritten with a no-op. Where code cannot be made writable, the call stays and returns early.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -15,9 +14,6 @@ inline constexpr Marks kRan = 1;
 inline constexpr Marks kRanInCall = 2;      // Not in a constructor, say.
 inline constexpr Marks kRanOverlapped = 4;  // While another call was in flight.
 inline constexpr Marks kEveryMark = kRan | kRanInCall | kRanOverlapped;
-
-/// What takes the place of a call.
-inline constexpr std::array<std::uint8_t, 5> kSilencedCall = {0x0f, 0x1f, 0x44, 0x00, 0x00};
 
 /// Starts recording, for the rest of the process. It changes the code, so it is for a child.
 void record_blocks();

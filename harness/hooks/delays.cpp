@@ -4,6 +4,7 @@
 
 #include "checker/base/host.hpp"
 #include "checker/base/random.hpp"
+#include "harness/platform/platform.hpp"
 #include "harness/process/pause.hpp"
 
 namespace linpoint::detail {
@@ -44,7 +45,8 @@ void maybe_delay() {
   delays.rewind();
   if (delays.crowded) return give_way();
   // From a fraction of an operation to several, so that another thread can do one or a few.
-  for (int spins = delays.random.below(8 << delays.random.below(6)); spins > 0; --spins) relax();
+  for (int spins = delays.random.below(8 << delays.random.below(6)); spins > 0; --spins)
+    platform::relax();
 }
 
 }  // namespace linpoint::detail

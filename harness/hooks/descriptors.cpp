@@ -205,7 +205,9 @@ long await_poll(const Interception& call, const SystemCall& request, std::int64_
   std::vector<int> descriptors;
   for (const pollfd& one : std::span(request.pointer<pollfd>(0), request.size(1)))
     descriptors.push_back(one.fd);
-  const SystemCall once{SYS_poll, {request.args[0], request.args[1], 0}, nullptr};
+  timespec none{};
+  const SystemCall once{
+      SYS_ppoll, {request.args[0], request.args[1], reinterpret_cast<long>(&none)}, nullptr};
   return await_any(call, std::move(descriptors), deadline, [&] { return once.make(); });
 }
 
@@ -224,16 +226,17 @@ long await_select(const Interception& call, const SystemCall& request, std::int6
   }
   return await_any(call, std::move(descriptors), deadline, [&] {
     for (std::size_t i = 0; i < sets.size(); ++i) sets[i].copy(request.pointer<char>(i + 1), bytes);
-    timeval none{};
+    timespec none{};
     const auto& a = request.args;
-    return SystemCall{SYS_select, {a[0], a[1], a[2], a[3], reinterpret_cast<long>(&none)}, nullptr}
+    return SystemCall{
+        SYS_pselect6, {a[0], a[1], a[2], a[3], reinterpret_cast<long>(&none)}, nullptr}
         .make();
   });
 }
 
 long await_epoll(const Interception& call, const SystemCall& request, std::int64_t deadline) {
   const auto& a = request.args;
-  const SystemCall once{SYS_epoll_wait, {a[0], a[1], a[2], 0}, nullptr};
+  const SystemCall once{SYS_epoll_pwait, {a[0], a[1], a[2], 0}, nullptr};
   return await_any(call, {request.integer(0)}, deadline, [&] { return once.make(); });
 }
 

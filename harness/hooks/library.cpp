@@ -18,7 +18,8 @@ struct Links {
 };
 
 Links* follow(Links* const& link, const void* pc) {
-  return announce(&link, sizeof(void*), Access::read, pc), link;
+  announce(&link, sizeof(void*), Access::read, pc);
+  return link;
 }
 
 void point(Links*& link, Links* target, const void* pc) {
@@ -62,23 +63,17 @@ LINPOINT_HOOK(void, _ZNSt8__detail15_List_node_base11_M_transferEPS0_S1_, Links*
 
 // ---- std::random_device ----
 
-// A real one questions the processor as it starts, which is slow in a virtual machine. One that is
-// all zeros needs no closing.
-extern "C" void _ZNSt13random_device7_M_initERKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEE(
-    void*, const void*);
+// A real one questions the processor as it starts, which is slow in a virtual machine. One whose
+// file, function and descriptor are all zero needs no closing.
 LINPOINT_HOOK(void,
               _ZNSt13random_device7_M_initERKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEE,
-              void* device, const void* token) {
-  if (exploring()) return static_cast<void>(std::memset(device, 0, sizeof(std::random_device)));
-  _ZNSt13random_device7_M_initERKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEE(device,
-                                                                                      token);
+              void* device, const void* /*token*/) {
+  std::memset(device, 0, 3 * sizeof(void*));
 }
 
-LINPOINT_HOOK(unsigned, _ZNSt13random_device9_M_getvalEv, std::random_device* device) {
-  if (exploring()) return static_cast<unsigned>(runtime().dice(*running().run).next());
-  const bool zeros = std::ranges::all_of(std::as_bytes(std::span(device, 1)),
-                                         [](std::byte byte) { return byte == std::byte{}; });
-  return zeros ? std::random_device()() : (*device)();
+LINPOINT_HOOK(unsigned, _ZNSt13random_device9_M_getvalEv, void* /*device*/) {
+  return exploring() ? static_cast<unsigned>(runtime().dice(*running().run).next())
+                     : std::random_device()();
 }
 
 }  // namespace linpoint::detail

@@ -26,6 +26,7 @@
 
 #include "harness/hooks/hook.hpp"
 #include "harness/hooks/runtime.hpp"
+#include "harness/platform/platform.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -109,12 +110,12 @@ constexpr std::pair<const char*, std::string_view> kEntries[] = {
 };
 
 /// The same for the parts of libstdc++ that are not compiled with the program. The names are
-/// patterns, in which @ stands for std::string or std::wstring, and the first match counts. A
-/// method that returns an object has `this` as argument 1.
+/// patterns, in which @ stands for std::string or std::wstring, and the first match counts. T is
+/// the position of `this` in a method that returns an object.
 constexpr std::pair<const char*, std::string_view> kEntriesOfCxx[] = {
     // clang-format off
     // Strings, before C++20.
-    {"t1", "_ZNK@6substr*"},
+    {"tT", "_ZNK@6substr*"},
     {"t0", "_ZNK@4size* _ZNK@6length* _ZNK@5empty* _ZNK@8capacity* _ZNK@5c_str* _ZNK@4copy* _ZNK@7compare* "
            "_ZNK@4find* _ZNK@5rfind* _ZNK@1?find_* _ZNK@6cbegin* _ZNK@4cend* _ZNK@cv* _Z*@ixEm _Z*@2atEm "
            "_Z*@4dataEv _Z*@5frontEv _Z*@4backEv _Z*@5beginEv _Z*@3endEv _ZN@D?Ev"},
@@ -134,7 +135,7 @@ constexpr std::pair<const char*, std::string_view> kEntriesOfCxx[] = {
     {"z0", "_ZNSols* _ZNSo9_M_insert* _ZNSo3put* _ZNSo5flush* _ZStlsISt11char_traitsIcEERSt13basic_ostream* "
            "_ZNSirs* _ZNSi10_M_extract* _ZNSi4read* _ZNSi3get* _ZSt7getline* _ZStrsI*basic_istream* "
            "_ZNSt14basic_[io]fstream*5closeEv"},
-    {"i1", "_ZNKSt7__cxx1119basic_ostringstream*3strEv"},
+    {"iT", "_ZNKSt7__cxx1119basic_ostringstream*3strEv"},
     // Lists and files.
     {"o0", "_ZNSt8__detail15_List_node_base10_M_reverse*"},
     {"o1 o0", "_ZNSt8__detail15_List_node_base4swap*"},
@@ -213,8 +214,8 @@ const char* variable_of_libc_at(std::uintptr_t address) {
 
 void announce_for_library(Run& run, const void* address, std::size_t size, Access::Kind kind,
                           const void* pc) {
-  constexpr std::size_t kMoreThanAnyObject = std::size_t{1} << 47;  // The call will refuse it.
-  if (address == nullptr || size == 0 || size >= kMoreThanAnyObject || run.rules.as_version_2 ||
+  const bool is_too_large = size >> platform::address_bits() != 0;  // The call will refuse it.
+  if (address == nullptr || size == 0 || is_too_large || run.rules.as_version_2 ||
       Accesses::can_skip(address))
     return;
   Accesses(run).plain(
@@ -230,7 +231,10 @@ void announce_string(Run& run, const char* text, const void* pc, std::size_t mos
 void announce_accesses(Run& run, const char* entry, const std::array<long, 6>& arguments,
                        const void* pc) {
   if (run.setting_up) return;
-  const auto argument = [&](int i) { return arguments[static_cast<std::size_t>(entry[i] - '0')]; };
+  const auto argument = [&](int i) {
+    return arguments[entry[i] == 'T' ? platform::kThisAfterResult
+                                     : static_cast<std::size_t>(entry[i] - '0')];
+  };
   const auto text = [&](int i) { return reinterpret_cast<const char*>(argument(i)); };
   const auto number = [&](int i) { return static_cast<std::size_t>(argument(i)); };
   const auto read = [&](const void* address, std::size_t size) {

@@ -14,6 +14,7 @@
 
 #include "harness/hooks/hook.hpp"
 #include "harness/hooks/library_accesses.hpp"
+#include "harness/platform/platform.hpp"
 
 namespace linpoint::detail {
 
@@ -24,7 +25,6 @@ namespace {
 using Size = std::size_t;
 
 constexpr Size kUsual = alignof(std::max_align_t);
-constexpr Size kPage = 4096;
 
 /// Whether the caller gets its memory from us, and not from libc.
 bool allocates_here() {
@@ -113,10 +113,10 @@ LINPOINT_REPLACE(allocating, int, posix_memalign, void** out, Size align, Size s
 }
 
 LINPOINT_REPLACE(allocating, void*, valloc, Size size) {
-  return linpoint_hook_memalign(kPage, size);
+  return linpoint_hook_memalign(platform::page_bytes(), size);
 }
 LINPOINT_REPLACE(allocating, void*, pvalloc, Size size) {
-  return linpoint_hook_memalign(kPage, round_up(size, kPage));
+  return linpoint_hook_memalign(platform::page_bytes(), round_up(size, platform::page_bytes()));
 }
 
 LINPOINT_REPLACE(everyone, void, free, void* p) {

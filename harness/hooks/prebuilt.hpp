@@ -37,7 +37,7 @@ inline Code code_at(const void* pc) {
 }
 
 /// A function that instrumented code calls through a stub. cmake/Isolate.cmake writes the first two
-/// members for a twin, and hooks/assembly.cpp reads `target` and `watch`.
+/// members for a twin, and the stubs in platform/ read `target` and `watch`.
 struct PrebuiltFunction {
   void* target;  // Null for an import that has no stub.
   const char* name;

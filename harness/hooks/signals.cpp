@@ -101,6 +101,9 @@ std::optional<long> signal_call(const Interception& call, const SystemCall& requ
     case SYS_signalfd4:
       runtime().note_unseen_waker("calls signalfd");
       return request.make();
+    case SYS_ppoll:  // With no descriptor and no timeout, it is how libc may pause.
+      if (request.args[1] != 0 || request.args[2] != 0) return std::nullopt;
+      [[fallthrough]];
     case SYS_pause:
     case SYS_rt_sigsuspend:
     case SYS_rt_sigtimedwait:

@@ -165,7 +165,7 @@ long system_call(const Interception& call, const SystemCall& request) {
   if (run.is_foray ? reaches_out : run.setting_up && !leaves_nothing_to_share(request))
     before_outside_effect(run);
   const ReachingOut marked(run, reaches_out);
-  for (const auto take : {futex_call, descriptor_call, signal_call}) {
+  for (const auto take : {futex_call, signal_call, descriptor_call}) {
     if (const std::optional<long> result = take(call, request)) return *result;
   }
   switch (request.number) {
@@ -250,14 +250,12 @@ pid_t kernel_id_of_self() {
 }
 
 long on_caught_system_call(Run& run, const SystemCall& call) {
-  constexpr long kRedZone = 128;
-  const long stack_pointer = call.context->uc_mcontext.gregs[REG_RSP] - kRedZone;
   // On fibers our own malloc may be the caller, in the middle of any hook.
   const bool allocates = call.number == SYS_brk || call.number == SYS_mmap ||
                          call.number == SYS_munmap || call.number == SYS_mremap ||
                          call.number == SYS_madvise || call.number == SYS_mprotect;
   if (allocates && !run.carrier.is_real()) return call.make();
-  return system_call({run, call.pc, reinterpret_cast<const void*>(stack_pointer)}, call);
+  return system_call({run, call.pc, call.stack}, call);
 }
 
 LINPOINT_REPLACE(everyone, long, syscall, long number, ...) {

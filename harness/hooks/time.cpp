@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "harness/hooks/runtime.hpp"
+#include "harness/platform/events.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -17,7 +18,6 @@ constexpr std::int64_t kLatestSecond = 6'000'000'000;  // Sums of two such times
 constexpr std::int64_t kReadingTime = 25;
 constexpr std::int64_t kReadingTimeOfVersion2 = 10'000;
 constexpr std::int64_t kCoarseResolution = 4 * kMillisecond;
-constexpr std::int64_t kCyclesInANanosecond = 3;
 /// A thread that reads the clock this often while memory stands still is waiting for it.
 constexpr std::uint32_t kReadingsOfAWait = 16;
 
@@ -126,8 +126,8 @@ int sleep_until(const Interception& call, std::int64_t deadline) {
 /// Subjects take the counter for a clock, and its low bits for a random number.
 std::int64_t read_cycle_counter(const Interception& call) {
   const std::int64_t origin = origin_of(call.run, CLOCK_MONOTONIC);
-  return kCyclesInANanosecond * (origin + take_reading(call)) +
-         runtime().dice(call.run).below(kCyclesInANanosecond * kReadingTime);
+  return platform::kSimulatedCyclesInANanosecond * (origin + take_reading(call)) +
+         runtime().dice(call.run).below(platform::kSimulatedCyclesInANanosecond * kReadingTime);
 }
 
 // ---- Sleeping ----

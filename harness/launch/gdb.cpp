@@ -8,6 +8,7 @@
 #include <linpoint/error.hpp>
 
 #include "harness/explore/debuggee.hpp"
+#include "harness/platform/platform.hpp"
 #include "harness/process/descriptors.hpp"
 
 namespace linpoint::detail {
@@ -23,12 +24,12 @@ set confirm off
 handle SIGSYS SIGSEGV SIGBUS SIGFPE SIGILL SIGABRT SIGPIPE nostop noprint pass
 unset environment LINES
 unset environment COLUMNS
-set exec-wrapper env{}
+set exec-wrapper env{0}
 define hook-stop
   if $_thread != 0
-    if $rax == {:#x} && $rdx != 0
-      set $linpoint_pc = $rdx
-      set $linpoint_inlined = $rcx
+    if {2} == {1:#x} && {3} != 0
+      set $linpoint_pc = {3}
+      set $linpoint_inlined = {4}
       while $pc != $linpoint_pc
         up-silently
       end
@@ -44,7 +45,9 @@ echo \nlinpoint: set your breakpoints, and then "continue". It stops at the fail
 
 int run_gdb(const std::string& gdb, const CommandLine& settings, const CommandLine& program) {
   const Descriptor script = Descriptor::in_memory();
-  write_all(script.number(), fmt::format(kScript, quoted_words(settings), kMarkOfOurStop));
+  const auto& [mark, pc, inlined] = platform::kLastSystemCallArguments;
+  write_all(script.number(),
+            fmt::format(kScript, quoted_words(settings), kMarkOfOurStop, mark, pc, inlined));
   // The user's own options come last, so that their -ex commands follow our script.
   const std::string command =
       fmt::format("set -- {}; gdb=$1; shift; exec \"$gdb\" -q -x {} \"$@\" --args{}", gdb,

@@ -17,6 +17,7 @@
 #include "checker/base/host.hpp"
 #include "checker/base/text.hpp"
 #include "harness/launch/gdb.hpp"
+#include "harness/platform/platform.hpp"
 #include "harness/process/child.hpp"
 
 namespace linpoint::detail {
@@ -26,7 +27,7 @@ namespace fs = std::filesystem;
 
 /// The runtime, and then empty libraries under the other names that the sanitizer's goes by.
 constexpr const char* kRuntimeFiles[] = {"libtsan.so.2", "libtsan.so.0", "libclang_rt.tsan.so",
-                                         "libclang_rt.tsan-x86_64.so"};
+                                         "libclang_rt.tsan-" LINPOINT_PROCESSOR ".so"};
 /// Before its first thread, a program gives no sign of life. It may take this many hang timeouts.
 constexpr double kTimeoutsForASetUp = 24;
 constexpr int kCannotExecute = 127;

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "harness/platform/platform.hpp"
+
 namespace linpoint::detail {
 namespace {
 
@@ -50,6 +52,12 @@ std::vector<Module::Extent> Module::variables() const {
   return found;
 }
 
+Module::Extent Module::thread_local_variables() const {
+  const Segment* const segment = segment_of_type(*this, PT_TLS);
+  if (segment == nullptr || thread_locals == 0) return {};
+  return {thread_locals, thread_locals + segment->p_memsz};
+}
+
 std::vector<Module::Extent> Module::constants(bool executable) const {
   std::vector<Extent> found;
   for (const Segment& segment : segments) {
@@ -84,10 +92,10 @@ void Module::for_each_import(const std::function<void(const Import&)>& visit) co
          std::span(reinterpret_cast<const ElfW(Rela)*>(dynamic_address(table)),
                    dynamic_value(size) / sizeof(ElfW(Rela)))) {
       const auto type = ELF64_R_TYPE(entry.r_info);
-      if (type != R_X86_64_JUMP_SLOT && type != R_X86_64_GLOB_DAT) continue;
+      if (type != platform::kCallSlot && type != platform::kAddressSlot) continue;
       const auto index = ELF64_R_SYM(entry.r_info);
       const ElfW(Sym)& symbol = symbols[index];
-      if (type == R_X86_64_GLOB_DAT && ELF64_ST_TYPE(symbol.st_info) != STT_FUNC) continue;
+      if (type == platform::kAddressSlot && ELF64_ST_TYPE(symbol.st_info) != STT_FUNC) continue;
       const bool stands_in = symbol.st_shndx == SHN_UNDEF && symbol.st_value != 0;
       visit({names + symbol.st_name, reinterpret_cast<void**>(bias + entry.r_offset),
              versions != nullptr && versions[index] > VER_NDX_GLOBAL,
@@ -103,7 +111,7 @@ bool Module::imports(std::string_view function) const {
 }
 
 void Module::redirect(const std::function<void*(const Import&)>& target) const {
-  const auto page = static_cast<std::uintptr_t>(getpagesize());
+  const std::uintptr_t page = platform::page_bytes();
   const Extent sealed = extent_of(*this, segment_of_type(*this, PT_GNU_RELRO));
   const auto protect = [&](int protection) {
     const std::uintptr_t begin = sealed.begin / page * page;

@@ -40,6 +40,8 @@ struct Module {
   bool holds(const void* address) const;
   /// Its variables: what is writable and stays so.
   std::vector<Extent> variables() const;
+  /// Those of the thread that listed the modules; empty if it has none.
+  Extent thread_local_variables() const;
   /// Its segments that cannot be written, with or without code.
   std::vector<Extent> constants(bool executable) const;
   /// A value of its dynamic section, or 0.

@@ -1,20 +1,22 @@
 #include "harness/proof/liveness.hpp"
 
-#include <unwind.h>
-
 #include <algorithm>
 #include <charconv>
+#include <map>
 #include <vector>
 
-#include "harness/proof/decoder.hpp"
+#include "harness/hooks/hook.hpp"
+#include "harness/platform/code.hpp"
+#include "harness/platform/instruction.hpp"
 #include "harness/proof/landing_pads.hpp"
 
 namespace linpoint::detail {
 namespace {
 
+using Instruction = platform::Instruction;
+
 constexpr std::size_t kMostVisits = 50'000;  // To instructions, in the first pass.
-constexpr std::array kArgumentRegisters{Decoded::kRdi, Decoded::kRsi, Decoded::kRdx,
-                                        Decoded::kRcx, Decoded::kR8,  Decoded::kR9};
+constexpr std::string_view kCoverageHook = "__sanitizer_cov_trace_pc";  // It takes no arguments.
 
 /// Where in the frame a register may point, from the stack pointer at the function's entry.
 struct FramePointer {
@@ -24,20 +26,23 @@ struct FramePointer {
   friend bool operator==(const FramePointer&, const FramePointer&) = default;
 };
 
-struct FramePointers : std::array<FramePointer, Decoded::kRegisters> {
+struct FramePointers : std::array<FramePointer, platform::kRegisters> {
   FramePointer& of(int number) { return (*this)[static_cast<std::size_t>(number)]; }
   FramePointer of(int number) const {
-    return number == Decoded::kNone ? FramePointer() : (*this)[static_cast<std::size_t>(number)];
+    return number == Instruction::kNone ? FramePointer()
+                                        : (*this)[static_cast<std::size_t>(number)];
   }
 };
 
 /// How many bytes a sanitizer's hook reads through its first two arguments. Nothing for any other
 /// function, which may keep the pointers that it is given.
 std::optional<std::int64_t> bytes_read_by(std::string_view hook) {
+  if (hook == kCoverageHook) return 0;
   if (!hook.starts_with("__tsan_") || hook.starts_with("__tsan_mem")) return std::nullopt;
   constexpr std::string_view kAtomic = "__tsan_atomic";
   std::int64_t bits = 0;
-  if (hook.starts_with(kAtomic)) std::from_chars(hook.begin() + kAtomic.size(), hook.end(), bits);
+  if (hook.starts_with(kAtomic))
+    std::from_chars(hook.data() + kAtomic.size(), hook.data() + hook.size(), bits);
   return bits / 8;
 }
 
@@ -45,16 +50,16 @@ class LivenessAnalysis {
  public:
   bool follow_frame_pointers(std::uintptr_t function) {
     FramePointers entry;
-    entry.of(Decoded::kRsp) = {0, true};
+    entry.of(platform::kStackPointer) = {0, true};
     pointers_[function] = entry;
     std::vector<std::uintptr_t> todo{function};
     for (std::size_t visits = 0; !todo.empty(); ++visits) {
       const std::uintptr_t address = todo.back();
       todo.pop_back();
-      const Decoded* const instruction = decoder_.at(address);
+      const Instruction& instruction = instruction_at(address);
       FramePointers after = pointers_[address];
-      if (instruction == nullptr || visits == kMostVisits || !apply(*instruction, after) ||
-          (instruction->kind == Decoded::call && !landing_pad_of(instruction->next)))
+      if (visits == kMostVisits || !apply(instruction, after) ||
+          (instruction.kind == Instruction::call && !landing_pad_of(instruction.next)))
         return false;
       for (const std::uintptr_t next : successors(address)) {
         const auto [known, is_new] = pointers_.try_emplace(next, after);
@@ -68,10 +73,10 @@ class LivenessAnalysis {
     const auto after = pointers_.lower_bound(return_address);
     if (after == pointers_.begin()) return std::nullopt;
     const auto& [call, pointers] = *std::prev(after);
-    bottom_ = pointers.of(Decoded::kRsp).offset;
+    bottom_ = pointers.of(platform::kStackPointer).offset;
     // The frames differ in a function's cold part, which is entered by a jump.
-    if (decoder_.at(call)->next != return_address ||
-        frame_bytes != sizeof(void*) - static_cast<std::size_t>(bottom_))
+    if (instruction_at(call).next != return_address ||
+        frame_bytes != platform::kBytesPushedByACall - static_cast<std::size_t>(bottom_))
       return std::nullopt;
     Parts live = stack_bytes(given_away_, given_away_ < 0 ? -given_away_ : kStackBytes);
     if (given_away_above_) live |= stack_bytes(0, kStackBytes);
@@ -101,26 +106,36 @@ class LivenessAnalysis {
  private:
   static constexpr auto kStackBytes = static_cast<std::int64_t>(Liveness::kStackBytes);
   /// A bit for each byte of the stack, and then of each preserved register.
-  using Parts = std::bitset<Liveness::kStackBytes + 8 * kPreservedRegisters.size()>;
+  using Parts = std::bitset<Liveness::kStackBytes + 8 * platform::kPreservedRegisters.size()>;
 
-  static void* function_at(std::uintptr_t address) {
-    return _Unwind_FindEnclosingFunction(reinterpret_cast<void*>(address + 1));
+  const Instruction& instruction_at(std::uintptr_t address) {
+    const auto [known, is_new] = instructions_.try_emplace(address);
+    if (is_new) known->second = decoder_.decode(address);
+    return known->second;
+  }
+
+  /// The name of the hook that a call reaches, or "".
+  std::string_view hook_called(const Instruction& call) const {
+    for (const std::uintptr_t address : {call.destination, decoder_.callee(call)}) {
+      const auto hook =
+          std::ranges::find(all_hooks(), reinterpret_cast<void (*)()>(address), &Hook::entry);
+      if (hook != all_hooks().end()) return hook->name;
+    }
+    return "";
   }
 
   std::vector<std::uintptr_t> successors(std::uintptr_t address) {
-    const Decoded& instruction = *decoder_.at(address);
+    const Instruction& instruction = instruction_at(address);
     std::vector<std::uintptr_t> all;
     // What follows a call that never returns may be another function.
-    const bool ends =
-        instruction.kind == Decoded::call && function_at(instruction.next) != function_at(address);
-    if (!ends && instruction.kind != Decoded::end && instruction.kind != Decoded::jump &&
-        instruction.kind != Decoded::unknown_jump)
-      all.push_back(instruction.next);
-    if ((instruction.kind == Decoded::jump || instruction.kind == Decoded::branch) &&
-        (pointers_[address].of(Decoded::kRsp).offset != 0 ||
-         function_at(instruction.destination) == function_at(address)))
+    const bool ends = instruction.kind == Instruction::call &&
+                      platform::function_at(instruction.next) != platform::function_at(address);
+    if (!ends && Instruction::may_go_on(instruction.kind)) all.push_back(instruction.next);
+    if ((instruction.kind == Instruction::jump || instruction.kind == Instruction::branch) &&
+        (pointers_[address].of(platform::kStackPointer).offset != 0 ||
+         platform::function_at(instruction.destination) == platform::function_at(address)))
       all.push_back(instruction.destination);
-    if (instruction.kind == Decoded::call && !bytes_read_by(decoder_.hook_called(instruction))) {
+    if (instruction.kind == Instruction::call && !bytes_read_by(hook_called(instruction))) {
       if (const std::uintptr_t pad = landing_pad_of(instruction.next).value_or(0))
         all.push_back(pad);
     }
@@ -142,55 +157,43 @@ class LivenessAnalysis {
   }
 
   /// False if the stack pointer is lost.
-  bool apply(const Decoded& instruction, FramePointers& pointers) {
+  bool apply(const Instruction& instruction, FramePointers& pointers) {
+    if (instruction.kind == Instruction::undecoded ||
+        instruction.kind == Instruction::indirect_jump)
+      return false;
     const FramePointers before = pointers;
-    const FramePointer stack = before.of(Decoded::kRsp);
     const FramePointer base = before.of(instruction.base);
-    if (instruction.kind == Decoded::offset && base.is_certain) {
-      pointers.of(instruction.target) = {base.offset + instruction.displacement, true};
-      return true;
-    }
-    if (!base.is_certain || instruction.bytes == 0) give_away(base, instruction.displacement);
-    const bool moves_stack =
-        instruction.kind != Decoded::other && instruction.kind != Decoded::offset;
-    for (int number = 0; number < Decoded::kRegisters; ++number) {
-      const bool is_bookkeeping =
-          (moves_stack && number == Decoded::kRsp) || instruction.kind == Decoded::leave;
-      if (instruction.reads[static_cast<std::size_t>(number)] != 0 && !is_bookkeeping &&
+    const bool is_followed = instruction.kind == Instruction::offset && base.is_certain;
+    if (!is_followed && (!base.is_certain || instruction.bytes == 0))
+      give_away(base, instruction.displacement);
+    for (int number = 0; number < platform::kRegisters; ++number) {
+      const auto index = static_cast<std::size_t>(number);
+      if (instruction.reads[index] != 0 && !is_followed &&
           (number != instruction.base || instruction.bytes != 0))
         give_away(before.of(number));
-      if ((instruction.changes >> number & 1) != 0 && !is_bookkeeping) pointers.of(number) = {};
+      if (instruction.changes[index]) pointers.of(number) = {};
     }
-    switch (instruction.kind) {
-      case Decoded::push:
-      case Decoded::pop:
-        pointers.of(Decoded::kRsp).offset += instruction.kind == Decoded::push ? -8 : 8;
-        break;
-      case Decoded::leave:
-        if (!before.of(Decoded::kRbp).is_certain) return false;
-        pointers.of(Decoded::kRsp) = {before.of(Decoded::kRbp).offset + 8, true};
-        pointers.of(Decoded::kRbp) = {};
-        break;
-      case Decoded::call:
-        apply_call(instruction, pointers);
-        break;
-      case Decoded::unknown_jump:
-        return false;
-      default:
-        break;
+    if (is_followed)
+      pointers.of(instruction.target) = {base.offset + instruction.displacement, true};
+    if (before.of(instruction.advanced).is_certain) {
+      pointers.of(instruction.advanced).offset += instruction.advance;
+    } else {
+      give_away(before.of(instruction.advanced), std::min<std::int64_t>(instruction.advance, 0));
     }
-    return stack.is_certain && pointers.of(Decoded::kRsp).is_certain;
+    if (instruction.kind == Instruction::call) apply_call(instruction, pointers);
+    return pointers.of(platform::kStackPointer).is_certain;
   }
 
-  void apply_call(const Decoded& call, FramePointers& pointers) {
-    const bool is_hook = bytes_read_by(decoder_.hook_called(call)).has_value();
-    for (const int number : kArgumentRegisters) {
-      const bool is_only_read = is_hook && pointers.of(number).is_certain &&
-                                (number == Decoded::kRdi || number == Decoded::kRsi);
-      if (!is_only_read) give_away(pointers.of(number));
+  void apply_call(const Instruction& call, FramePointers& pointers) {
+    const std::string_view hook = hook_called(call);
+    for (std::size_t i = 0; i < platform::kArgumentRegisters.size() && hook != kCoverageHook; ++i) {
+      const FramePointer argument = pointers.of(platform::kArgumentRegisters[i]);
+      const bool is_only_read = bytes_read_by(hook) && argument.is_certain && i < 2;
+      if (!is_only_read) give_away(argument);
     }
-    for (int number = 0; number < Decoded::kRegisters; ++number) {
-      if (number != Decoded::kRsp && std::ranges::count(kPreservedRegisters, number) == 0)
+    for (int number = 0; number < platform::kRegisters; ++number) {
+      if (number != platform::kStackPointer &&
+          std::ranges::count(platform::kPreservedRegisters, number) == 0)
         pointers.of(number) = {};
     }
   }
@@ -204,30 +207,31 @@ class LivenessAnalysis {
     return parts;
   }
 
-  /// What the instruction may read, and what it is sure to write. A `pop` only restores a register
-  /// for the caller, whose own analysis says whether that matters.
+  /// What the instruction may read, and what it is sure to write.
   std::pair<Parts, Parts> uses_of(std::uintptr_t address) {
-    const Decoded& instruction = *decoder_.at(address);
+    const Instruction& instruction = instruction_at(address);
     const FramePointers& pointers = pointers_[address];
     Parts reads;
     Parts writes;
-    for (std::size_t i = 0; i < kPreservedRegisters.size(); ++i) {
-      const auto number = static_cast<std::size_t>(kPreservedRegisters[i]);
-      const bool is_base = instruction.base == kPreservedRegisters[i];
+    for (std::size_t i = 0; i < platform::kPreservedRegisters.size(); ++i) {
+      const auto number = static_cast<std::size_t>(platform::kPreservedRegisters[i]);
+      const bool is_base = instruction.base == platform::kPreservedRegisters[i];
       reads |= Parts(is_base ? 0xff : instruction.reads[number]) << (Liveness::kStackBytes + 8 * i);
       writes |= Parts(instruction.overwrites[number]) << (Liveness::kStackBytes + 8 * i);
     }
-    if (const FramePointer base = pointers.of(instruction.base); base.is_certain)
-      (instruction.only_stores ? writes : reads) |=
+    if (const FramePointer base = pointers.of(instruction.base);
+        base.is_certain && instruction.use != Instruction::restore)
+      (instruction.use == Instruction::store ? writes : reads) |=
           stack_bytes(base.offset + instruction.displacement, instruction.bytes);
-    if (instruction.kind != Decoded::call) return {reads, writes};
-    const std::optional<std::int64_t> bytes = bytes_read_by(decoder_.hook_called(instruction));
-    for (const int number : {Decoded::kRdi, Decoded::kRsi})
+    if (instruction.kind != Instruction::call) return {reads, writes};
+    const std::optional<std::int64_t> bytes = bytes_read_by(hook_called(instruction));
+    for (const int number : {platform::kArgumentRegisters[0], platform::kArgumentRegisters[1]})
       reads |= stack_bytes(pointers.of(number).offset, bytes.value_or(0));
     return {reads, writes};
   }
 
-  Decoder decoder_;
+  platform::Decoder decoder_;
+  std::map<std::uintptr_t, Instruction> instructions_;
   std::map<std::uintptr_t, FramePointers> pointers_;  // Before each instruction.
   std::int64_t given_away_ = FramePointer::kNowhere;  // The lowest address.
   bool given_away_above_ = false;                     // One in the caller's frame.

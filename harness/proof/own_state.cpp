@@ -1,18 +1,17 @@
 #include "harness/proof/own_state.hpp"
 
-#include <unwind.h>
-
 #include <cerrno>
 
 #include "harness/execution/running.hpp"
 #include "harness/execution/weak/locations.hpp"
 #include "harness/hooks/prebuilt.hpp"
+#include "harness/platform/platform.hpp"
+#include "harness/platform/unwinder.hpp"
 
 namespace linpoint::detail {
 namespace {
 
 constexpr std::size_t kMostOwnBytes = std::size_t{32} << 10;
-constexpr std::size_t kSavedRegisterBytes = 8 * (kPreservedRegisters.size() + 1);
 
 [[gnu::no_sanitize_address]] std::uint64_t word_at(const char* address) {
   return *reinterpret_cast<const volatile std::uint64_t*>(address);
@@ -21,18 +20,13 @@ constexpr std::size_t kSavedRegisterBytes = 8 * (kPreservedRegisters.size() + 1)
 /// Where the frame's value of the register has been saved, or null. The unwinder does not tell, but
 /// it can be made to write there.
 const char* saved_at(_Unwind_Context* context, int number, const char* from, const char* to) {
-  const _Unwind_Word value = _Unwind_GetGR(context, number);
+  const _Unwind_Word value = platform::unwinder().get_register(context, number);
   const _Unwind_Word mark = value ^ 0x5a3c'96e1'0f78'd24b;
-  _Unwind_SetGR(context, number, mark);
+  platform::unwinder().set_register(context, number, mark);
   while (from < to && word_at(from) != mark) from += sizeof mark;
-  _Unwind_SetGR(context, number, value);
+  platform::unwinder().set_register(context, number, value);
   return from < to ? from : nullptr;
 }
-
-struct KeptErrno {
-  int error = errno;
-  ~KeptErrno() { errno = error; }
-};
 
 /// From a bit for each byte.
 std::uint64_t mask_of(unsigned bytes) {
@@ -47,7 +41,7 @@ struct OwnStates::Frame {
   std::uintptr_t function;
   std::uintptr_t pc;
   const char* bottom;
-  std::array<const char*, kPreservedRegisters.size()> registers;
+  std::array<const char*, platform::kPreservedRegisters.size()> registers;
 };
 
 const std::optional<Liveness>& OwnStates::liveness_of(const Frame& frame, const Frame& caller) {
@@ -58,26 +52,29 @@ const std::optional<Liveness>& OwnStates::liveness_of(const Frame& frame, const 
   return known->second;
 }
 
-OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
+[[gnu::noinline]] OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
   const OwnCode own_code;
   const KeptErrno kept;
   struct Walk {
     std::uintptr_t pc;
     const char* lowest;
     std::vector<Frame> frames = {};
-  } walk{reinterpret_cast<std::uintptr_t>(pc), frame - kSavedRegisterBytes};
-  _Unwind_Backtrace(
+  } walk{reinterpret_cast<std::uintptr_t>(pc),
+         static_cast<const char*>(__builtin_frame_address(0))};
+  platform::unwinder().backtrace(
       [](_Unwind_Context* context, void* opaque) {
         auto& [first, lowest, frames] = *static_cast<Walk*>(opaque);
-        if (frames.empty() && _Unwind_GetIP(context) != first) return _URC_NO_REASON;
-        Frame own{_Unwind_GetRegionStart(context),
-                  _Unwind_GetIP(context),
-                  reinterpret_cast<const char*>(_Unwind_GetCFA(context)),
+        if (frames.empty() && platform::unwinder().return_address(context) != first)
+          return _URC_NO_REASON;
+        Frame own{platform::unwinder().function(context),
+                  platform::unwinder().return_address(context),
+                  reinterpret_cast<const char*>(platform::unwinder().stack_pointer(context)),
                   {}};
         // The outermost frames may have no registers at all, and their code is not the subject's.
         if (code_at(reinterpret_cast<const void*>(own.pc)) == Code::instrumented) {
           for (std::size_t i = 0; i < own.registers.size(); ++i)
-            own.registers[i] = saved_at(context, kPreservedRegisters[i], lowest, own.bottom);
+            own.registers[i] =
+                saved_at(context, platform::kPreservedRegisters[i], lowest, own.bottom);
         }
         frames.push_back(own);
         return _URC_NO_REASON;
@@ -95,7 +92,7 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
   for (std::size_t i = 0; i + 1 < frames.size(); ++i) {
     const std::optional<Liveness>& known = liveness_of(frames[i], frames[i + 1]);
     const bool is_subjects = frames[i].registers[0] != nullptr;
-    for (std::size_t r = 0; r < kPreservedRegisters.size() && is_subjects; ++r) {
+    for (std::size_t r = 0; r < platform::kPreservedRegisters.size() && is_subjects; ++r) {
       if (frames[i].registers[r] == nullptr) return {};
       const unsigned bytes = known ? known->registers[r] : 0xff;
       if (bytes != 0) words.push_back({frames[i].registers[r] - frame, mask_of(bytes)});
@@ -104,7 +101,7 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
     const auto size = static_cast<std::size_t>(frames[i + 1].bottom - frames[i].bottom);
     for (std::size_t at = 0; start + at < live.size(); ++at) {
       const bool is_analysed = known && at < Liveness::kStackBytes;
-      const bool is_return_address = at < size && at + sizeof(void*) >= size;
+      const bool is_return_address = at < size && at + platform::kBytesPushedByACall >= size;
       if (is_return_address || (is_analysed ? known->stack[at] : at < size))
         live[start + at] = true;
     }
@@ -119,9 +116,8 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
 
 [[gnu::noinline]] const OwnStates::Place& OwnStates::place_at(const void* pc,
                                                               std::span<const void* const> callers,
-                                                              const char* frame,
+                                                              const void* asker, const char* frame,
                                                               std::size_t depth) {
-  const void* const asker = reinterpret_cast<const void* const*>(frame)[-1];
   std::vector<KnownPlace>& all = places_[pc];
   for (const KnownPlace& known : all) {
     if (known.asker == asker && known.depth == depth && std::ranges::equal(known.callers, callers))
@@ -137,9 +133,9 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
   __builtin_unwind_init();
   const int error = errno;
   const auto* const frame = static_cast<const char*>(__builtin_dwarf_cfa());
-  const std::vector<Word>& words =
-      place_at(access.pc, callers, frame, stack_top - reinterpret_cast<std::uintptr_t>(frame))
-          .words;
+  const std::vector<Word>& words = place_at(access.pc, callers, __builtin_return_address(0), frame,
+                                            stack_top - reinterpret_cast<std::uintptr_t>(frame))
+                                       .words;
   if (words.empty()) return;
   const std::size_t start = out.size();
   out.resize(start + words.size());
@@ -157,8 +153,8 @@ OwnStates::Place OwnStates::find_place(const void* pc, const char* frame) {
                                           std::uintptr_t stack_top, Range bytes) {
   __builtin_unwind_init();
   const auto* const frame = static_cast<const char*>(__builtin_dwarf_cfa());
-  const Place& place =
-      place_at(access.pc, callers, frame, stack_top - reinterpret_cast<std::uintptr_t>(frame));
+  const Place& place = place_at(access.pc, callers, __builtin_return_address(0), frame,
+                                stack_top - reinterpret_cast<std::uintptr_t>(frame));
   return Range::of(frame + place.bottom, frame + place.top).covers(bytes) &&
          std::ranges::none_of(place.words, [&](const Word& word) {
            return Range::of(frame + word.offset, frame + word.offset + 8).overlaps(bytes);

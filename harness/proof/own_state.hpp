@@ -44,8 +44,8 @@ class OwnStates {
   };
   struct Frame;
 
-  const Place& place_at(const void* pc, std::span<const void* const> callers, const char* frame,
-                        std::size_t depth);
+  const Place& place_at(const void* pc, std::span<const void* const> callers, const void* asker,
+                        const char* frame, std::size_t depth);
   Place find_place(const void* pc, const char* frame);
   const std::optional<Liveness>& liveness_of(const Frame& frame, const Frame& caller);
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "harness/hooks/prebuilt.hpp"
+#include "harness/platform/platform.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -182,7 +183,6 @@ void StepWatcher::note_heap(const ObservedAccess& seen) {
 
 void StepWatcher::note_pointers(const Access& read) {
   constexpr std::size_t kMostScannedBytes = 256;
-  constexpr std::uintptr_t kWithoutTag = (std::uintptr_t{1} << 48) - 1;
   if (run_.is_on_own_stack(read.at())) return;
   if (read.size > kMostScannedBytes) return void(pointed_to_late_ = UINT64_MAX);
   const Heap& heap = run_.memory.heap();
@@ -190,7 +190,7 @@ void StepWatcher::note_pointers(const Access& read) {
     const std::uintptr_t word =
         contents_of(static_cast<const char*>(read.data()) + at, sizeof word)[0];
     // A tag may lie above the pointer, or below one that has been shifted.
-    for (const std::uintptr_t pointer : {word & kWithoutTag, word >> 16}) {
+    for (const std::uintptr_t pointer : {platform::untagged(word), word >> 16}) {
       if (!Heap::holds(pointer)) continue;
       const std::uint32_t block = heap.block_at(pointer);
       if (heap[block].freed) pointed_to_late_ |= size_bit(heap[block]);

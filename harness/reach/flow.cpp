@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
-#include "harness/reach/instructions.hpp"
+#include "harness/platform/instruction.hpp"
 
 namespace linpoint::detail {
 namespace {
 
 using debuginfo::CodeSymbol;
+using platform::Instruction;
 
 constexpr std::string_view kBlockHook = "linpoint_hook___sanitizer_cov_trace_pc";
 
@@ -30,23 +31,18 @@ bool is_fatal_library_call(std::string_view name) {
 class FlowGraph {
  public:
   explicit FlowGraph(const CodeSymbol& function) {
-    const std::span code(reinterpret_cast<const std::uint8_t*>(function.begin), function.size);
-    for (std::size_t at = 0; at < code.size();) {
-      const Instruction instruction = decode_instruction(code.subspan(at));
-      const bool silent = std::ranges::equal(code.subspan(at, instruction.length), kSilencedCall);
-      Node node{function.begin + at, function.begin + at + instruction.length, instruction.flow};
-      node.target = node.end + static_cast<std::uintptr_t>(instruction.distance);
+    const platform::Decoder decoder;
+    for (std::uintptr_t at = function.begin; at - function.begin < function.size;) {
+      const Instruction instruction = decoder.decode(at);
+      Node node{at, instruction.next, instruction.kind, instruction.destination};
       const bool tail_call =
           node.flow == Instruction::jump && node.target - function.begin >= function.size;
-      if (node.flow == Instruction::call || tail_call)
+      if ((node.flow == Instruction::call && node.target != 0) || tail_call)
         node.callee = debuginfo::code_symbol_at(node.target);
-      // Compilers pad with the same no-op, but padding has no marks.
-      node.starts_block = (silent && marks_of_block(node.end) == kEveryMark &&
-                           (nodes_.empty() || !nodes_.back().starts_block)) ||
-                          (node.callee != nullptr && node.callee->name == kBlockHook);
+      node.starts_block = node.callee != nullptr && node.callee->name == kBlockHook;
       node.doomed = node.flow == Instruction::trap;
       nodes_.push_back(node);
-      at += instruction.length;
+      at = instruction.next;
     }
     for (std::size_t i = 0; i < nodes_.size(); ++i) link(i);
   }
@@ -61,7 +57,7 @@ class FlowGraph {
     for (const Node& node : nodes_) {
       if (!node.live || (node.doomed && node.marks == 0) || node.starts_block) continue;
       if (node.callee != nullptr) flow.calls.push_back({node.end, node.callee, node.marks});
-      if (node.flow != Instruction::fork ||
+      if (node.flow != Instruction::branch ||
           std::ranges::any_of(node.next, [](const Node* side) { return side && side->doomed; }))
         continue;
       for (const Node* side : node.next) {
@@ -78,7 +74,7 @@ class FlowGraph {
   struct Node {
     std::uintptr_t begin;
     std::uintptr_t end;
-    Instruction::Flow flow;
+    Instruction::Kind flow;
     std::uintptr_t target = 0;
     const CodeSymbol* callee = nullptr;
     std::array<Node*, 2> next{};  // The following instruction, and the target of a jump.
@@ -90,9 +86,8 @@ class FlowGraph {
 
   void link(std::size_t i) {
     Node& node = nodes_[i];
-    const bool jumps = node.flow == Instruction::jump || node.flow == Instruction::fork;
-    if (node.flow == Instruction::onward || node.flow == Instruction::call ||
-        node.flow == Instruction::fork) {
+    const bool jumps = node.flow == Instruction::jump || node.flow == Instruction::branch;
+    if (Instruction::may_go_on(node.flow)) {
       // Only a call that never returns can be the last thing in a function.
       node.doomed = i + 1 == nodes_.size();
       if (!node.doomed) node.next[0] = &nodes_[i + 1];
@@ -146,7 +141,7 @@ class FlowGraph {
   const Node* block_after(const Node* node) const {
     for (std::size_t steps = 0; node != nullptr && steps < nodes_.size(); ++steps) {
       if (node->starts_block) return node;
-      if (node->flow == Instruction::fork) break;
+      if (node->flow == Instruction::branch) break;
       node = node->next[node->flow == Instruction::jump ? 1 : 0];
     }
     return nullptr;

@@ -5,9 +5,10 @@
 // Either makes a correct structure look stale.
 #pragma once
 
-#include <atomic>
 #include <chrono>
 #include <cstdint>
+
+#include "harness/platform/platform.hpp"
 
 namespace linpoint::detail {
 
@@ -19,25 +20,13 @@ inline std::int64_t clock_nanoseconds() {
 /// Nothing after this starts until the clock has been read.
 inline std::int64_t invoke_stamp() {
   const std::int64_t stamp = clock_nanoseconds();
-#if defined(__x86_64__)
-  asm volatile("lfence" ::: "memory");
-#elif defined(__aarch64__)
-  asm volatile("dsb ish; isb" ::: "memory");
-#else
-  std::atomic_thread_fence(std::memory_order_seq_cst);
-#endif
+  platform::fence_after_clock();
   return stamp;
 }
 
 /// Everything before this is visible to all threads before the clock is read.
 inline std::int64_t response_stamp() {
-#if defined(__x86_64__)
-  asm volatile("mfence; lfence" ::: "memory");
-#elif defined(__aarch64__)
-  asm volatile("dsb ish; isb" ::: "memory");
-#else
-  std::atomic_thread_fence(std::memory_order_seq_cst);
-#endif
+  platform::fence_before_clock();
   return clock_nanoseconds();
 }
 

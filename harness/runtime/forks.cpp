@@ -62,13 +62,19 @@ Forks::Forks(Owner owner)
       batons_(*new (reserve(Region::thread_storage, sizeof batons_).data()) PerThread<Baton>) {
   the_forks = this;
   pthread_key_create(&exit_key_, on_thread_exit);
-  const auto pointer = reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer());
+  // Thread-local variables lie below the handle on some processors, and above it on others.
+  const std::uintptr_t handle = pthread_self();
+  std::uintptr_t begin = handle;
+  std::uintptr_t end = handle;
   for (const Module& module : loaded_modules()) {
-    if (module.thread_locals != 0 && module.thread_locals < pointer &&
-        pointer - module.thread_locals < UINT32_MAX)
-      storage_bytes_ = std::max(storage_bytes_, pointer - module.thread_locals);
+    const Module::Extent own = module.thread_local_variables();
+    if (own.begin == 0 || std::max(own.begin, handle) - std::min(own.begin, handle) >= UINT32_MAX)
+      continue;
+    begin = std::min(begin, own.begin);
+    end = std::max(end, own.end);
   }
-  memories_[0] = {find_memory(pthread_self()).stack, {pointer - storage_bytes_, storage_bytes_}};
+  storage_bytes_ = handle - begin;
+  memories_[0] = {find_memory(handle).stack, {begin, end - begin}};
 }
 
 void Forks::carry(Passenger& passenger) {
@@ -222,7 +228,8 @@ ThreadMemory Forks::find_memory(pthread_t handle) const {
   pthread_attr_getstack(&attributes, &bottom, &size);
   pthread_attr_destroy(&attributes);
   const Range whole{reinterpret_cast<std::uintptr_t>(bottom), size};
-  // A handle is its thread's pointer. But for the main thread's, it lies at the top of the stack.
+  // A handle is an address among its thread's storage. That is at the top of the stack, but for
+  // the main thread.
   if (!whole.holds(handle)) return {whole, {}};
   const std::uintptr_t border = handle - storage_bytes_;
   return {{whole.begin, border - whole.begin}, {border, whole.end() - border}};

@@ -91,7 +91,7 @@ class Forks final : public Carrier {
   Owner owner_;
   Passenger* passenger_ = nullptr;
   pthread_key_t exit_key_{};
-  std::size_t storage_bytes_ = 0;  // Of each thread's variables, just below its thread pointer.
+  std::size_t storage_bytes_ = 0;  // Of each thread's variables, those that lie below its handle.
   Range signal_stacks_;
   std::vector<std::pair<int, off_t>> offsets_;  // Of the files that were open at the snapshot.
   bool has_snapshot_ = false;

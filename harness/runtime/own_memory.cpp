@@ -9,13 +9,13 @@
 #include <utility>
 
 #include "harness/execution/range.hpp"
+#include "harness/platform/platform.hpp"
 #include "harness/process/modules.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-constexpr std::size_t kOwnHeapBytes = std::size_t{32} << 30;
-constexpr std::size_t kPageBytes = 4096;
+std::size_t own_heap_bytes() { return std::size_t{has_wide_addresses() ? 32U : 4U} << 30; }
 
 /// It comes just before each block.
 struct alignas(16) BlockHeader {
@@ -42,10 +42,10 @@ void* map_pages(std::size_t bytes, int sharing) {
 }
 
 void* allocate_own(std::size_t size, std::size_t alignment) {
-  if (size >= kOwnHeapBytes || alignment >= UINT32_MAX) return nullptr;
+  if (size >= own_heap_bytes() || alignment >= UINT32_MAX) return nullptr;
   if (own_heap.range.size == 0)
-    own_heap.range = {reinterpret_cast<std::uintptr_t>(map_pages(kOwnHeapBytes, MAP_PRIVATE)),
-                      kOwnHeapBytes};
+    own_heap.range = {reinterpret_cast<std::uintptr_t>(map_pages(own_heap_bytes(), MAP_PRIVATE)),
+                      own_heap_bytes()};
   alignment = std::max(alignment, sizeof(BlockHeader));
   const auto size_class =
       static_cast<std::uint32_t>(std::bit_width(size + alignment - (size != 0 ? 1 : 0)));
@@ -54,7 +54,7 @@ void* allocate_own(std::size_t size, std::size_t alignment) {
     own_heap.free_lists[size_class] = *static_cast<void**>(block);
   } else {
     const std::size_t bytes = std::size_t{1} << size_class;
-    if (bytes > kOwnHeapBytes - own_heap.used) return nullptr;
+    if (bytes > own_heap_bytes() - own_heap.used) return nullptr;
     block = own_heap.range.data() + std::exchange(own_heap.used, own_heap.used + bytes);
   }
   const auto start = reinterpret_cast<std::uintptr_t>(block);
@@ -80,8 +80,8 @@ Range own_variables() {
   for (const Module& module : loaded_modules()) {
     if (!module.holds(&own_heap)) continue;
     const std::vector<Module::Extent> parts = module.variables();
-    const std::uintptr_t begin = parts.front().begin & -kPageBytes;
-    return {begin, round_up(parts.back().end, kPageBytes) - begin};
+    const std::uintptr_t begin = parts.front().begin & -platform::page_bytes();
+    return {begin, round_up(parts.back().end, platform::page_bytes()) - begin};
   }
   return {};
 }

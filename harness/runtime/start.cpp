@@ -25,7 +25,6 @@
 #include "harness/hooks/system_calls.hpp"
 #include "harness/launch/request.hpp"
 #include "harness/process/child.hpp"
-#include "harness/runtime/cycle_counter.hpp"
 #include "harness/runtime/forks.hpp"
 #include "harness/runtime/input.hpp"
 #include "harness/runtime/own_memory.hpp"
@@ -95,7 +94,13 @@ class Controller {
   void consider_taking_control() {
     if (execution_ == nullptr && !stays_out_ && __libc_single_threaded != 0 && is_worth_control())
       take_control();
-    if (execution_ != nullptr) catch_cycle_counter(request_.debugs);
+    if (execution_ == nullptr) return;
+    handle_system_calls(on_caught_system_call);
+    for (const Module& module : loaded_modules()) {
+      if (!is_instrumented(module)) continue;
+      for (const auto& [begin, end] : module.constants(true))
+        platform::watch_cycle_counter(begin, end, request_.debugs);
+    }
   }
 
   void on_exit(int status) {

@@ -6,6 +6,7 @@
 #include <linpoint/error.hpp>
 
 #include "checker/base/host.hpp"
+#include "harness/platform/platform.hpp"
 #include "harness/process/child.hpp"
 #include "harness/process/pause.hpp"
 #include "harness/stress/thread_sanitizer.hpp"
@@ -105,7 +106,7 @@ void Crew::arrive_and_wait(std::uint32_t meeting) {
   for (int spins = spins_; meetings_ == meeting;) {
     if (spins > 0) {
       --spins;
-      relax();
+      platform::relax();
     } else {
       give_way();
     }

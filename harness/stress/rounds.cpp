@@ -4,6 +4,7 @@
 
 #include "harness/hooks/delays.hpp"
 #include "harness/hooks/twins.hpp"
+#include "harness/platform/platform.hpp"
 #include "harness/process/child.hpp"
 #include "harness/process/pause.hpp"
 #include "harness/record/playing.hpp"
@@ -143,7 +144,7 @@ class Rounds {
     const int skew = random.below(random.percent(50) ? 4 : 24);
     set_delays(random.next(), delay_period_, crowded_);
     crew_.meet();
-    for (int i = 0; i < skew; ++i) relax();
+    for (int i = 0; i < skew; ++i) platform::relax();
     const auto call = [&](Record& record) {
       if (relief_.is_needed()) relief_.before(record);
       record_call(record, handle);

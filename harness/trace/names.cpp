@@ -56,7 +56,7 @@ Names::Names(const std::vector<Event>& events, const Heap& heap, const Origins& 
       block_at(event.block, time);  // Numbers the untyped blocks in order too.
     }
     for (std::size_t i = 0; event.has_value() && i < event.size / 8; ++i) {
-      if (heap.block_at(Whereabouts::untagged(event.after[i])) != 0)
+      if (heap.block_at(platform::untagged(event.after[i])) != 0)
         pointers_.insert(field_key(event.address + 8 * i, time));
     }
   }
@@ -220,8 +220,9 @@ std::string Names::word(std::uintptr_t address, std::uint64_t bits, std::size_t 
       holder != nullptr ? holder->field_at(address, size) : debuginfo::Field{};
   if (size < 8) return is_unsigned(field) ? std::to_string(bits) : std::to_string(number);
 
-  const std::uintptr_t target = Whereabouts::untagged(bits);
-  const std::string tag = bits == target ? "" : fmt::format(" tag {}", bits >> 48);
+  const std::uintptr_t target = platform::untagged(bits);
+  const std::string tag =
+      bits == target ? "" : fmt::format(" tag {}", bits >> platform::first_tag_bit());
   if (target < kMarkLimit) {
     if (!field.is_pointer && !pointers_.contains(field_key(address, time)))
       return std::to_string(number);

@@ -110,7 +110,7 @@ Objects::Objects(const std::vector<Event>& events, const Heap& heap, const Origi
     const Event& event = events[time];
     find_variable(event.address, time);
     for (std::size_t i = 0; event.has_value() && i < event.size / kWordBytes; ++i)
-      find_variable(Whereabouts::untagged(event.after[i]), time);
+      find_variable(platform::untagged(event.after[i]), time);
   }
   for (auto& [block, lives] : lives_) {
     for (Life& life : lives) {
@@ -263,7 +263,7 @@ void Objects::follow_events(const Object& holder) {
       const Event& event = events_[time];
       for (std::size_t i = 0; event.has_value() && i < event.size / kWordBytes; ++i) {
         const std::uintptr_t address = event.address + i * kWordBytes;
-        const std::uintptr_t target = Whereabouts::untagged(event.after[i]);
+        const std::uintptr_t target = platform::untagged(event.after[i]);
         // What is read may be stale, and lead to memory that has since been given another use.
         const auto lives = lives_.find(heap_.block_at(target));
         const bool fresh = event.writes() || (lives != lives_.end() && lives->second.size() == 1);
@@ -283,7 +283,7 @@ void Objects::follow_memory(const Object& holder) {
     const std::uintptr_t address = holder.memory.begin + offset;
     std::uint64_t word = 0;
     std::memcpy(&word, reinterpret_cast<const void*>(address), sizeof word);
-    const std::uintptr_t target = Whereabouts::untagged(word);
+    const std::uintptr_t target = platform::untagged(word);
     const std::uint32_t block = heap_.block_at(target);
     const auto lives = lives_.find(block);
     if (block != 0 && (lives == lives_.end() || lives->second.size() == 1) &&

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "harness/debuginfo/stack_frame.hpp"
+#include "harness/platform/platform.hpp"
 
 namespace linpoint::detail {
 
@@ -21,12 +22,9 @@ struct Whereabouts {
   }
   /// For an event that has written `words`.
   void note_value(const std::array<std::uint64_t, 2>& words) {
-    frames[1] = debuginfo::frame_holding(untagged(words[0]));
-    frames[2] = debuginfo::frame_holding(untagged(words[1]));
+    frames[1] = debuginfo::frame_holding(platform::untagged(words[0]));
+    frames[2] = debuginfo::frame_holding(platform::untagged(words[1]));
   }
-
-  /// Structures keep counters in the high bits of a pointer, which no address uses.
-  static std::uintptr_t untagged(std::uint64_t word) { return word << 16 >> 16; }
 };
 
 }  // namespace linpoint::detail

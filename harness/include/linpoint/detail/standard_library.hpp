@@ -1,8 +1,10 @@
-// Stops a build with the wrong standard library here, where the linker would only list symbols.
+// Stops a build whose standard library is not linpoint's, where the linker would only list symbols.
 #pragma once
 
 #include <version>
 
-#ifdef _LIBCPP_VERSION
-#error "linpoint needs libstdc++, not libc++. Build this program without -stdlib=libc++."
+#if defined(_LIBCPP_VERSION) && !defined(LINPOINT_WITH_LIBCXX)
+#error "This linpoint has libstdc++. Build it with libc++ too, or this without -stdlib=libc++."
+#elif !defined(_LIBCPP_VERSION) && defined(LINPOINT_WITH_LIBCXX)
+#error "This linpoint has libc++. Build this program with -stdlib=libc++ too."
 #endif
