@@ -12,15 +12,17 @@
 
 namespace linpoint::detail {
 
-/// What `write` prints for `object`. The stream is made out of line, to spare users <sstream>.
+/// The text that `write` prints for `object`. The stream is made in a .cpp file, so that users do
+/// not have to compile <sstream>.
 std::string streamed(void (*write)(std::ostream&, const void*), const void* object);
 
 /// Joins the descriptions of an object's parts.
 class PartList {
  public:
-  /// False once the list takes no more: it is long, or a part has no description.
+  /// Returns false once further parts would be ignored: the text is long enough, or some part has
+  /// no description.
   bool add(const std::string& part);
-  /// Empty if a part has no description.
+  /// The parts between two brackets. Empty if some part has no description.
   std::string between(char open, char close) const;
 
  private:

@@ -25,15 +25,15 @@ struct Operation {
   std::optional<Value> result = {};
   std::int64_t invoke = 0;
   std::optional<std::int64_t> response = {};  ///< None while the call is pending.
-  /// The call has no response because it waits for good: every other call has returned or waits
-  /// too.
+  /// True if the call has no response because it is blocked for ever, which is to say that every
+  /// other call has returned or is blocked too.
   bool waiting = false;
 
   /// For a model's step: whether the call returned `value`, or is pending and so might have.
   bool may_return(Value value) const { return !response || result.value_or(Value()) == value; }
 };
 
-/// The calls made on one object. An operation's id is the number added before it.
+/// The calls made on one object. Operations get the ids 0, 1, 2, ... in the order of `add`.
 class History {
  public:
   /// `params` is a JSON object, such as `Value::parse(R"({"capacity": 4})")`.

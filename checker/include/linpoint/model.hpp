@@ -37,13 +37,13 @@ class UserModel {
   virtual State initial() const = 0;
   virtual void step(const State& state, const Operation& operation,
                     std::vector<State>& next) const = 0;
-  /// False where it is not known.
+  /// Always false for a state that has no `operator==`.
   virtual bool equal(const State& a, const State& b) const = 0;
   virtual std::size_t hash(const State& state) const = 0;
   /// An estimate of the memory that a state takes.
   virtual std::size_t bytes(const State& state) const = 0;
   virtual std::string describe(const State& state) const = 0;
-  /// Nothing if the model does not say.
+  /// What the operation should return in this state. Nothing if the model has no `expected`.
   virtual std::optional<Value> expected(const State& state, const Operation& operation) const = 0;
   virtual bool partitioned() const = 0;
   virtual Value partition(const Operation& operation) const = 0;
@@ -139,7 +139,8 @@ Result check_with(const History& history, const UserModel& model, const CheckOpt
 
 }  // namespace detail
 
-/// The history's own model name is not used. With `partition`, keys are checked on several threads.
+/// Checks a history against `model`, whichever model the history names. If `model` has `partition`,
+/// the keys are checked on several threads.
 template <class M>
 requires(!std::is_same_v<M, CheckOptions>) Result
     check(const History& history, M model, const CheckOptions& options = {}) {

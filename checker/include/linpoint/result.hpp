@@ -34,7 +34,7 @@ struct Result {
   /// For a failure of explore: "sc", "x86" or "c++", the strongest memory model that showed it.
   std::string needs = {};
 
-  /// True for a pass only: undecided is false.
+  /// True only for a pass. An unknown verdict is false, like a violation or an error.
   explicit operator bool() const { return verdict == Verdict::linearizable; }
 };
 

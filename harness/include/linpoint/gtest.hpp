@@ -12,7 +12,7 @@
 
 namespace linpoint {
 
-/// Matches a pass. Undecided is none.
+/// Matches a pass. An unknown verdict does not match.
 struct IsLinearizable {
   using is_gtest_matcher = void;
   bool MatchAndExplain(const Result& result, std::ostream* /*why*/) const {

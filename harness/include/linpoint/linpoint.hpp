@@ -1,6 +1,6 @@
-// Subjects of the shipped models, and the functions that run them.
-// <linpoint/specification.hpp> and <linpoint/recorder.hpp> are apart, to keep this quick to
-// compile.
+// Subjects of the shipped models, and the functions that run them. Include
+// <linpoint/specification.hpp> and <linpoint/recorder.hpp> separately: they are left out so that
+// this header compiles quickly.
 #pragma once
 
 #include <linpoint/program.hpp>

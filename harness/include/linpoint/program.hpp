@@ -31,7 +31,8 @@ class ProgramBuilder {
   detail::DefinitionWriter writer_;
 };
 
-/// It fails on an assertion, an exception, a crash, a deadlock, a use after free or a data race.
+/// Makes a subject of `body`. A run fails on an assertion, an exception, a crash, a deadlock, a use
+/// after free or a data race.
 template <class Body>
 ProgramBuilder program(std::string_view name, Body body) {
   static_assert(std::is_invocable_v<Body&>, "program() needs a callable that takes no arguments.");

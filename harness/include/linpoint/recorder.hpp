@@ -27,7 +27,7 @@ namespace linpoint {
 /// One thread's operations.
 class ThreadLog {
  public:
-  /// Calls `call` between two fenced stamps, and returns what it does. If it throws, the operation
+  /// Runs `call` between two fenced timestamps, and returns its result. If it throws, the operation
   /// stays pending. An empty optional or a null pointer is recorded as null.
   template <class F>
   auto record(std::string_view op, std::initializer_list<Value> args, F&& call) {
@@ -63,14 +63,14 @@ class Recorder {
   explicit Recorder(std::string_view model, Value params = {});
   ~Recorder();
 
-  /// A log for the calling thread, with room for so many operations before it has to allocate.
+  /// A log for the calling thread, which can record `room` operations before it has to allocate.
   /// Any thread may call this.
   ThreadLog& thread(std::size_t room = 4096);
 
   /// All that was recorded, in order of invoke. No thread may be recording meanwhile.
   History history() const;
-  /// The same once every thread has ended or waits for good, in a call such as "blocking_dequeue".
-  /// The check then asks whether the model would make those calls wait.
+  /// Like `history`, for when every thread has either ended or is blocked for ever in a call such
+  /// as "blocking_dequeue". The check then also asks whether the model would block those calls.
   History history_at_standstill() const;
 
  private:

@@ -11,8 +11,9 @@
 namespace linpoint {
 
 struct RunOptions {
-  double seconds = 2;                      ///< A failure ends the run early.
-  int threads = 0;                         ///< 0 varies it.
+  double seconds = 2;  ///< A failure ends the run early.
+  int threads = 0;     ///< 0 varies it.
+  /// For each thread in a round; 0 varies it.
   int ops = 0;                             ///< For each thread in a round; 0 varies it.
   std::optional<std::uint64_t> seed = {};  ///< Random if not given.
   std::uint64_t rounds = 0;                ///< The most rounds or schedules; 0 for no limit.
@@ -22,13 +23,13 @@ struct RunOptions {
   int preemptions = 2;                     ///< The bound of "pct"; if not 2, of "exhaustive" too.
   std::string memory = "c++";  ///< For explore; or "x86", or "sc" for interleavings only.
   std::string races = "auto";  ///< For explore; or "strict", "off".
-  /// For explore: try only this one, such as "push(1); pop() push(2) | pop()".
+  /// For explore: try only this scenario, such as "push(1); pop() push(2) | pop()".
   std::string scenario = {};
   int jobs = 1;  ///< For explore: how many processes search side by side.
-  /// Makes `preemptions` bound "exhaustive" even where it has its default value.
+  /// "exhaustive" treats the default value of `preemptions` as no bound. This makes it a bound.
   bool bound_preemptions = false;
-  /// For explore: for how many seconds in all a thread that could run may be held back, so that
-  /// another's sleep or timed wait ends.
+  /// For explore: a thread that could run may be held back, so that another thread's sleep or timed
+  /// wait ends first. This is the most seconds for which it is held back in one run.
   std::optional<double> max_delay = {};
   /// For explore: use `memory` even where the subject declares a stronger model.
   bool force_memory = false;
@@ -36,7 +37,7 @@ struct RunOptions {
   std::vector<std::string> suppressions = {};
   /// For explore: count system and third-party headers too in what a pass has reached.
   bool cover_all = false;
-  /// For "exhaustive": its scenarios are split into `parts`, and it tries only one, from 0.
+  /// For "exhaustive": split the scenarios into `parts`, and try only this one. Parts count from 0.
   int part = 0;
   int parts = 1;
 };

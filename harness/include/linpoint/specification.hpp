@@ -91,9 +91,9 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T, Han
  public:
   using Base::Base;
 
-  /// For `specified`: the structure's operation, the specification's, and a range for each
-  /// argument. Both must return the same. A const member function of the specification counts as
-  /// read-only.
+  /// Adds an operation to a subject made by `specified`. `f` is the structure's operation and `g`
+  /// the specification's, which must return the same results. A range follows for each argument. If
+  /// `g` is a const member function, the operation counts as read-only.
   template <class F, class G, class... Ranges>
   requires(!std::is_same_v<G, detail::Domain>) CustomBuilder& op(std::string_view name, F f, G g,
                                                                  Ranges... ranges) {
@@ -128,21 +128,23 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T, Han
     return map(name, detail::Role::change, f, ranges...);
   }
 
-  /// The closing phase: when all threads have ended, one calls this operation of `op`, so that
-  /// whatever was lost shows. With arguments, it is called for each combination of their ranges.
-  /// Without, it is called once; or, where arguments are `distinct()`, until it returns null.
+  /// Names an operation, added with `op`, for the closing phase: when all threads have ended, one
+  /// thread calls it, so that any lost value shows. If it has arguments, it is called for each
+  /// combination of their ranges. If it has none, it is called once; or, in a subject that uses
+  /// `distinct()` arguments, until it returns null.
   CustomBuilder& finally(std::string_view name) {
     return this->writer_.final_method(name, false), this->chain();
   }
-  /// The same for an operation that is called nowhere else. It takes what `op` takes.
+  /// Adds an operation that is called only in the closing phase. The arguments are those of `op`.
   template <class F, class... Rest>
   CustomBuilder& finally(std::string_view name, F f, Rest... rest) {
     this->writer_.final_method(name, true);
     return op(name, f, rest...);
   }
 
-  /// With `producers` or `consumers`: this operation is the consumers', and those never named here
-  /// are the producers'. By default consumers have the read-only ones.
+  /// For use with `producers` or `consumers`: gives this operation to the consumers. Operations
+  /// that are never named here go to the producers. If none is named, the consumers get the
+  /// read-only ones.
   CustomBuilder& consumer_op(std::string_view name) {
     return this->writer_.consumer_method(name), this->chain();
   }

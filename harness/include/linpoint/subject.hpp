@@ -34,8 +34,8 @@ class SubjectBuilder : public detail::Mapper<SubjectBuilder<T, Item, Handle>, T,
   Self& capacity(std::int64_t values) { return writer_.param("capacity", values), chain(); }
   /// The value at the start, of a register, a counter or every key.
   Self& initial(std::int64_t value) { return writer_.param("initial", value), chain(); }
-  /// A set or a map takes the keys from 1 to `most`. Without this, stress uses 12, and explore goes
-  /// as far as the structure works.
+  /// Limits the keys of a set or a map to the range from 1 to `most`. Without this, stress uses 12
+  /// keys, and explore tries more and more for as long as the structure works.
   Self& keys(int most) { return writer_.keys(most), chain(); }
   /// A priority queue that gives its least value first.
   Self& smallest_first() { return writer_.param("order", R"("min")"), chain(); }
@@ -46,19 +46,20 @@ class SubjectBuilder : public detail::Mapper<SubjectBuilder<T, Item, Handle>, T,
 
   // Weaker contracts. Under each, values must still not be lost, doubled or out of order.
 
-  /// Empty, full and the size may be wrong by the calls in flight. For a lock: a try may fail while
-  /// another call is in flight.
+  /// An empty result, a full result or a size may be off by as much as the calls in progress could
+  /// explain. For a lock: a try may fail while another call is in progress.
   Self& approximate() { return writer_.param("approximate", "true"), chain(); }
   /// An empty result may be wrong.
   Self& spurious_empty() { return writer_.param("spurious_empty", "true"), chain(); }
   /// A full result may be wrong.
   Self& spurious_full() { return writer_.param("spurious_full", "true"), chain(); }
-  /// Either may be wrong. For a lock: a try may fail for no reason.
+  /// Both an empty and a full result may be wrong. For a lock: a try may fail for no reason.
   Self& spurious() { return writer_.param("spurious", "true"), chain(); }
 
   // ---- Containers ----
-  // Adding returns nothing, or whether there was room. Taking and peeking return an optional or a
-  // pointer, or are `bool(Item&)`. The second overloads pick `push(const Item&)` from several.
+  // An add returns nothing, or whether there was room. A take or a peek returns an optional or a
+  // pointer, or has the form `bool(Item&)`. The second overload of each add lets you pass the name
+  // of an overloaded member function, and picks the one that takes `const Item&`.
 
   template <class F>
   Self& enqueue(F f) {
@@ -92,7 +93,7 @@ class SubjectBuilder : public detail::Mapper<SubjectBuilder<T, Item, Handle>, T,
   Self& push_front(R (T::*f)(const Item&)) {
     return this->adder("push_front", f);
   }
-  /// For a map: `bool(key, value)`, which leaves a key that is there as it is.
+  /// For a map, this is `bool(key, value)`, and must not change a key that is already there.
   template <class F>
   Self& insert(F f) {
     if constexpr (Base::template has_key_besides<F, 1>()) {
@@ -284,13 +285,13 @@ class SubjectBuilder : public detail::Mapper<SubjectBuilder<T, Item, Handle>, T,
     return this->template map<detail::kNothing, Domain::key, Domain::stored>("put", {Role::change},
                                                                              f);
   }
-  /// Its result is ignored. `remove` checks it.
+  /// Removes a key from a map, and ignores the result. Use `remove` to have the result checked.
   template <class F>
   Self& erase(F f) {
     return this->template map<detail::kNothing, Domain::key>("delete", {Role::change}, f);
   }
 
-  // ---- Mutexes: each thread acquires and releases in turn. A try returns whether it holds. ----
+  // ---- Mutexes: each thread acquires and releases in turn. A try returns true on success. ----
 
   template <class F>
   Self& acquire(F f) {

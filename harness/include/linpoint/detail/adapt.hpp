@@ -57,7 +57,8 @@ concept MayBeAnItem =
         !std::is_class_v<T> || std::is_same_v<T, std::string> || SmartPointer<T> ||
         requires { T(1); } || requires(const T& item) { static_cast<std::int64_t>(item); });
 
-/// A template's first argument may as well be a policy, or `void`.
+/// A structure's element type: its `value_type`, or else its first template argument. That argument
+/// may be a policy or `void` instead, and then we use `int`.
 template <class T>
 struct ItemOf {
   using First = typename FirstArgument<T>::type;
@@ -82,7 +83,8 @@ struct Last<A> {
   using type = std::remove_cvref_t<A>;
 };
 
-/// The type of F's last parameter if F shows it, else `Item`.
+/// The type of F's last parameter, or `Item` if F has no single signature, as with a generic
+/// lambda.
 template <class F, class Item>
 struct ItemFor {
   using type = Item;
@@ -97,7 +99,7 @@ template <class F, class Item>
 requires requires { &F::operator(); }
 struct ItemFor<F, Item> : ItemFor<decltype(&F::operator()), Item> {};
 
-/// F's parameters, without references. There is no `type` if F does not show them.
+/// F's parameters, without references. There is no `type` if F has no single signature.
 template <class F>
 struct Parameters {};
 template <class R, class... A, bool N>
@@ -112,7 +114,7 @@ template <class F>
 requires requires { &F::operator(); }
 struct Parameters<F> : Parameters<decltype(&F::operator())> {};
 
-/// The type of the `i`-th of F's last `n` parameters if F shows it, else `Otherwise`.
+/// The type of the `i`-th of F's last `n` parameters, or `Otherwise` if that cannot be deduced.
 template <class F, std::size_t i, std::size_t n, class Otherwise>
 struct ParameterOr {
   using type = Otherwise;
@@ -124,7 +126,7 @@ requires(std::tuple_size_v<typename Parameters<F>::type> >=
   using type = std::tuple_element_t<std::tuple_size_v<All> - n + i, All>;
 };
 
-/// The elements of the container or the array that F takes if F shows it, else `Item`.
+/// The element type of the container or the array that F takes, or `Item` if it cannot be deduced.
 template <class F, class Item>
 struct BatchElement {
   using First = typename ParameterOr<F, 0, 2, void>::type;
@@ -153,7 +155,8 @@ constexpr std::int64_t largest_item() {
   return INT32_MAX;
 }
 
-// A raw pointer element is a token: a number in disguise, aligned, at an address that nothing uses.
+// An element that is a raw pointer points to nothing. It is a *token*: the number, encoded as an
+// aligned address in a range that nothing uses.
 inline constexpr std::intptr_t kFirstToken = 0x3000'0000'0000;
 inline constexpr std::intptr_t kTokenSize = 64;
 
@@ -230,7 +233,8 @@ struct Target {
   void* object;
   void* handle;
 
-  /// Stops at the first form that fits: trying a generic lambda on a wrong one may not compile.
+  /// Which of those forms F has. This stops at the first that fits, because trying a generic lambda
+  /// with the wrong form can be a compile error.
   template <class F, class... Given>
   static constexpr Form form() {
     if constexpr (std::is_same_v<Handle, NoHandle>) {
@@ -249,7 +253,7 @@ struct Target {
     return form<F, Given...>() != kNoForm;
   }
 
-  /// Whether the call returns nothing, if it can be made.
+  /// Whether the call returns `void`. Also true if F cannot be called with these arguments.
   template <class F, class... Given>
   static constexpr bool is_silent() {
     if constexpr (accepts<F, Given...>())
@@ -314,7 +318,8 @@ void reply_filled(Reply& reply, On target, F& f, Given... args) {
   }
 }
 
-/// Replies with how much of a batch `run` has added, if it says.
+/// Calls `run`, which adds a batch. If it returns how many values went in, or a bool, that is the
+/// reply.
 template <class Run>
 void reply_count(Reply& reply, Run run) {
   using R = decltype(run());

@@ -22,12 +22,14 @@ class Subject {
   const detail::Definition* definition_;
 };
 
-/// An argument's values, both ends included. Small ranges make operations meet.
+/// An argument drawn from `low` to `high`, both included. Keep the range small, so that calls often
+/// use the same value and so interfere.
 inline detail::Domain range(std::int64_t low, std::int64_t high) {
   return {detail::Domain::range, low, high};
 }
 
-/// An argument that has a new value in every call, from 1 up. A result then names its source.
+/// An argument that has a new value in every call, from 1 up. A value in a result then shows which
+/// call it came from.
 inline detail::Domain distinct() { return {detail::Domain::distinct}; }
 
 namespace detail {
@@ -139,9 +141,10 @@ class Builder {
   Self& fault(std::string_view description) { return writer_.fault(description), chain(); }
 
  protected:
-  /// What every call returns: a builder that writes to the same definition, and is never freed.
-  /// `*this` would not do, since `per_thread` changes the builder's type, and since a reference to
-  /// the end of a chain that began with a temporary would dangle.
+  /// What every builder method returns: a new builder that writes to the same definition, and is
+  /// never freed. Returning `*this` would not do, for two reasons. `per_thread` changes the
+  /// builder's type. And a chain usually begins with a temporary, so a reference to that would
+  /// dangle.
   template <class Next = Self>
   Next& chain() {
     return *::new (callable_storage(sizeof(Next), alignof(Next))) Next(writer_.state());

@@ -29,7 +29,7 @@ class Reply {
   void null();
   void boolean(bool value);
   void number(std::int64_t value);
-  /// A batch of values: `list` makes the result one, and `item` adds to it.
+  /// For a result that is a batch: call `list` once, and then `item` for each value.
   void list();
   void item(std::int64_t value);
   /// Keeps the compiler from leaving out the work behind a result that nobody reads.
@@ -119,7 +119,7 @@ class DefinitionWriter {
   void consumers(int most);
   void consumer_method(std::string_view name);
   void owner_method(std::string_view name);
-  /// With `only`, it is called nowhere but in the closing phase.
+  /// Names an operation for the closing phase. With `only`, it is called in no other phase.
   void final_method(std::string_view name, bool only);
   void keys(int most);
   void pointer_items();

@@ -12,7 +12,8 @@
 
 namespace linpoint::detail {
 
-/// `nested` is set within an array, where everything has to be text.
+/// `nested` is true inside an array. There even a number is written as JSON text, since the reply's
+/// own fields hold only one.
 template <bool nested = false, class R>
 void encode(Reply& reply, const R& result) {
   if constexpr (std::is_same_v<R, bool>) {
