@@ -61,8 +61,10 @@ struct Access {
   bool weak = false;                     // A CAS that may fail for no reason.
   bool is_volatile = false;              // Of a plain access.
   bool is_suppressed = false;            // The user knows of its races.
-  bool is_by_library = false;  // Announced before a call, which may reach hooks before it writes.
-  /// Of a lock: one thread holds it at a time, and this one waits for as long as it takes.
+  /// A library call announces this access before it makes it, and may reach other hooks in between.
+  bool is_by_library = false;
+  /// For a lock: it is a plain mutex, and so not shared, recursive, error-checking or robust, and
+  /// this thread waits for it with no timeout.
   bool is_patient = false;
   const void* operand = nullptr;   // Of an update or a CAS, if known. It has the access's size.
   const void* expected = nullptr;  // Of a CAS.

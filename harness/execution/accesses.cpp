@@ -36,7 +36,9 @@ bool Accesses::fails_anyway(const Access& access) {
   }
   if (run_.ask(ChoiceKind::weak_cas, 2, access) == 0) return false;
   run_.note_failure(Access::spurious_cas);
-  run_.scheduler.memory_changed();  // Its retry is no spin.
+  // A spurious failure changes no memory, so the scheduler would take the retry for a spin and park
+  // the thread.
+  run_.scheduler.memory_changed();
   return true;
 }
 

@@ -11,7 +11,8 @@ class Accesses {
  public:
   explicit Accesses(Run& run) : run_(run) {}
 
-  /// A quick test that spares most plain accesses the rest: those to the thread's own stack.
+  /// A quick test that lets most plain accesses skip all other work: those to the thread's own
+  /// stack. One in `kLongPrivateStreak` still takes the slow path, which looks for a spin.
   [[gnu::always_inline]] static bool can_skip(const volatile void* address) {
     return running().skipped.holds(reinterpret_cast<std::uintptr_t>(address)) &&
            (++running().private_accesses % kLongPrivateStreak) != 0;
@@ -25,8 +26,8 @@ class Accesses {
     if (run_.modelling) model_plain(run_, access);
   }
 
-  // These note the size before they submit the access, so that it stays a constant for the
-  // compiler.
+  // The functions below copy `access.size` before `submit`. The compiler then still knows it as a
+  // constant afterwards.
   [[gnu::always_inline]] void load(const Access& access, void* out) {
     const std::size_t size = access.size;
     submit(access);
@@ -98,12 +99,13 @@ class Accesses {
   void forget(Range range);
 
  private:
-  /// A thread that makes this many accesses to its own memory in a row, with no switch point, may
-  /// be spinning on a flag there that no other thread has had the chance to touch yet.
+  /// A thread that makes this many accesses to its own memory with no switch point between them may
+  /// be spinning on a flag there, which no other thread has had the chance to set. From then on we
+  /// treat such memory as shared.
   static constexpr std::uint32_t kLongPrivateStreak = 1 << 20;
 
-  // A double word often arrives in two registers. Loading it whole from where those were stored
-  // would stall, so these go by words.
+  // A 16-byte value often arrives in two registers, and is stored in two halves. Loading it whole
+  // would defeat the processor's store forwarding, so these two functions go word by word.
   [[gnu::always_inline]] static bool same_bytes(const void* a, const void* b, std::size_t size) {
     return __builtin_constant_p(size) && size == sizeof(Contents)
                ? same(contents_of(a, size), contents_of(b, size))

@@ -7,11 +7,13 @@ namespace linpoint::detail {
 
 class Calls {
  public:
-  /// Stands for an access by the caller to data of its own, before or after the call in `record`.
+  /// Callers rely on a structure to order their own data: what one wrote before a push, another may
+  /// read after the pop. A `Handover` stands for such an access by the caller, next to the call in
+  /// `record`. See explore/handovers.hpp.
   struct Handover {
     int thread = 0;
     int record = 0;
-    Time time = 0;  // 0 if every thread knows of it.
+    Time time = 0;  // 0 if it happens before every thread's next step.
   };
 
   explicit Calls(Run& run) : run_(run) {}
@@ -22,8 +24,9 @@ class Calls {
   void begin(int record, bool claims_progress);
   /// Returns whether the call made any access outside its own stack.
   bool end(std::int64_t response);
-  /// The stamp that the invoke of the thread's open call must have, in place of `invoke`. It is
-  /// earlier if the call has missed what another did before it returned.
+  /// The invoke stamp to record for the thread's open call. That is `invoke`, unless the call read
+  /// a value older than one that an already returned call had seen. Then the stamp moves back to
+  /// before that call's response. See weak/memory_model.hpp.
   std::int64_t invoke_of(int thread, std::int64_t invoke) const {
     return run_.modelling ? run_.model.invoke_of(thread, invoke) : invoke;
   }
@@ -31,7 +34,7 @@ class Calls {
   Handover hand_over(int record) {
     return {run_.thread(), record, run_.modelling ? run_.model.tick(run_.thread()) : 0};
   }
-  /// It is a race unless that access happens before now.
+  /// Reports a race unless the access that `from` stands for happens before the present step.
   void take_over(const Handover& from, int record);
 
  private:

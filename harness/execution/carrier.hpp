@@ -1,8 +1,9 @@
-// What carries the logical threads of a run. Only one of them runs at a time, and the scheduler
-// says which. `Fibers` are fast, and `Forks` are faithful.
+// A *carrier* is what the logical threads of a run execute on. Only one thread runs at a time, and
+// the scheduler says which. `Fibers` are fast. `Forks` use real threads and a new process for each
+// run, so that the program behaves as it does natively.
 //
-// The *host* is the code that sets up runs and judges them. It runs between them, on a stack of its
-// own.
+// The *host* is the code that sets up runs and judges them. It executes between runs, on a stack of
+// its own.
 #pragma once
 
 #include <pthread.h>
@@ -21,23 +22,24 @@ struct ThreadMemory {
 
 class Carrier {
  public:
-  /// What a carrier calls on the threads that it carries.
+  /// The callbacks through which a carrier runs the code of its threads.
   class Passenger {
    public:
-    /// The running thread has had its first turn. Returns the thread's result.
+    /// Called when a thread gets its first turn. Runs its body, and returns its result.
     virtual void* run_thread() = 0;
-    /// It has left `run_thread`, in whatever way, and libc has destroyed what it keeps for it.
+    /// Called once the thread has left `run_thread`, in whatever way, and libc has destroyed its
+    /// thread-local data.
     virtual void end_thread() = 0;
-    /// A copy has had this run, so it is over here.
+    /// Called when a copy of the process has made this run, so that this process must skip it.
     virtual void skip_run() = 0;
-    /// Returns only if the signal is none of the subject's doing.
+    /// Ends the run. Returns only if the subject did not cause the signal.
     virtual void on_fatal_signal(int signal) = 0;
 
    protected:
     ~Passenger() = default;
   };
 
-  /// A process has one carrier, which is never destroyed.
+  /// Sets the callbacks. A process has one carrier, which is never destroyed.
   virtual void carry(Passenger& passenger) = 0;
   /// True if the threads are real, and each run has a process of its own. Otherwise the hooks must
   /// keep what libc would keep for a thread or a process, and memory is put back by copying.
@@ -56,7 +58,7 @@ class Carrier {
   virtual int start(int thread, const pthread_attr_t* attributes, pthread_t& handle) = 0;
   /// Returns when `from` has its next turn.
   virtual void switch_to(int from, int to) = 0;
-  /// The same for a thread that has ended. It returns only so that a real thread can exit.
+  /// Like `switch_to`, for a thread that has ended. It returns only so that a real thread can exit.
   virtual void leave(int from, int to) = 0;
   [[noreturn]] virtual void stop(int from) = 0;
   virtual ThreadMemory memory_of(int thread) const = 0;
@@ -64,19 +66,21 @@ class Carrier {
   // ---- Copies of a run, which only real threads have. See explore/forays.hpp. ----
 
   virtual bool can_copy() const { return false; }
-  /// For the host. The next run takes place in a copy of the process and of all our memory, which
-  /// an observer must end before the run returns to the host. To the host, that run seems empty.
+  /// For the host. Makes the next run take place in a copy of the process, which has its own copy
+  /// of all our memory. An observer must end that process before the run returns to the host. The
+  /// host, in the original process, sees a run in which nothing happened.
   virtual void copy_next_run() {}
   virtual bool is_copy() const { return false; }
-  /// In such a copy, for the running thread. Returns true in a copy of that, and false once that
-  /// one has ended.
+  /// For the running thread of such a copy. Copies the process once more, like fork. Returns true
+  /// in the new copy. In the caller it returns false, once the new copy has ended.
   virtual bool split(const ThreadSet& /*alive*/, int /*running*/) { return false; }
 
  protected:
   ~Carrier() = default;
 };
 
-/// A real thread's turn. It makes its system calls itself, and so reaches no hook.
+/// What a real thread sleeps on until its turn comes. This makes its futex calls directly, so that
+/// they reach no hook.
 class Baton {
  public:
   void give();

@@ -109,7 +109,8 @@ class Choices {
   Turn turn(const SwitchPoint& point) {
     const Turn turn = strategy_->next(point);
     if (turn.thread < 0) return turn;
-    // A strategy that watches takes a step at a time. Those of one thread in a row are one turn.
+    // A strategy that watches every access gives turns of one step. Consecutive turns of one thread
+    // are recorded as a single turn.
     if (point.preempted == turn.thread &&
         schedule_[latest_turn_].value == latest_length_ + point.ran) {
       Choice& latest = schedule_[latest_turn_];
@@ -133,14 +134,14 @@ class Choices {
   }
 
   const Schedule& schedule() const { return schedule_; }
-  /// Whether the strategy is no longer asked for answers.
+  /// Whether the run has had `kMostUnusual` unusual answers, so that it gets no more.
   bool capped() const { return unusual_ == kMostUnusual; }
 
  private:
   Strategy* strategy_ = nullptr;
   Schedule schedule_;
   std::size_t latest_turn_ = 0;
-  std::uint64_t latest_length_ = 0;  // Of that turn, before its latest part.
+  std::uint64_t latest_length_ = 0;  // Of that turn, before it was last extended.
   int unusual_ = 0;
 };
 

@@ -15,22 +15,23 @@ inline constexpr std::int64_t kMillisecond = 1'000'000;
 inline constexpr std::int64_t kSecond = 1000 * kMillisecond;
 
 struct TimeRules {
-  /// People use a timeout longer than this only to catch a hang.
+  /// Programs use a timeout longer than this only to detect a hang.
   static constexpr std::int64_t kWatchdog = 600 * kSecond;
-  /// Tests sleep for longer than this to let other threads get on.
+  /// A test that sleeps so that other threads can finish their work sleeps for longer than this.
   static constexpr std::int64_t kUsualDelay = 50 * kMillisecond;
 
-  /// For how long in all a thread may be held back in a run, so that another's wait expires, or so
-  /// that another's sleep ends.
+  /// The total time for which one thread may be held back in a run: so that another thread's timed
+  /// wait expires, and so that another thread's sleep ends.
   std::int64_t delay_for_timeout = kWatchdog;
   std::int64_t delay_for_sleep = kWatchdog;
-  /// A sleep within that allowance only yields. That suits a structure, which sleeps to back off.
+  /// If true, a sleep within that allowance is treated as a yield. That suits a structure, which
+  /// sleeps only to back off.
   bool sleep_yields = true;
 };
 
 class Clock {
  public:
-  /// `accesses` counts those of the run.
+  /// `accesses` is the run's count of accesses, which drives the clock.
   Clock(Threads& threads, const std::uint64_t& accesses) : threads_(threads), accesses_(accesses) {}
 
   void restart(std::int64_t time, const TimeRules& timing) {
@@ -44,9 +45,10 @@ class Clock {
   bool may_expire(const Wait& wait, int except = -1) const;
   /// Moves on to `time`, unless that has passed, and wakes the threads whose deadline has come.
   void advance(std::int64_t time, int except = -1);
-  /// The same for threads that only spin, and so lose nothing by it.
+  /// Like `advance`, but counts no delay against any thread. This is for when the threads that
+  /// could run only spin, and so lose nothing by the jump.
   void skip_to(std::int64_t time);
-  /// For how long the thread that was held back longest was.
+  /// The largest total delay of any one thread.
   std::int64_t longest_delay() const;
 
  private:

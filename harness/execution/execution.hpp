@@ -20,14 +20,14 @@ class Execution final : Carrier::Passenger {
  public:
   using Body = std::function<void(int thread)>;
 
-  /// There can be one in a process.
+  /// A process can have only one `Execution`.
   Execution(Carrier& carrier, MemoryLayout layout);
 
   // ---- Before the first run ----
 
   /// Runs `work` once on a fiber, and takes a snapshot.
   StopReason initialize(const std::function<void()>& work);
-  /// Makes the calling real thread thread 0, alone, until `join_run`.
+  /// Makes the calling real thread the logical thread 0. It runs alone until `join_run`.
   void begin_set_up();
   /// Makes the present state what `restore` goes back to.
   void snapshot();
@@ -38,16 +38,17 @@ class Execution final : Carrier::Passenger {
   /// Calls `body` on each of `threads`. Thread 0 is alone until it calls `Calls::start_the_rest`.
   StopReason run(int threads, const Body& body, Strategy& strategy, const Rules& rules,
                  const Instruments& instruments);
-  /// For the thread of `begin_set_up`, when the host has begun a run. It returns to the program.
+  /// The thread that called `begin_set_up` calls this once the host has begun a run. It returns at
+  /// once, and the program then goes on as thread 0 of that run.
   void join_run() { run_thread(); }
 
-  /// The present run, or what the latest has left.
+  /// The state of the present run, or of the latest if none is under way.
   Run& state() { return run_; }
   const Run& state() const { return run_; }
   const Schedule& schedule() const { return run_.choices.schedule(); }
   /// Whether the scheduler has given a turn without asking the strategy.
   bool overruled() const { return run_.scheduler.imposed(); }
-  /// Makes threads keep their callers in every run, and not only for observers.
+  /// Makes threads track their call stacks in every run. Usually they do so only for observers.
   void always_keep_callers() { always_keeps_callers_ = true; }
 
  private:

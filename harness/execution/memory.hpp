@@ -60,7 +60,7 @@ class Memory {
   bool is_managed(std::uintptr_t address) const {
     return whole_process_ || is_put_back(address) || layout_.executable.holds(address);
   }
-  /// Whether the next run finds the address as this one did.
+  /// Whether the memory at this address is reset between runs.
   bool is_put_back(std::uintptr_t address) const;
   bool is_global(std::uintptr_t address) const;
   bool is_just_past_globals(std::uintptr_t address) const;
@@ -69,7 +69,7 @@ class Memory {
   bool is_stack_or_static(std::uintptr_t address) const {
     return owner_of(address) >= 0 || layout_.executable.holds(address);
   }
-  /// What has been assumed of any run so far, or seen in it.
+  /// Which kinds of per-thread memory any run so far has assumed or found to be shared.
   Sharing sharing_seen() const { return seen_; }
 
   Heap& heap() { return heap_; }

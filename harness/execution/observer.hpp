@@ -18,7 +18,8 @@ struct ObservedAccess {
   std::uint32_t step;    // Counts that thread's accesses, from 1.
   std::uint64_t number;  // Counts those of all threads.
   std::uint32_t block;   // The heap block that it touches, or 0.
-  /// The holder of the lock that it sleeps on, the thread that it starts, or its descriptor.
+  /// Depending on the kind: the holder of the lock that the thread sleeps on, the thread that it
+  /// starts or joins, or a file descriptor.
   int other_thread;
   bool solo;                             // No other thread is alive.
   std::span<const void* const> callers;  // Return addresses, outermost first.
@@ -45,7 +46,7 @@ struct Anomaly {
   Step missed = {};
 };
 
-/// Sees what happens in a run, and changes nothing. Give it to `Execution::run` in the settings.
+/// Sees what happens in a run, and changes nothing. Pass it in `Instruments::observers`.
 class Observer {
  public:
   static constexpr int kNoCall = -1;
@@ -59,21 +60,23 @@ class Observer {
   virtual void on_switch(int /*thread*/) {}
   /// The access is about to happen.
   virtual void on_access(const ObservedAccess& seen) = 0;
-  /// The running thread also touches this, though that is no access and no switch point. The kind
-  /// `assembly` stands for anything at all.
+  /// The present step also touches this location, though without an access or a switch point of its
+  /// own. An effect of the kind `assembly` may touch anything at all.
   virtual void on_effect(const Access& /*effect*/) {}
   /// The latest access turned out to be of this kind: a failed CAS, or a failed lock.
   virtual void on_failure(Access::Kind /*kind*/) {}
   virtual void on_anomaly(const Anomaly& /*anomaly*/) {}
   /// The subject calls prebuilt code, which may change memory without any access being seen.
   virtual void on_prebuilt_call() {}
-  /// That call may touch anything, in any step up to the thread's next in instrumented code.
+  /// The prebuilt call is one that we know nothing about. It may touch any memory, at any step
+  /// until the thread is back in instrumented code.
   virtual void on_unknown_call() {}
-  /// Memory now holds what the latest access left there. This may be said more than once, and
-  /// only if some observer wants it.
+  /// The latest access has taken effect in memory. This may be called more than once for an access,
+  /// and is called only if some observer returns true from `wants_done`.
   virtual void on_done() {}
   virtual bool wants_done() const { return false; }
-  /// Without this, it may not hear of accesses while a thread is alone, which makes those faster.
+  /// Return false if accesses made while only one thread is alive do not matter. If all observers
+  /// do, those accesses may take a faster path, and go unreported.
   virtual bool wants_set_up() const { return true; }
   /// The latest access is not going to happen, because it ends the run.
   virtual void on_cancelled() {}

@@ -1,4 +1,5 @@
-// Where heap blocks were allocated, for those that no trace shows because they came before the run.
+// The call stacks that allocated heap blocks during set-up. A trace covers only the run itself, so
+// it cannot say where those blocks came from.
 #pragma once
 
 #include <array>
@@ -11,7 +12,7 @@ namespace linpoint::detail {
 /// Return addresses, innermost first.
 using CallStack = std::array<const void*, 32>;
 
-/// Numbers the distinct stacks from 1, so that a block needs only two bytes for its own.
+/// Numbers the distinct stacks from 1, so that a heap block can refer to its stack in two bytes.
 class Origins {
  public:
   /// 0 once the numbers have run out.

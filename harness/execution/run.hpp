@@ -32,18 +32,20 @@ struct OpaqueSite {
 struct Run final : MemoryModel::Host {
   struct Thread {
     std::uint32_t steps = 0;
-    /// Those before its present call, and since then those on its own stack.
+    /// The steps before its present call, plus those of the call that touched only its own stack.
+    /// If this equals `steps` at the end of the call, the call touched nothing shared.
     std::uint32_t unshared_steps = 0;
     std::uint32_t pauses = 0;  // Since its latest step, which was `step_before_pauses`.
     std::uint32_t step_before_pauses = 0;
-    std::uint32_t private_writes = 0;  // Only ever grows. To its own thread-local variables.
+    std::uint32_t private_writes = 0;  // Counts writes to its own thread-local variables.
     int trusted = 0;                   // Above 0, its plain accesses race on purpose.
     bool is_reaching_out = false;      // It is in a system call that others could notice.
     bool stores_unseen = false;        // The C++ library is going to make an atomic store for it.
-    /// The subject's, at its latest hook. What lies below this on its stack has returned.
+    /// The subject's stack pointer at its latest hook. Frames below this have returned.
     std::uintptr_t stack_pointer = 0;
     std::vector<const void*> callers;  // Kept only where `Running::keeps_callers`.
-    CallStack wait_stack{};  // While it sleeps, but for a join. See `Instruments::notes_waits`.
+    /// Where it sleeps, unless it is in a join. Kept only with `Instruments::notes_waits`.
+    CallStack wait_stack{};
     std::function<void*()> body;  // Of a thread that the subject started.
     bool* ended = nullptr;        // Set when it ends, for whoever may join it.
   };
@@ -67,7 +69,7 @@ struct Run final : MemoryModel::Host {
     ++self().steps;
     if (observed) tell(access, other);
   }
-  /// The same for one that touches its address, which must therefore be in use.
+  /// `step`, for an access that touches its address. Ends the run if that memory has been freed.
   [[gnu::always_inline]] void submit(const Access& access) {
     step(access);
     if (Heap::holds(access.at())) {
@@ -76,9 +78,9 @@ struct Run final : MemoryModel::Host {
       note_access_outside_heap(access);
     }
   }
-  /// Most accesses come while a structure is filled or drained, by one thread that nobody watches.
-  /// This does all that `submit` would for such an access to the heap, and returns whether it is
-  /// one. It calls no function, so that a hook needs no frame for it.
+  /// A fast path for `submit`. Most accesses come while one thread fills or drains a structure, and
+  /// no observer watches. For such an access to the heap, this does all that `submit` would, and
+  /// returns true. It calls no function, so that a hook needs no stack frame for it.
   [[gnu::always_inline]] bool submit_alone(const volatile void* address) {
     if (observed_alone || modelling ||
         !memory.heap().is_small_and_live(reinterpret_cast<std::uintptr_t>(address)) ||
@@ -88,7 +90,8 @@ struct Run final : MemoryModel::Host {
     ++self().steps;
     return true;
   }
-  /// The latest access has had its effect. This comes before anything that may switch threads.
+  /// Notes that the latest access has taken effect. Call this before anything that may switch
+  /// threads.
   void finish_access() {
     model.settle();
     if (tells_done) tell_all([](Observer& observer) { observer.on_done(); });
@@ -124,12 +127,14 @@ struct Run final : MemoryModel::Host {
   const Instruments* instruments = nullptr;
   bool observed = false;
   bool observed_alone = false;  // Some observer `wants_set_up`.
-  bool tells_done = false;      // Some observer wants that.
+  bool tells_done = false;      // Some observer `wants_done`.
   bool modelling = false;
   bool under_way = false;
   double longest_program = 0;  // That of the instruments, which do not outlast the run.
-  bool is_foray = false;       // It must change nothing outside the process.
-  bool has_seen_cas = false;   // In any run.
+  /// This process is a short-lived copy, and must change nothing outside itself. See
+  /// explore/forays.hpp.
+  bool is_foray = false;
+  bool has_seen_cas = false;  // In any run.
   bool is_unwinding = false;
   bool adjusts = false;  // There is an `AccessPolicy`.
   /// A whole program has yet to start its first thread. What it does is not part of any schedule.
@@ -167,7 +172,7 @@ struct Run final : MemoryModel::Host {
 
 /// The running thread's callers, found by unwinding. If `from` is given, they start there.
 CallStack unwind(const void* from = nullptr);
-/// The same from a list of callers, which has the outermost first.
+/// A `CallStack` from `pc` and a list of callers, in which the outermost comes first.
 CallStack stack_from(const void* pc, std::span<const void* const> callers);
 
 }  // namespace linpoint::detail

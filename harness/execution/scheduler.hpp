@@ -1,9 +1,15 @@
 // Runs the logical threads one at a time, and switches between them where the choices say.
 //
 // The scheduler adds two rules of its own, so that a thread which waits by spinning cannot keep the
-// others from running for ever. A thread that spins or yields is parked until memory changes. And
-// when no call has returned for long, the scheduler turns fair: all threads take short turns. Both
-// rules depend only on what has happened in the run, so the choices are enough to repeat it.
+// others from running for ever:
+// - A thread that spins or yields is parked until memory changes.
+// - After a long *stall*, which is a stretch of steps in which no call returns, the scheduler turns
+//   *fair*: all threads take short turns, whatever the strategy would choose.
+//
+// Both rules depend only on what has happened in the run, so the choices are enough to repeat it.
+//
+// A *claim* is a subject's statement that a call is lock-free or wait-free. Such a call must be
+// able to finish while all other threads are paused, so the rules do not come to its help.
 #pragma once
 
 #include <atomic>
@@ -20,27 +26,31 @@
 
 namespace linpoint::detail {
 
-/// For how many steps of a run the scheduler holds back its two rules. A bounded spin can then run
-/// out, and a thread can stay paused throughout another's long call.
+/// For how many steps of a run the scheduler puts off each of its two rules. With a delay, a spin
+/// that gives up after many tries can get that far, and a thread can stay paused throughout another
+/// thread's long call.
 struct Endurance {
   std::uint32_t spinning_steps = 0;
   std::uint32_t stalled_steps = 0;
 
-  /// Enough for the scheduler to impose nothing during so many steps.
+  /// A delay with which neither rule applies in the first `steps` steps.
   static Endurance for_steps(std::uint32_t steps) { return {steps, 2 * steps}; }
 };
 
 struct SchedulerSettings {
   Endurance endurance;
-  bool test_claims = true;     // Whether a call that is claimed lock-free must finish alone.
-  std::uint32_t patience = 1;  // Scales the steps after which a thread counts as stuck.
-  /// Tells the parent process that a long wait is under control.
+  bool test_claims = true;  // Whether a call that is claimed lock-free must finish alone.
+  /// Multiplies the numbers of steps after which a thread counts as stuck.
+  std::uint32_t patience = 1;
+  /// Counted up during a long stall, so that the parent process does not take the run for a hang.
   std::atomic<std::uint64_t>* heartbeat = nullptr;
-  /// Whether the open calls are right to wait for ever. Spinning in them then ends the run as a
-  /// deadlock does. This is called on the subject's threads, so it must not allocate.
+  /// Whether the model says that the open calls should block for ever, as a take from an empty
+  /// queue should. If so, a spin in them ends the run as a deadlock does. This is called on the
+  /// subject's threads, so it must not allocate.
   const std::function<bool()>* should_wait = nullptr;
-  /// 0 for a structure, whose calls must be short. A program may take long, so its livelock needs
-  /// evidence. Without that, a run of this many seconds stops at `StopReason::limit`.
+  /// The time limit for one run of a program, in seconds. A long stall is normal in a program, so
+  /// it is a livelock only if the threads go round in circles. Otherwise the run stops at this
+  /// limit, with `StopReason::limit`. 0 for a structure, whose calls must be short.
   double longest_program = 0;
   std::span<Observer* const> observers = {};
 };
@@ -62,13 +72,14 @@ class Scheduler {
   std::uint32_t last_turn() const { return turn_.chosen ? turn_.ran : last_chosen_ran_; }
   /// True in set-up and tear-down, when there is only one thread and so nothing to choose.
   bool solo() const { return solo_; }
-  /// Whether this thread is in a call, and whether another is. A thread that the subject started
-  /// counts as one for as long as it lives.
+  /// Whether the running thread is in a call. A thread that the subject started counts as being in
+  /// a call for as long as it lives.
   bool in_call() const { return self_->works; }
-  /// Whether this thread is in a call that must be able to finish alone.
+  /// Whether the running thread is in a call that is claimed to be lock-free or wait-free.
   bool claims() const { return self_->claims; }
   bool others_in_call() const { return working_ > (in_call() ? 1 : 0); }
-  /// Whether the scheduler has given a turn of its own in this run, where threads could compete.
+  /// Whether the scheduler has overruled the strategy in this run, by giving a turn of its own
+  /// while more than one thread was alive.
   bool imposed() const { return imposed_; }
   /// See `Turn::kLetGo`.
   bool is_let_go() const { return is_let_go_; }
@@ -78,9 +89,9 @@ class Scheduler {
 
   /// Ends the set-up: the other initial threads come to life.
   void start_the_rest();
-  /// The steps so far were set-up, and no sign of a stall.
+  /// Starts the count of a stall afresh, since a long set-up is no sign of trouble.
   void forget_stall() { stall_ = {}; }
-  /// Lets any of them run first.
+  /// Lets the strategy choose which of the initial threads runs first.
   void switch_at_start();
   /// Waits for the other initial threads to end.
   void await_the_rest();
@@ -108,8 +119,8 @@ class Scheduler {
       step(&access, !solo_ && self_->spin.spinning(access, memory_version_));
     }
   }
-  /// Does the same for a thread that is alone, if that takes only some counting. Returns whether it
-  /// did.
+  /// A fast path for `before`, for a thread that is alone and needs only its steps counted. Returns
+  /// false, and does nothing, in any other case.
   [[gnu::always_inline]] bool pass_alone() {
     if (!solo_ || stall_.steps >= kFairAfter || turn_.ran == turn_.allowed) return false;
     const std::uint32_t steps = std::exchange(self_->just_switched, false) ? 0 : 1;
@@ -137,9 +148,10 @@ class Scheduler {
   struct ThreadState {
     SpinDetector spin;
     bool started = false;
-    bool works = false;          // See `in_call`.
-    bool just_switched = false;  // It has just passed a switch point, which serves its next access.
-    bool claims = false;         // It is in a call that claims to finish alone.
+    bool works = false;  // See `in_call`.
+    /// It has just passed a switch point, so its next access needs none.
+    bool just_switched = false;
+    bool claims = false;  // It is in a call that claims to finish alone.
   };
 
   struct CurrentTurn {
@@ -152,7 +164,7 @@ class Scheduler {
   /// Counts the steps since a call last returned.
   struct Stall {
     std::uint64_t steps = 0;
-    std::uint64_t next_look = 0;  // For a `Recurrence`.
+    std::uint64_t next_look = 0;  // The step at which to start a `Recurrence`.
     bool fair = false;
   };
 

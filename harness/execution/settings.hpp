@@ -21,11 +21,11 @@ inline std::string_view name_of(Consistency model) {
 
 /// How a run is set up. With its scenario and its schedule, this is all that it takes to repeat it.
 struct Rules {
-  bool reuse_memory = false;  // See `Heap::restore`.
+  bool reuse_memory = false;  // See `Heap::reuse_at_once`.
   bool test_claims = true;    // See `SchedulerSettings`.
   Sharing sharing = {};
-  /// For a schedule of that version: inline assembly is no switch point, and the steps of a
-  /// constructor count as a stall.
+  /// For replaying a schedule of format version 1, in which inline assembly is no switch point, and
+  /// the steps of a constructor count towards a stall.
   bool as_version_1 = false;
   Endurance endurance = {};
   /// Leaves gaps between heap blocks, and stops at an access there or past the globals.
@@ -46,7 +46,7 @@ struct Rules {
   Consistency consistency() const {
     return !stale_reads ? Consistency::sc : total_store_order ? Consistency::x86 : Consistency::cxx;
   }
-  /// The same rules under another model. Races then fail nothing.
+  /// The same rules under another memory model, with the checks for races and bounds turned off.
   Rules under(Consistency model) const {
     Rules other{reuse_memory, test_claims, sharing, as_version_1, endurance};
     other.timing = timing;
@@ -59,8 +59,9 @@ struct Rules {
   bool need_memory_model() const { return stale_reads || races != RacePolicy::off; }
 };
 
-/// Changes what the memory model is told of each access: its memory order, to ask what would happen
-/// if the source had another, or that its races are suppressed.
+/// Changes what the memory model is told about each access. One policy changes memory orders, to
+/// find out what would happen if the source had others. Another marks the accesses whose races are
+/// suppressed.
 class AccessPolicy {
  public:
   virtual ~AccessPolicy() = default;
@@ -75,7 +76,7 @@ struct ForcedFailure {
   bool reports_found = false;               // If not, `expected` keeps its value.
 };
 
-/// What a run is watched and questioned with.
+/// What is attached to a run besides its rules: observers, policies and limits.
 struct Instruments {
   std::vector<Observer*> observers = {};
   ForcedFailure forced_failure = {};
@@ -83,9 +84,10 @@ struct Instruments {
   AccessPolicy* suppressions = nullptr;  // For all accesses.
   const Races::Filter* is_known_race = nullptr;
   bool notes_waits = false;  // See `Run::Thread::wait_stack`.
-  /// The memory model hears of no invoke or response, so the stamps of the run prove nothing.
+  /// If true, the memory model is not told of invokes and responses. The run's stamps then say
+  /// nothing about the order of its calls.
   bool ignores_real_time = false;
-  std::uint32_t patience = 1;
+  std::uint32_t patience = 1;  // See `SchedulerSettings`.
   std::atomic<std::uint64_t>* heartbeat = nullptr;
   std::atomic<bool>* started_threads = nullptr;
   // See `SchedulerSettings` for these.

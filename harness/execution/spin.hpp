@@ -6,8 +6,9 @@
 
 namespace linpoint::detail {
 
-/// Notices a thread that repeats one cycle of accesses while memory stands still, in constant time
-/// and space (Brent's method). A scan is no such cycle, because its addresses change.
+/// Notices a thread that repeats one cycle of accesses while memory does not change. It uses
+/// Brent's cycle detection, which takes constant time and space. A scan of an array is not such a
+/// cycle, because its addresses change.
 class SpinDetector {
  public:
   /// `version` changes whenever memory does.
@@ -38,7 +39,7 @@ class SpinDetector {
  private:
   std::uint64_t version_ = 0;
   std::uint64_t anchor_ = 0;
-  // Hashes the accesses since the anchor. A collision only forces a switch.
+  // A hash of the accesses since the anchor. A collision is harmless: it only forces a switch.
   std::uint64_t lap_ = 0;
   std::uint64_t last_lap_ = 0;
   std::uint32_t length_ = 0;

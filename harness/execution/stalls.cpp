@@ -1,8 +1,10 @@
-// The part of `Scheduler` that decides what a long stall means.
+// The part of `Scheduler` that deals with a stall: a long stretch of steps in which no call
+// returns.
 //
-// A call that claims to finish alone is left to try, while the others stay paused. Otherwise the
-// scheduler turns fair. If even that does not help, a structure's call is in a livelock. A program
-// is so only if it goes round in circles.
+// If the running call is claimed to be lock-free, it runs on while the other threads stay paused,
+// and fails as blocking if it does not finish. Otherwise the scheduler turns fair. If the stall
+// still goes on, a structure is in a livelock. A program may just have much work to do, so it is in
+// a livelock only if `Recurrence` finds that its threads go round in circles.
 #include <algorithm>
 
 #include "checker/base/host.hpp"

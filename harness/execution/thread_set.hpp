@@ -118,7 +118,7 @@ inline ThreadSet only(int thread) {
   return set;
 }
 
-/// Something for each logical thread.
+/// An array with an entry for each logical thread.
 template <class T>
 class PerThread {
  public:

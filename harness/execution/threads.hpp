@@ -35,8 +35,9 @@ class Threads {
     alive_ |= initial_;
   }
 
-  /// The number for a thread that the subject starts, or -1 if there is no room. A thread that has
-  /// ended keeps its number until it is released, unless `takes_unreleased`.
+  /// A number for a thread that the subject starts, or -1 if none is free. A thread that has ended
+  /// keeps its number until `release`. With `takes_unreleased`, such a number is taken as a last
+  /// resort.
   int free_number(bool takes_unreleased) const;
   void add(int thread);
   void end(int thread) {
@@ -71,7 +72,7 @@ class Threads {
   const Wait& wait_of(int thread) const { return sleepers_[thread].wait; }
   /// The threads that a wake-up with this mask could wake.
   ThreadSet waiting_on(const volatile void* object, std::uint32_t mask = ~0U) const;
-  /// The one of `waiters` that has `rank` others before it, by how long they have slept.
+  /// Picks one of `waiters` by how long they have slept: rank 0 has slept longest.
   int by_seniority(ThreadSet waiters, int rank) const;
   void move(int thread, const volatile void* from, const volatile void* to);
   void wake_through(int thread, const volatile void* object) {

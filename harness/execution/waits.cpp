@@ -37,7 +37,9 @@ Waits::Woken Waits::sleep(const Access& on, const Wait& wait, bool may_wake_spur
     run_.tell({on.address, 0, times_out ? Access::early_timeout : Access::spurious_wake, on.pc});
     if (times_out) run_.clock.advance(wait.deadline, run_.thread());
     note_time_passed(since);
-    run_.scheduler.memory_changed();  // Its retry is no spin.
+    // A wait that ends early changes no memory, so the scheduler would take the retry for a spin
+    // and park the thread.
+    run_.scheduler.memory_changed();
     return times_out ? Woken::by_deadline : Woken::spuriously;
   }
   run_.finish_access();

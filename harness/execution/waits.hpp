@@ -34,7 +34,7 @@ class Waits {
     run_.model.settle();
     run_.model.acquire(run_.thread(), reinterpret_cast<std::uintptr_t>(object));
   }
-  /// The kernel's futex calls make one.
+  /// A seq_cst fence, as the kernel makes in each futex call.
   void full_fence() {
     if (run_.modelling) run_.model.fence(run_.thread(), Order::seq_cst);
   }

@@ -18,7 +18,7 @@ namespace linpoint::detail {
 /// The contents of a location, padded with zeros.
 using Contents = std::array<std::uint64_t, 2>;
 
-/// Like memcpy, but constant sizes spare the usual cases a call.
+/// Like memcpy. The common sizes are constants here, so the compiler needs no call for them.
 [[gnu::always_inline]] inline void copy_small(void* to, const void* from, std::size_t size) {
   if (size == 8) {
     std::memcpy(to, from, 8);
@@ -31,7 +31,8 @@ using Contents = std::array<std::uint64_t, 2>;
   }
 }
 
-/// This goes by words, which stay in registers. Loading them from a buffer would stall.
+/// Reads word by word, so that the result stays in registers. Copying to a buffer and loading from
+/// there would defeat the processor's store forwarding.
 [[gnu::always_inline]] inline Contents contents_of(const void* data, std::size_t size) {
   const auto word = [data]<class Word>(Word value, std::size_t offset) -> std::uint64_t {
     return std::memcpy(&value, static_cast<const char*>(data) + offset, sizeof value), value;
@@ -46,7 +47,7 @@ using Contents = std::array<std::uint64_t, 2>;
 
 inline bool same(const Contents& a, const Contents& b) { return a[0] == b[0] && a[1] == b[1]; }
 
-/// An access by some thread.
+/// When and where an access was made. The thread is known from where the `Touch` is kept.
 struct Touch {
   const void* pc = nullptr;
   Time time = 0;  // 0 if there was none.
@@ -67,11 +68,13 @@ struct Store {
   std::int16_t thread = kNobody;
   std::uint16_t in_order = 0;  // See `SeqCstOrder::AccessId`.
   StoreId previous = 0;
-  bool continues = false;       // It is a read-modify-write of the previous one.
-  std::uint32_t serial = 0;     // Its place among the stores to all locations.
-  std::uint32_t responses = 0;  // Whoever reads this must see what the first so many calls did.
+  bool continues = false;    // It is a read-modify-write of the previous one.
+  std::uint32_t serial = 0;  // Its place among the stores to all locations.
+  /// A thread that reads this store must see what the first `responses` calls to return did.
+  std::uint32_t responses = 0;
 
-  /// Field by field, since copying a whole one that has just been built would stall.
+  /// Sets the fields one by one. Building a whole `Store` and copying it would defeat the
+  /// processor's store forwarding.
   void set_initial(const Contents& found) {
     value = found;
     touch = {};
@@ -98,7 +101,7 @@ class Locations {
   /// Older stores are forgotten, so that a long run takes no more memory than a short one.
   static constexpr std::uint32_t kMostStores = 8;
 
-  /// Knows of accesses to bytes that have no location yet.
+  /// A source of history for bytes that have no location yet. See spans.cpp.
   class Past {
    public:
     /// Where the bytes from `at` on stop having the same history, or `end`.
@@ -111,7 +114,7 @@ class Locations {
   };
 
   void restart(std::size_t width);
-  /// It is asked until the next `restart`.
+  /// New locations take their history from `past`, until the next `restart`.
   void set_past(Past* past) { past_ = past; }
   void widen(std::size_t width);
 
@@ -119,11 +122,11 @@ class Locations {
   const Location& operator[](LocationId id) const { return locations_[id]; }
   Store& store(StoreId id) { return stores_[id]; }
   const Store& store(StoreId id) const { return stores_[id]; }
-  /// What an acquire of this store learns.
+  /// The view that a thread gains by acquiring this store.
   Known* released(StoreId id) { return released_[id]; }
-  /// By lane, when each thread first wrote or read this store.
+  /// When each thread first wrote or read this store, indexed by `column_of`.
   Time* seen(StoreId id) { return seen_[id]; }
-  /// By lane, each thread's latest read.
+  /// Each thread's latest read of this location, indexed by `column_of`.
   Touch* reads(LocationId id) { return reads_[id]; }
 
   static bool fits_a_granule(Range range) {
@@ -148,10 +151,10 @@ class Locations {
   const std::vector<LocationId>& overlapping(Range range);
   void erase(LocationId id);
 
-  /// A store that only serves to hold the view that a lock, or the like, has released.
+  /// A dummy store for a lock or a like object. Only its released view is used.
   StoreId object(std::uintptr_t address);
 
-  /// That of the latest store.
+  /// The serial number of the latest store.
   std::uint32_t serial() const { return serial_; }
   std::uint32_t next_serial() { return ++serial_; }
 
@@ -204,7 +207,7 @@ class Locations {
   LocationId split(LocationId id, std::uintptr_t at);
   LocationId merge(Range range);
   void make_room();
-  /// Its fields and its released view are left as they were.
+  /// Allocates a store. The caller must set its fields and its released view, which hold old data.
   StoreId new_store() {
     StoreId id = free_store_;
     if (id != 0) {
@@ -226,14 +229,14 @@ class Locations {
   std::size_t width_ = 0;
   Past* past_ = nullptr;
 
-  /// By address, the location that was there last. Most accesses need no more than this.
+  /// A cache from an address to the location that was last found there. Most accesses hit it.
   std::array<LocationId, 256> guesses_{};
-  // These only grow, and so many of their entries belong to this run.
+  // These vectors never shrink. The two counts say how many entries the present run uses.
   std::vector<Location> locations_ = std::vector<Location>(1);
   std::vector<Store> stores_ = std::vector<Store>(1);
   LocationId location_count_ = 1;
   StoreId store_count_ = 1;
-  std::size_t room_ = 0;          // For so many of each, in every table.
+  std::size_t room_ = 0;          // How many locations and stores every table has room for.
   LocationId free_location_ = 0;  // Lists, through `next` and `previous`.
   StoreId free_store_ = 0;
   Rows<Known> released_;

@@ -1,30 +1,32 @@
 // The C++20 memory model, as RC11 (Lahav, Vafeiadis, Kang, Hur and Dreyer, 2017) with C++20's
-// release sequences, run with vector clocks in the manner of Lidbury and Donaldson (2017).
+// release sequences, run with vector clocks in the manner of Lidbury and Donaldson (2017). Each
+// thread has a *view*: a vector clock that says which steps of the other threads it knows of.
 //
-// Memory always holds each location's newest store. A load may instead return an older one, unless
-// the thread must see something newer: a store that, within its view, some thread has written or
-// read. Each store carries the view that an acquire of it learns.
+// Loads. Memory always holds each location's newest store. A load may instead return an older one,
+// but none older than a store that some step within the thread's view has written or read. Each
+// store carries the view that a thread gains by acquiring it.
 //
-// The order of seq_cst accesses and fences is usually the order in which they run. Such an access
-// marks its store in one global view, which every seq_cst load must respect. A seq_cst fence also
-// exchanges its thread's visibility with that view, but gains no happens-before from it. A run may
-// instead use `SeqCstOrder`, which is slower and allows every order, for as long as that has room.
-//
-// Real time is a second global view, which each call joins as it returns. A load that misses what a
-// returned call saw moves its own call's invoke stamp back before that response. The history is
-// then that of a run in which the call began early and stalled.
-//
-// A store may take effect before others that ran earlier, by the same rule by which a load could
+// Stores. A store may take effect before others that ran earlier, if a load by its thread could
 // have missed those. So may a read-modify-write, which then reads the store that it comes just
 // after.
 //
-// x86's total store order is the same model with other choices, after its dual form (Abdulla, Atig,
-// Bouajjani and Ngo, 2016). Stores take effect in the order in which they run, and a load may have
-// run at an earlier moment. That moment never goes back from one load to the next, and a locked
-// instruction or a full fence brings it up to the present.
+// seq_cst. The total order of seq_cst accesses and fences is usually the order in which they run.
+// Such an access marks its store in one global view, which every seq_cst load must respect. After a
+// seq_cst fence, the thread must see all that is in the global view, and the global view has all
+// that the thread must see; but the fence adds no happens-before. A run may instead use
+// `SeqCstOrder`, which is slower and allows every legal order, until its tables are full.
+//
+// Real time. A second global view collects the view of each call as it returns. If a load misses a
+// store that a returned call had seen, the invoke stamp of the load's own call moves back to before
+// that response. The history is then that of a run in which the call began early and was delayed.
+//
+// x86. Total store order is the same model with fewer choices, in its dual form (Abdulla, Atig,
+// Bouajjani and Ngo, 2016). Stores take effect in the order in which they run, and a load may read
+// memory as it was at an earlier moment. That moment never goes back from one load of a thread to
+// the next, and a locked instruction or a full fence brings it up to the present.
 //
 // The model departs from the standard only by leaving executions out. No atomic access reads a
-// store that has yet to run, but for a `FutureRead` in an audit of orders. An access costs
+// store that has yet to run, except through a `FutureRead` in an audit of orders. An access costs
 // O(threads), and a location keeps a bounded number of stores.
 #pragma once
 
@@ -50,8 +52,8 @@ struct FutureRead {
   Contents value;
 };
 
-/// What the author of a plain access means by it. One that is trusted at all is never stale, and
-/// does not race with other such accesses.
+/// Whether a plain access is meant to be used concurrently. With any value but `none`, it never
+/// reads a stale value, and does not race with other such accesses.
 enum class Trust : std::uint8_t {
   none,
   races_on_purpose,  // An annotation says so. It orders nothing.
@@ -63,7 +65,7 @@ class MemoryModel final : Locations::Past {
   /// What the model needs from the execution.
   class Host {
    public:
-    /// How many stores, counting back from the newest, a load misses or a store goes behind.
+    /// Asks how many of the newest stores a load misses, or a store takes effect before.
     virtual std::uint64_t choose(ChoiceKind kind, const Access& access, std::uint32_t offset,
                                  std::uint64_t options) = 0;
     virtual void on_anomaly(const Anomaly& read) = 0;
@@ -90,18 +92,19 @@ class MemoryModel final : Locations::Past {
 
   MemoryModel(Host& host, Races& races) : host_(host), races_(races) {}
 
-  /// All that has happened so far is known to all threads.
+  /// Starts a run in which all earlier accesses happen before every thread's next step.
   void restart(int threads, bool total_store_order, bool any_seq_cst_order,
                const std::optional<FutureRead>& future_read);
-  /// Null unless the run uses one, and it has had room for all of the run.
+  /// Null unless the run uses a `SeqCstOrder`, and that has not filled up.
   const SeqCstOrder* seq_cst_order() const { return any_order_ ? &order_ : nullptr; }
   bool has_reordered_stores() const { return has_reordered_stores_; }
-  /// A lane for each thread. See views.hpp.
+  /// The thread's view, indexed by `column_of`. See views.hpp.
   const Known* view_of(int thread) const { return views_[first_row(thread)]; }
   /// The location that the latest question is about.
   Range asked_about() const { return locations_[asked_].range; }
-  /// For a strategy, while it is asked for a stale read or an overwritten store. Calls `visit` with
-  /// each store that this answer, above 0, would miss. Returns the store that it would come after.
+  /// For a strategy that is being asked about a stale read or an overwritten store. Given an answer
+  /// above 0, calls `visit` with each store that the access would miss, and returns the store that
+  /// the access would come just after.
   template <class Visit>
   Anomaly::Step for_each_missed(std::uint64_t answer, Visit visit) const {
     for (StoreId at = locations_[asked_].newest;; at = locations_.store(at).previous) {
@@ -117,9 +120,9 @@ class MemoryModel final : Locations::Past {
   void synchronize(int from, int to);
   void release(int thread, std::uintptr_t object);
   void acquire(int thread, std::uintptr_t object);
-  /// The most that code which we cannot see could do: all threads synchronize with each other.
+  /// Synchronizes all threads with each other, which is the most that code we cannot see could do.
   void order_everything();
-  /// All stores so far have reached the thread, though none happens before what it does next.
+  /// Makes all stores so far visible to the thread, without adding any happens-before.
   void catch_up(int thread);
 
   void begin_call(int thread);
@@ -130,7 +133,7 @@ class MemoryModel final : Locations::Past {
     return own.in_call ? std::min(invoke, own.first_missed_response) : invoke;
   }
 
-  /// A time for a step that the thread takes now, though it accesses nothing.
+  /// Advances the thread's own clock and returns it, for a step that accesses no location.
   Time tick(int thread) {
     Known& own = view(thread)[lane_of(thread)];
     return own.visible = ++own.happened;
@@ -141,18 +144,19 @@ class MemoryModel final : Locations::Past {
 
   // ---- Atomic accesses. The caller changes the memory, between `prepare` and `stored`. ----
 
-  /// With `newest`, it cannot be stale.
+  /// With `newest`, the load always returns the newest store.
   void load(Actor actor, const Access& access, void* out, bool newest = false);
   /// The first half of a read-modify-write. `expected` is null unless it is a CAS.
   Source choose_source(int thread, const Access& access, const void* expected);
-  /// These three are for a stale source. The access is then complete, and memory stays as it is.
+  /// These three are for a source that is stale. `update_stale` and `load_stale` complete the
+  /// access, and leave the location's memory as it is.
   const void* value_of(Source source) { return locations_.store(store_of(source)).value.data(); }
   void update_stale(Actor actor, const Access& access, Source source, const void* value);
   void load_stale(Actor actor, const Access& access, Source source, void* out);
   /// The first half of a store.
   LocationId prepare(const Access& access);
-  /// A store may take effect before others that its thread has not seen. Returns whether it does.
-  /// It is then complete, and memory stays as it is.
+  /// Asks whether this store takes effect before some that its thread has not seen. If so, it
+  /// returns true: the store is then complete, and memory must keep its newer value.
   bool store_behind_others(Actor actor, const Access& access, LocationId location,
                            const void* value);
   void stored(Actor actor, const Access& access, LocationId location);
@@ -184,11 +188,11 @@ class MemoryModel final : Locations::Past {
     bool in_call = false;
     std::int64_t first_missed_response = INT64_MAX;  // By that call.
     std::uint32_t responses_before_call = 0;
-    /// It must see what the first so many calls did, because it has heard from a call that began
-    /// after them, whose invoke stamp stays where it is.
+    /// The thread must see what the first `responses_heard` calls to return did. It has read from a
+    /// call that began after those responses, and that call's invoke stamp cannot be moved back.
     std::uint32_t responses_heard = 0;
-    /// The part of that which it has heard by acquiring. Only this binds its loads: after a relaxed
-    /// load, the next may have run first.
+    /// The same, counting only what the thread has learnt through an acquire. Its loads are bound
+    /// only by this number, because a load may run ahead of an earlier relaxed load.
     std::uint32_t responses_acquired = 0;
     std::uint32_t moment = 0;  // Under total store order, it sees the stores up to this serial.
     /// Its last plain write. GCC announces a struct copy as a write and then a read, and only then
@@ -198,7 +202,7 @@ class MemoryModel final : Locations::Past {
     Trust last_write_trust = Trust::none;
   };
 
-  /// A plain read's location holds another value until `settle`.
+  /// To make a plain read return a stale value, we put that value in memory until `settle`.
   struct Patch {
     Range range;
     Contents shown;
@@ -233,9 +237,10 @@ class MemoryModel final : Locations::Past {
   static constexpr std::size_t kRealTimeView = 1;
   static std::size_t first_row(int thread) { return 2 + 3 * static_cast<std::size_t>(thread); }
   Known* view(int thread) { return views_[first_row(thread)]; }
-  /// What its relaxed loads have read, for its next acquire fence.
+  /// The views released by the stores that the thread's relaxed loads have read. Its next acquire
+  /// fence gains them.
   Known* unacquired(int thread) { return views_[first_row(thread) + 1]; }
-  /// Its view at its last release fence, for its relaxed stores.
+  /// The thread's view at its last release fence, which is what its relaxed stores release.
   Known* fenced(int thread) { return views_[first_row(thread) + 2]; }
   ThreadState& state(int thread) { return states_[thread]; }
 
@@ -319,7 +324,7 @@ class MemoryModel final : Locations::Past {
   bool has_reordered_stores_ = false;
   bool any_order_ = false;
   SeqCstOrder order_;
-  /// Of the latest question: by answer, the first store that the access would miss.
+  /// For each answer to the latest question, the oldest store that the access would miss.
   std::array<StoreId, Locations::kMostStores> successors_{};
   LocationId asked_ = 0;
   PerThread<ThreadState> states_;

@@ -1,4 +1,5 @@
-// What orders the memory model's threads apart from accesses: starts, locks, fences and calls.
+// The part of the memory model that orders threads by other means than loads and stores: thread
+// starts, locks, fences, and the invokes and responses of calls.
 #include "harness/execution/weak/memory_model.hpp"
 
 namespace linpoint::detail {

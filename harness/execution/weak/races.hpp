@@ -1,10 +1,11 @@
-// Which data races fail a run.
+// Decides which data races fail a run.
 //
-// Real libraries read racily on purpose and throw the value away, so by default a race fails a run
-// only by its consequence. A racy read may be stale, which the memory model sees to, and may return
-// a later write's value, which explore/future_reads.cpp tries. Two racing writes of different
-// bytes, a race with a free, and a failure to order the caller's data are harmful in themselves.
-// Any other race is only remembered, for a warning.
+// Real libraries make racy reads on purpose and throw the value away, so by default a race fails a
+// run only if it does harm. To bring the harm out, a racy read may return a stale value (the memory
+// model does that) or the value of a later write (explore/future_reads.cpp does that). Three kinds
+// of race count as harmful at once: two writes of different values, a race with a free, and a
+// structure that fails to order its callers' data. Any other race is only remembered, for a
+// warning.
 #pragma once
 
 #include <cstdint>
@@ -28,7 +29,8 @@ struct Race {
     two_writes,
     with_free,
     load_then_store,  // Two atomics, and so no data race. But the load could read that store.
-    hand_over,  // Two calls, which their callers rely on to be ordered. The steps are records.
+    /// Two calls that their callers rely on to be ordered. Each `step` is a record of the journal.
+    hand_over,
   };
   struct Side {
     int thread;
@@ -41,7 +43,7 @@ struct Race {
   Side first;
   Side second;
   Range range = {};
-  Contents written = {};  // By the second, if the first read.
+  Contents written = {};  // For a read and then a write, the value written.
 };
 
 class Races {
@@ -54,7 +56,7 @@ class Races {
 
   using Filter = std::function<bool(const Race&)>;
 
-  /// A race for which `is_known` says so is passed over. It may be null.
+  /// Races for which `is_known` returns true are ignored. `is_known` may be null.
   void restart(RacePolicy policy, bool load_buffering, const Filter* is_known) {
     is_known_ = is_known;
     policy_ = policy;
@@ -73,12 +75,13 @@ class Races {
 
   /// The first race that fails this run.
   const std::optional<Race>& failure() const { return failure_; }
-  /// The race in which a write has stored what a `FutureRead` returned before.
+  /// For a run with a `FutureRead`: the race whose write did store the value that the read
+  /// returned. Without one, the run is not a legal execution.
   const std::optional<Race>& fulfilment() const { return fulfilment_; }
   void fulfil(const Race& race) { fulfilment_ = race; }
   /// This run's races that are worth a rerun, in which the read returns the later write's value.
   const std::vector<Race>& reruns() const { return reruns_; }
-  /// Reruns thin out for a pair of sites that has had many. This makes them frequent again.
+  /// A pair of sites that has had many reruns gets them only rarely. This resets those counts.
   void renew_reruns();
   /// One for each pair of sites, from all runs so far.
   const std::vector<Seen>& seen() const { return seen_; }

@@ -1,13 +1,14 @@
-// The single total order of seq_cst accesses and fences, kept as the constraints that C++20 puts
-// on it ([atomics.order]), so that it need not be the order in which they ran.
-//
-// One seq_cst *event* precedes another if it strongly happens before it. And where an access A is
-// coherence-ordered before an access B, A and the fences that happen before A precede B and the
-// fences that B happens before. We add real time: the events of a call that has returned precede
-// those of a call that begins later.
+// The single total order of seq_cst accesses and fences, which are its *events*. We keep only the
+// constraints that C++20 puts on that order ([atomics.order]), so it need not be the order in which
+// the events ran. The constraints are:
+// - An event precedes another if it strongly happens before it.
+// - If an access A is coherence-ordered before an access B, then A and the fences that happen
+//   before A precede B and the fences that B happens before.
+// - Real time, which we add: the events of a call that has returned precede those of a call that
+//   begins later.
 //
 // Invariant: the constraints have no cycle. An access to the newest store cannot make one, so only
-// an access that misses a store has to ask. Most accesses cost O(threads).
+// an access that would miss a store has to ask `may_miss`. Most accesses cost O(threads).
 #pragma once
 
 #include <array>
@@ -27,12 +28,12 @@ class SeqCstOrder {
   static constexpr std::size_t kMostAccesses = 2048;
   using AccessId = std::uint16_t;  // 0 is none.
 
-  /// The thread that acts, as it was before its access, or is after its fence.
+  /// The thread that acts. Its view is the one from before an access, or from after a fence.
   struct Actor {
     int thread;
     const Known* view;
     int threads;
-    std::size_t responses;  // It follows the first so many calls that returned.
+    std::size_t responses;  // The first `responses` calls to return precede it.
   };
 
   void restart();
@@ -42,11 +43,11 @@ class SeqCstOrder {
 
   /// Whether an access may be coherence-ordered before this store.
   bool may_miss(const Actor& actor, bool seq_cst, AccessId store) const;
-  /// `missed` is the first store that it comes before, or 0.
+  /// `missed` is the oldest store that this access is coherence-ordered before, or 0.
   AccessId add_access(const Actor& actor, Time time, Range range, bool seq_cst, bool writes,
                       AccessId missed);
   void add_fence(const Actor& actor, Time time);
-  /// The latest event precedes all that are yet to run.
+  /// Makes the latest event precede all events that have yet to run.
   void pin_latest() { pinned_.add(static_cast<int>(events_.size()) - 1); }
   void add_response(const Known* view, int threads);
 
@@ -95,7 +96,8 @@ class SeqCstOrder {
     bool is_fence;
   };
 
-  /// A chain links the accesses to some granules. Those to one address are in coherence order.
+  /// Accesses are linked in `kChains` lists, by a hash of their granule. Within a list, the
+  /// accesses to one address are in coherence order.
   struct Access {
     Range range;
     Events sources;  // Itself if it is seq_cst, and the latest fences that happen before it.

@@ -1,8 +1,9 @@
-// The part of the memory model that keeps long plain accesses cheap.
+// The part of the memory model that keeps long plain accesses, such as a large memset, cheap.
 //
-// Such an access touches the locations that exist, as any other does. For the rest of its bytes it
-// only leaves a `Span`. A location that is made later takes its history from the spans that cover
-// it. A long access makes locations only where it races with a span.
+// A long access updates the locations that already exist, as any access does. For the rest of its
+// bytes it makes no locations, and only records a `Span`. A location that is made later takes its
+// history from the spans that cover it. The exception is where a long access races with a span: it
+// makes locations there, so that the usual checks report the race.
 #include <algorithm>
 
 #include "harness/execution/weak/memory_model.hpp"

@@ -1,4 +1,4 @@
-// Vector clocks, kept as rows of one table so that a run allocates nothing once it is warm.
+// Vector clocks, kept as rows of one table that is reused, so that most runs allocate nothing.
 #pragma once
 
 #include <algorithm>
@@ -12,11 +12,11 @@ namespace linpoint::detail {
 /// A thread's own count of what it has done, from 1.
 using Time = std::int32_t;
 
-/// A row has a lane for each thread. Lane 0 belongs to no thread: it counts seq_cst accesses.
+/// A row has a column for each thread. Column 0 belongs to no thread: it counts seq_cst accesses.
 inline constexpr std::size_t kSeqCstLane = 0;
 inline std::size_t lane_of(int thread) { return static_cast<std::size_t>(thread) + 1; }
 
-/// Rows of equal width. A new row holds whatever was there before.
+/// Rows of equal width. A new row is not initialized.
 template <class Cell>
 class Rows {
  public:
@@ -29,7 +29,7 @@ class Rows {
     if ((row + 1) * width_ > cells_.size()) [[unlikely]]
       cells_.resize(2 * (row + 1) * width_);
   }
-  /// The width is even and small, for which this beats a general loop or a call.
+  /// The width is even and small, so a loop over pairs is faster than a general loop or a call.
   void fill(std::size_t row, Cell cell) {
     Cell* const cells = (*this)[row];
     for (std::size_t lane = 0, width = width_; lane < width; lane += 2) {
@@ -47,7 +47,8 @@ class Rows {
   }
   void copy(std::size_t to, std::size_t from) { std::copy_n((*this)[from], width_, (*this)[to]); }
 
-  /// In place, from the last row back, so that it costs only as much as the rows in use.
+  /// Moves the rows in place, from the last one back, so that the cost depends only on the rows in
+  /// use.
   void widen(std::size_t rows, std::size_t width, Cell padding) {
     const std::size_t narrow = std::exchange(width_, width);
     ensure(rows);
