@@ -8,12 +8,12 @@
 
 namespace linpoint::detail {
 
-/// An ABA without which the failure does not happen: it goes away when that CAS is made to fail, as
-/// one with a version tag would have.
+/// Finds an ABA that causes the failure. The test is to make that CAS fail, as it would have with a
+/// version tag, and to see the failure go away.
 std::optional<RoundTrip> find_aba(Runner& runner, const Counterexample& found);
 
-/// Whether some thread read one value twice from a location that changed in between. A failure with
-/// that in it often has a sibling that shows a stale CAS.
+/// Whether some thread read the same value twice from a location that changed in between. If so, a
+/// search for more failures often finds one in which a CAS is fooled, which is clearer to report.
 bool has_round_trip(Runner& runner, const Counterexample& found);
 
 }  // namespace linpoint::detail

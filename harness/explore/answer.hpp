@@ -1,4 +1,4 @@
-// What the process that searches tells the one that reports.
+// The result of a search, which the child process sends to the parent that reports it.
 #pragma once
 
 #include <string>
@@ -9,8 +9,8 @@
 namespace linpoint::detail {
 
 struct SearchAnswer {
-  // A search that does not end in a pass has a history, a refusal, a limit or a bare failure.
-  // The last two are phrases that continue "the subject ...".
+  // Unless the search passed, one of `history`, `refusal`, `limit` and `bare_failure` is set. The
+  // last two are phrases that continue "the subject ...".
   std::string history = {};       // A failure, in format version 1.
   std::string refusal = {};       // Why the subject cannot be run at all.
   std::string limit = {};         // What it does that we cannot follow.
@@ -39,10 +39,10 @@ struct SearchAnswer {
     return history.empty() && refusal.empty() && limit.empty() && bare_failure.empty();
   }
   void warn(const std::string& warning);
-  /// Counts another pass in.
+  /// Adds the counts and warnings of another job that passed.
   void add(const SearchAnswer& other);
 
-  /// One line, without its end.
+  /// One line of text, with no newline.
   std::string encode() const;
   static SearchAnswer decode(std::string_view line);
 };

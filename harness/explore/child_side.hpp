@@ -7,8 +7,8 @@
 
 namespace linpoint::detail {
 
-/// Replays `saved` if that is given and still fits. Otherwise explores `scenario`, or if that is
-/// null, scenarios of its own.
+/// Replays `saved` if that is given and still leads to a failure. Otherwise explores `scenario`, or
+/// generated scenarios if that is null.
 SearchAnswer explore_in_child(Runner& runner, const RunOptions& options, const SavedTrial* saved,
                               const Scenario* scenario);
 

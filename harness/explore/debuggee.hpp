@@ -7,11 +7,13 @@
 
 namespace linpoint::detail {
 
-/// For a subject, this holds the path of the failure. A program is told by its `Request`.
+/// The environment variable that gives a subject the path of the failure to debug. A program under
+/// `run` gets the path in its `Request` instead.
 inline constexpr const char* kDebugVariable = "LINPOINT_DEBUG";
 
-/// A stop of ours is a breakpoint instruction, with this in rax. Then rdx has the return address
-/// into the user's frame, or 0, and rcx has the number of calls that are inlined there.
+/// We stop in the debugger with a breakpoint instruction, and put this value in rax so that the
+/// debugger's script knows the stop as ours. rdx then has the return address into the user's frame,
+/// or 0, and rcx has the number of calls that are inlined there.
 inline constexpr std::uint64_t kMarkOfOurStop = 0x6c696e706f696e74;
 
 bool is_being_debugged();
@@ -23,7 +25,8 @@ void stop_in_debugger(std::string_view why);
 /// `Error` if the meta is ill-formed.
 [[noreturn]] void run_for_debugger(Runner& runner, const Value& meta);
 
-/// Does that on real threads, if a debugger has started this process for a failure of this subject.
+/// If a debugger has started this process for a failure of this subject, calls `run_for_debugger`
+/// with real threads. Otherwise does nothing.
 void debug_if_asked(const Definition& subject);
 
 }  // namespace linpoint::detail

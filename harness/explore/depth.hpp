@@ -1,14 +1,14 @@
-// Finds the states in which a structure does something rare, and starts threads there.
+// Makes large scenarios, which start the threads just where a structure does something rare.
 //
-// One thread makes a long run of calls, while an observer notes which sites each call passes. A
-// call whose sites, or whose length, few others share is where a block fills up, a table grows or a
-// batch is freed. Each such kind of call gets scenarios that stop just before it. The runs grow
-// longer as long as they stay cheap beside the effort spent so far.
+// In a *probe*, one thread makes a long series of calls, while an observer notes which sites each
+// call passes and how many steps it takes. A call that differs from most others is *rare*: it is
+// where a block fills up, a table grows or a batch is freed. For each kind of rare call, we make
+// scenarios whose prefill stops just before it. Probes get longer as the search goes on.
 //
-// A structure may have limits that its subject never declared, such as a fixed array. So every
-// scenario here is first run one call at a time. If that goes wrong, the scenario may be too large
-// for the structure, which is no finding, and later ones stay smaller. But a container that copes
-// with a far larger scenario has no such limit, and then it is a bug.
+// A structure may have a limit that its subject never declared, such as a fixed array. So every
+// scenario here is first run one call at a time. If that goes wrong, the scenario may just be too
+// large for the structure. That is not reported as a failure, and later scenarios stay smaller. But
+// if a container copes with a far larger scenario, it has no such limit, and the failure is a bug.
 #pragma once
 
 #include <map>
@@ -27,19 +27,20 @@ class Depth {
 
   /// Makes one long run, to find rare calls.
   void probe();
-  // These give nothing if there is no such scenario yet.
+  // These three return nothing if they cannot make such a scenario yet.
   std::optional<Scenario> around_a_rare_call();
   std::optional<Scenario> lopsided();
-  /// With new calls for some thread other than `kept`.
+  /// The same scenario, with new calls for some thread other than `kept`.
   std::optional<Scenario> variation(const Scenario& scenario, int kept);
 
   /// Whether a scenario is within the structure's limits. This runs it, unless it is small.
   bool fits(const Scenario& scenario);
-  /// Whether a failure of such a scenario, which is still in the journal, only shows a limit.
+  /// Whether a failure only shows that its scenario is too large for the structure. The failing run
+  /// must still be in the journal.
   bool is_past_a_limit(const Counterexample& found);
 
-  /// The latest scenario that went wrong within the limits, with one call at a time, and the order
-  /// of its threads. Each is handed out once.
+  /// The latest scenario that failed with one call at a time although it is within the structure's
+  /// limits, and the order in which its threads made their calls. Each is returned only once.
   std::optional<std::pair<Scenario, std::vector<int>>> take_finding() {
     return std::exchange(finding_, std::nullopt);
   }
@@ -55,7 +56,8 @@ class Depth {
   };
 
   LongShape shape(int calls);
-  /// Runs whole calls in the order of these threads, and notes a limit if that fails.
+  /// Runs one whole call at a time, of the threads in `order`. If that fails, it records either a
+  /// limit, and returns true, or a bug for `take_finding`.
   bool goes_wrong_alone(const Scenario& scenario, std::vector<int> order,
                         Observer* observer = nullptr);
   Counterexample run_alone(const Scenario& scenario, std::vector<int> order,

@@ -8,15 +8,17 @@
 namespace linpoint::detail {
 
 /// Finds the failure's cause, and runs it once more with a tracer. Returns the history in format
-/// version 1, or nothing if it did not fail this time. With `may_replace`, a simpler failure that
-/// comes up meanwhile is told instead.
+/// version 1, or an empty string if that run did not fail. If `may_replace` is true and a simpler
+/// failure turns up on the way, the history is that of the simpler one.
 std::string document(Runner& runner, const Counterexample& found, std::uint64_t schedules_to_find,
                      const std::vector<std::string>& suppressions = {}, bool may_replace = false);
 
-/// Runs a saved trial. Nothing unless it fails, and for a subject, takes the same steps as it did.
+/// Runs a saved trial. Returns nothing if it passes, or if a subject no longer takes the steps that
+/// it took when the trial was saved.
 std::optional<Counterexample> fails_as_saved(Runner& runner, const SavedTrial& saved);
 
-/// The same for code that has changed: follows the trial's outline, or else its choices.
+/// Runs a saved trial on code that has changed. It follows the trial's outline (see
+/// strategies/follower.hpp), and if that does not fail, its choices.
 std::optional<Counterexample> fails_when_followed(Runner& runner, const SavedTrial& saved);
 
 }  // namespace linpoint::detail

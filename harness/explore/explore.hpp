@@ -8,11 +8,12 @@ namespace linpoint::detail {
 Report explore(const Definition& subject, const RunOptions& options,
                const OnProgress& on_progress = {});
 
-/// Runs the history's schedule if it has one and its subject is in this program; else checks it
-/// again.
+/// Runs the history's schedule, if it has one and its subject is in this program. Otherwise just
+/// checks the saved history again.
 Report replay(const std::shared_ptr<const HistoryData>& history, const RunOptions& options);
 
-/// Explores with a child side of the caller's, and also returns its answer, which may be empty.
+/// Like `explore`, but the child process runs `child`. Also returns the child's answer, which is
+/// empty if the child did not finish.
 std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
                                                   const RunOptions& options, const ChildSide& child,
                                                   const OnProgress& on_progress,

@@ -17,7 +17,7 @@
 
 namespace linpoint::detail {
 
-/// The most threads, and operations for each, of an explorer's small scenarios.
+/// The most threads in a small scenario, and the most operations of each thread.
 int explore_threads(const Definition& subject, const RunOptions& options);
 int explore_ops(const RunOptions& options);
 
@@ -35,11 +35,11 @@ class Explorer {
 
   /// The next failure. Nothing once the time or the schedules are used up.
   std::optional<Counterexample> next();
-  /// Allows so many more schedules, within the options' own limit, and only on small scenarios.
+  /// Limits the rest of the search to small scenarios, and to at most `schedules` more schedules.
   void limit(std::uint64_t schedules);
   void use_sequential_consistency();
 
-  /// Null unless the search is confined to one.
+  /// The one scenario that the search is confined to, or null.
   const Scenario* only_scenario() const { return fixed_; }
   /// The schedule in which a new site or conflict last appeared; 0 if none has.
   std::uint64_t latest_news() const { return latest_news_; }
@@ -76,7 +76,7 @@ class Explorer {
   Planner planner_;
   std::vector<Planner::Way> ways_;
   Portfolio portfolio_;
-  std::optional<Prover> prover_;  // It comes after the ways, of which "exhaustive" has none.
+  std::optional<Prover> prover_;  // Last in the portfolio, after `ways_`.
   Sharing sharing_;               // What the leads' runs have assumed.
 
   std::uint64_t limits_before_ = runner_.limits_met();
@@ -87,7 +87,8 @@ class Explorer {
   std::uint64_t most_effort_;
   std::uint64_t effort_before_ = runner_.effort();
   std::uint64_t schedules_ = 0;
-  std::uint64_t sampled_ = 0;  // Accesses that were watched though their strategy had no need.
+  /// How many accesses the feedback has watched for strategies that do not need it.
+  std::uint64_t sampled_ = 0;
   std::uint64_t latest_news_ = 0;
   std::uint64_t runs_of_proof_ = 0;
 

@@ -1,7 +1,9 @@
-// A set of changes is first tried on the failures that are known, which refutes most sets in one
-// run, and then on other schedules of their scenarios. The smallest set that holds is then explored
-// like a new subject. If that finds a failure which stronger orders would also remove, it joins the
-// known ones and the search starts again.
+// Searches for the smallest set of stronger memory orders that removes a failure.
+//
+// A candidate set is first tried on the failures that are known, which refutes most sets in one
+// run, and then on other schedules of their scenarios. The smallest set that survives is explored
+// like a new subject. If that finds a failure which stronger orders would also remove, the failure
+// joins the known ones, and the search starts again.
 #include "harness/explore/fix.hpp"
 
 #include <algorithm>

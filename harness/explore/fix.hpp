@@ -8,11 +8,13 @@
 
 namespace linpoint::detail {
 
-/// Changes under which neither this failure nor a like one was found again, and of which none can
-/// be left out or made weaker. Nothing if no orders help, and `OrderFix::unnamed()` if some do but
-/// could not be narrowed down. The more schedules it took to find the failure, the more it takes to
-/// confirm the fix. If `interleaving` is given, the search ends at a failure that needs no weak
-/// memory, and leaves it there.
+/// Finds stronger memory orders under which neither this failure nor a similar one turns up again.
+/// The set is minimal: no change can be left out or made weaker. Returns nothing if no orders help,
+/// and `OrderFix::unnamed()` if some do but the set could not be narrowed down.
+///
+/// The larger `schedules_to_find` is, the more schedules are run to confirm the fix. If
+/// `interleaving` is not null and a failure turns up that needs no weak memory, the search stores
+/// that failure there, and ends.
 std::optional<OrderFix> find_fix(Runner& runner, const Counterexample& found,
                                  std::uint64_t schedules_to_find,
                                  std::optional<Counterexample>* interleaving);

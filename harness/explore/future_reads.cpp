@@ -8,7 +8,7 @@
 namespace linpoint::detail {
 namespace {
 
-/// A rerun is judged without real time, which is slow for more.
+/// A rerun is judged without the real-time order of its calls, which is too slow for more calls.
 constexpr std::size_t kMostCallsSideBySide = 16;
 
 /// An acquire fence keeps every later access behind the read. Its reader is entitled to notice the

@@ -15,8 +15,8 @@
 
 namespace linpoint::detail {
 
-/// Reruns a trial that has just passed, for the races that it offered. If one rerun fails, the
-/// trial is changed to that.
+/// Reruns a trial that has just passed, once for each race in `Races::reruns`. If a rerun fails,
+/// `trial` is changed to repeat that rerun.
 RunResult try_future_reads(Runner& runner, Trial& trial);
 
 }  // namespace linpoint::detail

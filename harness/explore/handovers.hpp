@@ -1,5 +1,6 @@
-// Callers rely on a structure to order their own data: what they wrote before a release must be
-// visible after the next acquire, and what a pointer element points to after it is taken.
+// Checks that a structure orders its callers' own data. What a thread wrote before it released a
+// lock must be visible to the next holder. What it wrote through a pointer before adding that
+// pointer to a container must be visible to the thread that takes it out.
 #pragma once
 
 #include <vector>
@@ -13,7 +14,7 @@ class Handovers {
  public:
   Handovers(const Definition& subject, const Journal& journal, Calls calls);
 
-  /// Whether the subject has any.
+  /// Whether the subject hands over any data: it is a lock, or a container of pointers.
   bool any() const { return any_; }
   void clear() { given_.clear(); }
   /// These go around each call. `index` is the record's place in the journal.

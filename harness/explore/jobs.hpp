@@ -7,19 +7,21 @@
 
 namespace linpoint::detail {
 
-/// The job that decides the run: the first that does not pass, or else the first of all.
+/// The outcome of the job that decides the search: the first that does not pass, or job 0 if all
+/// do.
 struct Searched {
   ChildExit ending;
-  /// For a pass it sums up all jobs. There is none unless the child finished.
+  /// For a pass, the sum over all jobs. Nothing if the child did not finish.
   std::optional<SearchAnswer> answer;
   std::unique_ptr<Journal> journal;
-  std::uint64_t seed;  // With this, one job alone does the same.
+  std::uint64_t seed;  // A single job with this seed repeats the search.
 };
 
 /// What a child does, given the one scenario to try or null.
 using ChildSide = std::function<SearchAnswer(Journal&, const RunOptions&, const Scenario*)>;
 
-/// The journal of a program under `run`, which its runtime opens too.
+/// The journal of a program under `run`. It is kept in `file`, which the runtime inside the program
+/// opens too.
 std::unique_ptr<Journal> make_program_journal(Descriptor file);
 /// With room for the scenarios that the options allow, and for `scenario` if that is not null.
 std::unique_ptr<Journal> make_journal(const Definition& subject, const RunOptions& options,

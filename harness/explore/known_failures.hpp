@@ -10,11 +10,11 @@
 
 namespace linpoint::detail {
 
-/// Among the rules, this and a signature stand for a failure that has been reported.
+/// A rule that consists of this prefix and a signature stands for a failure that has been reported.
 inline constexpr std::string_view kReported = "reported:";
 
-/// What makes the runner's latest failure distinct: its kind and its lines, and no values. The run
-/// must have had `Instruments::notes_waits`.
+/// A text that identifies the runner's latest failure by its kind and its source lines, but not by
+/// values, so that one bug has one signature. The run must have had `Instruments::notes_waits`.
 std::string signature_of(const Runner& runner, const RunResult& result);
 
 class KnownFailures final : public FailureFilter {

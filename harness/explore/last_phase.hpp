@@ -1,15 +1,15 @@
-// Takes the choices out of all but the last phase of a program's schedule.
+// Shrinks a program's schedule by dropping the choices of all its phases but the last.
 //
 // A test often has phases: its main thread starts some threads, joins them all, and starts others.
-// Those that passed have seldom left anything behind, so they can run with no preemption, and the
-// last phase then finds the state that it had.
+// How the earlier phases were scheduled seldom affects the state that they leave. So they can run
+// with no preemption, and the last phase usually fails as before.
 #pragma once
 
 #include "harness/explore/runner.hpp"
 
 namespace linpoint::detail {
 
-/// Nothing if the run has only one phase, or does not fail alike in that way.
+/// Returns nothing if the run has only one phase, or if the shrunk schedule does not fail alike.
 std::optional<Counterexample> with_only_last_phase(Runner& runner, const Counterexample& found);
 
 }  // namespace linpoint::detail

@@ -5,8 +5,8 @@
 
 namespace linpoint::detail {
 
-/// There can be one in a process. It is never destroyed, since its fibers may be in the middle of
-/// anything. Throws `Error` if the subject has no instrumented build.
+/// A process can have only one runner. It is never destroyed, because its fibers may have stopped
+/// in the middle of the subject's code. Throws `Error` if the subject has no instrumented build.
 Runner& make_runner(const Definition& subject, Journal& journal, bool for_debugger = false);
 
 }  // namespace linpoint::detail

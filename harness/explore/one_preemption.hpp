@@ -1,8 +1,9 @@
 // Shrinks a whole program's schedule to one preemption, or none.
 //
-// Leaving out one preemption of many moves all the later ones, so the failure is seldom kept. But
-// most bugs need only one, at some line where the failing run had one. So we run the program with
-// no preemption, look for those lines in that run, and pause a thread at each in turn.
+// Leaving out one of many preemptions shifts all the later ones, so the failure seldom survives
+// that. But most bugs need only one preemption, at one of the lines where the failing run had one.
+// So we run the program with no preemption, find where that run passes those lines, and try pausing
+// the thread at each such place in turn.
 #pragma once
 
 #include "harness/explore/runner.hpp"
@@ -13,7 +14,7 @@ namespace linpoint::detail {
 std::optional<Counterexample> with_one_preemption(Runner& runner, const Counterexample& found,
                                                   double deadline);
 
-/// Makes the scheduler leave a program's turns to the strategy, and not turn fair.
+/// Puts off the scheduler's fair turns for long, so that the strategy decides a program's turns.
 void hold_back_fairness(Rules& rules);
 
 }  // namespace linpoint::detail

@@ -15,8 +15,10 @@ namespace linpoint::detail {
 struct Scope {
   Rules rules;
   const Scenario* scenario = nullptr;  // The only one to try.
-  bool only_weak = false;    // Leaves out large scenarios, and schedules without the memory model.
-  bool always_weak = false;  // Leaves out only the latter.
+  /// Leaves out large scenarios, and schedules without the memory model.
+  bool only_weak = false;
+  /// Leaves out schedules without the memory model, but not large scenarios.
+  bool always_weak = false;
   std::uint64_t most_effort = UINT64_MAX;
   bool proves = false;  // The default strategy spends some of its effort on a proof.
 };
@@ -42,12 +44,13 @@ class Planner {
   Planner(Runner& runner, const RunOptions& options, const Scope& scope, Feedback& feedback,
           std::function<RunOptions()> what_is_left);
 
-  /// All that apply; or with `only`, one that uses that strategy. They refer to this planner.
+  /// All the ways that apply to this search. If `only` is not null, there is just one, which uses
+  /// that strategy. The ways refer to this planner, so it must outlive them.
   std::vector<Way> ways(const StrategyType* only);
 
   void set_rules(const Rules& rules) { scope_.rules = rules; }
   void keep_small() { keeps_small_ = true; }
-  /// For after a run of a program.
+  /// Call this after each attempt on a program, so that the planner learns how long its runs are.
   void note_run(const Rules& rules, std::uint64_t accesses);
   /// Null unless scenarios may be large.
   Depth* depth() const { return depth_.get(); }
@@ -60,7 +63,8 @@ class Planner {
   Attempt attempt(PastRun setting, std::unique_ptr<Strategy> strategy, int schedules) const;
   std::unique_ptr<Strategy> holder(const PastRun& setting, HolderOptions aim);
   Attempt holds(const PastRun& setting, HolderOptions aim = {});
-  /// If a scenario has just gone wrong with one call at a time, the attempt repeats that instead.
+  /// An attempt on a large scenario, if that fits the structure. If `Depth` has just found a
+  /// scenario that fails with one call at a time, the attempt repeats that failure instead.
   std::optional<Attempt> large(std::optional<Scenario> scenario, HolderOptions aim = {});
   std::optional<Attempt> follow(std::optional<Lead> lead);
 

@@ -1,8 +1,8 @@
 // Divides effort among several ways of searching.
 //
 // Each way has a share, and the one that is furthest behind its share goes next. A way whose recent
-// attempts have seen something new is charged less for its effort, and so gets more. No way is ever
-// left out, since a bug need not announce itself by anything new.
+// attempts have found new sites or conflicts is charged less for its effort, and so gets more. No
+// way is ever starved, since a way may be about to find a bug without having found anything new.
 #pragma once
 
 #include <algorithm>
@@ -16,8 +16,9 @@ namespace linpoint::detail {
 
 class Portfolio {
  public:
-  /// Ways are numbered from 0, in the order of these calls. `share` must be positive. Each starts
-  /// as if it had made an attempt of `first_effort`, so that the largest shares begin.
+  /// Ways are numbered from 0, in the order of these calls. `share` must be positive. Each way
+  /// starts as if it had already spent `first_effort`, so that those with the largest shares go
+  /// first.
   void add(int share, std::uint64_t first_effort) {
     ways_.push_back({static_cast<double>(share), static_cast<double>(first_effort) / share});
   }

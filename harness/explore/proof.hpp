@@ -19,15 +19,16 @@ struct Proof {
   std::string part = {};        // Such as "part 1 of 2", if other shards have the other scenarios.
 
   void complete(ScenarioSize size);
-  /// Keeps what this part of a search and another have both completed.
+  /// Combines two parts of one search. A size stays complete only if both parts have completed it.
   void meet(const Proof& other);
 
   /// Such as "all scenarios of 2 threads × 2 calls", with the bounds that left anything out.
   std::string text() const;
-  /// Such as ", and every execution of 2 threads × 2 calls", likewise. Empty if nothing is
-  /// complete.
+  /// A shorter form of `text`, such as ", and every execution of 2 threads × 2 calls". Empty if no
+  /// size is complete.
   std::string brief_text() const;
-  /// What must follow the word for a pass: the sizes and the bounds. Empty if there are none.
+  /// The sizes and the bounds, as a phrase that qualifies the verdict of a pass. Empty if there are
+  /// none.
   std::string limits_text() const;
 
   Value encode() const;

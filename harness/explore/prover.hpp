@@ -14,15 +14,15 @@ namespace linpoint::detail {
 
 class Prover {
  public:
-  /// `only_this` may be null. The options must have a seed. Unless their strategy is `exhaustive`,
-  /// it spends nothing on a size that it can no longer complete.
+  /// `only_this` is the one scenario to search, or null. The options must have a seed. Unless their
+  /// strategy is `exhaustive`, the prover skips any size that it can no longer complete.
   Prover(Runner& runner, const RunOptions& options, const Rules& rules, const Scenario* only_this);
 
-  /// The next failure. Nothing once `more` says no, which it is asked before each run, or once
-  /// there is nothing left. A later call goes on from there.
+  /// The next failure. `more` is asked before each run. Returns nothing once it says no, or once
+  /// the search is over. A later call goes on where this one stopped.
   std::optional<Counterexample> next(const std::function<bool()>& more);
   bool is_over() const { return sizes_.empty(); }
-  /// For the scenarios of the options' part.
+  /// What has been proved so far. It covers only the scenarios of `RunOptions::part`.
   Proof proof() const;
 
  private:
@@ -41,8 +41,9 @@ class Prover {
   std::vector<ScenarioSize> sizes_;  // Those left; the present one is last.
   std::optional<Enumeration> enumeration_;
   bool size_begun_ = false;
-  std::vector<ScenarioSize> spoiled_;  // They have a failure, or a search that left runs out.
-  Bounds bounds_;                      // Of the scenarios so far.
+  /// Sizes that cannot be completed: they have a failure, or a search that left runs out.
+  std::vector<ScenarioSize> spoiled_;
+  Bounds bounds_;  // Of the scenarios so far.
   Proof proof_;
 
   Scenario scenario_;

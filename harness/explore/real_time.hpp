@@ -1,6 +1,8 @@
-// Judges the history of a run that ignored real time, under each of the strictest orders of calls
-// that its execution allows. Many executions have the same results and allow the same orders, so
-// each such pair is judged once.
+// Judges a run that was made without regard to the real-time order of its calls.
+//
+// Such a run stands for an execution that allows many orders of invokes and responses. It is enough
+// to check the history under the strictest of them (see proof/strictest_orders.hpp). Many
+// executions have the same results and allow the same orders, so the verdict is cached by those.
 #pragma once
 
 #include "harness/explore/runner.hpp"
@@ -12,8 +14,10 @@ class RealTime {
  public:
   enum class Finding : std::uint8_t {
     legal,
-    illegal,     // Under some order, which the execution may allow.
-    impossible,  // It allows none, as when two threads each miss the other's previous call.
+    /// Under some order that the execution may allow.
+    illegal,
+    /// The execution allows no order, as when two threads each miss the other's previous call.
+    impossible,
   };
 
   static bool can_judge(const Scenario& scenario) {
@@ -21,10 +25,10 @@ class RealTime {
   }
   RealTime(Runner& runner, const Scenario& scenario, const Reduction& search);
 
-  /// Must observe the search's runs.
+  /// This must be an observer of each of the search's runs.
   CallWatcher& watcher() { return watcher_; }
-  // These are for the latest such run, whose results must be in the journal. They change its
-  // stamps.
+  // These two are for the latest run, whose results must still be in the journal. They overwrite
+  // its stamps.
   Finding judge();
   /// A schedule that should give an illegal history with no other stale reads than `original` has.
   std::optional<Schedule> illegal_schedule(const Schedule& original);

@@ -25,7 +25,7 @@ struct RunResult {
   bool racy = false;     // It has a data race that fails it.
 
   bool failed() const { return illegal || racy || stop != StopReason::finished; }
-  /// Whether two failures are one to a reader.
+  /// Whether the two runs ended in the same kind of failure, or both passed.
   bool like(const RunResult& other) const {
     return failed() == other.failed() && illegal == other.illegal &&
            (illegal || stop == other.stop);
@@ -47,14 +47,14 @@ class Runner;
 class FailureFilter {
  public:
   virtual void equip(Instruments& instruments) = 0;
-  /// For the runner's latest run, which has failed.
+  /// The result of the runner's latest run, which has failed, with any known failure taken out.
   virtual RunResult without_known(const Runner& runner, RunResult result) = 0;
 
  protected:
   ~FailureFilter() = default;
 };
 
-/// Lives in the child process, and there can be only one.
+/// Lives in the child process, which can have only one runner.
 class Runner {
  public:
   /// `twin` is the subject's instrumented form.
@@ -81,11 +81,12 @@ class Runner {
   std::uint64_t effort_of_a_run() const;
   void add_effort(std::uint64_t effort) { effort_ += effort; }
 
-  /// How many runs have ended at a limit of ours, and what the latest of them did, as a phrase that
-  /// continues "the subject ...". Such a run counts as no failure, so a search must look here.
+  /// How many runs have stopped at a limit of linpoint's own, and what the latest of them did, as a
+  /// phrase that continues "the subject ...". Such a run does not count as a failure, so a search
+  /// must check this before it reports a pass.
   std::uint64_t limits_met() const { return limits_met_; }
   const std::string& limit() const { return limit_; }
-  /// A program's run may take this long.
+  /// Sets the time limit for one run of a program.
   void allow_seconds(double seconds) { longest_program_ = seconds; }
   /// The first run of `search`, if that passed.
   const std::optional<Trial>& first_pass() const { return first_pass_; }
@@ -93,7 +94,8 @@ class Runner {
 
   /// All runs use these orders from now on, or those of the source if null.
   void set_orders(AccessPolicy* orders) { orders_ = orders; }
-  /// In place of the source's orders. With none, runs are as the source has them.
+  /// Later runs use these memory orders in place of the source's. An empty set restores the
+  /// source's.
   void weaken(const OrderChanges& changes) { weakened_.change(changes); }
   /// Makes `weakened()` list the sites that run, even where nothing is weakened.
   void list_sites() { lists_sites_ = true; }
@@ -101,7 +103,8 @@ class Runner {
   void set_filter(FailureFilter* filter) { filter_ = filter; }
   /// For each harmless race that `search` has seen, the first run that had it.
   const std::vector<Trial>& racy_trials() const { return racy_trials_; }
-  /// Whether the calls of the present run so far have no legal order. It counts as no round.
+  /// Whether the calls that the present run has made so far have no legal order. This check is not
+  /// counted in the journal's tally.
   bool is_illegal_so_far();
   void renew_reruns() { execution_.state().races.renew_reruns(); }
 
@@ -111,7 +114,7 @@ class Runner {
   /// `trial`.
   RunResult search(Trial& trial, Strategy& strategy, const std::function<bool()>& more,
                    Instruments instruments = {});
-  /// Lays the scenario out in the journal, unless it is there.
+  /// Lays the scenario out in the journal, unless it is there already.
   void load(const Scenario& scenario);
   /// One run of a search, after `load` and `Strategy::begin`. It leaves `try_future_reads` to the
   /// caller.
@@ -121,8 +124,9 @@ class Runner {
     return !state().races.reruns().empty() && rules.consistency() == Consistency::cxx;
   }
   RunResult repeat(const Trial& trial, Instruments instruments = {});
-  /// Whether a thread that seemed stuck still is after far more steps. If not, later runs wait
-  /// longer too.
+  /// For a livelock or a blocked call, repeats the run with far higher limits on steps, and returns
+  /// whether the thread is still stuck. If it was only slow, later runs get higher limits too. True
+  /// for any other failure.
   bool confirm(const Counterexample& found);
 
  private:

@@ -10,8 +10,9 @@ namespace linpoint::detail {
 struct SavedTrial {
   Trial trial;
   std::string fingerprint;  // Of the steps taken, to tell whether the schedule still fits.
-  std::uint64_t found_after =
-      0;  // In schedules. A replay confirms a fix as thoroughly as the first run did.
+  /// How many schedules it took to find. A replay needs this to confirm a fix as thoroughly as the
+  /// first search did.
+  std::uint64_t found_after = 0;
   OrderChanges weakened = {};
   std::vector<std::string> suppressions = {};  // The rules that were in force.
   Outline outline = {};

@@ -7,7 +7,7 @@
 namespace linpoint::detail {
 namespace {
 
-/// Besides the run's own. Comparing footprints grows with the square of its length.
+/// The effort of a run beyond its accesses. Comparing the footprints of its steps is quadratic.
 std::uint64_t effort_of_watching(std::uint64_t steps) { return 2 * steps + steps * steps / 64; }
 
 }  // namespace

@@ -1,11 +1,12 @@
 // Runs every execution of one scenario, in one or more passes.
 //
-// The first pass ignores real time, never reuses a freed block, and cuts a spin after few rounds.
-// Another follows with a heap that reuses blocks at once, if that could matter. If a spin was cut,
-// both are done again with more rounds, for as long as a budget lasts.
+// The first pass is the cheapest: it ignores the real-time order of calls, never reuses a freed
+// block, and cuts each spin off after a few rounds. If reuse could matter, a second pass follows
+// with a heap that reuses blocks at once. If a spin was cut off, both passes are made again with
+// more rounds, for as long as a budget lasts.
 //
-// A failure counts only once it has been run under the ordinary rules. If that does not show it,
-// the scenario starts over with real time in the search, which is exact and far slower.
+// A failure counts only once it has been repeated under the ordinary rules. If it does not repeat,
+// the scenario starts over with real time as part of the search, which is exact but far slower.
 #pragma once
 
 #include "harness/explore/real_time.hpp"
@@ -17,20 +18,23 @@ class ScenarioProof {
   struct Options {
     std::uint64_t seed;
     int preemptions;
-    bool is_bounded;  // It is the plain search within so many preemptions, from the start.
-    bool falls_back;  // It is that, if the reduction cannot be exact.
-    int rounds;       // Of a spin, at first.
+    /// Skip the reduction, and try every schedule with at most `preemptions`.
+    bool is_bounded;
+    /// Turn to that bounded search if the reduction cannot be exact.
+    bool falls_back;
+    int rounds;  // Of a spin, at first.
     std::uint64_t effort_on_spins;
   };
 
   ScenarioProof(Runner& runner, Loops& loops, Scenario scenario, const Rules& rules,
                 const Options& options);
 
-  /// The next failure. Nothing once `more` says no, which it is asked before each run, or once
-  /// there is nothing left. A later call goes on from there.
+  /// The next failure. `more` is asked before each run. Returns nothing once it says no, or once
+  /// the search is over. A later call goes on where this one stopped.
   std::optional<Counterexample> next(const std::function<bool()>& more);
   bool is_over() const { return search_ == nullptr; }
-  /// The bounds within which every execution has run so far, if there are any such.
+  /// The bounds within which every execution has been run. Nothing until a search has been
+  /// completed.
   const std::optional<Bounds>& covered() const { return covered_; }
   int rounds() const { return rounds_; }
   bool has_spent_all_on_spins() const { return runner_.effort() > end_of_spins_; }
@@ -64,7 +68,7 @@ class ScenarioProof {
   Trial trial_;
   Instruments instruments_;
   std::unique_ptr<Strategy> search_;
-  Reduction* reduction_ = nullptr;  // The search, if it is one.
+  Reduction* reduction_ = nullptr;  // The same as `search_`, or null if that is bounded.
   std::optional<RealTime> real_time_;
   std::size_t loops_version_ = 0;
 };

@@ -1,5 +1,6 @@
-// A schedule seldom survives a change of its scenario. So each smaller scenario is explored anew,
-// with few preemptions first, and is kept if it fails in the same way.
+// Shrinks a failure greedily: it tries simpler scenarios and schedules, and keeps each that fails
+// in the same way. A schedule seldom survives a change of its scenario, so each simpler scenario is
+// explored anew, with few preemptions first. Limits on effort and on time bound the cost.
 #include "harness/explore/shrink.hpp"
 
 #include <algorithm>

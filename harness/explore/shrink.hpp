@@ -4,8 +4,8 @@
 
 namespace linpoint::detail {
 
-/// A failure of the same sort with fewer threads, operations and switches. One that is due to ABA
-/// stays so.
+/// Finds a failure of the same kind with fewer threads, operations and switches. If the failure is
+/// due to ABA, so is the result.
 Counterexample shrink(Runner& runner, Counterexample failure);
 
 }  // namespace linpoint::detail

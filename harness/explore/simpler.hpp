@@ -1,4 +1,4 @@
-// The scenarios that are one cut simpler than a given one, for shrinking to try.
+// The scenarios that are one step simpler than a given one, for shrinking to try.
 #pragma once
 
 #include "harness/scenario/scenario.hpp"
@@ -8,11 +8,11 @@ namespace linpoint::detail {
 inline constexpr std::ptrdiff_t kLongLane = 12;  // In calls.
 inline constexpr std::size_t kManyCalls = 24;    // In a scenario.
 
-/// Lane 0 is the prefill, and the threads follow.
+/// One of the scenario's lists of calls. List 0 is the prefill, and list 1 is that of thread 0.
 Steps& lane_in(Scenario& scenario, std::size_t lane);
-/// Those that the subject allows, each with its closing phase.
+/// The candidates that the subject allows, each with its closing phase added.
 std::vector<Scenario> allowed(const Definition& subject, std::vector<Scenario> candidates);
-/// The boldest first.
+/// The scenarios that are cut down most come first.
 std::vector<Scenario> simpler(const Definition& subject, const Scenario& scenario);
 
 }  // namespace linpoint::detail

@@ -1,5 +1,5 @@
-// Blames the simplest cause: a failure is told as weak memory only if the stronger models show
-// none.
+// Looks for the simplest cause of a failure. It is blamed on weak memory only if a search under the
+// stronger memory models finds no failure.
 #pragma once
 
 #include "harness/explore/runner.hpp"
@@ -10,9 +10,9 @@ namespace linpoint::detail {
 /// then passes.
 std::optional<Counterexample> again_with(Runner& runner, Counterexample found, const Rules& rules);
 
-/// A shrunk failure under the strongest model in which one was found. It may be another bug than
-/// `found`, which would otherwise stay hidden behind it. `options` are the search's, but with the
-/// time and the schedules that it has left. `scenario` is null unless it was confined to one.
+/// A shrunk failure under the strongest memory model in which one was found. It may be a different
+/// bug from `found`, which would otherwise hide it. `options` are the search's, with the time and
+/// the schedules that are left. `scenario` is the one that the search was confined to, or null.
 Counterexample simplest_failure(Runner& runner, const Counterexample& found,
                                 const RunOptions& options, const Scenario* scenario);
 

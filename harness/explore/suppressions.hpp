@@ -21,7 +21,7 @@ std::vector<std::string> implicit_suppressions();
 /// to the start and the end.
 bool pattern_matches(std::string_view pattern, std::string_view text);
 
-/// As a policy, it flags the accesses whose races are suppressed.
+/// As an `AccessPolicy`, this marks the accesses whose races are suppressed.
 class Suppressions final : public AccessPolicy {
  public:
   enum Type : std::uint8_t { race, race_top, called_from_lib, mutex, deadlock, thread, signal };
@@ -30,7 +30,8 @@ class Suppressions final : public AccessPolicy {
   explicit Suppressions(const std::vector<std::string>& rules);
 
   bool has(Type type) const;
-  /// `stack` has return addresses, and may end in nulls.
+  /// Whether a rule of this type matches a frame of `stack`, which has return addresses and may end
+  /// in nulls.
   bool cover(Type type, std::span<const void* const> stack);
   void adjust(Access& access, std::span<const void* const> callers) override;
 

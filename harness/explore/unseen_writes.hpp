@@ -15,7 +15,7 @@
 
 namespace linpoint::detail {
 
-/// The last access before such a write; null if there was none.
+/// The return address of the last access before such a write, or null if there is no such write.
 const void* find_unseen_write(Runner& runner, const Trial& trial);
 
 }  // namespace linpoint::detail

@@ -1,4 +1,5 @@
-// Many schedules of a scenario give the same history. Each is compared in full, and decided once.
+// Caches verdicts, since many schedules of a scenario give the same history. Histories are compared
+// in full, not by hash, so a cached verdict is never wrong.
 #pragma once
 
 #include <optional>

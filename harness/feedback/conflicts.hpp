@@ -1,15 +1,15 @@
-// Finds the accesses of one run that conflict, and which of those could have gone the other way.
+// Finds the accesses of one run that conflict, and which of those could have come in the other
+// order.
 //
-// Two accesses *conflict* if different threads make them to one place, and they do not both read.
-// A lock is a write to its mutex, and a free is a write to its whole block. A conflict is a *race*
-// here unless a chain of other conflicts, unlocks, thread starts and joins leads from the earlier
-// access to the later. So a run that is the same up to the earlier access can make the later first.
-// (That is wider than a data race: atomics and locks race too.)
+// Two accesses *conflict* if different threads make them to one place, and they do not both read. A
+// lock counts as a write to its mutex, and a free as a write to its whole block. We call a conflict
+// a *race* unless a chain of other conflicts, unlocks, thread starts and joins leads from the
+// earlier access to the later one. So for a race, a run that is the same up to the earlier access
+// can make the later one first. This is wider than a data race: atomics and locks race too.
 //
-// Each thread has a vector clock, which is copied only when the thread learns something. An access
-// costs one look-up, and a race also costs the number of threads. This only steers the search, so
-// it cuts corners: a place is the first byte of an access, and only its latest few readers are
-// kept.
+// Each thread has a vector clock, which is copied only when it changes. An access costs one
+// look-up, and a race also costs O(threads). The result only steers the search, so it need not be
+// exact: a place is the first byte of an access, and only its latest few readers are kept.
 #pragma once
 
 #include <array>
@@ -36,8 +36,8 @@ class Conflicts {
   };
 
   void begin_run();
-  /// The conflicts of an access with those just before it. They are good until the next call.
-  /// `block` is that of the heap, or 0.
+  /// Records an access, and returns its conflicts with the latest accesses to its place. The list
+  /// is valid until the next call. `block` is the heap block that it touches, or 0.
   std::span<const Conflict> add(const Visit& visit, Use use, std::uintptr_t place,
                                 std::uint32_t block = 0);
   std::span<const Conflict> add_free(const Visit& visit, std::uint32_t block);
@@ -47,7 +47,7 @@ class Conflicts {
  private:
   static constexpr std::size_t kReaders = 4;
 
-  /// An access, and what its thread knew then.
+  /// An access, and its thread's vector clock at that time.
   struct Touch : Visit {
     std::uint32_t clock = 0;  // In `clocks_`.
   };
@@ -64,12 +64,13 @@ class Conflicts {
   static void add_reader(Place& place, const Touch& read);
   void forget_if_full();
 
-  /// Each clock is its length, and then for each thread the latest access that is known.
+  /// All vector clocks, end to end. Each has its length, and then for each thread the number of the
+  /// latest access that it knows of.
   std::vector<std::uint32_t> clocks_;
   PerThread<std::uint32_t> clock_of_;
-  int threads_ = 0;  // Those beyond have the empty clock.
+  int threads_ = 0;  // Threads from this number on have the empty clock.
   NumberedValues<Place> places_;
-  /// The latest access to each block, and the latest by any other thread than that one's.
+  /// For each heap block, the latest access, and the latest access by a different thread.
   NumberedValues<std::array<Touch, 2>> blocks_;
   std::vector<Conflict> found_;
 };

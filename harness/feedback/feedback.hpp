@@ -1,4 +1,5 @@
-// Watches runs, and turns what they do into behaviours and leads.
+// Watches runs, and records the behaviours that they show and the leads to follow. leads.hpp
+// defines both words.
 #pragma once
 
 #include "harness/execution/run.hpp"
@@ -18,7 +19,7 @@ struct Move : Visit {
   bool writes() const { return use == Conflicts::Use::write || use == Conflicts::Use::lock; }
 };
 
-/// Leaves `Visit` empty.
+/// Fills in all but the fields of `Visit`.
 Move move_of(const Access& access);
 
 class Feedback final : public Observer {
@@ -34,7 +35,7 @@ class Feedback final : public Observer {
     ~Listener() = default;
   };
 
-  /// `effort_of_a_run` is what one costs besides its accesses.
+  /// `effort_of_a_run` is what a run costs besides its accesses.
   Feedback(const Run& run, std::uint64_t seed, std::uint64_t effort_of_a_run)
       : run_(run), effort_of_a_run_(effort_of_a_run), leads_(seed), states_(~seed) {}
 
@@ -48,23 +49,24 @@ class Feedback final : public Observer {
 
   // ---- For strategies ----
 
-  /// Until the run ends.
+  /// Tells `listener` of each access until the present run ends.
   void tell(Listener& listener) { listener_ = &listener; }
   const Run& run() const { return run_; }
   const Site& operator[](SiteId site) const { return sites_[site]; }
-  /// Where the thread is about to go on. Without a `pending` access, that is a guess.
+  /// The site of the thread's next access. If `pending` is null, this is a guess from earlier runs.
   SiteId site_ahead(int thread, const Access* pending);
   SiteId latest_site(int thread) const { return threads_[thread].latest; }
   bool is_new(SiteId site) const {
     return sites_[site].first_run == 0 || sites_[site].first_run == runs_;
   }
-  /// How often a run comes to the site, if all threads that do are like this one.
+  /// An estimate of how often a run comes to the site. It assumes that every thread that comes
+  /// there does so as often as `thread`.
   std::uint32_t usual_visits(SiteId site, int thread) const;
   /// How many contended sites the last run had, and how many sites with questions.
   std::uint32_t usual_contended() const { return before_.contended; }
   std::uint32_t usual_questions() const { return before_.questions; }
 
-  /// Whether we may look at the place for the rest of the run.
+  /// Whether the memory that `move` touches stays safe for us to read until the run ends.
   bool is_readable(const Move& move) const {
     return move.block != 0 || run_.memory.is_global(move.range.begin);
   }
@@ -72,7 +74,8 @@ class Feedback final : public Observer {
   // ---- For the search ----
 
   Leads& leads() { return leads_; }
-  /// Only for a search whose runs are all of one scenario.
+  /// Turns on the leads from states (see states.hpp). Only for a search whose runs are all of one
+  /// scenario.
   void tell_states_apart() { tells_states_ = true; }
   Leads& states() { return states_; }
   /// How many sites and conflicts have been seen in all.
@@ -91,7 +94,9 @@ class Feedback final : public Observer {
     SiteId latest = kNoSite;
     std::uint32_t calls = 0;
     std::uint32_t progress = 0;  // See states.hpp.
-    /// Stands for what it did last, if no switch point comes between that and its next access.
+    /// At some switch points, such as the start of a call, the thread's next access is not known
+    /// yet. This is a key for what the thread did just before. `after_blind_spots_` maps it to the
+    /// site that followed last time.
     std::uint64_t blind_spot = 0;
   };
   struct Counts {
@@ -128,11 +133,12 @@ class Feedback final : public Observer {
   std::uint64_t watched_before_ = 0;
 };
 
-/// Makes another strategy's choices, and keeps the feedback informed. The run must also have that
-/// as an observer.
+/// Wraps another strategy, and tells the feedback of its choices. The feedback must also be an
+/// observer of the run.
 class Watched final : public Strategy {
  public:
-  /// Leads are kept only if there is a `setting`, which has no schedule yet.
+  /// `setting` has the scenario and the rules of the runs, but no schedule. If it is null, no leads
+  /// are kept.
   Watched(Strategy& strategy, Feedback& feedback, const PastRun* setting)
       : strategy_(strategy), feedback_(feedback), setting_(setting) {}
 

@@ -51,20 +51,22 @@ class Leads {
     ++run_;
     offers_.clear();
   }
-  /// Then no more is counted.
+  /// Once the table is full, no more behaviours are counted.
   bool is_full() const { return behaviours_.size() >= kMostBehaviours; }
-  /// Counts a behaviour of the present run, and returns whether it is new. `opposite` is the one
-  /// that its lead aims at, or else the same. The larger its `handicap`, the later the lead's turn.
+  /// Counts a behaviour of the present run, and returns whether it is new. `opposite` is the
+  /// behaviour that following `lead` should bring about, or the same one if there is none such. A
+  /// lead with a larger `handicap` is followed less often.
   bool see(std::uint64_t behaviour, std::uint64_t opposite, const Lead& lead, int handicap);
-  /// The same for one that has no lead.
+  /// Counts a behaviour that has no lead.
   bool see(std::uint64_t behaviour);
   /// Whether some lead is to start from the present run. If so, call `keep`.
   bool wants_run() const { return !offers_.empty(); }
   void keep(const std::shared_ptr<const PastRun>& run);
 
-  /// The most promising, which then counts as tried once more.
+  /// The most promising lead, which then counts as tried once more.
   std::optional<Lead> take();
-  /// Their behaviours get new leads when they are next seen.
+  /// Drops the leads that start from outdated runs. Their behaviours get new leads when they are
+  /// next seen.
   void drop_if(const std::function<bool(const PastRun&)>& is_outdated);
 
  private:
@@ -96,7 +98,8 @@ class Leads {
   std::uint32_t run_ = 0;
   NumberedValues<Behaviour> behaviours_;
   std::vector<std::pair<std::uint32_t, Lead>> offers_;  // Of the present run.
-  /// A price is brought up to date when it reaches the top. Prices seldom fall, so that is enough.
+  /// The cheapest lead is on top. An entry's price is brought up to date only when it gets there,
+  /// which is good enough because prices seldom fall.
   std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> queue_;
 };
 

@@ -6,8 +6,9 @@
 
 namespace linpoint::detail {
 
-/// Numbers keys from 0, in the order in which they first come. Keys are made of addresses, which
-/// differ between processes; their numbers do not, so a search that goes by those repeats.
+/// Numbers keys from 0, in the order in which they first come. Keys are made from addresses, which
+/// differ between processes, but their numbers do not. So a search that uses only the numbers does
+/// the same in every process.
 class NumberMap {
  public:
   std::uint32_t size() const { return size_; }
@@ -32,7 +33,7 @@ class NumberMap {
  private:
   struct Slot {
     std::uint64_t key = 0;
-    std::uint32_t age = 0;  // It is empty unless this is the map's.
+    std::uint32_t age = 0;  // The slot is empty unless this equals `age_`.
     std::uint32_t number = 0;
   };
 
@@ -54,7 +55,8 @@ class NumberMap {
   std::uint32_t size_ = 0;
 };
 
-/// A value for each key, which stays where it is until the next key is added.
+/// A value for each key of a `NumberMap`. A reference to a value is valid until the next key is
+/// added.
 template <class T>
 class NumberedValues {
  public:

@@ -16,13 +16,14 @@ using SiteId = std::uint32_t;
 inline constexpr SiteId kNoSite = 0;
 
 struct Site {
-  /// By the thread's number, modulo their size.
+  /// A count for each thread, indexed by the thread's number modulo 4.
   using Visits = std::array<std::uint32_t, 4>;
 
   std::uint32_t first_run = 0;  // Runs count from 1.
   std::uint32_t latest_run = 0;
-  Visits visits = {};             // In `latest_run`.
-  Visits earlier_visits = {};     // In the run before that which had any.
+  Visits visits = {};  // In `latest_run`.
+  /// In the last run before `latest_run` that came here.
+  Visits earlier_visits = {};
   std::uint32_t first_visit = 0;  // In `latest_run`, as the number of the access.
   int first_visitor = 0;
   bool is_contended = false;  // An access here has been in a race.

@@ -1,12 +1,13 @@
 // Tells apart the states that the runs of one scenario pass through.
 //
-// A bug that needs five preemptions shows no new conflict on the way there. But it passes through
-// states that no other run has, and a search that goes on from each state in turn gets there in
-// thousands of runs, and not in millions (as in Go-Explore; Ecoffet et al., 2021).
+// A bug that needs five preemptions may show no new conflict on the way to it, so conflicts give
+// the search no hint. But the way passes through states that no other run has reached. A search
+// that goes on from each known state in turn finds the bug in thousands of runs, and not in
+// millions (as in Go-Explore; Ecoffet et al., 2021).
 //
-// A state is what the contended places hold, and where the threads are: at which site, and after
-// how many locks and successful CASes. Which thread is which does not count. It is a hash, since a
-// collision only loses a lead.
+// A state consists of the values at the contended places, and of where the threads are: at which
+// site, and after how many locks and successful CASes. Threads are interchangeable. We keep only a
+// hash of the state, since a collision merely loses a lead.
 #pragma once
 
 #include "checker/base/random.hpp"
@@ -28,7 +29,7 @@ class StateHash {
   std::uint64_t value() const { return hash_; }
 
  private:
-  /// No address is as small as a thread's number.
+  /// `key` is a thread's number or an address. The two cannot clash, as no address is that small.
   void replace(std::uint64_t key, std::uint64_t part) {
     hash_ += part - std::exchange(parts_.of_key(key), part);
   }

@@ -4,13 +4,14 @@
 
 namespace linpoint::detail {
 
-/// Which of a search's limits have left something out.
+/// The limits of a proof's search, and which of them have actually left some execution out.
 struct Bounds {
-  /// Spurious wake-ups, early timeouts and spurious CAS failures, for each thread in a run. A bound
-  /// that threads shared would make their steps conflict.
+  /// The most *mishaps* for each thread in a run: spurious wake-ups, early timeouts and spurious
+  /// CAS failures. Each thread has its own bound, since a shared one would make their steps
+  /// conflict.
   static constexpr int kMostMishaps = 1;
 
-  int rounds = 0;  // Unless 0, a spin was cut after so many.
+  int rounds = 0;  // Unless 0, a spin was cut off after this many rounds.
   bool mishaps = false;
   bool unusual = false;  // A run made as many unusual choices as a schedule can have.
   bool seq_cst = false;  // A run was too long for `SeqCstOrder`.

@@ -1,14 +1,16 @@
-// Works out what a run that ignores real time still says about the order of its calls.
+// For a run that ignores real time, works out which calls must have begun by the time that each
+// call returns. strictest_orders.hpp turns these bounds into orders of invokes and responses.
 //
 // In an interleaving, a call D has begun by the time that a call A returns if some step of D
-// precedes some step of A. Under the memory model less follows, since an access may run after a
-// store that it misses. D has then begun if one of these holds:
-// - D's invoke happens before A's response;
-// - it happens before an access that is coherence-ordered before one that A has seen;
-// - it happens before a seq_cst event that precedes one that happens before A's response.
+// precedes some step of A. Under the memory model that does not follow, since an access may run
+// after a store that it misses. There, D has begun if its invoke happens before one of these:
+// - A's response;
+// - an access that is coherence-ordered before one that A has seen;
+// - a seq_cst event that precedes one that happens before A's response.
 //
-// Invariant: every run with real time that is the same execution keeps these bounds. There may be
-// more, which a caller must allow for. A run of n accesses and c calls costs O(n c).
+// Invariant: every run of the same execution that respects real time keeps these bounds. It may be
+// bound by more than these, which a caller must allow for. A run of n accesses and c calls costs
+// O(n c).
 #pragma once
 
 #include "harness/proof/reduction.hpp"
@@ -23,24 +25,28 @@ class CallWatcher final : public Observer {
     int thread;
     Reduction::Position first;
     Reduction::Position last = 0;  // 0 until it returns.
-    Time time;                     // Its thread's, at the invoke.
-    std::size_t view = 0;          // Where its thread's at the response starts in `views_`.
-    int threads = 0;               // In that view.
+    Time time;                     // Its thread's clock at the invoke.
+    /// Where, in `views_`, its thread's view at the response starts.
+    std::size_t view = 0;
+    int threads = 0;  // In that view.
   };
 
-  /// It watches the records from `first` up to `end`, which are `kMostOrderedCalls` at most.
+  /// Watches the calls of the records from `first` up to `end`: at most `kMostOrderedCalls` of
+  /// them.
   CallWatcher(const Run& run, const Reduction& search, int first, int end)
       : run_(run), search_(search), first_(first), end_(end) {}
 
-  /// After the search's own `begin`.
+  /// Call this after the search's own `begin`.
   void begin_run();
-  /// Those that have begun, in that order. The bounds below are in the same order.
+  /// The calls that have begun, in the order of their invokes. The bounds below are in the same
+  /// order.
   const std::vector<Call>& calls() const { return calls_; }
-  /// For any run that is this execution.
+  /// The bounds that hold for every run of this execution.
   void bounds_of_execution(std::vector<CallBounds>& bounds);
-  /// For the runs that differ from this one only in the order of steps that commute.
+  /// The bounds that hold for the runs that differ from this one only in the order of steps that
+  /// commute.
   void bounds_of_run(std::vector<CallBounds>& bounds) const;
-  /// One of the latter runs, in which no call overlaps more others than in this order.
+  /// The schedule of one such run, in which no call overlaps more calls than it does in `order`.
   Schedule schedule_for(const CallOrder& order, const Schedule& original) const;
 
   bool wants_set_up() const override { return false; }
@@ -55,7 +61,7 @@ class CallWatcher final : public Observer {
     Reduction::Position position;
     int thread;
     std::uint32_t step;
-    Time time;      // Its thread's, just before it.
+    Time time;      // Its thread's clock just before it.
     CallSet begun;  // The invokes that happen before it.
     bool writes;
     Anomaly::Step missed = {};

@@ -1,8 +1,10 @@
-// What one step of a thread touches, and so which steps of other threads it commutes with.
+// The *footprint* of a step is what it touches. That decides which steps of other threads it
+// commutes with.
 //
 // Two steps commute if, in either order, they leave the same memory, the same history and the same
-// choices for later steps. `conflicts` may err only by saying that they do not. Its cost is one
-// comparison of signatures for most pairs, and otherwise one for each pair of ranges.
+// choices for later steps. `conflicts` may report a conflict between steps that commute, but never
+// the reverse. For most pairs it costs one comparison of signatures, and otherwise one for each
+// pair of ranges.
 #pragma once
 
 #include <cstdint>
@@ -21,7 +23,8 @@ class Footprint {
   };
 
   struct Use {
-    /// Two uses commute if one `awaits` a value that the other neither `replaces` nor stores.
+    /// Two uses of one range commute if one of them `awaits` a value, as a failed CAS does, and the
+    /// other `replaces` a different value by another different one.
     enum Values : std::uint8_t { unknown, awaits, replaces };
 
     Range range;
@@ -42,7 +45,7 @@ class Footprint {
 
   void add(const Use& use);
   void add(const Footprint& other);
-  /// Gives the use of that range these values.
+  /// Copies `values`, `before` and `after` to the use that has the same range.
   void refine(const Use& values);
   void read(Resource resource) { read_ |= resource; }
   /// Two writes of a resource commute, unless one of the steps also reads it.

@@ -1,14 +1,15 @@
 // Notices the rounds of a loop that a search need not follow.
 //
-// A round is *idle* if it changed nothing: no memory, and none of the thread's own state. A failed
-// CAS that starts over is one, and so is a look at a flag that is not yet set. An execution with an
+// A round is *idle* if it changed nothing: no memory, and none of the thread's own state. Examples
+// are a failed CAS that starts over, and a look at a flag that is not yet set. An execution with an
 // idle round has the same outcome without it, so leaving it out loses nothing.
 //
-// A thread *spins* if it keeps reading the same values at the same places while its state does
-// change, as when it counts its tries. Such a loop may never end, so the search cuts it after some
-// rounds. That is a bound, and a proof names it.
+// A thread *spins* if it keeps reading the same values at the same places while its own state does
+// change, as when it counts its tries. Such a loop may never end, so the search cuts it off after
+// some rounds. That leaves executions out, so the proof names this bound.
 //
-// A state is taken only at the accesses that have been seen to start a round.
+// To save time, we record a thread's own state only at the *heads* of loops: the instructions that
+// have been seen to start a round.
 #pragma once
 
 #include "harness/execution/run.hpp"
@@ -30,19 +31,20 @@ class Loops final : public Observer {
   explicit Loops(const Run& run) : run_(run) {}
 
   void begin_run();
-  /// For the running thread, from within the hook of its next access. Without `finds_idle`, an idle
-  /// round counts as one of a spin.
+  /// The kind of round, if any, that the running thread completes by coming to `next`. Call this
+  /// from within the hook of that access. If `finds_idle` is false, an idle round counts as one of
+  /// a spin.
   Round before(const Access& next, int most_rounds, bool finds_idle);
   /// The latest access has had its effect.
   void settle();
-  /// Forgets the latest access, which is not the present step's or may not have happened.
+  /// Forgets the latest access, because it belongs to an earlier step or may not have happened.
   void abandon_access() {
     unsettled_ = nullptr;
     values_.values = Footprint::Use::unknown;
   }
-  /// Whether the thread would find something else if it went round again now.
+  /// Whether the thread could read other values if it went round the loop again now.
   bool is_outdated(int thread, Round round) const;
-  /// For the step that has just ended. Adds what is known of its values to its footprint.
+  /// Adds to the footprint of the step that has just ended the values that it awaited or replaced.
   void refine(Footprint& footprint, Round round);
   /// Grows when something is learnt about the loops, after which a search must start over.
   std::size_t version() const { return heads_.size() + scratch_.version(); }
@@ -61,14 +63,14 @@ class Loops final : public Observer {
   struct Visit {
     const void* pc;
     Range range;
-    Contents value;          // That it found.
-    std::uint32_t changes;   // Its thread's, before it.
-    std::uint32_t releases;  // The other threads', before it.
+    Contents value;          // The value that it found.
+    std::uint32_t changes;   // Its thread's count of changes before it.
+    std::uint32_t releases;  // The other threads' count of releases before it.
     std::uint32_t state;     // Where its part of `states_` starts.
     std::uint32_t state_size;
     Access::Kind kind;
     bool has_value;
-    bool has_written;         // Another value, as far as we know.
+    bool has_written;         // It changed the value, as far as we know.
     bool is_scratch;          // It writes to `ScratchWrites::Thread::block`.
     bool is_unlucky = false;  // It was stale, or failed for no reason.
   };
@@ -78,7 +80,8 @@ class Loops final : public Observer {
     std::uint64_t sites = 0;     // A bit for each of those, modulo 64.
     std::uint32_t changes = 0;   // How often it has changed what is not on its stack.
     std::uint32_t releases = 0;  // How often it has unlocked or woken.
-    std::size_t calm = 0;        // How many of its latest visits were as in the round before.
+    /// How many of its latest visits in a row found nothing new since the round before.
+    std::size_t calm = 0;
     ScratchWrites::Thread scratch;
   };
 

@@ -1,21 +1,21 @@
-// Every execution of a scenario, in about one run each. Two runs are the same execution if each
-// read sees the same write, and the writes to each location are in the same order.
+// Runs every execution of a scenario, in about one run each. Two runs are the same *execution* if
+// each read sees the same write, and the writes to each location are in the same order.
 //
 // The order of steps is searched by dynamic partial-order reduction with source sets and sleep sets
 // (Abdulla, Aronis, Jonsson and Sagonas, 2014). The search is depth first, and a turn is one step.
-// Two steps of a run are *rivals* if they conflict and no third step orders them. For each such
-// pair, some thread that could begin the opposite order is tried in place of the earlier step. A
-// thread that has been tried at some point is *dormant* in the later branches from there, until a
-// step conflicts with its own.
+// Two steps of a run are *rivals* (the paper's race) if they conflict and no third step orders
+// them. For each such pair, some thread that could begin the opposite order is tried in place of
+// the earlier step. A thread that has been tried at some point is *dormant* (in the sleep set) in
+// the later branches from there, until a step conflicts with its own.
 //
-// Three rules keep an execution from being run again in another guise:
-// - An access misses a store only if it could not have run before that store instead.
-// - A thread that has gone once round a loop for nothing takes no further step. See loops.hpp.
-// - A wait for a mutex is no step. The rival of a lock is the lock before it, not the unlock.
+// Three more rules keep one execution from being run twice:
+// - An access misses a store only if it could not simply have run before that store.
+// - A thread that has made an idle round of a loop takes no further step. See loops.hpp.
+// - Waiting for a mutex is not a step. The rival of a lock is the lock before it, not the unlock.
 //
-// Invariant: once a point is left for good, every execution through it has been run. That holds
-// only while `exact()`, and within `bounds()`. A run of n steps costs O(n^2) comparisons of
-// footprints, and the search keeps only one run.
+// Invariant: once the search backtracks past a point, every execution through that point has been
+// run. That holds only while `exact()`, and within `bounds()`. A run of n steps costs O(n^2)
+// comparisons of footprints, and the search keeps only one run in memory.
 #pragma once
 
 #include "harness/proof/bounds.hpp"
@@ -47,7 +47,7 @@ class Reduction final : public Strategy {
     Loops::Round round;           // Unless that is none, its thread takes no further step.
   };
 
-  /// `rules` for its runs, which leave every choice to the strategy.
+  /// `rules`, changed as this search needs: above all, the scheduler leaves every choice to it.
   static Rules adapted(Rules rules);
 
   Reduction(const Run& run, const Rules& rules, Loops& loops, const Options& options)
@@ -55,8 +55,8 @@ class Reduction final : public Strategy {
 
   /// These must observe every run of this strategy.
   std::vector<Observer*> observers() { return {&watcher_, &loops_}; }
-  /// False once a run has been too long, has got out of the strategy's hands, or has failed to
-  /// repeat an earlier one. That ends the search.
+  /// False once a run has been too long, has had a turn imposed by the scheduler, or has failed to
+  /// repeat an earlier run. That ends the search.
   bool exact() const { return exact_; }
   /// Whether some execution would have gone otherwise on a heap that reuses freed blocks.
   bool could_reuse() const { return watcher_.could_reuse(); }
@@ -69,9 +69,11 @@ class Reduction final : public Strategy {
   Position first_new() const { return first_new_; }
   const Step& step(Position position) const { return path_[position - 1]; }
   bool awaits_turn() const { return watcher_.facts().lock == StepFacts::awaits_turn; }
-  /// Whether it was abandoned with threads in loops that nothing has given reason to end.
+  /// Whether the run was abandoned because all its threads were in loops, and nothing had changed
+  /// that could end one.
   bool is_stuck() const { return is_stuck_; }
-  /// Empty, or the run up to such a loop in a call that claims to finish alone, and then that loop.
+  /// If a call that is claimed to be lock-free went round such a loop, a schedule that tests the
+  /// claim: the run up to that loop, and then that thread alone. Otherwise empty.
   const Schedule& test_of_a_claim() const { return test_of_a_claim_; }
 
   bool begin() override;
@@ -83,10 +85,12 @@ class Reduction final : public Strategy {
   struct Answer {
     std::uint64_t given;
     std::uint64_t options;
-    std::uint64_t needless;  // A bit for each of the first options.
+    /// A bit for each of the first 64 options, set if it need not be tried.
+    std::uint64_t needless;
   };
 
-  /// A thread that has been tried at some point, and its step there under all answers.
+  /// A thread that has been tried at some point, and the footprint of its step there, over all
+  /// answers.
   struct Tried {
     int thread;
     Footprint footprint;

@@ -1,5 +1,5 @@
-// The part of `Reduction` that orders a new step after the earlier ones, and sees to it that each
-// of its rivals comes after it in some later run.
+// The part of `Reduction` that finds a new step's rivals: it updates the step's vector clock, and
+// for each rival adds a thread to try, so that some later run has the two in the other order.
 #include <algorithm>
 
 #include "harness/proof/reduction.hpp"

@@ -1,10 +1,12 @@
 // Decides which writes in a round of a loop do not count as a change.
 //
-// A push that retries sets its new node's link in each round. Nobody else can reach the node yet,
-// and the next round sets the link again, so the write is *scratch*. That the next round does so is
-// an assumption, which every run then tests: from the loop's head, the write must come before the
-// thread reads those bytes, changes anything else or returns. And no thread may miss the write. A
-// run that shows otherwise withdraws the assumption for good.
+// A push that retries sets its new node's link in each round. No other thread can reach the node
+// yet, and the next round overwrites the link, so we call the write *scratch*.
+//
+// That the next round overwrites it is only an assumption, which every run then tests. From the
+// loop's head, the write must come before the thread reads those bytes, changes anything else or
+// returns. And no thread may miss the write. A run that shows otherwise withdraws the assumption
+// for good.
 #pragma once
 
 #include <vector>
@@ -21,7 +23,7 @@ class ScratchWrites {
     Range bytes;  // From the start of the block.
   };
 
-  /// Its owner keeps one of these for each thread, and starts it afresh with each run.
+  /// The caller keeps one of these for each thread, and resets it for each run.
   struct Thread {
     Range block = {};        // Its latest allocation, unless it has changed anything else since.
     std::uint64_t owed = 0;  // A bit for each assumption whose write has yet to come.

@@ -4,9 +4,9 @@
 // it, and any allocations, frees and response after it. Invariant: whatever a step does that could
 // change another thread's step is in its footprint. What cannot be seen, such as inline assembly or
 // prebuilt code, counts as touching everything. An access costs a constant.
-//
-// New addresses and thread handles are taken to be opaque: two allocations commute unless one
-// reuses a block. So a subject that hashes or sorts by address is seen under some layouts of the
+// We assume that the subject does not depend on the values of new addresses and thread handles, so
+// two allocations commute unless one reuses a block. A subject that hashes or sorts by address is
+// therefore checked under some layouts of the heap, not under all.
 // heap, not under all.
 #pragma once
 
@@ -17,19 +17,20 @@
 
 namespace linpoint::detail {
 
-/// A bit for each size of block, modulo 64.
+/// The sizes of freed blocks, as a bit for each size, modulo 64.
 struct Freed {
   std::uint64_t any = 0;
   std::uint64_t pointed_to = 0;  // A pointer to the block had been read from shared memory.
 };
 
-/// What else there is to know of a step.
+/// What the search needs to know of a step besides its footprint.
 struct StepFacts {
   enum Lock : std::uint8_t {
     no_lock,
     takes,
-    takes_in_turn,  // It would have waited for as long as that took.
-    awaits_turn,    // It does wait so. The lock is not in its footprint.
+    takes_in_turn,  // It takes a simple lock. See `Access`.
+    /// It finds such a lock taken, and waits. The lock is not in its footprint.
+    awaits_turn,
     gives,
   };
 
@@ -55,7 +56,7 @@ class StepWatcher final : public Observer {
   /// `pending` is the access at which the thread was paused, if any. Without `is_new`, the step's
   /// footprint is known already, and is not worked out.
   void begin_step(int thread, const Access* pending, bool is_new);
-  /// Good until the next step begins.
+  /// The footprint is valid until the next step begins.
   const Footprint& finish_step();
   /// Those of the step so far.
   const StepFacts& facts() const { return facts_; }
@@ -65,7 +66,7 @@ class StepWatcher final : public Observer {
   bool reaches_outside() const { return reaches_outside_; }
   /// Whether some run could have given out a block again while a thread kept a pointer to it.
   bool could_reuse() const { return (reused_.pointed_to | (reused_.any & pointed_to_late_)) != 0; }
-  /// An allocation of these sizes could come after that step's frees.
+  /// Notes that an allocation of the sizes in `allocated` could come after the frees in `freed`.
   void note_reuse(std::uint64_t allocated, const Freed& freed) {
     reused_.any |= allocated & freed.any;
     reused_.pointed_to |= allocated & freed.pointed_to;

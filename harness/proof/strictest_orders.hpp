@@ -1,10 +1,9 @@
-// The strictest orders of calls in real time that an execution allows.
+// Lists the strictest real-time orders of calls that an execution allows.
 //
-// An execution says only that certain calls have begun by the time that another returns. A history
-// is the harder to linearize the more of its calls return before others begin. So it is enough to
-// check the orders in which no invoke could be later and no response earlier (after Golovin,
-// Kokologiannakis and Vafeiadis, "Relinche", 2025). Their number is at most that of the
-// interleavings of whole calls.
+// An execution says only that certain calls have begun by the time that another returns. The fewer
+// of its calls overlap, the harder a history is to linearize. So it is enough to check the orders
+// in which no invoke could be later and no response earlier (after Golovin, Kokologiannakis and
+// Vafeiadis, "Relinche", 2025). There are at most as many of those as interleavings of whole calls.
 #pragma once
 
 #include <array>
@@ -29,7 +28,7 @@ struct CallOrder {
   std::array<int, kMostOrderedCalls> response;
 };
 
-/// Calls `stops` with each of those orders until it returns true, and returns whether it has. There
+/// Calls `stops` with each strictest order until it returns true, and returns whether it did. There
 /// is no order at all if the bounds contradict each other.
 bool any_strictest_order(std::span<const CallBounds> calls,
                          const std::function<bool(const CallOrder&)>& stops);

@@ -1,5 +1,6 @@
-// The record of the round in progress, in memory that is shared with the parent process and so
-// outlives a crash. Each thread writes only its own records, laid out beforehand.
+// The *journal* has the calls and results of the round in progress. It is in memory that is shared
+// with the parent process, and so outlives a crash. The records are laid out before the round, and
+// each thread writes only its own.
 #pragma once
 
 #include <atomic>
@@ -58,8 +59,9 @@ struct Tally {
   std::atomic<std::uint64_t> undecided;
   std::atomic<std::uint64_t> heartbeat;
   std::atomic<int> most_threads;
-  std::atomic<bool> checking;         // The subject's code is not running.
-  std::atomic<bool> started_threads;  // The subject has, in some run of explore.
+  std::atomic<bool> checking;  // The subject's code is not running.
+  /// The subject has started threads of its own, in some run of explore.
+  std::atomic<bool> started_threads;
   // For the processes of a program under `run`.
   std::atomic<bool> controlled;      // One of them has come under control.
   std::atomic<bool> exploring;       // One is being explored now.

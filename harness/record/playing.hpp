@@ -13,8 +13,8 @@ inline void perform(const Definition& subject, void* object, void* handle, Recor
   invoke.run(invoke.callable, object, handle, record.arguments(), reply);
 }
 
-/// Calls `call(record)` for the records of one thread, but for the release after a try that failed.
-/// Whenever no lock is held, it asks `stops(record)` whether that was the last.
+/// Calls `call(record)` for each record of one thread, but skips the release that follows a failed
+/// try. Whenever the thread holds no lock, it ends early if `stops(record)` says so.
 template <class Call, class Stops>
 void play_lane(const Definition& subject, std::span<Record> lane, Call call, Stops stops) {
   for (std::size_t i = 0; i < lane.size(); ++i) {
@@ -32,9 +32,10 @@ void play_lane(const Definition& subject, std::span<Record> lane, Call call) {
   play_lane(subject, lane, call, [](const Record&) { return false; });
 }
 
-/// The same for the closing phase. A run of takes ends at the first that finds nothing. If they
-/// would wait instead, it ends when all the values are out. With `insists`, it goes on while values
-/// are missing, which tells a wrong empty result from a loss.
+/// Makes the calls of the closing phase. A series of takes ends at the first that finds nothing;
+/// or, if they are takes that would wait, once all the values are out. With `insists`, it goes on
+/// after an empty result while values are still missing. That tells a wrong empty result from a
+/// lost value.
 template <class Call>
 void play_closing(const Definition& subject, const Journal& journal, bool insists, Call call) {
   std::optional<std::int64_t> held;

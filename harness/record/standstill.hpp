@@ -1,5 +1,6 @@
-// A run comes to a standstill when every call that is open is one that waits for a value or for
-// room. That is right if the container is empty or full, as the returned calls have left it.
+// A run comes to a *standstill* when every open call is one that waits for a value or for room. A
+// take is right to wait if the calls that have returned left the container empty, and an add if
+// they left it full.
 #pragma once
 
 #include "harness/record/journal.hpp"
@@ -17,7 +18,7 @@ inline bool must_wait(const Definition& subject, const Method& method, std::int6
 }
 
 enum class Standstill {
-  none,   // No call is open, or one that should not wait at all.
+  none,   // No call is open, or some open call is of a kind that never waits.
   right,  // Every open call has reason to wait.
   wrong,
 };

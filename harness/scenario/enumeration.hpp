@@ -1,22 +1,24 @@
-// Every scenario up to a size, but only one of those that differ by symmetry.
+// Lists every scenario up to a size, but only one of each group that differ by symmetry.
 //
 // The scenarios of T threads × N calls are those where:
-// - Each of T threads makes from 1 to N calls, of any methods that its side may call. Where there
-//   are sides, the threads are split between them in every way that the subject allows. A lock's
-//   threads make pairs of a lock and an unlock.
-// - Up to N calls come first. They are of the method that fills the structure or, if it has none,
-//   of any that changes it.
+// - Each of T threads makes from 1 to N calls, of any methods that it may call. If the subject has
+//   producers and consumers, the threads are split between those two *sides* in every way that it
+//   allows. A lock's threads make pairs of a lock and an unlock.
+// - The prefill has up to N calls. They are of the method that fills the structure or, if it has
+//   none, of any that changes it.
 // - Keys are 1 and 2; stored and expected values are 0, 1 and 2; addends and the sizes of batches
-// are 1 and 2; any other
-//   argument takes the two lowest values of its range. Added values are all different.
-// - No more is added than the subject has room for, if it cannot refuse.
+//   are 1 and 2; any other argument takes the two lowest values of its range. Added values are all
+//   different.
+// - If an add cannot refuse, no more values are added than the subject has room for.
 //
-// Three symmetries are assumed. Threads of one side are alike, so their calls come in sorted order.
-// Added values are opaque, so they are numbered as they come, unless the model orders by value:
-// then they come in every order. Only the order of keys matters, so 2 is never used without 1.
+// Three symmetries are assumed:
+// - Threads of one side are interchangeable, so their lists of calls come in sorted order.
+// - Added values are interchangeable, so they are numbered as they come. But if the model orders by
+//   value, they come in every order.
+// - Only the order of keys matters, so 2 is never used without 1.
 //
-// The enumeration is an odometer, and keeps only its present scenario. With c possible calls, a
-// size has on the order of c^(T N) / T! scenarios for each prefill.
+// The enumeration counts like an odometer, and keeps only its present scenario. With c possible
+// calls, a size has on the order of c^(T N) / T! scenarios for each prefill.
 #pragma once
 
 #include "harness/scenario/scenario.hpp"

@@ -15,13 +15,14 @@ class Generator {
   Generator(const Definition& subject, Shape shape, Random& random);
 
   void fill(Steps& steps, int size, Side side);
-  /// Puts in about `size` values or keys, as far as the subject has room. Values may be taken out
-  /// again, to reach a wrap-around. The keys that follow are mostly new, so that it grows further.
+  /// Adds about `size` values or keys, as far as the subject has room. Some values may be taken out
+  /// again, so that an index wraps around. Later calls mostly use new keys, so that the structure
+  /// grows further.
   void fill_deeply(Steps& steps, int size, std::uint32_t filler);
 
-  /// The method must be one that it `may_call`.
+  /// A call of this method, for which `may_call` must be true.
   Step step(std::uint32_t index);
-  /// The same, where a batch is of one value.
+  /// Like `step`, but a batch has only one value.
   Step single_step(std::uint32_t method);
   /// False once the values for a method have run out.
   bool may_call(std::uint32_t index) const;
@@ -33,7 +34,8 @@ class Generator {
   void avoid_waiting();
   /// From now on values are distinct but not rising, if their type has room for that.
   void scatter_values();
-  /// Goes on from the calls of a scenario: values are new, and sums do not wrap.
+  /// Makes later calls fit after those of `scenario`: their values are new, and their sums do not
+  /// overflow.
   void follow(const Scenario& scenario);
 
  private:
@@ -62,8 +64,8 @@ class Generator {
   std::int64_t batch_budget_ = kMostBatchedValues / 2;  // A scenario can have two generators.
 };
 
-/// Threads have sides if the subject says so, or with `split`. The first thread then produces and
-/// the last consumes.
+/// Which threads produce and which consume. Threads have such sides only if the subject declares
+/// them, or with `split`. The first thread is then a producer, and the last a consumer.
 std::vector<Side> choose_sides(const Definition& subject, int threads, Random& random,
                                bool split = false);
 

@@ -13,12 +13,14 @@ struct LongShape {
   bool shuffled;  // As in `Shape`.
 };
 
-/// One thread's calls, as the prefill: it grows the structure, churns it, or fills and then empties
-/// it. Where threads have sides, the last thread has the consumer's calls.
+/// A scenario for a probe. Its prefill is one long series of calls, which grows the structure, adds
+/// and takes in turn, or fills and then empties it. If threads have sides, the consumer's calls go
+/// to the last thread.
 Scenario sequential_scenario(const Definition& subject, LongShape shape, Random& random);
 
-/// Adds so many values to a container, one by one, after `head_start` that are taken out again if
-/// the last thread runs first. Nothing if the subject is no container, or cannot have so many.
+/// A scenario that adds `values` values to a container, one by one. The first `head_start` of them
+/// are in the prefill, and the last thread takes that many out. Nothing if the subject is not a
+/// container, or cannot have so many values.
 std::optional<Scenario> filling_scenario(const Definition& subject, std::size_t values,
                                          int head_start, Random& random);
 

@@ -46,7 +46,7 @@ struct Shape {
   int ops;                // For each thread.
   int prefill = 0;        // The most operations before those; 0 for a few.
   bool shuffled = false;  // Whether added values come in random order, or in rising order.
-  /// Calls that wait are only made by threads that have one side, as `Relief` needs.
+  /// If true, only a pure producer or a pure consumer makes calls that wait. `Relief` needs that.
   bool for_relief = false;
 };
 
@@ -61,7 +61,7 @@ void generate(const Definition& subject, Shape shape, Random& random, Scenario& 
 inline bool takes(Role role) { return role == Role::take || role == Role::drain; }
 
 std::optional<std::uint32_t> first_with(const Definition& subject, Role role);
-/// A call with the least of each argument, so a batch is of one value.
+/// A call in which each argument has its least value, and a batch has one value.
 Step plain_step(const Definition& subject, std::uint32_t method);
 /// What a thread can do with a lock: an acquire and its release, or an unchecked call.
 std::vector<Steps> lock_moves(const Definition& subject);
@@ -69,10 +69,10 @@ std::vector<Steps> lock_moves(const Definition& subject);
 /// The arguments that are all different, such as those of a container's adds.
 std::vector<std::int64_t*> added_values(const Definition& subject, Scenario& scenario);
 std::size_t count_values(const Definition& subject, const Scenario& scenario);
-/// Numbers those from 1, in their order.
+/// Renumbers the added values from 1, keeping their order.
 void renumber_values(const Definition& subject, Scenario& scenario);
 
-/// These leave out the closing phase.
+/// `for_each_step` and `count_calls` leave out the closing phase.
 template <class AnyScenario, class Visit>
 void for_each_step(AnyScenario& scenario, Visit visit) {
   std::ranges::for_each(scenario.prefill, visit);

@@ -1,8 +1,9 @@
-// Keeps the rounds that the harness chooses small enough to be decided.
+// Keeps the rounds that the harness chooses small enough for the checker to decide.
 //
-// One undecided round makes a run undecided, so a correct subject must never get one by default.
-// The cost of earlier rounds is no guide: most are nearly sequential, until a thread is preempted
-// inside a lock and every other thread's call is open at once. So the limits go by the worst case.
+// One undecided round makes the whole run undecided, so by default a correct subject must never get
+// one. The cost of earlier rounds is no guide. Most rounds are nearly sequential and cheap, but
+// then a thread is preempted inside a lock, and every other thread's call is open at once. So the
+// limits are set by the worst case.
 #pragma once
 
 #include "harness/subject/definition.hpp"

@@ -20,7 +20,7 @@ struct Stint {
 };
 using Outline = std::vector<Stint>;
 
-/// Notes the outline of a run, or of the start of a long one.
+/// Records the outline of a run. Of a long run, it records only the start.
 class Outliner final : public Observer {
  public:
   void on_access(const ObservedAccess& seen) override;
@@ -31,7 +31,7 @@ class Outliner final : public Observer {
   std::size_t steps_ = 0;
 };
 
-/// One schedule. It must also be given to the run as an observer.
+/// A strategy for one schedule. It must also be an observer of the run.
 class Follower final : public Strategy, public Observer {
  public:
   /// `schedule` is the outlined run's, and gives the answers to questions.
@@ -50,7 +50,7 @@ class Follower final : public Strategy, public Observer {
     std::uint32_t old_step = 0;  // That of its latest match, as the outlined run counted.
     bool is_in_step = true;      // Its latest step was a match.
   };
-  /// A stint lasts until its thread has matched so many steps.
+  /// The end of a stint: the point at which `thread` has matched this many steps of the outline.
   struct Goal {
     int thread;
     std::size_t matched;

@@ -7,7 +7,7 @@ namespace linpoint::detail {
 
 struct Hold {
   enum Until : std::uint8_t {
-    conflict,     // Another thread has made so many accesses that conflict with this one's.
+    conflict,     // Other threads have made `conflicts` accesses that conflict with this one.
     rivals_call,  // The same, and then that thread's call has returned.
     each_write,   // Another has written there. It is held again when it comes back, so it can lose
                   // one CAS a hundred times.
@@ -20,7 +20,8 @@ struct Hold {
   Until until = last;
   int conflicts = 1;
   SiteId rival = kNoSite;  // If given, only an access there counts as a conflict.
-  bool is_aimed = false;   // It is the point of the run, and so outlasts the others.
+  /// The run was made for this hold, so other holds are released first.
+  bool is_aimed = false;
 };
 
 class Holds {
@@ -70,7 +71,7 @@ class Holds {
   Random& random_;
   std::uint64_t longest_ = 0;
   std::vector<Active> active_;
-  std::vector<Hold> traps_;  // One for `each_write` is only for its own thread.
+  std::vector<Hold> traps_;  // A trap with `each_write` catches only its own thread.
   ThreadSet held_;
   PerThread<Reads> reads_;
   int readers_ = 0;  // The threads beyond have read nothing.

@@ -1,7 +1,8 @@
-// A schedule in a form that survives the removal of calls.
+// A schedule in a form that survives the removal of calls, for shrinking.
 //
 // A schedule counts steps from the start of a turn or a thread, so taking out one call shifts every
-// later choice. Here each choice is placed by the call that it falls in, and its step in that call.
+// later choice. Here each choice is placed by a *landmark*: the call that it falls in, and its step
+// within that call.
 #pragma once
 
 #include <utility>

@@ -1,5 +1,5 @@
-// A random walk. Each schedule draws its own typical turn length, since some bugs need lockstep and
-// others one long stall.
+// A random walk. Each schedule draws its own typical turn length, since some bugs need the threads
+// in lockstep, and others need one thread paused for long.
 #include "harness/strategies/random_answers.hpp"
 #include "harness/strategies/strategy.hpp"
 

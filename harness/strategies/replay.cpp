@@ -1,5 +1,5 @@
-// Turns are taken in order. Answers are looked up by thread and step, so that they still fit when
-// shrinking has changed the turns around them.
+// Repeats a recorded schedule. Turns are taken in order. Answers are looked up by thread and step,
+// so that they still fit when shrinking has changed the turns around them.
 #include <algorithm>
 #include <utility>
 

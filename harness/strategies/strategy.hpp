@@ -32,11 +32,13 @@ const std::vector<StrategyType>& strategy_types();
 std::unique_ptr<Strategy> make_random(const StrategyOptions& options);
 std::unique_ptr<Strategy> make_pct(const StrategyOptions& options);
 std::unique_ptr<Strategy> make_exhaustive(const StrategyOptions& options);
-/// One schedule: a whole call of each of these threads in turn, then each thread to its end.
+/// One schedule: each entry of `threads` in turn makes one whole call. After that, each thread runs
+/// to its end.
 std::unique_ptr<Strategy> make_serial(std::vector<int> threads);
-/// One schedule: these choices, as far as they fit, then each thread to its end.
+/// One schedule: makes these choices, as far as they fit. After that, each thread runs to its end.
 std::unique_ptr<Strategy> make_replay(Schedule choices);
-/// Makes the choices of `start` until `accesses`, the run's own count, has reached `length`.
+/// Makes the choices of `start` for the first `length` accesses of each run, and leaves the rest to
+/// `then`. `accesses` must be the run's own counter.
 std::unique_ptr<Strategy> make_detour(const Schedule& start, std::uint64_t length,
                                       const std::uint64_t& accesses,
                                       std::unique_ptr<Strategy> then);

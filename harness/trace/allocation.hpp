@@ -1,5 +1,6 @@
-// What one heap block holds between its allocation and the next, judged by the code that allocates
-// and touches it. Debug information gives no type for a `new` expression, so this takes clues.
+// Guesses the type of what one heap block holds, from one allocation of it to the next. Debug
+// information gives no type for a `new` expression, so we use clues from the code that allocates
+// the block and the code that touches it.
 #pragma once
 
 #include <optional>
@@ -30,8 +31,9 @@ class Allocation {
   std::optional<Requested> requested() const;
   /// The class whose constructor made the first access; null if there is none that fits.
   const Type* constructed() const;
-  /// The only class that fits among those that pointer variables lead to, where the block is
-  /// allocated or else where it is touched. This is the weakest clue.
+  /// Looks at the pointer variables in scope where the block is allocated, or else where it is
+  /// touched. Returns the class that they point to, if exactly one such class fits the block. This
+  /// is the weakest clue.
   const Type* in_scope() const;
 
   /// How many `type`s lie in the block from `address` on, given that the first does.

@@ -1,7 +1,9 @@
-// Three things explain a failure. The marked steps are its symptoms. From those and from the
-// failing check, we follow reads back to the writes of other threads that they saw. And each
-// preemption has split something: the steps just before and after it that conflict with what other
-// threads did meanwhile, and those steps of the others.
+// Chooses the few steps of a program's run that explain its failure. They are of three kinds:
+// - The marked steps, which are the symptoms.
+// - The writes of other threads that led to those, or to the failing check. We find them by
+//   following reads back to the writes that they saw.
+// - For each preemption, the steps just before and after it that conflict with what other threads
+//   did meanwhile, and those steps of the other threads.
 //
 // Two steps conflict if they touch the same bytes and one writes, if one signals what the other
 // waits on, or if both use the file system. Distances are in lines of the user's source, since one

@@ -1,11 +1,14 @@
-// Chooses the steps that a trace shows.
+// Chooses the steps that the trace of a structure's run shows.
 //
 // Swapping two steps changes a run only if they conflict: they touch the same bytes, and one of
-// them writes. So every step that conflicts with one of an overlapping call is shown, and so is
-// every marked step. The rest is left out. Only repetition is shortened: a loop that rereads one
-// place is shown once, a line that sweeps over many places by its first and last, and a long run of
-// calls by its ends. A trace that is still long loses its plain accesses to memory that has no
-// name, such as a coroutine's frame. One with no step at all gains what threads do outside calls.
+// them writes. So we show every step that conflicts with a step of an overlapping call, and every
+// marked step, and leave out the rest. Repetition is then shortened:
+// - A loop that rereads one place is shown once.
+// - A line that sweeps over many places is shown by its first and last access.
+// - A long series of calls is shown by its first and last few.
+//
+// If the trace is still long, we drop its plain accesses to memory that has no name, such as a
+// coroutine's frame. If it has no step at all, we add what the threads do outside calls.
 #include <fmt/core.h>
 
 #include <algorithm>

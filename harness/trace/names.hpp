@@ -20,10 +20,11 @@ class Names {
   Names(const std::vector<Event>& events, const Heap& heap, const Origins& origins,
         const Root& root = {});
 
-  // An event must be an element of `events`, because its position says what the memory held then.
+  // Each event must be an element of `events`, and not a copy: its index gives the time, and the
+  // type of the memory may change with time.
   std::string location(const Event& event);
   std::string block(const Event& event);
-  /// Whether `location` has more to give than an offset.
+  /// Whether `location` knows the type of the memory, and so can give more than an offset.
   bool knows(const Event& event) const {
     return objects_.at(event.address, time_of(event)) != nullptr;
   }
@@ -36,7 +37,7 @@ class Names {
   /// `bytes` is the event's `before` or `after`.
   std::string value(const Event& event, const Event::Bytes& bytes);
 
-  // These give no type to memory that had several in the run.
+  // These two take no time, so they give no type to memory that had several types in the run.
   std::string location(std::uintptr_t address);
   std::string block(std::uint32_t id);
 

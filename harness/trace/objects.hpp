@@ -1,9 +1,9 @@
 // Works out which object, of which type, lay at an address at each moment of a run.
 //
-// It starts from what is certain: the subject's own object, variables, and blocks that a standard
-// allocator or a constructor gives away. Then it follows typed pointers from those, with the values
-// that the events show and that memory still holds. Time matters because heap blocks and stack
-// slots are used again for other types. Where clues conflict the memory stays untyped.
+// It starts from what is certain: the subject's own object, variables, and heap blocks whose type
+// shows in a standard allocator or a constructor. From those it follows typed pointers, using the
+// values that the events show and that memory still holds. The moment matters because heap blocks
+// and stack slots are reused for other types. Where clues conflict, the memory stays untyped.
 #pragma once
 
 #include <deque>
@@ -25,14 +25,14 @@ struct Root {
 };
 
 struct Object {
-  /// How it is known, the most certain first.
+  /// How its type is known, the most certain way first.
   enum Clue : std::uint8_t { root, global, local, allocator, constructor, pointer, scope };
 
   Range memory;
   const debuginfo::Type* type;  // Of the elements, if it is an array. Null if it is in doubt.
   bool array;
   Clue clue;
-  std::size_t since;      // The index of the event from which on it is there.
+  std::size_t since;      // The index of the first event at which it exists.
   std::string name = {};  // Of its variable, or of the field that owns an array; or empty.
 
   /// `path` is the whole way from the object, with the index in an array.
@@ -49,7 +49,7 @@ class Objects {
   const std::deque<Object>& all() const { return objects_; }
   /// The innermost object at an address when the event with index `time` happened; or null.
   const Object* at(std::uintptr_t address, std::size_t time) const;
-  /// The object that a heap block is there for, unless it has none or several.
+  /// The outermost object in a heap block. Null if the block has none, or several side by side.
   const Object* in_block(std::uint32_t block, std::size_t time) const;
   /// The indices of the events at an address.
   std::span<const std::size_t> events_at(std::uintptr_t address) const;

@@ -54,8 +54,8 @@ class SiteOrders final : public AccessPolicy {
   const std::vector<OrderSite>& sites() const { return sites_; }
   /// By site. One that has no entry keeps its order.
   std::map<std::size_t, Order> changes;
-  /// Sets `changes`, also for sites that have yet to run. Those are known by the name of their
-  /// file, so that the source may have moved.
+  /// Sets `changes`, also for sites that have yet to run. Sites are matched by file name and line,
+  /// not by path, so the source tree may have moved.
   void change(const OrderChanges& wanted);
   const OrderChanges& wanted() const { return wanted_; }
   /// Whether an atomic operation on the line has run, or one whose order the line chose.

@@ -1,9 +1,11 @@
+// Chooses the line of source to show for an access, by looking past wrappers.
+//
 // Libraries reach memory through wrappers: their own atomic class, a tagged pointer, a spin lock. A
 // wrapper's line is the same for every use, so the line that called it says more.
 //
 // A function is a wrapper if its name tells all that it does. Either its body is one line that
 // works on `this` or on an argument, or it is a short method of a tagged pointer, a short `lock` or
-// `unlock`, or a short C function with a name such as `load_ptr`. Three kinds of function stay
+// `unlock`, or a short C function with a name such as `load_ptr`. Three kinds of function are shown
 // however short they are: a lambda, which has no name; a method called by its own class, which is
 // part of the algorithm; and an operation itself, whose caller is only the test.
 #include "harness/trace/places.hpp"

@@ -10,7 +10,7 @@
 namespace linpoint::detail {
 namespace {
 
-/// A step inside the standard library is told by the call that the user made, and the object.
+/// Describes a step inside the standard library by the call that the user made, and its object.
 std::string describe_for_user(TracedRun& run, const Event& event) {
   const std::string& call = run.places.of(event).library_call;
   // The thread is not asleep yet, and a signal can still slip in.

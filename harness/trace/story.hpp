@@ -29,7 +29,8 @@ struct TracedRun {
   Indices ids;  // Each journal record's operation; kNone if it never began.
   Index parallel_from = 0;
   Index closing_from = 0;
-  std::map<std::size_t, std::string> marks;    // On the events that matter most.
+  /// Remarks such as "freed here" on the events that matter most, by index.
+  std::map<std::size_t, std::string> marks;
   std::optional<debuginfo::SourceLine> place;  // The line at which the failure showed.
 
   Index id_of(const Event& event) const {
@@ -69,11 +70,13 @@ std::vector<std::string> tell_choices(TracedRun& run, const Schedule& schedule);
 /// A sentence on how long a thread was held back.
 std::string tell_delay(const TracedRun& run);
 
-/// Marks the first store that wipes out, unread, the change of a call that returned meanwhile.
-/// That is how updates get lost, though the mark only states the fact.
+/// Marks the first store that overwrites, without having read it, a change made by a call that
+/// returned meanwhile. That is how updates get lost. We cannot be sure that it is the bug, so the
+/// mark only says what happened.
 void mark_overwrite(TracedRun& run);
 
-/// Calls that nothing interrupted fold to one line, but for the steps that hurt another thread.
+/// The trace of a structure's run. A call that nothing interrupted folds to one line, except for
+/// its steps that conflict with another thread's.
 Trace interleaving(TracedRun& run);
 
 /// A whole program has no calls, so its trace has only the steps that led to the failure.

@@ -1,4 +1,5 @@
-// Records every access of one run. Exploring runs without it, and a failure is run again with it.
+// Records every access of one run. That is slow, so the search runs without it, and a failure is
+// then repeated with it.
 #pragma once
 
 #include <algorithm>
@@ -82,7 +83,7 @@ class Tracer final : public Observer {
     std::string name;
   };
   const std::vector<GivenName>& given_names() const { return given_names_; }
-  /// Where a thread stands that is not running. It is empty if the trace was too long to note that.
+  /// The call stack of a thread that is not running. Empty if the trace was too long to record it.
   CallStack stack_of_paused(int thread) const;
 
  private:

@@ -5,8 +5,9 @@
 
 namespace linpoint::detail {
 
-/// Sentences on an operation that waits for good though it should not. Marks the events in them.
-/// `supplier` is the last operation to provide what it waits for, or kNone.
+/// Sentences that explain why the operation `sleeper` waits for ever though it should not. Also
+/// marks the events that they mention. `provider` is the last operation that provided what it waits
+/// for, or kNone.
 std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper, Index supplier);
 
 }  // namespace linpoint::detail

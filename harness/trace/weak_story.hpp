@@ -9,9 +9,11 @@ namespace linpoint::detail {
 
 struct OrderFix {
   OrderChanges changes;
-  OrderChanges for_others;        // What the failures need that came up once this one was gone.
-  std::uint64_t schedules = 0;    // That ran with the changes, and did not fail.
-  bool leaves_a_failure = false;  // One came up that fails with every order seq_cst too.
+  /// Further changes, for other failures that came up once this one was gone.
+  OrderChanges for_others;
+  std::uint64_t schedules = 0;  // That ran with the changes, and did not fail.
+  /// A failure came up that remains even with every order seq_cst.
+  bool leaves_a_failure = false;
 
   /// Stronger orders remove the failure, but no small set of them was found in time.
   static OrderFix unnamed() { return {}; }
@@ -27,9 +29,9 @@ std::vector<std::string> tell_anomalies(TracedRun& run);
 Explanation tell_race(TracedRun& run, const Race& race);
 /// The "cause" for a failure's meta.
 Value tell_fix(TracedRun& run, const OrderFix& fix);
-/// The same where no interleaving shows the failure, and yet no orders were found to mend it.
+/// The "cause" where no interleaving shows the failure, and yet no orders were found to mend it.
 Value tell_no_fix(const TracedRun& run, Consistency needs);
-/// The same for a failure that needs orders weaker than the source has.
+/// The "cause" for a failure that needs orders weaker than the source has.
 Value tell_weakening(TracedRun& run, const OrderChanges& weakened);
 
 /// A phrase for a race between two stacks that is not the user's fault; otherwise empty.

@@ -9,7 +9,7 @@
 
 namespace linpoint::detail {
 
-/// Both calls must be made on the thread that made the event, before it runs on much further.
+/// Call both methods on the thread that made the event, while its frames are still on the stack.
 struct Whereabouts {
   std::uintptr_t thread_pointer = 0;
   /// The thread's frames that hold the event's address, and those that its value points into.
