@@ -12,8 +12,9 @@ namespace linpoint::detail {
 void* allocate_big(std::size_t bytes);
 void release_big(void* block, std::size_t bytes);
 
-/// Puts large blocks on huge pages, and leaves new elements of trivial types uninitialized.
-/// With small pages, faults cost a check of a million operations more than its algorithm.
+/// Puts large blocks on huge pages, and leaves new elements of trivial types uninitialized. With
+/// small pages, a check of a million operations spends more time on page faults than on its
+/// algorithm.
 template <class T>
 struct BigAllocator {
   using value_type = T;

@@ -8,8 +8,8 @@
 
 namespace linpoint::detail {
 
-/// A set of indices below a bound, with successor and predecessor in O(log n / 6): a bitmap, and
-/// above it bitmaps of its non-zero words.
+/// A set of indices below a bound, with successor and predecessor in O(log n), to base 64. It is a
+/// bitmap, with further levels above it that have a bit for each non-zero word of the level below.
 class IndexSet {
  public:
   explicit IndexSet(Index bound, bool full = false) {

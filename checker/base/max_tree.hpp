@@ -7,8 +7,9 @@
 
 namespace linpoint::detail {
 
-/// An array that lists its entries at or above a threshold, in O(log n) each. With intervals sorted
-/// by start and their ends as entries, these are the intervals that reach a point.
+/// An array that can list its entries at or above a threshold, in O(log n) each. We use it for
+/// interval queries: if intervals are sorted by start and the entries are their ends, it lists the
+/// intervals that reach a given point.
 class MaxTree {
  public:
   explicit MaxTree(Indices entries)

@@ -8,8 +8,9 @@
 
 namespace linpoint::detail {
 
-/// While it lives, the long loops of this thread may use `jobs` threads; 0 is one for each core.
-/// Without a limit they use one. Once a limit is 1, no limit inside it can raise that.
+/// While this object lives, long loops on this thread may use `jobs` threads; 0 means one for each
+/// core. Where there is no `JobLimit`, they use one thread. Inside a limit of 1, a nested limit
+/// cannot allow more.
 class JobLimit {
  public:
   explicit JobLimit(unsigned jobs);

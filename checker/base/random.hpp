@@ -16,7 +16,8 @@ constexpr std::uint64_t combine(std::uint64_t hash, std::uint64_t word) {
   return scramble(hash * 0x9e3779b97f4a7c15 + word + 1);
 }
 
-/// Unlike the standard distributions, this gives a seed the same meaning with every compiler.
+/// A random number generator. Unlike the standard distributions, it gives the same numbers for a
+/// seed with every compiler.
 class Random {
  public:
   constexpr explicit Random(std::uint64_t seed) : state_(scramble(seed)) {}

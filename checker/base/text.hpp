@@ -45,7 +45,7 @@ std::string joined(const std::vector<std::string>& words, std::string_view separ
 /// "a, b and c"
 std::string listed(const std::vector<std::string>& words, std::string_view last = "and");
 
-/// The candidate that `word` is most likely a slip for; empty if none is close.
+/// The candidate of which `word` is most likely a misspelling; empty if none is close.
 std::string closest(std::string_view word, const std::vector<std::string>& candidates);
 /// "; did you mean 'x'?", or nothing.
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);

@@ -17,7 +17,7 @@ std::shared_ptr<const Model> model_of(const HistoryData& history);
 Report check_history(std::shared_ptr<const HistoryData> history, std::shared_ptr<const Model> model,
                      const CheckOptions& options);
 
-/// The same for the public interface, where errors are results.
+/// Like `check_history`, for the public interface: an error is returned as a result, not thrown.
 Result check_borrowed(const HistoryData& history,
                       const std::function<std::shared_ptr<const Model>()>& model,
                       const CheckOptions& options);

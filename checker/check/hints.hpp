@@ -10,7 +10,8 @@ namespace linpoint::detail {
 /// Many fast queues promise less than linearizability. Says whether that would excuse this history.
 void try_weaker_contracts(Report& report, const Budget& budget);
 
-/// If the culprit saw "" or 0, and that would be right as the value at the start, says so.
+/// If the culprit saw "" or 0, and the history would be right with that as the initial value, says
+/// so.
 void suggest_initial_value(Report& report, const Budget& budget);
 
 /// Says why Knossos disagrees, if the violation rests on a read of nil.

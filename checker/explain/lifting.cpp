@@ -1,4 +1,5 @@
-// From the steps that the engines see back to the calls that were recorded.
+// Maps a result in terms of steps, which the engines see, back to the calls that were recorded. See
+// `Lowering`.
 #include "checker/explain/witness.hpp"
 
 #include <algorithm>

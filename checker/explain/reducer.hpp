@@ -33,7 +33,7 @@ class Reducer {
   /// are open then count as pending, and later ones are dropped.
   Witness cut_short(Witness witness) const;
   Witness without_needless_reads(Witness witness) const;
-  /// Both of those steps, which suit any model.
+  /// `cut_short` and then `without_needless_reads`, both of which suit any model.
   Witness trim(Witness witness) const;
   Indices fewest_keys(const Indices& ids) const;
 

@@ -6,7 +6,8 @@
 namespace linpoint::detail {
 namespace {
 
-// Operations. A search for a smaller witness costs many times what the first one did.
+// A witness of this many operations is good enough. Looking for a smaller one costs many times what
+// the first one did.
 constexpr std::size_t kSmallEnough = 10;
 constexpr std::size_t kMostScanned = 32;    // Operations.
 constexpr std::size_t kMostWeighed = 4096;  // Seeds, as is the next.

@@ -1,9 +1,12 @@
-// Witnesses that grow from seeds, for models in which an operation depends on a few earlier ones.
+// Finds small witnesses for models in which an operation depends on only a few earlier ones.
 //
-// A model closes any completed operations, the seeds, to a neighbourhood: a history that is
-// linearizable if the whole is. So the seeds can be chosen freely. They are taken from ever further
-// around a suspect until their neighbourhood fails, and are then dropped by delta debugging, those
-// that bring the most with them first. The cost is some hundreds of checks of that neighbourhood.
+// Given any completed operations, the *seeds*, such a model can add all that they depend on. The
+// result is their *neighbourhood*: a smaller history that is linearizable if the whole is. So any
+// neighbourhood that fails is a witness, however its seeds were chosen.
+//
+// We take seeds from ever further around a suspect, until their neighbourhood fails. Then we drop
+// seeds by delta debugging, starting with those that have the largest neighbourhoods. The cost is
+// some hundreds of checks of that neighbourhood.
 #pragma once
 
 #include <functional>
@@ -14,7 +17,8 @@
 
 namespace linpoint::detail {
 
-/// A neighbourhood in the making. It is cut in time where the last seed responds.
+/// A neighbourhood that is being built. It is cut in time at the last response of a seed:
+/// operations that are open then count as pending.
 class Closure {
  public:
   Closure(const Timeline& timeline, const Indices& seeds);
@@ -25,8 +29,8 @@ class Closure {
     return !timeline_.pending(p) && timeline_.op(p).response <= witness_.cut;
   }
   void keep(Index p);
-  /// Calls `keep_needs` once for each completed operation that is kept, or that it keeps, and
-  /// hands over the result.
+  /// Calls `keep_needs` once for each completed operation that is kept, including those that
+  /// `keep_needs` itself keeps. Returns the finished neighbourhood.
   Witness close(const std::function<void(Index)>& keep_needs);
 
  private:

@@ -14,13 +14,14 @@ struct Violation {
   Indices suspects = {};  // Where the engine got stuck; only a hint.
 };
 
-/// A small set of operations that cannot be linearized. They are chosen so that they could be if
-/// the whole history could, which makes them a proof of the violation.
+/// A small set of operations that cannot be linearized. The set is chosen so that it would be
+/// linearizable if the whole history were, which makes it a proof of the violation.
 struct Witness {
   Indices ids = {};
-  std::int64_t cut = kNever;  // The proof holds even if what is open at this stamp were pending.
-  Index culprit = kNone;      // The first response that no order can explain.
-  Indices order = {};         // A legal order of what came before that response.
+  /// The proof holds even if the operations that are open at this stamp count as pending.
+  std::int64_t cut = kNever;
+  Index culprit = kNone;  // The first response that no order can explain.
+  Indices order = {};     // A legal order of what came before that response.
 };
 
 struct Explanation {

@@ -20,11 +20,12 @@ struct WeakerContracts {
   std::vector<Value> params = {};      // Each gives up one promise.
   std::optional<Value> combined = {};  // Gives up all of them, if there are several.
   std::string none_helps = {};         // The sentence for a violation that none would excuse.
-  /// The first so many of `params` are ever weaker forms of one promise. A report's text names only
-  /// the first of those that passes.
+  /// The first `graded` of `params` are ever weaker forms of one promise. A report's text names
+  /// only the first of those that passes.
   std::size_t graded = 0;
   std::vector<Value> mixtures = {};  // Stronger than `combined`, and the strongest first.
-  std::vector<Verb> gauges = {};     // Such as `size`: a user may do without checking them.
+  /// Calls such as `size`, which a user may choose to leave unchecked.
+  std::vector<Verb> gauges = {};
 };
 
 class Model : public Semantics {

@@ -1,10 +1,10 @@
 // The set of operations that a search has linearized so far, with undo.
 //
-// The urgent operation is the first to respond among those not yet linearized. Every operation that
-// responds before it is in the set, and no operation invoked after its response can be. So the set
-// is identified by the urgent operation, plus one bit for each operation that overlaps it.
-// Operations that are never open together share a bit (a lane). The memo stores these bits, and
-// their number depends on the concurrency, not on the history's length.
+// The *urgent* operation is the first to respond among those not yet linearized. Every operation
+// that responds before it is in the set, and no operation invoked after its response can be. So the
+// set is identified by the urgent operation, plus one bit for each operation that overlaps it.
+// Operations that are never open together share a bit. The memo stores these bits, and their number
+// depends on the concurrency, not on the history's length.
 #pragma once
 
 #include <cstdint>

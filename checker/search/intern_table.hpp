@@ -8,8 +8,8 @@
 
 namespace linpoint::detail {
 
-/// Numbers rows of `width` words from 0, the same number for the same row. Rows are compared in
-/// full, so a hash collision costs time and nothing else.
+/// Gives each distinct row of `width` words a number, counting from 0. Rows are compared in full,
+/// so a hash collision costs time and nothing else.
 class InternTable {
  public:
   explicit InternTable(std::size_t width) : width_(width), slots_(64, 0) {}

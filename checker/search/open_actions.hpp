@@ -1,9 +1,9 @@
 // The operations that are open at one slot, indexed for the sweep.
 //
-// A completed operation has a lane while it is open, so a set of them is a word of bits. Stores
-// that do the same share an effect. The pending stores of an effect never close and are
-// interchangeable, so they are only a supply, in order of invoke. Opening or closing an operation
-// costs O(1).
+// Each completed operation is given a bit for as long as it is open, so a set of open operations is
+// one wide word. Stores that make the same test and store the same value share an *effect*. A
+// pending store never closes, and those of one effect are interchangeable, so they get no bits:
+// each effect only lists them in order of invoke. Opening or closing an operation costs O(1).
 #pragma once
 
 #include <array>
@@ -46,7 +46,7 @@ class OpenActions {
 
   OpenActions(const Timeline& timeline, const Actions& actions);
 
-  /// False if no lane is free.
+  /// Returns false if too many operations are open already.
   bool open(Index p);
   void close(Index p);
 
@@ -64,12 +64,12 @@ class OpenActions {
     return values_[value].equal | (unequal_ & ~values_[value].unequal);
   }
 
-  /// Calls `visit` with each effect that has a supply and needs no test.
+  /// Calls `visit` with each effect that has pending stores and makes no test.
   template <class Visit>
   void for_each_pending_write(Visit visit) const {
     for (const Index id : pending_writes_) visit(id);
   }
-  /// Calls `visit` with each effect that has a supply, and a test that `value` passes.
+  /// Calls `visit` with each effect that has pending stores, and a test that `value` passes.
   template <class Visit>
   void for_each_pending_update(Index value, Visit visit) const {
     for (const Index id : values_[value].pending_updates) visit(id);

@@ -1,4 +1,5 @@
-// Makes a nondeterministic machine deterministic: a state is the set of those that it could be in.
+// Makes a nondeterministic machine deterministic. Each state of the new machine is the set of
+// states that the old one could be in.
 #pragma once
 
 #include <algorithm>
@@ -35,7 +36,7 @@ class PowerSetMachine {
     for (const State state : next_) set = lists_.make({state + 1, set});
     return state_if(!next_.empty(), set);
   }
-  /// `M` must claim this only for operations that are legal in all the states of a set, or in none.
+  /// `M` may return true only for operations that are legal in all the states of a set, or in none.
   bool read_only(Index p) { return machine_.read_only(p); }
   bool alike(Index a, Index b) { return machine_.alike(a, b); }
   std::size_t bytes() const { return machine_.bytes() + lists_.bytes(); }

@@ -1,12 +1,13 @@
 // The search of Wing and Gong ("Testing and verifying concurrent objects", 1993), depth first and
 // without recursion.
 //
-// It extends a legal prefix by an operation that nothing outstanding precedes, and backs up at a
-// dead end. Each shortcut skips a branch only where another is at least as good:
-//   - a configuration that the memo covers is not entered again;
-//   - a read-only operation that fits is taken at once;
-//   - of alike operations, only the one that responds first is tried;
-//   - a pending operation is tried only if something can notice its effect.
+// It extends a legal prefix by an operation whose predecessors are all in the prefix, and backs up
+// at a dead end. Each shortcut skips a branch only where another is at least as good:
+// - A configuration that the memo covers is not entered again.
+// - A read-only operation that is legal now is taken at once.
+// - Of operations that do the same, only the one that responds first is tried.
+// - A pending operation is tried only if some other operation can notice its effect.
+//
 // The cost is exponential in the number of concurrent operations at worst, and often linear.
 #pragma once
 

@@ -29,7 +29,7 @@ namespace linpoint::detail {
 /// may add more after those, for steps that have no position of their own.
 class Solver {
  public:
-  /// `first` happens, and `second` later or never.
+  /// The choice that `first` is linearized, and that `second` is linearized later or never.
   struct Choice {
     Index first;
     Index second;

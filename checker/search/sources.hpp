@@ -58,7 +58,8 @@ class Sources {
     return for_each_since(overwrites_before_[p] == kNone ? 0 : overwrites_before_[p], p, end,
                           visit);
   }
-  /// The same, if only what precedes the position `horizon` were hidden.
+  /// Like `for_each_visible`, but the only operations that count as hidden are those that precede
+  /// the position `horizon`.
   template <class Visit>
   bool for_each_since(Index horizon, Index p, Index end, Visit visit) const {
     return ends_.find(0, std::min({timeline_.last[p] + 1, timeline_.size(), end}), horizon + 1,

@@ -1,14 +1,19 @@
-// Decides a register by one pass in time order, which carries the best few configurations along.
+// Decides a register by one pass in time order, as a beam search: it carries along only the best
+// `width` configurations.
 //
-// A linearization is a row of blocks: a write, and then the updates (such as a CAS) and the readers
-// up to the next write. The sweep places nothing until an operation is about to respond, and then
-// only that operation's block. The block either becomes the present one, or is hidden just before
-// the present one's write, where it disturbs nothing. So the sweep never guesses which writes
-// came unseen. Pending stores of one effect are a counted supply, and are spent last.
+// A linearization is a sequence of *blocks*. A block is a write, and then the updates (such as a
+// CAS) and the reads up to the next write. The sweep places nothing until an operation is about to
+// respond, and then only that operation's block. The block either becomes the present one, or is
+// *hidden*: put just before the present block's write, which overwrites it, so that it disturbs
+// nothing. So the sweep never has to guess at writes that no operation saw.
 //
-// Invariant: each configuration extends to a legal order of all that has responded, so a pass is
-// final. A configuration is dropped if another can do all that it can, or if more than `width` are
-// left. Only if none was dropped for lack of room is a dead end a violation.
+// A write that timed out may have happened at any later time, or never. Such writes of one value
+// are interchangeable, so the sweep only counts them, and uses one when nothing else explains a
+// read. The same goes for pending updates.
+//
+// Invariant: each configuration extends to a legal order of all operations that have responded, so
+// a pass is final. A configuration is dropped if another can do all that it can, or if there are
+// more than `width`. A dead end is a violation only if none was dropped for lack of room.
 //
 // The cost is about O(n width^2) for n operations, however many of them are pending.
 #pragma once
@@ -18,9 +23,9 @@
 
 namespace linpoint::detail {
 
-/// Ends as unknown with `Limit::steps` where a wider sweep may do better, and with `Limit::none`
-/// where none will: too many operations are open at once, or too many stamps are tied. The
-/// width takes the place of the budget's steps.
+/// An unknown verdict has `Limit::steps` if a wider sweep may do better. It has `Limit::none` if no
+/// width will help, because too many operations are open at once or too many stamps are tied. The
+/// budget's limit on steps is ignored, since `width` bounds the work.
 TimelineDecision sweep(const Timeline& timeline, const Actions& actions, Index width,
                        const Budget& budget);
 

@@ -1,7 +1,8 @@
-// The stores that the configurations of a sweep have placed, as a tree of shared pasts.
+// The stores that each configuration of a sweep has placed. Configurations share most of their
+// past, so the lists are kept as one tree.
 //
-// A trail is a node, which stands for the stores on its way from the root. A node's parent has a
-// lower number, so the unreachable nodes can be dropped in one pass.
+// A *trail* is a node of the tree, and stands for the stores on the path from the root to it. A
+// node's parent has a lower number, so the unreachable nodes can be dropped in one pass.
 #pragma once
 
 #include <span>
@@ -13,7 +14,8 @@ namespace linpoint::detail {
 class Trails {
  public:
   static constexpr Index kEmpty = 0;
-  /// In place of a slot: just before the latest write that has a slot of its own.
+  /// Given in place of a slot for a hidden store (see sweep.hpp). It goes just before the latest
+  /// write that has a slot of its own.
   static constexpr Index kHidden = kNone;
 
   Index extended(Index trail, Index p, Index slot) {

@@ -1,8 +1,9 @@
-// A timeline without ties that is at least as strict as one with them.
+// Turns a timeline with ties (see timeline.hpp) into one without, which is at least as strict.
 //
-// An operation that is tied to its thread's previous one is invoked only once that one has
-// responded. All other precedence stays, so a legal order here is legal there; a violation here
-// proves nothing. It costs O(n) times the number of operations that wait at once.
+// The invoke of an operation that is tied to its thread's previous one is moved to after that one's
+// response. All other precedence stays. So a legal order of the new timeline is legal for the old
+// one, but a violation proves nothing. The cost is O(n) times the number of invokes that are put
+// off at once.
 #pragma once
 
 #include "checker/history/timeline.hpp"

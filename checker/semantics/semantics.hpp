@@ -24,8 +24,9 @@ struct Signature {
   bool late = false;  // See `added_later`.
 };
 
-/// Marks a call that a model gained after its release. A model is inferred from such calls only if
-/// none fits without them, so that a file keeps the model that it always had.
+/// Marks a call that was added to a model in a later release. When we infer a file's model, such
+/// calls count only if no model fits without them, so that an old file keeps the model it always
+/// had.
 inline Signature added_later(Signature signature) {
   signature.late = true;
   return signature;
@@ -68,8 +69,9 @@ class Semantics {
   /// For each id, `Call::contended`. Empty if no call's meaning depends on that.
   virtual std::vector<bool> contended(const BoundHistory& /*history*/) const { return {}; }
 
-  /// Whether the call may be marked as waiting for good. A model that says so gives the mark its
-  /// meaning in `lower`. To the engines, a waiting call is only a pending one.
+  /// Whether a history may mark this call as `waiting`, which means blocked for ever. If so, the
+  /// model's `lower` must turn the mark into steps that check it, because the engines treat a
+  /// waiting call as merely pending.
   virtual bool can_wait(const Call& /*call*/) const { return false; }
   /// Rewrites the calls as the steps that the engines and the `Reference` know, if they are not
   /// such steps already. The steps are linearizable exactly if the calls are.

@@ -8,11 +8,12 @@
 
 namespace linpoint::detail {
 
-/// A count for each slot, which can be lowered over a range in O(log n), and which reports each
-/// slot once, when its count has fallen to `floor`.
+/// A count for each slot, which can be lowered over a range in O(log n). Each slot is reported
+/// once, when its count has fallen to `floor`.
 ///
-/// A count is the sum of the entries on its path from the root. Of two siblings one is always zero,
-/// so the root is the least count, and zeros lead to it.
+/// It is a segment tree of differences: a slot's count is the sum of the entries on its path from
+/// the root. One of any two siblings is always zero. So the root holds the least count, and
+/// following zeros down from the root leads to a slot that has it.
 class CoverTree {
  public:
   CoverTree(BigVector<std::int32_t> counts, std::int32_t floor)

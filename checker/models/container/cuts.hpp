@@ -1,8 +1,9 @@
-// Numbers the sets of operations that can be the start of a linearization.
+// Numbers the *cuts* of a timeline: the sets of operations that can be the start of a
+// linearization.
 //
-// `Frontier` holds one such set, and changes it step by step. This holds all that a search has met,
-// so that the search can go on from any of them. As there, a set is identified by its urgent
-// operation and a bit for each operation that overlaps it.
+// A `Frontier` holds one such set, and changes it step by step. `Cuts` holds all those that a
+// search has met, so that the search can go on from any of them. As in `Frontier`, a set is
+// identified by its urgent operation and a bit for each operation that overlaps that one.
 #pragma once
 
 #include <optional>

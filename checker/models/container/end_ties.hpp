@@ -1,11 +1,11 @@
-// What ties within threads mean to a search that orders a queue's two ends apart
-// (search_queue.cpp).
+// Handles ties within threads (see timeline.hpp) for search_queue.cpp, which orders the operations
+// at a queue's two ends separately.
 //
-// An operation must follow the tied ones before it on its thread, at either end. Besides, two
-// threads can link the ends' orders. If one adds and then takes, another takes and then adds, all
-// at one stamp, and the first take is ordered before the second, then so must the first add be. The
-// search orders those takes long before it comes to the adds, so it has to be told which of its
-// earlier choices a dead end rests on.
+// A tie makes an operation follow the earlier ones of its thread, at either end. Ties can also link
+// the orders of the two ends. Suppose that thread A adds and then takes, and thread B takes and
+// then adds, all at one stamp. If A's take is ordered before B's take, then A's add must come
+// before B's add. The search orders those takes long before it comes to the adds, so this class
+// tells it which of its earlier choices a dead end rests on.
 #pragma once
 
 #include <optional>
@@ -25,7 +25,8 @@ class EndTies {
 
   EndTies(const Timeline& timeline, const BigVector<Effect>& effects);
 
-  /// The search tells of each operation that it linearizes, with how many it had before.
+  /// The search calls this for each operation that it linearizes. `when` is the number of
+  /// operations that it has linearized before.
   void take(Index p, Index when) { when_[p] = when; }
   void undo(Index p) { when_[p] = kNone; }
   Index when(Index p) const { return when_[p]; }
@@ -33,13 +34,14 @@ class EndTies {
 
   /// Whether a tie leads to or from the operation.
   bool involves(Index p) const { return any_ && links_[p].involved; }
-  /// Whether its thread lets it go next at its end. An operation at the front may pass an add,
-  /// which then happens before it though its value leaves later.
+  /// Whether the ties of its thread let `p` go next at its end. An operation at the front need not
+  /// wait for a tied add: the add still happens first in time, but the search comes to it only when
+  /// its value reaches the front.
   bool lets_go(Index p) const;
   /// Whether `add`, which is still to come, has to happen before something that is linearized or
   /// before `p`.
   bool is_due(Index add, Index p) const;
-  /// The choice by which `rival`, which is still to come, has to go before `add`, if there is one.
+  /// The earlier choice, if any, that forces `rival`, which is still to come, to go before `add`.
   std::optional<Choice> puts_ahead(Index rival, Index add) const;
 
  private:

@@ -47,7 +47,8 @@ class ContainerModel final : public Model {
     kTakeBack,
     kDrainBack,
     // Steps that only `lower` makes.
-    kCount,       // Its argument is the least that the container holds, and its result the most.
+    /// A step whose argument is the least that the container holds, and whose result is the most.
+    kCount,
     kImpossible,  // A call whose result is wrong in any state.
     kIgnored,
     kWaitsToAdd,
@@ -95,7 +96,8 @@ class ContainerModel final : public Model {
       return spurious_empty && !believed(call.verb) ? Effect::none : Effect::empty;
     return call.verb != kPeek ? Effect::take : Effect::peek;
   }
-  /// What a step claims whose effect is `empty`, `few`, `full` or `count`.
+  /// How many values the container may hold at a step whose effect is `empty`, `few`, `full` or
+  /// `count`.
   CountRange range(const Call& call) const;
   /// Whether such a step is wrong whatever the other operations do.
   bool never_fits(const Call& call) const;

@@ -1,12 +1,12 @@
-// Rewrites a container's calls as steps: adds, takes, peeks, and claims about how much it holds.
+// Rewrites a container's calls as simple steps: adds, takes, peeks, and *counts*. A count says that
+// the number of values in the container is within some range.
 //
-// A batch becomes a step for each element, and one more if it says that the container was then
-// empty or full. `size`, `empty` and approximate results become claims that the count is in a
-// range. A call that waits for good becomes a strict claim of empty or full, later than every other
-// step.
+// A batch becomes a step for each element, and one more if its result says that the container was
+// then empty or full. `size`, `empty` and approximate results become counts. A call that is blocked
+// for ever becomes a step after all others, which needs the container to be exactly empty or full.
 //
-// How many steps a call has does not depend on the contract, so the ids of a witness mean the same
-// under a weaker one. The cost is linear, and O(n log n) for the approximate contract.
+// The number of steps of a call does not depend on the contract, so the ids in a witness mean the
+// same under a weaker contract. The cost is linear, or O(n log n) for the approximate contract.
 #include <fmt/core.h>
 
 #include <algorithm>

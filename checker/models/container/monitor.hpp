@@ -25,7 +25,7 @@ Placement place_fifo(const Lifetimes& lives, const Indices& values, bool wants_o
 Placement place_lifo(const Lifetimes& lives, bool wants_order);
 Placement place_by_priority(const Lifetimes& lives);
 
-/// Lets all the `unclaimed` values, those that no completed take returned, leave at any time after
+/// Lets all the `untaken` values, those that no completed take returned, leave at any time after
 /// the first pending take begins. That allows more than the history does, since one take removes
 /// only one value. So a violation found afterwards is real, but a pass proves nothing.
 void let_all_leave(Lifetimes& lives, const Indices& unclaimed);

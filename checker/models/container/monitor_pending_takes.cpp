@@ -1,4 +1,5 @@
-// Pending takes, each of which may have removed any one value that no completed take returned.
+// The monitor's handling of pending takes. Each may have removed any one value that no completed
+// take returned.
 #include "checker/models/container/monitor.hpp"
 
 namespace linpoint::detail {

@@ -1,6 +1,9 @@
-// In a queue the k-th take removes the k-th value that was added. So the first k adds and the first
-// k takes can go together, wherever the stamps alone say which those are. An add can go by itself
-// if more adds precede it than there are takes: its value never reaches the front.
+// Shrinks a queue's witness in which values repeat.
+//
+// In a queue, the k-th take removes the k-th value that was added. So the first k adds and the
+// first k takes can be dropped together, wherever the stamps alone say which those are. An add can
+// be dropped by itself if more adds precede it than there are takes, since its value never reaches
+// the front.
 #include "checker/models/container/explanation.hpp"
 
 #include <algorithm>

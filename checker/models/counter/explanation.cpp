@@ -1,9 +1,10 @@
-// Witnesses and words for a counter.
+// Shrinks and explains a counter's violations.
 //
-// Between two reads the count moves by the sum of the changes between them. So an earlier read can
-// stand for all that came before it, and a witness is that read, a later one, and the changes that
-// may lie between. The start serves as an earlier read too. Where the later read is too low, an
-// increase can be left out as well, since it only makes matters worse; and likewise the reverse.
+// Between two reads, the count moves by the sum of the changes between them. So an earlier read, or
+// the initial value, can stand for all that came before it. A witness is then that read, a later
+// read, and the changes that may lie between the two. If the later read is too low, an increase can
+// be left out as well, since the read is even further off with it. If the read is too high, the
+// same goes for a decrease.
 #include <fmt/core.h>
 
 #include <algorithm>

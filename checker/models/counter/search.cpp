@@ -1,4 +1,5 @@
-// The search for a counter. Bounds and sums go first, unless every change is a completed increment.
+// The search for a counter. It tries search_bounds.cpp and search_sums.cpp first, unless every
+// change is a completed increment, for which the generic search is fast.
 #include "checker/search/search.hpp"
 #include "checker/models/counter/model.hpp"
 

@@ -1,8 +1,9 @@
-// Bounds on what a counter's read may return, in linear time.
+// Finds a read of a counter that is too low or too high for any order, in linear time.
 //
-// A read returns at least what an earlier read did, plus the changes that lie wholly between the
-// two, plus every decrease that may. The start counts as a read. One sweep keeps the earlier read
-// that gives the best bound, and a second sweep, with the signs turned, gives the upper bound.
+// A read must return at least what an earlier read returned, plus the increases that lie wholly
+// between the two, plus every decrease that may lie between them. The initial value counts as a
+// read. One pass over the history keeps the earlier read that gives the best such lower bound. A
+// second pass, with all signs reversed, checks the upper bound.
 #include "checker/models/counter/model.hpp"
 
 namespace linpoint::detail {

@@ -1,14 +1,16 @@
 // The search for a counter whose changes have many amounts, or are pending.
 //
-// Changes commute, so in some legal order each pending change comes just before a read that needs
-// it. The search therefore orders only the completed calls, and pays for the gap between the count
-// and a read out of the pending changes. A depth-first search would waste those on every dead end.
-// This one is best-first, and a payment sets a configuration back by some progress, so that nearby
-// orders which need none are tried before it.
+// Changes commute, so if there is a legal order, there is one in which each pending change comes
+// just before a read that needs it. The search therefore orders only the completed calls. Where a
+// read differs from the count so far, it *pays* the difference with pending changes (see
+// supply.hpp). A depth-first search would use those up to get past every wrong guess. So this
+// search is best-first, and a payment lowers a configuration's score, so that nearby orders which
+// need no payment are tried first.
 //
-// It runs twice. The first run asks only whether the supply might cover each gap, so a violation
-// that it finds is final. The second picks the changes, so a pass is. The problem includes subset
-// sum; the cost is near linear where few calls are open at once.
+// With several pending amounts, the search runs twice. The first run asks only whether the pending
+// changes might add up to each difference, so a violation that it finds is final. The second run
+// picks the actual changes, so a pass that it finds is final. The problem includes subset sum, and
+// so is NP-hard, but the cost is near linear where few calls are open at once.
 #include <algorithm>
 #include <array>
 #include <queue>

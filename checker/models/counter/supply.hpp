@@ -1,5 +1,6 @@
-// A counter's pending changes. They never have to happen, and those of one amount are alike, so all
-// that matters is how many of each amount have begun, and how many have been used.
+// A counter's *supply* is its pending changes, which a search may use to explain a read. They never
+// have to happen, and those of one amount are interchangeable. So all that matters is how many of
+// each amount have begun, and how many have been used.
 #pragma once
 
 #include <vector>
@@ -18,10 +19,11 @@ class CounterSupply {
   /// The position of the `n`-th change of an amount.
   Index position(std::size_t amount, Index n) const { return stocks_[amount].positions[n]; }
 
-  /// False only if the changes up to the position `horizon` cannot give `gap` on top of `paid`,
-  /// whichever of them gave that.
+  /// Whether the changes up to the position `horizon` might add up to `gap`, after some of them
+  /// have been used for a total of `paid`. True may be wrong, but false is certain.
   bool might_cover(std::int64_t paid, std::int64_t gap, Index horizon) const;
-  /// Some ways to give `gap` more, those with the fewest changes first. With one amount, every way.
+  /// Some ways to make up `gap` from changes that are not yet `used`, those with the fewest changes
+  /// first. Each is the new usage. If there is only one amount, these are all the ways.
   std::vector<Usage> covers(const Usage& used, std::int64_t gap, Index horizon) const;
 
  private:

@@ -1,5 +1,5 @@
-// A user's model in the search. Its states are numbered as they appear, and each step is taken
-// once.
+// Runs a user's model in the search. Its states are numbered as they appear, and the result of each
+// step is cached.
 #include "checker/models/custom/model.hpp"
 
 #include <fmt/core.h>

@@ -1,4 +1,4 @@
-// Witnesses and words for a map.
+// Shrinks and explains a map's violations.
 #include <fmt/core.h>
 
 #include <algorithm>

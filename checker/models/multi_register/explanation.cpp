@@ -1,4 +1,4 @@
-// Witnesses and words for transactions.
+// Shrinks and explains violations of transactions on several registers.
 #include <algorithm>
 
 #include "checker/explain/narrator.hpp"

@@ -1,9 +1,10 @@
-// The small history around a few transactions on several registers.
+// The neighbourhood (see explain/seeds.hpp) of a few transactions on several registers.
 //
-// Each read in a completed transaction keeps every transaction that can have written its register
-// last, with the value that it saw. In any legal order of the whole history, the true last writer
-// is among them, so that order is legal for what is kept too. A pending transaction's reads are not
-// checked, so it brings nothing with it. Listing a read's writers costs O(log n) each.
+// For each read in a completed transaction, we keep every transaction that can have been the last
+// to write that register, with the value that the read saw. In any legal order of the whole
+// history, the true last writer is among them, so that order is legal for the kept transactions
+// too. A pending transaction's reads are not checked, so they add nothing. Listing a read's writers
+// costs O(log n) for each.
 #pragma once
 
 #include <unordered_map>

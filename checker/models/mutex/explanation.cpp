@@ -1,8 +1,9 @@
-// Witnesses and words for a lock.
+// Shrinks and explains a lock's violations.
 //
-// A hold is an acquire, with a release that follows it unless it lasts to the end. If every release
-// is part of a hold, then at any point of any order the holders are the holds that are open. So a
-// hold can be dropped from a legal order, unless a failed try may have met it.
+// A *hold* is an acquire together with a later release, or an acquire alone if it lasts to the end.
+// If every release is part of a hold, then at any point of any order, the lock's holders are the
+// holds that are open. So dropping a hold keeps a legal order legal, unless a failed try may have
+// failed because of that hold.
 #include <fmt/core.h>
 
 #include <algorithm>

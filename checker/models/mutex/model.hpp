@@ -8,8 +8,8 @@ namespace linpoint::detail {
 
 /// What a call does to its lock, given its result. A pending try is described as if it succeeded.
 struct LockStep {
-  /// A try that is `refused` found the lock held in a way that conflicts with its own. One that is
-  /// `excused` failed too, but the contract allows that whoever holds the lock.
+  /// A `refused` try failed, so the lock must have been held in a conflicting way. An `excused` try
+  /// failed too, but the contract allows that whatever the lock's state.
   enum class Kind : std::uint8_t { acquire, release, refused, excused };
 
   Kind kind = Kind::acquire;

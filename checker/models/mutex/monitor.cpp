@@ -1,18 +1,19 @@
 // The monitor for a lock with readers, or with tries that may fail for no reason.
 //
-// It goes through the operations in order of response, and takes an acquire or a release as late as
-// it can: when it responds, or when an acquire that responds needs the lock. Of open calls that do
-// the same, it takes the first to respond. A failed try is taken as soon as the lock is held
-// against it. If that has not happened when the try responds, an open acquire is taken early.
+// It goes through the operations in order of response, and linearizes an acquire or a release as
+// late as it can: when it responds, or when an acquire that responds needs the lock. Of open calls
+// that do the same, it picks the first to respond. A failed try is linearized as soon as the lock
+// is held in a conflicting way. If that has not happened when the try responds, an open acquire is
+// linearized early.
 //
-// A pass is an order, so it is always right. A failure is final if the history is orderly: releases
-// never begin faster than the acquires of their kind return, as when each thread releases what it
-// holds. An acquire that is taken early then cannot be undone before it responds. So the order of
-// conflicting holds is that of their responses, and the sweep has no real choice to make. The cost
-// is O(n log t) for t threads.
+// A pass comes with an order, so it is always right. A failure is final if the history is
+// *orderly*: at no time have more releases begun than acquires of their kind have returned. That
+// holds whenever each thread releases only what it holds. An acquire that is linearized early then
+// cannot be released before it responds. So conflicting holds come in the order of their responses,
+// and the monitor has no real choice to make. The cost is O(n log t) for t threads.
 //
-// Coarse stamps make a history look disorderly. Counting calls still refutes most broken ones, and
-// the rest go to the search.
+// Coarse stamps can make a history look disorderly. Counting its calls still refutes most broken
+// histories, and the rest go to the search.
 #include <array>
 #include <queue>
 

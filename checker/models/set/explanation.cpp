@@ -1,8 +1,9 @@
-// Witnesses and words for a set. A whole read needs its own; the other calls share a map's.
+// Shrinks and explains a set's violations. Those of a read of the whole set are handled here, and
+// the rest by code that is shared with maps.
 //
-// A legal history stays legal if we look at only some keys, and take each read to speak of those
-// alone. So a witness has the calls of the one or two keys that its sentences name. Its reads still
-// show all that they returned.
+// A legal history stays legal if we keep only some keys, and check each whole read only on those
+// keys. So a witness has just the calls on the one or two keys that its explanation names. Its
+// reads still show all that they returned.
 #include <fmt/core.h>
 
 #include <algorithm>

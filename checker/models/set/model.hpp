@@ -46,7 +46,7 @@ class SetModel final : public ToggleModel {
 
 bool has_whole_read(const BoundHistory& history, std::span<const Index> ids);
 
-/// The search for any calls of a set. With a `focus`, whole reads speak of that key alone.
+/// The search for any calls of a set. With a `focus`, whole reads are checked only on that key.
 TimelineDecision search_members(const SetModel& model, const Timeline& timeline,
                                 const Budget& budget, std::optional<Value> focus = {});
 

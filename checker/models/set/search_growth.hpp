@@ -1,9 +1,10 @@
 // Decides a set that is only added to and read whole, as in Jepsen's set workload.
 //
-// Each read of such a set holds all that an earlier one did. So the reads form a chain, in order of
-// size, and each key joins at one link of it. That sorts the calls into layers: adds, reads, adds,
-// and so on. The history is legal exactly if no call precedes one of an earlier layer. The cost is
-// linear in the calls and the keys that the reads list, but for one sort.
+// Such a set only grows, so each read contains every earlier read. Sorted by size, the reads must
+// therefore form a chain, and each key first appears at one link of it. That sorts the calls into
+// layers: the adds of the first read's keys, that read, the adds of the next read's new keys, and
+// so on. The history is legal exactly if no call precedes a call of an earlier layer. Apart from
+// sorting, the cost is linear in the calls and in the keys that the reads list.
 #pragma once
 
 #include "checker/models/set/model.hpp"

@@ -1,4 +1,4 @@
-// Words for a set or a map that was wrong about which keys it has.
+// Explains a violation in which a set or a map was wrong about which keys it has.
 #pragma once
 
 #include "checker/explain/narrator.hpp"

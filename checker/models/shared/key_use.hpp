@@ -1,5 +1,5 @@
-// The calls of a set or a map, seen by whether their key is there. The two models share their
-// witnesses and their words through this view.
+// Describes a call of a set or a map only by whether its key is present. This lets the two models
+// share the code that shrinks and explains their violations.
 #pragma once
 
 #include <functional>
@@ -26,12 +26,12 @@ struct KeyUse {
 
 using KeyUses = std::function<KeyUse(const Call&)>;
 
-/// Drops as much of the past of a witness with one key as it can do without. The operations in
-/// `essential` stay.
+/// For a witness with one key, drops as many of the key's early operations as it can while the
+/// witness still fails. The operations in `essential` stay.
 Witness without_settled_past(Witness witness, const Indices& essential, const KeyUses& uses,
                              const Reducer& reducer);
 
-/// The witness for a violation that takes an `empty` or a `size` to see.
+/// The witness for a violation that shows only in the result of an `empty` or a `size`.
 Witness count_witness(const Semantics& model, const KeyUses& uses, const Violation& violation,
                       const Reducer& reducer);
 

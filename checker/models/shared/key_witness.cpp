@@ -1,13 +1,15 @@
-// Small witnesses for sets and maps, where a call depends on all that its key went through: an
-// insert on the remove before it, and a count on every key.
+// Small witnesses for sets and maps, where a call depends on its key's whole past: an insert
+// depends on the remove before it, and a count on every key.
 //
-// A key's past can go in two ways, and each keeps a linearizable history linearizable.
+// There are two ways to drop a key's early operations. Each keeps a linearizable history
+// linearizable, and so cannot invent a violation.
+// - Start from a *fresh start*: a change that overlaps no other completed change, and is legal on
+//   an absent key. Every order has the same changes before it and the same state after it. So those
+//   changes can be dropped, with the reads that may have seen them.
+// - Drop round trips (round_trips.hpp). These may overlap, but no other kind of call may change the
+//   key.
 //
-// A fresh start is a change that overlaps no other completed change, and is legal on an absent key.
-// Every order has the same changes before it, and the same state after it, so those changes can go,
-// with the reads that may have seen them. The other way is to drop round trips (round_trips.hpp),
-// which may overlap, but must be all that changes the key. A count reads every key, so only what
-// ends before the first count begins may go.
+// A count reads every key, so only operations that end before the first count begins are dropped.
 #include "checker/models/shared/key_use.hpp"
 
 #include <algorithm>

@@ -1,11 +1,11 @@
-// Shrinks a witness by dropping early round trips. A round trip is a flip on and a flip off, such
-// as an add and a remove of one key. To drop k of them is to drop the first k completed flips in
-// each direction.
+// Shrinks a witness by dropping early round trips. A *flip* changes an object that has two states,
+// and a *round trip* is a flip on and a flip off, such as an add and a remove of one key. Dropping
+// k round trips means dropping the first k completed flips in each direction.
 //
 // That is sound if those flips are also the first k to respond. Flips in one direction are
-// interchangeable, so some linearization then has those flips first, and from their last response
-// on, the state is the same without them. Read-only operations that began before that response may
-// have seen a dropped flip, so they go too. Pending flips must stay.
+// interchangeable, so some linearization then has those flips first. From their last response on,
+// the state is the same without them. Read-only operations that began before that response may have
+// seen a dropped flip, so they are dropped too. Pending flips must stay.
 #pragma once
 
 #include <array>
