@@ -17,7 +17,8 @@ struct Option {
   std::function<void(const std::string&)> take;
   bool required = false;
   bool repeatable = false;
-  bool shapes_result = true;  // Not so for where the output goes, or which inputs are this run's.
+  /// False for an option that only says where the output goes, or which inputs this run gets.
+  bool shapes_result = true;
 };
 
 using Options = std::vector<Option>;
@@ -34,7 +35,8 @@ class Command {
   bool takes_program = false;
   std::vector<std::string> program;  // The words after "--", if it takes one.
 
-  /// The options given that shape the result, as typed, for the command that repeats one input.
+  /// The options given that have `shapes_result`, as they were typed. `rerun` puts them in the
+  /// command that checks one input again.
   std::string given;
   std::string rerun(const std::string& input) const;
 };

@@ -12,8 +12,8 @@ void declare_read_options(Options& options, ReadOptions& read);
 /// stays, and fails to be read.
 std::vector<std::string> expand_folders(const std::vector<std::string>& paths);
 
-/// Reads one of the files that `paths` expand to. To a file that was found in a folder, the options
-/// apply only where they fit.
+/// Reads one of the files that `paths` expand to. If the file was found in a folder, and not named
+/// itself, each option applies only if it fits that file.
 HistoryData read_one_of(const std::vector<std::string>& paths, const std::string& file,
                         ReadOptions read);
 

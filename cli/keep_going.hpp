@@ -10,7 +10,8 @@ namespace linpoint::detail {
 class KeepGoing {
  public:
   void declare(Options& options);
-  /// Gives `output` the report of one search; with the option, of each distinct failure.
+  /// Runs one search and gives `output` its report. With --keep-going, searches again after each
+  /// failure, so that `output` gets a report for each distinct one.
   void search(RunOptions options, Output& output,
               const std::function<Report(const RunOptions&)>& once) const;
 

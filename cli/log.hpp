@@ -7,7 +7,8 @@
 
 namespace linpoint::detail {
 
-/// While one of these lives, a write to a pipe that nobody reads fails, and does not end us.
+/// While this object lives, a write to a pipe that nobody reads fails, instead of killing the
+/// process.
 class SurvivesBrokenPipe {
  public:
   SurvivesBrokenPipe() : before_(std::signal(SIGPIPE, SIG_IGN)) {}

@@ -10,7 +10,8 @@
 
 namespace linpoint::detail {
 
-/// Writes at once. Throws `Error` if that fails, unless the reader has merely left, as `head` does.
+/// Prints and flushes. Throws `Error` if that fails, unless the reader has merely closed the pipe,
+/// as `head` does.
 void print(std::string_view text, std::FILE* stream = stdout);
 
 class Output {
@@ -20,9 +21,10 @@ class Output {
   void declare_json(Options& options);
   bool json() const { return json_; }
 
-  /// Shows one line that the next replaces, on a terminal only.
+  /// Shows a status line, which the next call replaces. Does nothing unless on a terminal.
   void progress(const std::string& line);
-  /// Shows so the progress of a run that starts now. `round` is the word for one execution.
+  /// A callback that shows, by `progress`, how far a run that starts now has got. `round` is the
+  /// command's word for one execution.
   OnProgress progress_of(const std::string& name, double seconds, const std::string& round);
   void add(const Report& report);
   /// Prints the summary, writes the documents, and returns the exit code.
@@ -31,7 +33,8 @@ class Output {
 
  private:
   std::size_t total(Verdict verdict) const { return totals_[static_cast<std::size_t>(verdict)]; }
-  /// Prints. A failure is kept for the exit code, so that the documents are still written.
+  /// Prints. If that fails, it notes the failure for the exit code and goes on, so that the
+  /// documents are still written.
   void show(std::string_view text, std::FILE* stream = stdout);
 
   bool json_ = false;

@@ -23,8 +23,8 @@ class Shard {
     return own;
   }
 
-  /// The same for subjects. Where shards outnumber them, each shard runs one, on a seed that no
-  /// other shard can have, or on its own part of an exhaustive search.
+  /// This shard's subjects. If there are more shards than subjects, each shard runs one subject,
+  /// with a seed that no other shard has, or on its own part of an exhaustive search.
   template <class T>
   std::vector<T> share(const std::vector<T>& subjects, RunOptions& options) const {
     if (subjects.empty() || subjects.size() >= count_)

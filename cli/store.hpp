@@ -1,7 +1,8 @@
-// Finding histories in folders, which may be Jepsen's stores.
+// Finds histories in folders, which may be Jepsen's stores.
 //
-// A store has a folder for each run. That holds the run's history up to three times, again by key
-// under independent/, and beside it results and the nodes' logs.
+// A store has a folder for each run. That folder has up to three copies of the run's history, the
+// history again by key under independent/, the results, and the nodes' logs. We want just one
+// history from each run.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,5 @@
-// A violation is a failure. Undecided is an error, and not a skip, which CI systems show as fine.
+// JUnit XML. A violation is a failure. An undecided input is an error, not a skip, because CI
+// systems show a skip as fine.
 #include <fmt/core.h>
 
 #include <map>

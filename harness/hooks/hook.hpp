@@ -24,10 +24,10 @@ namespace linpoint::detail {
 enum class Callers : std::uint8_t {
   everyone,
   instrumented,
-  /// Instrumented code on fibers. With real threads in a fork, libc does the job itself.
+  /// Instrumented code, and only on fibers. With real threads, libc's own function does the job.
   fibers,
-  /// Everyone with real threads. On fibers only instrumented code, because the heap is put back
-  /// between schedules, while a prebuilt library keeps its pointers.
+  /// With real threads, everyone. On fibers, only instrumented code: our heap is reset between
+  /// schedules, but a prebuilt library would keep its pointers into it.
   allocating,
 };
 
@@ -58,7 +58,8 @@ void find_real_function(const Hook& hook);
   extern "C" result linpoint_hook_##name(__VA_ARGS__)
 #define LINPOINT_HOOK(result, name, ...) LINPOINT_HOOK_FOR(instrumented, result, name, __VA_ARGS__)
 
-/// The same for a hook that our own calls may reach too. It calls `LINPOINT_REAL(name)` to get out.
+/// Begins a hook that linpoint's own calls may reach too. Its body calls `LINPOINT_REAL(name)` for
+/// the function that it replaces.
 #define LINPOINT_REPLACE(callers, result, name, ...)                                     \
   extern "C" void linpoint_target_##name() asm(#name);                                   \
   extern "C" {                                                                           \

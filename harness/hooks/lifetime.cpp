@@ -12,8 +12,8 @@
 namespace linpoint::detail {
 namespace {
 
-/// Where the first bytes of a flag say that its initialization is under way, and that it is done.
-/// Code that we cannot see may look at them too.
+/// The values in a flag's first bytes that say that its initialization is under way, and that it is
+/// done. They must be the real ones, since code that we cannot see may look at them too.
 struct OnceLayout {
   std::size_t busy_byte;
   std::uint8_t done;  // In the first byte.

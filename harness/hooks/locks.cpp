@@ -1,6 +1,6 @@
-// Mutexes, shared mutexes and spin locks. Under control, a lock's state lives in bytes of its own
-// that libc leaves at zero while it is free, so it is put back with the rest of the subject's
-// memory.
+// Mutexes, shared mutexes and spin locks. Under control, we keep a lock's state inside the lock
+// itself, in bytes that libc leaves at zero while the lock is free. So the state is reset with the
+// rest of the subject's memory.
 #include <pthread.h>
 
 #include <bit>

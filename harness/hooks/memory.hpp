@@ -4,7 +4,7 @@
 
 namespace linpoint::detail {
 
-/// Where memory comes from that libc allocates while `Running::allocates_for_us`. Only the runtime
+/// The allocator for what libc allocates while `Running::allocates_for_us` is set. Only the runtime
 /// of `linpoint run` has one.
 struct HostAllocator {
   void* (*allocate)(std::size_t size, std::size_t alignment);

@@ -1,5 +1,5 @@
-// What the hooks keep for the subject, in place of libc and the kernel. It goes back to a snapshot
-// between schedules.
+// The state that libc and the kernel would keep for the subject, which the hooks keep instead. It
+// is reset to a snapshot between schedules.
 #pragma once
 
 #include <pthread.h>
@@ -57,7 +57,7 @@ class Runtime {
     void* result = nullptr;
   };
 
-  /// Plain values, which are cheap to put back.
+  /// State that consists of plain values, and so is cheap to reset.
   struct Process {
     std::optional<Random> dice;               // Unset until the subject first needs it.
     std::optional<std::int64_t> clock_start;  // Likewise.
@@ -70,7 +70,7 @@ class Runtime {
     const char* unseen_waker = nullptr;
   };
 
-  /// What few subjects have.
+  /// State that few subjects have. It is reset only if a run has used it.
   struct Tables {
     std::vector<Destructor> keys;  // For fibers only.
     std::map<int, Timer> timers;
@@ -97,8 +97,8 @@ class Runtime {
   /// Called before a whole program starts its first thread.
   std::function<void()> before_first_thread;
   std::function<void()> before_reading_input;  // From standard input.
-  /// Makes such a call for a program in its set-up. The child is no longer `Run::setting_up` if it
-  /// is to run without control.
+  /// Calls `fork` for a program that is still in its set-up. If the child is to run without
+  /// control, `Run::setting_up` is false in it afterwards.
   std::function<pid_t(pid_t (*fork)())> fork_in_set_up;
   /// The reasons why a run may not repeat, from all runs.
   std::map<std::string, CallStack> warnings;
@@ -114,7 +114,7 @@ class Runtime {
     return tables_;
   }
   Random& dice(Run& run);
-  /// Those that the process was given.
+  /// The processors that the process was allowed to use at its start.
   const cpu_set_t& processors();
   const cpu_set_t& affinity_of(int thread) {
     const std::optional<cpu_set_t>& own = threads_[thread].affinity;
@@ -123,15 +123,16 @@ class Runtime {
   /// Threads are spread over the processors that they may use.
   int processor_of(int thread);
 
-  /// Notes the state of a lock in memory that is not put back, since a run may end while it is
-  /// held.
+  /// Remembers a lock that lies in memory which is not reset between runs. A run may end while the
+  /// lock is held, and it then has to be set back to `when_free`.
   void note_lasting_lock(void* word, std::uint32_t when_free);
   void forget_lasting_lock(void* word) {
     if (!lasting_locks_.empty())
       std::erase_if(lasting_locks_, [&](const auto& lock) { return lock.first == word; });
   }
 
-  /// Notes that the running thread does this, and so may be woken by what we cannot see.
+  /// Notes that the running thread makes the call `what`, through which something that we cannot
+  /// see may later wake a thread.
   void note_unseen_waker(const char* what) {
     process.unseen_waker = what;
     stack_of_unseen_waker = unwind();

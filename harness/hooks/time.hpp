@@ -7,7 +7,7 @@
 
 namespace linpoint::detail {
 
-// Deadlines that are no times.
+// Special values of a deadline.
 inline constexpr std::int64_t kNoWait = -1;       // For a try.
 inline constexpr std::int64_t kBadDeadline = -2;  // A call that would have to wait gives EINVAL.
 

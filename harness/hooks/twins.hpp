@@ -1,12 +1,12 @@
 // The instrumented build of the subjects in this program. It has one of two forms.
 //
-// A *twin* is their source compiled a second time (cmake/Instrument.cmake). Its symbols are
-// private, so the linker cannot swap a function for its plain copy. Its static initializers do not
-// run at start-up, only in a child process that asks for them.
+// A *twin* is the subjects' source compiled a second time (cmake/Instrument.cmake). Its symbols are
+// private, so the linker cannot swap one of its functions for the plain copy. Its static
+// initializers do not run at start-up, only in a child process that asks for them.
 //
-// With pkg-config's flags there is one build, and the whole executable is instrumented, while
-// linpoint is a shared library. A child then takes the executable's variables back to how they were
-// before its initializers, and runs those again.
+// With pkg-config's flags there is no twin: the whole executable is instrumented, and linpoint is a
+// shared library. A child process then resets the executable's variables to how they were before
+// its initializers ran, and runs those again.
 #pragma once
 
 #include <span>

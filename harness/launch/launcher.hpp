@@ -1,4 +1,4 @@
-// Starts a program with the runtime loaded into it, and hears what that has found.
+// Starts a program with the runtime loaded into it, and collects what the runtime has found.
 #pragma once
 
 #include "harness/explore/answer.hpp"
@@ -13,8 +13,8 @@ class Launcher {
   /// Throws `Error` if the runtime is not installed.
   explicit Launcher(const Executable& file);
 
-  /// For a child process, whose output is captured. It returns when the command has ended. Of the
-  /// request, only the name, the options and the saved failure need be filled in.
+  /// Runs the command, and returns when it has ended. Call this in a child process whose output is
+  /// captured. Of the request, only the name, the options and the saved failure need be filled in.
   SearchAnswer launch(const CommandLine& command, Request request, Journal& journal) const;
   /// Runs the command under gdb, as `run_gdb` does. Throws `Error`.
   int debug(const std::string& gdb, CommandLine command, Request request) const;

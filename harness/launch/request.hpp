@@ -24,8 +24,8 @@ struct Request {
 
   // Paths.
   std::string journal = {};
-  std::string answers =
-      {};  // Each process that has searched appends a `SearchAnswer`, on one line.
+  /// Each process that has searched appends a `SearchAnswer` to this file, on one line.
+  std::string answers = {};
   std::string output = {};
   std::string input = {};  // What has been read so far from a standard input that is a pipe.
   ino_t input_pipe = 0;

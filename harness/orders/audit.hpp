@@ -2,12 +2,12 @@
 //
 // The sites take turns. Each is weakened by one step, on top of all the weakenings that have passed
 // so far, until a search fails. Reruns then tell which weakenings that failure needs. If it needs
-// one alone, that order is needed, even if an earlier search had let it pass. If it needs several,
-// the latest is withdrawn and is tried by itself.
+// just one, the original order at that site is needed, even if an earlier search had let the
+// weakening pass. If it needs several, the latest is withdrawn and is tried by itself.
 //
-// Invariant: the weakenings on offer are exactly those of the last two searches, which passed. The
-// second is exhaustive. The cost is one search for each step that passes; those that fail mostly
-// end early.
+// Invariant: the weakenings that we suggest to the user, or *offer*, are exactly those of the last
+// two searches, both of which passed. The second of those is exhaustive. The cost is one full
+// search for each step that passes; searches that fail mostly end early.
 #pragma once
 
 #include <functional>
@@ -43,8 +43,8 @@ struct Audit {
   std::vector<debuginfo::SourceLine> unreached = {};
   /// What the last search covered, with all the weakenings on offer. Empty if there are none.
   std::string coverage = {};
-  std::string proof =
-      {};  // The same for the exhaustive search after it. Empty if that completed nothing.
+  /// What the exhaustive search after it covered. Empty if that completed nothing.
+  std::string proof = {};
   bool strict = false;          // Any data race counted as a failure.
   bool load_buffering = false;  // A relaxed load could return a store that ran later.
   double seconds = 0;

@@ -8,8 +8,8 @@ namespace linpoint::detail {
 
 struct Experiment {
   Report report;
-  /// For a failure, the weakenings that it needs: in a rerun without any one of them, it is gone.
-  /// Empty if it needs none. Nothing if it could not be run again.
+  /// For a failure, the weakenings that it needs: without any one of them, a rerun passes. An empty
+  /// list if it needs none, and nothing if it could not be run again.
   std::optional<OrderChanges> culprits;
   bool buffered_a_load = false;  // In that failure, an atomic load returned a later store.
 

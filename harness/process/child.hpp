@@ -1,4 +1,5 @@
-// Runs a subject in a child process, so that a crash or a hang is a finding and not the end.
+// Runs a subject in a child process, so that a crash or a hang can be reported, and does not take
+// linpoint down with it.
 #pragma once
 
 #include <cstdint>
@@ -15,8 +16,9 @@ namespace linpoint::detail {
 struct ChildExit {
   enum How { finished, refused, crashed, hung, stopped, unknown };
   How how = finished;
-  /// What the child returned; the `Error` that it met; or what became of it, as "was killed by
-  /// ...". For `unknown`, what it does that we cannot follow, in that form too.
+  /// For `finished`, what the child returned. For `refused`, the message of its `Error`. Otherwise
+  /// a phrase that continues "the subject ...", such as "was killed by ..."; for `unknown`, the
+  /// phrase says what it does that we cannot follow.
   std::string text;
   std::string output = {};  // What it has printed and not forgotten. See output.hpp.
 };
@@ -38,7 +40,7 @@ struct Pulse {
   bool checking;           // The child runs our code, not the subject's, and so may take longer.
 };
 
-/// Work for a child, and a look at it that the parent takes a few times a second.
+/// Work for a child, and a function with which the parent checks on it a few times a second.
 struct Job {
   std::function<std::string()> work;
   std::function<Pulse()> take_pulse;

@@ -15,7 +15,8 @@ namespace linpoint::detail {
 /// A sentence on the operations that never returned.
 std::string where_it_stopped(const HistoryData& history);
 
-/// A program has no operations to speak of, and its failed assertion is a kind of its own.
+/// Adapts an explanation to a subject that is a program: it leaves out talk of operations, and
+/// gives a failed assertion a kind of its own.
 Explanation for_subject(const Definition& subject, Explanation told);
 
 /// The value for the "finding" in a history's meta.

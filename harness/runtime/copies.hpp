@@ -1,9 +1,9 @@
-// Copies a process with all its threads, of which `fork` keeps only the caller.
+// Copies a process with all its threads. `fork` alone keeps only the calling thread.
 //
-// Each thread that is not running has left a bookmark, and waits. The copy has their stacks and
-// thread-local storage, so a new kernel thread that is given the one's thread pointer and bookmark
-// goes on in its place, and libc cannot tell. What the kernel keeps for a thread is not copied, but
-// for its signal mask.
+// Each thread that is not running has saved its context in a *bookmark*, and waits. The copy has
+// those threads' stacks and thread-local storage. So for each of them, we start a new kernel thread
+// with the old thread pointer and resume it from the bookmark, and libc cannot tell the difference.
+// Of the state that the kernel keeps for a thread, only the signal mask is copied.
 #pragma once
 
 #include <ucontext.h>

@@ -28,8 +28,7 @@ class Forks final : public Carrier {
   /// What the latest child is doing.
   enum class Phase {
     first_set_up,
-    later_set_up,  // It is on its way from the snapshot to the first thread, as the first child
-                   // was.
+    later_set_up,  // It repeats the set-up from the snapshot to the first thread.
     hosting,
     running,
   };
@@ -51,9 +50,10 @@ class Forks final : public Carrier {
   // ---- For the main thread, `Unhooked`, during the set-up ----
 
   bool has_snapshot() const { return has_snapshot_; }
-  /// Returns in each child. So no caller may own memory of ours, which each child would free.
+  /// Returns once in each child. So no caller may own memory of ours at this point: that memory is
+  /// shared, and every child would free it.
   void snapshot();
-  /// In its stead, for a debugger: this process goes on as the only child, and has one run.
+  /// Replaces `snapshot` under a debugger: this process goes on as the only child, and has one run.
   void snapshot_in_place();
   /// Lets the host begin a run. Returns when thread 0 has its turn.
   void await_run();
@@ -107,8 +107,9 @@ class Forks final : public Carrier {
   ucontext_t host_{};
   ucontext_t guest_{};  // The thread on which the host runs.
   PerThread<ThreadMemory> memories_;
-  /// Unlike the rest of our memory, these are each process's own. The threads of the last child
-  /// may still be on their way to wait, and must not take the turns of this one's.
+  /// Unlike the rest of our memory, the batons are private to each process. Threads of the previous
+  /// child may still be on their way to wait, and must not take a turn meant for this child's
+  /// threads.
   PerThread<Baton>& batons_;
 };
 

@@ -33,8 +33,8 @@ struct Scenario {
 };
 
 inline constexpr int kMostPrefill = 1024;
-inline constexpr int kMostLongCalls =
-    8192;  // For the long part of a scenario in long_scenarios.hpp.
+/// For the long part of a scenario in long_scenarios.hpp.
+inline constexpr int kMostLongCalls = 8192;
 
 inline constexpr int kUsualBatch = 3;
 inline constexpr int kMostBatch = 40;

@@ -1,9 +1,10 @@
-// Keeps a round with calls that wait from hanging by design.
+// Keeps a stress round with blocking calls from hanging when the structure is correct.
 //
-// In such a round each thread only adds or only takes. Once all the producers have ended, the first
-// of them adds one more value whenever a take waits at an empty container. Likewise the last
-// consumer makes room. Neither acts unless the model would make the call wait too, so a thread that
-// sleeps beside a value stays asleep, and the round's hang is then a lost wake-up.
+// In such a round, each thread only adds or only takes. Once all the producers have made their
+// planned calls, the first of them adds a *spare* value whenever a take waits at an empty
+// container. Likewise, the last consumer makes room for an add that waits. Neither acts unless the
+// model would block that call too. So a thread that sleeps although a value is there stays asleep,
+// and the hang is reported as a lost wake-up.
 #pragma once
 
 #include <array>
@@ -26,10 +27,11 @@ class Relief {
 
   /// The records of a thread that are not spare.
   std::span<Record> planned(const Journal& journal, int thread) const;
-  /// A thread tells of each of its calls.
+  /// Each thread calls these two around each of its calls.
   void before(const Record& record);
   void after(const Record& record);
-  /// A thread has made its planned calls. The two with spare ones stay until the other side ends.
+  /// A thread calls this when it has made its planned calls. The two threads that have spare calls
+  /// stay here until the other side has ended.
   void finish(const Journal& journal, int thread, const std::function<void(Record&)>& call);
 
  private:

@@ -21,7 +21,8 @@ struct Method : Traits {
   std::vector<Domain> domains;
   bool has_result;
   Invoke invoke;
-  bool consumer;             // Whose it is, where threads have sides.
+  /// Where threads are producers or consumers, whether the consumers call it.
+  bool consumer;
   bool either_side = false;  // Both may call it.
   bool closing_only = false;
 
@@ -62,7 +63,8 @@ struct Definition {
   int most_consumers = 0;
   std::vector<std::string> consumer_methods;  // If the user has named them.
   std::vector<std::string> owner_methods;
-  std::vector<std::pair<std::string, bool>> final_methods;  // And whether each is only that.
+  /// The methods of the closing phase, each with whether it is called only there.
+  std::vector<std::pair<std::string, bool>> final_methods;
   std::vector<std::pair<std::string, Progress>> claims;
 
   static const Definition& of(const Subject& subject) { return *subject.definition_; }

@@ -36,7 +36,7 @@
   X(weak_percent, 70) \
   X(weak_percent_if_large, 40) \
   X(any_seq_cst_order_percent, 30)   /* Of those. See weak/seq_cst_order.hpp. */ \
-  /* How many steps of a spin a patient run sits out: at least this, and doubled again and again. */ \
+  /* A patient run parks no spinning thread for this many steps, doubled now and then. */ \
   X(least_patience, 2048) \
   X(more_patience_percent, 70) \
   X(most_patience, 1 << 20) \

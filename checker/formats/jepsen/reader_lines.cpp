@@ -1,9 +1,10 @@
-// Jepsen's events as lines of "process type f value": bare in history.txt, after a prefix in a log.
+// Reads Jepsen's events as lines of "process type f value": bare in history.txt, or after a prefix
+// in a log.
 //
 // Both files hold other text too. A log has the test's map, other loggers' lines, stack traces and
 // the analysis; history.txt has the later lines of error messages. So each line is judged by how
-// much it looks like an event, and by where it stands. A line where an event belongs need look only
-// a little like one, so that a damaged event is an error and is not skipped.
+// much it looks like an event, and by where it stands. Where an event is expected, even a slight
+// likeness counts, so that a damaged event is reported as an error and is not silently skipped.
 #include <algorithm>
 
 #include "checker/base/text.hpp"

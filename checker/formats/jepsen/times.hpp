@@ -1,8 +1,10 @@
-// Compares the :time of Jepsen's events with their order in the file, which is what we go by.
+// Compares the :time of Jepsen's events with their order in the file. The check itself uses only
+// that order.
 //
-// Jepsen stamps an event just before it records it, so the two may differ a little in a sound file.
-// That is worth a mention only beside a violation. But no sound file has a call that, by its :time,
-// ended before an earlier call of the file began.
+// Jepsen stamps an event just before it records it, so the two may disagree a little in a sound
+// file. We mention that only beside a violation, which it might explain. A gross disagreement is
+// always worth a warning: a call that, by its :time, ended before an earlier call of the file
+// began.
 #pragma once
 
 #include <unordered_map>

@@ -61,7 +61,9 @@ class PlainOperations {
   std::vector<KnownThread> threads_;  // A hash table, half full at most.
   Index methods_seen_ = 0;
   Index threads_seen_ = 0;
-  unsigned pause_ = 0;  // Calls to sit out, so that a file with few plain operations loses little.
+  /// How many more calls of `read` return at once, so that a file with few plain operations wastes
+  /// little time on this path.
+  unsigned pause_ = 0;
   unsigned next_pause_ = 0;
 };
 

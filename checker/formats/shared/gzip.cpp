@@ -15,9 +15,10 @@
 namespace linpoint::detail {
 namespace {
 
-/// Whether a file is plainly over the limit, when `taken` bytes of it have unpacked to `size`. Its
-/// last four bytes give the size of its last member, modulo 4 GiB, so a sound file unpacks to at
-/// least that. In a file that is cut short they mean nothing, so the rate so far must agree.
+/// Whether a file is clearly over the limit, given that its first `taken` bytes have unpacked to
+/// `size`. The last four bytes of a gzip file give the size of its last member, modulo 4 GiB, so a
+/// sound file unpacks to at least that. But in a truncated file those bytes mean nothing, so we
+/// believe them only if the ratio so far agrees.
 bool will_exceed(std::size_t limit, std::string_view packed, std::size_t taken, std::size_t size) {
   if (taken < 4 || size / taken * packed.size() <= limit) return false;
   std::size_t declared = 0;

@@ -36,8 +36,8 @@ struct Lifetimes {
   Indices counts = {};  // The steps that found it full, or holding some number of values.
   Indices pending_takes = {};
   Indices spurious = {};  // Empty or full results that the model ignores.
-  Index impossible =
-      kNone;  // An operation, or one of a value, that is wrong whatever the others do.
+  /// An operation that is wrong whatever the others do, or an operation of a value that is.
+  Index impossible = kNone;
 
   Index size() const { return count(values); }
   Index peeks_begin(Index v) const { return v == 0 ? 0 : values[v - 1].peeks_end; }

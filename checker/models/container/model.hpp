@@ -47,8 +47,7 @@ class ContainerModel final : public Model {
     kTakeBack,
     kDrainBack,
     // Steps that only `lower` makes.
-    /// A step whose argument is the least that the container holds, and whose result is the most.
-    kCount,
+    kCount,       // Its argument is the least that the container holds, and its result the most.
     kImpossible,  // A call whose result is wrong in any state.
     kIgnored,
     kWaitsToAdd,
