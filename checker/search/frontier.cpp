@@ -11,7 +11,7 @@ Frontier::Frontier(const Timeline& timeline, const std::vector<bool>& left_out)
     : timeline_(timeline),
       by_deadline_(timeline.by_deadline()),
       rank_(timeline.size(), kNone),
-      lane_(timeline.size(), kNone),
+      bit_of_(timeline.size(), kNone),
       next_(timeline.size() + 1),
       previous_(timeline.size() + 1),
       done_(timeline.size(), 0) {
@@ -20,30 +20,30 @@ Frontier::Frontier(const Timeline& timeline, const std::vector<bool>& left_out)
   std::erase_if(by_deadline_, [&](Index p) { return left_out[p]; });
   for (Index i = 0; i < by_deadline_.size(); ++i) rank_[by_deadline_[i]] = i;
 
-  Index lanes = 0;
-  std::vector<Index> free_lanes;
+  Index bit_count = 0;
+  std::vector<Index> free_bits;
   for (Index p = 0, closed = 0; p < size; ++p) {
     if (timeline.pending(p) || left_out[p]) continue;
     while (timeline.last[by_deadline_[closed]] < p) {
-      free_lanes.push_back(lane_[by_deadline_[closed++]]);
+      free_bits.push_back(bit_of_[by_deadline_[closed++]]);
     }
-    if (free_lanes.empty()) free_lanes.push_back(lanes++);
-    lane_[p] = free_lanes.back();
-    free_lanes.pop_back();
+    if (free_bits.empty()) free_bits.push_back(bit_count++);
+    bit_of_[p] = free_bits.back();
+    free_bits.pop_back();
   }
-  split_ = (lanes + 63) / 64;
-  lanes = static_cast<Index>(split_ * 64);
+  split_ = (bit_count + 63) / 64;
+  bit_count = static_cast<Index>(split_ * 64);
 
   Index tail = size;
   for (Index p = 0; p < size; ++p) {
     if (left_out[p]) continue;
-    if (timeline.pending(p)) lane_[p] = lanes++;
+    if (timeline.pending(p)) bit_of_[p] = bit_count++;
     next_[tail] = p;
     previous_[p] = std::exchange(tail, p);
   }
   next_[tail] = size;
   previous_[size] = tail;
-  bits_.resize((lanes + 63) / 64);
+  bits_.resize((bit_count + 63) / 64);
 }
 
 }  // namespace linpoint::detail

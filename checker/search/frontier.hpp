@@ -73,12 +73,12 @@ class Frontier {
   std::span<const std::uint64_t> pending_bits() const { return std::span(bits_).subspan(split_); }
 
  private:
-  void toggle(Index p) { bits_[lane_[p] / 64] ^= std::uint64_t{1} << lane_[p] % 64; }
+  void toggle(Index p) { bits_[bit_of_[p] / 64] ^= std::uint64_t{1} << bit_of_[p] % 64; }
 
   const Timeline& timeline_;
   Indices by_deadline_;
   Indices rank_;  // In by_deadline_; kNone if pending.
-  Indices lane_;
+  Indices bit_of_;
   Indices next_;  // A ring of the operations not yet taken, closed by the index size().
   Indices previous_;
   BigVector<std::uint8_t> done_;

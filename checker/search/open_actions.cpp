@@ -3,27 +3,27 @@
 namespace linpoint::detail {
 
 OpenActions::OpenActions(const Timeline& timeline, const Actions& actions)
-    : timeline_(timeline), actions_(actions), lanes_(timeline.size(), kNone) {
+    : timeline_(timeline), actions_(actions), bit_of_(timeline.size(), kNone) {
   value_number(actions.initial);
 }
 
 bool OpenActions::open(Index p) {
   const Action& action = actions_.of[p];
   if (timeline_.pending(p)) {
-    if (action.stored) add_to_supply(p, action);
+    if (action.stored) add_pending(p, action);
     return true;
   }
   if (!action.stored && action.test == Action::Test::always) return true;
-  const Lanes vacant = ~(readers_ | writes_ | updates_);
+  const OpenSet vacant = ~(readers_ | writes_ | updates_);
   if (vacant == 0) return false;
-  lanes_[p] = first_lane(vacant);
-  occupants_[lanes_[p]] = {p, action.stored ? effect_number(action) : kNone,
-                           action.blind() ? kNone : value_number(action.operand)};
-  toggle(lanes_[p]);
+  bit_of_[p] = first_bit(vacant);
+  occupants_[bit_of_[p]] = {p, action.stored ? effect_number(action) : kNone,
+                            action.blind() ? kNone : value_number(action.operand)};
+  toggle(bit_of_[p]);
   return true;
 }
 
-void OpenActions::close(Index p) { toggle(lanes_[p]); }
+void OpenActions::close(Index p) { toggle(bit_of_[p]); }
 
 Index OpenActions::value_number(State state) {
   const auto [id, added] = value_numbers_.intern(&state);
@@ -39,10 +39,10 @@ Index OpenActions::effect_number(const Action& action) {
   return id;
 }
 
-void OpenActions::add_to_supply(Index p, const Action& action) {
+void OpenActions::add_pending(Index p, const Action& action) {
   const Index id = effect_number(action);
-  effects_[id].supply.push_back(p);
-  if (effects_[id].supply.size() > 1) return;
+  effects_[id].pending.push_back(p);
+  if (effects_[id].pending.size() > 1) return;
   if (action.blind()) return pending_writes_.push_back(id);
   const Index operand = value_number(action.operand);
   if (action.test == Action::Test::equal) {
@@ -52,16 +52,16 @@ void OpenActions::add_to_supply(Index p, const Action& action) {
   }
 }
 
-void OpenActions::toggle(Index lane) {
-  const Occupant& occupant = occupants_[lane];
+void OpenActions::toggle(Index bit) {
+  const Occupant& occupant = occupants_[bit];
   const Action& action = actions_.of[occupant.position];
-  const Lanes bit = lane_bit(lane);
-  (action.blind() ? writes_ : action.stored ? updates_ : readers_) ^= bit;
-  if (action.stored) effects_[occupant.effect].open ^= bit;
-  if (action.test == Action::Test::equal) values_[occupant.operand].equal ^= bit;
+  const OpenSet mask = mask_at(bit);
+  (action.blind() ? writes_ : action.stored ? updates_ : readers_) ^= mask;
+  if (action.stored) effects_[occupant.effect].open ^= mask;
+  if (action.test == Action::Test::equal) values_[occupant.operand].equal ^= mask;
   if (action.test == Action::Test::unequal) {
-    values_[occupant.operand].unequal ^= bit;
-    unequal_ ^= bit;
+    values_[occupant.operand].unequal ^= mask;
+    unequal_ ^= mask;
   }
 }
 

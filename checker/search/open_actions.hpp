@@ -15,18 +15,19 @@
 
 namespace linpoint::detail {
 
-__extension__ using Lanes = unsigned __int128;
-constexpr Index kLanes = 128;
+/// A set of open operations, by their bits.
+__extension__ using OpenSet = unsigned __int128;
+constexpr Index kMostOpen = 128;
 
-inline Lanes lane_bit(Index lane) { return Lanes{1} << lane; }
-inline Index first_lane(Lanes lanes) {
-  const auto low = static_cast<std::uint64_t>(lanes);
-  const auto high = static_cast<std::uint64_t>(lanes >> 64);
+inline OpenSet mask_at(Index bit) { return OpenSet{1} << bit; }
+inline Index first_bit(OpenSet set) {
+  const auto low = static_cast<std::uint64_t>(set);
+  const auto high = static_cast<std::uint64_t>(set >> 64);
   return static_cast<Index>(low != 0 ? std::countr_zero(low) : 64 + std::countr_zero(high));
 }
-inline int lane_count(Lanes lanes) {
-  return std::popcount(static_cast<std::uint64_t>(lanes)) +
-         std::popcount(static_cast<std::uint64_t>(lanes >> 64));
+inline int count_bits(OpenSet set) {
+  return std::popcount(static_cast<std::uint64_t>(set)) +
+         std::popcount(static_cast<std::uint64_t>(set >> 64));
 }
 
 /// Values are numbered here from 0, which is the initial one.
@@ -35,8 +36,8 @@ class OpenActions {
   struct Effect {
     Index stored;
     bool blind;
-    Lanes open = 0;
-    std::vector<Index> supply = {};
+    OpenSet open = 0;
+    std::vector<Index> pending = {};
   };
   struct Occupant {
     Index position;
@@ -50,17 +51,17 @@ class OpenActions {
   bool open(Index p);
   void close(Index p);
 
-  Index lane_of(Index p) const { return lanes_[p]; }
-  const Occupant& in_lane(Index lane) const { return occupants_[lane]; }
+  Index bit_of(Index p) const { return bit_of_[p]; }
+  const Occupant& occupant_at(Index bit) const { return occupants_[bit]; }
   const Effect& effect(Index id) const { return effects_[id]; }
   Index effects() const { return count(effects_); }
 
-  Lanes readers() const { return readers_; }
-  Lanes writes() const { return writes_; }
+  OpenSet readers() const { return readers_; }
+  OpenSet writes() const { return writes_; }
   /// The stores that test first.
-  Lanes updates() const { return updates_; }
+  OpenSet updates() const { return updates_; }
   /// The operations that have a test, and pass it on `value`.
-  Lanes passing(Index value) const {
+  OpenSet passing(Index value) const {
     return values_[value].equal | (unequal_ & ~values_[value].unequal);
   }
 
@@ -79,20 +80,20 @@ class OpenActions {
   }
 
   std::size_t bytes() const {
-    return bytes_of(lanes_) + values_.size() * sizeof(Testers) + effects_.size() * sizeof(Effect);
+    return bytes_of(bit_of_) + values_.size() * sizeof(Testers) + effects_.size() * sizeof(Effect);
   }
 
  private:
   struct Testers {
-    Lanes equal = 0;
-    Lanes unequal = 0;
+    OpenSet equal = 0;
+    OpenSet unequal = 0;
     std::vector<Index> pending_updates;
   };
 
   Index value_number(State state);
   Index effect_number(const Action& action);
-  void add_to_supply(Index p, const Action& action);
-  void toggle(Index lane);
+  void add_pending(Index p, const Action& action);
+  void toggle(Index bit);
 
   const Timeline& timeline_;
   const Actions& actions_;
@@ -102,12 +103,12 @@ class OpenActions {
   std::vector<Effect> effects_;
   std::vector<Index> pending_writes_;
   std::vector<std::pair<Index, Index>> pending_unequal_;  // An effect, and the value it refuses.
-  Indices lanes_;
-  std::array<Occupant, kLanes> occupants_{};
-  Lanes readers_ = 0;
-  Lanes writes_ = 0;
-  Lanes updates_ = 0;
-  Lanes unequal_ = 0;
+  Indices bit_of_;
+  std::array<Occupant, kMostOpen> occupants_{};
+  OpenSet readers_ = 0;
+  OpenSet writes_ = 0;
+  OpenSet updates_ = 0;
+  OpenSet unequal_ = 0;
 };
 
 }  // namespace linpoint::detail

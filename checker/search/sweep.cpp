@@ -24,7 +24,7 @@ class Sweep {
       for (; opened <= timeline_.last[p]; ++opened) {
         if (!admit(opened)) return TimelineDecision::unknown(Limit::none, {p});
       }
-      if (open_.lane_of(p) == kNone) continue;
+      if (open_.bit_of(p) == kNone) continue;
       respond(p);
       if (beam_.empty()) {
         return exact_ ? TimelineDecision::violation({p})
@@ -40,7 +40,7 @@ class Sweep {
 
  private:
   struct Configuration {
-    Lanes done = 0;  // The open operations that are placed.
+    OpenSet done = 0;  // The open operations that are placed.
     Index value = 0;
     Index covered = 0;  // The positions below this began before the present block did.
     Index trail = Trails::kEmpty;
@@ -59,24 +59,24 @@ class Sweep {
 
   bool admit(Index p) {
     if (!open_.open(p)) return false;
-    if (open_.lane_of(p) == kNone || actions_.of[p].stored) return true;
-    const Lanes bit = lane_bit(open_.lane_of(p));
-    for (Configuration& c : beam_) c.done |= open_.passing(c.value) & bit;
+    if (open_.bit_of(p) == kNone || actions_.of[p].stored) return true;
+    const OpenSet mask = mask_at(open_.bit_of(p));
+    for (Configuration& c : beam_) c.done |= open_.passing(c.value) & mask;
     return true;
   }
 
   /// Replaces the beam by its successors in which `p` is placed, and closes `p`.
   void respond(Index p) {
     urgent_ = p;
-    urgent_bit_ = lane_bit(open_.lane_of(p));
+    urgent_mask_ = mask_at(open_.bit_of(p));
     work_ += beam_.size();
     if (!std::ranges::all_of(beam_, [&](const Configuration& c) { return served(c); })) advance();
-    for (Configuration& c : beam_) c.done &= ~urgent_bit_;
+    for (Configuration& c : beam_) c.done &= ~urgent_mask_;
     open_.close(p);
     if (trails_.overgrown() && !beam_.empty()) tidy();
   }
 
-  bool served(const Configuration& c) const { return (c.done & urgent_bit_) != 0; }
+  bool served(const Configuration& c) const { return (c.done & urgent_mask_) != 0; }
 
   /// Finds successors in order of cost. A narrow sweep stops soon after the cheapest.
   void advance() {
@@ -129,20 +129,20 @@ class Sweep {
   }
 
   void begin_block(const Configuration& c, Block block, Index spend) {
-    if ((open_.writes() & urgent_bit_) != 0) return try_completed(c, block, spend, urgent_bit_);
+    if ((open_.writes() & urgent_mask_) != 0) return try_completed(c, block, spend, urgent_mask_);
     try_completed(c, block, spend, open_.writes());
     open_.for_each_pending_write([&](Index id) { try_pending(c, block, spend, id); });
   }
 
-  void try_completed(const Configuration& c, Block block, Index spend, Lanes lanes) {
-    for (lanes &= ~c.done; lanes != 0; lanes &= lanes - 1) {
-      const Index lane = first_lane(lanes);
-      const Index p = open_.in_lane(lane).position;
-      const Index effect = open_.in_lane(lane).effect;
+  void try_completed(const Configuration& c, Block block, Index spend, OpenSet set) {
+    for (set &= ~c.done; set != 0; set &= set - 1) {
+      const Index bit = first_bit(set);
+      const Index p = open_.occupant_at(bit).position;
+      const Index effect = open_.occupant_at(bit).effect;
       if ((block == Block::hidden && p >= c.covered) || has_better_twin(c, block, p, effect))
         continue;
       Configuration next = c;
-      next.done |= lane_bit(lane);
+      next.done |= mask_at(bit);
       place(next, block, spend, p, effect);
     }
   }
@@ -151,10 +151,11 @@ class Sweep {
     if (spend == 0 && costlier_) return;
     const OpenActions::Effect& effect = open_.effect(id);
     const std::size_t used = times_spent(c, id);
-    if (used == effect.supply.size() || (!effect.blind && returns_idly(c, effect.stored))) return;
-    const Index p = effect.supply[used];
+    if (used == effect.pending.size() || (!effect.blind && returns_idly(c, effect.stored))) return;
+    const Index p = effect.pending[used];
     if (block == Block::hidden && p >= c.covered) {
-      // The present block may hold an earlier one of the supply, and could have done with this one.
+      // The present block may hold an earlier pending store of this effect, and could have used
+      // this one instead.
       if (used > 0 && !effect.blind) exact_ = false;
       return;
     }
@@ -187,8 +188,8 @@ class Sweep {
 
   /// Whether another store does the same as `p`, and `p` can go wherever that one could later.
   bool has_better_twin(const Configuration& c, Block block, Index p, Index effect) const {
-    for (Lanes twins = open_.effect(effect).open & ~c.done; twins != 0; twins &= twins - 1) {
-      const Index q = open_.in_lane(first_lane(twins)).position;
+    for (OpenSet twins = open_.effect(effect).open & ~c.done; twins != 0; twins &= twins - 1) {
+      const Index q = open_.occupant_at(first_bit(twins)).position;
       if (std::pair(timeline_.last[q], q) >= std::pair(timeline_.last[p], p)) continue;
       if (block == Block::hidden ? q < c.covered : q >= c.covered || p < c.covered) return true;
     }
@@ -202,12 +203,12 @@ class Sweep {
     }
     --fuel_;
     const Index value_before = std::exchange(c.value, open_.effect(effect).stored);
-    const Lanes done_before = c.done;
-    Lanes readers = open_.passing(c.value) & open_.readers() & ~c.done;
+    const OpenSet done_before = c.done;
+    OpenSet readers = open_.passing(c.value) & open_.readers() & ~c.done;
     for (; readers != 0; readers &= readers - 1) {
-      const Index lane = first_lane(readers);
-      if (block != Block::hidden || open_.in_lane(lane).position < c.covered)
-        c.done |= lane_bit(lane);
+      const Index bit = first_bit(readers);
+      if (block != Block::hidden || open_.occupant_at(bit).position < c.covered)
+        c.done |= mask_at(bit);
     }
     path_.push_back({p, effect, value_before, timeline_.pending(p) && c.done == done_before});
     extend(c, block, spend);
@@ -227,8 +228,8 @@ class Sweep {
       spent_.push_back(std::move(spent));
       ++c.cost;
     }
-    const Lanes done = c.done & ~urgent_bit_;
-    c.rank = lane_count(done & open_.writes()) - 2 * lane_count(done & ~open_.writes());
+    const OpenSet done = c.done & ~urgent_mask_;
+    c.rank = count_bits(done & open_.writes()) - 2 * count_bits(done & ~open_.writes());
     found_.push_back(c);
   }
 
@@ -236,8 +237,8 @@ class Sweep {
   /// `a` can hide it.
   bool dominates(const Configuration& a, const Configuration& b) const {
     if (a.value != b.value || a.covered < b.covered) return false;
-    const Lanes lacks = b.done & ~a.done & ~open_.writes();
-    const Lanes wasted = a.done & ~b.done & ~open_.readers();
+    const OpenSet lacks = b.done & ~a.done & ~open_.writes();
+    const OpenSet wasted = a.done & ~b.done & ~open_.readers();
     return (lacks | wasted) == 0 &&
            (a.spent == b.spent || std::ranges::includes(spent_[b.spent], spent_[a.spent]));
   }
@@ -297,7 +298,7 @@ class Sweep {
 
   // The search for one response's successors.
   Index urgent_ = 0;
-  Lanes urgent_bit_ = 0;
+  OpenSet urgent_mask_ = 0;
   const Configuration* origin_ = nullptr;
   std::vector<Placed> path_;
   BigVector<Configuration> found_;

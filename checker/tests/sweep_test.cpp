@@ -75,7 +75,7 @@ TEST(Sweep, AgreesWithTheSearch) {
   EXPECT_GT(violations, total / 5);
 }
 
-/// Enough steps that trails are dropped and the spent supply is renumbered many times.
+/// Enough steps that trails are dropped and the lists of spent stores are renumbered many times.
 TEST(Sweep, AgreesWithTheSearchOnLongHistories) {
   Random random(13);
   for (int i = 0; i < cases(20) && !HasFailure(); ++i) {

@@ -65,7 +65,7 @@ struct Access {
   bool is_by_library = false;
   /// For a lock: it is a plain mutex, and so not shared, recursive, error-checking or robust, and
   /// this thread waits for it with no timeout.
-  bool is_patient = false;
+  bool is_simple_lock = false;
   const void* operand = nullptr;   // Of an update or a CAS, if known. It has the access's size.
   const void* expected = nullptr;  // Of a CAS.
 

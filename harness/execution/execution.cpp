@@ -11,7 +11,7 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::uint32_t kPatienceInSetUp = 1000;
+constexpr std::uint32_t kStuckFactorInSetUp = 1000;
 
 /// Runs each thread to its end, and gives the usual answer to everything.
 class Uneventful final : public Strategy {
@@ -30,7 +30,7 @@ Execution::Execution(Carrier& carrier, MemoryLayout layout) : run_(carrier, std:
 StopReason Execution::initialize(const std::function<void()>& work) {
   Uneventful strategy;
   const StopReason reason =
-      run(1, [&](int) { work(); }, strategy, {}, {.patience = kPatienceInSetUp});
+      run(1, [&](int) { work(); }, strategy, {}, {.stuck_factor = kStuckFactorInSetUp});
   if (run_.threads.alive().any() && reason == StopReason::finished) {
     run_.stop_text = "leaves a thread running from a static initializer";
     return StopReason::limit;
@@ -42,7 +42,7 @@ StopReason Execution::initialize(const std::function<void()>& work) {
 void Execution::begin_set_up() {
   static Uneventful& strategy = *new Uneventful;
   // Set-up takes as long as it does natively, and never counts as stuck.
-  static const Instruments& instruments = *new Instruments{.patience = UINT32_MAX};
+  static const Instruments& instruments = *new Instruments{.stuck_factor = UINT32_MAX};
   begin_run(1, strategy, {}, instruments);
   run_.setting_up = true;
   running() = {.keeps_callers = true, .skipped = {0, SIZE_MAX}, .trap = running().trap};
@@ -95,8 +95,9 @@ void Execution::begin_run(int threads, Strategy& strategy, const Rules& rules,
     if (!run_.carrier.is_real()) own.callers.clear();
   }
   run_.scheduler.restart(
-      threads, {rules.endurance, rules.test_claims, instruments.patience, instruments.heartbeat,
-                instruments.should_wait, instruments.longest_program, instruments.observers});
+      threads,
+      {rules.fairness_delay, rules.test_claims, instruments.stuck_factor, instruments.heartbeat,
+       instruments.should_wait, instruments.longest_program, instruments.observers});
 }
 
 StopReason Execution::run(int threads, const Body& body, Strategy& strategy, const Rules& rules,

@@ -184,7 +184,7 @@ Turn Scheduler::next_turn(Why why) {
     if (turn_.chosen) return turn;
     if (turn.thread == Turn::kAbandon) stop(StopReason::abandoned);
     is_let_go_ = true;
-    settings_.endurance = {};
+    settings_.fairness_delay = {};
     settings_.test_claims = false;
   }
   return {ready.next_after(thread_)};

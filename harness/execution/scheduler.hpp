@@ -29,19 +29,19 @@ namespace linpoint::detail {
 /// For how many steps of a run the scheduler puts off each of its two rules. With a delay, a spin
 /// that gives up after many tries can get that far, and a thread can stay paused throughout another
 /// thread's long call.
-struct Endurance {
+struct FairnessDelay {
   std::uint32_t spinning_steps = 0;
   std::uint32_t stalled_steps = 0;
 
   /// A delay with which neither rule applies in the first `steps` steps.
-  static Endurance for_steps(std::uint32_t steps) { return {steps, 2 * steps}; }
+  static FairnessDelay for_steps(std::uint32_t steps) { return {steps, 2 * steps}; }
 };
 
 struct SchedulerSettings {
-  Endurance endurance;
+  FairnessDelay fairness_delay;
   bool test_claims = true;  // Whether a call that is claimed lock-free must finish alone.
   /// Multiplies the numbers of steps after which a thread counts as stuck.
-  std::uint32_t patience = 1;
+  std::uint32_t stuck_factor = 1;
   /// Counted up during a long stall, so that the parent process does not take the run for a hang.
   std::atomic<std::uint64_t>* heartbeat = nullptr;
   /// Whether the model says that the open calls should block for ever, as a take from an empty
@@ -182,7 +182,7 @@ class Scheduler {
     take_step(next, spinning);
   }
   [[gnu::always_inline]] void take_step(const Access* next, bool spinning) {
-    if (spinning && !self_->claims && !stall_.fair && !endures_spinning()) {
+    if (spinning && !self_->claims && !stall_.fair && !tolerates_spinning()) {
       switch_threads(next, Why::spinning);
     } else if (turn_.ran == turn_.allowed) {
       switch_threads(next, Why::preempted);
@@ -191,9 +191,9 @@ class Scheduler {
     }
   }
 
-  bool endures_spinning() {
-    if (settings_.endurance.spinning_steps == 0) return false;
-    --settings_.endurance.spinning_steps;
+  bool tolerates_spinning() {
+    if (settings_.fairness_delay.spinning_steps == 0) return false;
+    --settings_.fairness_delay.spinning_steps;
     return true;
   }
   void set_works(ThreadState& state, bool works) {

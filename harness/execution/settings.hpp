@@ -27,7 +27,7 @@ struct Rules {
   /// For replaying a schedule of format version 1, in which inline assembly is no switch point, and
   /// the steps of a constructor count towards a stall.
   bool as_version_1 = false;
-  Endurance endurance = {};
+  FairnessDelay fairness_delay = {};
   /// Leaves gaps between heap blocks, and stops at an access there or past the globals.
   bool check_bounds = false;
   bool stale_reads = false;
@@ -48,7 +48,7 @@ struct Rules {
   }
   /// The same rules under another memory model, with the checks for races and bounds turned off.
   Rules under(Consistency model) const {
-    Rules other{reuse_memory, test_claims, sharing, as_version_1, endurance};
+    Rules other{reuse_memory, test_claims, sharing, as_version_1, fairness_delay};
     other.timing = timing;
     other.as_version_2 = as_version_2;
     other.pauses_at_joins = pauses_at_joins;
@@ -87,7 +87,7 @@ struct Instruments {
   /// If true, the memory model is not told of invokes and responses. The run's stamps then say
   /// nothing about the order of its calls.
   bool ignores_real_time = false;
-  std::uint32_t patience = 1;  // See `SchedulerSettings`.
+  std::uint32_t stuck_factor = 1;  // See `SchedulerSettings`.
   std::atomic<std::uint64_t>* heartbeat = nullptr;
   std::atomic<bool>* started_threads = nullptr;
   // See `SchedulerSettings` for these.

@@ -47,7 +47,7 @@ bool Scheduler::all_wait_rightly() {
 void Scheduler::stalled(const Access* next, bool spinning) {
   show_life();
   if (all_wait_rightly()) stop(StopReason::deadlock);
-  if (std::uint32_t& left = settings_.endurance.stalled_steps; left != 0) {
+  if (std::uint32_t& left = settings_.fairness_delay.stalled_steps; left != 0) {
     --left;
     stall_.steps = kFairAfter;
     return;
@@ -65,13 +65,14 @@ void Scheduler::stalled(const Access* next, bool spinning) {
 
 void Scheduler::watch_call(bool on_trial) {
   if (on_trial && in_call_.without(thread_).any() &&
-      std::min<std::uint64_t>(turn_.ran, stall_.steps) > kBlockedAfter * settings_.patience)
+      std::min<std::uint64_t>(turn_.ran, stall_.steps) > kBlockedAfter * settings_.stuck_factor)
     stop(StopReason::blocking);
   const std::uint32_t allowance = in_call_.any() ? 1 : kSetUpAllowance;
-  if (stall_.steps / allowance > kLivelockAfter * settings_.patience) stop(StopReason::livelock);
+  if (stall_.steps / allowance > kLivelockAfter * settings_.stuck_factor)
+    stop(StopReason::livelock);
   // The threads that run may be waiting for a sleeper's deadline.
   if (stall_.steps % kFairAfter < kStepsInAYield + 2)
-    expire_first_wait(stall_.steps > kWatchdogAfter * settings_.patience);
+    expire_first_wait(stall_.steps > kWatchdogAfter * settings_.stuck_factor);
 }
 
 void Scheduler::watch_program(const Access* next, bool spinning) {
@@ -106,7 +107,7 @@ void Scheduler::watch_program(const Access* next, bool spinning) {
   if (const Wait* first = threads_.first_to_expire(threads_.timed() - recurrence_.circling())) {
     clock_.skip_to(first->deadline);
     stall_.next_look = stall_.steps + kLivelockAfter;
-  } else if (stall_.steps > kLivelockAfter * settings_.patience) {
+  } else if (stall_.steps > kLivelockAfter * settings_.stuck_factor) {
     stop(StopReason::livelock);
   }
 }

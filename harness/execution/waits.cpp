@@ -5,9 +5,9 @@
 namespace linpoint::detail {
 
 Access Waits::switch_point(Access::Kind kind, const volatile void* object, const void* pc,
-                           bool is_patient) {
+                           bool is_simple_lock) {
   const Access access{
-      .address = object, .size = 0, .kind = kind, .pc = pc, .is_patient = is_patient};
+      .address = object, .size = 0, .kind = kind, .pc = pc, .is_simple_lock = is_simple_lock};
   if (!run_.submit_alone(object)) run_.submit(access);
   return access;
 }

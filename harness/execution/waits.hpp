@@ -16,7 +16,7 @@ class Waits {
 
   /// A switch point before a lock, a wait or a wake-up, which the hook then carries out.
   Access switch_point(Access::Kind kind, const volatile void* object, const void* pc,
-                      bool is_patient = false);
+                      bool is_simple_lock = false);
   void yield(const void* pc);
   /// A pause in inline assembly. Many in a row are a spin on something that we cannot see.
   void pause(const void* pc);

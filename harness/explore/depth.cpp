@@ -131,7 +131,7 @@ bool Depth::copes_with_more_than(const Scenario& scenario) {
 bool Depth::goes_wrong_alone(const Scenario& scenario, std::vector<int> order, Observer* observer) {
   const Counterexample alone = run_alone(scenario, order, observer);
   if (!alone.result.failed()) return false;
-  // A thread that seemed stuck may only be slow. Later runs are more patient.
+  // A thread that seemed stuck may only be slow. Later runs then allow it more steps.
   if (!runner_.confirm(alone)) return true;
   const std::string trouble = what_went_wrong(alone.result, runner_.execution());
   if (alone.result.stop != StopReason::out_of_bounds &&

@@ -47,7 +47,7 @@ Index wrongly_waiting(const Runner& runner, const TracedRun& run) {
 }
 
 /// The last operation that added a value for a waiting take, or made room for a waiting add.
-Index last_supplier(const Runner& runner, const TracedRun& run, Index sleeper) {
+Index last_provider(const Runner& runner, const TracedRun& run, Index sleeper) {
   const std::vector<Method>& methods = runner.subject().methods;
   const bool wants_room = methods[run.history.ops[sleeper].method].role == Role::add;
   const std::span<const Record> records = runner.journal().records();
@@ -93,7 +93,7 @@ std::string document(Runner& runner, const Counterexample& found, std::uint64_t 
   const Index sleeper = wrongly_waiting(runner, run);
   if (sleeper != kNone) {
     const std::vector<std::string> told =
-        tell_lost_wakeup(run, sleeper, last_supplier(runner, run, sleeper));
+        tell_lost_wakeup(run, sleeper, last_provider(runner, run, sleeper));
     notes.insert(notes.begin(), told.begin(), told.end());
   } else if (const auto finding = finding_of(run, subject, result)) {
     add("finding", finding_value(*finding));

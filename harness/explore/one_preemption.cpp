@@ -101,7 +101,8 @@ std::vector<Moment> visits_to(const std::vector<PauseSite>& lines,
 }  // namespace
 
 void hold_back_fairness(Rules& rules) {
-  rules.endurance.stalled_steps = std::max(rules.endurance.stalled_steps, kStepsWithoutFairness);
+  rules.fairness_delay.stalled_steps =
+      std::max(rules.fairness_delay.stalled_steps, kStepsWithoutFairness);
 }
 
 std::optional<Counterexample> with_one_preemption(Runner& runner, const Counterexample& found,

@@ -62,7 +62,7 @@ std::vector<Planner::Way> Planner::ways(const StrategyType* only) {
 /// While a thread is held, others may poll for it. So a length counts only if it is the first, or
 /// if the scheduler was fair.
 void Planner::note_run(const Rules& rules, std::uint64_t accesses) {
-  if (!length_ || rules.endurance.stalled_steps == 0)
+  if (!length_ || rules.fairness_delay.stalled_steps == 0)
     length_ = std::max(length_.value_or(1), accesses);
 }
 
@@ -87,7 +87,7 @@ PastRun Planner::setting_for(std::shared_ptr<const Scenario> scenario, bool is_l
                                     random_.percent(tuning().any_seq_cst_order_percent);
   // A program is one long call, so the scheduler would soon turn fair.
   if (is_program)
-    setting.rules.endurance.stalled_steps =
+    setting.rules.fairness_delay.stalled_steps =
         static_cast<std::uint32_t>(std::min<std::uint64_t>(2 * longest_hold(), INT32_MAX));
   return setting;
 }
@@ -108,7 +108,7 @@ Attempt Planner::attempt(PastRun setting, std::unique_ptr<Strategy> strategy, in
 
 std::unique_ptr<Strategy> Planner::holder(const PastRun& setting, HolderOptions aim) {
   aim.seed = random_.next();
-  aim.longest_hold = longest_hold() + setting.rules.endurance.spinning_steps;
+  aim.longest_hold = longest_hold() + setting.rules.fairness_delay.spinning_steps;
   return make_holder(feedback_, std::move(aim));
 }
 
@@ -121,7 +121,7 @@ Attempt Planner::holds(const PastRun& setting, HolderOptions aim) {
 /// These strategies do not know when to let a thread go, so the scheduler's fairness often must.
 PastRun Planner::blind_setting(bool may_prefill) {
   PastRun setting = small_setting(may_prefill);
-  if (random_.percent(tuning().fair_percent)) setting.rules.endurance = {};
+  if (random_.percent(tuning().fair_percent)) setting.rules.fairness_delay = {};
   return setting;
 }
 
@@ -135,7 +135,7 @@ std::optional<Attempt> Planner::large(std::optional<Scenario> scenario, HolderOp
   if (!fits) return std::nullopt;
   PastRun setting = setting_for(std::make_shared<const Scenario>(std::move(*scenario)), true);
   // A call that grows a structure may be long.
-  setting.rules.endurance.stalled_steps = static_cast<std::uint32_t>(tuning().longest_hold);
+  setting.rules.fairness_delay.stalled_steps = static_cast<std::uint32_t>(tuning().longest_hold);
   return holds(setting, std::move(aim));
 }
 
@@ -143,12 +143,13 @@ std::optional<Attempt> Planner::follow(std::optional<Lead> lead) {
   if (!lead) return std::nullopt;
   const PastRun& past = *lead->run;
   PastRun setting = setting_for(past.scenario, past.is_large);
-  const Endurance usual = setting.rules.endurance;
+  const FairnessDelay usual = setting.rules.fairness_delay;
   if (past.rules.stale_reads) setting.rules = scope_.rules;
   setting.rules.reuse_memory = past.rules.reuse_memory;
   setting.rules.any_seq_cst_order = past.rules.any_seq_cst_order;
-  setting.rules.endurance = {past.rules.endurance.spinning_steps,
-                             std::max(usual.stalled_steps, past.rules.endurance.stalled_steps)};
+  setting.rules.fairness_delay = {
+      past.rules.fairness_delay.spinning_steps,
+      std::max(usual.stalled_steps, past.rules.fairness_delay.stalled_steps)};
 
   std::unique_ptr<Strategy> then;
   std::uint64_t start = lead->at.number;
@@ -191,8 +192,8 @@ Attempt Planner::patient_holds() {
   while (steps < tuning().most_patience && random_.percent(tuning().more_patience_percent))
     steps *= 2;
   PastRun setting = small_setting();
-  setting.rules.endurance.spinning_steps = static_cast<std::uint32_t>(steps);
-  setting.rules.endurance.stalled_steps += static_cast<std::uint32_t>(steps);
+  setting.rules.fairness_delay.spinning_steps = static_cast<std::uint32_t>(steps);
+  setting.rules.fairness_delay.stalled_steps += static_cast<std::uint32_t>(steps);
   return holds(setting);
 }
 

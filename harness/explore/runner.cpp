@@ -13,7 +13,7 @@
 namespace linpoint::detail {
 namespace {
 
-constexpr std::uint32_t kFinalPatience = 300;
+constexpr std::uint32_t kFinalStuckFactor = 300;
 constexpr std::uint64_t kEffortOfARun = 30;
 constexpr std::uint64_t kEffortOfAFork = 2000;
 constexpr std::uint64_t kEffortOfAYield = 2;  // It is no access, but it switches threads.
@@ -129,14 +129,14 @@ RunResult Runner::repeat(const Trial& trial, Instruments instruments) {
 bool Runner::confirm(const Counterexample& found) {
   const StopReason stop = found.result.stop;
   const bool stuck = stop == StopReason::livelock || stop == StopReason::blocking;
-  if (found.result.illegal || !stuck || patience_ == kFinalPatience) return true;
-  if (repeat(found.trial, {.patience = kFinalPatience}).like(found.result)) return true;
-  patience_ = std::min(patience_ * 10, kFinalPatience);
+  if (found.result.illegal || !stuck || stuck_factor_ == kFinalStuckFactor) return true;
+  if (repeat(found.trial, {.stuck_factor = kFinalStuckFactor}).like(found.result)) return true;
+  stuck_factor_ = std::min(stuck_factor_ * 10, kFinalStuckFactor);
   return false;
 }
 
 RunResult Runner::run(const Trial& trial, Strategy& strategy, Instruments& instruments) {
-  instruments.patience = std::max(instruments.patience, patience_);
+  instruments.stuck_factor = std::max(instruments.stuck_factor, stuck_factor_);
   instruments.heartbeat = &journal_.tally().heartbeat;
   instruments.started_threads = &journal_.tally().started_threads;
   const bool weakens = lists_sites_ || !weakened_.wanted().empty();
@@ -226,10 +226,10 @@ void Runner::play(int thread) {
   void* const handle = twin_.new_handle(object_);
   const auto make_call = [&](Record& record) { call(record, handle); };
   if (thread == 0) {
-    play_lane(subject_, journal_.prefill(), make_call);
+    play_calls(subject_, journal_.prefill(), make_call);
     calls_.start_the_rest();
   }
-  play_lane(subject_, journal_.parallel(thread), make_call);
+  play_calls(subject_, journal_.parallel(thread), make_call);
   const bool closes = thread == scenario_->closer;
   if (closes) {
     calls_.await_the_rest();

@@ -154,7 +154,7 @@ class Runner {
   const Execution::Body play_ = [this](int thread) { play(thread); };
   std::function<bool()> should_wait_;  // Empty if no call waits.
   Handovers handovers_;
-  std::uint32_t patience_ = 1;
+  std::uint32_t stuck_factor_ = 1;
   std::uint64_t effort_ = 0;
   AccessPolicy* orders_ = nullptr;
   FailureFilter* filter_ = nullptr;

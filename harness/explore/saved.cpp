@@ -112,7 +112,7 @@ void read_version_2(Value schedule, Trial& trial) {
     return static_cast<std::uint32_t>(
         std::clamp<std::int64_t>(int_of(schedule[key]).value_or(0), 0, 1 << 24));
   };
-  trial.rules.endurance = {steps("spinning_steps"), steps("stalled_steps")};
+  trial.rules.fairness_delay = {steps("spinning_steps"), steps("stalled_steps")};
   trial.rules.total_store_order = schedule["memory"] == "x86";
   trial.rules.stale_reads = schedule["memory"] == "c++" || trial.rules.total_store_order;
   trial.rules.future_read = future_read_in(schedule["future_read"]);
@@ -193,8 +193,8 @@ Value with_trial(Value meta, const Definition& subject, const SavedTrial& saved)
                    {"any_seq_cst_order", trial.rules.any_seq_cst_order},
                    {"pauses_at_joins", trial.rules.pauses_at_joins},
                    {"future_read", future_read_value(trial.rules.future_read)},
-                   {"spinning_steps", trial.rules.endurance.spinning_steps},
-                   {"stalled_steps", trial.rules.endurance.stalled_steps},
+                   {"spinning_steps", trial.rules.fairness_delay.spinning_steps},
+                   {"stalled_steps", trial.rules.fairness_delay.stalled_steps},
                    {"reuse_memory", trial.rules.reuse_memory},
                    {"test_claims", trial.rules.test_claims},
                    {"insists", trial.rules.insists},

@@ -105,7 +105,8 @@ std::optional<Counterexample> ScenarioProof::next(const std::function<bool()>& m
 /// The scheduler's own rules hold again once the steps of the latest run are over.
 Trial ScenarioProof::ordinary(Schedule schedule) const {
   Trial trial{scenario_, std::move(schedule), trial_.rules};
-  if (reduction_ != nullptr) trial.rules.endurance = Endurance::for_steps(reduction_->length());
+  if (reduction_ != nullptr)
+    trial.rules.fairness_delay = FairnessDelay::for_steps(reduction_->length());
   return trial;
 }
 

@@ -44,16 +44,16 @@ class Shrinker {
       return best_;
     aba_ = !best_.needs_memory_model() && find_aba(runner_, best_);
     if (is_program) return shrink_program();
-    drop_endurance();
+    drop_fairness_delay();
     drop_choices();
     for (bool smaller = true; smaller;) {
       // A search seldom finds many preemptions again, while a cut keeps them.
-      smaller = (preemptions() > kFewPreemptions && cut_lanes()) ||
+      smaller = (preemptions() > kFewPreemptions && cut_calls()) ||
                 std::ranges::any_of(simpler(runner_.subject(), best_.trial.scenario),
                                     [&](const Scenario& s) { return try_scenario(s); }) ||
-                cut_lanes();
+                cut_calls();
     }
-    const bool large = count_calls(best_.trial.scenario) > kManyCalls || uses_endurance_;
+    const bool large = count_calls(best_.trial.scenario) > kManyCalls || needs_fairness_delay_;
     const int most = large ? -1 : std::min(preemptions(), 4);
     for (int bound = 0; bound <= most && !try_with(best_.trial.scenario, *exhaustive(bound));
          ++bound) {
@@ -67,7 +67,7 @@ class Shrinker {
   /// A program has no scenario to shrink, only its schedule.
   Counterexample shrink_program() {
     if (best_.result.stop == StopReason::livelock || best_.trial.rules.future_read) {
-      drop_endurance();
+      drop_fairness_delay();
       drop_choices();
       return best_;
     }
@@ -90,7 +90,7 @@ class Shrinker {
   /// Thousands of rounds of a spin would crowd the cause out of the story.
   void drop_long_spins() {
     Trial brief = best_.trial;
-    if (std::exchange(brief.rules.endurance.spinning_steps, 0) != 0 &&
+    if (std::exchange(brief.rules.fairness_delay.spinning_steps, 0) != 0 &&
         runner_.repeat(brief).like(best_.result))
       best_.trial = std::move(brief);
   }
@@ -216,12 +216,13 @@ class Shrinker {
                     &feedback_);
   }
 
-  /// Takes runs of calls out of lanes, and keeps the rest of the schedule where it was in the
-  /// calls that are left. One run tries a cut, so this can try far more than `simpler` offers.
-  bool cut_lanes() {
+  /// Takes consecutive calls out of the prefill or a thread, and keeps each choice of the schedule
+  /// at its place in the calls that are left. One run tries a cut, so this can try far more than
+  /// `simpler` offers.
+  bool cut_calls() {
     const std::size_t before = count_calls(best_.trial.scenario);
-    for (std::size_t lane = 0; lane <= best_.trial.scenario.threads.size(); ++lane) {
-      const auto size = [&] { return lane_in(best_.trial.scenario, lane).size(); };
+    for (std::size_t list = 0; list <= best_.trial.scenario.threads.size(); ++list) {
+      const auto size = [&] { return call_list(best_.trial.scenario, list).size(); };
       if (size() < 2) continue;
       PlacedSchedule placed = placed_schedule();
       for (std::size_t run = std::bit_floor(size());
@@ -229,7 +230,7 @@ class Shrinker {
         // Pairs are tried at every place, since an add and a take may only go together.
         const std::size_t stride = run > 2 ? run : 1;
         for (std::size_t end = size(); end >= run && effort_on_cuts_ < kEffortOnLargeScenarios;) {
-          const bool cut = try_cut(placed, lane, end - run, run);
+          const bool cut = try_cut(placed, list, end - run, run);
           if (cut) placed = placed_schedule();
           end -= cut ? run : stride;
         }
@@ -246,17 +247,17 @@ class Shrinker {
     return placer.placed();
   }
 
-  bool try_cut(const PlacedSchedule& placed, std::size_t lane, std::size_t first,
+  bool try_cut(const PlacedSchedule& placed, std::size_t list, std::size_t first,
                std::size_t count) {
     Scenario shorter = best_.trial.scenario;
-    Steps& steps = lane_in(shorter, lane);
+    Steps& steps = call_list(shorter, list);
     const auto from = steps.begin() + static_cast<std::ptrdiff_t>(first);
     steps.erase(from, from + static_cast<std::ptrdiff_t>(count));
     const std::vector<Scenario> candidates = allowed(runner_.subject(), {std::move(shorter)});
     if (candidates.empty() || now() > deadline_) return false;
     // Thread 0 makes the prefill's calls, and then its own.
-    const int thread = lane == 0 ? 0 : static_cast<int>(lane - 1);
-    const std::size_t earlier = lane == 1 ? best_.trial.scenario.prefill.size() : 0;
+    const int thread = list == 0 ? 0 : static_cast<int>(list - 1);
+    const std::size_t earlier = list == 1 ? best_.trial.scenario.prefill.size() : 0;
     PlacedReplay replay(without_calls(placed, thread, earlier + first, count));
     Trial trial{candidates[0], {}, best_.trial.rules};
     const std::uint64_t effort = runner_.effort();
@@ -266,20 +267,21 @@ class Shrinker {
     return fails && try_with(trial.scenario, *make_replay(trial.schedule));
   }
 
-  /// The failure may not need the scheduler to hold back.
-  void drop_endurance() {
+  /// The failure may not need the scheduler to put off its rules.
+  void drop_fairness_delay() {
     Counterexample plain = best_;
-    plain.trial.rules.endurance = {};
-    uses_endurance_ = !runner_.repeat(plain.trial).like(best_.result);
-    if (uses_endurance_ && count_calls(plain.trial.scenario) > kManyCalls) return;
-    const Counterexample patient = std::exchange(best_, std::move(plain));
-    // Holding back moves the later steps, so another schedule may do without it.
-    if (uses_endurance_) uses_endurance_ = !try_with(patient.trial.scenario, *exhaustive(1));
-    if (uses_endurance_) best_ = patient;
+    plain.trial.rules.fairness_delay = {};
+    needs_fairness_delay_ = !runner_.repeat(plain.trial).like(best_.result);
+    if (needs_fairness_delay_ && count_calls(plain.trial.scenario) > kManyCalls) return;
+    const Counterexample delayed = std::exchange(best_, std::move(plain));
+    // The delay moves the later steps, so another schedule may do without it.
+    if (needs_fairness_delay_)
+      needs_fairness_delay_ = !try_with(delayed.trial.scenario, *exhaustive(1));
+    if (needs_fairness_delay_) best_ = delayed;
   }
 
   bool try_scenario(const Scenario& scenario) {
-    if (count_calls(best_.trial.scenario) > kManyCalls || uses_endurance_)
+    if (count_calls(best_.trial.scenario) > kManyCalls || needs_fairness_delay_)
       return try_large(scenario);
     const int bound = std::max(1, preemptions());
     if (try_with(scenario, *exhaustive(1)) ||
@@ -315,7 +317,7 @@ class Shrinker {
   Counterexample best_;
   Feedback feedback_{runner_.state(), 0, runner_.effort_of_a_run()};
   bool aba_ = false;
-  bool uses_endurance_ = false;
+  bool needs_fairness_delay_ = false;
   std::uint64_t most_effort_ = runner_.effort() + kEffortOnLargeScenarios;
   std::uint64_t effort_on_cuts_ = 0;
   double deadline_ = now() + kMostSeconds;

@@ -7,29 +7,29 @@ namespace linpoint::detail {
 namespace {
 
 void drop_runs(Scenario scenario, std::ptrdiff_t run, std::vector<Scenario>& out) {
-  for (std::size_t lane = 0; lane <= scenario.threads.size(); ++lane) {
-    const std::ptrdiff_t size = std::ssize(lane_in(scenario, lane));
-    // A long lane is cut at only a few places: its end, its start, and evenly between.
-    const std::ptrdiff_t stride = size > kLongLane ? std::max(run, (size - run) / 2)
+  for (std::size_t list = 0; list <= scenario.threads.size(); ++list) {
+    const std::ptrdiff_t size = std::ssize(call_list(scenario, list));
+    // A long list is cut at only a few places: its end, its start, and evenly between.
+    const std::ptrdiff_t stride = size > kLongList ? std::max(run, (size - run) / 2)
                                   : run > 2        ? run
                                                    : 1;
     for (std::ptrdiff_t end = size; end >= run; end -= stride) {
-      Steps& steps = lane_in(out.emplace_back(scenario), lane);
+      Steps& steps = call_list(out.emplace_back(scenario), list);
       steps.erase(steps.begin() + end - run, steps.begin() + end);
     }
   }
 }
 
-/// Shortens all long lanes alike, as when a consumer's calls must match a prefill.
+/// Shortens all long lists alike, as when a consumer's calls must match a prefill.
 void drop_together(Scenario scenario, std::ptrdiff_t run, std::vector<Scenario>& out) {
-  int lanes = 0;
-  for (std::size_t lane = 0; lane <= scenario.threads.size(); ++lane) {
-    Steps& steps = lane_in(scenario, lane);
-    if (std::ssize(steps) < std::max(run, kLongLane)) continue;
+  int lists = 0;
+  for (std::size_t list = 0; list <= scenario.threads.size(); ++list) {
+    Steps& steps = call_list(scenario, list);
+    if (std::ssize(steps) < std::max(run, kLongList)) continue;
     steps.erase(steps.end() - run, steps.end());
-    ++lanes;
+    ++lists;
   }
-  if (lanes > 1) out.push_back(std::move(scenario));
+  if (lists > 1) out.push_back(std::move(scenario));
 }
 
 /// Makes one batch smaller: by half, or by one.
@@ -52,8 +52,8 @@ void shorten_batches(const Definition& subject, Scenario scenario, std::vector<S
 
 }  // namespace
 
-Steps& lane_in(Scenario& scenario, std::size_t lane) {
-  return lane == 0 ? scenario.prefill : scenario.threads[lane - 1];
+Steps& call_list(Scenario& scenario, std::size_t list) {
+  return list == 0 ? scenario.prefill : scenario.threads[list - 1];
 }
 
 std::vector<Scenario> allowed(const Definition& subject, std::vector<Scenario> candidates) {

@@ -5,11 +5,11 @@
 
 namespace linpoint::detail {
 
-inline constexpr std::ptrdiff_t kLongLane = 12;  // In calls.
+inline constexpr std::ptrdiff_t kLongList = 12;  // In calls.
 inline constexpr std::size_t kManyCalls = 24;    // In a scenario.
 
 /// One of the scenario's lists of calls. List 0 is the prefill, and list 1 is that of thread 0.
-Steps& lane_in(Scenario& scenario, std::size_t lane);
+Steps& call_list(Scenario& scenario, std::size_t list);
 /// The candidates that the subject allows, each with its closing phase added.
 std::vector<Scenario> allowed(const Definition& subject, std::vector<Scenario> candidates);
 /// The scenarios that are cut down most come first.

@@ -83,8 +83,8 @@ Lock on_spin_lock(pthread_spinlock_t* lock) {
 std::uint32_t as_owner(const Run& run) { return static_cast<std::uint32_t>(run.thread()) + 1; }
 
 Access reach(const Interception& call, const Lock& lock, Access::Kind kind,
-             bool is_patient = false) {
-  const Access access = call.waits().switch_point(kind, lock.object, call.pc, is_patient);
+             bool is_simple_lock = false) {
+  const Access access = call.waits().switch_point(kind, lock.object, call.pc, is_simple_lock);
   if (lock.mutex != nullptr && lock.mutex->__data.__kind == kDestroyedMutex)
     used_after_destruction(call, lock.object, "mutex");
   return access;
@@ -113,10 +113,10 @@ int wait_for(const Interception& call, const Lock& lock, const Access& access,
 int acquire(const Interception& call, const Lock& lock, std::int64_t deadline) {
   Run& run = call.run;
   int result = 0;
-  const bool is_patient =
+  const bool is_simple_lock =
       deadline == Wait::kForever && lock.relock == Relock::deadlocks && !lock.is_robust();
   for (;;) {
-    const Access access = reach(call, lock, Access::lock, is_patient);
+    const Access access = reach(call, lock, Access::lock, is_simple_lock);
     const LockState state = lock.state();
     const bool own = state.owner == as_owner(run);
     if (can_take(lock, state, own)) break;

@@ -17,7 +17,7 @@ void CallWatcher::begin_run() {
 CallSet CallWatcher::begun_in(const Known* view) const {
   CallSet begun = 0;
   for (std::size_t i = 0; i < calls_.size(); ++i)
-    begun |= CallSet{view[lane_of(calls_[i].thread)].happened > calls_[i].time} << i;
+    begun |= CallSet{view[column_of(calls_[i].thread)].happened > calls_[i].time} << i;
   return begun;
 }
 
@@ -27,7 +27,7 @@ void CallWatcher::on_call(int thread, int record) {
     calls_.push_back({.record = record,
                       .thread = thread,
                       .first = search_.length(),
-                      .time = view != nullptr ? view[lane_of(thread)].happened : 0});
+                      .time = view != nullptr ? view[column_of(thread)].happened : 0});
     return;
   }
   const auto call = std::find_if(calls_.rbegin(), calls_.rend(),
@@ -36,7 +36,7 @@ void CallWatcher::on_call(int thread, int record) {
   call->last = search_.length();
   call->view = views_.size();
   call->threads = run_.threads.count();
-  if (view != nullptr) views_.insert(views_.end(), view, view + lane_of(call->threads));
+  if (view != nullptr) views_.insert(views_.end(), view, view + column_of(call->threads));
 }
 
 void CallWatcher::on_access(const ObservedAccess& seen) {
@@ -47,7 +47,7 @@ void CallWatcher::on_access(const ObservedAccess& seen) {
   for (std::size_t i = 0; i < calls_.size(); ++i)
     begun |= CallSet{calls_[i].thread == seen.thread} << i;
   events_.push_back({seen.access.at(), search_.length(), seen.thread, seen.step,
-                     view[lane_of(seen.thread)].happened, begun,
+                     view[column_of(seen.thread)].happened, begun,
                      kind != Access::read && kind != Access::load});
 }
 
@@ -134,7 +134,7 @@ void CallWatcher::bounds_of_execution(std::vector<CallBounds>& bounds) {
     }
     CallSet begun = begun_in(view);
     for (const Event& event : events_) {
-      if (event.thread < call.threads && event.time < view[lane_of(event.thread)].visible)
+      if (event.thread < call.threads && event.time < view[column_of(event.thread)].visible)
         begun |= event.owed;
       if (event.time < latest_[static_cast<std::size_t>(event.thread)]) begun |= event.begun;
     }

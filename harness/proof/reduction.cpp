@@ -6,7 +6,7 @@
 namespace linpoint::detail {
 
 Rules Reduction::adapted(Rules rules) {
-  rules.endurance = Endurance::for_steps(kMostSteps);
+  rules.fairness_delay = FairnessDelay::for_steps(kMostSteps);
   rules.any_seq_cst_order = rules.consistency() == Consistency::cxx;
   rules.pauses_at_joins = true;
   return rules;

@@ -95,8 +95,8 @@ void StepWatcher::on_access(const ObservedAccess& seen) {
       break;
     case Access::lock:
       // Only a wait for the lock shows that a call which claims to finish alone does not.
-      facts_.lock = access.is_patient && !run_.scheduler.claims() ? StepFacts::takes_in_turn
-                                                                  : StepFacts::takes;
+      facts_.lock = access.is_simple_lock && !run_.scheduler.claims() ? StepFacts::takes_in_turn
+                                                                      : StepFacts::takes;
       facts_.lock_object = object_at(access.address);
       undecided_ = {facts_.lock_object, true};
       break;

@@ -47,9 +47,9 @@ Journal::~Journal() { munmap(header_, bytes_); }
 void Journal::lay_out(const Scenario& scenario) {
   header_->threads = static_cast<int>(scenario.threads.size());
   std::uint32_t next = 0;
-  std::size_t lanes = 0;
+  std::size_t lists = 0;
   std::size_t args = 0;
-  const auto add_lane = [&](const Steps& steps, int thread) {
+  const auto add_list = [&](const Steps& steps, int thread) {
     if (steps.size() > capacity_ - next || thread >= most_threads_)
       throw Error("the scenario is too large");
     for (const Step& step : steps) {
@@ -65,13 +65,13 @@ void Journal::lay_out(const Scenario& scenario) {
                           Record::Kind::nothing};
       for (const std::int64_t arg : step.args) args_[args++] = arg;
     }
-    header_->starts[++lanes] = next;
+    header_->starts[++lists] = next;
     if (texts_[thread].used != 0) texts_[thread].used = 0;
   };
-  add_lane(scenario.prefill, 0);
+  add_list(scenario.prefill, 0);
   for (int t = 0; t < header_->threads; ++t)
-    add_lane(scenario.threads[static_cast<std::size_t>(t)], t);
-  add_lane(scenario.closing, scenario.closer);
+    add_list(scenario.threads[static_cast<std::size_t>(t)], t);
+  add_list(scenario.closing, scenario.closer);
 }
 
 void Journal::rewind() {
@@ -83,8 +83,8 @@ void Journal::rewind() {
 
 std::span<Record> Journal::records() const {
   // The parent reads this while the child rewrites it, or after it has run wild.
-  const auto lanes = static_cast<std::size_t>(std::clamp(header_->threads, 0, most_threads_)) + 2;
-  return {records_, std::min<std::size_t>(header_->starts[lanes], capacity_)};
+  const auto lists = static_cast<std::size_t>(std::clamp(header_->threads, 0, most_threads_)) + 2;
+  return {records_, std::min<std::size_t>(header_->starts[lists], capacity_)};
 }
 
 std::uint64_t Journal::pulse() const {

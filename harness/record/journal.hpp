@@ -91,9 +91,9 @@ class Journal {
   void lay_out(const Scenario& scenario);
   /// Clears the results, to run the same scenario again.
   void rewind();
-  std::span<Record> prefill() const { return lane(0); }
-  std::span<Record> parallel(int thread) const { return lane(thread + 1); }
-  std::span<Record> closing() const { return lane(header_->threads + 1); }
+  std::span<Record> prefill() const { return list(0); }
+  std::span<Record> parallel(int thread) const { return list(thread + 1); }
+  std::span<Record> closing() const { return list(header_->threads + 1); }
   TextArea& text(int thread) const { return texts_[thread]; }
   std::span<Record> records() const;
   int threads() const { return header_->threads; }
@@ -114,7 +114,7 @@ class Journal {
     std::array<std::uint32_t, kMostThreads + 3> starts;
   };
 
-  std::span<Record> lane(int i) const {
+  std::span<Record> list(int i) const {
     const auto* start = &header_->starts[static_cast<std::size_t>(i)];
     return {records_ + start[0], records_ + start[1]};
   }

@@ -16,9 +16,9 @@ inline void perform(const Definition& subject, void* object, void* handle, Recor
 /// Calls `call(record)` for each record of one thread, but skips the release that follows a failed
 /// try. Whenever the thread holds no lock, it ends early if `stops(record)` says so.
 template <class Call, class Stops>
-void play_lane(const Definition& subject, std::span<Record> lane, Call call, Stops stops) {
-  for (std::size_t i = 0; i < lane.size(); ++i) {
-    Record& record = lane[i];
+void play_calls(const Definition& subject, std::span<Record> records, Call call, Stops stops) {
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    Record& record = records[i];
     call(record);
     const bool locks = subject.methods[record.method].role == Role::lock;
     if (locks && !record.gave_up()) continue;
@@ -28,8 +28,8 @@ void play_lane(const Definition& subject, std::span<Record> lane, Call call, Sto
 }
 
 template <class Call>
-void play_lane(const Definition& subject, std::span<Record> lane, Call call) {
-  play_lane(subject, lane, call, [](const Record&) { return false; });
+void play_calls(const Definition& subject, std::span<Record> records, Call call) {
+  play_calls(subject, records, call, [](const Record&) { return false; });
 }
 
 /// Makes the calls of the closing phase. A series of takes ends at the first that finds nothing;

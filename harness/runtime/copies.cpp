@@ -54,8 +54,8 @@ int look_on(void* /*unused*/) {
               bookmark->thread_pointer, bookmark->id) < 0)
       SystemCall{SYS_exit_group, {}, nullptr}.make();
   }
-  const timespec patience{copy_order.most_seconds, 0};
-  SystemCall{SYS_nanosleep, {reinterpret_cast<long>(&patience)}, nullptr}.make();
+  const timespec timeout{copy_order.most_seconds, 0};
+  SystemCall{SYS_nanosleep, {reinterpret_cast<long>(&timeout)}, nullptr}.make();
   return static_cast<int>(SystemCall{SYS_exit_group, {}, nullptr}.make());
 }
 

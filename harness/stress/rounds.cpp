@@ -108,7 +108,8 @@ class Rounds {
       cut_short_at_ = clock_nanoseconds() + static_cast<std::int64_t>(1e9 * std::min(allowed, 1e6));
       object_ = build_->new_object();
       void* handle = build_->new_handle(object_);
-      play_lane(subject_, journal_.prefill(), [&](Record& record) { record_call(record, handle); });
+      play_calls(subject_, journal_.prefill(),
+                 [&](Record& record) { record_call(record, handle); });
       relief_.start(journal_);
       more_ = true;
       crew_.meet();
@@ -149,8 +150,8 @@ class Rounds {
       record_call(record, handle);
       if (relief_.is_needed()) relief_.after(record);
     };
-    play_lane(subject_, records, call,
-              [&](const Record& record) { return record.response > cut_short_at_; });
+    play_calls(subject_, records, call,
+               [&](const Record& record) { return record.response > cut_short_at_; });
     if (relief_.is_needed()) relief_.finish(journal_, thread, call);
     set_delays(0, 0, false);
     crew_.meet();

@@ -17,7 +17,8 @@ using detail::Access;
 using detail::Order;
 using Word = std::uint32_t;
 
-constexpr int kPatience = 600;  // Sampling ends after so many runs in a row with no new outcome.
+constexpr int kMostIdleRuns =
+    600;  // Sampling ends after so many runs in a row with no new outcome.
 
 Order to_order(Mode mode) {
   static constexpr std::array kOrders = {Order::relaxed, Order::relaxed, Order::acquire,
@@ -78,7 +79,7 @@ class Runner {
     }
     for (const auto make : {detail::make_random, detail::make_pct}) {
       const auto strategy = make({.seed = seed, .preemptions = 2});
-      for (int idle = 0; idle < kPatience && strategy->begin(); ++idle) {
+      for (int idle = 0; idle < kMostIdleRuns && strategy->begin(); ++idle) {
         rules.any_seq_cst_order = !rules.any_seq_cst_order;
         if (run(*strategy)) idle = 0;
       }

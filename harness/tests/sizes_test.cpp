@@ -97,9 +97,9 @@ TEST(Sizes, ACustomModelGetsTheLargestRoundsWithFewOrders) {
   EXPECT_EQ(sizes.ops(40, 64), 1);
   for (int threads = 2; threads <= kMostWidth; ++threads) {
     const int ops = sizes.ops(40, threads);
-    const auto lanes = static_cast<std::size_t>(threads);
-    EXPECT_LE(interleavings(std::vector(lanes, ops)), 400'000) << threads;
-    EXPECT_GT(interleavings(std::vector(lanes, ops + 1)), 400'000) << threads;
+    const auto lists = static_cast<std::size_t>(threads);
+    EXPECT_LE(interleavings(std::vector(lists, ops)), 400'000) << threads;
+    EXPECT_GT(interleavings(std::vector(lists, ops + 1)), 400'000) << threads;
   }
 }
 

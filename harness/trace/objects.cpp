@@ -33,23 +33,24 @@ bool has_room_for(const Object& outer, const Object& inner) {
          inner.memory.size < outer.memory.size && outer.field_at(inner.memory.begin, 0).is_raw();
 }
 
-/// Settles whether a new claim stands beside the objects that it overlaps, and takes the types of
-/// those that it replaces.
-bool prevails(const Object& claim, std::span<Object* const> others) {
+/// Whether to believe a new candidate, given the objects that it overlaps. Those that it replaces
+/// lose their types.
+bool prevails(const Object& candidate, std::span<Object* const> others) {
   std::vector<Object*> replaced;
   for (Object* other : others) {
-    if (other->type == nullptr || end_of(*other) <= claim.memory.begin ||
-        end_of(claim) <= other->memory.begin || has_room_for(*other, claim) ||
-        has_room_for(claim, *other))
+    if (other->type == nullptr || end_of(*other) <= candidate.memory.begin ||
+        end_of(candidate) <= other->memory.begin || has_room_for(*other, candidate) ||
+        has_room_for(candidate, *other))
       continue;
-    const bool lengthens = claim.array && same_type(*claim.type, *other->type) &&
-                           (!other->array || claim.memory.begin < other->memory.begin);
-    if (other->clue == Object::root || (includes(*other, claim) && !lengthens)) return false;
-    const bool extends = includes(claim, *other) && (lengthens || other->clue > Object::allocator);
+    const bool lengthens = candidate.array && same_type(*candidate.type, *other->type) &&
+                           (!other->array || candidate.memory.begin < other->memory.begin);
+    if (other->clue == Object::root || (includes(*other, candidate) && !lengthens)) return false;
+    const bool extends =
+        includes(candidate, *other) && (lengthens || other->clue > Object::allocator);
     // A free list casts nodes to a smaller type of its own. Between equals there is no telling.
-    if (!extends && (other->clue < claim.clue || other->type->size > claim.type->size))
+    if (!extends && (other->clue < candidate.clue || other->type->size > candidate.type->size))
       return false;
-    if (!extends && other->type->size == claim.type->size) {
+    if (!extends && other->type->size == candidate.type->size) {
       other->type = nullptr;
       return false;
     }
@@ -104,7 +105,7 @@ Objects::Objects(const std::vector<Event>& events, const Heap& heap, const Origi
       debuginfo::template_argument_at(reinterpret_cast<const void*>(root.destroy));
   const auto address = reinterpret_cast<std::uintptr_t>(root.object);
   if (const std::uint32_t block = heap.block_at(address); block != 0 && type != nullptr)
-    claim(life_at(block, events.size()), address, *type, Object::root);
+    propose(life_at(block, events.size()), address, *type, Object::root);
 
   for (std::size_t time = 0; time < events.size(); ++time) {
     const Event& event = events[time];
@@ -115,9 +116,9 @@ Objects::Objects(const std::vector<Event>& events, const Heap& heap, const Origi
   for (auto& [block, lives] : lives_) {
     for (Life& life : lives) {
       if (const auto requested = life.allocation.requested()) {
-        claim(life, heap[block].address, *requested->type, Object::allocator, requested->array);
+        propose(life, heap[block].address, *requested->type, Object::allocator, requested->array);
       } else if (const Type* constructed = life.allocation.constructed()) {
-        claim(life, heap[block].address, *constructed, Object::constructor);
+        propose(life, heap[block].address, *constructed, Object::constructor);
       }
     }
   }
@@ -126,7 +127,7 @@ Objects::Objects(const std::vector<Event>& events, const Heap& heap, const Origi
     for (Life& life : lives) {
       const Type* const guess = life.objects.empty() ? life.allocation.in_scope() : nullptr;
       if (guess != nullptr && (type == nullptr || !has_part(*type, 0, *guess)))
-        claim(life, heap[block].address, *guess, Object::scope);
+        propose(life, heap[block].address, *guess, Object::scope);
     }
   }
   follow_pointers();
@@ -223,13 +224,13 @@ void Objects::find_local(std::uintptr_t address, const debuginfo::StackFrame& fr
   }
 }
 
-void Objects::claim(Life& life, std::uintptr_t address, const Type& type, Object::Clue clue,
-                    bool known_array) {
+void Objects::propose(Life& life, std::uintptr_t address, const Type& type, Object::Clue clue,
+                      bool known_array) {
   const Range& block = life.allocation.memory();
   const std::size_t room = block.begin + block.size - address;
   // A pointer to bytes says nothing about what they hold.
   if (type.size == 0 || type.size > room || (type.is_byte() && !known_array) ||
-      !claimed_.emplace(&life, address, &type, known_array).second)
+      !proposed_.emplace(&life, address, &type, known_array).second)
     return;
   const std::size_t length =
       clue == Object::root ? 1 : life.allocation.length(type, address, known_array);
@@ -314,7 +315,7 @@ void Objects::follow(Link link) {
   if (may_be_end && !(life.allocation.is_size_of(before->memory.size) &&
                       life.allocation.accesses_match(*type, link.target)))
     return;
-  claim(life, link.target, *type, Object::pointer, link.field.owns_array);
+  propose(life, link.target, *type, Object::pointer, link.field.owns_array);
   links_.push_back(std::move(link));
 }
 

@@ -74,8 +74,8 @@ class Objects {
 
   void find_variable(std::uintptr_t address, std::size_t time);
   void find_local(std::uintptr_t address, const debuginfo::StackFrame& frame, std::size_t time);
-  void claim(Life& life, std::uintptr_t address, const debuginfo::Type& type, Object::Clue clue,
-             bool known_array = false);
+  void propose(Life& life, std::uintptr_t address, const debuginfo::Type& type, Object::Clue clue,
+               bool known_array = false);
   void follow_pointers();
   void follow_events(const Object& holder);
   void follow_memory(const Object& holder);
@@ -93,7 +93,7 @@ class Objects {
   std::map<std::uintptr_t, std::vector<std::size_t>> touches_;
   std::map<std::uintptr_t, int> threads_;  // By thread pointer.
   std::vector<Link> links_;
-  std::set<std::tuple<const Life*, std::uintptr_t, const debuginfo::Type*, bool>> claimed_;
+  std::set<std::tuple<const Life*, std::uintptr_t, const debuginfo::Type*, bool>> proposed_;
 };
 
 }  // namespace linpoint::detail

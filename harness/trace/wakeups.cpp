@@ -38,17 +38,17 @@ std::optional<std::size_t> woken_by(const TracedRun& run, std::size_t signal) {
   return woken;
 }
 
-/// Nothing unless the supplier ran, and neither it nor anything since has signalled.
-std::optional<std::string> tell_silence(TracedRun& run, std::size_t sleep, Index supplier) {
-  const auto supplies = [&](const Event& e) {
-    return supplier != kNone && run.id_of(e) == supplier;
+/// Nothing unless the provider ran, and neither it nor anything since has signalled.
+std::optional<std::string> tell_silence(TracedRun& run, std::size_t sleep, Index provider) {
+  const auto provides = [&](const Event& e) {
+    return provider != kNone && run.id_of(e) == provider;
   };
-  const auto first = std::ranges::find_if(run.events, supplies);
+  const auto first = std::ranges::find_if(run.events, provides);
   const auto signals_sleeper = [&](const Event& e) { return signals(e, run.events[sleep]); };
   if (first == run.events.end() || std::any_of(first, run.events.end(), signals_sleeper))
     return std::nullopt;
   const auto change = last_event(run, run.events.size(),
-                                 [&](const Event& e) { return supplies(e) && e.changes(); });
+                                 [&](const Event& e) { return provides(e) && e.changes(); });
   if (change) run.marks.try_emplace(*change, "no signal follows");
   return capitalized(
       fmt::format("{} did not signal it, nor did any later call.", actor(run, *first)));
@@ -87,7 +87,7 @@ std::string tell_signal(TracedRun& run, std::size_t sleep) {
 
 }  // namespace
 
-std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper, Index supplier) {
+std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper, Index provider) {
   const auto last =
       last_event(run, run.events.size(), [&](const Event& e) { return run.id_of(e) == sleeper; });
   if (!last) return {};
@@ -97,7 +97,7 @@ std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper, Index s
         fmt::format("{} goes round its loop{} for ever.", actor(run, event), at(run, event)))};
   }
   run.marks[*last] = "never woken";
-  const std::optional<std::string> silence = tell_silence(run, *last, supplier);
+  const std::optional<std::string> silence = tell_silence(run, *last, provider);
   return {capitalized(fmt::format("{} sleeps on {}{}.", actor(run, event),
                                   run.names.location(event), at(run, event))),
           silence ? *silence : tell_signal(run, *last)};

@@ -8,6 +8,6 @@ namespace linpoint::detail {
 /// Sentences that explain why the operation `sleeper` waits for ever though it should not. Also
 /// marks the events that they mention. `provider` is the last operation that provided what it waits
 /// for, or kNone.
-std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper, Index supplier);
+std::vector<std::string> tell_lost_wakeup(TracedRun& run, Index sleeper, Index provider);
 
 }  // namespace linpoint::detail

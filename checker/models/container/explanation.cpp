@@ -197,7 +197,8 @@ class ContainerExplainer {
 
 Explanation ContainerModel::explain(const BoundHistory& history, const Witness& witness,
                                     Decider decide) const {
-  if (auto told = explain_claims(*this, history, witness, decide)) return std::move(*told);
+  if (auto told = explain_counts_and_waits(*this, history, witness, decide))
+    return std::move(*told);
   return ContainerExplainer(*this, history, witness, decide).tell();
 }
 

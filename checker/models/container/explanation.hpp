@@ -16,8 +16,9 @@ std::string calls_text(const ContainerModel& model, const BoundHistory& history,
 
 /// Nothing unless the witness shows a lost wake-up, a result that no state allows, a wrong count
 /// or a batch that was not atomic.
-std::optional<Explanation> explain_claims(const ContainerModel& model, const BoundHistory& history,
-                                          const Witness& witness, Model::Decider decide);
+std::optional<Explanation> explain_counts_and_waits(const ContainerModel& model,
+                                                    const BoundHistory& history,
+                                                    const Witness& witness, Model::Decider decide);
 
 /// Shrinks a witness in which values repeat, by dropping only some of the operations of a value. It
 /// applies to a FIFO queue, and to any container whose witness has one value.

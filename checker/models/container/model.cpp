@@ -60,11 +60,11 @@ std::string ContainerModel::name() const {
   return kNames[static_cast<std::size_t>(discipline)];
 }
 
-Effect ContainerModel::effect_of_claim(const Call& call) const {
+Effect ContainerModel::effect_of_count(const Call& call) const {
   if (call.pending || call.verb == kIgnored) return Effect::none;
   if (call.verb == kWaitsToAdd) return Effect::full;
-  const CountRange claim = range(call);
-  return claim.least > 0 ? Effect::count : claim.most == 0 ? Effect::empty : Effect::few;
+  const CountRange allowed = range(call);
+  return allowed.least > 0 ? Effect::count : allowed.most == 0 ? Effect::empty : Effect::few;
 }
 
 CountRange ContainerModel::range(const Call& call) const {
@@ -77,8 +77,8 @@ CountRange ContainerModel::range(const Call& call) const {
 }
 
 bool ContainerModel::never_fits(const Call& call) const {
-  const CountRange claim = range(call);
-  return claim.least > claim.most || (capacity && std::cmp_greater(claim.least, *capacity));
+  const CountRange allowed = range(call);
+  return allowed.least > allowed.most || (capacity && std::cmp_greater(allowed.least, *capacity));
 }
 
 bool ContainerModel::read_only(const Call& call) const {

@@ -89,7 +89,7 @@ class ContainerModel final : public Model {
   Effect effect(const Call& call) const {
     if (adds(call.verb))
       return call.result != false ? Effect::add : spurious_full ? Effect::none : Effect::full;
-    if (call.verb >= kCount) return effect_of_claim(call);
+    if (call.verb >= kCount) return effect_of_count(call);
     if (call.pending) return call.verb != kPeek ? Effect::pending_take : Effect::none;
     if (call.result.is_null())
       return spurious_empty && !believed(call.verb) ? Effect::none : Effect::empty;
@@ -142,7 +142,7 @@ class ContainerModel final : public Model {
   bool orders_by_value() const override { return discipline == Discipline::priority; }
 
  private:
-  Effect effect_of_claim(const Call& call) const;
+  Effect effect_of_count(const Call& call) const;
 
   Value params_;
 };

@@ -139,7 +139,7 @@ class StepWriter {
     out_.origin.push_back(id_);
   }
 
-  void claim(std::int64_t least, std::int64_t most) {
+  void count_step(std::int64_t least, std::int64_t most) {
     if (most < 0) return step(M::kImpossible);
     if (least <= 0 && most == CountRange::kAny) return step(M::kIgnored);
     step(M::kCount, std::max<std::int64_t>(least, 0), most);
@@ -147,14 +147,14 @@ class StepWriter {
 
   void found_empty(Verb take) {
     const std::int64_t off_by = model_.spurious_empty || M::believed(take) ? 0 : slack();
-    off_by == 0 ? step(take) : claim(0, off_by);
+    off_by == 0 ? step(take) : count_step(0, off_by);
   }
 
   /// There was no room for `wanted` values, of which `value` is the first.
   void found_full(Verb add, Value value, std::int64_t wanted = 1) {
     const std::int64_t off_by = model_.spurious_full ? 0 : slack() + wanted - 1;
     if (off_by == 0 || !model_.capacity) return step(add, value, false);
-    claim(clamped_count(*model_.capacity) - off_by, CountRange::kAny);
+    count_step(clamped_count(*model_.capacity) - off_by, CountRange::kAny);
   }
 
   void lower(const Call& call) {
@@ -192,10 +192,10 @@ class StepWriter {
   void gauge(const Call& call) {
     if (call.pending || (call.result == true && model_.spurious_empty)) return step(M::kIgnored);
     const std::int64_t off_by = slack();
-    if (call.result == false) return claim(1 - off_by, CountRange::kAny);
+    if (call.result == false) return count_step(1 - off_by, CountRange::kAny);
     const std::int64_t size = call.result == true ? 0 : clamped_count(call.result);
     if (size == CountRange::kAny) return step(M::kImpossible);
-    claim(size - off_by, size + off_by);
+    count_step(size - off_by, size + off_by);
   }
 
   void add_batch(const Call& call) {

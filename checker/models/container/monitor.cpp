@@ -115,9 +115,9 @@ std::optional<TimelineDecision> ContainerModel::monitor(const Timeline& timeline
   if (!lives) return std::nullopt;
   if (lives->impossible != kNone) return TimelineDecision::violation({lives->impossible});
 
-  Indices unclaimed;
+  Indices untaken;
   for (Index v = 0; !lives->pending_takes.empty() && v < lives->size(); ++v) {
-    if (lives->values[v].take == kNone) unclaimed.push_back(v);
+    if (lives->values[v].take == kNone) untaken.push_back(v);
   }
   const StepLinks links(*this, timeline);
   const bool needs_solver = !lives->counts.empty() || capacity.value_or(kNone) < lives->size() ||
@@ -125,15 +125,15 @@ std::optional<TimelineDecision> ContainerModel::monitor(const Timeline& timeline
   const bool wants_order = !needs_solver && (budget.wants_order || timeline.tied() || links.any());
 
   TimelineDecision decision;
-  if (unclaimed.empty()) {
+  if (untaken.empty()) {
     decision = decide_plainly(*this, *lives, wants_order);
     if (decision.verdict == Verdict::violation) return decision;
   } else {
     Lifetimes variant = *lives;
-    let_all_leave(variant, unclaimed);
+    let_all_leave(variant, untaken);
     decision = decide_plainly(*this, variant, false);
     if (decision.verdict == Verdict::violation) return decision;
-    if (auto proof = assign_pending_takes(*this, variant, unclaimed))
+    if (auto proof = assign_pending_takes(*this, variant, untaken))
       return TimelineDecision::violation(std::move(*proof));
     decision = decide_plainly(*this, variant, wants_order);
   }

@@ -28,14 +28,14 @@ Placement place_by_priority(const Lifetimes& lives);
 /// Lets all the `untaken` values, those that no completed take returned, leave at any time after
 /// the first pending take begins. That allows more than the history does, since one take removes
 /// only one value. So a violation found afterwards is real, but a pass proves nothing.
-void let_all_leave(Lifetimes& lives, const Indices& unclaimed);
+void let_all_leave(Lifetimes& lives, const Indices& untaken);
 
-/// Assigns the pending takes, in order of invoke, to the unclaimed values that must be gone
+/// Assigns the pending takes, in order of invoke, to the untaken values that must be gone
 /// soonest. That is one assignment of many, so a pass found afterwards is real, but a violation
 /// proves nothing. If there are too few pending takes for any assignment to remove the values in
 /// time, returns the operations that show it.
 std::optional<Indices> assign_pending_takes(const ContainerModel& model, Lifetimes& lives,
-                                            const Indices& unclaimed);
+                                            const Indices& untaken);
 
 /// Decides a history of distinct values with the solver. It declines only a deque that has pending
 /// takes at both ends.

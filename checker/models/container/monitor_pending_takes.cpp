@@ -33,8 +33,8 @@ Index first_to_respond(const Timeline& timeline, Index a, Index b) {
 }
 
 /// Where only each producer's order counts, a value obstructs that producer's later ones.
-void add_own_successors(const ContainerModel& model, const Lifetimes& lives,
-                        const Indices& unclaimed, Indices& found) {
+void add_own_successors(const ContainerModel& model, const Lifetimes& lives, const Indices& untaken,
+                        Indices& found) {
   const Timeline& timeline = lives.timeline;
   Indices first(model.lines(timeline), kNone);
   for (const Index v : counting_sort(iota(lives.size()), timeline.size(), [&](Index u) {
@@ -43,8 +43,8 @@ void add_own_successors(const ContainerModel& model, const Lifetimes& lives,
     const Lifetime& life = lives.values[v];
     Index& soonest = first[model.line_of(timeline, life.add)];
     if (life.take == kNone && !timeline.pending(life.add)) {
-      Index& own = found[static_cast<std::size_t>(std::ranges::lower_bound(unclaimed, v) -
-                                                  unclaimed.begin())];
+      Index& own =
+          found[static_cast<std::size_t>(std::ranges::lower_bound(untaken, v) - untaken.begin())];
       own = first_to_respond(timeline, own, soonest);
     }
     soonest = first_to_respond(timeline, soonest, life.take);
@@ -55,7 +55,7 @@ void add_own_successors(const ContainerModel& model, const Lifetimes& lives,
 /// For each value, the first operation to respond of those that it would obstruct; or kNone.
 /// It sweeps backwards, with a Fenwick tree of the earliest response below each rank.
 Indices first_obstructed(const ContainerModel& model, const Lifetimes& lives,
-                         const Indices& unclaimed) {
+                         const Indices& untaken) {
   const Timeline& timeline = lives.timeline;
   const Obstruction order{model, lives};
   Indices ranks(timeline.size(), kNone);
@@ -69,9 +69,9 @@ Indices first_obstructed(const ContainerModel& model, const Lifetimes& lives,
   }
   const auto sooner = [&](Index a, Index b) { return first_to_respond(timeline, a, b); };
   Indices tree(timeline.size() + 3, kNone);
-  Indices found(unclaimed.size(), kNone);
-  const auto inside_from = [&](Index i) { return lives.values[unclaimed[i]].add_last; };
-  const Indices by_arrival = counting_sort(iota(count(unclaimed)), timeline.size(), inside_from);
+  Indices found(untaken.size(), kNone);
+  const auto inside_from = [&](Index i) { return lives.values[untaken[i]].add_last; };
+  const Indices by_arrival = counting_sort(iota(count(untaken)), timeline.size(), inside_from);
   Index swept = timeline.size();
   for (auto i = by_arrival.rbegin(); i != by_arrival.rend(); ++i) {
     for (; swept > inside_from(*i) + 1; --swept) {
@@ -79,10 +79,10 @@ Indices first_obstructed(const ContainerModel& model, const Lifetimes& lives,
       for (Index k = ranks[swept - 1] + 1; k < tree.size(); k += k & -k)
         tree[k] = sooner(tree[k], swept - 1);
     }
-    for (Index k = order.bar(unclaimed[*i]); k != 0; k &= k - 1)
+    for (Index k = order.bar(untaken[*i]); k != 0; k &= k - 1)
       found[*i] = sooner(found[*i], tree[k]);
   }
-  if (model.per_producer) add_own_successors(model, lives, unclaimed, found);
+  if (model.per_producer) add_own_successors(model, lives, untaken, found);
   return found;
 }
 
@@ -93,26 +93,26 @@ void leave_from(Lifetimes& lives, Index v, Index slot, Index take) {
 
 }  // namespace
 
-void let_all_leave(Lifetimes& lives, const Indices& unclaimed) {
-  for (const Index v : unclaimed) leave_from(lives, v, lives.pending_takes[0], kNone);
+void let_all_leave(Lifetimes& lives, const Indices& untaken) {
+  for (const Index v : untaken) leave_from(lives, v, lives.pending_takes[0], kNone);
 }
 
 std::optional<Indices> assign_pending_takes(const ContainerModel& model, Lifetimes& lives,
-                                            const Indices& unclaimed) {
+                                            const Indices& untaken) {
   const Timeline& timeline = lives.timeline;
-  const Indices obstructed = first_obstructed(model, lives, unclaimed);
+  const Indices obstructed = first_obstructed(model, lives, untaken);
   const auto deadline = [&](Index i) {
     return obstructed[i] == kNone ? timeline.size() : timeline.last[obstructed[i]];
   };
   Indices proof;
   std::size_t next = 0;
-  for (const Index i : counting_sort(iota(count(unclaimed)), timeline.size(), deadline)) {
+  for (const Index i : counting_sort(iota(count(untaken)), timeline.size(), deadline)) {
     const Index take = next < lives.pending_takes.size() ? lives.pending_takes[next++] : kNone;
     if (obstructed[i] != kNone) {
-      proof.insert(proof.end(), {lives.values[unclaimed[i]].add, obstructed[i]});
+      proof.insert(proof.end(), {lives.values[untaken[i]].add, obstructed[i]});
       if (take > deadline(i)) return proof;
     }
-    leave_from(lives, unclaimed[i], std::min(take, timeline.size()), take);
+    leave_from(lives, untaken[i], std::min(take, timeline.size()), take);
   }
   return std::nullopt;
 }

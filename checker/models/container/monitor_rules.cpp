@@ -312,9 +312,9 @@ std::optional<TimelineDecision> solve_container(const ContainerModel& model, con
                                                 const Budget& budget) {
   const auto end_of = [&](Index p) { return model.at_back(lives.timeline.call(p).verb); };
   const auto other_end = [&](Index p) { return end_of(p) != end_of(lives.pending_takes[0]); };
-  const auto unclaimed = [](const Lifetime& life) { return life.take == kNone; };
+  const auto untaken = [](const Lifetime& life) { return life.take == kNone; };
   if (std::ranges::any_of(lives.pending_takes, other_end) &&
-      std::ranges::any_of(lives.values, unclaimed))
+      std::ranges::any_of(lives.values, untaken))
     return std::nullopt;
   ContainerRules rules(model, lives);
   return Solver(lives.timeline, rules.nodes(), rules.needless(), rules).run(budget);

@@ -120,13 +120,13 @@ void MemoryModel::missed(int thread, StoreId store) {
 }
 
 [[gnu::always_inline]] inline void MemoryModel::mark_seq_cst(StoreId store) {
-  Time& mark = locations_.seen(store)[kSeqCstLane];
-  mark = std::min(mark, ++views_[kSeqCstView][kSeqCstLane].visible);
+  Time& mark = locations_.seen(store)[kSeqCstColumn];
+  mark = std::min(mark, ++views_[kSeqCstView][kSeqCstColumn].visible);
 }
 
 [[gnu::always_inline]] inline void MemoryModel::observe(int thread, StoreId store, Order order,
                                                         Time time) {
-  Time& seen = locations_.seen(store)[lane_of(thread)];
+  Time& seen = locations_.seen(store)[column_of(thread)];
   seen = std::min(seen, time);
   if (order == Order::seq_cst) mark_seq_cst(store);
   views::join(acquires(order) ? view(thread) : unacquired(thread), locations_.released(store),
@@ -179,7 +179,7 @@ void MemoryModel::missed(int thread, StoreId store) {
   store.serial = locations_.next_serial();
   if (continues || order == Order::seq_cst) come_to_the_present(thread);
   store.responses = std::max(state(thread).responses_heard, state(thread).responses_before_call);
-  locations_.seen(added)[lane_of(thread)] = touch.time;
+  locations_.seen(added)[column_of(thread)] = touch.time;
   if (order == Order::seq_cst) mark_seq_cst(added);
   Known* const released = locations_.released(added);
   views::copy(released, releases(order) ? view(thread) : fenced(thread), width_);

@@ -135,11 +135,11 @@ class MemoryModel final : Locations::Past {
 
   /// Advances the thread's own clock and returns it, for a step that accesses no location.
   Time tick(int thread) {
-    Known& own = view(thread)[lane_of(thread)];
+    Known& own = view(thread)[column_of(thread)];
     return own.visible = ++own.happened;
   }
   bool happens_before(int from, Time time, int to) {
-    return time <= view(to)[lane_of(from)].happened;
+    return time <= view(to)[column_of(from)].happened;
   }
 
   // ---- Atomic accesses. The caller changes the memory, between `prepare` and `stored`. ----
@@ -269,10 +269,10 @@ class MemoryModel final : Locations::Past {
   StoreId ask(ChoiceKind kind, const Access& access, LocationId id, std::uint64_t options);
   bool is_visible(StoreId store, const Known* in) {
     const Time* const seen = locations_.seen(store);
-    bool found = false;  // Without a branch for each lane, which would often be mispredicted.
-    for (std::size_t lane = 0; lane < width_; lane += 2) {
-      found |= seen[lane] <= in[lane].visible;
-      found |= seen[lane + 1] <= in[lane + 1].visible;
+    bool found = false;  // Without a branch for each column, which would often be mispredicted.
+    for (std::size_t column = 0; column < width_; column += 2) {
+      found |= seen[column] <= in[column].visible;
+      found |= seen[column + 1] <= in[column + 1].visible;
       asm("");
     }
     return found;

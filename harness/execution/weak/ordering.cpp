@@ -5,7 +5,7 @@
 namespace linpoint::detail {
 namespace {
 
-std::size_t width_for(int threads) { return round_up(lane_of(threads), 2); }
+std::size_t width_for(int threads) { return round_up(column_of(threads), 2); }
 
 }  // namespace
 

@@ -12,7 +12,7 @@ Race::Side side_of(int thread, const Touch& touch) {
 }  // namespace
 
 void MemoryModel::check_read(Actor actor, const Touch& read, LocationId id) {
-  locations_.reads(id)[lane_of(actor.thread)] = read;
+  locations_.reads(id)[column_of(actor.thread)] = read;
   const Store& store = locations_.store(locations_[id].newest);
   if (!(read.plain || store.touch.plain) || store.thread == Store::kNobody ||
       happens_before(store.thread, store.touch.time, actor.thread))
@@ -36,7 +36,7 @@ void MemoryModel::check_write(Actor actor, const Touch& write, LocationId id,
   }
   Touch* const reads = locations_.reads(id);
   for (int thread = 0; thread < threads_; ++thread) {
-    const Touch& read = reads[lane_of(thread)];
+    const Touch& read = reads[column_of(thread)];
     const bool atomic = !write.plain && !read.plain;
     const bool from_future =
         future_read_ && future_read_->thread == thread && future_read_->step == read.step;
@@ -53,7 +53,7 @@ void MemoryModel::check_write(Actor actor, const Touch& write, LocationId id,
     }
   }
   // Whoever is ordered after this store is ordered after the atomic read that led to it.
-  if (!reads[lane_of(actor.thread)].plain) reads[lane_of(actor.thread)] = {};
+  if (!reads[column_of(actor.thread)].plain) reads[column_of(actor.thread)] = {};
 }
 
 void MemoryModel::check_free(Actor actor, const Touch& free, LocationId id) {
@@ -72,7 +72,7 @@ void MemoryModel::check_free(Actor actor, const Touch& free, LocationId id) {
     if (store.touch.plain || !seen) check(store.thread, store.touch);
   }
   for (int thread = 0; thread < threads_; ++thread)
-    check(thread, locations_.reads(id)[lane_of(thread)]);
+    check(thread, locations_.reads(id)[column_of(thread)]);
 }
 
 }  // namespace linpoint::detail

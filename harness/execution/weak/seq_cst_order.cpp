@@ -28,7 +28,7 @@ SeqCstOrder::Events SeqCstOrder::latest_in(const Known* view, int threads, bool 
     int event = latest_[static_cast<std::size_t>(thread)];
     while (event != kNone) {
       const Event& own = events_[static_cast<std::size_t>(event)];
-      if (own.time <= view[lane_of(thread)].happened && (own.is_fence || !only_fences)) break;
+      if (own.time <= view[column_of(thread)].happened && (own.is_fence || !only_fences)) break;
       event = own.previous;
     }
     found.add(event);
@@ -42,7 +42,7 @@ SeqCstOrder::Events SeqCstOrder::latest_in(const Known* view, int threads, bool 
     const Actor& actor) const {
   Events found;
   for (int thread = 0; thread < std::ssize(latest_); ++thread) {
-    const Time bound = thread == actor.thread ? INT32_MAX : actor.view[lane_of(thread)].happened;
+    const Time bound = thread == actor.thread ? INT32_MAX : actor.view[column_of(thread)].happened;
     int event = latest_[static_cast<std::size_t>(thread)];
     while (event != kNone && events_[static_cast<std::size_t>(event)].time >= bound)
       event = events_[static_cast<std::size_t>(event)].previous;
@@ -157,7 +157,8 @@ void SeqCstOrder::add_fence(const Actor& actor, Time time) {
     Range done;
     for (AccessId id = newest; id != 0; id = accesses_[id].older) {
       const Access& seen = accesses_[id];
-      if (done.covers(seen.range) || seen.time > actor.view[lane_of(seen.thread)].visible) continue;
+      if (done.covers(seen.range) || seen.time > actor.view[column_of(seen.thread)].visible)
+        continue;
       before |= sources_before(seen.older, seen.range, seen.writes);
       done = seen.range;
     }
@@ -165,7 +166,7 @@ void SeqCstOrder::add_fence(const Actor& actor, Time time) {
   fences_.push_back(
       {add_event(actor.thread, time, before, true), fence_views_.size(), actor.threads});
   for (int thread = 0; thread < actor.threads; ++thread)
-    fence_views_.push_back(actor.view[lane_of(thread)].visible);
+    fence_views_.push_back(actor.view[column_of(thread)].visible);
 }
 
 void SeqCstOrder::add_response(const Known* view, int threads) {

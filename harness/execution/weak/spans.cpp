@@ -75,9 +75,9 @@ void MemoryModel::fill_in(LocationId id) {
   const Range range = locations_[id].range;
   for (auto span = spans_.rbegin(); span != spans_.rend(); ++span) {
     if (!span->range.holds(range.begin)) continue;
-    const std::size_t lane = lane_of(span->thread);
+    const std::size_t column = column_of(span->thread);
     if (!span->writes) {
-      if (Touch& read = locations_.reads(id)[lane]; read.time == 0) read = span->touch;
+      if (Touch& read = locations_.reads(id)[column]; read.time == 0) read = span->touch;
       continue;
     }
     const auto set_released = [&](StoreId store) {
@@ -99,7 +99,7 @@ void MemoryModel::fill_in(LocationId id) {
     written.thread = static_cast<std::int16_t>(span->thread);
     written.responses = span->responses;
     written.serial = span->serial;
-    locations_.seen(store)[lane] = span->touch.time;
+    locations_.seen(store)[column] = span->touch.time;
     set_released(store);
     return;
   }

@@ -13,8 +13,8 @@ namespace linpoint::detail {
 using Time = std::int32_t;
 
 /// A row has a column for each thread. Column 0 belongs to no thread: it counts seq_cst accesses.
-inline constexpr std::size_t kSeqCstLane = 0;
-inline std::size_t lane_of(int thread) { return static_cast<std::size_t>(thread) + 1; }
+inline constexpr std::size_t kSeqCstColumn = 0;
+inline std::size_t column_of(int thread) { return static_cast<std::size_t>(thread) + 1; }
 
 /// Rows of equal width. A new row is not initialized.
 template <class Cell>
@@ -32,16 +32,16 @@ class Rows {
   /// The width is even and small, so a loop over pairs is faster than a general loop or a call.
   void fill(std::size_t row, Cell cell) {
     Cell* const cells = (*this)[row];
-    for (std::size_t lane = 0, width = width_; lane < width; lane += 2) {
-      cells[lane] = cells[lane + 1] = cell;
+    for (std::size_t column = 0, width = width_; column < width; column += 2) {
+      cells[column] = cells[column + 1] = cell;
       asm("");
     }
   }
   /// Sets every byte of the row to 0.
   void clear(std::size_t row) {
     Cell* const cells = (*this)[row];
-    for (std::size_t lane = 0, width = width_; lane < width; lane += 2) {
-      std::memset(static_cast<void*>(cells + lane), 0, 2 * sizeof(Cell));
+    for (std::size_t column = 0, width = width_; column < width; column += 2) {
+      std::memset(static_cast<void*>(cells + column), 0, 2 * sizeof(Cell));
       asm("");
     }
   }
@@ -69,31 +69,31 @@ struct Known {
   Time visible = 0;   // Its steps up to this time must be seen. This limits stale reads.
 };
 
-/// These take an even width, and work on two lanes at a time.
+/// These take an even width, and work on two columns at a time.
 namespace views {
 
 using Pair [[gnu::vector_size(16), gnu::aligned(4), gnu::may_alias]] = Time;
 
-inline Pair& pair_at(Known* view, std::size_t lane) {
-  return *reinterpret_cast<Pair*>(view + lane);
+inline Pair& pair_at(Known* view, std::size_t column) {
+  return *reinterpret_cast<Pair*>(view + column);
 }
-inline Pair pair_at(const Known* view, std::size_t lane) {
-  return *reinterpret_cast<const Pair*>(view + lane);
+inline Pair pair_at(const Known* view, std::size_t column) {
+  return *reinterpret_cast<const Pair*>(view + column);
 }
 
 inline void copy(Known* to, const Known* from, std::size_t width) {
-  for (std::size_t lane = 0; lane < width; lane += 2) {
-    pair_at(to, lane) = pair_at(from, lane);
+  for (std::size_t column = 0; column < width; column += 2) {
+    pair_at(to, column) = pair_at(from, column);
     asm("");  // Or the compiler would call memcpy for these few bytes.
   }
 }
 
 inline void join(Known* to, const Known* from, std::size_t width,
                  Pair mask = Pair{-1, -1, -1, -1}) {
-  for (std::size_t lane = 0; lane < width; lane += 2) {
-    const Pair own = pair_at(to, lane);
-    const Pair other = pair_at(from, lane) & mask;
-    pair_at(to, lane) = own > other ? own : other;
+  for (std::size_t column = 0; column < width; column += 2) {
+    const Pair own = pair_at(to, column);
+    const Pair other = pair_at(from, column) & mask;
+    pair_at(to, column) = own > other ? own : other;
   }
 }
 

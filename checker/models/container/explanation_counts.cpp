@@ -12,12 +12,12 @@
 namespace linpoint::detail {
 namespace {
 
-class ClaimExplainer {
+class CountAndWaitExplainer {
  public:
   using M = ContainerModel;
 
-  ClaimExplainer(const ContainerModel& model, const BoundHistory& history, const Witness& witness,
-                 Model::Decider decide)
+  CountAndWaitExplainer(const ContainerModel& model, const BoundHistory& history,
+                        const Witness& witness, Model::Decider decide)
       : model_(model),
         history_(history),
         witness_(witness),
@@ -229,10 +229,11 @@ std::string calls_text(const ContainerModel& model, const BoundHistory& history,
   return listed(words);
 }
 
-std::optional<Explanation> explain_claims(const ContainerModel& model, const BoundHistory& history,
-                                          const Witness& witness, Model::Decider decide) {
+std::optional<Explanation> explain_counts_and_waits(const ContainerModel& model,
+                                                    const BoundHistory& history,
+                                                    const Witness& witness, Model::Decider decide) {
   if (!history.lowering) return std::nullopt;
-  return ClaimExplainer(model, history, witness, decide).tell();
+  return CountAndWaitExplainer(model, history, witness, decide).tell();
 }
 
 }  // namespace linpoint::detail
