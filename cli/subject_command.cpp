@@ -14,8 +14,10 @@ std::vector<const Definition*> resolve_subjects(const std::vector<std::string>& 
   std::vector<const Definition*> all;
   for (const std::string& pattern : patterns) {
     std::vector<const Definition*> found;
-    const Report lookup =
-        or_error(pattern, true, [&] { return found = find_subjects(pattern), Report(); });
+    const Report lookup = or_error(pattern, true, [&] {
+      found = find_subjects(pattern);
+      return Report();
+    });
     if (found.empty()) output.add(lookup);
     for (const Definition* subject : found) {
       if (std::ranges::count(all, subject) == 0) all.push_back(subject);

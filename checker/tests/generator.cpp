@@ -88,7 +88,10 @@ class Simulator {
     const int value = small();
     const int which = random_.below(recipe_.operations <= 12 ? 9 : 6);
     if (which < 2) return {.op = "read", .result = old};
-    if (which < 4) return cells_[0] = value, Operation{.op = "write", .args = {value}};
+    if (which < 4) {
+      cells_[0] = value;
+      return Operation{.op = "write", .args = {value}};
+    }
     if (which < 6) {
       const Value expected = small();
       if (old == expected) cells_[0] = value;
@@ -119,12 +122,18 @@ class Simulator {
     const Value value = word();
     const int which = random_.below(10);
     if (which < 4) return {.op = "get", .args = {key}, .result = old};
-    if (which < 7)
-      return cell = string_of(old) + string_of(value),
-             Operation{.op = "append", .args = {key, value}};
-    if (which == 7) return cell = value, Operation{.op = "put", .args = {key, value}};
-    if (which == 8)
-      return cell = recipe_.params["initial"], Operation{.op = "delete", .args = {key}};
+    if (which < 7) {
+      cell = string_of(old) + string_of(value);
+      return Operation{.op = "append", .args = {key, value}};
+    }
+    if (which == 7) {
+      cell = value;
+      return Operation{.op = "put", .args = {key, value}};
+    }
+    if (which == 8) {
+      cell = recipe_.params["initial"];
+      return Operation{.op = "delete", .args = {key}};
+    }
     const Value expected = random_.percent(50) ? old : word();
     if (old == expected) cell = value;
     return {.op = "cas", .args = {key, expected, value}, .result = old == expected};

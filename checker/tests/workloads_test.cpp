@@ -81,7 +81,10 @@ class Clients {
   /// Returns whether the call has ended.
   bool advance(Client& client) {
     const bool times_out = random_.below(200) < run_.timeout_percent;
-    if (!times_out && !client.applied) return take_effect(client), false;
+    if (!times_out && !client.applied) {
+      take_effect(client);
+      return false;
+    }
     event(client, times_out ? "info" : "ok");
     if (times_out) client.process += run_.processes;
     client.f.clear();

@@ -98,7 +98,10 @@ class FixSearch {
     for (int others = 0; others < 50; ++others) {
       const std::optional<Counterexample> found = explorer.next();
       if (!found) break;
-      if (is_due_to_orders(found->trial)) return known_.push_back(found->trial), true;
+      if (is_due_to_orders(found->trial)) {
+        known_.push_back(found->trial);
+        return true;
+      }
       saw_other_bug_ = true;
       if (interleaving_ == nullptr || *interleaving_) continue;
       *interleaving_ = again_with(runner_, *found, found->trial.rules.under(Consistency::sc));

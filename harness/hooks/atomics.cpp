@@ -103,7 +103,10 @@ T update(T* target, T operand, int order, const void* pc, Next next) {
 template <class T>
 bool cas(T* target, T* expected, T desired, int order, int failure_order, bool weak,
          const void* pc) {
-  if (!exploring()) return maybe_delay(), real_cas(target, expected, desired);
+  if (!exploring()) {
+    maybe_delay();
+    return real_cas(target, expected, desired);
+  }
   return accesses().compare_exchange({.address = target,
                                       .size = sizeof(T),
                                       .kind = Access::cas,
@@ -174,27 +177,42 @@ LINPOINT_WIDTH(64, 8)
 LINPOINT_WIDTH(128, 16)
 
 LINPOINT_HOOK(void, __atomic_load, std::size_t size, void* p, void* out, int order) {
-  if (!exploring()) return maybe_delay(), any_load(size, p, out, kSeqCst);
+  if (!exploring()) {
+    maybe_delay();
+    return any_load(size, p, out, kSeqCst);
+  }
   accesses().load({p, size, Access::load, LINPOINT_CALLER, order_of(order)}, out);
 }
 
 LINPOINT_HOOK(void, __atomic_store, std::size_t size, void* p, void* value, int order) {
-  if (!exploring()) return maybe_delay(), any_store(size, p, value, kSeqCst);
+  if (!exploring()) {
+    maybe_delay();
+    return any_store(size, p, value, kSeqCst);
+  }
   accesses().store({p, size, Access::store, LINPOINT_CALLER, order_of(order)}, value);
 }
 
 LINPOINT_HOOK(void, __atomic_exchange, std::size_t size, void* p, void* value, void* out,
               int order) {
-  if (!exploring()) return maybe_delay(), any_exchange(size, p, value, out, kSeqCst);
+  if (!exploring()) {
+    maybe_delay();
+    return any_exchange(size, p, value, out, kSeqCst);
+  }
   // `value` and `out` may be the same. The copy is on the stack, which a run may abandon.
   void* const copy = std::memcpy(alloca(size), value, size);
   accesses().update({p, size, Access::update, LINPOINT_CALLER, order_of(order)},
-                    [&](const void* found) { return std::memcpy(out, found, size), copy; });
+                    [&](const void* found) {
+                      std::memcpy(out, found, size);
+                      return copy;
+                    });
 }
 
 LINPOINT_HOOK(bool, __atomic_compare_exchange, std::size_t size, void* p, void* expected,
               void* desired, int order, int failure_order) {
-  if (!exploring()) return maybe_delay(), any_cas(size, p, expected, desired, kSeqCst, kSeqCst);
+  if (!exploring()) {
+    maybe_delay();
+    return any_cas(size, p, expected, desired, kSeqCst, kSeqCst);
+  }
   return accesses().compare_exchange(
       {p, size, Access::cas, LINPOINT_CALLER, order_of(order), order_of(failure_order)}, expected,
       desired);

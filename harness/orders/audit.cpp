@@ -93,8 +93,10 @@ class Auditor {
     if (done.culprits && done.culprits->empty()) {
       // The subject fails by itself, but perhaps only under rules that explore does not have.
       if (done.buffered_a_load && std::exchange(load_buffering_, false)) return Outcome::again;
-      if (done.report.explanation.kind == "data-race" && std::exchange(chose_strict_, false))
-        return run_.races = "auto", Outcome::again;
+      if (done.report.explanation.kind == "data-race" && std::exchange(chose_strict_, false)) {
+        run_.races = "auto";
+        return Outcome::again;
+      }
       audit_.baseline = std::move(done.report);
       return Outcome::withdrawn;
     }

@@ -20,7 +20,10 @@ Report stress(const Definition& subject, const RunOptions& given, const OnProgre
   Journal journal(stress_threads(subject, options), stress_operations(subject, options),
                   subject.arity());
   const Tally& tally = journal.tally();
-  const auto work = [&] { return run_rounds(subject, *model, options, journal), std::string(); };
+  const auto work = [&] {
+    run_rounds(subject, *model, options, journal);
+    return std::string();
+  };
   const ChildExit ending = run_subject(subject, journal, options, on_progress, work);
 
   Report report;

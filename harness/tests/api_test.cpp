@@ -122,7 +122,8 @@ TEST(Api, TakesStandardSetsAndHeaps) {
     return priority_queue<Heap>("b").insert(&Heap::push).poll([](Heap& h) -> std::optional<int> {
       if (h.empty()) return std::nullopt;
       const int top = h.top();
-      return h.pop(), top;
+      h.pop();
+      return top;
     });
   };
   EXPECT_THAT(stress(heap(), alone), IsLinearizable());
@@ -163,7 +164,9 @@ TEST(Api, TakesAForwardingPushAndALookupThatFillsIn) {
     return kv<Map>("b")
         .put([](Map& m, int k, int v) { m[k] = v; })
         .get([offset](Map& m, int k, long& out) {
-          return m.contains(k) && (out = m[k] + offset, true);
+          if (!m.contains(k)) return false;
+          out = m[k] + offset;
+          return true;
         });
   };
   EXPECT_THAT(stress(map(0), alone), IsLinearizable());

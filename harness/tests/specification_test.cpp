@@ -54,7 +54,8 @@ struct Forgetful {
   std::optional<int> take() {
     if (values.empty()) return std::nullopt;
     const int value = values.back();
-    return values.pop_back(), value;
+    values.pop_back();
+    return value;
   }
   std::size_t size() const { return values.size(); }
   bool lossy;

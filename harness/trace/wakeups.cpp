@@ -73,7 +73,10 @@ std::string tell_signal(TracedRun& run, std::size_t sleep) {
     run.marks.try_emplace(*signal, "signals too early");
     return last + " came before it slept, and none followed.";
   }
-  if (!woken) return run.marks.try_emplace(*signal, "the last signal"), last + " did not wake it.";
+  if (!woken) {
+    run.marks.try_emplace(*signal, "the last signal");
+    return last + " did not wake it.";
+  }
   run.marks[*signal] = fmt::format("wakes thread {} instead", run.events[*woken].thread);
   const auto end = last_event(run, run.events.size(), [&](const Event& e) {
     return e.thread == run.events[*woken].thread;

@@ -50,7 +50,8 @@ struct Growing {
     std::unique_lock guard(mutex);
     if (keys.contains(key)) return false;
     if (buggy && keys.size() == 300) guard.unlock(), guard.lock();
-    return keys.insert(key), true;
+    keys.insert(key);
+    return true;
   }
   std::mutex mutex;
   std::set<int> keys;

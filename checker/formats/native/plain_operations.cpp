@@ -251,7 +251,10 @@ const char* PlainOperations::cut_after(const char* start, std::size_t bytes) con
 
 TextPlace PlainOperations::read(TextPlace from, bool needs_commas) {
   if (from.at >= limit_) return from;
-  if (pause_ != 0) return --pause_, from;
+  if (pause_ != 0) {
+    --pause_;
+    return from;
+  }
   learn_names();
   const auto read_alone = [&](TextPlace start, const char* stop) {
     return Parser(*this, start, needs_commas)

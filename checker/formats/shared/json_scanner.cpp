@@ -68,7 +68,10 @@ Value JsonScanner::nested(const char* start, std::size_t depth, bool build) {
                                           {"none", {}},
                                           {"true", true},
                                           {"false", false}}) {
-    if (word.starts_with(spelling)) return at_ += spelling.size(), meaning;
+    if (word.starts_with(spelling)) {
+      at_ += spelling.size();
+      return meaning;
+    }
   }
   return number(build);
 }

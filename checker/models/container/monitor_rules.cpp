@@ -249,7 +249,10 @@ class ContainerRules final : public Solver::Rules {
 
   bool out_of_reach(const Solver& solver, Index node, Solver::Wait& wait) const {
     const Index v = values_[node];
-    if (!solver.done(add_of(v))) return wait.any_of.push_back(add_of(v)), true;
+    if (!solver.done(add_of(v))) {
+      wait.any_of.push_back(add_of(v));
+      return true;
+    }
     if (model_.discipline == Discipline::bag) return false;
     const bool end = at_back(node);
     if (const Index ahead = next_to_leave(line_of(v), end); ahead != v) {
@@ -280,7 +283,10 @@ class ContainerRules final : public Solver::Rules {
   }
 
   bool no_pending_take(const Solver& solver, Index node, bool explain, Solver::Wait& wait) const {
-    if (usable_pending_take(solver, &wait.any_of) != kNone) return wait.any_of.clear(), false;
+    if (usable_pending_take(solver, &wait.any_of) != kNone) {
+      wait.any_of.clear();
+      return false;
+    }
     if (explain) given_removals(node, wait);
     return true;
   }

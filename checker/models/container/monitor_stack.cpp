@@ -68,7 +68,8 @@ class BottomUpPlacer {
     const auto serve_run = [&](Index first, Index last) {
       open_->find(0, begun_by_[last], first + 1, [&](Index i) {
         open_->erase(i);
-        return serve(by_start_[i], std::max(first, start_of(by_start_[i]))), true;
+        serve(by_start_[i], std::max(first, start_of(by_start_[i])));
+        return true;
       });
     };
     const auto serve_owners = [&](Index first, Index last) {
@@ -153,7 +154,8 @@ class BottomUpPlacer {
     const auto begun = static_cast<Index>(std::ranges::upper_bound(peeks, slot) - peeks.begin());
     open_peeks_->find(begin, begin + begun, slot + 1, [&](Index k) {
       open_peeks_->erase(k);
-      return serve(first_peek_ + k, slot), true;
+      serve(first_peek_ + k, slot);
+      return true;
     });
   }
 

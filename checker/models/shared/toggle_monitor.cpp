@@ -71,7 +71,10 @@ class ToggleRules final : public Solver::Rules {
     return true;
   }
 
-  Index apply(Solver& /*solver*/, Index p) override { return undo(p), p; }
+  Index apply(Solver& /*solver*/, Index p) override {
+    undo(p);
+    return p;
+  }
   void undo(Index p) override {
     if (toggles_[p].flips) states_[keys_[p]].flip();
   }

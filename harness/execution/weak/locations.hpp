@@ -35,7 +35,8 @@ using Contents = std::array<std::uint64_t, 2>;
 /// there would defeat the processor's store forwarding.
 [[gnu::always_inline]] inline Contents contents_of(const void* data, std::size_t size) {
   const auto word = [data]<class Word>(Word value, std::size_t offset) -> std::uint64_t {
-    return std::memcpy(&value, static_cast<const char*>(data) + offset, sizeof value), value;
+    std::memcpy(&value, static_cast<const char*>(data) + offset, sizeof value);
+    return value;
   };
   if (size == 8) return {word(std::uint64_t{}, 0), 0};
   if (size == 16) return {word(std::uint64_t{}, 0), word(std::uint64_t{}, 8)};

@@ -23,9 +23,15 @@ class ProgramBuilder {
   operator Subject() const { return writer_.finish(); }
 
   /// "sc" makes `explore` try only interleavings, and "x86" only what that processor does.
-  ProgramBuilder memory(std::string_view model) { return writer_.memory(model), *this; }
+  ProgramBuilder memory(std::string_view model) {
+    writer_.memory(model);
+    return *this;
+  }
   /// Marks the program as wrong on purpose, for `list`.
-  ProgramBuilder fault(std::string_view description) { return writer_.fault(description), *this; }
+  ProgramBuilder fault(std::string_view description) {
+    writer_.fault(description);
+    return *this;
+  }
 
  private:
   detail::DefinitionWriter writer_;

@@ -133,7 +133,8 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T, Han
   /// combination of their ranges. If it has none, it is called once; or, in a subject that uses
   /// `distinct()` arguments, until it returns null.
   CustomBuilder& finally(std::string_view name) {
-    return this->writer_.final_method(name, false), this->chain();
+    this->writer_.final_method(name, false);
+    return this->chain();
   }
   /// Adds an operation that is called only in the closing phase. The arguments are those of `op`.
   template <class F, class... Rest>
@@ -146,7 +147,8 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T, Han
   /// that are never named here go to the producers. If none is named, the consumers get the
   /// read-only ones.
   CustomBuilder& consumer_op(std::string_view name) {
-    return this->writer_.consumer_method(name), this->chain();
+    this->writer_.consumer_method(name);
+    return this->chain();
   }
 
  private:

@@ -31,30 +31,33 @@ class SubjectBuilder : public detail::Mapper<SubjectBuilder<T, Item, Handle>, T,
   // ---- The contract ----
 
   /// The structure holds exactly this many values, and then refuses more.
-  Self& capacity(std::int64_t values) { return writer_.param("capacity", values), chain(); }
+  Self& capacity(std::int64_t values) { return this->param("capacity", values); }
   /// The value at the start, of a register, a counter or every key.
-  Self& initial(std::int64_t value) { return writer_.param("initial", value), chain(); }
+  Self& initial(std::int64_t value) { return this->param("initial", value); }
   /// Limits the keys of a set or a map to the range from 1 to `most`. Without this, stress uses 12
   /// keys, and explore tries more and more for as long as the structure works.
-  Self& keys(int most) { return writer_.keys(most), chain(); }
+  Self& keys(int most) {
+    writer_.keys(most);
+    return chain();
+  }
   /// A priority queue that gives its least value first.
-  Self& smallest_first() { return writer_.param("order", R"("min")"), chain(); }
+  Self& smallest_first() { return this->param("order", R"("min")"); }
   /// A queue that keeps the order of each thread's values, but not between threads.
-  Self& per_producer_order() { return writer_.param("order", R"("per-producer")"), chain(); }
+  Self& per_producer_order() { return this->param("order", R"("per-producer")"); }
   /// Each batch call takes effect at one moment, so no other call comes between its values.
-  Self& atomic_batches() { return writer_.param("atomic_batches", "true"), chain(); }
+  Self& atomic_batches() { return this->param("atomic_batches", "true"); }
 
   // Weaker contracts. Under each, values must still not be lost, doubled or out of order.
 
   /// An empty result, a full result or a size may be off by as much as the calls in progress could
   /// explain. For a lock: a try may fail while another call is in progress.
-  Self& approximate() { return writer_.param("approximate", "true"), chain(); }
+  Self& approximate() { return this->param("approximate", "true"); }
   /// An empty result may be wrong.
-  Self& spurious_empty() { return writer_.param("spurious_empty", "true"), chain(); }
+  Self& spurious_empty() { return this->param("spurious_empty", "true"); }
   /// A full result may be wrong.
-  Self& spurious_full() { return writer_.param("spurious_full", "true"), chain(); }
+  Self& spurious_full() { return this->param("spurious_full", "true"); }
   /// Both an empty and a full result may be wrong. For a lock: a try may fail for no reason.
-  Self& spurious() { return writer_.param("spurious", "true"), chain(); }
+  Self& spurious() { return this->param("spurious", "true"); }
 
   // ---- Containers ----
   // An add returns nothing, or whether there was room. A take or a peek returns an optional or a

@@ -50,7 +50,10 @@ void in_thread(Configure configure, Body body) {
   pthread_attr_init(&attributes);
   configure(&attributes);
   pthread_t thread;
-  const auto start = [](void* f) -> void* { return (*static_cast<Body*>(f))(), nullptr; };
+  const auto start = [](void* f) -> void* {
+    (*static_cast<Body*>(f))();
+    return nullptr;
+  };
   assert(pthread_create(&thread, &attributes, start, &body) == 0);
   pthread_join(thread, nullptr);
   pthread_attr_destroy(&attributes);

@@ -32,13 +32,15 @@ struct Ring {  // SPSC ring; push lacks a release.
     unsigned t = tail.load(relaxed);
     if (t - head.load(acquire) == 4) return false;
     slots[t % 4] = std::move(v);
-    return tail.store(t + 1, relaxed), true;
+    tail.store(t + 1, relaxed);
+    return true;
   }
   bool pop(T& v) {
     unsigned h = head.load(relaxed);
     if (h == tail.load(acquire)) return false;
     v = std::move(slots[h % 4]);
-    return head.store(h + 1, release), true;
+    head.store(h + 1, release);
+    return true;
   }
   T slots[4]{};
   std::atomic<unsigned> head{0}, tail{0};
@@ -52,7 +54,9 @@ auto ring(const char* name, T (*make)(int)) {
       .enqueue([make](Ring<T>& r, int v) { return r.push(make(v)); })
       .dequeue([](Ring<T>& r, int& v) {
         T t;
-        return r.pop(t) && (v = t.id, true);
+        if (!r.pop(t)) return false;
+        v = t.id;
+        return true;
       });
 }
 struct Id {

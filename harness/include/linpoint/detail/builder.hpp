@@ -114,10 +114,19 @@ class Builder {
   // ---- Threads and progress ----
 
   Self& threads(int exactly) { return threads(exactly, exactly); }
-  Self& threads(int least, int most) { return writer_.threads(least, most), chain(); }
+  Self& threads(int least, int most) {
+    writer_.threads(least, most);
+    return chain();
+  }
   /// With either limit, each thread only produces (adds, writes) or only consumes (takes, reads).
-  Self& producers(int most) { return writer_.producers(most), chain(); }
-  Self& consumers(int most) { return writer_.consumers(most), chain(); }
+  Self& producers(int most) {
+    writer_.producers(most);
+    return chain();
+  }
+  Self& consumers(int most) {
+    writer_.consumers(most);
+    return chain();
+  }
   /// One thread alone calls these operations, by the model's names. Other threads call the rest.
   template <class... Names>
   Self& owner(std::string_view op, const Names&... more) {
@@ -128,17 +137,28 @@ class Builder {
 
   /// Claims a progress guarantee for one operation, by the model's name for it, or for all.
   Self& lock_free(std::string_view op = {}) {
-    return writer_.progress(Progress::lock_free, op), chain();
+    writer_.progress(Progress::lock_free, op);
+    return chain();
   }
   Self& wait_free(std::string_view op = {}) {
-    return writer_.progress(Progress::wait_free, op), chain();
+    writer_.progress(Progress::wait_free, op);
+    return chain();
   }
   /// "sc" makes `explore` try only interleavings, and "x86" only what that processor does.
-  Self& memory(std::string_view model) { return writer_.memory(model), chain(); }
+  Self& memory(std::string_view model) {
+    writer_.memory(model);
+    return chain();
+  }
   /// Makes `bench` compare the other subjects of its model with this one.
-  Self& baseline() { return writer_.baseline(), chain(); }
+  Self& baseline() {
+    writer_.baseline();
+    return chain();
+  }
   /// Marks the structure as wrong on purpose, for `list`.
-  Self& fault(std::string_view description) { return writer_.fault(description), chain(); }
+  Self& fault(std::string_view description) {
+    writer_.fault(description);
+    return chain();
+  }
 
  protected:
   /// What every builder method returns: a new builder that writes to the same definition, and is
@@ -148,6 +168,13 @@ class Builder {
   template <class Next = Self>
   Next& chain() {
     return *::new (callable_storage(sizeof(Next), alignof(Next))) Next(writer_.state());
+  }
+
+  /// Sets a parameter of the model, to a number or to JSON text.
+  template <class V>
+  Self& param(std::string_view key, V value) {
+    writer_.param(key, value);
+    return chain();
   }
 
   /// Adds an operation whose arguments the user has described. `body` calls an F.
