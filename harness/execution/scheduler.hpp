@@ -9,7 +9,7 @@
 // Both rules depend only on what has happened in the run, so the choices are enough to repeat it.
 //
 // A *claim* is a subject's statement that a call is lock-free or wait-free. Such a call must be
-// able to finish while all other threads are paused, so the rules do not come to its help.
+// able to finish while all other threads are paused, so it is never parked. See stalls.cpp.
 #pragma once
 
 #include <atomic>

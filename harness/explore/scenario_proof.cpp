@@ -7,7 +7,7 @@
 namespace linpoint::detail {
 namespace {
 
-/// The effort of a run beyond its accesses. Comparing the footprints of its steps is quadratic.
+/// Effort on top of the run's own. Comparing the footprints of its steps takes quadratic time.
 std::uint64_t effort_of_watching(std::uint64_t steps) { return 2 * steps + steps * steps / 64; }
 
 }  // namespace

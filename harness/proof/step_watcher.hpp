@@ -4,10 +4,10 @@
 // it, and any allocations, frees and response after it. Invariant: whatever a step does that could
 // change another thread's step is in its footprint. What cannot be seen, such as inline assembly or
 // prebuilt code, counts as touching everything. An access costs a constant.
+//
 // We assume that the subject does not depend on the values of new addresses and thread handles, so
 // two allocations commute unless one reuses a block. A subject that hashes or sorts by address is
 // therefore checked under some layouts of the heap, not under all.
-// heap, not under all.
 #pragma once
 
 #include <optional>
@@ -28,7 +28,7 @@ struct StepFacts {
   enum Lock : std::uint8_t {
     no_lock,
     takes,
-    takes_in_turn,  // It takes a simple lock. See `Access`.
+    takes_in_turn,  // It takes a lock for which `Access::is_simple_lock` holds.
     /// It finds such a lock taken, and waits. The lock is not in its footprint.
     awaits_turn,
     gives,

@@ -17,8 +17,8 @@ using detail::Access;
 using detail::Order;
 using Word = std::uint32_t;
 
-constexpr int kMostIdleRuns =
-    600;  // Sampling ends after so many runs in a row with no new outcome.
+/// Sampling ends after so many runs in a row with no new outcome.
+constexpr int kMostIdleRuns = 600;
 
 Order to_order(Mode mode) {
   static constexpr std::array kOrders = {Order::relaxed, Order::relaxed, Order::acquire,
