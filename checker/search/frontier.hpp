@@ -1,10 +1,10 @@
 // The set of operations that a search has linearized so far, with undo.
 //
-// The urgent operation is the first to respond among those not yet linearized. Every operation that
-// responds before it is in the set, and no operation invoked after its response can be. So the set
-// is identified by the urgent operation, plus one bit for each operation that overlaps it.
-// Operations that are never open together share a bit (a lane). The memo stores these bits, and
-// their number depends on the concurrency, not on the history's length.
+// The *urgent* operation is the first to respond among those not yet linearized. Every operation
+// that responds before it is in the set, and no operation invoked after its response can be. So the
+// set is identified by the urgent operation, plus one bit for each operation that overlaps it.
+// Operations that are never open together share a bit. The memo stores these bits, and their number
+// depends on the concurrency, not on the history's length.
 #pragma once
 
 #include <cstdint>
@@ -73,12 +73,12 @@ class Frontier {
   std::span<const std::uint64_t> pending_bits() const { return std::span(bits_).subspan(split_); }
 
  private:
-  void toggle(Index p) { bits_[lane_[p] / 64] ^= std::uint64_t{1} << lane_[p] % 64; }
+  void toggle(Index p) { bits_[bit_of_[p] / 64] ^= std::uint64_t{1} << bit_of_[p] % 64; }
 
   const Timeline& timeline_;
   Indices by_deadline_;
   Indices rank_;  // In by_deadline_; kNone if pending.
-  Indices lane_;
+  Indices bit_of_;
   Indices next_;  // A ring of the operations not yet taken, closed by the index size().
   Indices previous_;
   BigVector<std::uint8_t> done_;

@@ -5,9 +5,9 @@
 namespace linpoint::detail {
 
 Access Waits::switch_point(Access::Kind kind, const volatile void* object, const void* pc,
-                           bool is_patient) {
+                           bool is_simple_lock) {
   const Access access{
-      .address = object, .size = 0, .kind = kind, .pc = pc, .is_patient = is_patient};
+      .address = object, .size = 0, .kind = kind, .pc = pc, .is_simple_lock = is_simple_lock};
   if (!run_.submit_alone(object)) run_.submit(access);
   return access;
 }
@@ -37,7 +37,9 @@ Waits::Woken Waits::sleep(const Access& on, const Wait& wait, bool may_wake_spur
     run_.tell({on.address, 0, times_out ? Access::early_timeout : Access::spurious_wake, on.pc});
     if (times_out) run_.clock.advance(wait.deadline, run_.thread());
     note_time_passed(since);
-    run_.scheduler.memory_changed();  // Its retry is no spin.
+    // A wait that ends early changes no memory, so the scheduler would take the retry for a spin
+    // and park the thread.
+    run_.scheduler.memory_changed();
     return times_out ? Woken::by_deadline : Woken::spuriously;
   }
   run_.finish_access();

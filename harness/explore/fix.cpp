@@ -1,7 +1,9 @@
-// A set of changes is first tried on the failures that are known, which refutes most sets in one
-// run, and then on other schedules of their scenarios. The smallest set that holds is then explored
-// like a new subject. If that finds a failure which stronger orders would also remove, it joins the
-// known ones and the search starts again.
+// Searches for the smallest set of stronger memory orders that removes a failure.
+//
+// A candidate set is first tried on the failures that are known, which refutes most sets in one
+// run, and then on other schedules of their scenarios. The smallest set that survives is explored
+// like a new subject. If that finds a failure which stronger orders would also remove, the failure
+// joins the known ones, and the search starts again.
 #include "harness/explore/fix.hpp"
 
 #include <algorithm>
@@ -96,7 +98,10 @@ class FixSearch {
     for (int others = 0; others < 50; ++others) {
       const std::optional<Counterexample> found = explorer.next();
       if (!found) break;
-      if (is_due_to_orders(found->trial)) return known_.push_back(found->trial), true;
+      if (is_due_to_orders(found->trial)) {
+        known_.push_back(found->trial);
+        return true;
+      }
       saw_other_bug_ = true;
       if (interleaving_ == nullptr || *interleaving_) continue;
       *interleaving_ = again_with(runner_, *found, found->trial.rules.under(Consistency::sc));

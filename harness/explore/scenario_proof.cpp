@@ -7,7 +7,7 @@
 namespace linpoint::detail {
 namespace {
 
-/// Besides the run's own. Comparing footprints grows with the square of its length.
+/// Effort on top of the run's own. Comparing the footprints of its steps takes quadratic time.
 std::uint64_t effort_of_watching(std::uint64_t steps) { return 2 * steps + steps * steps / 64; }
 
 }  // namespace
@@ -105,7 +105,8 @@ std::optional<Counterexample> ScenarioProof::next(const std::function<bool()>& m
 /// The scheduler's own rules hold again once the steps of the latest run are over.
 Trial ScenarioProof::ordinary(Schedule schedule) const {
   Trial trial{scenario_, std::move(schedule), trial_.rules};
-  if (reduction_ != nullptr) trial.rules.endurance = Endurance::for_steps(reduction_->length());
+  if (reduction_ != nullptr)
+    trial.rules.fairness_delay = FairnessDelay::for_steps(reduction_->length());
   return trial;
 }
 

@@ -1,5 +1,6 @@
-// The record of the round in progress, in memory that is shared with the parent process and so
-// outlives a crash. Each thread writes only its own records, laid out beforehand.
+// The *journal* has the calls and results of the round in progress. It is in memory that is shared
+// with the parent process, and so outlives a crash. The records are laid out before the round, and
+// each thread writes only its own.
 #pragma once
 
 #include <atomic>
@@ -58,8 +59,9 @@ struct Tally {
   std::atomic<std::uint64_t> undecided;
   std::atomic<std::uint64_t> heartbeat;
   std::atomic<int> most_threads;
-  std::atomic<bool> checking;         // The subject's code is not running.
-  std::atomic<bool> started_threads;  // The subject has, in some run of explore.
+  std::atomic<bool> checking;  // The subject's code is not running.
+  /// The subject has started threads of its own, in some run of explore.
+  std::atomic<bool> started_threads;
   // For the processes of a program under `run`.
   std::atomic<bool> controlled;      // One of them has come under control.
   std::atomic<bool> exploring;       // One is being explored now.
@@ -89,9 +91,9 @@ class Journal {
   void lay_out(const Scenario& scenario);
   /// Clears the results, to run the same scenario again.
   void rewind();
-  std::span<Record> prefill() const { return lane(0); }
-  std::span<Record> parallel(int thread) const { return lane(thread + 1); }
-  std::span<Record> closing() const { return lane(header_->threads + 1); }
+  std::span<Record> prefill() const { return list(0); }
+  std::span<Record> parallel(int thread) const { return list(thread + 1); }
+  std::span<Record> closing() const { return list(header_->threads + 1); }
   TextArea& text(int thread) const { return texts_[thread]; }
   std::span<Record> records() const;
   int threads() const { return header_->threads; }
@@ -112,7 +114,7 @@ class Journal {
     std::array<std::uint32_t, kMostThreads + 3> starts;
   };
 
-  std::span<Record> lane(int i) const {
+  std::span<Record> list(int i) const {
     const auto* start = &header_->starts[static_cast<std::size_t>(i)];
     return {records_ + start[0], records_ + start[1]};
   }

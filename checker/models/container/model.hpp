@@ -89,13 +89,14 @@ class ContainerModel final : public Model {
   Effect effect(const Call& call) const {
     if (adds(call.verb))
       return call.result != false ? Effect::add : spurious_full ? Effect::none : Effect::full;
-    if (call.verb >= kCount) return effect_of_claim(call);
+    if (call.verb >= kCount) return effect_of_count(call);
     if (call.pending) return call.verb != kPeek ? Effect::pending_take : Effect::none;
     if (call.result.is_null())
       return spurious_empty && !believed(call.verb) ? Effect::none : Effect::empty;
     return call.verb != kPeek ? Effect::take : Effect::peek;
   }
-  /// What a step claims whose effect is `empty`, `few`, `full` or `count`.
+  /// How many values the container may hold at a step whose effect is `empty`, `few`, `full` or
+  /// `count`.
   CountRange range(const Call& call) const;
   /// Whether such a step is wrong whatever the other operations do.
   bool never_fits(const Call& call) const;
@@ -141,7 +142,7 @@ class ContainerModel final : public Model {
   bool orders_by_value() const override { return discipline == Discipline::priority; }
 
  private:
-  Effect effect_of_claim(const Call& call) const;
+  Effect effect_of_count(const Call& call) const;
 
   Value params_;
 };

@@ -1,10 +1,11 @@
-// What orders the memory model's threads apart from accesses: starts, locks, fences and calls.
+// The part of the memory model that orders threads by other means than loads and stores: thread
+// starts, locks, fences, and the invokes and responses of calls.
 #include "harness/execution/weak/memory_model.hpp"
 
 namespace linpoint::detail {
 namespace {
 
-std::size_t width_for(int threads) { return round_up(lane_of(threads), 2); }
+std::size_t width_for(int threads) { return round_up(column_of(threads), 2); }
 
 }  // namespace
 

@@ -1,8 +1,9 @@
-// The part of the memory model that keeps long plain accesses cheap.
+// The part of the memory model that keeps long plain accesses, such as a large memset, cheap.
 //
-// Such an access touches the locations that exist, as any other does. For the rest of its bytes it
-// only leaves a `Span`. A location that is made later takes its history from the spans that cover
-// it. A long access makes locations only where it races with a span.
+// A long access updates the locations that already exist, as any access does. For the rest of its
+// bytes it makes no locations, and only records a `Span`. A location that is made later takes its
+// history from the spans that cover it. The exception is where a long access races with a span: it
+// makes locations there, so that the usual checks report the race.
 #include <algorithm>
 
 #include "harness/execution/weak/memory_model.hpp"
@@ -74,9 +75,9 @@ void MemoryModel::fill_in(LocationId id) {
   const Range range = locations_[id].range;
   for (auto span = spans_.rbegin(); span != spans_.rend(); ++span) {
     if (!span->range.holds(range.begin)) continue;
-    const std::size_t lane = lane_of(span->thread);
+    const std::size_t column = column_of(span->thread);
     if (!span->writes) {
-      if (Touch& read = locations_.reads(id)[lane]; read.time == 0) read = span->touch;
+      if (Touch& read = locations_.reads(id)[column]; read.time == 0) read = span->touch;
       continue;
     }
     const auto set_released = [&](StoreId store) {
@@ -98,7 +99,7 @@ void MemoryModel::fill_in(LocationId id) {
     written.thread = static_cast<std::int16_t>(span->thread);
     written.responses = span->responses;
     written.serial = span->serial;
-    locations_.seen(store)[lane] = span->touch.time;
+    locations_.seen(store)[column] = span->touch.time;
     set_released(store);
     return;
   }

@@ -1,4 +1,4 @@
-// Vector clocks, kept as rows of one table so that a run allocates nothing once it is warm.
+// Vector clocks, kept as rows of one table that is reused, so that most runs allocate nothing.
 #pragma once
 
 #include <algorithm>
@@ -12,11 +12,11 @@ namespace linpoint::detail {
 /// A thread's own count of what it has done, from 1.
 using Time = std::int32_t;
 
-/// A row has a lane for each thread. Lane 0 belongs to no thread: it counts seq_cst accesses.
-inline constexpr std::size_t kSeqCstLane = 0;
-inline std::size_t lane_of(int thread) { return static_cast<std::size_t>(thread) + 1; }
+/// A row has a column for each thread. Column 0 belongs to no thread: it counts seq_cst accesses.
+inline constexpr std::size_t kSeqCstColumn = 0;
+inline std::size_t column_of(int thread) { return static_cast<std::size_t>(thread) + 1; }
 
-/// Rows of equal width. A new row holds whatever was there before.
+/// Rows of equal width. A new row is not initialized.
 template <class Cell>
 class Rows {
  public:
@@ -29,25 +29,26 @@ class Rows {
     if ((row + 1) * width_ > cells_.size()) [[unlikely]]
       cells_.resize(2 * (row + 1) * width_);
   }
-  /// The width is even and small, for which this beats a general loop or a call.
+  /// The width is even and small, so a loop over pairs is faster than a general loop or a call.
   void fill(std::size_t row, Cell cell) {
     Cell* const cells = (*this)[row];
-    for (std::size_t lane = 0, width = width_; lane < width; lane += 2) {
-      cells[lane] = cells[lane + 1] = cell;
+    for (std::size_t column = 0, width = width_; column < width; column += 2) {
+      cells[column] = cells[column + 1] = cell;
       asm("");
     }
   }
   /// Sets every byte of the row to 0.
   void clear(std::size_t row) {
     Cell* const cells = (*this)[row];
-    for (std::size_t lane = 0, width = width_; lane < width; lane += 2) {
-      std::memset(static_cast<void*>(cells + lane), 0, 2 * sizeof(Cell));
+    for (std::size_t column = 0, width = width_; column < width; column += 2) {
+      std::memset(static_cast<void*>(cells + column), 0, 2 * sizeof(Cell));
       asm("");
     }
   }
   void copy(std::size_t to, std::size_t from) { std::copy_n((*this)[from], width_, (*this)[to]); }
 
-  /// In place, from the last row back, so that it costs only as much as the rows in use.
+  /// Moves the rows in place, from the last one back, so that the cost depends only on the rows in
+  /// use.
   void widen(std::size_t rows, std::size_t width, Cell padding) {
     const std::size_t narrow = std::exchange(width_, width);
     ensure(rows);
@@ -68,31 +69,31 @@ struct Known {
   Time visible = 0;   // Its steps up to this time must be seen. This limits stale reads.
 };
 
-/// These take an even width, and work on two lanes at a time.
+/// These take an even width, and work on two columns at a time.
 namespace views {
 
 using Pair [[gnu::vector_size(16), gnu::aligned(4), gnu::may_alias]] = Time;
 
-inline Pair& pair_at(Known* view, std::size_t lane) {
-  return *reinterpret_cast<Pair*>(view + lane);
+inline Pair& pair_at(Known* view, std::size_t column) {
+  return *reinterpret_cast<Pair*>(view + column);
 }
-inline Pair pair_at(const Known* view, std::size_t lane) {
-  return *reinterpret_cast<const Pair*>(view + lane);
+inline Pair pair_at(const Known* view, std::size_t column) {
+  return *reinterpret_cast<const Pair*>(view + column);
 }
 
 inline void copy(Known* to, const Known* from, std::size_t width) {
-  for (std::size_t lane = 0; lane < width; lane += 2) {
-    pair_at(to, lane) = pair_at(from, lane);
+  for (std::size_t column = 0; column < width; column += 2) {
+    pair_at(to, column) = pair_at(from, column);
     asm("");  // Or the compiler would call memcpy for these few bytes.
   }
 }
 
 inline void join(Known* to, const Known* from, std::size_t width,
                  Pair mask = Pair{-1, -1, -1, -1}) {
-  for (std::size_t lane = 0; lane < width; lane += 2) {
-    const Pair own = pair_at(to, lane);
-    const Pair other = pair_at(from, lane) & mask;
-    pair_at(to, lane) = own > other ? own : other;
+  for (std::size_t column = 0; column < width; column += 2) {
+    const Pair own = pair_at(to, column);
+    const Pair other = pair_at(from, column) & mask;
+    pair_at(to, column) = own > other ? own : other;
   }
 }
 

@@ -23,15 +23,22 @@ class ProgramBuilder {
   operator Subject() const { return writer_.finish(); }
 
   /// "sc" makes `explore` try only interleavings, and "x86" only what that processor does.
-  ProgramBuilder memory(std::string_view model) { return writer_.memory(model), *this; }
+  ProgramBuilder memory(std::string_view model) {
+    writer_.memory(model);
+    return *this;
+  }
   /// Marks the program as wrong on purpose, for `list`.
-  ProgramBuilder fault(std::string_view description) { return writer_.fault(description), *this; }
+  ProgramBuilder fault(std::string_view description) {
+    writer_.fault(description);
+    return *this;
+  }
 
  private:
   detail::DefinitionWriter writer_;
 };
 
-/// It fails on an assertion, an exception, a crash, a deadlock, a use after free or a data race.
+/// Makes a subject of `body`. A run fails on an assertion, an exception, a crash, a deadlock, a use
+/// after free or a data race.
 template <class Body>
 ProgramBuilder program(std::string_view name, Body body) {
   static_assert(std::is_invocable_v<Body&>, "program() needs a callable that takes no arguments.");
