@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <charconv>
+#include <clocale>
 #include <cmath>
+#include <cstdlib>
 
 #include <linpoint/error.hpp>
 
@@ -15,9 +17,11 @@ namespace {
 
 /// A positive number, and the unit after it in lower case.
 std::pair<double, std::string> quantity(const std::string& text) {
-  double number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error != std::errc() || !std::isfinite(number) || number <= 0) return {0, "?"};
+  // libc++ has no from_chars for a double, and strtod would follow the program's locale.
+  static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
+  char* end = nullptr;
+  const double number = strtod_l(text.c_str(), &end, plain);
+  if (!std::isfinite(number) || number <= 0) return {0, "?"};
   return {number, lowercase(trimmed(end))};
 }
 

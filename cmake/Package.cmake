@@ -1,4 +1,4 @@
-# Installation, find_package(linpoint), and the Debian package.
+# Installation, find_package(linpoint), the Debian package, and the archive.
 include(CMakePackageConfigHelpers)
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/linpoint)
 
@@ -12,6 +12,15 @@ if(TARGET linpoint_runtime)
   install(TARGETS linpoint_launcher EXPORT linpointTargets DESTINATION ${linpoint_runtime_folder})
   install(TARGETS linpoint_runtime ${linpoint_runtime_aliases} linpoint_shared
           DESTINATION ${linpoint_runtime_folder})
+  # Only the archive has this folder. The old form of the path holds for the libraries' own needs too.
+  file(RELATIVE_PATH bin_to_runtime /${CMAKE_INSTALL_BINDIR} /${linpoint_runtime_folder})
+  foreach(target linpoint_launcher linpoint_runtime linpoint_shared linpoint)
+    if(TARGET ${target})
+      set(folder "$<$<STREQUAL:${target},linpoint>:/${bin_to_runtime}>")
+      set_property(TARGET ${target} APPEND PROPERTY INSTALL_RPATH "$ORIGIN${folder}/bundled")
+      target_link_options(${target} PRIVATE LINKER:--disable-new-dtags)
+    endif()
+  endforeach()
   set(pc_folder ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
   file(RELATIVE_PATH pc_to_prefix /${pc_folder} /)
   if(linpoint_with_libcxx)
@@ -34,7 +43,10 @@ install(FILES LICENSE README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright) # Where Debian looks for it.
 install(DIRECTORY docs TYPE DOC)
 
-set(CPACK_GENERATOR DEB)
+set(CPACK_GENERATOR DEB TGZ)
+set(CPACK_PACKAGE_FILE_NAME linpoint-${PROJECT_VERSION}-linux-${linpoint_processor})
+set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/Archive.cmake)
+set(CPACK_LINPOINT_RUNTIME_FOLDER ${linpoint_runtime_folder})
 set(CPACK_PACKAGE_CONTACT "The linpoint authors")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)

@@ -1,11 +1,13 @@
 """Builds programs with -fsanitize=thread, and runs linpoint on them, for the tests beside this.
 
-The first argument of a test's command line is the path of linpoint. CC and CXX choose the compiler.
+The first argument of a test's command line is the path of linpoint. CC and CXX choose the compiler,
+and may have flags.
 """
 import functools
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -14,12 +16,20 @@ from pathlib import Path
 
 LINPOINT = Path(sys.argv.pop(1)).resolve()
 SOURCES = Path(__file__).resolve().parent / "programs"
-CC, CXX = os.environ.get("CC", "cc"), os.environ.get("CXX", "c++")
-IS_CLANG = b"clang" in subprocess.check_output([CXX, "--version"])
+CC = shlex.split(os.environ.get("CC", "cc"))
+CXX = shlex.split(os.environ.get("CXX", "c++"))
+
+
+def compiler_says(option):
+    return subprocess.check_output([*CXX, option], text=True, stderr=subprocess.DEVNULL)
+
+
+IS_CLANG = "clang" in compiler_says("--version")
+IS_X86 = compiler_says("-dumpmachine").startswith("x86_64")
 SANITIZE = ("-fsanitize=thread", "-shared-libsan") if IS_CLANG else ("-fsanitize=thread",)
 EXPECTED = SOURCES.parent / "expected"
 # The steps of a program, and so the exact text of a report, depend on its compiler.
-IS_GCC_12 = not IS_CLANG and subprocess.check_output([CXX, "-dumpversion"]).startswith(b"12")
+IS_GCC_12 = IS_X86 and not IS_CLANG and compiler_says("-dumpversion").startswith("12")
 os.environ.pop("GITHUB_ACTIONS", None)
 BUILT = tempfile.TemporaryDirectory()
 HUNT = ("--time", "10m")  # A failure ends it.
@@ -29,7 +39,7 @@ PASS = ("--time", "20s", "--schedules", "200")
 @functools.cache
 def build(source, *flags, sanitize=SANITIZE):
     folder = Path(tempfile.mkdtemp(dir=BUILT.name))
-    compiler = [CC] if source.endswith(".c") else [CXX, "-std=c++20"]
+    compiler = CC if source.endswith(".c") else [*CXX, "-std=c++20"]
     program = folder / Path(source).stem
     subprocess.run([*compiler, "-O1", "-g", "-w", *sanitize, SOURCES / source, *flags, "-pthread",
                     "-o", program], check=True)
@@ -101,7 +111,7 @@ class Case(unittest.TestCase):
         self.assertLessEqual(report.count("\n"), 100, report)
         for line in lines_marked(source, "// shown"):
             self.assertRegex(report, re.escape(line) + r"\b")
-        self.assertNotRegex(report, r"\\u000a|  its function|_M_|heap#\d+\+[1-9]|Warning")
+        self.assertNotRegex(report, r"\\u000a|  its function|_M_|\.__\w|heap#\d+\+[1-9]|Warning")
         self.assertIn(f"({result['kind']}", report)
         # Long programs have no such file, since how far they are shrunk depends on the time.
         expected = EXPECTED / f"{Path(source).stem}.txt"

@@ -18,7 +18,7 @@ struct Step {
   std::string_view member = {};
 };
 
-/// The few private members of libstdc++ that a reader needs to tell apart.
+/// The few private members of libstdc++ and libc++ that a reader needs to tell apart.
 constexpr std::pair<std::string_view, std::string_view> kStandardMembers[] = {
     {"first", "first"},
     {"second", "second"},
@@ -38,6 +38,20 @@ constexpr std::pair<std::string_view, std::string_view> kStandardMembers[] = {
     {"_M_node_count", "size"},
     {"_M_element_count", "size"},
     {"_M_string_length", "size"},
+    {"__begin_", "begin"},
+    {"__end_", "end"},
+    {"__end_cap_", "end_of_storage"},
+    {"__engaged_", "has_value"},
+    {"__shared_owners_", "use_count"},
+    {"__shared_weak_owners_", "weak_count"},
+    {"__next_", "next"},
+    {"__prev_", "prev"},
+    {"__parent_", "parent"},
+    {"__left_", "left"},
+    {"__right_", "right"},
+    {"__size_", "size"},
+    {"__size_alloc_", "size"},
+    {"__pair3_", "size"},
 };
 
 bool is_node_storage(const Type& type) {
@@ -144,6 +158,7 @@ void describe_pointer(std::span<const Step> steps, Field& field) {
     field.is_pointer = true;
     field.pointee = field.type->target();
   }
+  bool in_vector = false;
   for (const Step& step : steps) {
     const Type& owner = *step.from;
     if (!field.is_pointer && is_packed_pointer(owner)) {
@@ -152,13 +167,11 @@ void describe_pointer(std::span<const Step> steps, Field& field) {
     }
     if (!owner.standard) continue;
     field.in_container |= owner.size > sizeof(void*);
-    const bool in_vector = owner.name.starts_with("_Vector_impl");
+    in_vector = in_vector || owner.name.starts_with("vector<");
     const Type* const owned = owner.name.starts_with("unique_ptr<") ? owner.target() : nullptr;
-    field.owns_array |= (in_vector && step.member == "_M_start") ||
-                        (owned != nullptr && owned->kind == Type::array);
-    field.past_end |=
-        step.member == "_M_last" ||
-        (in_vector && (step.member == "_M_finish" || step.member == "_M_end_of_storage"));
+    field.owns_array |=
+        (in_vector && step.text == ".begin") || (owned != nullptr && owned->kind == Type::array);
+    field.past_end |= step.member == "_M_last" || (in_vector && step.text.starts_with(".end"));
   }
 }
 

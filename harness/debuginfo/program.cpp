@@ -17,8 +17,9 @@
 namespace linpoint::detail::debuginfo {
 namespace {
 
-// The linker leaves the entries of functions that it discards at address zero.
-constexpr Dwarf_Addr kLeastCodeAddress = 4096;
+// The linker leaves the entries of functions that it discards at address 0 or 1. Real code can
+// start right after the file's header.
+constexpr Dwarf_Addr kLeastCodeAddress = sizeof(Elf64_Ehdr);
 // Bounds the walks that a damaged file could make endless.
 constexpr int kMostNesting = 200;
 

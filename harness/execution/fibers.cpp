@@ -1,6 +1,5 @@
 #include "harness/execution/fibers.hpp"
 
-#include <cxxabi.h>
 #include <fmt/core.h>
 #include <link.h>
 #include <pthread.h>
@@ -23,6 +22,9 @@
 
 #include "harness/execution/dispatch.hpp"
 #include "harness/execution/running.hpp"
+
+// Not every <cxxabi.h> declares this.
+extern "C" void* exceptions_of_thread() asm("__cxa_get_globals");
 
 namespace linpoint::detail {
 namespace {
@@ -76,7 +78,7 @@ Fibers::Fibers(Has has)
       stacks_(reserve(Region::stacks, kStackBytes * (kMostLogicalThreads + 1))),
       storage_(reserve(Region::thread_storage, lender_bytes_ * kMostLogicalThreads)) {
   contexts_[kHost].thread_pointer = __builtin_thread_pointer();
-  contexts_[kHost].live = reinterpret_cast<Exceptions*>(abi::__cxa_get_globals());
+  contexts_[kHost].live = static_cast<Exceptions*>(exceptions_of_thread());
   // The standard library skips its atomic operations until a second thread has existed.
   std::thread([] {}).join();
 }
@@ -92,7 +94,7 @@ void Fibers::carry(Passenger& passenger) {
 void* Fibers::lend(void* context) {
   Context& own = *static_cast<Context*>(context);
   own.thread_pointer = __builtin_thread_pointer();
-  own.live = reinterpret_cast<Exceptions*>(abi::__cxa_get_globals());
+  own.live = static_cast<Exceptions*>(exceptions_of_thread());
   own.locals = own_locals();
   if (own.locals.size != 0) own.pristine.assign(own.locals.data(), own.locals.size);
   if (own.owner->has_ == Has::real_thread) own.owner->serve(own);

@@ -190,7 +190,8 @@ void Depth::probe() {
   std::map<std::uint64_t, std::size_t> counts;
   for (std::size_t i = 0; i < std::min(seen.calls.size(), count_calls(*sequential)); ++i) {
     const std::uint64_t kind =
-        combine(runner_.journal().records()[i].method, std::bit_width(seen.calls[i].steps) / 2);
+        combine(runner_.journal().records()[i].method,
+                static_cast<unsigned>(std::bit_width(seen.calls[i].steps)) / 2);
     ++counts[signatures.emplace_back(combine(kind, seen.calls[i].sites))];
   }
   for (std::size_t i = 0; i < signatures.size() && rare_calls_.size() < kMostRareCalls; ++i) {

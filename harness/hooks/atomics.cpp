@@ -224,4 +224,27 @@ LINPOINT_HOOK(void, __tsan_atomic_thread_fence, int order) {
   accesses().fence({nullptr, 0, Access::fence, LINPOINT_CALLER, order_of(order)});
 }
 
+// ---- The counts of a std::shared_ptr, where libc++ changes them in prebuilt code ----
+
+/// Each count is one less than the number of owners. The strong owners together are a weak one.
+struct SharedCounts {
+  void (**methods)(SharedCounts*);
+  std::int64_t strong;
+  std::int64_t weak;
+};
+
+LINPOINT_HOOK(void, _ZNSt3__119__shared_weak_count14__release_weakEv, SharedCounts* counts) {
+  constexpr std::size_t kFreesTheBlock = 4;  // Among the virtual methods.
+  if (update<std::int64_t>(&counts->weak, 1, __ATOMIC_ACQ_REL, LINPOINT_CALLER,
+                           [](std::int64_t old) { return old - 1; }) == 0)
+    counts->methods[kFreesTheBlock](counts);
+}
+
+LINPOINT_HOOK(SharedCounts*, _ZNSt3__119__shared_weak_count4lockEv, SharedCounts* counts) {
+  const std::int64_t before =
+      update<std::int64_t>(&counts->strong, 1, kSeqCst, LINPOINT_CALLER,
+                           [](std::int64_t old) { return old < 0 ? old : old + 1; });
+  return before < 0 ? nullptr : counts;
+}
+
 }  // namespace linpoint::detail

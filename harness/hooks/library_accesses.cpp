@@ -109,9 +109,9 @@ constexpr std::pair<const char*, std::string_view> kEntries[] = {
     // clang-format on
 };
 
-/// The same for the parts of libstdc++ that are not compiled with the program. The names are
-/// patterns, in which @ stands for std::string or std::wstring, and the first match counts. T is
-/// the position of `this` in a method that returns an object.
+/// The same for the parts of the C++ library that are not compiled with the program. The names are
+/// patterns, in which @ stands for libstdc++'s std::string or std::wstring and % for libc++'s, and
+/// the first match counts. T is the position of `this` in a method that returns an object.
 constexpr std::pair<const char*, std::string_view> kEntriesOfCxx[] = {
     // clang-format off
     // Strings, before C++20.
@@ -141,6 +141,17 @@ constexpr std::pair<const char*, std::string_view> kEntriesOfCxx[] = {
     {"o1 o0", "_ZNSt8__detail15_List_node_base4swap*"},
     {"e", "_ZNSt10filesystem[0-9]*RKNS_7__cxx114pathE* _ZNSt1?basic_*fstream*C1E[PR]K* _ZNSt1?basic_f*4openE* "
           "_ZNSt14basic_[io]fstream*4openE*"},
+    // libc++. The first byte of a string says where its characters are, so every use reads that.
+    {"i0", "_ZNK%* _ZN%2atEm _ZN%D?Ev"},
+    {"r12 o0", "_ZN%6appendEPK?m _ZN%6assignEPK?m _ZN%*__assign_*EPK?m _ZN%*__assign_no_aliasI* _ZN%*__init*EPK?m*"},
+    {"s1 o0", "_ZN%6appendEPKc _ZN%6assignEPKc _ZN%17__assign_externalEPKc"},
+    {"i1 o0", "_ZN%aSERKS5_ _ZN%C?ERKS5_* _ZN%6appendERKS5_* _ZN%6assignERKS5_*"},
+    {"o0", "_ZN%*"},
+    {"r12 z0", "_ZNSt3__113basic_ostreamI*5write*"},
+    {"z1", "_ZNSt3__113basic_[io]streamI*6sentryC*"},
+    {"z0", "_ZNSt3__113basic_ostreamI*EEls* _ZNSt3__113basic_ostreamI*EE3put* _ZNSt3__113basic_ostreamI*EE5flush* "
+           "_ZNSt3__113basic_istreamI*EErs* _ZNSt3__113basic_istreamI*EE4read* _ZNSt3__113basic_istreamI*EE3get*"},
+    {"e", "_ZNSt3__14__fs10filesystem[0-9]*__*RKNS1_4pathE* _ZNSt3__11?basic_*f*4openE*"},
     // clang-format on
 };
 
@@ -160,9 +171,14 @@ constexpr std::size_t kOffsetOfLength = sizeof(char*);
 
 /// Threads may share these without a lock.
 bool is_standard_stream(const void* stream) {
-  static const std::array<const void*, 4> standard{
-      dlsym(RTLD_DEFAULT, "_ZSt4cout"), dlsym(RTLD_DEFAULT, "_ZSt4cerr"),
-      dlsym(RTLD_DEFAULT, "_ZSt4clog"), dlsym(RTLD_DEFAULT, "_ZSt3cin")};
+  static const auto standard = [] {
+    std::vector<const void*> streams;
+    for (const std::string name : {"4cout", "4cerr", "4clog", "3cin"}) {
+      for (const std::string& symbol : {"_ZSt" + name, "_ZNSt3__1" + name + "E"})
+        streams.push_back(dlsym(RTLD_DEFAULT, symbol.c_str()));
+    }
+    return streams;
+  }();
   return std::ranges::count(standard, stream) != 0;
 }
 
@@ -180,10 +196,14 @@ void use_files(Run& run, bool changes, const void* pc) {
 }
 
 const char* accesses_of_cxx(std::string name) {
-  for (const std::string_view type : {"St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE",
-                                      "St7__cxx1112basic_stringIwSt11char_traitsIwESaIwEE"}) {
+  constexpr std::pair<std::string_view, const char*> kStrings[] = {
+      {"St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE", "@"},
+      {"St7__cxx1112basic_stringIwSt11char_traitsIwESaIwEE", "@"},
+      {"St3__112basic_stringIcNS_11char_traitsIcEENS_9allocatorIcEEE", "%"},
+      {"St3__112basic_stringIwNS_11char_traitsIwEENS_9allocatorIwEEE", "%"}};
+  for (const auto& [type, sign] : kStrings) {
     const std::size_t at = name.starts_with("_ZNK") ? 4 : 3;
-    if (std::string_view(name).substr(at).starts_with(type)) name.replace(at, type.size(), "@");
+    if (std::string_view(name).substr(at).starts_with(type)) name.replace(at, type.size(), sign);
   }
   for (const auto& [entry, patterns] : kEntriesOfCxx) {
     for (std::size_t at = 0, end = 0; at < patterns.size(); at = end + 1) {

@@ -1,9 +1,11 @@
 // Beginnings and ends: one-time initialization, destructors that run at an exit, and aborts.
 #include <cxxabi.h>
+#include <dlfcn.h>
 #include <fmt/core.h>
 #include <threads.h>
 
 #include <climits>
+#include <cstring>
 
 #include "harness/hooks/sync.hpp"
 #include "harness/hooks/system_calls.hpp"
@@ -16,10 +18,12 @@ namespace {
 /// done. They must be the real ones, since code that we cannot see may look at them too.
 struct OnceLayout {
   std::size_t busy_byte;
-  std::uint8_t done;  // In the first byte.
+  std::uint8_t done;
+  std::size_t done_bytes = 1;  // How many hold `done`, from the first.
 };
 constexpr OnceLayout kGuard{1, 1};     // The C++ ABI's.
 constexpr OnceLayout kOnceFlag{0, 2};  // glibc's.
+constexpr OnceLayout kOnceFlagOfLibcxx{0, 0xff, 8};
 
 /// Returns whether this thread is to initialize. Waiting for that breaks no claim of progress.
 bool enter_once(const Interception& call, void* flag, OnceLayout layout) {
@@ -37,17 +41,41 @@ bool enter_once(const Interception& call, void* flag, OnceLayout layout) {
 }
 
 void leave_once(const Interception& call, void* flag, OnceLayout layout, bool done) {
-  const std::uint8_t byte = done ? layout.done : 0;
+  std::array<std::uint8_t, 8> bytes{};
+  if (done) bytes.fill(layout.done);
   call.accesses().prebuilt_code();
   static_cast<std::uint8_t*>(flag)[layout.busy_byte] = 0;
   runtime().forget_lasting_lock(flag);
   if (call.from == Code::instrumented) {
-    call.accesses().store_at_once({flag, 1, Access::store, call.pc, Order::release}, &byte);
+    call.accesses().store_at_once({flag, layout.done_bytes, Access::store, call.pc, Order::release},
+                                  bytes.data());
     call.waits().release(flag);
   }
-  *static_cast<std::uint8_t*>(flag) = byte;
+  std::memcpy(flag, bytes.data(), layout.done_bytes);
   if (call.from == Code::instrumented || call.run.threads.waiting_on(flag).any())
     call.waits().wake({flag, 0, Access::notify, call.pc});
+}
+
+template <class Initialize>
+void initialize_once(const Interception& call, void* flag, OnceLayout layout,
+                     Initialize initialize) {
+  if (!enter_once(call, flag, layout)) return;
+  // The program's exceptions are foreign to the runtime, so this must not catch them.
+  struct Leaver {
+    const Interception& call;
+    void* flag;
+    OnceLayout layout;
+    bool done = false;
+    ~Leaver() {
+      if (running().keeps_callers && !call.run.self().callers.empty())
+        call.run.self().callers.pop_back();
+      leave_once(call, flag, layout, done);
+    }
+  } leaver{call, flag, layout};
+  // The initializer will name us as its caller, so the line that called us would be lost.
+  if (running().keeps_callers) call.run.self().callers.push_back(call.pc);
+  call.hooked(initialize);
+  leaver.done = true;
 }
 
 constexpr pthread_key_t kFirstKey = PTHREAD_KEYS_MAX;  // Past glibc's own.
@@ -95,22 +123,19 @@ int delete_key(const Interception& call, pthread_key_t key) {
 // ---- Once ----
 
 void run_once(const Interception& call, void* flag, void (*initialize)()) {
-  if (!enter_once(call, flag, kOnceFlag)) return;
-  // The program's exceptions are foreign to the runtime, so this must not catch them.
-  struct Leaver {
-    const Interception& call;
-    void* flag;
-    bool done = false;
-    ~Leaver() {
-      if (running().keeps_callers && !call.run.self().callers.empty())
-        call.run.self().callers.pop_back();
-      leave_once(call, flag, kOnceFlag, done);
-    }
-  } leaver{call, flag};
-  // The initializer will name us as its caller, so the line that called us would be lost.
-  if (running().keeps_callers) call.run.self().callers.push_back(call.pc);
-  call.hooked(initialize);
-  leaver.done = true;
+  initialize_once(call, flag, kOnceFlag, initialize);
+}
+
+/// libc++'s `call_once`, whose release of the flag we would not see.
+LINPOINT_HOOK(void, _ZNSt3__111__call_onceERVmPvPFvS2_E, void* flag, void* argument,
+              void (*initialize)(void*)) {
+  if (!exploring()) {
+    // We may be built on another C++ library, and so cannot link to it.
+    void* const real = dlsym(RTLD_DEFAULT, "_ZNSt3__111__call_onceERVmPvPFvS2_E");
+    return reinterpret_cast<void (*)(void*, void*, void (*)(void*))>(real)(flag, argument,
+                                                                           initialize);
+  }
+  initialize_once(LINPOINT_INTERCEPTION, flag, kOnceFlagOfLibcxx, [&] { initialize(argument); });
 }
 
 LINPOINT_INTERCEPT(int, pthread_once, pthread_once_t* flag, void (*initialize)()) {
@@ -118,15 +143,20 @@ LINPOINT_INTERCEPT(int, pthread_once, pthread_once_t* flag, void (*initialize)()
   return 0;
 }
 
-LINPOINT_HOOK(int, __cxa_guard_acquire, abi::__guard* guard) {
+/// The C++ libraries name this type differently.
+template <class Result, class Parameter>
+Parameter pointee_of_parameter(Result (*)(Parameter*));
+using Guard = decltype(pointee_of_parameter(&abi::__cxa_guard_acquire));
+
+LINPOINT_HOOK(int, __cxa_guard_acquire, Guard* guard) {
   return exploring() ? enter_once(LINPOINT_INTERCEPTION, guard, kGuard)
                      : abi::__cxa_guard_acquire(guard);
 }
-LINPOINT_HOOK(void, __cxa_guard_release, abi::__guard* guard) {
+LINPOINT_HOOK(void, __cxa_guard_release, Guard* guard) {
   exploring() ? leave_once(LINPOINT_INTERCEPTION, guard, kGuard, true)
               : abi::__cxa_guard_release(guard);
 }
-LINPOINT_HOOK(void, __cxa_guard_abort, abi::__guard* guard) {
+LINPOINT_HOOK(void, __cxa_guard_abort, Guard* guard) {
   exploring() ? leave_once(LINPOINT_INTERCEPTION, guard, kGuard, false)
               : abi::__cxa_guard_abort(guard);
 }

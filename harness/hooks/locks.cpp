@@ -215,6 +215,23 @@ LINPOINT_WAYS(pthread_spin_, lock, pthread_spinlock_t, on_spin_lock)
 LINPOINT_INTERCEPT(int, pthread_mutex_unlock, pthread_mutex_t* lock) {
   return unlock_mutex(*this, lock);
 }
+
+// libc++ has the methods of its mutexes in prebuilt code, where all calls would come from one
+// place. NOLINTBEGIN(bugprone-macro-parentheses)
+#define LINPOINT_MUTEX_METHOD(name, function)                                      \
+  LINPOINT_HOOK(bool, name, long mutex) {                                          \
+    return intercept<Intercept_##function>(                                        \
+               listed_##function, LINPOINT_CALLER, __builtin_dwarf_cfa(), {mutex}, \
+               static_cast<Intercept_##function::Type*>(nullptr)) == 0;            \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+LINPOINT_MUTEX_METHOD(_ZNSt3__15mutex4lockEv, pthread_mutex_lock)
+LINPOINT_MUTEX_METHOD(_ZNSt3__15mutex8try_lockEv, pthread_mutex_trylock)
+LINPOINT_MUTEX_METHOD(_ZNSt3__15mutex6unlockEv, pthread_mutex_unlock)
+LINPOINT_MUTEX_METHOD(_ZNSt3__115recursive_mutex4lockEv, pthread_mutex_lock)
+LINPOINT_MUTEX_METHOD(_ZNSt3__115recursive_mutex8try_lockEv, pthread_mutex_trylock)
+LINPOINT_MUTEX_METHOD(_ZNSt3__115recursive_mutex6unlockEv, pthread_mutex_unlock)
+
 LINPOINT_INTERCEPT(int, pthread_rwlock_unlock, pthread_rwlock_t* lock) {
   return release(*this, to_write(lock));
 }

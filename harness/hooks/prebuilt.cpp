@@ -34,23 +34,33 @@ bool has_standard_name(std::string_view name) {
                         "__once_proxy", "__stack_chk_fail*", "__[a-z]*[sdt][if][0-9]"});
 }
 
-/// These may drop the last reference to an exception that threads share, and destroy it.
-bool drops_exception(std::string_view name) {
-  return matches(name,
-                 {"_ZNSt15__exception_ptr*", "_ZNSt13exception_ptr*", "_ZSt17rethrow_exception*",
-                  "_ZNSt13__future_base12_Result_baseD*", "__cxa_end_catch"});
+/// These use atomics of their own before they can block. Most may drop the last reference to an
+/// exception that threads share. The rest are libc++'s barrier, and its waits on an atomic.
+bool has_own_atomics(std::string_view name) {
+  return matches(name, {"_ZNSt15__exception_ptr*", "_ZNSt13exception_ptr*",
+                        "_ZSt17rethrow_exception*", "_ZNSt13__future_base12_Result_baseD*",
+                        "__cxa_end_catch", "_ZNSt3__1*__libcpp_atomic_*",
+                        "_ZNSt3__1*__cxx_atomic_notify_*", "_ZNSt3__1*__arrive_barrier_*"});
 }
 
-/// After this call, the C++ library makes a future ready as the thread exits, by a store of its
-/// own.
-bool readies_at_exit(std::string_view name) { return matches(name, {"*_Make_ready6_M_set*"}); }
+/// After one of these calls, the C++ library uses atomics for the thread at a time that we cannot
+/// tell. It makes a future ready as the thread exits, or in libc++ lets go of a `future<void>`.
+bool has_later_atomics(std::string_view name) {
+  return matches(name,
+                 {"*_Make_ready6_M_set*", "_ZNSt3__1*_at_thread_exit*", "_ZNSt3__1*futureIvE3get*",
+                  "_ZNSt3__1*futureIvED*", "_ZNSt3__1*futureIvEaS*", "_ZNSt3__17promiseIvED*"});
+}
 
 /// These touch what other threads can reach only through calls that have hooks.
 bool is_all_hooks(std::string_view name) {
   return matches(
-      name, {"_ZNSt6thread*", "_ZNSt18condition_variable*", "_ZNSt6chrono3_V2*",
-             "_ZNSt28__atomic_futex_unsigned_base*", "_ZNSt10_Sp_locker*", "_ZSt11_Hash_bytes*",
-             "_ZNKSt8__detail20_Prime_rehash_policy*", "pthread_self", "__errno_location"});
+      name,
+      {"_ZNSt6thread*", "_ZNSt18condition_variable*", "_ZNSt6chrono3_V2*",
+       "_ZNSt28__atomic_futex_unsigned_base*", "_ZNSt10_Sp_locker*", "_ZSt11_Hash_bytes*",
+       "_ZNKSt8__detail20_Prime_rehash_policy*", "pthread_self", "__errno_location",
+       "_ZNSt3__16thread*", "_ZNSt3__1*__thread_struct[CD]*", "_ZNSt3__1*__thread_local_data*",
+       "_ZNSt3__118condition_variable*", "_ZNSt3__1*mutex[CD][12]Ev", "_ZNSt3__16chrono*",
+       "_ZNSt3__111this_thread*", "_ZNSt3__112__next_prime*"});
 }
 
 Range range_of(Module::Extent extent) { return {extent.begin, extent.end - extent.begin}; }
@@ -98,12 +108,12 @@ void classify(PrebuiltFunction& function) {
       !has_standard_name(function.name))
     function.code = code_at(dlsym(RTLD_NEXT, function.name));
   const bool standard = function.code == Code::standard;
-  function.counts_references = standard && drops_exception(function.name);
-  function.readies_at_exit = readies_at_exit(function.name);
+  function.has_own_atomics = standard && has_own_atomics(function.name);
+  function.has_later_atomics = has_later_atomics(function.name);
   function.is_unknown = !standard || !is_all_hooks(function.name);
   function.touches = standard ? accesses_of(function.name) : nullptr;
   function.watch = function.touches != nullptr ? Running::kAlways
-                   : !standard || function.counts_references || function.readies_at_exit
+                   : !standard || function.has_own_atomics || function.has_later_atomics
                        ? Running::kModelled | Running::kObserved
                        : Running::kObserved;
 }
@@ -133,6 +143,12 @@ bool is_threadless(std::string_view name) {
                                              "_ZNSt18condition_variable*",
                                              "_ZNSt6chrono3_V2*",
                                              "_ZNSt10_Sp_locker*",
+                                             "_ZNSt3__1*__throw_*",
+                                             "_ZNSt3__112basic_stringI*",
+                                             "_ZNSt3__15mutexD*",
+                                             "_ZNSt3__118condition_variable*",
+                                             "_ZNSt3__16chrono*",
+                                             "_ZNSt3__112__next_prime*",
                                              "strlen",
                                              "strcmp",
                                              "memcmp",
@@ -152,12 +168,12 @@ void enter_prebuilt(Run& run, Code code, OpaqueSite site) {
 void call_prebuilt(Run& run, const PrebuiltFunction& function, const void* pc,
                    const std::array<long, 6>& arguments) {
   if (function.touches != nullptr) return announce_accesses(run, function.touches, arguments, pc);
-  run.self().stores_unseen |= function.readies_at_exit;
+  run.self().stores_unseen |= function.has_later_atomics;
   enter_prebuilt(run, function.code, {pc, function.target});
   if (function.is_unknown && run.observed)
     run.tell_all([](Observer& observer) { observer.on_unknown_call(); });
-  if (!function.counts_references) return;
-  // One object stands for the counts of all exceptions. A plain catch shares nothing.
+  if (!function.has_own_atomics) return;
+  // One object stands for all of those atomics. A plain catch shares nothing.
   bool& shared = runtime().process.shares_exceptions;
   shared = shared || function.name[1] != '_';
   if (!shared) return;

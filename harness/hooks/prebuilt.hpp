@@ -43,8 +43,8 @@ struct PrebuiltFunction {
   const char* name;
   std::uint8_t watch = 0;  // The stub calls us if this shares a bit with `Running::watched_calls`.
   Code code = Code::standard;
-  bool counts_references = false;
-  bool readies_at_exit = false;
+  bool has_own_atomics = false;
+  bool has_later_atomics = false;
   bool is_unknown = true;         // Unless `touches` says more, it may touch anything.
   const char* touches = nullptr;  // See library_accesses.cpp.
 };

@@ -97,7 +97,7 @@ void StepWatcher::on_access(const ObservedAccess& seen) {
     case Access::lock:
       // Only a wait for the lock shows that a call which claims to finish alone does not.
       facts_.lock = access.is_simple_lock && !run_.scheduler.claims() ? StepFacts::takes_in_turn
-                                                                      : StepFacts::takes;
+                                                                      : StepFacts::takes_freely;
       facts_.lock_object = object_at(access.address);
       undecided_ = {facts_.lock_object, true};
       break;

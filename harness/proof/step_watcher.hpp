@@ -27,7 +27,7 @@ struct Freed {
 struct StepFacts {
   enum Lock : std::uint8_t {
     no_lock,
-    takes,
+    takes_freely,
     takes_in_turn,  // It takes a lock for which `Access::is_simple_lock` holds.
     /// It finds such a lock taken, and waits. The lock is not in its footprint.
     awaits_turn,

@@ -22,8 +22,9 @@ bool is_fatal_library_call(std::string_view name) {
                                          "_ZSt9terminatev", "__stack_chk_fail",
                                          "__cxa_bad_cast",  "__cxa_throw_bad_array_new_length"};
   return std::ranges::count(kFatal, name) != 0 ||
-         (name.starts_with("_ZSt") &&
+         ((name.starts_with("_ZSt") || name.starts_with("_ZNSt3__1")) &&
           (name.find("__throw_") != std::string_view::npos ||
+           name.find("__libcpp_verbose_abort") != std::string_view::npos ||
            name.find("__glibcxx_assert_fail") != std::string_view::npos));
 }
 

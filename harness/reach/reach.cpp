@@ -180,10 +180,10 @@ std::optional<Reached> summarize_reached(Value sites, bool all) {
     if (reached.lines.empty() || reached.lines.back().line != site.line ||
         reached.lines.back().file != site.path)
       reached.lines.push_back({site.path, site.line});
-    const auto tally = [marks = marks](Reached::Count& count) {
+    const auto tally = [own = marks](Reached::Count& count) {
       ++count.total;
-      if ((marks & kRan) != 0) ++count.ran;
-      if ((marks & kRanOverlapped) != 0) ++count.overlapped;
+      if ((own & kRan) != 0) ++count.ran;
+      if ((own & kRanOverlapped) != 0) ++count.overlapped;
     };
     const bool atomic = site.kind == SourceSite::atomic;
     tally(atomic ? reached.atomics : reached.branches);

@@ -14,6 +14,8 @@ mark_as_advanced(LINPOINT_CONTEXT_ARCHIVE)
 add_dependencies(linpoint_runtime linpoint_harness linpoint_checker)
 target_include_directories(linpoint_runtime PRIVATE
                            $<TARGET_PROPERTY:linpoint_harness,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(linpoint_runtime PRIVATE
+                           $<TARGET_PROPERTY:linpoint_harness,INTERFACE_COMPILE_DEFINITIONS>)
 target_link_libraries(linpoint_runtime PRIVATE
   $<TARGET_FILE:linpoint_harness> $<TARGET_FILE:linpoint_checker> ${LINPOINT_CONTEXT_ARCHIVE}
   linpoint::capstone linpoint::libdw ZLIB::ZLIB atomic ${CMAKE_DL_LIBS}

@@ -1,5 +1,6 @@
 // The runtime's own copy of fmt. The shared one would allocate through the program's operator new.
 #undef FMT_SHARED
+#undef FMT_HEADER_ONLY
 #define FMT_HEADER_ONLY
 #include <fmt/format.h>
 

@@ -4,6 +4,7 @@
 #include <ctime>
 #include <random>
 
+#include "harness/tests/assembly.hpp"
 #include "harness/tests/guarded.hpp"
 
 namespace linpoint::testing {
@@ -28,12 +29,6 @@ struct Seeded {
   std::atomic<int> count = 0;
 };
 unsigned from_device() { return std::random_device()(); }
-unsigned from_counter() { return static_cast<unsigned>(__builtin_ia32_rdtsc() >> 4); }
-unsigned from_counter_and_core() {
-  unsigned low = 0, core = 0;
-  asm volatile("rdtscp" : "=a"(low), "=c"(core) : : "rdx");
-  return low + core;
-}
 unsigned from_clock() { return static_cast<unsigned>(std::time(nullptr)); }
 
 /// With `retries`, a CAS loop. Without, it loses updates, but only if a switch precedes the CAS.
@@ -41,30 +36,22 @@ template <bool retries>
 struct Assembly {
   void increment() {
     for (bool done = false; !done;) {
-      long old = count;
-      asm volatile("lock; cmpxchgq %3, %1"
-                   : "=@ccz"(done), "+m"(count), "+a"(old)
-                   : "r"(old + 1)
-                   : "memory");
-      done |= !retries;
+      const long old = count;
+      done = assembly::compare_and_swap(count, old, old + 1) || !retries;
     }
   }
   long read() const { return count; }
   volatile long count = 0;
 };
 
-/// The sum lives in a vector register across the switch point.
 struct AssemblyLock {
   void lock() {
     double sum = 1.5;
-    for (int was = 1; was != 0;)  // NOLINT(bugprone-infinite-loop): the asm writes it.
-      asm volatile("addsd %2, %2; lock; xchgl %0, %1; mfence"
-                   : "+r"(was), "+m"(held), "+x"(sum)
-                   :
-                   : "memory");
+    while (assembly::exchange(held, 1, sum) != 0) {
+    }
     require(sum >= 3);
   }
-  void unlock() { asm volatile("lock andl $0, %0" : "+m"(held) : : "memory"); }
+  void unlock() { assembly::clear(held); }
   int held = 0;
 };
 
@@ -72,11 +59,10 @@ struct AssemblyLock {
 struct PausingLock {
   void lock() {
     const int ticket = next++;
-    for (int seen = -1; seen != ticket;)  // NOLINT(bugprone-infinite-loop): the asm writes it.
-      asm volatile("pause; movl %1, %0" : "=r"(seen) : "m"(serving) : "memory");
-    asm volatile("mfence" ::: "memory");
+    while (assembly::load(serving) != ticket) assembly::pause();
+    assembly::fence();
   }
-  void unlock() { asm volatile("lock incl %0" : "+m"(serving) : : "memory"); }
+  void unlock() { assembly::increment(serving); }
   std::atomic<int> next = 0;
   int serving = 0;
 };
@@ -88,8 +74,8 @@ const Subject kSubjects[] = {
     counter_of<OneWeakTry>("unlucky/weak-cas"),
     counter_of<Seeded<from_device>>("unlucky/random-seed"),
     counter_of<Seeded<from_clock>>("unlucky/clock-seed"),
-    counter_of<Seeded<from_counter>>("unlucky/rdtsc-seed"),
-    counter_of<Seeded<from_counter_and_core>>("unlucky/rdtscp-seed"),
+    counter_of<Seeded<assembly::counter>>("unlucky/counter-seed"),
+    counter_of<Seeded<assembly::ordered_counter>>("unlucky/ordered-counter-seed"),
     counter_of<Assembly<false>>("unlucky/assembly"),
 };
 

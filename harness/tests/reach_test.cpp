@@ -9,10 +9,7 @@
 
 #include "checker/report/document.hpp"
 #include "checker/report/json.hpp"
-#include "harness/reach/instructions.hpp"
 #include "harness/tests/explored.hpp"
-
-#if defined(__x86_64__)
 
 namespace linpoint::testing {
 namespace {
@@ -92,26 +89,5 @@ TEST(Reach, MergingKeepsWhatEitherChildReached) {
   EXPECT_FALSE(summarize_reached(merge_reached({}, {})));
 }
 
-TEST(Reach, InstructionsHaveTheirLengths) {
-  const std::vector<std::vector<std::uint8_t>> instructions = {
-      {0x48, 0xb8, 1, 2, 3, 4, 5, 6, 7, 8},               // movabs
-      {0x66, 0xc7, 0x44, 0x24, 0x08, 1, 0},               // movw $1, 8(%rsp)
-      {0x64, 0x48, 0x8b, 0x04, 0x25, 0x28, 0, 0, 0},      // mov %fs:0x28, %rax
-      {0xf6, 0x05, 1, 2, 3, 4, 1},                        // testb $1, x(%rip)
-      {0xf0, 0x48, 0x0f, 0xc7, 0x0f},                     // lock cmpxchg16b (%rdi)
-      {0xc5, 0xf8, 0x77},                                 // vzeroupper
-      {0xc4, 0xe3, 0xf9, 0x16, 0xc0, 1},                  // vpextrq
-      {0x62, 0xf1, 0xfe, 0x48, 0x7f, 0x44, 0x24, 0x01}};  // vmovdqu64
-  for (const auto& bytes : instructions) {
-    EXPECT_EQ(decode_instruction(bytes).length, bytes.size());
-    EXPECT_EQ(decode_instruction(std::span(bytes).first(bytes.size() - 1)).flow, Instruction::trap);
-  }
-  const std::uint8_t loop[] = {0x75, 0xfe};
-  EXPECT_EQ(decode_instruction(loop).flow, Instruction::fork);
-  EXPECT_EQ(decode_instruction(loop).distance, -2);
-}
-
 }  // namespace
 }  // namespace linpoint::testing
-
-#endif

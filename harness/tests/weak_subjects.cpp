@@ -10,6 +10,7 @@
 #include <optional>
 #include <utility>
 
+#include "harness/tests/assembly.hpp"
 #include "harness/tests/guarded.hpp"
 
 extern "C" {
@@ -65,7 +66,7 @@ struct Helped : Relaxed {
 void nothing(void* /*index*/) { std::atomic_signal_fence(std::memory_order_seq_cst); }
 void acquire_fence(void* /*index*/) { std::atomic_thread_fence(acquire); }
 void release_fence(void* /*index*/) { std::atomic_thread_fence(release); }
-void assembly_fence(void* /*index*/) { asm volatile("mfence" ::: "memory"); }
+void assembly_fence(void* /*index*/) { assembly::fence(); }
 void prebuilt_fence(void* /*index*/) { opaque_fence(); }
 void barrier_everywhere(void* /*index*/) { syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL, 0, 0); }
 void annotated_acquire(void* index) {
@@ -83,12 +84,8 @@ struct Volatile {
 
 /// The plain read keeps explore from finding the operation empty.
 struct Moves {
-  int get() const {
-    int found = 0;
-    asm volatile("movl %1, %0" : "=r"(found) : "m"(index) : "memory");
-    return found + zero;
-  }
-  void set(int next) { asm volatile("movl %1, %0" : "=m"(index) : "r"(next) : "memory"); }
+  int get() const { return assembly::load(index) + zero; }
+  void set(int next) { assembly::store(index, next); }
   int index = 0;
   int zero = 0;
 };

@@ -64,7 +64,8 @@ std::optional<Allocation::Requested> Allocation::requested() const {
     if (frame->author != debuginfo::Author::standard) break;
     const Type* const owner = class_of(*frame);
     if (found) {
-      found->array |= owner != nullptr && owner->name.starts_with("_Vector_base<");
+      found->array |= owner != nullptr && (owner->name.starts_with("_Vector_base<") ||
+                                           owner->name.starts_with("vector<"));
     } else if (frame->function == "make_unique") {
       const Type* const type = template_argument_of(*frame);
       if (type == nullptr) break;

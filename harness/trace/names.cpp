@@ -22,7 +22,7 @@ std::string type_label(const debuginfo::Type& type, bool array) {
           : type;
   std::string name = shown.short_name();
   if (shown.standard && name.starts_with('_'))
-    name = name.starts_with("_Sp_") ? "shared" : "element";
+    name = name.starts_with("_Sp_") || name.starts_with("__shared_ptr_") ? "shared" : "element";
   name.erase(0, name.find_first_not_of('_'));
   const bool is_class = !shown.members.empty() && !name.empty();
   if (array && (!is_class || shown.standard)) return "Array";

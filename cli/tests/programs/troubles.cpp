@@ -1,6 +1,5 @@
 // Failures to suppress, to get past, to debug and to read. The first argument chooses one.
 #include <pthread.h>
-#include <x86intrin.h>
 
 #include <atomic>
 #include <barrier>
@@ -12,6 +11,7 @@
 #include <stdexcept>
 #include <string>
 #include <thread>
+#include "cycles.hpp"
 
 #ifdef BUILT_IN_RULE
 extern "C" const char* __tsan_default_suppressions() { return "race:^statistic$\n"; }
@@ -37,7 +37,7 @@ void loses() {
   std::thread second(take_ticket, 2);
   first.join();
   second.join();
-  assert(__rdtsc() != 0);
+  assert(cycles() != 0);
   assert(tickets == 2);  // checks
 }
 

@@ -1,11 +1,11 @@
 // Must be reported: the backend uses a Source that main has deleted with a record still queued.
 // -DFIXED must pass, with no livelock: the backend holds a record only until its time stamp,
 // converted from the cycle counter, is past.
-#include <x86intrin.h>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <thread>
+#include "cycles.hpp"
 
 static int64_t wall() { return std::chrono::system_clock::now().time_since_epoch().count(); }
 struct Source {
@@ -14,16 +14,16 @@ struct Source {
 
 int main() {
   // Measure the counter's rate over 10 ms.
-  const int64_t first_wall = wall(), first_tick = __rdtsc();
+  const int64_t first_wall = wall(), first_tick = cycles();
   int64_t last_wall, last_tick;
-  do last_wall = wall(), last_tick = __rdtsc();
+  do last_wall = wall(), last_tick = cycles();
   while (last_wall - first_wall < 10000000);
   const double ns_per_tick = double(last_wall - first_wall) / double(last_tick - first_tick);
   // Pair the counter with the wall clock, from a sample that was not interrupted; a few dozen
   // cycles is usual.
   int64_t base_tick = 0, base_wall = 0;
   for (int tries = 0; tries < 8 && base_tick == 0; ++tries) {
-    const int64_t before = __rdtsc(), now = wall(), after = __rdtsc();
+    const int64_t before = cycles(), now = wall(), after = cycles();
     if (after - before < 2500) base_tick = after, base_wall = now;
   }
   Source* source = new Source;
@@ -38,7 +38,7 @@ int main() {
     ++source->written;  // shown
     flushed = true;
   });
-  stamp = __rdtsc();
+  stamp = cycles();
   while (!flushed) std::this_thread::yield();
   delete source;  // shown
   backend.join();

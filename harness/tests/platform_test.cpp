@@ -1,0 +1,68 @@
+// The processor's folder, against what the compiler and the kernel do.
+#include "harness/platform/platform.hpp"
+
+#include <gtest/gtest.h>
+#include <sys/mman.h>
+
+#include "harness/execution/range.hpp"
+#include "harness/platform/code.hpp"
+#include "harness/platform/instruction.hpp"
+
+namespace linpoint::testing {
+namespace {
+
+namespace platform = detail::platform;
+
+int calls_of_the_hook = 0;
+std::uintptr_t site_of_the_hook = 0;
+
+[[gnu::noinline]] void counted_hook() {
+  ++calls_of_the_hook;
+  site_of_the_hook = reinterpret_cast<std::uintptr_t>(__builtin_return_address(0));
+}
+
+[[gnu::noinline]] int call_counted_hook() {
+  counted_hook();
+  asm volatile("" ::: "memory");
+  return calls_of_the_hook;
+}
+
+/// From a function's start to its first return.
+std::vector<platform::Instruction> instructions_of(int (*function)()) {
+  const platform::Decoder decoder;
+  std::vector all{decoder.decode(reinterpret_cast<std::uintptr_t>(function))};
+  while (all.size() < 100 && all.back().kind != platform::Instruction::exit)
+    all.push_back(decoder.decode(all.back().next));
+  return all;
+}
+
+TEST(Platform, ASilencedCallIsSkippedAndStillDecoded) {
+  ASSERT_EQ(call_counted_hook(), 1);
+  ASSERT_TRUE(platform::silence_call(site_of_the_hook, [] {}));
+  ASSERT_EQ(call_counted_hook(), 2) << "It is no call of that hook.";
+  ASSERT_TRUE(platform::silence_call(site_of_the_hook, counted_hook));
+  EXPECT_EQ(call_counted_hook(), 2);
+
+  const std::vector all = instructions_of(call_counted_hook);
+  const auto call = std::ranges::find(all, site_of_the_hook, &platform::Instruction::next);
+  ASSERT_NE(call, all.end());
+  EXPECT_EQ(call->kind, platform::Instruction::call);
+  EXPECT_EQ(call->destination, reinterpret_cast<std::uintptr_t>(counted_hook));
+  EXPECT_EQ(platform::function_at(site_of_the_hook),
+            reinterpret_cast<std::uintptr_t>(call_counted_hook));
+}
+
+TEST(Platform, TheRegionsFitInTheAddressSpace) {
+  const std::size_t page = platform::page_bytes();
+  for (const detail::Region region : {detail::Region::heap, detail::Region::large_blocks}) {
+    const detail::Range got = detail::reserve(region, page);
+    EXPECT_EQ(got.begin, detail::address_of(region));
+    munmap(got.data(), page);
+  }
+  const auto own = reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0));
+  EXPECT_EQ(own >> platform::address_bits(), 0U);
+  EXPECT_EQ(platform::untagged(own | std::uintptr_t{0xabcd} << platform::first_tag_bit()), own);
+}
+
+}  // namespace
+}  // namespace linpoint::testing
