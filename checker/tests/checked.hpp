@@ -27,6 +27,10 @@ inline HistoryData parsed(std::string_view text, const ReadOptions& options = {}
   return read_history(input, options);
 }
 
+inline Verdict verdict_of(std::string_view text, const ReadOptions& options = {}) {
+  return checked(parsed(text, options)).verdict;
+}
+
 /// Builds a history from lines of "thread op args result invoke response", with args as a JSON
 /// array and "-" for a missing result or response, or "waits" for the response.
 HistoryData written(const std::string& model, const std::string& params,

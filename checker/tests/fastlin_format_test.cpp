@@ -7,22 +7,21 @@ namespace {
 
 using ::testing::HasSubstr;
 
-Verdict verdict(std::string_view text) { return checked(parsed(text)).verdict; }
-
 TEST(FastlinFormat, AnEndPrecedesAStartAtTheSameStamp) {
-  EXPECT_EQ(verdict("# queue\nenq 1 0 5\ndeq -1 5 6\n"), Verdict::violation);
-  EXPECT_EQ(verdict("# queue\nenq 1 0 5\ndeq -1 4 6"), Verdict::linearizable);
-  EXPECT_EQ(verdict("# stack\npush 1 5 5\npop -1 5 6\n"), Verdict::violation);
-  EXPECT_EQ(verdict("# stack\npush 1 5 5\npop -1 5 5\n"), Verdict::linearizable);
+  EXPECT_EQ(verdict_of("# queue\nenq 1 0 5\ndeq -1 5 6\n"), Verdict::violation);
+  EXPECT_EQ(verdict_of("# queue\nenq 1 0 5\ndeq -1 4 6"), Verdict::linearizable);
+  EXPECT_EQ(verdict_of("# stack\npush 1 5 5\npop -1 5 6\n"), Verdict::violation);
+  EXPECT_EQ(verdict_of("# stack\npush 1 5 5\npop -1 5 5\n"), Verdict::linearizable);
 }
 
 TEST(FastlinFormat, ReadsEveryType) {
-  EXPECT_EQ(verdict("# priorityqueue\r\n\r\ninsert 1 0 1\r\n# note\r\ninsert 2 1 2\r\npeek 2 2 "
-                    "3\r\npoll 2 3 4\r\n"),
+  EXPECT_EQ(verdict_of("# priorityqueue\r\n\r\ninsert 1 0 1\r\n# note\r\ninsert 2 1 2\r\npeek 2 2 "
+                       "3\r\npoll 2 3 4\r\n"),
             Verdict::linearizable);
-  EXPECT_EQ(verdict("# set\ninsert 1 0 1\ncontains_true 1 1 2\nremove 1 2 3\ncontains_false 1 3 4"),
-            Verdict::linearizable);
-  EXPECT_EQ(verdict("# set\ninsert 1 0 1\ncontains_false 1 1 2\n"), Verdict::violation);
+  EXPECT_EQ(
+      verdict_of("# set\ninsert 1 0 1\ncontains_true 1 1 2\nremove 1 2 3\ncontains_false 1 3 4"),
+      Verdict::linearizable);
+  EXPECT_EQ(verdict_of("# set\ninsert 1 0 1\ncontains_false 1 1 2\n"), Verdict::violation);
 }
 
 TEST(FastlinFormat, BadLinesAreNamed) {

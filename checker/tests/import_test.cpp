@@ -61,16 +61,12 @@ TEST(Import, ExplanationsPointToLines) {
 /// From lines of "process type f value".
 std::string events(const std::vector<std::string>& lines) { return joined(lines, "\n") + "\n"; }
 
-Verdict verdict(const std::string& text, const ReadOptions& options = {}) {
-  return checked(parsed(text, options)).verdict;
-}
-
 TEST(Jepsen, AFailedWriteDidNotHappenAndAnUnknownOneMayHave) {
   const auto with_end = [](const std::string& type) {
     return events(
         {"0 :invoke :write 3", "0 " + type + " :write 3", "1 :invoke :read nil", "1 :ok :read 3"});
   };
-  EXPECT_EQ(verdict(with_end(":info")), Verdict::linearizable);
+  EXPECT_EQ(verdict_of(with_end(":info")), Verdict::linearizable);
   const Report report = checked(parsed(with_end(":fail")));
   EXPECT_THAT(
       joined(report.explanation.reasons, " "),
@@ -81,11 +77,11 @@ TEST(Jepsen, AFailedWriteDidNotHappenAndAnUnknownOneMayHave) {
 TEST(Jepsen, NilIsUnsetUnlessAsked) {
   const std::string lost =
       events({"0 :invoke :write 3", "0 :ok :write 3", "1 :invoke :read nil", "1 :ok :read nil"});
-  EXPECT_EQ(verdict(lost), Verdict::violation);
-  EXPECT_EQ(verdict(lost, {.nil_matches_any = true}), Verdict::linearizable);
+  EXPECT_EQ(verdict_of(lost), Verdict::violation);
+  EXPECT_EQ(verdict_of(lost, {.nil_matches_any = true}), Verdict::linearizable);
   const ReadOptions zeros{.params = make_object({{"initial", 0}})};
-  EXPECT_EQ(verdict(sample("txn.edn"), zeros), Verdict::violation);
-  EXPECT_EQ(verdict(sample("txn.edn"), {.params = zeros.params, .nil_matches_any = true}),
+  EXPECT_EQ(verdict_of(sample("txn.edn"), zeros), Verdict::violation);
+  EXPECT_EQ(verdict_of(sample("txn.edn"), {.params = zeros.params, .nil_matches_any = true}),
             Verdict::linearizable);
 }
 
@@ -95,14 +91,14 @@ TEST(Jepsen, IndependentKeysAreSeparateObjects) {
                    "0 :ok :cas [1 [5 6]]", "1 :invoke :read [" + key + " nil]",
                    "1 :ok :read [" + key + " 6]"});
   };
-  EXPECT_EQ(verdict(reading("1"), {.model = "cas-register", .independent = true}),
+  EXPECT_EQ(verdict_of(reading("1"), {.model = "cas-register", .independent = true}),
             Verdict::linearizable);
-  EXPECT_EQ(verdict(reading("2"), {.independent = true}), Verdict::violation);
+  EXPECT_EQ(verdict_of(reading("2"), {.independent = true}), Verdict::violation);
   EXPECT_THAT(error_of(reading("1")), HasSubstr("give --independent"));
   const std::string locks = events({"0 :invoke :acquire [:a nil]", "0 :ok :acquire [:a nil]",
                                     "1 :invoke :acquire [:b nil]", "1 :ok :acquire [:b nil]"});
-  EXPECT_EQ(verdict(locks, {.independent = true}), Verdict::linearizable);
-  EXPECT_EQ(verdict(locks), Verdict::violation);
+  EXPECT_EQ(verdict_of(locks, {.independent = true}), Verdict::linearizable);
+  EXPECT_EQ(verdict_of(locks), Verdict::violation);
 }
 
 TEST(Jepsen, TheModelIsInferredOnlyWhereItIsPlain) {
@@ -157,9 +153,9 @@ TEST(Import, NoOperationsIsSaidSo) {
 
 TEST(Import, StampsKeepTheirOrderHoweverFine) {
   const auto with_gap = [](const std::string& response, const std::string& invoke) {
-    return verdict(R"([{"op": "enqueue", "args": [1], "invoke": -1, "response": )" + response +
-                   R"(}, {"op": "dequeue", "result": null, "invoke": )" + invoke +
-                   R"(, "response": 1e30}])");
+    return verdict_of(R"([{"op": "enqueue", "args": [1], "invoke": -1, "response": )" + response +
+                      R"(}, {"op": "dequeue", "result": null, "invoke": )" + invoke +
+                      R"(, "response": 1e30}])");
   };
   EXPECT_EQ(with_gap("1700000000000000001", "\"1700000000000000002\""), Verdict::violation);
   EXPECT_EQ(with_gap("18446744073709551614", "18446744073709551615"), Verdict::violation);

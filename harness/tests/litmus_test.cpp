@@ -46,7 +46,7 @@ Shares compare_with_oracle(const std::vector<Program>& programs, Search search,
       const auto found = allowed.find(outcome);
       if (found == allowed.end() || (run.racy && !on_x86 && !found->second.racy)) {
         ADD_FAILURE() << (found == allowed.end() ? "forbidden outcome " : "false race with ")
-                      << testing::PrintToString(outcome) << " in program " << i
+                      << ::testing::PrintToString(outcome) << " in program " << i
                       << describe(programs[i]);
       } else if (!found->second.racy) {
         ++shares.race_free_outcomes;
@@ -55,7 +55,7 @@ Shares compare_with_oracle(const std::vector<Program>& programs, Search search,
     for (const auto& [outcome, how] : allowed) {
       (how.sequentially_consistent ? shares.strong : shares.weak).count(reached.contains(outcome));
       if (search == Search::reduction && !how.racy && !reached.contains(outcome))
-        ADD_FAILURE() << "missed " << testing::PrintToString(outcome) << " in program " << i
+        ADD_FAILURE() << "missed " << ::testing::PrintToString(outcome) << " in program " << i
                       << describe(programs[i]);
     }
     const auto racy = [](const auto& entry) { return entry.second.racy; };

@@ -18,7 +18,7 @@ std::string report_of(const std::string& name) {
 }
 
 /// The place of the line of naming_subjects.cpp that holds `text`.
-std::string place_of(std::string_view text) {
+std::string place_of_text(std::string_view text) {
   std::ifstream file(LINPOINT_SOURCE_DIR "/harness/tests/naming_subjects.cpp");
   int number = 1;
   for (std::string line; std::getline(file, line) && line.find(text) == std::string::npos;)
@@ -62,9 +62,9 @@ TEST(Names, ReachStacksAndThreadLocalStorage) {
 
 TEST(Places, AWrapperGivesWayToItsCaller) {
   EXPECT_THAT(report_of("wrapper"),
-              ContainsRegex("load wrapped -> 0 +" + place_of("The racy load.")));
+              ContainsRegex("load wrapped -> 0 +" + place_of_text("The racy load.")));
   EXPECT_THAT(report_of("function"),
-              ContainsRegex("load count -> 0 +" + place_of("The call that loads.")));
+              ContainsRegex("load count -> 0 +" + place_of_text("The call that loads.")));
 }
 
 TEST(Names, AnUnsignedNumberHasNoSign) {

@@ -28,7 +28,7 @@ int line_of(const std::string& label) {
   throw Error("no site is labelled " + label);
 }
 
-SiteVerdict at(const Audit& audit, const std::string& label) {
+SiteVerdict verdict_at(const Audit& audit, const std::string& label) {
   for (const SiteVerdict& verdict : audit.sites) {
     if (verdict.site.source.line == line_of(label)) return verdict;
   }
@@ -38,7 +38,7 @@ SiteVerdict at(const Audit& audit, const std::string& label) {
 TEST(Orders, AReleaseAndItsAcquireAreBothNeeded) {
   const Audit audit = audited("just-right");
   for (const char* label : {"right load", "right store"}) {
-    const SiteVerdict verdict = at(audit, label);
+    const SiteVerdict verdict = verdict_at(audit, label);
     EXPECT_EQ(verdict.status, SiteVerdict::needed) << orders_text(audit);
     ASSERT_EQ(verdict.failures.size(), 1U);
     EXPECT_EQ(verdict.failures[0].order, Order::relaxed);
@@ -48,8 +48,8 @@ TEST(Orders, AReleaseAndItsAcquireAreBothNeeded) {
 
 TEST(Orders, SeqCstComesDownToReleaseAndAcquireAndNoFurther) {
   const Audit audit = audited("too-strong");
-  EXPECT_EQ(at(audit, "strong load").weaker, Order::acquire);
-  EXPECT_EQ(at(audit, "strong store").weaker, Order::release);
+  EXPECT_EQ(verdict_at(audit, "strong load").weaker, Order::acquire);
+  EXPECT_EQ(verdict_at(audit, "strong store").weaker, Order::release);
   EXPECT_EQ(audit.offered().size(), 2U);
   EXPECT_THAT(orders_text(audit), HasSubstr("no failure found as acquire"));
   EXPECT_THAT(orders_text(audit), Not(HasSubstr("safe")));
@@ -57,8 +57,8 @@ TEST(Orders, SeqCstComesDownToReleaseAndAcquireAndNoFurther) {
 
 TEST(Orders, OfTwoOrdersThatCoverForEachOtherOnlyOneIsOffered) {
   const Audit audit = audited("released-twice");
-  const SiteVerdict first = at(audit, "first release");
-  const SiteVerdict second = at(audit, "second release");
+  const SiteVerdict first = verdict_at(audit, "first release");
+  const SiteVerdict second = verdict_at(audit, "second release");
   EXPECT_EQ(first.status, SiteVerdict::no_failure_found);
   EXPECT_EQ(second.status, SiteVerdict::no_failure_found);
   EXPECT_NE(first.offered, second.offered) << orders_text(audit);
@@ -67,7 +67,7 @@ TEST(Orders, OfTwoOrdersThatCoverForEachOtherOnlyOneIsOffered) {
 TEST(Orders, AnOrderThatOnlyLoadBufferingNeedsIsNeeded) {
   const Audit audit = audited("atomic-slot");
   for (const char* label : {"reuse load", "reuse store"})
-    EXPECT_EQ(at(audit, label).status, SiteVerdict::needed) << orders_text(audit);
+    EXPECT_EQ(verdict_at(audit, label).status, SiteVerdict::needed) << orders_text(audit);
 }
 
 TEST(Orders, ALineThatNeverRanIsNotJudged) {

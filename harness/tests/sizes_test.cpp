@@ -77,12 +77,12 @@ RunOptions rounds(std::uint64_t count, int threads = 0, int ops = 0) {
 }
 
 /// The slow way: a path through the grid of how far each thread has got.
-double interleavings(std::vector<int> left) {
+double count_interleavings(std::vector<int> left) {
   double total = 0;
   for (int& own : left) {
     if (own == 0) continue;
     --own;
-    total += interleavings(left);
+    total += count_interleavings(left);
     ++own;
     if (total > 1e6) break;
   }
@@ -98,8 +98,8 @@ TEST(Sizes, ACustomModelGetsTheLargestRoundsWithFewOrders) {
   for (int threads = 2; threads <= kMostWidth; ++threads) {
     const int ops = sizes.ops(40, threads);
     const auto lists = static_cast<std::size_t>(threads);
-    EXPECT_LE(interleavings(std::vector(lists, ops)), 400'000) << threads;
-    EXPECT_GT(interleavings(std::vector(lists, ops + 1)), 400'000) << threads;
+    EXPECT_LE(count_interleavings(std::vector(lists, ops)), 400'000) << threads;
+    EXPECT_GT(count_interleavings(std::vector(lists, ops + 1)), 400'000) << threads;
   }
 }
 

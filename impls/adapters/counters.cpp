@@ -33,7 +33,7 @@ auto two_thread_counter(std::string_view name) {
       .read(&Counter::read);
 }
 
-const linpoint::Subject kSubjects[] = {
+const linpoint::Subject kCounterSubjects[] = {
     counter<CasLoopCounter>("counter/cas-loop").lock_free().wait_free("read"),
     counter<TasLockCounter>("counter/tas-lock").baseline(),
     two_thread_counter<PetersonCounter>("counter/peterson"),

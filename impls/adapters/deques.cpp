@@ -17,7 +17,7 @@ auto work_stealing_deque(std::string_view name) {
       .lock_free();
 }
 
-const linpoint::Subject kSubjects[] = {
+const linpoint::Subject kDequeSubjects[] = {
     work_stealing_deque<ChaseLevDeque<int>>("deque/chase-lev"),
 
     work_stealing_deque<buggy::MissingFenceDeque<int>>("buggy/deque-missing-fence")

@@ -18,7 +18,7 @@ auto shared_lock(std::string_view name) {
       .release_shared([](Lock& l) { l.unlock_shared(); });
 }
 
-const linpoint::Subject kSubjects[] = {
+const linpoint::Subject kLockSubjects[] = {
     shared_lock<ReadersWriterLock>("lock/readers-writer"),
 
     shared_lock<buggy::TryIgnoresReadersLock>("buggy/lock-try-ignores-readers")

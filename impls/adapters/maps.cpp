@@ -17,7 +17,7 @@ auto map(std::string_view name) {
       .size([](Map& m) { return m.size(); });
 }
 
-const linpoint::Subject kSubjects[] = {
+const linpoint::Subject kMapSubjects[] = {
     map<StripedMap<int, int>>("map/striped"),
 
     map<buggy::StaleBucketMap<int, int>>("buggy/map-stale-bucket")

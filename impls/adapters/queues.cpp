@@ -35,7 +35,7 @@ auto blocking_queue(std::string_view name) {
 
 constexpr int kRingCapacity = 3;
 
-const linpoint::Subject kSubjects[] = {
+const linpoint::Subject kQueueSubjects[] = {
     queue<MutexQueue<int>>("queue/mutex").baseline(),
     queue<TwoLockQueue<int>>("queue/two-lock"),
     queue<MichaelScottQueue<int>>("queue/michael-scott").lock_free(),

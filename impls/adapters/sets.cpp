@@ -26,7 +26,7 @@ auto set(std::string_view name) {
       .contains([](Set& s, int key) { return s.contains(key); });
 }
 
-const linpoint::Subject kSubjects[] = {
+const linpoint::Subject kSetSubjects[] = {
     set<CoarseSet<int>>("set/coarse").baseline(),
     set<HandOverHandSet<int>>("set/hand-over-hand"),
     set<OptimisticSet<int>>("set/optimistic"),

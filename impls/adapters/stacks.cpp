@@ -18,7 +18,7 @@ auto stack(std::string_view name) {
       .pop(&Stack::pop);
 }
 
-const linpoint::Subject kSubjects[] = {
+const linpoint::Subject kStackSubjects[] = {
     stack<MutexStack<int>>("stack/mutex").baseline(),
     stack<CountedTreiberStack<int>>("stack/treiber-counted").lock_free(),
     stack<HazardTreiberStack<int>>("stack/treiber-hazard").lock_free(),

@@ -22,9 +22,9 @@ struct IgnoringIds : Counter {
 };
 
 template <typename Counter>
-constexpr int kThreads = 2;
+constexpr int kCounterThreads = 2;
 template <typename Counter>
-constexpr int kThreads<IgnoringIds<Counter>> = 4;
+constexpr int kCounterThreads<IgnoringIds<Counter>> = 4;
 
 template <typename Counter>
 class AnyCounter : public testing::Test {};
@@ -53,7 +53,7 @@ TYPED_TEST(CorrectCounter, LosesNoIncrement) {
   constexpr int kPerThread = 2'000;
   TypeParam counter;
 
-  run_threads(kThreads<TypeParam>, [&](int id) {
+  run_threads(kCounterThreads<TypeParam>, [&](int id) {
     const auto me = static_cast<std::size_t>(id);
     std::int64_t last = 0;
     for (int step = 0; step < kPerThread; ++step) {
@@ -64,7 +64,7 @@ TYPED_TEST(CorrectCounter, LosesNoIncrement) {
     }
   });
 
-  EXPECT_EQ(counter.read(0), kThreads<TypeParam> * kPerThread);
+  EXPECT_EQ(counter.read(0), kCounterThreads<TypeParam> * kPerThread);
 }
 
 }  // namespace

@@ -9,8 +9,8 @@
 namespace impls::tests {
 namespace {
 
-constexpr int kThreads = 4;
-constexpr int kPerThread = 10'000;
+constexpr int kRegisterThreads = 4;
+constexpr int kRegisterSteps = 10'000;
 
 TEST(CasLoopRegisterTest, EachOperationReturnsTheValueItFound) {
   CasLoopRegister<int> cell;
@@ -31,26 +31,26 @@ TEST(CasLoopRegisterTest, FetchAddWrapsAround) {
 TEST(CasLoopRegisterTest, SwapCollectsEveryAdditionOnce) {
   CasLoopRegister<int> cell;
   std::atomic<int> collected = 0;
-  run_threads(kThreads, [&](int /*id*/) {
+  run_threads(kRegisterThreads, [&](int /*id*/) {
     int mine = 0;
-    for (int step = 0; step < kPerThread; ++step) {
+    for (int step = 0; step < kRegisterSteps; ++step) {
       cell.fetch_add(1);
       mine += cell.swap(0);
     }
     collected += mine;
   });
-  EXPECT_EQ(collected.load(), kThreads * kPerThread);
+  EXPECT_EQ(collected.load(), kRegisterThreads * kRegisterSteps);
 }
 
 TEST(CasLoopRegisterTest, FetchMaxNeverLowersTheValue) {
   CasLoopRegister<int> cell;
-  run_threads(kThreads, [&](int id) {
-    for (int value = id; value < kThreads * kPerThread; value += kThreads) {
+  run_threads(kRegisterThreads, [&](int id) {
+    for (int value = id; value < kRegisterThreads * kRegisterSteps; value += kRegisterThreads) {
       cell.fetch_max(value);
       ASSERT_GE(cell.read(), value);
     }
   });
-  EXPECT_EQ(cell.read(), kThreads * kPerThread - 1);
+  EXPECT_EQ(cell.read(), kRegisterThreads * kRegisterSteps - 1);
 }
 
 }  // namespace

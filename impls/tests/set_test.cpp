@@ -29,7 +29,7 @@ namespace impls::tests {
 namespace {
 
 // The extremes and the sentinel's own key, 0, must be keys like any other.
-constexpr std::array kKeys{INT_MIN, -1, 0, 1, 2, INT_MAX};
+constexpr std::array kSetKeys{INT_MIN, -1, 0, 1, 2, INT_MAX};
 
 template <typename Set>
 class AnySet : public testing::Test {};
@@ -46,7 +46,7 @@ TYPED_TEST(AnySet, MatchesStdSetOnOneThread) {
     TypeParam set;
     std::set<int> expected;
     for (int step = 0; step < 100; ++step) {
-      const int key = kKeys[random() % kKeys.size()];
+      const int key = kSetKeys[random() % kSetKeys.size()];
       ASSERT_EQ(set.contains(key), expected.contains(key));
       if (random() % 2 == 0) {
         ASSERT_EQ(set.add(key), expected.insert(key).second);
@@ -67,24 +67,25 @@ TYPED_TEST(CorrectSet, HoldsExactlyTheKeysAddedAndNotRemoved) {
   constexpr int kUntouched = 3;  // Lies among the changing keys, and must never seem absent.
   TypeParam set;
   set.add(kUntouched);
-  std::array<std::atomic<int>, kKeys.size()> balance{};
+  std::array<std::atomic<int>, kSetKeys.size()> balance{};
 
   run_threads(4, [&](int id) {
     std::mt19937 random(static_cast<unsigned>(id));
     for (int step = 0; step < 5'000; ++step) {
-      const std::size_t index = random() % kKeys.size();
+      const std::size_t index = random() % kSetKeys.size();
       // Relaxed, so that the test adds no synchronization that would hide a race from TSan.
       if (random() % 2 == 0) {
-        if (set.add(kKeys[index])) balance[index].fetch_add(1, std::memory_order_relaxed);
+        if (set.add(kSetKeys[index])) balance[index].fetch_add(1, std::memory_order_relaxed);
       } else {
-        if (set.remove(kKeys[index])) balance[index].fetch_sub(1, std::memory_order_relaxed);
+        if (set.remove(kSetKeys[index])) balance[index].fetch_sub(1, std::memory_order_relaxed);
       }
       ASSERT_TRUE(set.contains(kUntouched));
     }
   });
 
-  for (std::size_t index = 0; index < kKeys.size(); ++index) {
-    EXPECT_EQ(balance[index].load(), set.contains(kKeys[index]) ? 1 : 0) << "key " << kKeys[index];
+  for (std::size_t index = 0; index < kSetKeys.size(); ++index) {
+    EXPECT_EQ(balance[index].load(), set.contains(kSetKeys[index]) ? 1 : 0)
+        << "key " << kSetKeys[index];
   }
 }
 
@@ -94,7 +95,7 @@ TEST(InsertOnlySetTest, MatchesStdSetOnOneThread) {
     InsertOnlySet<int> set;
     std::set<int> expected;
     for (int step = 0; step < 20; ++step) {
-      const int key = kKeys[random() % kKeys.size()];
+      const int key = kSetKeys[random() % kSetKeys.size()];
       ASSERT_EQ(set.contains(key), expected.contains(key));
       ASSERT_EQ(set.add(key), expected.insert(key).second);
     }
