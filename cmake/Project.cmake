@@ -85,7 +85,12 @@ function(linpoint_unit_tests name)
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   if(LINPOINT_BUILD_BY_FOLDER)
     target_precompile_headers(${name} PRIVATE <gmock/gmock.h>)
+    # A few batches, so that they still compile in parallel. CMake leaves out a file with flags of its own.
+    set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
   endif()
+  # Subjects are never joined, here or in the instrumented twin, which shares their properties.
+  list(FILTER sources INCLUDE REGEX "_subjects\\.cpp$")
+  set_property(SOURCE ${sources} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
   include(GoogleTest)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900)
 endfunction()
