@@ -9,6 +9,7 @@ add_custom_command(OUTPUT page.cpp
   VERBATIM)
 
 linpoint_component(checker ${sources} ${CMAKE_CURRENT_BINARY_DIR}/page.cpp)
+linpoint_optimize_lightly(linpoint_checker report)
 target_link_libraries(linpoint_checker PUBLIC nlohmann_json::nlohmann_json Threads::Threads
                       PRIVATE ZLIB::ZLIB)
 

@@ -1,5 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 linpoint_component(main ${sources})
+linpoint_optimize_lightly(linpoint_main "")
 target_compile_definitions(linpoint_main PRIVATE LINPOINT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(linpoint_main PUBLIC linpoint::harness PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
 if(linpoint_with_libcxx)

@@ -1,5 +1,6 @@
 # A GitHub Actions job for a project like examples/my_queue. Copy it to .github/workflows/, and set the
-# repository variable LINPOINT_GIT to the URL that you fetch linpoint from.
+# repository variable LINPOINT_GIT to the URL that you fetch linpoint from. If you need only `linpoint run`,
+# linpoint-run.yml is quicker.
 name: linearizability
 on: [push, pull_request]
 

@@ -1,5 +1,5 @@
 // The ways of searching. Each plans *attempts*: some schedules of one strategy on one scenario.
-// docs/search.md says what each way is for.
+// docs/internals/search.md says what each way is for.
 #pragma once
 
 #include <linpoint/run.hpp>

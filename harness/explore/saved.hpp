@@ -1,5 +1,5 @@
-// A trial in a saved failure's meta, under "scenario" and "schedule". docs/histories.md has the
-// format.
+// A trial in a saved failure's meta, under "scenario" and "schedule".
+// docs/internals/saved-failures.md has the format.
 #pragma once
 
 #include "harness/explore/runner.hpp"

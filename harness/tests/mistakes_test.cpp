@@ -12,7 +12,11 @@ TEST(Mistakes, EachGetsACompileErrorWithAdvice) {
   const Scratch scratch;
   const std::string source = LINPOINT_SOURCE_DIR "/harness/tests/mistakes/mappings.txt";
   const std::string command = "'" LINPOINT_COMPILER
-                              "' -std=c++20 -fsyntax-only -x c++ -I'" LINPOINT_SOURCE_DIR
+                              "'"
+#ifdef LINPOINT_WITH_LIBCXX
+                              " -stdlib=libc++ -DLINPOINT_WITH_LIBCXX"
+#endif
+                              " -std=c++20 -fsyntax-only -x c++ -I'" LINPOINT_SOURCE_DIR
                               "/harness/include' -I'" LINPOINT_SOURCE_DIR "/checker/include' '" +
                               source + "' 2>&1 | grep error: >'" + (scratch / "errors") + "'";
   ASSERT_EQ(std::system(command.c_str()), 0);

@@ -1,12 +1,12 @@
 // The numbers that steer `explore` and `run`. They decide how soon a bug is found.
 //
-// docs/performance.md says how they were chosen. To try others without a rebuild, set
+// docs/internals/search.md says how they were chosen. To try others without a rebuild, set
 // LINPOINT_TUNING=name=number,name=number, as `scripts/time-to-bug --tuning` does.
 #pragma once
 
 // clang-format off
 #define LINPOINT_TUNING_TABLE(X) \
-  /* Each way of searching gets effort in proportion to its share. See docs/search.md. */ \
+  /* Each way of searching gets effort in proportion to its share. */ \
   X(share_of_leads, 100) \
   X(share_of_states, 30) \
   X(share_of_forays, 80) \

@@ -7,11 +7,13 @@
 #include <cstdlib>
 #define ATOMIC(type) std::atomic<type>
 #define ORDER(name) std::memory_order_##name
+#define INIT(x, value) (x).store(value, ORDER(relaxed))
 #else
 #include <stdatomic.h>
 #include <stdlib.h>
 #define ATOMIC(type) _Atomic(type)
 #define ORDER(name) memory_order_##name
+#define INIT(x, value) atomic_init(&(x), value)
 #endif
 #define LOAD(x) atomic_load_explicit(&(x), ORDER(acquire))
 #define CAS(x, from, to) \
@@ -27,15 +29,15 @@ static ATOMIC(struct node*) head, tail, top;
 static struct node* make_node(int value) {
   struct node* node = (struct node*)malloc(sizeof *node);
   node->value = value;
-  atomic_init(&node->next, (struct node*)0);
+  INIT(node->next, (struct node*)0);
   return node;
 }
 
 static void reset(void) {
   struct node* sentinel = make_node(0);
-  atomic_init(&head, sentinel);
-  atomic_init(&tail, sentinel);
-  atomic_init(&top, (struct node*)0);
+  INIT(head, sentinel);
+  INIT(tail, sentinel);
+  INIT(top, (struct node*)0);
 }
 
 static void enqueue(int value) {

@@ -30,7 +30,7 @@ constexpr unsigned long kSigreturnBytes = 16;
 constexpr long kRedZone = 128;
 
 /// libc's code that ends every handler. It must not be caught.
-constinit void (*sigreturn)() = nullptr;
+void (*end_of_handlers)() = nullptr;
 constinit thread_local std::uint8_t* own_selector [[gnu::tls_model("initial-exec")]] = nullptr;
 
 // Without the kernel's support the instruction may work, but a preemption would undo it.
@@ -62,7 +62,7 @@ void prepare_system_call_traps() {
   action.sa_sigaction = on_signal;
   sigaction(SIGSYS, &action, nullptr);
   sigaction(SIGSYS, nullptr, &action);
-  sigreturn = action.sa_restorer;
+  end_of_handlers = action.sa_restorer;
 }
 
 bool watch_system_calls(std::uintptr_t /*begin*/, std::uintptr_t /*end*/) { return true; }
@@ -73,7 +73,7 @@ bool trap_system_calls(std::uint8_t* selector) {
   sigaddset(&own, SIGSYS);
   sigprocmask(SIG_UNBLOCK, &own, nullptr);
   own_selector = selector;
-  return prctl(kSetDispatch, 1UL, sigreturn, kSigreturnBytes, selector) == 0;
+  return prctl(kSetDispatch, 1UL, end_of_handlers, kSigreturnBytes, selector) == 0;
 }
 
 void set_thread_pointer(void* pointer) {
