@@ -18,16 +18,18 @@ class StandardLibrary(Case):
                 self.passes(build(SOURCE), name, options=options)
 
     def test_a_report_names_fields_and_hides_the_library(self):
-        for name, *shown in (("racy-vector", "Account#1.entries.end"),
-                             ("racy-list", "Account#1.queue."),
-                             ("racy-shared", "Account#1.balance", line_marked(SOURCE, "// locks"))):
+        for name, *shown in (("racy-vector", "change Account#1.entries in push_back()",
+                              "entries[0]"),
+                             ("racy-list", "change Account#1.queue in push_back()"),
+                             ("racy-shared", "Account#1.balance", "unlock mutex",
+                              line_marked(SOURCE, "// unlocks"))):
             with self.subTest(name):
                 result = self.fails("assertion|data-race", build(SOURCE), name)
                 words = ("replay", result["saved"], "--", build(SOURCE), name)
                 report = self.call(LINPOINT, *words).stdout
                 for text in shown:
                     self.assertIn(text, report)
-                self.assertNotRegex(report, r"_M_|__\w|heap#|\.h:\d|(vector|list|mutex):\d")
+                self.assertNotRegex(report, r"_M_|_FUN|__\w|heap#|\.h:\d|(vector|list|mutex):\d")
 
 
 if __name__ == "__main__":

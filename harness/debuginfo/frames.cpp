@@ -56,8 +56,11 @@ std::vector<Frame> read_frames(std::uintptr_t address) {
     if (source.line == 0) source.path = file_of(scope, DW_AT_decl_file);
     const std::string_view name = name_of(scope);
     instances().try_emplace(scope.addr, Instance{scope});
-    frames.push_back({source, author_of(source.path), std::string(name.substr(0, name.find('<'))),
-                      scope.addr, column});
+    // The compilers write these two, to turn a lambda into a pointer to a function.
+    const Author author =
+        name == "_FUN" || name == "__invoke" ? Author::standard : author_of(source.path);
+    frames.push_back(
+        {source, author, std::string(name.substr(0, name.find('<'))), scope.addr, column});
     column = line_in(scope, DW_AT_call_column);
     source = {file_of(scope, DW_AT_call_file), line_in(scope, DW_AT_call_line)};
   }

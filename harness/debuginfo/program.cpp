@@ -49,9 +49,11 @@ void index_variable(Die die, Unit& unit) {
   Dwarf_Attribute location;
   Dwarf_Op* first = nullptr;
   std::size_t count = 0;
-  if (dwarf_attr(&die, DW_AT_location, &location) == nullptr ||
-      dwarf_getlocation(&location, &first, &count) != 0)
+  if (dwarf_attr(&die, DW_AT_location, &location) == nullptr) {
+    if (dwarf_hasattr(&die, DW_AT_abstract_origin) == 0) unit.unplaced.emplace(name_of(die), die);
     return;
+  }
+  if (dwarf_getlocation(&location, &first, &count) != 0) return;
   const std::span<const Dwarf_Op> ops(first, count);
   auto begin = ops.begin();
   std::size_t offset = 0;
@@ -95,6 +97,19 @@ void index_scope(Die scope, Unit& unit, int depth) {
         break;
     }
   } while (dwarf_siblingof(&die, &die) == 0);
+}
+
+/// The variable without a location that has the name and the size of a symbol.
+std::optional<Die> unplaced_variable(const Unit& unit, std::string_view symbol, Dwarf_Word size) {
+  const std::string whole = demangled(std::string(symbol));
+  const std::string_view name = std::string_view(whole).substr(whole.rfind(':') + 1);
+  for (auto [each, end] = unit.unplaced.equal_range(name); each != end; ++each) {
+    std::optional<Die> type = reference_of(each->second, DW_AT_type);
+    Dwarf_Word its_size = 0;
+    if (type && dwarf_aggregate_size(&*type, &its_size) == 0 && its_size == size)
+      return each->second;
+  }
+  return std::nullopt;
 }
 
 std::optional<Die> code_at(const std::map<Dwarf_Addr, Unit::Function>& code, Dwarf_Addr pc) {
@@ -246,6 +261,12 @@ std::optional<Program::Placed> Program::find_variable(
       if (const auto found = known.find(symbol->first); found != known.end())
         return Placed{found->second, found->first};
     }
+  }
+  for (const Die& root : roots_) {
+    if (variables != &Unit::thread_locals) break;
+    if (const auto die = unplaced_variable(unit_of(root), symbol->second.name,
+                                           symbol->second.end - symbol->first))
+      return Placed{{*die}, symbol->first};
   }
   return std::nullopt;
 }

@@ -49,6 +49,8 @@ struct Unit {
   std::map<Dwarf_Addr, Function> functions;
   std::map<Dwarf_Addr, Storage> statics;
   std::map<Dwarf_Addr, Storage> thread_locals;  // By offset in the module's thread-local storage.
+  /// By name, the variables with no location. On AArch64, GCC gives none to thread-local ones.
+  std::multimap<std::string_view, Die> unplaced;
   std::set<const void*> bases;  // The `addr` of each class that another derives from.
 };
 

@@ -21,13 +21,25 @@ void walk_frames(Visit visit) {
         frame.end = platform::unwinder().stack_pointer(context);
         if (frame.return_address != nullptr && !each(frame)) return _URC_END_OF_STACK;
         frame = {reinterpret_cast<const void*>(platform::unwinder().return_address(context)),
-                 frame.end, platform::unwinder().get_register(context, platform::kFramePointer)};
+                 frame.end};
+        for (std::size_t i = 0; i < frame.registers.size() && frame.return_address != nullptr; ++i)
+          frame.registers[i] = static_cast<std::uint32_t>(
+              platform::unwinder().get_register(context, platform::kPreservedRegisters[i]) -
+              frame.stack_pointer);
         return _URC_NO_REASON;
       },
       &walk);
 }
 
 }  // namespace
+
+std::uintptr_t StackFrame::value_of(int number) const {
+  if (number == platform::kStackPointer) return stack_pointer;
+  for (std::size_t i = 0; i < registers.size(); ++i) {
+    if (platform::kPreservedRegisters[i] == number) return stack_pointer + registers[i];
+  }
+  return 0;
+}
 
 StackFrame frame_holding(std::uintptr_t address) {
   constexpr std::uintptr_t kMostStackBytes = std::uintptr_t{64} << 20;

@@ -13,8 +13,10 @@ namespace {
 
 /// A variable at a fixed distance from one of a frame's registers.
 struct Local {
+  static constexpr int kEndOfFrame = -1;
+
   Die die;
-  std::uintptr_t StackFrame::*base;
+  int base;  // DWARF's number for a register.
   Dwarf_Word offset;
 };
 
@@ -43,29 +45,22 @@ const Dwarf_Op* simple_location(Die die, unsigned attribute, Dwarf_Addr pc) {
   return ops;
 }
 
-std::uintptr_t StackFrame::*frame_register(int number) {
-  if (number == platform::kStackPointer) return &StackFrame::stack_pointer;
-  return number == platform::kFramePointer ? &StackFrame::frame_pointer : nullptr;
-}
-
 std::vector<Local> read_locals(std::uintptr_t address) {
   Program& program = Program::at(address);
   const Dwarf_Addr pc = program.file_address(address);
   std::vector<Local> locals;
   const std::vector<Die> scopes = program.scopes_at(pc);
   if (scopes.empty()) return locals;
-  std::uintptr_t StackFrame::*frame_base = nullptr;
-  if (const Dwarf_Op* op = simple_location(scopes[0], DW_AT_frame_base, pc)) {
-    frame_base =
-        op->atom == DW_OP_call_frame_cfa ? &StackFrame::end : frame_register(op->atom - DW_OP_reg0);
-  }
+  std::optional<int> frame_base;
+  if (const Dwarf_Op* op = simple_location(scopes[0], DW_AT_frame_base, pc))
+    frame_base = op->atom == DW_OP_call_frame_cfa ? Local::kEndOfFrame : op->atom - DW_OP_reg0;
   for (const Die& scope : scopes) {
     for (const Die& die : children_of(scope)) {
       const Dwarf_Op* const op = simple_location(die, DW_AT_location, pc);
       if (op == nullptr) continue;
-      const auto base =
-          op->atom == DW_OP_fbreg ? frame_base : frame_register(op->atom - DW_OP_breg0);
-      if (base != nullptr) locals.push_back({die, base, op->number});
+      if (op->atom == DW_OP_fbreg && frame_base) locals.push_back({die, *frame_base, op->number});
+      if (op->atom >= DW_OP_breg0 && op->atom <= DW_OP_breg31)
+        locals.push_back({die, op->atom - DW_OP_breg0, op->number});
     }
   }
   return locals;
@@ -96,8 +91,9 @@ std::optional<Variable> stack_variable_at(std::uintptr_t address, const StackFra
   }
   // Outer scopes come first: an inlined call's parameter may be described as its caller's memory.
   for (const Local& local : locals->second) {
-    if (auto found = variable_holding(address, {local.die}, frame.*local.base + local.offset))
-      return found;
+    const std::uintptr_t base =
+        local.base == Local::kEndOfFrame ? frame.end : frame.value_of(local.base);
+    if (auto found = variable_holding(address, {local.die}, base + local.offset)) return found;
   }
   return std::nullopt;
 }

@@ -8,7 +8,7 @@
 //   iP    reads the first byte at P           oP    writes it
 //   xPNM  writes N times M bytes at P         k     leaves its buffer to the system call's hook
 //   tP    reads the std::string at P          uP    changes it
-//   zP    changes the C++ stream at P
+//   zP    changes the C++ stream at P         yP    the same, as inline code goes on to do
 //   hV    reads libc's own variable V         gV    changes it
 //   d     looks at the file system            e     changes it
 //
@@ -148,7 +148,7 @@ constexpr std::pair<const char*, std::string_view> kEntriesOfCxx[] = {
     {"i1 o0", "_ZN%aSERKS5_ _ZN%C?ERKS5_* _ZN%6appendERKS5_* _ZN%6assignERKS5_*"},
     {"o0", "_ZN%*"},
     {"r12 z0", "_ZNSt3__113basic_ostreamI*5write*"},
-    {"z1", "_ZNSt3__113basic_[io]streamI*6sentryC*"},
+    {"y1", "_ZNSt3__113basic_[io]streamI*6sentryC*"},
     {"z0", "_ZNSt3__113basic_ostreamI*EEls* _ZNSt3__113basic_ostreamI*EE3put* _ZNSt3__113basic_ostreamI*EE5flush* "
            "_ZNSt3__113basic_istreamI*EErs* _ZNSt3__113basic_istreamI*EE4read* _ZNSt3__113basic_istreamI*EE3get*"},
     {"e", "_ZNSt3__14__fs10filesystem[0-9]*__*RKNS1_4pathE* _ZNSt3__11?basic_*f*4openE*"},
@@ -180,6 +180,14 @@ bool is_standard_stream(const void* stream) {
     return streams;
   }();
   return std::ranges::count(standard, stream) != 0;
+}
+
+/// libc++ reads and resets the width of `std::cout` in the program's own code, with no lock.
+void trust_stream(Run& run, const char* stream) {
+  constexpr std::size_t kStreamBytes = 160;
+  const Range whole = Range::of(stream, stream + kStreamBytes);
+  if (std::ranges::count(run.trusted, whole.begin, &Range::begin) == 0)
+    run.trusted.push_back(whole);
 }
 
 /// A block that has been freed may hold anything, so its strings have no length.
@@ -282,6 +290,7 @@ void announce_accesses(Run& run, const char* entry, const std::array<long, 6>& a
       case 'x': write(text(1), number(2) * number(3)); break;
       case 'k': runtime().of(run.thread()).reader = pc; break;
       case 'z': if (!is_standard_stream(text(1))) write(text(1), 1); break;
+      case 'y': is_standard_stream(text(1)) ? trust_stream(run, text(1)) : write(text(1), 1); break;
       case 't': read(text(1) + kOffsetOfLength, sizeof(std::size_t)); break;
       case 'u': write(text(1) + kOffsetOfLength, sizeof(std::size_t)); break;
       case 'h': read(variables_of_libc.data() + (entry[1] - '0'), 1); break;

@@ -160,9 +160,9 @@ static const std::map<std::string, void (*)()> kCases = {
        const auto account = std::make_shared<Account>();
        std::mutex mutex;
        twice([&] {
-         std::unique_lock lock(mutex);  // locks
+         std::unique_lock lock(mutex);
          const int old = account->balance;
-         lock.unlock();
+         lock.unlock();  // unlocks
          lock.lock();
          account->balance = old + 1;
        });
