@@ -26,6 +26,8 @@ function(_linpoint_instrumentation_flags)
   string(JOIN " " Clang -fno-addrsig -mllvm -tsan-distinguish-volatile
     # Clang would leave out the layouts of some classes.
     -fstandalone-debug
+    # It would merge like calls from two branches into one, which belongs to no line.
+    -mllvm -enable-tail-merge=false -mllvm -simplifycfg-sink-common=false
     # It would skip the read in x = x + 1, and the fields of a local variable that other threads can reach.
     -mllvm -tsan-instrument-read-before-write -mllvm -capture-tracking-max-uses-to-explore=0)
   # A pass says which blocks ran. harness/reach finds the others by following direct jumps.

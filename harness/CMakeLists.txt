@@ -7,6 +7,8 @@ linpoint_component(harness ${sources} ${own_processor})
 linpoint_optimize_lightly(linpoint_harness launch orders reach results trace)
 if(linpoint_with_libcxx)
   target_compile_definitions(linpoint_harness PUBLIC LINPOINT_WITH_LIBCXX)
+  # GCC's unwinder must come before LLVM's. launch/launcher.cpp says why.
+  target_link_options(linpoint_harness PUBLIC LINKER:--push-state,--no-as-needed,-lgcc_s,--pop-state)
 endif()
 target_link_libraries(linpoint_harness PUBLIC linpoint::checker
                       PRIVATE Boost::context linpoint::capstone linpoint::libdw ZLIB::ZLIB atomic ${CMAKE_DL_LIBS})

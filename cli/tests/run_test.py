@@ -149,14 +149,6 @@ class Programs(Case):
         if not IS_CLANG:
             self.holds("openmp_sum.c", "exit-status|data-race", ("-fopenmp",))
 
-    def test_library_calls_change_no_verdict(self):
-        for seed in range(100, 104):
-            for name in ("ok/message", "ok/buffering"):
-                self.assertNotIn("warnings", self.passes(build("noisy.cpp"), name, seed))
-            for name in ("bug/message-without-release", "bug/buffering"):
-                result = self.expect("violation", HUNT, build("noisy.cpp"), name, seed)
-                self.assertEqual(result["cause"], "weak-memory")
-
 
 class Search(Case):
     """Counts of schedules do not depend on the machine, so these budgets are firm."""
@@ -285,6 +277,14 @@ class LibraryCalls(Case):
 
     def each(self, *names):
         return ((build(self.SOURCE, *flags), name) for flags in self.BUILDS for name in names)
+
+    def test_library_calls_change_no_verdict(self):
+        for seed in range(100, 104):
+            for name in ("ok/message", "ok/buffering"):
+                self.assertNotIn("warnings", self.passes(build("noisy.cpp"), name, seed))
+            for name in ("bug/message-without-release", "bug/buffering"):
+                result = self.expect("violation", HUNT, build("noisy.cpp"), name, seed)
+                self.assertEqual(result["cause"], "weak-memory")
 
     def test_correct_ones_pass_without_a_warning(self):
         for command in self.each("locks-a-string", "shares-a-constant-string", "releases-a-string",

@@ -12,7 +12,7 @@ SOURCE = "standard_library.cpp"
 class StandardLibrary(Case):
     def test_what_it_synchronizes_is_no_race(self):
         for name in ("once", "weak-pointer", "future", "void-future", "async", "atomic-wait",
-                     "barrier", "latch", "locks", "output", "random"):
+                     "barrier", "latch", "locks", "output", "thread-exit", "random"):
             with self.subTest(name):
                 options = ("--time", "1m", "--schedules", 300, "--races", "strict")
                 self.passes(build(SOURCE), name, options=options)

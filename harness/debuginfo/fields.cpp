@@ -52,6 +52,7 @@ constexpr std::pair<std::string_view, std::string_view> kStandardMembers[] = {
     {"__size_", "size"},
     {"__size_alloc_", "size"},
     {"__pair3_", "size"},
+    {"__start_", "start"},
 };
 
 bool is_node_storage(const Type& type) {

@@ -198,6 +198,7 @@ bool is_atomic_interface(const Frame& frame) {
   const std::string_view file = path.substr(path.rfind('/') + 1);
   return frame.author == Author::standard &&
          ((file.find("atomic") != std::string_view::npos && file != "atomicity.h") ||
+          path.find("/__atomic/") != std::string_view::npos ||
           path.find("/boost/atomic/") != std::string_view::npos);
 }
 
@@ -220,9 +221,9 @@ bool has_order_of_subject(std::span<const void* const> stack) {
   for (const Frame* frame : frames_of(stack)) {
     if (frame->author == Author::subject) return true;
     const std::string_view path = frame->source.path;
-    const bool is_composite = path.ends_with("/atomic_wait.h") ||
-                              path.ends_with("/atomic_futex.h") ||
-                              path.ends_with("/shared_ptr_atomic.h");
+    const bool is_composite =
+        path.ends_with("/atomic_wait.h") || path.ends_with("/atomic_futex.h") ||
+        path.ends_with("/atomic_sync.h") || path.ends_with("/shared_ptr_atomic.h");
     if (!is_atomic_interface(*frame) || is_composite) return false;
   }
   return false;

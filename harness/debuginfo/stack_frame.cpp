@@ -1,7 +1,8 @@
 #include "harness/debuginfo/stack_frame.hpp"
 
+#include <unwind.h>
+
 #include "harness/platform/platform.hpp"
-#include "harness/platform/unwinder.hpp"
 
 namespace linpoint::detail::debuginfo {
 
@@ -14,18 +15,16 @@ void walk_frames(Visit visit) {
     Visit& visit;
     StackFrame frame = {};
   } walk{visit};
-  platform::unwinder().backtrace(
+  _Unwind_Backtrace(
       [](_Unwind_Context* context, void* state) {
         auto& [each, frame] = *static_cast<Walk*>(state);
         // The unwinder gives the address at which the previous frame ends and this one begins.
-        frame.end = platform::unwinder().stack_pointer(context);
+        frame.end = _Unwind_GetCFA(context);
         if (frame.return_address != nullptr && !each(frame)) return _URC_END_OF_STACK;
-        frame = {reinterpret_cast<const void*>(platform::unwinder().return_address(context)),
-                 frame.end};
+        frame = {reinterpret_cast<const void*>(_Unwind_GetIP(context)), frame.end};
         for (std::size_t i = 0; i < frame.registers.size() && frame.return_address != nullptr; ++i)
           frame.registers[i] = static_cast<std::uint32_t>(
-              platform::unwinder().get_register(context, platform::kPreservedRegisters[i]) -
-              frame.stack_pointer);
+              _Unwind_GetGR(context, platform::kPreservedRegisters[i]) - frame.stack_pointer);
         return _URC_NO_REASON;
       },
       &walk);

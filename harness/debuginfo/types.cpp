@@ -90,6 +90,10 @@ const Type* type_from(Die die) {
   const std::string_view alias = name_of(die);
   if (dwarf_peel_type(&die, &die) != 0) return nullptr;
   if (const auto definition = reference_of(die, DW_AT_signature)) die = *definition;
+  // libc++ keeps a thread's function in such a tuple. Without a name, it stays out of traces.
+  if (name_of(die).starts_with("tuple<") &&
+      name_of(die).find("__thread_struct") != std::string_view::npos)
+    return nullptr;
   const auto [found, added] = type_table().entries.try_emplace(die.addr, TypeTable::Entry{die});
   TypeTable::Entry& entry = found->second;
   // A type can be met while it is being read only through a template argument, or a damaged file.

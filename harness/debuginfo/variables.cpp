@@ -45,6 +45,26 @@ const Dwarf_Op* simple_location(Die die, unsigned attribute, Dwarf_Addr pc) {
   return ops;
 }
 
+/// Where an object is on the stack at some other place in its function. Clang may describe one as a
+/// constant from its constructor on, though it stays where it was.
+const Dwarf_Op* location_elsewhere(Die die) {
+  Dwarf_Attribute location;
+  const Type* const type = type_of(die);
+  if (type == nullptr || type->kind != Type::record ||
+      dwarf_attr(&die, DW_AT_location, &location) == nullptr)
+    return nullptr;
+  Dwarf_Addr base = 0, begin = 0, end = 0;
+  Dwarf_Op* ops = nullptr;
+  std::size_t count = 0;
+  for (std::ptrdiff_t next = 0;
+       (next = dwarf_getlocations(&location, next, &base, &begin, &end, &ops, &count)) > 0;) {
+    if (count == 1 &&
+        (ops->atom == DW_OP_fbreg || ops->atom == DW_OP_breg0 + platform::kStackPointer))
+      return ops;
+  }
+  return nullptr;
+}
+
 std::vector<Local> read_locals(std::uintptr_t address) {
   Program& program = Program::at(address);
   const Dwarf_Addr pc = program.file_address(address);
@@ -54,15 +74,19 @@ std::vector<Local> read_locals(std::uintptr_t address) {
   std::optional<int> frame_base;
   if (const Dwarf_Op* op = simple_location(scopes[0], DW_AT_frame_base, pc))
     frame_base = op->atom == DW_OP_call_frame_cfa ? Local::kEndOfFrame : op->atom - DW_OP_reg0;
+  std::vector<Local> guesses;
   for (const Die& scope : scopes) {
     for (const Die& die : children_of(scope)) {
-      const Dwarf_Op* const op = simple_location(die, DW_AT_location, pc);
+      const Dwarf_Op* op = simple_location(die, DW_AT_location, pc);
+      std::vector<Local>& list = op != nullptr ? locals : guesses;
+      if (op == nullptr) op = location_elsewhere(die);
       if (op == nullptr) continue;
-      if (op->atom == DW_OP_fbreg && frame_base) locals.push_back({die, *frame_base, op->number});
+      if (op->atom == DW_OP_fbreg && frame_base) list.push_back({die, *frame_base, op->number});
       if (op->atom >= DW_OP_breg0 && op->atom <= DW_OP_breg31)
-        locals.push_back({die, op->atom - DW_OP_breg0, op->number});
+        list.push_back({die, op->atom - DW_OP_breg0, op->number});
     }
   }
+  locals.insert(locals.end(), guesses.begin(), guesses.end());
   return locals;
 }
 

@@ -6,7 +6,6 @@
 #include <linpoint/error.hpp>
 
 #include "harness/execution/waits.hpp"
-#include "harness/platform/unwinder.hpp"
 #include "harness/process/child.hpp"
 
 namespace linpoint::detail {
@@ -25,7 +24,6 @@ class Uneventful final : public Strategy {
 }  // namespace
 
 Execution::Execution(Carrier& carrier, MemoryLayout layout) : run_(carrier, std::move(layout)) {
-  platform::unwinder();
   carrier.carry(*this);
 }
 

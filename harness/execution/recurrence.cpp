@@ -1,12 +1,13 @@
 #include "harness/execution/recurrence.hpp"
 
+#include <unwind.h>
+
 #include <algorithm>
 #include <cstring>
 
 #include "checker/base/random.hpp"
 
 #include "harness/platform/platform.hpp"
-#include "harness/platform/unwinder.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -31,15 +32,14 @@ std::uint64_t state_of_caller(const void* pc, Range stack) {
     Range stack;
     std::uint64_t hash = 0;
   } search{reinterpret_cast<std::uintptr_t>(pc), stack};
-  platform::unwinder().backtrace(
+  _Unwind_Backtrace(
       [](_Unwind_Context* context, void* opaque) {
         auto& [wanted, whole, hash] = *static_cast<Search*>(opaque);
-        const std::uintptr_t top = platform::unwinder().stack_pointer(context);
-        if (platform::unwinder().return_address(context) != wanted || !whole.holds(top))
-          return _URC_NO_REASON;
+        const std::uintptr_t top = _Unwind_GetCFA(context);
+        if (_Unwind_GetIP(context) != wanted || !whole.holds(top)) return _URC_NO_REASON;
         hash = with_bytes(wanted, {top, std::min(whole.end() - top, kMostStackBytes)});
         for (const int number : platform::kPreservedRegisters)
-          hash = combine(hash, platform::unwinder().get_register(context, number));
+          hash = combine(hash, _Unwind_GetGR(context, number));
         return _URC_END_OF_STACK;
       },
       &search);

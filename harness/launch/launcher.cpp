@@ -116,6 +116,9 @@ Launcher::Launcher(const Executable& file) {
           libraries_.emplace_back(open(path.c_str(), O_RDONLY | O_CLOEXEC), "the runtime").path();
     preload_ += (preload_.empty() ? "" : ":") + path;
   }
+  // A program on libc++ also has LLVM's unwinder, which must not be the one that names lead to.
+  // glibc's pthread_exit unwinds our frames with GCC's, and the two crash when they are mixed.
+  preload_ += ":libgcc_s.so.1";
   if (const char* const others = std::getenv("LD_PRELOAD")) preload_ += std::string(":") + others;
   // The sanitizer has these too, so the linker may have seen no need for the C++ library.
   if (!file.mentions("libstdc++.so") && !file.mentions("libc++.so") &&

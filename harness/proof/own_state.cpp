@@ -1,12 +1,13 @@
 #include "harness/proof/own_state.hpp"
 
+#include <unwind.h>
+
 #include <cerrno>
 
 #include "harness/execution/running.hpp"
 #include "harness/execution/weak/locations.hpp"
 #include "harness/hooks/prebuilt.hpp"
 #include "harness/platform/platform.hpp"
-#include "harness/platform/unwinder.hpp"
 
 namespace linpoint::detail {
 namespace {
@@ -20,11 +21,11 @@ constexpr std::size_t kMostOwnBytes = std::size_t{32} << 10;
 /// Where the frame's value of the register has been saved, or null. The unwinder does not tell, but
 /// it can be made to write there.
 const char* saved_at(_Unwind_Context* context, int number, const char* from, const char* to) {
-  const _Unwind_Word value = platform::unwinder().get_register(context, number);
+  const _Unwind_Word value = _Unwind_GetGR(context, number);
   const _Unwind_Word mark = value ^ 0x5a3c'96e1'0f78'd24b;
-  platform::unwinder().set_register(context, number, mark);
+  _Unwind_SetGR(context, number, mark);
   while (from < to && word_at(from) != mark) from += sizeof mark;
-  platform::unwinder().set_register(context, number, value);
+  _Unwind_SetGR(context, number, value);
   return from < to ? from : nullptr;
 }
 
@@ -61,14 +62,13 @@ const std::optional<Liveness>& OwnStates::liveness_of(const Frame& frame, const 
     std::vector<Frame> frames = {};
   } walk{reinterpret_cast<std::uintptr_t>(pc),
          static_cast<const char*>(__builtin_frame_address(0))};
-  platform::unwinder().backtrace(
+  _Unwind_Backtrace(
       [](_Unwind_Context* context, void* opaque) {
         auto& [first, lowest, frames] = *static_cast<Walk*>(opaque);
-        if (frames.empty() && platform::unwinder().return_address(context) != first)
-          return _URC_NO_REASON;
-        Frame own{platform::unwinder().function(context),
-                  platform::unwinder().return_address(context),
-                  reinterpret_cast<const char*>(platform::unwinder().stack_pointer(context)),
+        if (frames.empty() && _Unwind_GetIP(context) != first) return _URC_NO_REASON;
+        Frame own{_Unwind_GetRegionStart(context),
+                  _Unwind_GetIP(context),
+                  reinterpret_cast<const char*>(_Unwind_GetCFA(context)),
                   {}};
         // The outermost frames may have no registers at all, and their code is not the subject's.
         if (code_at(reinterpret_cast<const void*>(own.pc)) == Code::instrumented) {

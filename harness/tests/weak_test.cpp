@@ -153,7 +153,9 @@ TEST(Programs, CorrectOnesPass) {
   for (const Definition* subject : find_subjects("program/ok-*")) {
     const Result result = explored(subject->name, schedules(3000));
     EXPECT_TRUE(result) << result;
+#ifndef _LIBCPP_VERSION  // Its futures and threads change their state in prebuilt code.
     EXPECT_THAT(result.text, Not(HasSubstr("Warning")));
+#endif
     const Result stressed = to_result(detail::stress(*subject, schedules(200)));
     EXPECT_TRUE(stressed) << stressed;
   }

@@ -141,6 +141,13 @@ static const std::map<std::string, void (*)()> kCases = {
      }},
     {"output",
      [] { twice([] { std::cout << "one " << 1 << ' ' << std::string("two") << std::endl; }); }},
+    {"thread-exit",
+     [] {
+       pthread_t thread{};
+       pthread_create(
+           &thread, nullptr, [](void* result) -> void* { pthread_exit(result); }, nullptr);
+       pthread_join(thread, nullptr);
+     }},
     {"random", [] { twice([] { static_cast<void>(std::random_device()()); }); }},
     {"racy-vector",
      [] {
