@@ -20,11 +20,12 @@ CC = shlex.split(os.environ.get("CC", "cc"))
 CXX = shlex.split(os.environ.get("CXX", "c++"))
 
 
-def compiler_says(option):
-    return subprocess.check_output([*CXX, option], text=True, stderr=subprocess.DEVNULL)
+def compiler_says(*options):
+    return subprocess.check_output([*CXX, *options], text=True, stderr=subprocess.DEVNULL)
 
 
 IS_CLANG = "clang" in compiler_says("--version")
+IS_LIBCXX = "_LIBCPP_VERSION" in compiler_says("-xc++", "-dM", "-E", "-includecstddef", os.devnull)
 IS_X86 = compiler_says("-dumpmachine").startswith("x86_64")
 SANITIZE = ("-fsanitize=thread", "-shared-libsan") if IS_CLANG else ("-fsanitize=thread",)
 EXPECTED = SOURCES.parent / "expected"

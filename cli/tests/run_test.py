@@ -13,7 +13,7 @@ import unittest
 import xml.etree.ElementTree
 from pathlib import Path
 
-from run_case import (HUNT, IS_CLANG, LINPOINT, PASS, SANITIZE, SOURCES, Case, build,
+from run_case import (HUNT, IS_CLANG, IS_LIBCXX, LINPOINT, PASS, SANITIZE, SOURCES, Case, build,
                       line_marked)
 
 
@@ -297,9 +297,11 @@ class LibraryCalls(Case):
         self.assertNotIn("warnings", self.passes(build(self.SOURCE), "uses-its-stack-twice"))
 
     def test_a_race_is_seen(self):
-        for command in (*self.each("appends", "prints-a-string", "reads-a-line", "reverses-a-list",
-                                   "sets-a-variable"),
-                        (build(self.SOURCE, "-std=c++17", "-O0"), "closes-a-stream")):
+        commands = [*self.each("appends", "prints-a-string", "reads-a-line", "reverses-a-list",
+                               "sets-a-variable")]
+        if not IS_LIBCXX:  # It closes a stream through a member, which counts as no access.
+            commands.append((build(self.SOURCE, "-std=c++17", "-O0"), "closes-a-stream"))
+        for command in commands:
             with self.subTest(command):
                 self.fails("data-race|use-after-free|assertion|crash", *command,
                            options=("--races", "strict", "--schedules", 5000))

@@ -1,5 +1,7 @@
 #include "harness/explore/on_fibers.hpp"
 
+#include <thread>
+
 #include "harness/execution/fibers.hpp"
 #include "harness/hooks/binding.hpp"
 #include "harness/hooks/runtime.hpp"
@@ -24,6 +26,15 @@ Runner& make_runner(const Definition& subject, Journal& journal, bool for_debugg
     throw Error("explore cannot run in a ThreadSanitizer build; use stress");
   restore_pristine_variables();
   bind_for_fibers();
+#ifdef _LIBCPP_VERSION
+  // Our own threads may have made libc++'s key for what happens at a thread's exit, unseen by
+  // hooks.
+  const Runtime::Destructor finish = [](void* state) {
+    delete static_cast<std::__thread_struct*>(state);
+  };
+  runtime().prebuilt_keys.emplace_back(reinterpret_cast<pthread_key_t&>(std::__thread_local_data()),
+                                       finish);
+#endif
   MemoryLayout layout = twin_layout();
   layout.unshared = {reinterpret_cast<std::uintptr_t>(journal.bytes().data()),
                      journal.bytes().size()};

@@ -143,10 +143,10 @@ constexpr std::pair<const char*, std::string_view> kEntriesOfCxx[] = {
           "_ZNSt14basic_[io]fstream*4openE*"},
     // libc++. The first byte of a string says where its characters are, so every use reads that.
     {"i0", "_ZNK%* _ZN%2atEm _ZN%D?Ev"},
-    {"r12 o0", "_ZN%6appendEPK?m _ZN%6assignEPK?m _ZN%*__assign_*EPK?m _ZN%*__assign_no_aliasI* _ZN%*__init*EPK?m*"},
-    {"s1 o0", "_ZN%6appendEPKc _ZN%6assignEPKc _ZN%17__assign_externalEPKc"},
-    {"i1 o0", "_ZN%aSERKS5_ _ZN%C?ERKS5_* _ZN%6appendERKS5_* _ZN%6assignERKS5_*"},
-    {"o0", "_ZN%*"},
+    {"r12 o0 u0", "_ZN%6appendEPK?m _ZN%6assignEPK?m _ZN%*__assign_*EPK?m _ZN%*__assign_no_aliasI* _ZN%*__init*EPK?m*"},
+    {"s1 o0 u0", "_ZN%6appendEPKc _ZN%6assignEPKc _ZN%17__assign_externalEPKc"},
+    {"i1 o0 u0", "_ZN%aSERKS5_ _ZN%C?ERKS5_* _ZN%6appendERKS5_* _ZN%6assignERKS5_*"},
+    {"o0 u0", "_ZN%*"},
     {"r12 z0", "_ZNSt3__113basic_ostreamI*5write*"},
     {"y1", "_ZNSt3__113basic_[io]streamI*6sentryC*"},
     {"z0", "_ZNSt3__113basic_ostreamI*EEls* _ZNSt3__113basic_ostreamI*EE3put* _ZNSt3__113basic_ostreamI*EE5flush* "
@@ -166,7 +166,7 @@ constexpr std::array kVariablesOfLibc{"the position of strtok",
                                       "the result of asctime and ctime", "the environment"};
 std::array<char, kVariablesOfLibc.size()> variables_of_libc{};  // A byte stands for each.
 
-/// In libstdc++, a string's length comes after the pointer to its characters.
+/// A string's length is its second word. In libc++ that holds only for a long string.
 constexpr std::size_t kOffsetOfLength = sizeof(char*);
 
 /// Threads may share these without a lock.

@@ -154,7 +154,8 @@ class CauseFinder {
           return events_[j].stack == events_[i].stack && events_[j].address == events_[i].address;
         };
         if (std::ranges::none_of(own, alike)) own.push_back(i);
-      } else if (holder.name.empty() && !events_[i].is_plain()) {
+      } else if (holder.name.empty() && !events_[i].is_plain() &&
+                 !run_.places.of(events_[i]).library_call.empty()) {
         continue;  // Such as a count of references.
       } else if (std::optional<std::size_t>& best = holder.name.empty() ? unnamed : named;
                  !best || (events_[i].writes() && !events_[*best].writes())) {
