@@ -63,10 +63,18 @@ void bind_instrumented(const Module& module, bool on_fibers) {
   for (const auto& [begin, end] : module.constants(true)) platform::watch_assembly(begin, end);
 }
 
+/// The unwinder takes a lock once some module has registered its frames, as libc++ does. We unwind
+/// too, so that lock must be a real one. No thread switches while it holds it.
+bool is_lock_of_unwinder(const Module& module, const Module::Import& import) {
+  return module.name().starts_with("libgcc_s.so") &&
+         std::string_view(import.name).starts_with("pthread_mutex_");
+}
+
 void bind_prebuilt(const Module& module) {
-  module.redirect([](const Module::Import& import) -> void* {
+  module.redirect([&](const Module::Import& import) -> void* {
     const Hook* const hook = hook_named(import.name);
-    if (hook == nullptr || hook->callers != Callers::everyone || *import.slot == nullptr)
+    if (hook == nullptr || hook->callers != Callers::everyone || *import.slot == nullptr ||
+        is_lock_of_unwinder(module, import))
       return nullptr;
     if (reinterpret_cast<std::uintptr_t>(*hook->real) == import.stand_in) find_real_function(*hook);
     return reinterpret_cast<void*>(hook->entry);
@@ -149,6 +157,7 @@ void bind_standard_library_now() {
         !name.starts_with("libgcc_s.so"))
       continue;
     module.redirect([&](const Module::Import& import) {
+      if (is_lock_of_unwinder(module, import)) return dlsym(RTLD_NEXT, import.name);
       return module.holds(*import.slot) ? dlsym(RTLD_DEFAULT, import.name) : nullptr;
     });
   }
