@@ -25,7 +25,9 @@ def compiler_says(*options):
 
 
 IS_CLANG = "clang" in compiler_says("--version")
-IS_LIBCXX = "_LIBCPP_VERSION" in compiler_says("-xc++", "-dM", "-E", "-includecstddef", os.devnull)
+MACROS = compiler_says("-xc++", "-std=c++20", "-dM", "-E", "-includeversion", os.devnull)
+IS_LIBCXX = "_LIBCPP_VERSION" in MACROS
+HAS_JTHREAD = not IS_LIBCXX or "_LIBCPP_VERSION 14" not in MACROS
 IS_X86 = compiler_says("-dumpmachine").startswith("x86_64")
 SANITIZE = ("-fsanitize=thread", "-shared-libsan") if IS_CLANG else ("-fsanitize=thread",)
 EXPECTED = SOURCES.parent / "expected"
@@ -125,6 +127,8 @@ class Case(unittest.TestCase):
             self.assertEqual(story, expected.read_text())
 
     def holds(self, source, kinds, flags=(), options=(), arguments=(), needs="sc"):
+        if not HAS_JTHREAD and "jthread" in (SOURCES / source).read_text():
+            self.skipTest("libc++ 14 has no std::jthread")
         result = self.expect("violation", (*HUNT, *options), build(source, *flags), *arguments)
         self.assertIn(result["kind"], kinds.split("|"), result)
         self.assertEqual(result["needs"], needs, result)

@@ -108,14 +108,12 @@ SearchAnswer failure_of(int status) {
 }  // namespace
 
 Launcher::Launcher(const Executable& file) {
-  const fs::path folder = runtime_folder();
-  for (const char* name : kRuntimeFiles) {
-    std::string path = folder / name;
-    if (path.find_first_of(" :") != std::string::npos)
-      path =
-          libraries_.emplace_back(open(path.c_str(), O_RDONLY | O_CLOEXEC), "the runtime").path();
-    preload_ += (preload_.empty() ? "" : ":") + path;
-  }
+  std::string folder = runtime_folder();
+  // LD_PRELOAD has no quoting. The other name is for the folder, which may hold more libraries.
+  if (folder.find_first_of(" :") != std::string::npos)
+    folder = folder_.emplace(open(folder.c_str(), O_RDONLY | O_CLOEXEC), "the runtime").path();
+  for (const char* name : kRuntimeFiles)
+    preload_ += fmt::format("{}{}/{}", preload_.empty() ? "" : ":", folder, name);
   // A program on libc++ also has LLVM's unwinder, which must not be the one that names lead to.
   // glibc's pthread_exit unwinds our frames with GCC's, and the two crash when they are mixed.
   preload_ += ":libgcc_s.so.1";

@@ -22,7 +22,7 @@ class Launcher {
  private:
   [[noreturn]] void become(const CommandLine& command, const std::string& request_path) const;
 
-  std::vector<Descriptor> libraries_;  // Those whose paths LD_PRELOAD cannot hold.
+  std::optional<Descriptor> folder_;  // The runtime's, if its path cannot be preloaded.
   std::string preload_;
   Descriptor input_ = Descriptor::in_memory();
 };

@@ -18,7 +18,7 @@ TEST(Mistakes, EachGetsACompileErrorWithAdvice) {
 #endif
                               " -std=c++20 -fsyntax-only -x c++ -I'" LINPOINT_SOURCE_DIR
                               "/harness/include' -I'" LINPOINT_SOURCE_DIR "/checker/include' '" +
-                              source + "' 2>&1 | grep error: >'" + (scratch / "errors") + "'";
+                              source + "' 2>&1 | grep ': error:' >'" + (scratch / "errors") + "'";
   ASSERT_EQ(std::system(command.c_str()), 0);
   const std::string errors = contents(scratch / "errors");
   std::istringstream lines(contents(source));
