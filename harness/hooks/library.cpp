@@ -1,7 +1,11 @@
 // The only stand-ins for parts of libstdc++. Its locks, waits and threads need none, since they
-// call libc. These two call nothing that we could see:
+// call libc. These do what we could not see:
 //   - the links of a std::list are changed in prebuilt code, which would hide a race on them;
-//   - std::random_device asks the processor, so a run would not repeat.
+//   - std::random_device asks the processor, so a run would not repeat;
+//   - from version 16 on, a wait on an atomic loads it in prebuilt code, which would hide an
+//   acquire.
+#include <dlfcn.h>
+
 #include <cstring>
 #include <random>
 
@@ -9,6 +13,12 @@
 #include "harness/hooks/runtime.hpp"
 
 namespace linpoint::detail {
+
+struct WaitResult {
+  std::uint64_t value;
+  std::uint8_t flags;
+};
+
 namespace {
 
 /// The links of a std::list node.
@@ -32,7 +42,33 @@ void join(Links* first, Links* second, const void* pc) {
   point(second->previous, first, pc);
 }
 
+/// Waits as the library does, but withholds the value that it loaded. The caller then loads that
+/// itself, in instrumented code.
+WaitResult wait_without_value(const char* name, void* address, void* arguments, void* deadline) {
+  constexpr std::uint8_t kHasValue = 1;
+  if (exploring()) Accesses(*running().run).prebuilt_code();
+  void* const real = [&] {
+    const OwnCode own_code;
+    return dlsym(RTLD_DEFAULT, name);
+  }();
+  WaitResult result =
+      reinterpret_cast<WaitResult (*)(void*, void*, void*)>(real)(address, arguments, deadline);
+  result.flags &= static_cast<std::uint8_t>(~kHasValue);
+  return result;
+}
+
 }  // namespace
+
+// ---- Waits on an atomic, which latches, semaphores and barriers use too ----
+
+#define LINPOINT_ATOMIC_WAIT(name)                                                  \
+  LINPOINT_HOOK(WaitResult, name, void* address, void* arguments, void* deadline) { \
+    return wait_without_value(#name, address, arguments, deadline);                 \
+  }
+LINPOINT_ATOMIC_WAIT(_ZNSt8__detail11__wait_implEPKvRNS_16__wait_args_baseE)
+// clang-format off
+LINPOINT_ATOMIC_WAIT(_ZNSt8__detail17__wait_until_implEPKvRNS_16__wait_args_baseERKNSt6chrono8durationIlSt5ratioILl1ELl1000000000EEEE)
+// clang-format on
 
 // ---- std::list: insert, erase and splice ----
 

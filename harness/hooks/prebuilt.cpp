@@ -35,12 +35,13 @@ bool has_standard_name(std::string_view name) {
 }
 
 /// These use atomics of their own before they can block. Most may drop the last reference to an
-/// exception that threads share. The rest are libc++'s barrier, and its waits on an atomic.
+/// exception that threads share. The rest are libc++'s barrier, and waits on an atomic.
 bool has_own_atomics(std::string_view name) {
   return matches(name, {"_ZNSt15__exception_ptr*", "_ZNSt13exception_ptr*",
                         "_ZSt17rethrow_exception*", "_ZNSt13__future_base12_Result_baseD*",
                         "__cxa_end_catch", "_ZNSt3__1*__libcpp_atomic_*",
-                        "_ZNSt3__1*__cxx_atomic_notify_*", "_ZNSt3__1*__arrive_barrier_*"});
+                        "_ZNSt3__1*__cxx_atomic_notify_*", "_ZNSt3__1*__arrive_barrier_*",
+                        "_ZNSt8__detail13__notify_impl*", "_ZNSt8__detail*_M_setup_proxy_wait*"});
 }
 
 /// After one of these calls, the C++ library uses atomics for the thread at a time that we cannot
