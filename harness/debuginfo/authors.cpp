@@ -9,7 +9,8 @@ Author author_of(std::string_view path) {
       path.ends_with("/twin_prelude.h") || path.ends_with("/twin_assembly.h"))
     return Author::standard;
   // Some builds of the libraries have debug information for their own sources.
-  if (has("/libstdc++-v3/") || has("/libgcc/") || has("/libcxx/src/") || has("/libcxxabi/src/"))
+  if (has("/libstdc++-v3/") || has("/libgcc/") || has("/libgomp/") || has("/libatomic/") ||
+      has("/libcxx/src/") || has("/libcxxabi/src/"))
     return Author::standard;
   // People keep their own tests in folders named after a framework, so the file's name counts too.
   const std::string_view file = path.substr(path.rfind('/') + 1);
