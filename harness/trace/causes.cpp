@@ -155,7 +155,7 @@ class CauseFinder {
         };
         if (std::ranges::none_of(own, alike)) own.push_back(i);
       } else if (holder.name.empty() && !events_[i].is_plain() &&
-                 !run_.places.of(events_[i]).library_call.empty()) {
+                 !debuginfo::has_order_of_subject(events_[i].stack)) {
         continue;  // Such as a count of references.
       } else if (std::optional<std::size_t>& best = holder.name.empty() ? unnamed : named;
                  !best || (events_[i].writes() && !events_[*best].writes())) {

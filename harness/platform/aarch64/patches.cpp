@@ -7,6 +7,7 @@
 #include <sys/mman.h>
 
 #include <bit>
+#include <cstdlib>
 #include <cstring>
 #include <span>
 #include <vector>
