@@ -156,6 +156,13 @@ class LivenessAnalysis {
     given_away_above_ |= pointer.offset + displacement >= 0;
   }
 
+  /// For a pointer that may end up anywhere below where it is now.
+  void give_away_downwards(FramePointer pointer) {
+    constexpr std::int64_t kMoreThanAnyFrame = std::int64_t{1} << 32;
+    give_away(pointer);
+    give_away(pointer, -kMoreThanAnyFrame);
+  }
+
   /// False if the stack pointer is lost.
   bool apply(const Instruction& instruction, FramePointers& pointers) {
     if (instruction.kind == Instruction::undecoded ||
@@ -166,19 +173,24 @@ class LivenessAnalysis {
     const bool is_followed = instruction.kind == Instruction::offset && base.is_certain;
     if (!is_followed && (!base.is_certain || instruction.bytes == 0))
       give_away(base, instruction.displacement);
+    // In a loop, this walks down through an array.
+    if (!is_followed && instruction.kind == Instruction::offset && instruction.displacement < 0)
+      give_away_downwards(base);
+    const bool computes = instruction.kind == Instruction::other &&
+                          instruction.base == Instruction::kNone && instruction.changes.any();
     for (int number = 0; number < platform::kRegisters; ++number) {
       const auto index = static_cast<std::size_t>(number);
       if (instruction.reads[index] != 0 && !is_followed &&
           (number != instruction.base || instruction.bytes != 0))
-        give_away(before.of(number));
+        computes ? give_away_downwards(before.of(number)) : give_away(before.of(number));
       if (instruction.changes[index]) pointers.of(number) = {};
     }
     if (is_followed)
       pointers.of(instruction.target) = {base.offset + instruction.displacement, true};
     if (before.of(instruction.advanced).is_certain) {
       pointers.of(instruction.advanced).offset += instruction.advance;
-    } else {
-      give_away(before.of(instruction.advanced), std::min<std::int64_t>(instruction.advance, 0));
+    } else if (instruction.advance < 0) {
+      give_away_downwards(before.of(instruction.advanced));
     }
     if (instruction.kind == Instruction::call) apply_call(instruction, pointers);
     return pointers.of(platform::kStackPointer).is_certain;
@@ -193,8 +205,11 @@ class LivenessAnalysis {
     }
     for (int number = 0; number < platform::kRegisters; ++number) {
       if (number != platform::kStackPointer &&
-          std::ranges::count(platform::kPreservedRegisters, number) == 0)
+          std::ranges::count(platform::kPreservedRegisters, number) == 0) {
+        // The indirect call that finds a thread-local variable preserves every register.
+        if (call.destination == 0 && call.slot == 0) give_away(pointers.of(number));
         pointers.of(number) = {};
+      }
     }
   }
 

@@ -7,6 +7,7 @@
 #include "harness/execution/range.hpp"
 #include "harness/platform/code.hpp"
 #include "harness/platform/instruction.hpp"
+#include "harness/proof/liveness.hpp"
 
 namespace linpoint::testing {
 namespace {
@@ -37,6 +38,7 @@ std::vector<platform::Instruction> instructions_of(int (*function)()) {
 }
 
 TEST(Platform, ASilencedCallIsSkippedAndStillDecoded) {
+  calls_of_the_hook = 0;
   ASSERT_EQ(call_counted_hook(), 1);
   ASSERT_TRUE(platform::silence_call(site_of_the_hook, [] {}));
   ASSERT_EQ(call_counted_hook(), 2) << "It is no call of that hook.";
@@ -50,6 +52,27 @@ TEST(Platform, ASilencedCallIsSkippedAndStillDecoded) {
   EXPECT_EQ(call->destination, reinterpret_cast<std::uintptr_t>(counted_hook));
   EXPECT_EQ(platform::function_at(site_of_the_hook),
             reinterpret_cast<std::uintptr_t>(call_counted_hook));
+}
+
+/// Reads its array only through a pointer that walks down from the end.
+[[gnu::noinline]] int scan_downwards() {
+  volatile long numbers[16];
+  for (std::size_t i = 0; i < 16; ++i) numbers[i] = static_cast<long>(i);
+  counted_hook();
+  int count = 0;
+  for (const volatile long* at = numbers + 15; *at != 0; --at) ++count;
+  return count;
+}
+
+TEST(Platform, AnArrayThatIsScannedDownwardsIsLive) {
+  ASSERT_EQ(scan_downwards(), 15);
+  // The frame's size is not ours to know, and the analysis answers only for the right one.
+  std::optional<detail::Liveness> live;
+  for (std::size_t bytes = 0; bytes < 512 && !live; bytes += 8)
+    live = detail::live_after_call(reinterpret_cast<std::uintptr_t>(scan_downwards),
+                                   site_of_the_hook, bytes);
+  ASSERT_TRUE(live);
+  EXPECT_GE(live->stack.count(), 15 * sizeof(long));
 }
 
 TEST(Platform, TheRegionsFitInTheAddressSpace) {

@@ -101,6 +101,14 @@ void note_access(const cs_insn& raw, std::size_t at, Instruction& decoded) {
   }
 }
 
+/// Of the instructions that write a general register.
+bool reads_its_result(std::string_view name) {
+  return std::ranges::any_of(
+      std::initializer_list<std::string_view>{"movk", "bf", "pac", "aut", "xpac", "inc", "dec",
+                                              "sqinc", "sqdec", "uqinc", "uqdec"},
+      [&](std::string_view start) { return name.starts_with(start); });
+}
+
 void note_registers(const cs_insn& raw, Instruction& decoded) {
   const std::string_view name = raw.mnemonic;
   bool is_result = decoded.kind == Instruction::other &&
@@ -109,10 +117,10 @@ void note_registers(const cs_insn& raw, Instruction& decoded) {
   for (const cs_arm64_op& operand : operands_of(raw)) {
     if (operand.type == ARM64_OP_REG && is_result) {
       // Many vector instructions add to their result, and so do their scalar forms.
-      note_write(decoded, part_of(operand.reg),
-                 !is_any(name, {"movk", "bfi", "bfxil", "bfm"}) &&
-                     (part_of(operand.reg).number < kStackPointer ||
-                      is_any(name, {"fmov", "movi", "scvtf", "ucvtf", "fcvt"})));
+      note_write(
+          decoded, part_of(operand.reg),
+          !reads_its_result(name) && (part_of(operand.reg).number < kStackPointer ||
+                                      is_any(name, {"fmov", "movi", "scvtf", "ucvtf", "fcvt"})));
     } else if (operand.type == ARM64_OP_REG) {
       note_read(decoded, part_of(operand.reg));
     }
@@ -142,7 +150,8 @@ Instruction::Kind kind_of(std::string_view name) {
   if (name.starts_with("b.") || is_any(name, {"cbz", "cbnz", "tbz", "tbnz"}))
     return Instruction::branch;
   if (name == "br") return Instruction::indirect_jump;
-  if (name == "ret") return Instruction::exit;
+  if (name.starts_with("ret")) return Instruction::exit;
+  if (name == "svc") return Instruction::undecoded;  // Its operands do not say what it reads.
   return name == "brk" || name == "hlt" ? Instruction::trap : Instruction::other;
 }
 
@@ -164,8 +173,8 @@ Instruction describe(const cs_insn* raw, std::uintptr_t address) {
   note_registers(*raw, decoded);
   if (decoded.kind == Instruction::other) {
     note_offset(*raw, decoded);
-  } else if (decoded.kind != Instruction::trap && !operands.empty() &&
-             operands.back().type == ARM64_OP_IMM) {
+  } else if (decoded.kind != Instruction::trap && decoded.kind != Instruction::undecoded &&
+             !operands.empty() && operands.back().type == ARM64_OP_IMM) {
     decoded.destination = static_cast<std::uintptr_t>(operands.back().imm);
   }
   return decoded;

@@ -26,6 +26,7 @@ using Word = std::uint32_t;
 
 constexpr Word kBranch = 0x1400'0000;
 constexpr Word kCall = 0x9400'0000;
+constexpr Word kWaitForEvent = 0xd503'205f;
 constexpr std::intptr_t kReachOfABranch = std::intptr_t{128} << 20;
 
 bool is_system_call(Word word) { return word == 0xd400'0001; }
@@ -38,7 +39,7 @@ bool reads_counter(Word word) {
 
 /// `yield`, `wfe` or `isb`.
 bool is_pause(Word word) {
-  return word == 0xd503'203f || word == 0xd503'205f || (word & 0xffff'f0ff) == 0xd503'30df;
+  return word == 0xd503'203f || word == kWaitForEvent || (word & 0xffff'f0ff) == 0xd503'30df;
 }
 
 /// A fence, or an access that is atomic or ordered. A store-exclusive is left out: whatever ran
@@ -153,6 +154,7 @@ extern "C" [[gnu::used, gnu::visibility("hidden")]] void linpoint_at_patched_sit
     done = simulate_counter(word, *saved);
   } else if (is_pause(word)) {
     before_pause(saved->pc, saved);
+    done = word == kWaitForEvent;  // It may return at once, and no other thread runs to wake it.
   } else {
     before_assembly(saved->pc);
   }

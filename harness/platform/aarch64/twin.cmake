@@ -10,8 +10,10 @@ function(_linpoint_call_relocations out)
   set(${out} "R_AARCH64_(CALL|JUMP)26" PARENT_SCOPE)
 endfunction()
 
+# The hint lets an indirect call land here.
 function(_linpoint_prebuilt_call out label)
-  set(${out} "  adrp x15, ${label}\n  add x15, x15, :lo12:${label}\n  b linpoint_prebuilt_call\n" PARENT_SCOPE)
+  set(${out} "  hint #34\n  adrp x15, ${label}\n  add x15, x15, :lo12:${label}\n  b linpoint_prebuilt_call\n"
+      PARENT_SCOPE)
 endfunction()
 
 function(_linpoint_processor_file out)
