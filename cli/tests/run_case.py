@@ -110,7 +110,7 @@ class Case(unittest.TestCase):
         return done.stdout.split("\n@@@\n")[1:]
 
     def is_told_well(self, source, result, *command):
-        words = ("replay", "--hang-timeout", "5m", result["saved"], "--", *command)
+        words = ("replay", *HUNT, result["saved"], "--", *command)
         report = self.call(LINPOINT, *words).stdout
         self.assertLessEqual(report.count("\n"), 100, report)
         for line in lines_marked(source, "// shown"):
