@@ -33,10 +33,6 @@ function(_linpoint_instrumentation_flags)
   # A pass says which blocks ran. harness/reach finds the others by following direct jumps.
   string(APPEND GNU " -fsanitize-coverage=trace-pc -fno-jump-tables")
   string(APPEND Clang " -fsanitize-coverage=trace-pc,no-prune -fno-jump-tables")
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 17)
-    # It would describe some objects on the stack by their first values, and not say where they are.
-    string(APPEND Clang " $<$<COMPILE_LANGUAGE:CXX>:-Xclang -fexperimental-assignment-tracking=disabled>")
-  endif()
   return(PROPAGATE common GNU Clang)
 endfunction()
 
