@@ -157,9 +157,9 @@ class LivenessAnalysis {
   }
 
   /// For a pointer that may end up anywhere below where it is now.
-  void give_away_downwards(FramePointer pointer) {
+  void give_away_downwards(FramePointer pointer, std::int64_t displacement = 0) {
     constexpr std::int64_t kMoreThanAnyFrame = std::int64_t{1} << 32;
-    give_away(pointer);
+    give_away(pointer, displacement);
     give_away(pointer, -kMoreThanAnyFrame);
   }
 
@@ -171,11 +171,9 @@ class LivenessAnalysis {
     const FramePointers before = pointers;
     const FramePointer base = before.of(instruction.base);
     const bool is_followed = instruction.kind == Instruction::offset && base.is_certain;
+    // An index may be negative, and a pointer that changes in a loop may walk down an array.
     if (!is_followed && (!base.is_certain || instruction.bytes == 0))
-      give_away(base, instruction.displacement);
-    // In a loop, this walks down through an array.
-    if (!is_followed && instruction.kind == Instruction::offset && instruction.displacement < 0)
-      give_away_downwards(base);
+      give_away_downwards(base, instruction.displacement);
     const bool computes = instruction.kind == Instruction::other &&
                           instruction.base == Instruction::kNone && instruction.changes.any();
     for (int number = 0; number < platform::kRegisters; ++number) {
@@ -187,11 +185,8 @@ class LivenessAnalysis {
     }
     if (is_followed)
       pointers.of(instruction.target) = {base.offset + instruction.displacement, true};
-    if (before.of(instruction.advanced).is_certain) {
+    if (before.of(instruction.advanced).is_certain)
       pointers.of(instruction.advanced).offset += instruction.advance;
-    } else if (instruction.advance < 0) {
-      give_away_downwards(before.of(instruction.advanced));
-    }
     if (instruction.kind == Instruction::call) apply_call(instruction, pointers);
     return pointers.of(platform::kStackPointer).is_certain;
   }

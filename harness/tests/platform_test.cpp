@@ -64,15 +64,33 @@ TEST(Platform, ASilencedCallIsSkippedAndStillDecoded) {
   return count;
 }
 
-TEST(Platform, AnArrayThatIsScannedDownwardsIsLive) {
-  ASSERT_EQ(scan_downwards(), 15);
+volatile long from_the_end = -3;
+
+/// Reads its array only at a negative index from the end.
+[[gnu::noinline]] int index_from_the_end() {
+  volatile long numbers[16];
+#pragma GCC unroll 16
+  for (std::size_t i = 0; i < 16; ++i) numbers[i] = static_cast<long>(i);
+  counted_hook();
+  return static_cast<int>(numbers[16 + from_the_end]);
+}
+
+/// How much of its frame is live at the function's call of the hook, once it has run.
+std::size_t live_bytes_of(int (*function)()) {
   // The frame's size is not ours to know, and the analysis answers only for the right one.
-  std::optional<detail::Liveness> live;
-  for (std::size_t bytes = 0; bytes < 512 && !live; bytes += 8)
-    live = detail::live_after_call(reinterpret_cast<std::uintptr_t>(scan_downwards),
-                                   site_of_the_hook, bytes);
-  ASSERT_TRUE(live);
-  EXPECT_GE(live->stack.count(), 15 * sizeof(long));
+  for (std::size_t bytes = 0; bytes < 512; bytes += 8) {
+    if (const std::optional<detail::Liveness> live = detail::live_after_call(
+            reinterpret_cast<std::uintptr_t>(function), site_of_the_hook, bytes))
+      return live->stack.count();
+  }
+  return 0;
+}
+
+TEST(Platform, AnArrayThatIsReadFromItsEndIsLive) {
+  ASSERT_EQ(scan_downwards(), 15);
+  EXPECT_GE(live_bytes_of(scan_downwards), 15 * sizeof(long));
+  ASSERT_EQ(index_from_the_end(), 13);
+  EXPECT_GE(live_bytes_of(index_from_the_end), 16 * sizeof(long));
 }
 
 TEST(Platform, TheRegionsFitInTheAddressSpace) {
