@@ -22,6 +22,7 @@
 
 #include "harness/execution/dispatch.hpp"
 #include "harness/execution/running.hpp"
+#include "harness/process/modules.hpp"
 
 // Not every <cxxabi.h> declares this.
 extern "C" void* exceptions_of_thread() asm("__cxa_get_globals");
@@ -40,18 +41,8 @@ std::atomic<bool> lent;
 
 /// The thread-local variables of the executable, which holds the subject.
 Range own_locals() {
-  Range found;
-  dl_iterate_phdr(
-      [](dl_phdr_info* module, std::size_t, void* out) {
-        for (const auto& segment : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
-          if (segment.p_type != PT_TLS || module->dlpi_tls_data == nullptr) continue;
-          *static_cast<Range*>(out) = {reinterpret_cast<std::uintptr_t>(module->dlpi_tls_data),
-                                       segment.p_memsz};
-        }
-        return 1;
-      },
-      &found);
-  return found;
+  const auto [begin, end] = loaded_modules().front().thread_local_variables();
+  return {begin, end - begin};
 }
 
 /// A thread's stack also holds the thread-local variables of every module.

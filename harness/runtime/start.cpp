@@ -92,10 +92,13 @@ class Controller {
 
   /// Called at the start, and whenever an instrumented library is loaded.
   void consider_taking_control() {
-    if (execution_ == nullptr && !stays_out_ && __libc_single_threaded != 0 && is_worth_control())
+    if (execution_ != nullptr) {
+      handle_system_calls(on_caught_system_call);  // For the new library.
+    } else if (!stays_out_ && __libc_single_threaded != 0 && is_worth_control()) {
       take_control();
-    if (execution_ == nullptr) return;
-    handle_system_calls(on_caught_system_call);
+    } else {
+      return;
+    }
     for (const Module& module : loaded_modules()) {
       if (!is_instrumented(module)) continue;
       for (const auto& [begin, end] : module.constants(true))

@@ -35,7 +35,6 @@ namespace linpoint::detail::platform {
 // x0 to x30 are 0 to 30, and v0 is 64.
 inline constexpr int kRegisters = 80;
 inline constexpr int kStackPointer = 31;
-inline constexpr int kFramePointer = 29;
 inline constexpr std::array kArgumentRegisters{0, 1, 2, 3, 4, 5, 6, 7, 8};  // x8 is for a result.
 inline constexpr std::array kPreservedRegisters{19, 20, 21, 22, 23, 24, 25, 26, 27, 28,
                                                 29, 72, 73, 74, 75, 76, 77, 78, 79};
