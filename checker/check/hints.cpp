@@ -120,8 +120,8 @@ void try_weaker_contracts(Report& report, const Budget& budget) {
     told.reasons.push_back(fmt::format("This history would pass under a weaker contract, with {}.",
                                        listed(phrases, "or")));
   } else if (!try_without_gauges(report, contracts, budget) && !undecided &&
-             !contracts.params.empty() && !contracts.none_helps.empty()) {
-    told.reasons.push_back(contracts.none_helps);
+             !contracts.params.empty()) {
+    told.reasons.emplace_back("Declaring a weaker contract would not make this pass.");
   }
 }
 

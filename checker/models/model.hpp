@@ -19,7 +19,6 @@ namespace linpoint::detail {
 struct WeakerContracts {
   std::vector<Value> params = {};      // Each gives up one promise.
   std::optional<Value> combined = {};  // Gives up all of them, if there are several.
-  std::string none_helps = {};         // The sentence for a violation that none would excuse.
   /// The first `graded` of `params` are ever weaker forms of one promise. A report's text names
   /// only the first of those that passes.
   std::size_t graded = 0;

@@ -90,9 +90,9 @@ nlohmann::json marked_lines(std::span<const Reached::Line> lines, std::size_t& r
 std::string reached_text(const Reached& reached) {
   const Reached::Count& atomics = reached.atomics;
   const Reached::Count& branches = reached.branches;
-  std::string text = fmt::format("Reached {}/{} atomics and {}/{} branches ({} and {} overlapping)",
-                                 atomics.ran, atomics.total, branches.ran, branches.total,
-                                 atomics.overlapped, branches.overlapped);
+  std::string text = fmt::format(
+      "Reached {}/{} atomics and {}/{} branches ({} and {} in concurrent calls)", atomics.ran,
+      atomics.total, branches.ran, branches.total, atomics.overlapped, branches.overlapped);
   std::vector<std::string> places;
   std::string_view file;
   std::size_t missed = 0;

@@ -57,7 +57,7 @@ std::string headline(const Report& report) {
 std::string statistics(const Report& report) {
   std::string text = counted(report.operations, "operation");
   if (report.verdict == Verdict::linearizable) {
-    text += fmt::format(", {}% overlapping another", 100 * report.overlapping / report.operations);
+    text += fmt::format(", {}% of them concurrent", 100 * report.overlapping / report.operations);
   }
   if (!report.coverage.empty())
     text = report.is_program ? report.coverage : text + "; " + report.coverage;
@@ -65,7 +65,8 @@ std::string statistics(const Report& report) {
     text += "; last new behaviour in schedule " + grouped(report.latest_novelty);
   if (report.suppressed != 0)
     text += fmt::format("; {} suppressed", counted(report.suppressed, "failure"));
-  if (!report.rounds) text += fmt::format("; {} model, by {}", report.model->name(), report.engine);
+  if (!report.rounds)
+    text += fmt::format("; {} model; method: {}", report.model->name(), report.engine);
   if (report.seed) text += fmt::format("; seed {}", *report.seed);
   return text + fmt::format("; {:.2f} s", report.seconds);
 }

@@ -29,7 +29,7 @@ class Proofs(Case):
 
     def test_the_default_strategy_proves_a_small_program(self):
         done = self.call(LINPOINT, "run", *PASS, "--", build("proofs.cpp"), "lockers")
-        self.assertIn("and every execution of the program", " ".join(done.stdout.split()))
+        self.assertIn("tried every execution of the program", " ".join(done.stdout.split()))
 
 
 if __name__ == "__main__":

@@ -18,8 +18,8 @@ class StandardLibrary(Case):
                 self.passes(build(SOURCE), name, options=options)
 
     def test_a_report_names_fields_and_hides_the_library(self):
-        for name, *shown in (("racy-vector", "change Account#1.entries in push_back()"),
-                             ("racy-list", "change Account#1.queue in push_back()"),
+        for name, *shown in (("racy-vector", "modify Account#1.entries in push_back()"),
+                             ("racy-list", "modify Account#1.queue in push_back()"),
                              ("racy-shared", "Account#1.balance", "unlock mutex",
                               line_marked(SOURCE, "// unlocks"))):
             with self.subTest(name):

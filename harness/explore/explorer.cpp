@@ -252,11 +252,11 @@ std::optional<Counterexample> Explorer::next() {
 std::string Explorer::coverage() const {
   std::string text;
   if (!ways_.empty() && !runner_.subject().is_program) {
-    text = fmt::format(" of {} with up to {} of {}",
+    text = fmt::format(" of {} with up to {} × {}",
                        counted(fixed_ != nullptr ? 1 : scenarios_, "scenario"),
-                       counted(most_threads_, "thread"), counted(most_ops_, "operation"));
+                       counted(most_threads_, "thread"), counted(most_ops_, "call"));
   }
-  if (most_prefill_ > 8) text += ", after up to " + grouped(most_prefill_);
+  if (most_prefill_ > 8) text += " and " + counted(most_prefill_, "set-up call");
   if (most_keys_ != 0)
     text += "; at most " + counted(static_cast<std::uint64_t>(most_keys_), "key");
   return text;

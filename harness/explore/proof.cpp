@@ -29,11 +29,11 @@ std::string bounds_of(const Proof& proof) {
   std::vector<std::string> bounds;
   if (met.rounds != 0) bounds.push_back(fmt::format("spins cut after {} rounds", met.rounds));
   if (met.mishaps) {
-    bounds.push_back(fmt::format("up to {} spurious failure, wake-up or timeout a thread",
+    bounds.push_back(fmt::format("up to {} spurious failure, wake-up or timeout per thread",
                                  Bounds::kMostMishaps));
   }
   if (met.unusual)
-    bounds.push_back(fmt::format("up to {} unusual events a run", Choices::kMostUnusual));
+    bounds.push_back(fmt::format("up to {} unusual events per run", Choices::kMostUnusual));
   if (met.seq_cst) bounds.emplace_back("only some orders of seq_cst operations");
   if (met.seed) bounds.emplace_back("one random seed");
   return bounds.empty() ? "" : ", with " + listed(bounds);
@@ -71,13 +71,14 @@ std::string Proof::text() const {
           : (part.empty() ? "" : part + " of ") + "all scenarios of " + extent_of(*this);
   if (!sizes.empty()) text += bounds_of(*this);
   if (cut_short == 0) return text;
-  return text +
-         fmt::format(" ({} could not be exhausted, for long loops or runs that do not repeat)",
-                     counted(cut_short, "scenario"));
+  return text + fmt::format(
+                    " ({} could not be searched to the end, because of long loops or runs that do "
+                    "not repeat)",
+                    counted(cut_short, "scenario"));
 }
 
 std::string Proof::brief_text() const {
-  return sizes.empty() ? "" : ", and every execution of " + extent_of(*this) + bounds_of(*this);
+  return sizes.empty() ? "" : "; tried every execution of " + extent_of(*this) + bounds_of(*this);
 }
 
 std::string Proof::limits_text() const {

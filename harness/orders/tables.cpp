@@ -41,7 +41,7 @@ SiteRow row_of(const SiteVerdict& verdict) {
       kStatusNames[verdict.status], kStatusNames[verdict.status], {}};
   if (verdict.weaker) {
     row.result =
-        fmt::format("no failure found as {}{}, in {}", order_name(*verdict.weaker),
+        fmt::format("no failure found with {}{}, in {}", order_name(*verdict.weaker),
                     verdict.offered ? "" : " alone", counted(verdict.schedules, "schedule"));
   }
   for (const SiteVerdict::Failure& failure : verdict.failures) {
@@ -70,11 +70,11 @@ std::string audit_headline(const Audit& audit) {
   const std::uint64_t judged = audit.sites.size() - with(SiteVerdict::relaxed);
   if (judged == 0)
     return "no atomic operation or fence stronger than relaxed ran beside another thread";
-  return fmt::format("{} of {} shown to be needed{}", with(SiteVerdict::needed),
-                     counted(judged, "order"),
-                     with(SiteVerdict::relaxed) == 0
-                         ? ""
-                         : fmt::format("; {} more already relaxed", with(SiteVerdict::relaxed)));
+  return fmt::format(
+      "{} of {} shown to be needed{}", with(SiteVerdict::needed), counted(judged, "order"),
+      with(SiteVerdict::relaxed) == 0
+          ? ""
+          : fmt::format("; not counting {}", counted(with(SiteVerdict::relaxed), "relaxed order")));
 }
 
 std::vector<std::string> audit_notes(const Audit& audit) {

@@ -33,7 +33,8 @@ struct SharedList {
     if (count == 0) return false;
     out = items.front();
     items.pop_front();
-    return --count, true;
+    --count;
+    return true;
   }
   std::list<int> items;
   std::atomic<int> count = 0;
@@ -49,7 +50,8 @@ struct Spliced {
     if (items.empty()) return false;
     std::list<int> one;
     one.splice(one.end(), items, items.begin());
-    return out = one.front(), true;
+    out = one.front();
+    return true;
   }
   std::list<int> items;
 };

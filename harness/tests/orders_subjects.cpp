@@ -14,14 +14,16 @@ struct Handover {
     const int at = tail.get();
     if (at != head.get()) return false;
     slot = item;
-    return tail.set(at + 1), true;
+    tail.set(at + 1);
+    return true;
   }
   std::optional<int> pop() {
     const int at = head.get();
     if (at == tail.get()) return std::nullopt;
     const int item = slot;
     if (item < 0) oddities.fetch_add(1);  // site: never
-    return head.set(at + 1), item;
+    head.set(at + 1);
+    return item;
   }
   int slot = 0;
   Index head, tail;
@@ -68,7 +70,8 @@ struct AtomicSlot {
     const int at = tail.get();
     if (at != head.load(std::memory_order_acquire)) return false;  // site: reuse load
     slot.store(item, std::memory_order_relaxed);
-    return tail.set(at + 1), true;
+    tail.set(at + 1);
+    return true;
   }
   std::optional<int> pop() {
     const int at = head.load(std::memory_order_relaxed);

@@ -51,7 +51,7 @@ TEST(Orders, SeqCstComesDownToReleaseAndAcquireAndNoFurther) {
   EXPECT_EQ(verdict_at(audit, "strong load").weaker, Order::acquire);
   EXPECT_EQ(verdict_at(audit, "strong store").weaker, Order::release);
   EXPECT_EQ(audit.offered().size(), 2U);
-  EXPECT_THAT(orders_text(audit), HasSubstr("no failure found as acquire"));
+  EXPECT_THAT(orders_text(audit), HasSubstr("no failure found with acquire"));
   EXPECT_THAT(orders_text(audit), Not(HasSubstr("safe")));
 }
 

@@ -93,7 +93,8 @@ void use_weak_function() {
 void use_key_after_local() {
   static const pthread_key_t key = [] {
     pthread_key_t made{};
-    return pthread_key_create(&made, std::free), made;
+    pthread_key_create(&made, std::free);
+    return made;
   }();
   struct Local {
     ~Local() { require(pthread_getspecific(key) != nullptr); }

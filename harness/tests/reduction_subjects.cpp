@@ -32,11 +32,14 @@ class Scripted {
       case 3:
         return cell.load();
       case 4:
-        return cell.store(value, std::memory_order_relaxed), 0;
+        cell.store(value, std::memory_order_relaxed);
+        return 0;
       case 5:
-        return cell.store(value, std::memory_order_release), 0;
+        cell.store(value, std::memory_order_release);
+        return 0;
       case 6:
-        return cell.store(value), 0;
+        cell.store(value);
+        return 0;
       case 7:
         return cell.fetch_add(value, std::memory_order_relaxed);
       case 8:
@@ -44,7 +47,8 @@ class Scripted {
       case 9:
         return cell.compare_exchange_weak(expected, value, std::memory_order_relaxed) ? 15 : 0;
       case 10:
-        return std::atomic_thread_fence(std::memory_order_seq_cst), 0;
+        std::atomic_thread_fence(std::memory_order_seq_cst);
+        return 0;
       case 11: {
         const std::lock_guard guard(mutex_);
         return cell.exchange(value, std::memory_order_relaxed);
@@ -90,7 +94,8 @@ class Scripted {
         mutex_.unlock();
         return 0;
       default:
-        return plain_ = value, 0;
+        plain_ = value;
+        return 0;
     }
   }
 

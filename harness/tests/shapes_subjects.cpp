@@ -41,7 +41,8 @@ class Buffer {
     const std::lock_guard hold(mutex_);
     if (items_.size() == 2) return false;
     items_.push_back(item);
-    return filled_.notify_one(), true;
+    filled_.notify_one();
+    return true;
   }
   std::optional<int> take_soon() {
     std::unique_lock hold(mutex_);
@@ -155,7 +156,8 @@ struct ClaimingRing {
                                   : !claimed.compare_exchange_weak(at, at + 1));
     slots[at % kSlots] = item;
     while (published != at) std::this_thread::yield();
-    return published = at + 1, true;
+    published = at + 1;
+    return true;
   }
   bool pop(int& out) {
     for (unsigned at = taken; at != published;) {
@@ -234,7 +236,8 @@ std::optional<int> steal_all_but_one(Numbers& line) {
   const std::lock_guard hold(line.mutex);
   if (line.items.size() < 2) return std::nullopt;
   const int item = line.items.front();
-  return line.items.pop_front(), item;
+  line.items.pop_front();
+  return item;
 }
 
 /// Its reader needs one call to step from a block of two to the next.
@@ -243,7 +246,8 @@ struct Stepping : Numbers {
   std::optional<int> next() {
     if (std::exchange(taken, taken % 2) == 2) return std::nullopt;
     const std::optional<int> item = pop(true);
-    return taken += item ? 1 : 0, item;
+    taken += item ? 1 : 0;
+    return item;
   }
   int taken = 0;
 };
@@ -280,7 +284,8 @@ const Subject kShapes[] = {
     batches("shape/wrong-not-atomic").dequeue_many(&Numbers::pop_each).atomic_batches(),
     batches("shape/wrong-batch-drops").spurious().dequeue_all([](Numbers& line) {
       std::deque<int> all = line.pop_everything();
-      return all.resize(std::min<std::size_t>(all.size(), 2)), all;
+      all.resize(std::min<std::size_t>(all.size(), 2));
+      return all;
     }),
     queue<Boxes>("shape/right-boxes")
         .enqueue_many(&Boxes::push_each)
@@ -329,7 +334,10 @@ const Subject kShapes[] = {
     }),
     dictionary("shape/wrong-remove").remove([](Dictionary& d, short key) {
       std::string value;
-      return d.find(key, value) && d.with([&](auto& all) { return all.erase(key), true; });
+      return d.find(key, value) && d.with([&](auto& all) {
+        all.erase(key);
+        return true;
+      });
     }),
 
     tried_lock<CountingLock<std::memory_order_release>>("shape/right-counting-lock"),

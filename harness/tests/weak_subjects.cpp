@@ -35,13 +35,15 @@ struct OneSlot {
     const int at = tail.get();
     if (at != head.get()) return false;
     slot = Slot{item};
-    return tail.set(at + 1), true;
+    tail.set(at + 1);
+    return true;
   }
   std::optional<int> pop() {
     const int at = head.get();
     if (at == tail.get()) return std::nullopt;
     const Slot item = slot;
-    return head.set(at + 1), static_cast<int>(item);
+    head.set(at + 1);
+    return static_cast<int>(item);
   }
   Slot slot{};
   Index head, tail;
@@ -59,7 +61,8 @@ template <void (*after_load)(void*), void (*before_store)(void*)>
 struct Helped : Relaxed {
   int get() {
     const int found = Relaxed::get();
-    return after_load(this), found;
+    after_load(this);
+    return found;
   }
   void set(int next) { before_store(this), Relaxed::set(next); }
 };
@@ -101,14 +104,20 @@ struct Triple {
 struct Listed {
   explicit Listed(int item = 0) : items{item} {}
   Listed(const Listed& other) : Listed(static_cast<int>(other)) {}
-  Listed& operator=(const Listed& other) { return items.push_back(static_cast<int>(other)), *this; }
+  Listed& operator=(const Listed& other) {
+    items.push_back(static_cast<int>(other));
+    return *this;
+  }
   explicit operator int() const { return items.back(); }
   std::list<int> items;
 };
 
 /// What x86 needs and no more, which makes it a data race in C++.
 struct CompilerBarriers {
-  int get() const { return nothing(nullptr), index; }
+  int get() const {
+    nothing(nullptr);
+    return index;
+  }
   void set(int next) { nothing(nullptr), index = next; }
   int index = 0;
 };
@@ -119,7 +128,8 @@ struct SharedLine {
   bool push(int item) {
     if (pushes.load(relaxed) != 0) return false;
     slot = item;
-    return count(pushes), true;
+    count(pushes);
+    return true;
   }
   std::optional<int> pop() {
     if (pushes.load(acquire) == pops.load(relaxed)) return std::nullopt;
@@ -160,8 +170,12 @@ struct TwoSlots {
     const int at = pushes.load(relaxed);
     if (at == 2) return false;
     slots[at] = item;
-    if (at == 0) return pushes.store(1, relaxed), true;
-    return pushes.store(2, relaxed), true;
+    if (at == 0) {
+      pushes.store(1, relaxed);
+      return true;
+    }
+    pushes.store(2, relaxed);
+    return true;
   }
   std::optional<int> pop() {
     if (pops == pushes.load(acquire)) return std::nullopt;
@@ -237,12 +251,14 @@ struct LateHandBack {
   bool push(int item) {
     if (pushes - freed.load(acquire) == 1) return false;
     slot = item;
-    return filled.store(++pushes, release), true;
+    filled.store(++pushes, release);
+    return true;
   }
   std::optional<int> pop() {
     freed.store(pops, relaxed);
     if (pops == filled.load(acquire)) return std::nullopt;
-    return ++pops, slot;
+    ++pops;
+    return slot;
   }
   int slot = 0, pushes = 0, pops = 0;
   std::atomic<int> filled = 0, freed = 0;

@@ -28,7 +28,7 @@ std::string describe_for_user(TracedRun& run, const Event& event) {
                            : event.kind == Access::notify                              ? "notify"
                            : event.kind == Access::lock                                ? "lock"
                            : event.kind == Access::unlock                              ? "unlock"
-                           : event.writes()                                            ? "change"
+                           : event.writes()                                            ? "modify"
                                                                                        : "read";
   return fmt::format("{}{}{} in {}", verb, holder.name.empty() ? "" : " ", holder.name, call);
 }

@@ -279,11 +279,10 @@ Value tell_fix(TracedRun& run, const OrderFix& fix) {
           ? "this failure was gone. But another came up that no order mends, so explore again."
           : fmt::format("the failure was gone, and {} found no other like it.",
                         counted(fix.schedules, "more schedule"));
-  return make_object(
-      {{"name", "weak-memory"},
-       {"reason", fmt::format("The cause is weak memory. With the stronger {} below, {}",
-                              changes.size() == 1 ? "order" : "orders", outcome)},
-       {"fix", Value::array(changes)}});
+  return make_object({{"name", "weak-memory"},
+                      {"reason", fmt::format("The cause is weak memory. With the {} below, {}",
+                                             changes.size() == 1 ? "change" : "changes", outcome)},
+                      {"fix", Value::array(changes)}});
 }
 
 Value tell_no_fix(const TracedRun& run, Consistency needs) {

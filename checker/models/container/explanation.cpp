@@ -71,23 +71,23 @@ class ContainerExplainer {
     if (adds.empty()) {
       return {
           {"phantom",
-           fmt::format("{} came out of the {}, but had not gone in", v, noun_),
+           fmt::format("value {} came out of the {}, but had not gone in", v, noun_),
            {fmt::format("{} returned a value that no operation had added.", say_.op(culprit_))}}};
     }
     if (takes.size() > adds.size()) {
       return {{"duplicated",
-               fmt::format("{} came out of the {} more often than it went in", v, noun_),
-               {fmt::format("It was added by {}.", list(adds)),
+               fmt::format("value {} came out of the {} more often than it went in", v, noun_),
+               {fmt::format("Value {} was added by {}.", v, list(adds)),
                 fmt::format("It was removed by {}.", list(takes))}}};
     }
     if (history_.precedes(culprit_, adds[0])) {
       return {{"phantom",
-               fmt::format("{} came out of the {} before it went in", v, noun_),
+               fmt::format("value {} came out of the {} before it went in", v, noun_),
                {must_come_first(culprit_, adds[0])}}};
     }
     if (adds.size() == 1 && takes.size() == 1 && history_.precedes(takes[0], culprit_)) {
       return {{"stale-read",
-               fmt::format("{} was seen after it had left the {}", v, noun_),
+               fmt::format("value {} was seen after it had left the {}", v, noun_),
                {must_come_first(takes[0], culprit_)}}};
     }
     return std::nullopt;
@@ -97,9 +97,11 @@ class ContainerExplainer {
     const std::string v = brief(value(add));
     const Index take = take_of(value(add));
     if (take == kNone) return fmt::format("No operation ever removed {}.", v);
-    if (!history_.precedes(observer, take)) return fmt::format("{} cannot have left by then.", v);
-    if (one_call(observer, take)) return fmt::format("{} came out later in the same call.", v);
-    return fmt::format("{} was still there: {} began only afterwards.", v, say_.op(take));
+    if (!history_.precedes(observer, take))
+      return fmt::format("Value {} cannot have left by then.", v);
+    if (one_call(observer, take))
+      return fmt::format("Value {} came out later in the same call.", v);
+    return fmt::format("Value {} was still there: {} began only afterwards.", v, say_.op(take));
   }
 
   Explanation false_empty(Index empty, const Indices& adds) const {
@@ -115,9 +117,10 @@ class ContainerExplainer {
     std::vector<std::string> reasons{must_come_first(adds[0], empty),
                                      still_there(adds[0], empty) + " " + conclusion};
     if (take_of(value(adds[0])) != kNone) return {"false-empty", headline, reasons};
-    return {"lost",
-            fmt::format("{} went into the {} and never came out", brief(value(adds[0])), noun_),
-            reasons};
+    return {
+        "lost",
+        fmt::format("value {} went into the {} and never came out", brief(value(adds[0])), noun_),
+        reasons};
   }
 
   bool at_back(Index id) const { return model_.at_back(history_.call(id).verb); }
@@ -154,11 +157,11 @@ class ContainerExplainer {
                              at_back(culprit_) ? "back" : "front", early, say_.op(culprit_))};
     } else {
       reasons = {must_come_first(other, culprit_),
-                 fmt::format("{} has priority over {}.", skipped, early)};
+                 fmt::format("Value {} has priority over {}.", skipped, early)};
     }
     reasons.push_back(still_there(other, culprit_));
-    return {"reordered", fmt::format("{} came out of the {} ahead of {}", early, noun_, skipped),
-            reasons};
+    return {"reordered",
+            fmt::format("value {} came out of the {} ahead of {}", early, noun_, skipped), reasons};
   }
 
   Explanation false_full() const {

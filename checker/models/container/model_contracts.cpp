@@ -45,8 +45,6 @@ WeakerContracts ContainerModel::weaker_contracts() const {
       (queue && !per_producer ? kPerProducer : 0U);
   WeakerContracts weaker;
   weaker.gauges = {kIsEmpty, kSize};
-  weaker.none_helps = fmt::format("Allowing wrong empty or full results{} would not excuse this.",
-                                  queue ? ", or order only for each producer," : "");
   const auto offer = [&](unsigned set) {
     if ((set & possible) != 0) weaker.params.push_back(conceding(params_, set));
   };

@@ -65,7 +65,7 @@ std::optional<Explanation> found_after_replaced(const KvModel& model, const Boun
   if (!replaces(witness.culprit)) {
     if (!history.precedes(*rival, witness.culprit)) return std::nullopt;
     return Explanation{"stale-read",
-                       fmt::format("{} was seen after it had been overwritten", brief(old)),
+                       fmt::format("value {} was seen after it had been overwritten", brief(old)),
                        {say.must_come_first(*rival, witness.culprit),
                         fmt::format("#{} replaced {}, and no second write of it fits between them.",
                                     *rival, brief(old))}};

@@ -133,7 +133,7 @@ Explanation OverwritingModel::explain(const BoundHistory& history, const Witness
     } else if (out_of_reach && latest != kNone) {
       const Index overwriter = witness.ids[latest];
       told = {"stale-read",
-              fmt::format("{} was seen after it had been overwritten", value),
+              fmt::format("value {} was seen after it had been overwritten", value),
               {writer < p ? say.must_come_first(witness.ids[writer], overwriter)
                           : fmt::format("{} is the initial value.", value),
                say.must_come_first(overwriter, witness.culprit),
