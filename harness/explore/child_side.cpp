@@ -13,6 +13,7 @@
 #include "harness/explore/unseen_writes.hpp"
 #include "harness/hooks/blocks.hpp"
 #include "harness/hooks/runtime.hpp"
+#include "harness/process/child.hpp"
 #include "harness/reach/reach.hpp"
 #include "harness/results/failed_round.hpp"
 #include "harness/trace/weak_story.hpp"
@@ -76,10 +77,18 @@ std::string as_seen(Runner& runner, const Counterexample& found) {
   return history_text(*round);
 }
 
+/// Explaining a failure takes many more runs. If one of them ends this process, or the user does,
+/// the failure must still be reported.
+void keep_safe(SearchAnswer answer, std::string seen) {
+  answer.history = std::move(seen);
+  send_interim_result(answer.encode());
+}
+
 void tell_failure(Runner& runner, Explorer& explorer, const Counterexample& found,
                   const std::vector<std::string>& suppressions, SearchAnswer& answer) {
   const std::string seen = as_seen(runner, found);
   if (tuning().explains == 0) return void(answer.history = seen);
+  keep_safe(answer, seen);
   if (runner.forks()) answer.limit = find_divergence(runner, found);
   if (!answer.limit.empty()) return;
   if (runner.forks() || runner.repeat(found.trial).like(found.result))
@@ -96,15 +105,16 @@ void tell_failure(Runner& runner, Explorer& explorer, const Counterexample& foun
 std::optional<SearchAnswer> replay_saved(Runner& runner, const SavedTrial& saved,
                                          const std::vector<std::string>& suppressions) {
   runner.weaken(saved.weakened);
-  if (const auto again = fails_as_saved(runner, saved))
-    return SearchAnswer{.history = document(runner, *again, saved.found_after, suppressions),
-                        .schedules = 1};
-  const std::optional<Counterexample> followed = fails_when_followed(runner, saved);
-  if (!followed) return std::nullopt;
-  return SearchAnswer{
-      .history = document(runner, *followed, saved.found_after, suppressions),
-      .schedules = 1,
-      .warnings = {"the code has changed, so the saved schedule was followed as far as it fits."}};
+  SearchAnswer answer{.schedules = 1};
+  std::optional<Counterexample> again = fails_as_saved(runner, saved);
+  if (!again) {
+    again = fails_when_followed(runner, saved);
+    answer.warn("the code has changed, so the saved schedule was followed as far as it fits.");
+  }
+  if (!again) return std::nullopt;
+  keep_safe(answer, as_seen(runner, *again));
+  answer.history = document(runner, *again, saved.found_after, suppressions);
+  return answer;
 }
 
 void tell_pass(Runner& runner, const Explorer& explorer, SearchAnswer& answer) {

@@ -15,6 +15,24 @@ bool is_clean(const ChildExit& ending) {
   return ending.how == ChildExit::finished && SearchAnswer::decode(ending.text).is_pass();
 }
 
+/// Nothing if the child crashed, hung or was stopped before it had a verdict.
+std::optional<SearchAnswer> answer_of(const Definition& subject, const ChildExit& ending) {
+  if (ending.how == ChildExit::finished) return SearchAnswer::decode(ending.text);
+  if (!ending.interim.empty()) {
+    SearchAnswer failure = SearchAnswer::decode(ending.interim);
+    failure.warn(ending.how == ChildExit::stopped
+                     ? "there is no trace, because the search for the cause was interrupted."
+                     : "there is no trace, because the search for the cause could not go on. In "
+                       "another run, the subject " +
+                           ending.text + ".");
+    return failure;
+  }
+  if (ending.how == ChildExit::refused)
+    throw Error(fmt::format("{}: {}", subject.name, ending.text));
+  if (ending.how == ChildExit::unknown) return SearchAnswer{.limit = ending.text};
+  return std::nullopt;
+}
+
 std::optional<Scenario> given_scenario(const Definition& subject, const RunOptions& options,
                                        const SavedTrial* saved) {
   if (saved != nullptr) return saved->trial.scenario;
@@ -75,7 +93,7 @@ Searched search_in_jobs(const Definition& subject, const RunOptions& options,
          }});
   }
   const auto is_decisive = [](const ChildExit& ending) {
-    return ending.how != ChildExit::stopped && !is_clean(ending);
+    return ending.how == ChildExit::stopped ? !ending.interim.empty() : !is_clean(ending);
   };
   const std::vector<ChildExit> endings = run_in_children(jobs, options.hang_seconds, is_decisive);
 
@@ -83,11 +101,10 @@ Searched search_in_jobs(const Definition& subject, const RunOptions& options,
   const auto chosen =
       decisive != endings.end() ? static_cast<std::size_t>(decisive - endings.begin()) : 0;
   const ChildExit& ending = endings[chosen];
-  if (ending.how == ChildExit::refused)
-    throw Error(fmt::format("{}: {}", subject.name, ending.text));
-  Searched search{ending, std::nullopt, std::move(journals[chosen]), *own[chosen].seed};
-  if (ending.how == ChildExit::finished) search.answer = SearchAnswer::decode(ending.text);
-  if (ending.how == ChildExit::unknown) search.answer = {.limit = ending.text};
+  Searched search{ending, answer_of(subject, ending), std::move(journals[chosen]),
+                  *own[chosen].seed};
+  // What it printed last is then from another run than the failure's.
+  if (ending.how != ChildExit::finished && !ending.interim.empty()) search.ending.output.clear();
   if (!is_clean(ending) || count == 1) return search;
   SearchAnswer& sum = *search.answer;
   sum.coverage = is_exhaustive ? fmt::format(" in {} jobs", count)

@@ -30,7 +30,10 @@ namespace {
 constexpr int kTickMilliseconds = 50;
 constexpr double kLongestCheck = 120;  // Seconds; far past the checker's own limit.
 
+/// The child writes a `How` as one byte, and then its text. Before that may come this byte, and a
+/// line with an interim result.
 int message_pipe = -1;
+constexpr char kInterim = 'I';
 
 [[noreturn]] void be_child(const std::function<std::string()>& work, pid_t parent, int output) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -68,6 +71,7 @@ class Process {
   }
 
   std::string output() const { return read_from(output_.number()); }
+  const std::string& interim() const { return interim_; }
 
   /// Waits for a while or for news. Returns false once the child is gone.
   bool listen(int milliseconds) {
@@ -78,6 +82,7 @@ class Process {
       const ssize_t got = read(pipe_.number(), buffer.data(), buffer.size());
       if (got > 0) message_.append(buffer.data(), static_cast<std::size_t>(got));
       open_ = got != 0;
+      take_interim_results();
     }
     // Something that the subject started may hold the pipe open, so ask about the child itself.
     if (news && open_) return true;
@@ -105,6 +110,15 @@ class Process {
   }
 
  private:
+  void take_interim_results() {
+    while (message_.starts_with(kInterim)) {
+      const std::size_t end = message_.find('\n');
+      if (end == std::string::npos) return;
+      interim_ = message_.substr(1, end - 1);
+      message_.erase(0, end + 1);
+    }
+  }
+
   void reap(int flags) {
     pid_t found = 0;
     while ((found = waitpid(pid_, &status_, flags)) < 0 && errno == EINTR) {
@@ -119,6 +133,7 @@ class Process {
   bool exited_ = false;
   int status_ = 0;
   std::string message_;
+  std::string interim_;
   std::uint64_t progress_ = 0;
   double silence_ = 0;
 };
@@ -155,6 +170,10 @@ std::unique_ptr<Process> start_child(const std::function<std::string()>& work) {
 }
 
 }  // namespace
+
+void send_interim_result(const std::string& line) {
+  if (message_pipe >= 0) write_all(message_pipe, kInterim + line + '\n');
+}
 
 void end_child(ChildExit::How how, const std::string& text) {
   static std::atomic<bool> ending;
@@ -209,10 +228,14 @@ std::vector<ChildExit> run_in_children(const std::vector<Job>& jobs, double hang
       if (!ending) continue;
       endings[i] = *ending;
       endings[i].output = children[i]->output();
+      endings[i].interim = children[i]->interim();
       if (is_decisive(*ending)) return endings;
       children[i].reset();
       --running;
     }
+  }
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    if (children[i]) endings[i].interim = children[i]->interim();  // We have been interrupted.
   }
   return endings;
 }

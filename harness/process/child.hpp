@@ -20,8 +20,13 @@ struct ChildExit {
   /// a phrase that continues "the subject ...", such as "was killed by ..."; for `unknown`, the
   /// phrase says what it does that we cannot follow.
   std::string text;
-  std::string output = {};  // What it has printed and not forgotten. See output.hpp.
+  std::string output = {};   // What it has printed and not forgotten. See output.hpp.
+  std::string interim = {};  // What it last gave to `send_interim_result`, if anything.
 };
+
+/// Gives the parent a result to fall back on, in case the child never returns a better one. `line`
+/// has no newline.
+void send_interim_result(const std::string& line);
 
 /// Ends the child process from any of its threads.
 [[noreturn]] void end_child(ChildExit::How how, const std::string& text);

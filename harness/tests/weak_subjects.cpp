@@ -297,6 +297,11 @@ struct UnorderedLock {
   std::atomic<bool> held = false;
 };
 
+/// Computes for ever, and so is beyond the scheduler's reach.
+void never_return(OneSlot<Relaxed>& /*ring*/) {
+  for (;;) asm("");
+}
+
 template <class T>
 auto ring(const char* name) {
   return queue<T, int>(name).capacity(1).producers(1).consumers(1).enqueue(&T::push).dequeue(
@@ -340,6 +345,8 @@ const Subject kSubjects[] = {
     counter_of<Noted<false>>("weak/two-writes"),
     box<PointerBox<relaxed>>("weak/pointers"),
     mutex<UnorderedLock>("weak/lock").acquire(&UnorderedLock::lock).release(&UnorderedLock::unlock),
+
+    ring<OneSlot<Relaxed>>("two-bugs/weak-and-endless").unchecked("compute", never_return),
 };
 
 }  // namespace

@@ -67,6 +67,19 @@ TEST(WeakMemory, BugsAreFoundAndReplayedButNotUnderSequentialConsistency) {
   }
 }
 
+TEST(WeakMemory, AFailureIsKeptIfTheSearchForItsFixHangs) {
+  const detail::testing::Scratch scratch;
+  RunOptions options = schedules(kToFindOne);
+  options.scenario = "enqueue(1) | dequeue()";  // A fix is also tried on the other operation.
+  options.hang_seconds = 1;
+  options.save = scratch.path();
+  const Result found = explored("two-bugs/weak-and-endless", options);
+  for (const Result& result : {found, linpoint::replay(found.saved, options)}) {
+    EXPECT_EQ(result.kind, "phantom") << result;
+    EXPECT_THAT(result.text, HasSubstr("there is no trace"));
+  }
+}
+
 TEST(WeakMemory, TheFixIsNamedOnlyWhereAnOrderMendsIt) {
   for (const auto& [name, order] : {std::pair{"weak/no-release", "release"},
                                     {"weak/no-acquire", "acquire"},

@@ -11,9 +11,8 @@
 namespace linpoint {
 
 struct RunOptions {
-  double seconds = 2;  ///< A failure ends the run early.
-  int threads = 0;     ///< 0 varies it.
-  /// For each thread in a round; 0 varies it.
+  double seconds = 2;                      ///< A failure ends the run early.
+  int threads = 0;                         ///< 0 varies it.
   int ops = 0;                             ///< For each thread in a round; 0 varies it.
   std::optional<std::uint64_t> seed = {};  ///< Random if not given.
   std::uint64_t rounds = 0;                ///< The most rounds or schedules; 0 for no limit.
