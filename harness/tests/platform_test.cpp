@@ -72,7 +72,8 @@ volatile long from_the_end = -3;
 #pragma GCC unroll 16
   for (std::size_t i = 0; i < 16; ++i) numbers[i] = static_cast<long>(i);
   counted_hook();
-  return static_cast<int>(numbers[16 + from_the_end]);
+  const volatile long* const last = numbers + 15;
+  return static_cast<int>(last[from_the_end]);
 }
 
 /// How much of its frame is live at the function's call of the hook, once it has run.
@@ -89,7 +90,7 @@ std::size_t live_bytes_of(int (*function)()) {
 TEST(Platform, AnArrayThatIsReadFromItsEndIsLive) {
   ASSERT_EQ(scan_downwards(), 15);
   EXPECT_GE(live_bytes_of(scan_downwards), 15 * sizeof(long));
-  ASSERT_EQ(index_from_the_end(), 13);
+  ASSERT_EQ(index_from_the_end(), 12);
   EXPECT_GE(live_bytes_of(index_from_the_end), 16 * sizeof(long));
 }
 
