@@ -60,6 +60,7 @@ void Accesses::load_at_once(const Access& access, void* out) {
 void Accesses::assembly(const void* pc) {
   if (run_.rules.as_version_1) return;
   submit({nullptr, 0, Access::assembly, pc});
+  run_.opaque_sites.try_emplace(Opaque::assembly, OpaqueSite{pc});  // It hides interleavings too.
   order_everything(Opaque::assembly, {pc});
   // We cannot tell whether it changes memory. The other threads get to look again, while this one
   // still counts as spinning if it keeps coming back here.

@@ -152,7 +152,8 @@ Report artefact(const Report& failure) {
                         "a failure did not happen again in a new process",
                         {fmt::format("In one schedule {}.", failure.explanation.headline),
                          "The subject probably leaves state where explore cannot reset it, such as "
-                         "in a prebuilt library. Set that up at namespace scope, or use stress."}};
+                         "in a prebuilt library. Set that up at namespace scope. Or use stress, or "
+                         "`linpoint run`, which forks for each schedule."}};
   return report;
 }
 
@@ -229,8 +230,9 @@ std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
 Report explore(const Definition& subject, const RunOptions& options,
                const OnProgress& on_progress) {
   Report report = run(subject, options, nullptr, on_progress);
-  // Operations of a single step never overlap, and need not.
-  if (options.threads == 1 || report.rounds < 100U) warn_of_little_overlap(report);
+  // Operations of a single step never overlap, and need not. Nor need a proof have many runs.
+  const bool is_proof = options.strategy == "exhaustive";
+  if (options.threads == 1 || (report.rounds < 100U && !is_proof)) warn_of_little_overlap(report);
   return report;
 }
 

@@ -125,7 +125,10 @@ int largest_key(const Definition& subject, const Scenario& scenario) {
 std::string why_not_allowed(const Definition& subject, const Scenario& scenario) {
   const auto threads = static_cast<int>(scenario.threads.size());
   if (threads != subject.allowed_threads(threads))
-    return fmt::format("the subject cannot have {}", counted(scenario.threads.size(), "thread"));
+    return fmt::format(
+        "the subject cannot have {}. The nearest number that its threads(), producers() and "
+        "consumers() allow is {}",
+        counted(scenario.threads.size(), "thread"), subject.allowed_threads(threads));
   const auto whole = [&](const Steps& steps) { return has_whole_sections(subject, steps); };
   if (!whole(scenario.prefill) || !std::ranges::all_of(scenario.threads, whole))
     return "each thread must acquire and release in turn";

@@ -49,6 +49,8 @@ TEST(WeakMemory, APassSaysWhatItHadToAssume) {
     EXPECT_THAT(explored(std::string("ordered/") + name, schedules(5000)).text, HasSubstr(words));
   }
   EXPECT_THAT(explored("ordered/release", schedules(5000)).text, Not(HasSubstr("Warning")));
+  EXPECT_THAT(explored("ordered/assembly", with(&RunOptions::memory, "sc")).text,
+              HasSubstr("inline assembly,"));
 }
 
 TEST(WeakMemory, BugsAreFoundAndReplayedButNotUnderSequentialConsistency) {

@@ -302,8 +302,8 @@ std::string tell_needs(Consistency needs, const Schedule& schedule) {
     return "It was not found under x86's model, so it needs a weaker processor such as ARM, or a "
            "compiler that reorders.";
   if (std::ranges::count(schedule, ChoiceKind::weak_cas, &Choice::kind) != 0)
-    return "It needs a processor on which a weak CAS can fail spuriously, such as ARM. On x86 none "
-           "does.";
+    return "This schedule cannot happen on x86, where a weak CAS never fails spuriously. Another "
+           "schedule might show the same bug there.";
   return needs == Consistency::x86 ? "It can happen on x86 too."
                                    : "It can happen on any processor.";
 }
@@ -343,11 +343,14 @@ std::vector<std::string> tell_assumed_ordering(const Run& run) {
       warnings.push_back(tell_prebuilt_call(site));
       continue;
     }
-    warnings.push_back(
-        fmt::format("{}, first at {}, was taken to {}. That can hide a weak-memory bug.",
-                    opaque_name(kind), short_place(site.pc),
-                    kind == Opaque::volatile_access ? "be an atomic that acquires or releases"
-                                                    : "order all memory"));
+    warnings.push_back(fmt::format(
+        "{}, first at {}, was taken to {}. That can hide a weak-memory bug.{}", opaque_name(kind),
+        short_place(site.pc),
+        kind == Opaque::volatile_access ? "be an atomic that acquires or releases"
+                                        : "order all memory",
+        kind == Opaque::assembly ? " Threads never switch at a plain load or store in assembly, so "
+                                   "some interleavings may not have been tried."
+                                 : ""));
   }
   return warnings;
 }
