@@ -1,6 +1,6 @@
 #include <linpoint/linpoint.hpp>
 #define CK_USE_CC_BUILTINS 1  // Explore cannot see the loads and stores in its assembly.
-#define false 0  // This C header returns false for a null pointer, which C++ forbids.
+#define false 0  // This C header uses false as a null pointer, which C++ forbids.
 #include <ck_ring.h>
 #undef false
 
