@@ -84,11 +84,24 @@ std::string coverage_of(const SearchAnswer& answer, const RunOptions& options) {
   return text;
 }
 
+/// `what` says which failure it was, if that is known.
+Report unrepeated(std::vector<std::string> what) {
+  what.emplace_back(
+      "The subject probably depends on something that explore cannot reset, such as the state of a "
+      "prebuilt library. Set that up at namespace scope. Or use stress, or `linpoint run`, which "
+      "forks for each schedule.");
+  Report report;
+  report.explanation = {"", "a failure did not happen again under the same schedule", what};
+  return report;
+}
+
 Report from_answer(const Definition& subject, const RunOptions& options, const SearchAnswer& answer,
                    const Journal& journal, std::shared_ptr<const Model> model) {
   if (!answer.history.empty()) {
     Input input("", answer.history);
-    return judge(std::make_shared<HistoryData>(read_history(input)), std::move(model));
+    Report failure = judge(std::make_shared<HistoryData>(read_history(input)), std::move(model));
+    // The history is that of the latest rerun of the failing schedule.
+    return failure.verdict == Verdict::linearizable ? unrepeated({}) : std::move(failure);
   }
   if (!answer.bare_failure.empty()) {
     const auto history = last_round(subject, journal, {});
@@ -146,17 +159,6 @@ bool is_artefact(const Report& report, const Definition& subject, Journal& journ
   return run_subject(subject, journal, options, {}, repeat).text == "passed";
 }
 
-Report artefact(const Report& failure) {
-  Report report;
-  report.explanation = {"",
-                        "a failure did not happen again in a new process",
-                        {fmt::format("In one schedule {}.", failure.explanation.headline),
-                         "The subject probably leaves state where explore cannot reset it, such as "
-                         "in a prebuilt library. Set that up at namespace scope. Or use stress, or "
-                         "`linpoint run`, which forks for each schedule."}};
-  return report;
-}
-
 Report run(const Definition& subject, const RunOptions& options, const SavedTrial* saved,
            const OnProgress& on_progress) {
   debug_if_asked(subject);
@@ -183,7 +185,8 @@ std::pair<Report, SearchAnswer> search_and_report(const Definition& subject,
                   : ending.how == ChildExit::stopped
                       ? clean_run(journal.tally(), ending)
                       : lost_control(subject, journal, ending, model);
-  if (is_artefact(report, subject, journal, options)) report = artefact(report);
+  if (is_artefact(report, subject, journal, options))
+    report = unrepeated({fmt::format("In one schedule {}.", report.explanation.headline)});
   const std::uint64_t in_failure = report.operations;
   report.model = model;
   report.engine = subject.is_executable ? "run" : "explore";

@@ -297,6 +297,14 @@ struct UnorderedLock {
   std::atomic<bool> held = false;
 };
 
+/// Returns a stale value only once in a process, so that its failure cannot be repeated.
+struct WrongOnce : OneSlot<Relaxed> {
+  std::optional<int> pop() {
+    const std::optional<int> item = OneSlot::pop();
+    return item == 0 && !opaque_is_first_call() ? slot : item;
+  }
+};
+
 /// Computes for ever, and so is beyond the scheduler's reach.
 void never_return(OneSlot<Relaxed>& /*ring*/) {
   for (;;) asm("");
@@ -347,6 +355,7 @@ const Subject kSubjects[] = {
     mutex<UnorderedLock>("weak/lock").acquire(&UnorderedLock::lock).release(&UnorderedLock::unlock),
 
     ring<OneSlot<Relaxed>>("two-bugs/weak-and-endless").unchecked("compute", never_return),
+    ring<WrongOnce>("once/weak"),
 };
 
 }  // namespace

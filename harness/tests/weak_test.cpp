@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <atomic>
+#include <utility>
 
 #include "checker/tests/expected.hpp"
 #include "harness/explore/unseen_writes.hpp"
@@ -16,6 +17,11 @@
 namespace linpoint::testing {
 
 void opaque_fence() { std::atomic_thread_fence(std::memory_order_seq_cst); }
+
+bool opaque_is_first_call() {
+  static bool is_first = true;
+  return std::exchange(is_first, false);
+}
 
 namespace {
 
@@ -80,6 +86,13 @@ TEST(WeakMemory, AFailureIsKeptIfTheSearchForItsFixHangs) {
     EXPECT_EQ(result.kind, "phantom") << result;
     EXPECT_THAT(result.text, HasSubstr("there is no trace"));
   }
+}
+
+TEST(WeakMemory, AFailureThatDoesNotRepeatIsNoPass) {
+  RunOptions options = schedules(kToFindOne);
+  options.scenario = "enqueue(1) | dequeue()";
+  const Result result = explored("once/weak", options);
+  EXPECT_EQ(result.verdict, Verdict::unknown) << result;
 }
 
 TEST(WeakMemory, TheFixIsNamedOnlyWhereAnOrderMendsIt) {
