@@ -1,6 +1,8 @@
 // The manual says what the program does.
 #include <gmock/gmock.h>
 
+#include <regex>
+
 #include "cli/tests/program.hpp"
 
 namespace linpoint::detail::testing {
@@ -68,6 +70,28 @@ TEST(Docs, TheManualShowsEachOfItsExamplesWhole) {
     EXPECT_LE(std::ranges::count(example, '\n'), 15) << entry.path();
   }
   EXPECT_GE(examples, 9);
+}
+
+TEST(Docs, EachFindingHasItsReproducerAndTheReadmeCountsThem) {
+  const std::regex row(R"(\| `(sc|x86|c\+\+)` \| ([A-Za-z ]+) \| \[(.+)\]\(\.\./(.+)\) \|$)");
+  int bugs = 0;
+  int weak = 0;
+  int known = 0;
+  std::istringstream lines(contents(kRoot + "docs/findings.md"));
+  for (std::string line; std::getline(lines, line);) {
+    std::smatch cells;
+    if (!std::regex_search(line, cells, row)) continue;
+    ++bugs;
+    if (cells[1] == "c++") ++weak;
+    if (cells[2] == "Reported" || cells[2] == "Fixed") ++known;
+    const std::string reproducer = contents(kRoot + cells.str(4));
+    EXPECT_THAT(reproducer, HasSubstr('"' + cells.str(3) + '"'));
+    EXPECT_THAT(reproducer, HasSubstr("// explore " + cells.str(3) + ' '));
+  }
+  const std::string readme = contents(kRoot + "README.md");
+  EXPECT_THAT(readme, HasSubstr('[' + std::to_string(bugs) + " bugs]"));
+  EXPECT_THAT(readme, HasSubstr(' ' + std::to_string(weak) + " need weak memory"));
+  EXPECT_THAT(readme, HasSubstr(' ' + std::to_string(known) + " were already known"));
 }
 
 TEST(Docs, EverySubjectAndOptionIsListed) {

@@ -2,7 +2,7 @@
 //
 // explore bug/atomic_queue-total-order --seed 1 --time 1m --scenario
 //     'blocking_enqueue(1..2); blocking_dequeue() | blocking_dequeue()*2'
-//   FAIL ... 2 came out of the queue ahead of 1 (reordered), needs sc
+//   FAIL ... value 2 came out of the queue ahead of 1 (reordered), needs sc
 //   A slot holds no lap number. One consumer draws the first slot and pauses. The other takes 2,
 //   goes round the ring, and takes 1 from that slot.
 

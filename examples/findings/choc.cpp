@@ -1,7 +1,7 @@
 // choc (github.com/Tracktion/choc), commit a08bfd8.
 //
 // explore bug/choc-exact-fit --scenario 'enqueue(1..4)' --seed 1 --time 1m
-//   FAIL bug/choc-exact-fit: 1 went into the queue and never came out (lost), needs sc
+//   FAIL bug/choc-exact-fit: value 1 went into the queue and never came out (lost), needs sc
 //   A push may end exactly at the capacity (choc_VariableSizeFIFO.h:186), and the write position
 //   then wraps to 0. If the read position is 0 too, the full buffer looks empty. One thread is
 //   enough.

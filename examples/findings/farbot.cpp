@@ -1,13 +1,13 @@
 // farbot (github.com/hogliux/farbot), commit 0416705.
 //
 // explore bug/farbot-unwritten-slot --scenario 'enqueue(1) | dequeue()' --seed 1 --time 1m
-//   FAIL bug/farbot-unwritten-slot: 0 came out of the queue, but had not gone in (phantom),
+//   FAIL bug/farbot-unwritten-slot: value 0 came out of the queue, but had not gone in (phantom),
 //       needs sc
 //   A push that may overwrite reserves its slot (fifo.tcc:159) before it announces that it is
 //   still writing there (161). A pop between those lines takes the slot as written.
 //
 // explore bug/farbot-relaxed-reserve --scenario 'enqueue(1) | dequeue()' --seed 1 --time 1m
-//   FAIL bug/farbot-relaxed-reserve: 0 came out of the queue, but had not gone in
+//   FAIL bug/farbot-relaxed-reserve: value 0 came out of the queue, but had not gone in
 //       (phantom, by weak memory), needs c++
 //   The default calls announce first, but `reserve` is relaxed (fifo.tcc:67 and 80), so the other
 //   side can see the reservation and miss the announcement. Here a pop reads a slot too early. In

@@ -12,7 +12,7 @@
 //
 // explore bug/folly-dynamic-queue --seed 1 --time 1m
 //     --scenario 'enqueue(1); enqueue(2) | dequeue() enqueue(3) dequeue() enqueue(4)'
-//   FAIL 2 went into the queue and never came out (lost), needs c++
+//   FAIL value 2 went into the queue and never came out (lost), needs c++
 //   A writer misses an expansion, and puts a value for the new array into the old one. Readers look
 //   for it in the new array, so they find the queue empty, whatever is added after it.
 

@@ -3,7 +3,7 @@
 //
 // explore bug/stdexec-steal --seed 1 --time 1m
 //     --scenario 'push_back(1); pop_back() push_back(2..4) | pop_front()'
-//   FAIL 1 came out of the deque more often than it went in (duplicated), needs c++
+//   FAIL value 1 came out of the deque more often than it went in (duplicated), needs c++
 //   The owner hands a block to the thieves with a release store, but a thief claims a slot with a
 //   relaxed CAS. So it can read the slot's earlier task, which the owner has already popped.
 //

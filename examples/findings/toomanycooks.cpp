@@ -4,7 +4,7 @@
 //
 // explore bug/toomanycooks-mpsc-order --seed 1 --time 1m --scenario
 //     'blocking_enqueue(1) | blocking_enqueue(2) blocking_enqueue(3) | blocking_dequeue()'
-//   FAIL ... 3 came out of the queue ahead of 2 (reordered), needs sc
+//   FAIL ... value 3 came out of the queue ahead of 2 (reordered), needs sc
 //   A push claims its slot with no check of the lap. The push of 1 is given the first slot and
 //   pauses. The push of 3 goes round the ring and fills that slot, which is read before that of 2.
 //

@@ -3,7 +3,7 @@
 //
 // explore bug/xenium-deque-growth --scenario 'push_back(1..2) pop_front()*2 push_back(3..5)'
 //     --seed 1
-//   FAIL -1 came out of the deque, but had not gone in (phantom), needs sc
+//   FAIL value -1 came out of the deque, but had not gone in (phantom), needs sc
 //   Growth computes an item's new place with % where it needs & (growing_circular_array.hpp:108).
 //   The item is lost, and a pop returns a slot that was never written. One thread is enough.
 //
@@ -22,14 +22,14 @@
 //
 // explore bug/xenium-bounded-kfifo-region --seed 1
 //     --scenario 'insert(1) poll() insert(3); insert(2) | poll() insert(4) poll()'
-//   FAIL 2 went into the bag and never came out (lost), needs sc
+//   FAIL value 2 went into the bag and never came out (lost), needs sc
 //   Once the tail has wrapped, not_in_valid_region is never true
 //   (kirsch_bounded_kfifo_queue.hpp:357). So a late push leaves its value behind the head. The
 //   queue chooses slots with rdtsc, so build this with linpoint_add_test, which simulates that.
 //
 // explore bug/xenium-bounded-kfifo-tag --scenario 'enqueue(1) dequeue() | enqueue(2) enqueue(3)'
 //     --seed 1
-//   FAIL 3 came out of the queue ahead of 2 (reordered), needs sc
+//   FAIL value 3 came out of the queue ahead of 2 (reordered), needs sc
 //   If only the head's tag has changed, a push takes a full queue for one with room
 //   (kirsch_bounded_kfifo_queue.hpp:196), and moves the tail onto the head.
 //
@@ -40,7 +40,7 @@
 //   next segment (352), and makes that the head.
 //
 // explore bug/xenium-seqlock-size --scenario 'write(1) read()' --seed 1
-//   FAIL 0 was seen after it had been overwritten (stale-read), needs sc
+//   FAIL value 0 was seen after it had been overwritten (stale-read), needs sc
 //   The lock copies only whole words (seqlock.hpp:232 and 254), so it drops the last four bytes of
 //   a type of twelve. One thread is enough.
 

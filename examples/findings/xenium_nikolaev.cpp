@@ -2,7 +2,7 @@
 //
 // explore bug/xenium-nikolaev-finalized --seed 1
 //     --scenario 'enqueue(1..3); enqueue(4) dequeue()*4 | enqueue(5)'
-//   FAIL 5 went into the queue and never came out (lost), needs sc
+//   FAIL value 5 went into the queue and never came out (lost), needs sc
 //   A bit in a node's tail closes the node to pushes, and catchup erases that bit
 //   (nikolaev_scq.hpp:243). A late push then succeeds in a node that the pops have left.
 //
@@ -15,7 +15,7 @@
 //
 // explore bug/xenium-nikolaev-bounded --scenario 'enqueue(1); dequeue() | dequeue()*4 enqueue(2)'
 //     --seed 1
-//   FAIL 2 went into the queue and never came out (lost, by weak memory), needs c++
+//   FAIL value 2 went into the queue and never came out (lost, by weak memory), needs c++
 //   A pop advances _head and then reads an entry (nikolaev_scq.hpp:185 and 195). Another thread
 //   frees that entry and then, in a push, reads _head (200 and 153). Each can miss the other's
 //   write, so the push fills an entry that the pop has passed.

@@ -47,14 +47,41 @@ add_test(NAME tbb_test.weak COMMAND tbb_test explore "weak/*" --seed 3 --time 5m
 set_tests_properties(tbb_test.weak PROPERTIES PASS_REGULAR_EXPRESSION
                      "\"verdict\":\"violation\",\"kind\":\"[a-z]+\",(${fix})?\"witness\".*It missed thread")
 
-# These have bugs that need no weak memory. Each test runs the calls that show one, and ends on it.
-function(expect_bug library subject kind scenario)
-  add_test(NAME ${library}_test.${subject} COMMAND ${library}_test explore bug/${library}-${subject}
-                                                   --scenario "${scenario}" --seed 1 --time 5m --json)
-  set_tests_properties(${library}_test.${subject} PROPERTIES PASS_REGULAR_EXPRESSION
-                       "\"verdict\":\"violation\",\"kind\":\"${kind}\"")
+# Runs the calls that show a bug, and expects a failure of that kind. Give no calls for a whole program.
+function(expect_bug program subject kind needs)
+  set(command ${program} explore bug/${subject} --seed 1 --time 5m --json)
+  if(ARGC GREATER 4)
+    add_test(NAME ${subject} COMMAND ${command} --scenario "${ARGV4}")
+  else()
+    add_test(NAME ${subject} COMMAND ${command})
+  endif()
+  string(REPLACE "+" "[+]" needs "${needs}")
+  set_tests_properties(${subject} PROPERTIES PASS_REGULAR_EXPRESSION
+                       "\"verdict\":\"violation\",\"kind\":\"${kind}\".*\"needs\":\"${needs}\"")
 endfunction()
-expect_bug(ck fifo-reuse reordered "enqueue(1) enqueue(2) | enqueue(3) dequeue() enqueue(4)")
-expect_bug(ck stack-batch duplicated "push(1) push(2); pop() | pop_all() push(3)")
-expect_bug(libcds ring-front crash "enqueue(1) enqueue(2) | peek() dequeue()")
-expect_bug(libcuckoo growth "[a-z-]+" "put(3, 1); insert(1, 0) | insert(1, 3)")
+expect_bug(ck_test ck-fifo-reuse reordered sc "enqueue(1) enqueue(2) | enqueue(3) dequeue() enqueue(4)")
+expect_bug(ck_test ck-stack-batch duplicated sc "push(1) push(2); pop() | pop_all() push(3)")
+expect_bug(libcds_test libcds-ring-front crash sc "enqueue(1) enqueue(2) | peek() dequeue()")
+expect_bug(libcuckoo_test libcuckoo-growth "[a-z-]+" sc "put(3, 1); insert(1, 0) | insert(1, 3)")
+
+# The reproducers in ../findings that Debian's versions of the libraries can run.
+foreach(library atomic_queue ck concurrentqueue libcuckoo onetbb readerwriterqueue xenium xenium_map)
+  add_executable(${library}_bugs ../findings/${library}.cpp)
+  target_link_libraries(${library}_bugs PRIVATE linpoint::main TBB::tbb)
+  linpoint_instrument(${library}_bugs)
+endforeach()
+expect_bug(atomic_queue_bugs atomic_queue-total-order reordered sc
+           "blocking_enqueue(1..2); blocking_dequeue() | blocking_dequeue()*2")
+expect_bug(ck_bugs ck-fifo-empty false-empty sc "enqueue(1) enqueue(2); dequeue() | dequeue() enqueue(3)")
+expect_bug(concurrentqueue_bugs concurrentqueue-failed-batch assertion sc)
+expect_bug(libcuckoo_bugs libcuckoo-unlock "[a-z-]+" sc "insert(1, 0) get(1) | insert(2, 1)")
+expect_bug(libcuckoo_bugs libcuckoo-lock-list "[a-z-]+" c++ "insert(1, 0); insert(2, 1) | get(1)")
+expect_bug(onetbb_bugs tbb-false-empty false-empty c++ "enqueue(1); enqueue(2) dequeue() | dequeue()")
+expect_bug(readerwriterqueue_bugs readerwriterqueue-blocking-peek false-empty sc "enqueue(1) | peek() dequeue()")
+expect_bug(readerwriterqueue_bugs readerwriterqueue-size crash c++ "enqueue(1); enqueue(2) | size()")
+expect_bug(xenium_bugs xenium-deque-steal crash sc)
+expect_bug(xenium_bugs xenium-bounded-kfifo-tag reordered sc "enqueue(1) dequeue() | enqueue(2) enqueue(3)")
+expect_bug(xenium_bugs xenium-kfifo-null-head crash c++ "enqueue(1); dequeue() | dequeue()")
+expect_bug(xenium_map_bugs xenium-map-version lost sc
+           "insert(1, 1) insert(2, 2) insert(3, 3) insert(4, 0); remove(1) | get(4)")
+expect_bug(xenium_map_bugs xenium-map-unlock duplicated c++ "insert(1, 1) | insert(1, 2) | insert(1, 3)")

@@ -1,3 +1,7 @@
+// libcds 2.3.3, as Debian 12 packages it. One subject shows a bug:
+//
+// explore bug/libcds-ring-front --scenario 'enqueue(1) enqueue(2) | peek() dequeue()' --seed 1
+//   FAIL ... failed the assertion ... (crash), needs sc
 #include <cds/container/vyukov_mpmc_cycle_queue.h>
 #include <cds/container/weak_ringbuffer.h>
 

@@ -1,3 +1,9 @@
+// libcuckoo 0.3.1, as Debian 12 packages it. One subject shows a bug. It corrupts the table, so the
+// kind of failure varies with the seed.
+//
+// explore bug/libcuckoo-growth --scenario 'put(3, 1); insert(1, 0) | insert(1, 3)'
+//     --seed 1 --time 1m
+//   FAIL ... failed the assertion ... (crash), needs sc
 #include <libcuckoo/cuckoohash_map.hh>
 
 #include <memory>
