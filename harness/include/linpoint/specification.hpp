@@ -130,8 +130,8 @@ class CustomBuilder : public detail::Builder<CustomBuilder<T, M, Handle>, T, Han
 
   /// Names an operation, added with `op`, for the closing phase: when all threads have ended, one
   /// thread calls it, so that any lost value shows. If it has arguments, it is called for each
-  /// combination of their ranges. If it has none, it is called once; or, in a subject that uses
-  /// `distinct()` arguments, until it returns null.
+  /// combination of their ranges. If it has none and is `const`, it is called once. Otherwise it is
+  /// called until it returns null or false, and at most once more than `distinct()` gave values.
   CustomBuilder& finally(std::string_view name) {
     this->writer_.final_method(name, false);
     return this->chain();
