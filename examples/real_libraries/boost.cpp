@@ -1,7 +1,7 @@
 // Boost.Lockfree 1.74, as Debian 12 packages it. One subject shows a bug:
 //
 // explore weak/boost-queue --scenario 'enqueue(1) | enqueue(2) | dequeue()' --seed 1 --time 1m
-//   FAIL ... went into the queue and never came out (lost, by weak memory), needs c++
+//   FAIL value 1 went into the queue and never came out (lost, by weak memory), needs c++
 #include <boost/lockfree/queue.hpp>
 #include <boost/lockfree/spsc_queue.hpp>
 #include <boost/lockfree/stack.hpp>

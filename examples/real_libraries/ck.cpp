@@ -2,11 +2,11 @@
 //
 // explore bug/ck-fifo-reuse --seed 1 --time 1m
 //     --scenario 'enqueue(1) enqueue(2) | enqueue(3) dequeue() enqueue(4)'
-//   FAIL value 4 came out of the queue ahead of 3 (reordered), needs sc
+//   FAIL value 2 came out of the queue ahead of 1 (reordered), needs sc
 //
 // explore bug/ck-stack-batch --seed 1 --time 1m
 //     --scenario 'push(1) push(2); pop() | pop_all() push(3)'
-//   FAIL ... came out of the stack more often than it went in (duplicated), needs sc
+//   FAIL value 1 came out of the stack more often than it went in (duplicated), needs sc
 #define CK_USE_CC_BUILTINS 0  // Only its assembly has the double-width CAS.
 #include <ck_pr.h>
 

@@ -1,7 +1,8 @@
 // oneTBB 2021.8, as Debian 12 packages it. One subject shows a bug:
 //
 // explore weak/tbb-concurrent_queue --scenario 'enqueue(1) | enqueue(2..9)' --seed 1 --time 1m
-//   FAIL ... a crash, or a lost value (by weak memory), needs c++
+//   FAIL the subject was killed by SIGSEGV ... (crash, by weak memory), needs c++
+//   With other calls, it loses a value.
 #include <oneapi/tbb/concurrent_hash_map.h>
 #include <oneapi/tbb/concurrent_queue.h>
 
