@@ -47,13 +47,13 @@ Counterexample clearest(Runner& runner, Explorer& explorer, const Counterexample
 /// The next failure that the memory model can vouch for.
 std::optional<Counterexample> next_trustworthy(Runner& runner, Explorer& explorer,
                                                std::vector<std::string>& warnings) {
-  const void* pc = nullptr;
+  std::optional<const void*> pc;
   for (int distrusted = 0; distrusted < kMostDistrusted; ++distrusted) {
     std::optional<Counterexample> found = explorer.next();
-    if (!found && pc != nullptr) break;
+    if (!found && pc) break;
     if (!found || !found->needs_memory_model()) return found;
     pc = find_unseen_write(runner, found->trial);
-    if (pc == nullptr) {
+    if (!pc) {
       runner.repeat(found->trial);  // Callers expect the failure in the journal.
       return found;
     }
@@ -61,7 +61,7 @@ std::optional<Counterexample> next_trustworthy(Runner& runner, Explorer& explore
   warnings.push_back(fmt::format(
       "near {}, memory is written by code that explore cannot see, such as inline assembly or a "
       "prebuilt library. That code may order memory too, so the run fell back to --memory sc.",
-      short_place(pc)));
+      short_place(pc.value_or(nullptr))));
   explorer.use_sequential_consistency();
   return explorer.next();
 }

@@ -69,7 +69,7 @@ class StrongerSearch {
         Explorer(runner_, options,
                  {.rules = rules_.under(model), .scenario = scenario, .most_effort = effort})
             .next();
-    if (found && found->needs_memory_model() && find_unseen_write(runner_, found->trial) != nullptr)
+    if (found && found->needs_memory_model() && find_unseen_write(runner_, found->trial))
       found.reset();
     return found;
   }

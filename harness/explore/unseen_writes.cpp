@@ -24,6 +24,13 @@ struct UnseenWrite {
   const void* pc;
 };
 
+/// The accesses to one byte that the hooks saw.
+struct Visits {
+  int thread;
+  bool has_atomic_store = false;
+  bool has_other_use = false;  // Allocating and freeing are not uses.
+};
+
 class Auditor final : public Observer {
  public:
   explicit Auditor(const Memory& memory) : memory_(memory) {}
@@ -33,12 +40,26 @@ class Auditor final : public Observer {
     std::vector<UnseenWrite> writes = writes_;
     std::erase_if(writes, [&](const UnseenWrite& write) {
       const auto known = visitors_.find(write.address);
-      return known != visitors_.end() && known->second != write.thread;
+      return known != visitors_.end() && known->second.thread != write.thread;
     });
     return writes;
   }
 
-  void on_call(int /*thread*/, int /*record*/) override { excused_ = false; }
+  /// One to an atomic that was seen only to be stored, or null. Unseen code must be its reader too,
+  /// as with a lock that is released in C++ and taken in assembly.
+  const UnseenWrite* write_to_unread_atomic() const {
+    const auto found = std::ranges::find_if(writes_, [&](const UnseenWrite& write) {
+      const auto known = visitors_.find(write.address);
+      return known != visitors_.end() && known->second.has_atomic_store &&
+             !known->second.has_other_use;
+    });
+    return found == writes_.end() ? nullptr : &*found;
+  }
+
+  void on_call(int /*thread*/, int /*record*/) override {
+    excused_ = false;
+    announced_ = {};  // The access before the call does not explain a write in it.
+  }
   void on_access(const ObservedAccess& seen) override {
     const Access& access = seen.access;
     if (solo_ && !seen.solo) compare(false);
@@ -47,8 +68,13 @@ class Auditor final : public Observer {
     const std::size_t size =
         seen.solo && visitors_.empty() ? 0 : std::clamp<std::size_t>(access.size, 1, kLongestVisit);
     for (std::uintptr_t byte = access.at(); byte < access.at() + size; ++byte) {
-      int& visitor = visitors_.try_emplace(byte, seen.thread).first->second;
-      if (visitor != seen.thread) visitor = kSeveralThreads;
+      Visits& visits = visitors_.try_emplace(byte, Visits{seen.thread}).first->second;
+      if (visits.thread != seen.thread) visits.thread = kSeveralThreads;
+      if (access.kind == Access::store) {
+        visits.has_atomic_store = true;
+      } else if (access.kind != Access::allocate && access.kind != Access::free) {
+        visits.has_other_use = true;
+      }
     }
     // Hooks for locks and the like write for themselves, and so does a CAS to its `expected`.
     excused_ = access.kind > Access::update && access.kind != Access::fence;
@@ -118,7 +144,7 @@ class Auditor final : public Observer {
       written_;  // By thread, its last access if that was a plain write.
   UnseenWrite latest_{};
   std::vector<UnseenWrite> writes_;
-  std::unordered_map<std::uintptr_t, int> visitors_;  // By byte, the thread that touches it.
+  std::unordered_map<std::uintptr_t, Visits> visitors_;  // By byte.
 };
 
 /// Shows each write only to the thread that made it.
@@ -149,13 +175,14 @@ class Hider final : public Observer {
 
 }  // namespace
 
-const void* find_unseen_write(Runner& runner, const Trial& trial) {
+std::optional<const void*> find_unseen_write(Runner& runner, const Trial& trial) {
   Auditor auditor(runner.state().memory);
   Tracer as_it_was;
   const RunResult result = runner.repeat(trial, {.observers = {&auditor, &as_it_was}});
   const std::uint64_t steps = as_it_was.fingerprint(runner.state().memory.heap());
+  if (const UnseenWrite* const write = auditor.write_to_unread_atomic()) return write->pc;
   const std::vector<UnseenWrite> writes = auditor.private_writes();
-  if (writes.empty()) return nullptr;
+  if (writes.empty()) return std::nullopt;
 
   std::unordered_map<std::uintptr_t, int> writers;
   for (const UnseenWrite& write : writes) {
@@ -166,7 +193,8 @@ const void* find_unseen_write(Runner& runner, const Trial& trial) {
   Tracer hidden;
   const bool alike = runner.repeat(trial, {.observers = {&hider, &hidden}}).like(result) &&
                      hidden.fingerprint(runner.state().memory.heap()) == steps;
-  return alike ? nullptr : writes[0].pc;
+  if (alike) return std::nullopt;
+  return writes[0].pc;
 }
 
 }  // namespace linpoint::detail

@@ -8,14 +8,17 @@
 // Most writes that nothing announces are plain data, such as a copy that the compiler has expanded.
 // One counts as synchronization only if no hook sees another thread touch its bytes, and yet
 // another thread depends on it: that thread writes there too, or goes another way when the write is
-// hidden from it.
+// hidden from it. It also counts if the hooks see nothing but atomic stores to its bytes.
 #pragma once
+
+#include <optional>
 
 #include "harness/explore/runner.hpp"
 
 namespace linpoint::detail {
 
-/// The return address of the last access before such a write, or null if there is no such write.
-const void* find_unseen_write(Runner& runner, const Trial& trial);
+/// If there is such a write, the return address of the last access before it. That address is null
+/// if the write comes before every access.
+std::optional<const void*> find_unseen_write(Runner& runner, const Trial& trial);
 
 }  // namespace linpoint::detail

@@ -55,9 +55,9 @@ SearchAnswer experiment_in_child(Runner& runner, const RunOptions& options,
   std::optional<Counterexample> found = explorer.next();
   SearchAnswer answer = search_summary(runner, explorer);
   if (found) {
-    if (const void* const pc = find_unseen_write(runner, found->trial)) {
+    if (const auto pc = find_unseen_write(runner, found->trial)) {
       throw Error(
-          "near " + short_place(pc) +
+          "near " + short_place(*pc) +
           ", memory is written by code that explore cannot see, so orders cannot be judged");
     }
     const OrderChanges culprits = keep_only_culprits(runner, *found, weakened);

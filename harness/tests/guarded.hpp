@@ -54,8 +54,6 @@ inline constexpr int kLockstepSteps = 12;
 void opaque_increment(int& count);
 int opaque_read(const int& count);
 extern "C" void opaque_fence();
-/// True once in a process. Its state is outside the twin, and so is never reset.
-bool opaque_is_first_call();
 /// Spins until it is the one to set the flag.
 void opaque_claim(std::atomic<bool>& flag);
 /// How often this has been called in the process.

@@ -297,11 +297,25 @@ struct UnorderedLock {
   std::atomic<bool> held = false;
 };
 
+/// Only its release is instrumented. A thread never has to wait inside `lock`.
+struct HalfSeenLock {
+  void lock() {
+    inner.lock();
+    opaque_claim(held);
+  }
+  void unlock() {
+    held = false;
+    inner.unlock();
+  }
+  UnorderedLock inner;
+  std::atomic<bool> held = false;
+};
+
 /// Returns a stale value only once in a process, so that its failure cannot be repeated.
 struct WrongOnce : OneSlot<Relaxed> {
   std::optional<int> pop() {
     const std::optional<int> item = OneSlot::pop();
-    return item == 0 && !opaque_is_first_call() ? slot : item;
+    return item == 0 && opaque_calls() > 1 ? slot : item;
   }
 };
 
@@ -339,6 +353,9 @@ const Subject kSubjects[] = {
     cell<PlainSequence<true>>("ordered/sequence"),
     counter_of<Noted<true>>("ordered/benign"),
     box<PointerBox<release>>("ordered/pointers"),
+    mutex<HalfSeenLock>("ordered/half-seen-lock")
+        .acquire(&HalfSeenLock::lock)
+        .release(&HalfSeenLock::unlock),
 
     ring<OneSlot<Ordered<acquire, relaxed>, Triple>>("weak/no-release"),
     ring<OneSlot<Ordered<relaxed, release>>>("weak/no-acquire"),

@@ -2,7 +2,6 @@
 #include <gmock/gmock.h>
 
 #include <atomic>
-#include <utility>
 
 #include "checker/tests/expected.hpp"
 #include "harness/explore/unseen_writes.hpp"
@@ -17,11 +16,6 @@
 namespace linpoint::testing {
 
 void opaque_fence() { std::atomic_thread_fence(std::memory_order_seq_cst); }
-
-bool opaque_is_first_call() {
-  static bool is_first = true;
-  return std::exchange(is_first, false);
-}
 
 namespace {
 
@@ -51,6 +45,7 @@ TEST(WeakMemory, APassSaysWhatItHadToAssume) {
                                     {"membarrier", "membarrier,"},
                                     {"volatile", "a volatile access,"},
                                     {"moves", "sequentially"},
+                                    {"half-seen-lock", "sequentially"},
                                     {"sequence", "a data race between"}}) {
     EXPECT_THAT(explored(std::string("ordered/") + name, schedules(5000)).text, HasSubstr(words));
   }
@@ -167,7 +162,7 @@ TEST(WeakMemory, WhatOurOwnHooksWriteIsNoUnseenWrite) {
       generate(subject, subject.is_program ? Shape{1, 1} : Shape{subject.allowed_threads(3), 2},
                random, trial.scenario);
       runner.run_once(trial, *make_random({seed, 0}), {});
-      if (const void* const pc = find_unseen_write(runner, trial)) return short_place(pc);
+      if (const auto pc = find_unseen_write(runner, trial)) return short_place(*pc);
     }
     return "";
   };
