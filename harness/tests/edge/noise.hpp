@@ -90,7 +90,7 @@ template <std::memory_order stores, std::memory_order loads>
 void pass_message(const Noise& noise) {
   int message = 0;
   std::atomic<bool> ready{false};
-  const std::jthread sender([&] {
+  std::thread sender([&] {  // libc++ 14 has no std::jthread.
     noise(0);
     message = 42;
     noise(1);
@@ -98,9 +98,11 @@ void pass_message(const Noise& noise) {
     noise(2);
   });
   noise(3);
-  if (!ready.load(loads)) return;
-  noise(4);
-  assert(message == 42);
+  if (ready.load(loads)) {
+    noise(4);
+    assert(message == 42);
+  }
+  sender.join();
 }
 
 template <std::memory_order fences>
