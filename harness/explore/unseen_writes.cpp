@@ -45,8 +45,8 @@ class Auditor final : public Observer {
     return writes;
   }
 
-  /// One to an atomic that was seen only to be stored, or null. Unseen code must be its reader too,
-  /// as with a lock that is released in C++ and taken in assembly.
+  /// An unseen write to an atomic that the hooks saw stored but never read, or null. An example is
+  /// a lock that is released in C++ and taken in assembly.
   const UnseenWrite* write_to_unread_atomic() const {
     const auto found = std::ranges::find_if(writes_, [&](const UnseenWrite& write) {
       const auto known = visitors_.find(write.address);

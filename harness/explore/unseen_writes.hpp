@@ -6,9 +6,11 @@
 // compared after each step with what that step announced.
 //
 // Most writes that nothing announces are plain data, such as a copy that the compiler has expanded.
-// One counts as synchronization only if no hook sees another thread touch its bytes, and yet
-// another thread depends on it: that thread writes there too, or goes another way when the write is
-// hidden from it. It also counts if the hooks see nothing but atomic stores to its bytes.
+// Such a write counts as synchronization in two cases:
+// - No hook sees another thread touch its bytes, and yet another thread depends on it. That thread
+//   writes there too, or goes another way when the write is hidden from it.
+// - The hooks see atomic stores to its bytes, and no other use of them. Whatever reads those stores
+//   is then unseen too.
 #pragma once
 
 #include <optional>
