@@ -55,6 +55,13 @@ class Browser:
     def click(self, selector):
         self.send(self.all(selector)[0] + "/click", {})
 
+    def follow(self, selector):
+        """Clicks a link within the page, and waits for the event on which the page redraws."""
+        listen = "window.moved = new Promise(done => addEventListener('hashchange', () => done()))"
+        self.send("/execute/sync", {"script": listen, "args": []})
+        self.click(selector)
+        self.send("/execute/sync", {"script": "return window.moved", "args": []})
+
     def type(self, selector, keys):
         self.send(self.all(selector)[0] + "/value", {"text": keys})
 
@@ -142,9 +149,9 @@ class Page(unittest.TestCase):
     def test_several_inputs_start_with_a_summary(self):
         page = self.open("check", HISTORIES / "passing", HISTORIES / "failing/counter-lost.json")
         self.assertTrue(page.text("#summary").startswith("FAIL"))
-        page.click("#summary a")
+        page.follow("#summary a")
         self.assertIn("an increment was lost", page.text("h1"))
-        page.click("#back")
+        page.follow("#back")
         self.assertEqual(len(page.all("#summary")), 1)
 
     def test_a_write_marked_as_failed_is_drawn(self):
